@@ -1,0 +1,1 @@
+"""Solve SemGuS problems, and check the answers."""

@@ -1,0 +1,1 @@
+"""Checks of programs and certificates against the untouched problem."""

@@ -1,0 +1,76 @@
+"""What a check says, and what an engine says."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from semgus2chc.ir.problem import Program
+from semgus2chc.passes.instantiate import Instance
+
+
+@dataclass(frozen=True)
+class Valid:
+    pass
+
+
+@dataclass(frozen=True)
+class Invalid:
+    """For a program, `counterexample` is an instance of a constraint that it fails, if it is in the grammar."""
+
+    reason: str
+    counterexample: Instance | None = None
+
+
+@dataclass(frozen=True)
+class Inconclusive:
+    reason: str
+
+
+Judgement = Valid | Invalid | Inconclusive
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Why a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it."""
+
+    kind: str
+    data: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Realizable:
+    """A program that passed its check. `smallest` means that it is proved that none is smaller."""
+
+    program: Program
+    smallest: bool = False
+
+
+@dataclass(frozen=True)
+class Unrealizable:
+    """A proof, which passed its check, that no program satisfies these instances of the constraints."""
+
+    instances: tuple[Instance, ...]
+    proof: Proof
+
+
+class Why(StrEnum):
+    TIMEOUT = "timeout"
+    MEMORY = "memory"
+    UNSUITED = "unsuited"
+    GAVE_UP = "gave up"
+    UNVERIFIED = "unverified"
+    CRASHED = "crashed"
+
+
+@dataclass(frozen=True)
+class Stopped:
+    """No verdict. `candidate` is a program that could be neither verified nor refuted."""
+
+    why: Why
+    detail: str = ""
+    candidate: Program | None = None
+
+
+Outcome = Realizable | Unrealizable | Stopped

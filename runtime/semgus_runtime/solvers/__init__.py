@@ -1,0 +1,1 @@
+"""Talking to SMT and Horn solvers."""

@@ -1,0 +1,1 @@
+"""Compile SemGuS problems to Horn clauses."""

@@ -1,0 +1,1 @@
+"""The IR in, SMT-LIB text out."""

@@ -1,0 +1,1 @@
+"""Text in, a sort-checked problem out."""

@@ -1,0 +1,1 @@
+"""The typed, immutable form of problems and Horn systems."""

@@ -1,0 +1,76 @@
+"""Whether the rules of a constructor overlap or leave a gap, by case splits and without a solver.
+
+Both answers are safe: False may mean "could not tell". Both assume that the runs in the plans are deterministic.
+"""
+
+from __future__ import annotations
+
+from itertools import combinations
+
+from semgus2chc.ir.build import all_of, any_of, equals, make, negate, rebuild, substitute
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, postorder
+from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.sorts import BOOL
+
+_MOST_SPLITS = 200
+_CONNECTIVES = ("and", "or", "not", "xor", "ite", "=")
+_AS_LESS = {
+    **{f"{theory}gt": (f"{theory}lt", True, False) for theory in ("bvu", "bvs")},
+    **{f"{theory}le": (f"{theory}lt", True, True) for theory in ("bvu", "bvs")},
+    **{f"{theory}ge": (f"{theory}lt", False, True) for theory in ("bvu", "bvs")},
+    ">": ("<", True, False),
+    "<=": ("<", True, True),
+    ">=": ("<", False, True),
+}
+"""Each comparison as a strict one: its name, whether the arguments swap, and whether it is negated."""
+_STRICT = frozenset(less for less, _, _ in _AS_LESS.values())
+
+
+def exclusive(plans: tuple[Plan, ...]) -> bool:
+    """Whether no two plans apply at once."""
+    if len(plans) < 2:
+        return True
+    return all(_unsatisfiable(all_of(pair)) for pair in combinations(map(_guard, plans), 2))
+
+
+def exhaustive(plans: tuple[Plan, ...]) -> bool:
+    """Whether some plan always applies, given that every run has a result."""
+    return _unsatisfiable(negate(any_of(map(_guard, plans))))
+
+
+def _guard(plan: Plan) -> Expr:
+    root = all_of(plan.conditions)
+    done: dict[Expr, Expr] = {}
+    for node in postorder((root,)):
+        args = tuple([done[arg] for arg in node.args])
+        if isinstance(node, App) and node.op in _AS_LESS:
+            less, swapped, negated = _AS_LESS[node.op]
+            strict = make(less, args[::-1] if swapped else args, BOOL)
+            done[node] = negate(strict) if negated else strict
+        else:
+            done[node] = rebuild(node, args)
+    return done[root]
+
+
+def _unsatisfiable(formula: Expr) -> bool:
+    cases = [formula]
+    for _ in range(_MOST_SPLITS):
+        cases = [case for case in cases if case is not FALSE]
+        if not cases or TRUE in cases:
+            return not cases
+        case = atom = cases.pop()
+        while isinstance(atom, App) and atom.op in _CONNECTIVES and atom.args[0].sort == BOOL:
+            atom = atom.args[0]
+        cases += [substitute(case, {atom: FALSE}), substitute(case, _consequences(atom))]
+    return False
+
+
+def _consequences(atom: Expr) -> dict[Expr, Expr]:
+    known: dict[Expr, Expr] = {atom: TRUE}
+    match atom:
+        case App("=", (left, Lit() as right)):
+            known[left] = right
+        case App(op, (left, right)) if op in _STRICT:
+            contrary = (make(op, (right, left), BOOL), equals(left, right), equals(right, left))
+            known |= {other: FALSE for other in contrary if not isinstance(other, Lit) and other is not atom}
+    return known
