@@ -1,0 +1,96 @@
+"""A watchdog process that cleans up after its owner, however the owner ends.
+
+No handler runs on `kill -9`, but the kernel still closes the owner's end of a pipe. The watchdog waits for that,
+then kills the process groups that it was told to watch and removes the scratch folder.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import shutil
+import signal
+import tempfile
+import time
+from pathlib import Path
+from typing import NoReturn
+
+_DISMISS = b"end\n"
+
+
+class Guardian:
+    """`with Guardian() as guardian:` starts the watchdog, by a fork. Leaving the block waits for its clean-up.
+
+    A child forked inside the block must `detach`, or its copy of the pipe hides the owner's death. A child that
+    first makes its own group and `watch`es it leaves no moment at which it could be orphaned.
+    """
+
+    folder: Path
+    pid: int
+    _pipe: int | None = None
+
+    def __enter__(self) -> Guardian:
+        self.folder = Path(tempfile.mkdtemp(prefix="semgus-"))
+        listening, self._pipe = os.pipe()
+        self.pid = os.fork()
+        if self.pid == 0:
+            _guard(listening, self.folder)
+        os.close(listening)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pipe is not None:
+            self._tell(_DISMISS)
+            self.detach()
+            with contextlib.suppress(ChildProcessError):
+                os.waitpid(self.pid, 0)
+            shutil.rmtree(self.folder, ignore_errors=True)  # in case someone killed the watchdog
+
+    def watch(self, group: int) -> None:
+        self._tell(b"+%d\n" % group)
+
+    def forget(self, group: int) -> None:
+        """Call this once a group has ended, since its number may be given to a stranger."""
+        self._tell(b"-%d\n" % group)
+
+    def detach(self) -> None:
+        """Drop this process's copy of the pipe. From then on only `folder` is of use here."""
+        if self._pipe is not None:
+            os.close(self._pipe)
+            self._pipe = None
+
+    def _tell(self, message: bytes) -> None:
+        if self._pipe is not None:
+            with contextlib.suppress(BrokenPipeError):
+                os.write(self._pipe, message)
+
+
+def _guard(pipe: int, folder: Path) -> NoReturn:
+    try:
+        # The signal that ends the owner often goes to its whole group, or to every process of its name.
+        os.setsid()
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, signal.SIG_IGN)
+        os.dup2(pipe, 0)
+        os.closerange(1, max(int(name) for name in os.listdir("/dev/fd")) + 1)
+        for group in _groups_left():
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(group, signal.SIGKILL)
+        # A process that is being killed may still finish writing a file.
+        for _ in range(20):
+            shutil.rmtree(folder, ignore_errors=True)
+            if not folder.exists():
+                break
+            time.sleep(0.05)
+    finally:
+        os._exit(0)
+
+
+def _groups_left() -> set[int]:
+    groups: set[int] = set()
+    with open(0, "rb") as messages:
+        for message in messages:
+            if message == _DISMISS:
+                break
+            (groups.add if message.startswith(b"+") else groups.discard)(int(message[1:]))
+    return groups

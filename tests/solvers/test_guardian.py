@@ -1,0 +1,43 @@
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from waiting import alive, eventually
+
+OWNER = """
+import os, subprocess, sys, time
+from semgus_runtime.solvers.guardian import Guardian
+
+with Guardian() as guardian:
+    (guardian.folder / "scratch").write_text("x")
+    spared = subprocess.Popen(["sleep", "100"], start_new_session=True)
+    guardian.watch(spared.pid)
+    guardian.forget(spared.pid)
+    if os.fork() == 0:
+        os.setpgid(0, 0)
+        guardian.watch(os.getpid())
+        guardian.detach()
+        print(os.getpid(), spared.pid, guardian.pid, guardian.folder, flush=True)
+        time.sleep(100)
+        os._exit(0)
+    sys.stdin.read()
+"""
+
+
+@pytest.mark.parametrize("ending", [None, signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_watched_groups_and_the_folder_go_with_the_owner(ending):
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", OWNER], text=True, start_new_session=True, **pipes) as owner:
+        *pids, folder = owner.stdout.readline().strip().split(maxsplit=3)
+        worker, spared, watchdog = map(int, pids)
+        assert alive(worker) and Path(folder, "scratch").exists()
+        if ending:
+            os.killpg(owner.pid, ending)
+    eventually(lambda: not alive(worker) and not alive(watchdog))
+    assert not Path(folder).exists()
+    assert alive(spared)
+    os.kill(spared, signal.SIGKILL)
