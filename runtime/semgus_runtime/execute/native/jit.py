@@ -1,0 +1,74 @@
+"""Compiling LLVM modules for this machine, in this process."""
+
+from __future__ import annotations
+
+import ctypes
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from llvmlite import binding, ir
+
+WORD = ir.IntType(64)
+
+
+class Library:
+    """A compiled module. Its code lives as long as it does.
+
+    `effort` 0 compiles fastest, 1 allocates registers well, and 2 also runs LLVM's optimiser, which code that keeps
+    its variables in `alloca`s needs.
+    """
+
+    def __init__(self, module: ir.Module | str, effort: int = 1) -> None:
+        binding.initialize_native_target()
+        binding.initialize_native_asmprinter()
+        machine = binding.Target.from_default_triple().create_target_machine(
+            cpu=binding.get_host_cpu_name(), features=binding.get_host_cpu_features().flatten(), opt=effort, jit=True
+        )
+        parsed = binding.parse_assembly(str(module))
+        parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
+        parsed.verify()
+        if effort > 1:
+            passes = binding.create_pass_builder(machine, binding.create_pipeline_tuning_options(speed_level=1))
+            passes.getModulePassManager().run(parsed, passes)
+        self._engine = binding.create_mcjit_compiler(parsed, machine)
+        self._engine.finalize_object()
+
+    def function(self, name: str, arity: int) -> Callable[..., int]:
+        """A function whose parameters and result are all 64-bit words. Pass a pointer as its address."""
+        address = self._engine.get_function_address(name)
+        if not address:
+            raise KeyError(name)
+        function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arity)(address)
+        function.library = self
+        return function  # type: ignore[no-any-return]
+
+
+@lru_cache(maxsize=256)
+def compiled(text: str, effort: int = 1) -> Library:
+    """Each round of CEGIS asks for the same code again."""
+    return Library(text, effort)
+
+
+def define(module: ir.Module, name: str, arity: int) -> ir.IRBuilder:
+    """Begin a function that `Library.function` can call."""
+    function = ir.Function(module, ir.FunctionType(WORD, [WORD] * arity), name)
+    return ir.IRBuilder(function.append_basic_block())
+
+
+@contextmanager
+def counting(builder: ir.IRBuilder, count: ir.Value) -> Iterator[ir.Value]:
+    """Repeat the code built inside for each word from 0 to below `count`."""
+    before = builder.block
+    head, body, after = (builder.append_basic_block() for _ in range(3))
+    builder.branch(head)
+    builder.position_at_end(head)
+    index = builder.phi(WORD)
+    index.add_incoming(WORD(0), before)
+    builder.cbranch(builder.icmp_signed("<", index, count), body, after)
+    builder.position_at_end(body)
+    yield index
+    index.add_incoming(builder.add(index, WORD(1)), builder.block)
+    builder.branch(head)
+    builder.position_at_end(after)
