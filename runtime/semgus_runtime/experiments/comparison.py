@@ -1,0 +1,158 @@
+"""Rows arranged for comparing configurations, and the tables made from them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from semgus_runtime.experiments.errors import ExperimentError
+from semgus_runtime.experiments.formats import Column, Table
+from semgus_runtime.experiments.rows import FAULTS, Row, Verdict
+
+VIRTUAL_BEST = "virtual best"
+
+Runs = dict[tuple[str, str], Row]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The runs of one configuration, by suite and problem."""
+
+    name: str
+    runs: Runs
+    virtual: bool = False
+
+    @cached_property
+    def solved(self) -> Runs:
+        return {problem: row for problem, row in self.runs.items() if row.solved}
+
+    @property
+    def par2(self) -> float | None:
+        return fmean(map(penalized, self.runs.values())) if self.runs else None
+
+    def count(self, verdict: Verdict) -> int:
+        return sum(row.verdict == verdict for row in self.runs.values())
+
+    def within(self, suite: str) -> Series:
+        return Series(self.name, {key: row for key, row in self.runs.items() if row.suite == suite}, self.virtual)
+
+
+def penalized(row: Row) -> float:
+    return row.wall_seconds if row.solved else 2 * row.time_limit
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The `rivals` make up the virtual best. Those `apart` are only shown beside it."""
+
+    rivals: list[Series]
+    apart: list[Series]
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], names: Sequence[str] = (), apart: Sequence[str] = ()) -> Comparison:
+        runs: dict[str, Runs] = {}
+        for row in rows:
+            runs.setdefault(row.configuration, {})[row.suite, row.problem] = row
+        if not runs:
+            raise ExperimentError("there are no results to report")
+        for name in (*names, *apart):
+            if name not in runs:
+                raise ExperimentError(f"the results have no configuration {name!r}; they have: {', '.join(runs)}")
+        rivals = [Series(name, runs[name]) for name in dict.fromkeys(names or sorted(runs)) if name not in apart]
+        return cls(rivals, [Series(name, runs[name]) for name in dict.fromkeys(apart)])
+
+    @property
+    def configurations(self) -> list[Series]:
+        return [*self.rivals, *self.apart]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [row for series in self.configurations for row in series.runs.values()]
+
+    @property
+    def problems(self) -> list[tuple[str, str]]:
+        return sorted({problem for series in self.configurations for problem in series.runs})
+
+    @cached_property
+    def series(self) -> list[Series]:
+        if len(self.rivals) < 2:
+            return self.configurations
+        rows = (item for rival in self.rivals for item in rival.runs.items())
+        best_last = sorted(rows, key=lambda item: (item[1].solved, -penalized(item[1])))
+        return [*self.rivals, Series(VIRTUAL_BEST, dict(best_last), virtual=True), *self.apart]
+
+    def by_suite(self) -> list[tuple[str, Comparison]]:
+        """Each suite, in the order in which they were run, and, if there are several, the whole."""
+        parts = [
+            (suite, Comparison([s.within(suite) for s in self.rivals], [s.within(suite) for s in self.apart]))
+            for suite in dict.fromkeys(row.suite for row in self.rows)
+        ]
+        return [*parts, ("all suites", self)] if len(parts) > 1 else parts
+
+    def alone(self, series: Series) -> int | None:
+        """How many problems it solved that no other rival did."""
+        if series.virtual:
+            return None
+        return len(set(series.solved).difference(*(other.solved for other in self.rivals if other is not series)))
+
+    def long_table(self) -> Table:
+        titles = ("runs", "realizable", "unrealizable", "unchecked", "alone", "errors", "PAR-2")
+        columns = [Column("suite", numeric=False), Column("configuration", numeric=False), *map(Column, titles)]
+        sections = [
+            [[suite, *part._figures(series)] for series in part.series if series.runs]
+            for suite, part in self.by_suite()
+        ]
+        return Table(columns, sections)
+
+    def _figures(self, series: Series) -> list[str]:
+        counts = (
+            len(series.runs),
+            series.count(Verdict.REALIZABLE),
+            series.count(Verdict.UNREALIZABLE),
+            sum(not row.checked for row in series.solved.values()),
+            self.alone(series),
+            None if series.virtual else sum(row.status in FAULTS for row in series.runs.values()),
+        )
+        return [series.name, *("" if count is None else str(count) for count in counts), f"{series.par2:.2f}"]
+
+    def wide_table(self) -> Table:
+        """One line a configuration, and two columns a suite."""
+        parts = self.by_suite()
+        verdicts = {"real.": Verdict.REALIZABLE, "unreal.": Verdict.UNREALIZABLE}
+        columns = [Column("configuration", numeric=False)]
+        columns += [Column(title, f"{suite} ({len(part.problems)})") for suite, part in parts for title in verdicts]
+        lines = [[series.name] for series in self.series]
+        for _, part in parts:
+            for line, series in zip(lines, part.series, strict=True):
+                line += [str(series.count(verdict)) if series.runs else "" for verdict in verdicts.values()]
+        sections = (lines[: len(self.rivals)], lines[len(self.rivals) :])
+        return Table(columns, [section for section in sections if section])
+
+    def method(self) -> list[str]:
+        """What a reader needs to know before trusting the tables."""
+        rows = self.rows
+        limits = sorted({(row.time_limit, row.memory_limit_mb) for row in rows})
+        notes = ["Limits a run: " + "; ".join(f"{seconds:g} s and {memory} MB" for seconds, memory in limits) + "."]
+        if len(limits) > 1:
+            notes.append("The limits differ from run to run, so the figures may not be comparable.")
+        notes.append(f"Machine: {_listed(row.machine for row in rows if row.machine)}.")
+        versions = (
+            f"{row.configuration}: {version}" if tool == "solver" else f"{tool} {version}"
+            for row in rows
+            for tool, version in row.versions.items()
+        )
+        notes.append(f"Versions: {_listed(versions)}.")
+        expected = len(self.problems)
+        for series in self.configurations:
+            endings = Counter(str(row.status) for row in series.runs.values() if row.status in FAULTS)
+            endings["not run"] = expected - len(series.runs)
+            if counts := ", ".join(f"{count} {ending}" for ending, count in sorted(endings.items()) if count):
+                notes.append(f"{series.name}: {counts}.")
+        return notes
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return "; ".join(sorted(set(texts))) or "unknown"

@@ -1,0 +1,185 @@
+"""The results format: JSON Lines, one row a run."""
+
+from __future__ import annotations
+
+import fcntl
+import json
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, fields
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple, Self
+
+from semgus_runtime.experiments.errors import ExperimentError
+
+VERSION = 1
+_OPENING = b'{"version": '
+
+
+class Verdict(StrEnum):
+    REALIZABLE = "realizable"
+    UNREALIZABLE = "unrealizable"
+    UNKNOWN = "unknown"
+
+
+class Status(StrEnum):
+    """How a run ended. Only `SOLVED` goes with a verdict."""
+
+    SOLVED = "solved"
+    GAVE_UP = "gave up"
+    TIMEOUT = "timeout"
+    MEMORY = "memory"
+    REJECTED = "rejected"
+    CRASHED = "crashed"
+    WRONG = "wrong"
+
+
+FAULTS = (Status.REJECTED, Status.CRASHED, Status.WRONG)
+
+
+class Key(NamedTuple):
+    suite: str
+    problem: str
+    configuration: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """The fields down to `cores` say what to run, so a row without the rest is a run still to do."""
+
+    suite: str
+    problem: str
+    configuration: str
+    definition: dict[str, Any]
+    digest: str
+    time_limit: float
+    memory_limit_mb: int
+    cores: int | None = None
+    verdict: Verdict = Verdict.UNKNOWN
+    status: Status = Status.CRASHED
+    reason: str | None = None
+    program: str | None = None
+    checked: bool = False
+    engine: str | None = None
+    wall_seconds: float = 0.0
+    cpu_seconds: float = 0.0
+    peak_memory_mb: float = 0.0
+    versions: dict[str, Any] = field(default_factory=dict)
+    machine: str | None = None
+    started: str | None = None
+
+    @property
+    def key(self) -> Key:
+        return Key(self.suite, self.problem, self.configuration)
+
+    @property
+    def solved(self) -> bool:
+        return self.verdict != Verdict.UNKNOWN
+
+    @property
+    def outcome(self) -> str:
+        return self.verdict + ("" if self.checked else " (unchecked)") if self.solved else self.status
+
+    def stands_for(self, planned: Row) -> bool:
+        inputs = ("definition", "digest", "time_limit", "memory_limit_mb")
+        return all(getattr(self, name) == getattr(planned, name) for name in inputs)
+
+    def to_json(self) -> str:
+        return json.dumps({"version": VERSION, **asdict(self)})
+
+    @classmethod
+    def from_json(cls, line: str | bytes) -> Self:
+        """Raises ValueError. Keys that we do not know are skipped, so a field can be added within a version."""
+        data = json.loads(line)
+        if not isinstance(data, dict) or "version" not in data:
+            raise ValueError("it has no version")
+        if data["version"] != VERSION:
+            raise ValueError(f"it has version {data['version']!r}, and this release reads version {VERSION}")
+        for each in fields(cls):
+            if not _fits(data.get(each.name), str(each.type)):
+                raise ValueError(f"its {each.name} is missing or malformed")
+        values = {each.name: data.get(each.name) for each in fields(cls)}
+        typed: dict[str, Any] = values | {"verdict": Verdict(data["verdict"]), "status": Status(data["status"])}
+        return cls(**typed)
+
+
+def _fits(value: object, annotation: str) -> bool:
+    if value is None:
+        return annotation.endswith("| None")
+    if annotation.startswith(("int", "float")):
+        return isinstance(value, int | float) and 0 <= value < math.inf
+    return isinstance(value, {"bool": bool, "dict[str, Any]": dict}.get(annotation, str))
+
+
+def read_rows(files: Iterable[Path]) -> list[Row]:
+    """The last row of each run: a later one replaces an earlier one, whose inputs have changed since."""
+    return list({row.key: row for file in files for row in _parse(file.read_bytes(), file)[0]}.values())
+
+
+def _parse(content: bytes, file: Path) -> tuple[list[Row], int]:
+    """The rows, and how many bytes they take. The rest is a row that was being written when its writer was killed."""
+    rows = []
+    lines = content.removeprefix(b"\xef\xbb\xbf").split(b"\n")
+    for number, line in enumerate(lines, 1):
+        try:
+            rows += [Row.from_json(line)] if line.strip() else []
+        except (ValueError, RecursionError) as error:
+            unreadable = isinstance(error, json.JSONDecodeError | UnicodeDecodeError | RecursionError)
+            if unreadable and number == len(lines) and _OPENING.startswith(line[: len(_OPENING)]):
+                return rows, len(content) - len(line)
+            cause = "it is not JSON" if unreadable else error
+            raise ExperimentError(f"{file}:{number}: not a row of results: {cause}") from None
+    return rows, len(content)
+
+
+@dataclass(frozen=True)
+class Journal:
+    """A results file, open for more rows."""
+
+    stream: BinaryIO
+    rows: dict[Key, Row]
+
+    def append(self, row: Row) -> None:
+        self.stream.write(row.to_json().encode() + b"\n")
+        self.stream.flush()
+        os.fsync(self.stream.fileno())
+        self.rows[row.key] = row
+
+
+@contextmanager
+def open_journal(file: Path) -> Iterator[Journal]:
+    if file.exists() and not file.is_file():
+        raise ExperimentError(f"{file}: the results must go to an ordinary file")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    with file.open("a+b") as stream:
+        try:
+            fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise ExperimentError(f"{file}: another bench is writing to this file") from None
+        stream.seek(0)
+        content = stream.read()
+        rows, length = _parse(content, file)
+        if length < len(content):
+            stream.truncate(length)
+        elif content and not content.endswith(b"\n"):
+            stream.write(b"\n")
+        yield Journal(stream, {row.key: row for row in rows})
+
+
+def disagreements(rows: Iterable[Row]) -> list[str]:
+    """One sentence for each problem that was called both realizable and unrealizable."""
+    sides: dict[tuple[str, str], dict[Verdict, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for row in sorted(rows, key=lambda row: row.key):
+        if row.solved:
+            name = row.configuration + ("" if row.checked else " (unchecked)")
+            sides[row.suite, row.problem][row.verdict].append(name)
+    return [
+        f"{suite}/{problem} is "
+        + " but ".join(f"{verdict} for {', '.join(names)}" for verdict, names in sorted(said.items()))
+        for (suite, problem), said in sides.items()
+        if len(said) > 1
+    ]

@@ -1,0 +1,105 @@
+# Rules for experiments: problem -> .smt2 for each encoding -> result for each solver -> report.
+# Set the variables and then `include $(shell semgus-run rules)`. Needs GNU Make 4.2.
+#
+#   PROBLEMS := $(wildcard problems/*.sl)
+#   ENCODINGS := tree mine
+#   ENCODING_mine := --terms int --vectorize
+#   SOLVERS := z3 golem
+#   SOLVER_golem := golem -l QF_LIA --print-witness {}
+
+SEMGUS2CHC ?= semgus2chc
+SEMGUS_RUN ?= semgus-run
+OUT ?= out
+ENCODINGS ?= default
+SOLVERS ?= z3
+TIMEOUT ?= 10
+MEMORY ?= 2048
+REPORT_OPTIONS ?=
+
+ENCODING_default ?=
+$(foreach terms,tree list array int none,$(eval ENCODING_$(terms) ?= --terms $(terms)))
+# A solver with no command is the Z3 that comes with semgus-run.
+SOLVER_z3 ?=
+
+$(if $(strip $(PROBLEMS)),,$(error set PROBLEMS to the problem files before including the rules))
+$(foreach name,$(ENCODINGS:%=ENCODING_%) $(SOLVERS:%=SOLVER_%),\
+  $(if $(filter undefined,$(origin $(name))),$(error $(name) is not set)))
+
+semgus_quote = '$(subst ','\'',$1)'
+# Where the files of a problem go, which stays under $(OUT) when its path is absolute or goes up.
+semgus_stem = $(subst ../,__/,$(patsubst /%,_/%,$1))
+semgus_horn = $(OUT)/horn/$2/$(call semgus_stem,$1).smt2
+semgus_result = $(OUT)/runs/$2/$3/$(call semgus_stem,$1).jsonl
+semgus_each = $(foreach problem,$(sort $(PROBLEMS)),$(foreach encoding,$(ENCODINGS),$(call $1,$(problem),$(encoding))))
+semgus_results = $(foreach solver,$(SOLVERS),$(call semgus_result,$1,$2,$(solver)))
+
+SEMGUS_HORN := $(call semgus_each,semgus_horn)
+SEMGUS_RESULTS := $(call semgus_each,semgus_results)
+
+.PHONY: semgus-report semgus-results semgus-horn
+semgus-report: $(OUT)/report.txt
+semgus-results: $(OUT)/results.jsonl
+semgus-horn: $(SEMGUS_HORN)
+
+# A setting is kept in a file that is rewritten only when the setting changes, so that targets can depend on it.
+# $1 is the file and $2 the text. The dot keeps an empty setting apart from a missing file.
+semgus_same = $(and $(findstring $1,$2),$(findstring $2,$1))
+semgus_keep = $(if $(call semgus_same,$(strip $(file <$1)),$(strip . $2)),,$(file >$1,$(strip . $2)))
+$(if $(wildcard $(OUT)/settings),,$(shell mkdir -p $(call semgus_quote,$(OUT)/settings)))
+$(foreach name,$(ENCODINGS),$(call semgus_keep,$(OUT)/settings/encoding-$(name),$(ENCODING_$(name))))
+$(foreach name,$(SOLVERS),$(call semgus_keep,$(OUT)/settings/solver-$(name),$(TIMEOUT) $(MEMORY) $(SOLVER_$(name))))
+$(call semgus_keep,$(OUT)/settings/results,$(SEMGUS_RESULTS))
+$(call semgus_keep,$(OUT)/settings/report,$(REPORT_OPTIONS))
+
+# Every target is written under another name and then renamed, so it is whole or absent.
+semgus_target = $(call semgus_quote,$@)
+semgus_part = $(call semgus_quote,$@.part)
+semgus_folder = @mkdir -p $(call semgus_quote,$(@D))
+semgus_rename = @mv -f $(semgus_part) $(semgus_target)
+
+define semgus_compile
+$(semgus_folder)
+$(SEMGUS2CHC) $(call semgus_quote,$<) $(ENCODING_$(semgus_encoding)) -o $(semgus_target) --depfile $(call semgus_quote,$@.d)
+endef
+
+# bench splits the options into words as a shell would, so the solver's command is quoted twice.
+semgus_options = $(if $(SOLVER_$(semgus_solver)),--solver $(call semgus_quote,$(SOLVER_$(semgus_solver))))
+define semgus_solve
+$(semgus_folder) && rm -f $(semgus_part)
+$(SEMGUS_RUN) bench $(call semgus_quote,$<) --as $(call semgus_quote,$(semgus_problem)) -o $(semgus_part) --quiet \
+  --timeout $(TIMEOUT) --memory $(MEMORY) --config $(call semgus_quote,$(semgus_encoding)/$(semgus_solver)=$(semgus_options))
+$(semgus_rename)
+endef
+
+# The arguments are expanded by `eval` itself, once, so that a name is never read as Make syntax.
+define semgus_horn_rule
+$$(call semgus_horn,$$(problem),$$(encoding)): private semgus_encoding := $$(encoding)
+$$(call semgus_horn,$$(problem),$$(encoding)): $$(problem) $$(OUT)/settings/encoding-$$(encoding)
+	$$(semgus_compile)
+endef
+
+define semgus_result_rule
+$$(call semgus_result,$$(problem),$$(encoding),$$(solver)): private semgus_problem := $$(problem)
+$$(call semgus_result,$$(problem),$$(encoding),$$(solver)): private semgus_encoding := $$(encoding)
+$$(call semgus_result,$$(problem),$$(encoding),$$(solver)): private semgus_solver := $$(solver)
+$$(call semgus_result,$$(problem),$$(encoding),$$(solver)): \
+  $$(call semgus_horn,$$(problem),$$(encoding)) $$(OUT)/settings/solver-$$(solver)
+	$$(semgus_solve)
+endef
+
+semgus_rules = $(eval $(semgus_horn_rule))$(foreach solver,$(SOLVERS),$(eval $(semgus_result_rule)))
+$(call semgus_each,semgus_rules)
+
+# The list of results is read from its file, since it may be too long for a command line.
+$(OUT)/results.jsonl: $(SEMGUS_RESULTS) $(OUT)/settings/results
+	@tr ' ' '\n' < $(call semgus_quote,$(OUT)/settings/results) | sed 1d | tr '\n' '\0' | xargs -0 cat > $(semgus_part)
+	$(semgus_rename)
+
+# While verdicts disagree this fails, after writing the page that shows them.
+$(OUT)/report.txt: $(OUT)/results.jsonl $(OUT)/settings/report
+	$(SEMGUS_RUN) report $(call semgus_quote,$<) --out $(call semgus_quote,$(OUT)/report) $(REPORT_OPTIONS) > $(semgus_part)
+	$(semgus_rename)
+	@cat $(semgus_target)
+
+# The libraries that each problem read.
+-include $(SEMGUS_HORN:=.d)

@@ -1,0 +1,158 @@
+"""The process that carries out one run: a job comes in on standard input, and its row goes out on standard output.
+
+Standard input then stays open. When it closes, because bench ended in whatever way, the run is killed.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import platform
+import re
+import signal
+import sys
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib import metadata
+from pathlib import Path
+
+from semgus2chc.version import __version__
+from semgus_runtime.experiments.configurations import Configuration, expand
+from semgus_runtime.experiments.meter import Abandoned, Measured, Meter
+from semgus_runtime.experiments.parcels import unpack
+from semgus_runtime.experiments.rows import Row, Status, Verdict
+from semgus_runtime.solvers.guardian import Guardian
+
+_SEMGUS_RUN = (sys.executable, "-P", "-m", "semgus_runtime")
+_LEAST_SECONDS_ASIDE = 30.0  # for checking an answer or asking for a version, which are not part of the run
+
+
+def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
+    configuration = Configuration(**row.definition)
+    row = replace(row, machine=_machine(), started=datetime.now(UTC).isoformat(timespec="seconds"))
+    if configuration.sygus:
+        run = meter.run(expand(configuration.sygus, str(problem)), row.time_limit, row.memory_limit_mb)
+        row = _read_response(_charge(row, run), run)
+        if row.program:
+            (scratch / "answer").write_text(row.program, encoding="utf-8")
+            row = _judge(row, _aside(meter, row, [*_SEMGUS_RUN, "check", str(problem), str(scratch / "answer")]))
+    else:
+        row = _solve(row, problem, configuration.attempts(), meter)
+    versions = {"semgus2chc": __version__, "z3": metadata.version("z3-solver"), "python": platform.python_version()}
+    if configuration.version:
+        said = _aside(meter, row, expand(configuration.version, ""))
+        versions["solver"] = (said.output or said.complaint).partition("\n")[0]
+    return replace(row, versions=versions)
+
+
+def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> Row:
+    """An attempt may take all the time that is left: a share of a short limit would go on starting up."""
+    tried: list[Row] = []
+    for options in attempts:
+        seconds = max(0.001, row.time_limit - row.wall_seconds)
+        limits = ["--timeout", f"{seconds:.3f}", "--memory", str(row.memory_limit_mb)]
+        cores = ["--jobs", str(row.cores)] if row.cores else []
+        command = [*_SEMGUS_RUN, "solve", str(problem), "--json", *limits, *cores, *options]
+        run = meter.run(command, seconds, row.memory_limit_mb)
+        row = _charge(row, run)
+        tried.append(_read_result(row, run))
+        if tried[-1].solved or tried[-1].status == Status.TIMEOUT:
+            return tried[-1]
+    # A variant that does not apply says less than one that ran.
+    telling = max(tried, key=lambda each: (each.status == Status.CRASHED, each.status != Status.REJECTED))
+    return replace(row, status=telling.status, reason=telling.reason)
+
+
+def _aside(meter: Meter, row: Row, command: list[str]) -> Measured:
+    return meter.run(command, max(row.time_limit, _LEAST_SECONDS_ASIDE), row.memory_limit_mb)
+
+
+def _charge(row: Row, run: Measured) -> Row:
+    return replace(
+        row,
+        wall_seconds=round(row.wall_seconds + run.wall_seconds, 3),
+        cpu_seconds=round(row.cpu_seconds + run.cpu_seconds, 3),
+        peak_memory_mb=round(max(row.peak_memory_mb, run.peak_memory_mb), 1),
+    )
+
+
+def _read_result(row: Row, run: Measured) -> Row:
+    """From `solve --json`."""
+    if run.exit_code in (1, 2) and not run.stopped and "Traceback (most recent call last)" not in run.complaint:
+        return replace(row, status=Status.REJECTED, reason=run.complaint[:1000])
+    if run.stopped or run.exit_code:
+        return _failed(row, run)
+    try:
+        result = json.loads(run.output)
+        row = replace(row, verdict=Verdict(result["verdict"]), reason=result["reason"], engine=result["engine"])
+    except (ValueError, KeyError, TypeError):
+        return _failed(row, run)
+    if row.solved:
+        return replace(row, status=Status.SOLVED, checked=result["checked"], program=result["program"])
+    causes = (Status.TIMEOUT, Status.MEMORY, Status.CRASHED)
+    return replace(
+        row, status=next((cause for cause in causes if (row.reason or "").startswith(cause)), Status.GAVE_UP)
+    )
+
+
+def _read_response(row: Row, run: Measured) -> Row:
+    """From a SyGuS solver. Older ones print `unsat` and then bare definitions."""
+    if run.stopped or run.exit_code:
+        return _failed(row, run)
+    response = re.sub(r"\A(\s*(;.*|success$))*\s*", "", run.output, flags=re.M)
+    if response == "infeasible":
+        return replace(row, status=Status.SOLVED, verdict=Verdict.UNREALIZABLE)
+    if response in ("fail", "(fail)", "unknown"):
+        return replace(row, status=Status.GAVE_UP, reason=f"the solver said {response}")
+    response = response.removeprefix("unsat").lstrip()
+    if re.match(r"\(\s*define-fun\b", response):
+        response = f"(\n{response}\n)"
+    if re.match(r"\(\s*\(\s*define-fun\b", response):
+        return replace(row, status=Status.SOLVED, verdict=Verdict.REALIZABLE, program=response)
+    return _failed(row, run)
+
+
+def _judge(row: Row, check: Measured) -> Row:
+    if check.exit_code == 0 and not check.stopped:
+        return replace(row, checked=True)
+    reason = " ".join(f"{check.output} {check.complaint}".split())[:1000]
+    if check.output.startswith("invalid"):
+        return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN, reason=reason)
+    return replace(row, reason=f"not checked: {reason}")
+
+
+def _failed(row: Row, run: Measured) -> Row:
+    if run.stopped:
+        return replace(row, status=run.stopped, reason=run.complaint)
+    if run.exit_code < 0:
+        ending = f"ended by a signal ({signal.strsignal(-run.exit_code)})"
+    else:
+        ending = f"exit status {run.exit_code}" if run.exit_code else "no answer that we can read"
+    last_words = (run.complaint or run.output).rpartition("\n")[2][:1000]
+    return replace(row, status=Status.CRASHED, reason=f"{ending}: {last_words}" if last_words else ending)
+
+
+def _machine() -> str:
+    processor = platform.machine()
+    cpuinfo = Path("/proc/cpuinfo")
+    if cpuinfo.exists() and (model := re.search(r"model name\s*: (.*)", cpuinfo.read_text())):
+        processor = model[1]
+    return f"{platform.system()}, {processor}, {os.cpu_count()} cores"
+
+
+def main() -> None:
+    job = sys.stdin.buffer.readline()
+    if not job.endswith(b"\n"):
+        raise Abandoned
+    row, source = json.loads(job)
+    with Guardian() as guardian:
+        problem = Path(source) if isinstance(source, str) else unpack(source, guardian.folder / "problem")
+        result = carry_out(Row.from_json(row), problem, Meter(guardian, sys.stdin.fileno()), guardian.folder)
+    print(result.to_json())
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except Abandoned:
+        sys.exit("the run was stopped from outside")
