@@ -20,7 +20,7 @@ class Sort(NamedTuple):
     def __str__(self) -> str:
         if self.kind == "BitVec":
             return f"(_ BitVec {self.width})"
-        return f"({self.kind} {' '.join(map(str, self.args))})" if self.args else self.name or self.kind
+        return f"({self.name or self.kind} {' '.join(map(str, self.args))})" if self.args else self.name or self.kind
 
 
 BOOL = Sort("Bool")

@@ -1,0 +1,49 @@
+"""A fresh Z3 in this process, spoken to in SMT-LIB."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+from semgus_runtime.budget import Budget
+
+_LONGEST_MS = 2**31 - 1
+
+
+class Answer(Enum):
+    SAT = "sat"
+    UNSAT = "unsat"
+    UNKNOWN = "unknown"
+
+
+class SolverError(Exception):
+    """A solver refused a command, or said something that cannot be read."""
+
+
+class Session:
+    """Z3 may overrun its time limit, so the process that holds a session must be one that can be killed."""
+
+    def __init__(self, budget: Budget) -> None:
+        import z3
+
+        self.budget = budget
+        self._z3, self._context = z3, z3.Context()
+
+    def say(self, commands: str) -> str:
+        try:
+            reply: str = self._z3.Z3_eval_smtlib2_string(self._context.ref(), commands)
+        except self._z3.Z3Exception as error:
+            text = error.value.decode(errors="replace") if isinstance(error.value, bytes) else str(error.value)
+            if "out of memory" in text:
+                raise MemoryError from None
+            raise SolverError(" ".join(text.split())[:300]) from None
+        return reply.strip()
+
+    def check(self, command: str = "(check-sat)") -> Answer:
+        if self.budget.spent:
+            return Answer.UNKNOWN
+        milliseconds = int(min(self.budget.seconds_left * 1000 + 1, _LONGEST_MS))
+        try:
+            reply = self.say(f"(set-option :timeout {milliseconds}){command}")
+        except SolverError:
+            return Answer.UNKNOWN
+        return Answer(reply) if reply in ("sat", "unsat") else Answer.UNKNOWN

@@ -1,0 +1,85 @@
+"""SMT queries over expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from semgus2chc.backend.symbols import Symbols, sorts_in
+from semgus2chc.frontend.reader import items, read, show
+from semgus2chc.frontend.source import Source
+from semgus2chc.ir.build import substitute_all
+from semgus2chc.ir.expr import Expr, Var, free_variables
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus_runtime.budget import Budget
+from semgus_runtime.solvers.session import Answer, Session, SolverError
+from semgus_runtime.solvers.values import ValueReader
+
+__all__ = ["Answer", "Smt", "SolverError"]
+
+
+class Smt:
+    """An incremental solver. Formulas may have quantifiers but no calls, and their free variables are its unknowns.
+
+    A division by zero is an unknown too, so `UNSAT` holds for every value of it and `SAT` for some.
+    Methods raise `SolverError` where Z3 refuses a formula or gives a value that has no closed form.
+    """
+
+    def __init__(self, datatypes: Datatypes, budget: Budget, *, logic: str | None = None) -> None:
+        self.session = Session(budget)
+        self._symbols = Symbols(datatypes, "v_")
+        self._reader = ValueReader(self._symbols)
+        self._declared: set[Var] = set()
+        self._sorts: set[Sort] = set()
+        self._assumed: dict[str, Expr] = {}
+        self._levels: list[tuple[set[Var], set[Sort]]] = []
+        self.session.say("(set-option :produce-unsat-cores true)" + (f"(set-logic {logic})" if logic else ""))
+
+    def add(self, *formulas: Expr) -> None:
+        self.session.say("".join(f"(assert {text})" for text in self._texts(formulas)))
+
+    def push(self) -> None:
+        self._levels.append((set(self._declared), set(self._sorts)))
+        self.session.say("(push)")
+
+    def pop(self) -> None:
+        self._declared, self._sorts = self._levels.pop()
+        self.session.say("(pop)")
+
+    def check(self, *assumptions: Expr, tactic: str | None = None) -> Answer:
+        """An assumption is a Bool variable or its negation. A `tactic` of Z3's goes with no assumptions."""
+        self._assumed = dict(zip(self._texts(assumptions), assumptions, strict=True))
+        if assumptions:
+            return self.session.check(f"(check-sat-assuming ({' '.join(self._assumed)}))")
+        return self.session.check(f"(check-sat-using {tactic})" if tactic else "(check-sat)")
+
+    def values(self, exprs: Sequence[Expr]) -> list[Expr]:
+        """After `SAT`, the closed value of each."""
+        if not exprs:
+            return []
+        # Declaring a variable would discard the model, and one that no formula mentions may have any value.
+        unused = {
+            own: some_literal(own.sort, self._symbols.datatypes) or own
+            for own in free_variables(*exprs)
+            if own not in self._declared
+        }
+        texts = [self._symbols.expr(expr) for expr in substitute_all(exprs, unused)]
+        (pairs,) = read(Source("<z3>", self.session.say(f"(get-value ({' '.join(texts)}))")))
+        nodes = [items(pair, "a value", 2, 2)[1] for pair in items(pairs, "values")]
+        return [self._reader.read(node, expr.sort) for node, expr in zip(nodes, exprs, strict=True)]
+
+    def core(self) -> list[Expr]:
+        """After `UNSAT`, assumptions that are enough for it."""
+        (listed,) = read(Source("<z3>", self.session.say("(get-unsat-core)")))
+        return [self._assumed[show(node)] for node in items(listed, "a core")]
+
+    def _texts(self, exprs: Sequence[Expr]) -> list[str]:
+        commands, sorts = self._symbols.sort_declarations(sorts_in(exprs), self._sorts)
+        self._sorts.update(sorts)
+        for own in free_variables(*exprs):
+            if own not in self._declared:
+                self._declared.add(own)
+                commands.append(f"(declare-const {self._symbols.variable(own)} {self._symbols.sort(own.sort)})")
+        if commands:
+            self.session.say("".join(commands))
+        return [self._symbols.expr(expr) for expr in exprs]

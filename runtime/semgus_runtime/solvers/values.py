@@ -1,0 +1,53 @@
+"""Reading the values that a solver prints back into expressions."""
+
+from __future__ import annotations
+
+from semgus2chc.frontend.reader import Node, brief, head, items, symbol
+from semgus2chc.frontend.scope import Maker, Scope
+from semgus2chc.frontend.source import InputError
+from semgus2chc.frontend.terms import elaborate
+from semgus2chc.ir.build import substitute
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import FALSE, App, Expr, Lit, Var, postorder
+from semgus2chc.ir.literals import literal
+from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.solvers.session import SolverError
+
+
+class ValueReader:
+    """`printer` is what named the datatypes for the solver."""
+
+    def __init__(self, printer: Printer) -> None:
+        self._datatypes = printer.datatypes
+        self._scope = Scope(datatypes=dict(printer.datatypes))
+        for sort, variants in printer.datatypes.items():
+            self._scope.sorts[printer.sort(sort)] = (0, sort)
+            for variant in variants:
+                self._scope.functions[printer.variant(sort, variant.name)] = [Maker(sort, variant)]
+
+    def read(self, node: Node, sort: Sort) -> Expr:
+        """A closed expression. Raises `SolverError` for a value with no such form, such as an algebraic number."""
+        try:
+            is_function = sort.kind == "Array" and head(node) == "lambda"
+            expr = self._array(node, sort) if is_function else elaborate(self._scope, node, sort=sort)
+            return expr if isinstance(expr, Lit) else literal(evaluate(expr), sort, self._datatypes)
+        except (InputError, NoValue):
+            raise SolverError(f"cannot read the value {brief(node)}") from None
+
+    def _array(self, node: Node, sort: Sort) -> Expr:
+        """Z3 writes some finite arrays as a chain of `ite`s, and a set as a disjunction."""
+        _, binders, body = items(node, "a lambda", 3, 3)
+        name = symbol(items(items(binders, "one variable", 1, 1)[0], "a variable", 2, 2)[0], "a name")
+        index = Var(name, sort.args[0])
+        cell = elaborate(self._scope, body, {name: index}, sort.args[1])
+        tests = {
+            test: next(side for side in test.args if side is not index)
+            for test in postorder((cell,))
+            if isinstance(test, App) and test.op == "=" and index in test.args
+        }
+        result: Expr = App("const", (substitute(cell, dict.fromkeys(tests, FALSE)),), sort)
+        for key in tests.values():
+            result = App("store", (result, key, substitute(cell, {index: key})), sort)
+        return result

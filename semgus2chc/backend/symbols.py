@@ -1,0 +1,90 @@
+"""Names that mean the same to every solver, whatever the user called things.
+
+A declared name is a kind, a dot and plain characters, and a variable has no dot. So neither can be a keyword, a
+theory's symbol or each other, and none needs quoting.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable
+
+from semgus2chc.ir.expr import Expr, Fresh, Var, postorder
+from semgus2chc.ir.operators import ALIASES, OPERATORS
+from semgus2chc.ir.smtlib import KEYWORDS, Printer
+from semgus2chc.ir.sorts import Datatypes, Sort
+
+_RESERVED = frozenset(
+    {*KEYWORDS, *OPERATORS, *ALIASES}
+    | set(["Bool", "Int", "Real", "String", "RegLan", "Array", "Seq", "BitVec", "char", "divisible", "exp", "sin", "cos", "tan", "sec", "csc", "cot", "sqrt", "arcsin", "arccos", "arctan", "arcsec", "arccsc", "arccot", "pi", "tuple", "bag", "iand", "eqrange", "sep", "pto", "wand", "rem", "iff", "if", "fp", "RNE", "RNA", "RTP", "RTN", "RTZ"])
+)  # fmt: skip
+
+
+class Symbols(Printer):
+    """With `prefix`, variables are safe to declare globally too."""
+
+    def __init__(self, datatypes: Datatypes, prefix: str = "") -> None:
+        super().__init__(datatypes)
+        self._prefix = prefix
+        self._fresh = Fresh()
+        self._names: dict[Hashable, str] = {}
+        self.forget_variables()
+
+    def forget_variables(self) -> None:
+        """Starts a new scope, in which the short names are free again."""
+        self._fresh_variable = Fresh()
+        self._variables: dict[Var, str] = {}
+
+    def declared(self, kind: str, hint: str, key: Hashable) -> str:
+        if (kind, key) not in self._names:
+            plain = re.sub(r"[^A-Za-z0-9_.$+*<>=-]", "_", hint[:60])
+            self._names[kind, key] = self._fresh.name(f"{kind}.{plain}")
+        return self._names[kind, key]
+
+    def variable(self, variable: Var) -> str:
+        name = self._variables.get(variable)
+        if name is None:
+            plain = self._prefix + re.sub(r"[^A-Za-z0-9_]", "_", variable.name[:40].strip("|"))
+            safe = plain[:1].isalpha() and plain not in _RESERVED and not plain.startswith(("bv", "round"))
+            name = self._variables[variable] = self._fresh_variable.name(plain if safe else f"v_{plain}")
+        return name
+
+    def sort(self, sort: Sort) -> str:
+        return self.declared("type", sort.name, sort) if sort.name else super().sort(sort)
+
+    def variant(self, sort: Sort, name: str) -> str:
+        return self.declared("make", name, (sort, name))
+
+    def selector(self, sort: Sort, variant: str, position: int) -> str:
+        return self.declared("get", f"{variant}.{position}", (sort, variant, position))
+
+    def sort_declarations(self, sorts: Iterable[Sort], skip: Iterable[Sort] = ()) -> tuple[list[str], list[Sort]]:
+        """The commands that declare what `sorts` are made of, apart from `skip`, and the sorts that they declare."""
+        seen = set(skip)
+        found = [sort for sort in dict.fromkeys(sorts) if sort not in seen]
+        seen.update(found)
+        for sort in found:
+            for inner in (*sort.args, *(own for variant in self.datatypes.get(sort, ()) for _, own in variant.fields)):
+                if inner not in seen:
+                    seen.add(inner)
+                    found.append(inner)
+        commands = [f"(declare-sort {self.sort(sort)} 0)" for sort in found if sort.kind == "Opaque"]
+        if data := [sort for sort in found if sort in self.datatypes]:
+            heads = " ".join(f"({self.sort(sort)} 0)" for sort in data)
+            bodies = "\n   ".join(map(self._variants, data))
+            commands.append(f"(declare-datatypes ({heads})\n  ({bodies}))")
+        return commands, found
+
+    def _variants(self, sort: Sort) -> str:
+        rows = []
+        for variant in self.datatypes[sort]:
+            fields = enumerate(variant.fields)
+            shown = [f"({self.selector(sort, variant.name, at)} {self.sort(own)})" for at, (_, own) in fields]
+            rows.append(f"({' '.join([self.variant(sort, variant.name), *shown])})")
+        return f"({' '.join(rows)})"
+
+
+def sorts_in(roots: Iterable[Expr]) -> list[Sort]:
+    nodes = postorder(roots)
+    bound = [own.sort for node in nodes if not node.pure for own in getattr(node, "bound", ())]
+    return list(dict.fromkeys([*(node.sort for node in nodes), *bound]))

@@ -1,0 +1,171 @@
+"""The commands that SemGuS and SyGuS take from SMT-LIB."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.scope import Macro, Maker, Scope, Selector, index, parts, placeholder
+from semgus2chc.frontend.source import InputError, suggestion
+from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.ir.expr import Var
+from semgus2chc.ir.sorts import Sort, Variant
+
+IGNORED = ("set-info", "metadata", "set-option", "set-options", "set-logic", "set-feature", "exit")
+
+
+def define_fun(scope: Scope, command: Group, terms: Mapping[str, Var] | None = None) -> None:
+    """`terms` are the synth-funs that the body may mention."""
+    _, name, binders, result, node = items(command, "(define-fun name ((parameter sort)…) sort body)", 5, 5)
+    declared, sort = dict(scope.binders(binders)), scope.value_sort(result)
+    # Every define-fun names its parameters alike, so one that passes its own on to another needs no substitution.
+    params = tuple(Var(f"|{at}", own) for at, own in enumerate(declared.values()))
+    body = Elaborator(scope, {**(terms or {}), **dict(zip(declared, params, strict=True))}).of_sort(node, sort)
+    scope.functions[scope.new_name(name)] = [Macro(tuple(declared), params, sort, node, body if body.pure else None)]
+
+
+def _define_const(scope: Scope, command: Group) -> None:
+    word, name, sort, body = items(command, "(define-const name sort value)", 4, 4)
+    define_fun(scope, Group(command.source, command.at, [word, name, Group(name.source, name.at, []), sort, body]))
+
+
+def _parameters(node: Node) -> dict[str, Sort]:
+    names = [symbol(own, "a sort parameter") for own in items(node, "a list of sort parameters")]
+    if len(set(names)) < len(names):
+        raise node.error("expected sort parameters with different names")
+    return {name: placeholder(at) for at, name in enumerate(names)}
+
+
+def _define_sort(scope: Scope, command: Group) -> None:
+    _, name, *names, body = items(command, "(define-sort name (parameter…) sort)", 3, 4)  # SyGuS v1 has no list.
+    params = _parameters(*names) if names else {}
+    scope.declare_sort(name, len(params), scope.sort(body, params))
+
+
+def _declare_sort(scope: Scope, command: Group) -> None:
+    _, name, *arity = items(command, "(declare-sort name arity)", 2, 3)
+    params = tuple(placeholder(at) for at in range(index(*arity) if arity else 0))
+    scope.declare_sort(name, len(params), Sort("Opaque", params, name=symbol(name, "the name of a sort")))
+
+
+def _declare_variable(scope: Scope, command: Group) -> None:
+    """A declared constant is unknown, so a program must be right for each of its values, as for a declare-var."""
+    if command.head == "declare-fun":
+        _, name, params, sort = items(command, "(declare-fun name () sort)", 4, 4)
+        items(params, "no parameters, since uninterpreted functions are not supported", 0, 0)
+    else:
+        _, name, sort = items(command, f"({command.head} name sort)", 3, 3)
+    text = scope.new_name(name)
+    scope.variables[text] = Var(text if command.head == "declare-var" else f"{text}|", scope.value_sort(sort))
+
+
+def is_declared_constant(variable: Var) -> bool:
+    """No other variable ends in a bar, so a relation can take a constant as one more parameter."""
+    return variable.name.endswith("|")
+
+
+def _declare_datatype(scope: Scope, command: Group) -> None:
+    _, name, body = items(command, "(declare-datatype name (constructor…))", 3, 3)
+    _datatypes(scope, [name], [body])
+
+
+def sort_declarations(command: Group, shape: str) -> tuple[list[Node], list[Node]]:
+    """The names and the bodies in a command that is shaped like declare-datatypes."""
+    _, heads, bodies = items(command, shape, 3, 3)
+    names = [
+        items(own, "a (name arity) pair", 1, 2)[0] if isinstance(own, Group) else own
+        for own in items(heads, "a list of (name arity) pairs")
+    ]
+    return names, items(bodies, f"{len(names)} lists of constructors, one for each name", len(names), len(names))
+
+
+def _declare_datatypes(scope: Scope, command: Group) -> None:
+    _datatypes(scope, *sort_declarations(command, "(declare-datatypes ((name arity)…) ((constructor…)…))"))
+
+
+def _datatypes(scope: Scope, names: list[Node], bodies: list[Node]) -> None:
+    declared = []
+    for name, body in zip(names, bodies, strict=True):
+        params: dict[str, Sort] = {}
+        if head(body) == "par":
+            _, listed, body = items(body, "(par (parameter…) (constructor…))", 3, 3)
+            params = _parameters(listed)
+        sort = Sort("Data", tuple(params.values()), name=symbol(name, "the name of a datatype"))
+        scope.declare_sort(name, len(params), sort)
+        declared.append((sort, params, body))
+    for sort, params, body in declared:
+        variants: dict[str, Variant] = {}
+        for own in items(body, "a list of one or more constructors", 1):
+            variant = _variant(scope, sort, params, own)
+            if variants.setdefault(variant.name, variant) is not variant:
+                raise own.error(f"`{variant.name}` is declared twice in {sort.name}; expected a new name")
+        scope.templates[sort.name] = tuple(variants.values())
+    empty = {sort.name for sort, _, _ in declared}
+    while founded := {name for name in empty if any(_avoids(own, empty) for own in scope.templates[name])}:
+        empty -= founded
+    for (sort, params, _), name in zip(declared, names, strict=True):
+        if sort.name in empty:
+            raise name.error(f"the datatype {brief(name)} has no finite value; expected a constructor that ends it")
+        if not params:
+            scope.instantiate(sort, name)
+
+
+def _avoids(variant: Variant, names: set[str]) -> bool:
+    return not any(
+        part.kind == "Data" and part.name in names
+        for _, sort in variant.fields
+        for part in parts(sort)
+        if sort.kind != "Seq"
+    )
+
+
+def _variant(scope: Scope, sort: Sort, params: dict[str, Sort], node: Node) -> Variant:
+    first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
+    pairs = [items(own, "a (selector sort) pair", 2, 2) for own in rest]
+    fields = tuple((symbol(name, "a selector's name"), scope.sort(own, params)) for name, own in pairs)
+    if any(own.kind == "Term" for _, own in fields):
+        raise node.error("expected fields that are values, found a term type")
+    maker = Maker(sort, Variant(symbol(first, "a constructor's name"), fields))
+    functions: list[tuple[Node, Maker | Selector]] = [(first, maker)]
+    for name, function in functions + [(name, Selector(maker, at)) for at, (name, _) in enumerate(pairs)]:
+        others = scope.functions.setdefault(symbol(name, "a name"), [])
+        if not all(isinstance(other, Maker | Selector) for other in others):
+            raise name.error(f"{brief(name)} is already declared; expected a new name")
+        others.append(function)
+    return maker.variant
+
+
+DECLARATIONS: dict[str, Callable[[Scope, Group], None]] = {
+    "define-fun": define_fun,
+    "define-const": _define_const,
+    "define-sort": _define_sort,
+    "declare-sort": _declare_sort,
+    "declare-var": _declare_variable,
+    "declare-const": _declare_variable,
+    "declare-fun": _declare_variable,
+    "declare-datatype": _declare_datatype,
+    "declare-datatypes": _declare_datatypes,
+}
+
+
+def commands_of(nodes: list[Node]) -> list[Group]:
+    """The commands up to check-synth, without the ones that mean nothing to us."""
+    commands = []
+    for at, node in enumerate(nodes):
+        if not isinstance(node, Group) or node.head is None:
+            hint = "; start a comment with `;`" if isinstance(node, Atom) else ""
+            raise node.error(f"expected a command in parentheses, found {brief(node)}{hint}")
+        if node.head == "check-synth":
+            for later in nodes[at + 1 :]:
+                if head(later) not in (*IGNORED, "check-synth"):
+                    raise later.error("expected the end of the file after check-synth, which ends the problem")
+            break
+        if node.head not in IGNORED:
+            commands.append(node)
+    return commands
+
+
+def unknown_command(command: Group, known: list[str]) -> InputError:
+    hint = suggestion(command.head or "", [*known, *DECLARATIONS, *IGNORED, "check-synth"])
+    hint = "; write `constraint`" if command.head == "assert" else hint
+    return command.items[0].error(f"expected a command, found {brief(command.items[0])}{hint}")

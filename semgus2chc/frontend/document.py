@@ -1,0 +1,74 @@
+"""A problem as a user wrote it: its meaning, and the notation of its answers."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Protocol
+
+from semgus2chc.frontend.reader import Group, Node, brief, head, items, read, show, symbol
+from semgus2chc.frontend.source import Source, suggestion
+from semgus2chc.ir.problem import Problem, Program
+
+
+class Notation(Protocol):
+    def show(self, program: Program) -> str:
+        """The SyGuS response, with no final newline."""
+
+    def pretty(self, program: Program) -> str:
+        """The program for people to read, which `read` need not accept."""
+
+    def read(self, nodes: list[Node]) -> Program:
+        """The program in a response, whose nodes are not empty. Raises `InputError` if it is not in the language."""
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """`libraries` has the text of every other file that was read, by the reference that leads to it."""
+
+    problem: Problem
+    notation: Notation
+    source: Source
+    warnings: tuple[str, ...] = ()
+    libraries: Mapping[str, Source] = field(default_factory=dict)
+
+    def bundle(self) -> dict[str, Any]:
+        """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""
+        return self._bundle
+
+    @cached_property
+    def _bundle(self) -> dict[str, Any]:
+        libraries = {reference: _bare(source) for reference, source in sorted(self.libraries.items())}
+        return {"problem": _bare(self.source), "libraries": libraries}
+
+    @cached_property
+    def digest(self) -> str:
+        texts = [self._bundle["problem"], *self._bundle["libraries"].values()]
+        return hashlib.sha256("\0".join(texts).encode()).hexdigest()
+
+
+def _bare(source: Source) -> str:
+    return "\n".join(show(node) for node in read(source) if head(node) not in ("set-info", "metadata"))
+
+
+def response(definitions: list[str]) -> str:
+    return "\n".join(["(", *(f"  {definition}" for definition in definitions), ")"])
+
+
+def definitions_in(nodes: list[Node], names: list[str]) -> list[list[Node]]:
+    """The parameters, sort and body that a response gives each of `names`. The outer parentheses may be missing."""
+    listed = nodes[0].items if len(nodes) == 1 and isinstance(nodes[0], Group) and nodes[0].head is None else nodes
+    found: dict[str, list[Node]] = {}
+    for node in listed:
+        if head(node) != "define-fun":
+            raise node.error(f"expected a define-fun, found {brief(node)}")
+        _, name, *rest = items(node, "(define-fun name (parameter…) sort body)", 5, 5)
+        if (text := symbol(name, "a synth-fun's name")) not in names:
+            raise name.error(f"expected the name of a synth-fun, found {brief(name)}{suggestion(text, names)}")
+        if found.setdefault(text, rest) is not rest:
+            raise name.error(f"{brief(name)} is defined twice; expected one definition")
+    if missing := [name for name in names if name not in found]:
+        raise nodes[0].error(f"expected a definition of `{missing[0]}`")
+    return [found[name] for name in names]

@@ -1,0 +1,162 @@
+"""The commands of a SemGuS file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from semgus2chc.frontend.constructors import ConstructorNotation
+from semgus2chc.frontend.declarations import (
+    DECLARATIONS,
+    commands_of,
+    define_fun,
+    is_declared_constant,
+    sort_declarations,
+    unknown_command,
+)
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.productions import Grammars
+from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
+from semgus2chc.frontend.rules import declare_relation, read_relation
+from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.ir.build import rebuild
+from semgus2chc.ir.expr import Call, Expr, Var, free_variables, postorder
+from semgus2chc.ir.logic import closed
+from semgus2chc.ir.problem import Constructor, Problem, Relation, Rule, Target
+from semgus2chc.ir.sorts import BOOL, Sort, term_sort
+
+
+def read_semgus(source: Source, nodes: list[Node]) -> Document:
+    reader = _Reader()
+    for command in commands_of(nodes):
+        reader.run(command)
+    if not reader.targets:
+        raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
+    problem = reader.problem()
+    notation = ConstructorNotation(problem, reader.scope, reader.spellings, tuple(reader.signatures))
+    return Document(problem, notation, source, tuple(reader.warnings))
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.scope = Scope()
+        self.targets: list[Target] = []
+        self.spellings: dict[Constructor, str] = {}
+        self.signatures: list[str] = []
+        self.warnings: list[str] = []
+        self._term_types: dict[Sort, tuple[Constructor, ...]] = {}
+        self._relations: dict[str, Relation] = {}
+        self._rules: list[Rule] = []
+        self._grammars = Grammars(self.scope, self._term_types)
+        self._terms: dict[str, Var] = {}
+        self._constraints: list[Expr] = []
+        self._commands = {
+            "declare-term-types": self._declare_term_types,
+            "define-funs-rec": self._define_funs_rec,
+            "define-fun-rec": self._define_fun_rec,
+            "define-fun": lambda command: define_fun(self.scope, command, self._terms),
+            "synth-fun": self._synth_fun,
+            "constraint": self._constraint,
+        }
+
+    def run(self, command: Group) -> None:
+        if command.head in self._commands:
+            self._commands[command.head](command)
+        elif command.head in DECLARATIONS:
+            DECLARATIONS[command.head](self.scope, command)
+        else:
+            raise unknown_command(command, list(self._commands))
+
+    def problem(self) -> Problem:
+        formulas = self._constraints
+        constants = {own for own in self.scope.variables.values() if is_declared_constant(own)}
+        used = (own for rule in (self._rules if constants else ()) for own in rule.variables if own in constants)
+        if passed := tuple(dict.fromkeys(used)):
+            formulas = [_passing(passed, formula) for formula in formulas]
+            self._pass_on(passed)
+        return Problem(
+            self._term_types,
+            self._relations,
+            tuple(self._rules),
+            self._grammars.nonterminals,
+            tuple(self.targets),
+            tuple(closed(free_variables(formula), formula) for formula in formulas),
+            self.scope.datatypes,
+        )
+
+    def _pass_on(self, constants: tuple[Var, ...]) -> None:
+        """Makes the declared constants that rules mention into inputs of every relation."""
+        for name, own in self._relations.items():
+            added = range(len(own.params), len(own.params) + len(constants))
+            self._relations[name] = replace(
+                own, params=own.params + constants, input_hints=own.input_hints.union(added)
+            )
+        self._rules = [
+            replace(rule, calls=tuple(Call(own.relation, own.subject, own.args + constants) for own in rule.calls))
+            for rule in self._rules
+        ]
+
+    def _declare_term_types(self, command: Group) -> None:
+        names, bodies = sort_declarations(command, "(declare-term-types ((name 0)…) ((constructor…)…))")
+        sorts = [term_sort(symbol(name, "the name of a term type")) for name in names]
+        for name, sort in zip(names, sorts, strict=True):
+            self.scope.declare_sort(name, 0, sort)
+        for sort, body in zip(sorts, bodies, strict=True):
+            constructors: dict[str, Constructor] = {}
+            for node in items(body, "a list of constructors"):
+                first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
+                if (text := symbol(first, "a constructor's name")) in constructors:
+                    raise first.error(f"{brief(first)} is declared twice in {sort}; expected a new name")
+                constructors[text] = Constructor(text, sort, tuple(map(self._child, rest)))
+                self.spellings[constructors[text]] = show(first)
+            self._term_types[sort] = tuple(constructors.values())
+
+    def _child(self, node: Node) -> Sort:
+        """A bare sort, or a selector and a sort."""
+        if isinstance(node, Group) and len(node.items) == 2 and node.head not in (None, "Seq", "BitVec"):
+            arity, _ = self.scope.sorts.get(node.head or "", (0, None))
+            return self.scope.sort(node if arity == 1 else node.items[1])
+        return self.scope.sort(node)
+
+    def _define_fun_rec(self, command: Group) -> None:
+        _, *signature, body = items(command, "(define-fun-rec name ((parameter sort)…) Bool body)", 5, 5)
+        self._define([Group(command.source, command.at, signature)], [body])
+
+    def _define_funs_rec(self, command: Group) -> None:
+        _, listed, bodies = items(command, "(define-funs-rec (signature…) (body…))", 3, 3)
+        count = len(signatures := items(listed, "a list of signatures"))
+        self._define(signatures, items(bodies, f"{count} bodies, one for each relation", count, count))
+
+    def _define(self, nodes: list[Node], bodies: list[Node]) -> None:
+        for signature, body in zip([declare_relation(self.scope, node) for node in nodes], bodies, strict=True):
+            relation, rules = read_relation(self.scope, signature, body, self._term_types, self.warnings)
+            self._relations[relation.name] = relation
+            self._rules += rules
+
+    def _synth_fun(self, command: Group) -> None:
+        _, name, params, result, *grammar = items(command, "(synth-fun name () term-type [grammar])", 4, 6)
+        items(params, "`()`: a term takes its inputs through a relation", 0, 0)
+        text, sort = self.scope.new_name(name), self.scope.sort(result)
+        if text in self._terms:
+            raise name.error(f"{brief(name)} is already declared; expected a new name")
+        if sort.kind != "Term":
+            raise result.error(f"expected a term type, found {brief(result)}")
+        self.targets.append(
+            Target(text, self._grammars.read(grammar, sort) if grammar else self._grammars.universe(sort))
+        )
+        self.signatures.append(f"{show(name)} () {show(result)}")
+        self._terms[text] = Var(text, sort)
+
+    def _constraint(self, command: Group) -> None:
+        _, body = items(command, "(constraint formula)", 2, 2)
+        subjects = {term: at for at, term in enumerate(self._terms.values())}
+        self._constraints.append(Elaborator(self.scope, self._terms, subjects).of_sort(body, BOOL))
+
+
+def _passing(constants: tuple[Var, ...], formula: Expr) -> Expr:
+    done: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        args = tuple([done[arg] for arg in node.args])
+        done[node] = rebuild(node, args + constants if isinstance(node, Call) else args)
+    return done[formula]

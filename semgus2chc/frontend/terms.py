@@ -1,0 +1,245 @@
+"""From an S-expression to a sort-checked expression."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from semgus2chc.frontend.applications import THEORY_NAMES, coerced, datatype_application, sorts_of, theory_application
+from semgus2chc.frontend.constants import constant
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.scope import Macro, Maker, RelationName, Scope, Selector, index
+from semgus2chc.frontend.source import suggestion
+from semgus2chc.ir.build import ite, quantify, substitute
+from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Indices, Lit, Var, postorder
+from semgus2chc.ir.regex import LAST_CHARACTER
+from semgus2chc.ir.sorts import BOOL, STRING, Sort, bitvec
+
+_Shadowed = list[tuple[str, Expr | None]]
+
+
+class Elaborator:
+    """Reads the expressions of one rule, constraint or definition. Every variable that it binds gets a new name.
+
+    `subjects` are the term variables that a relation may be applied to, each with its number in a `Call`.
+    Its methods call each other directly, not through C, so that nesting is bounded by memory and not by the stack.
+    """
+
+    def __init__(
+        self,
+        scope: Scope,
+        variables: Mapping[str, Expr] | None = None,
+        subjects: Mapping[Var, int] | None = None,
+        taken: Iterable[Var] = (),
+    ) -> None:
+        self.scope = scope
+        self._outer = {**scope.variables, **(variables or {})}
+        self._names: dict[str, Expr] = dict(self._outer)
+        self._subjects = subjects or {}
+        self.fresh = Fresh([*taken, *(own for own in self._outer.values() if isinstance(own, Var))])
+        self.origins: dict[Expr, Node] = {}
+        """Where each call and quantifier was written."""
+        self._expanded: dict[tuple[Macro, tuple[Expr, ...]], Expr] = {}
+
+    def of_sort(self, node: Node, sort: Sort) -> Expr:
+        expr = coerced(self._any(node), sort)
+        if expr.sort != sort:
+            raise node.error(f"expected {sort}, found {brief(node)} of sort {expr.sort}")
+        return expr
+
+    def value(self, node: Node) -> Expr:
+        expr = self._any(node)
+        if expr.sort.kind == "Term":
+            raise node.error(f"expected a value, found the term {brief(node)}; only a relation can take a term")
+        return expr
+
+    def _any(self, node: Node) -> Expr:
+        if isinstance(node, Atom):
+            if node.kind != "symbol":
+                return constant(node)
+            return self._names.get(node.text) or self.application(node, [], node)
+        first, *rest = items(node, "an expression", 1)
+        if isinstance(first, Atom) and not (first.quoted and first.text in self.scope.functions):
+            match first.text:
+                case "let":
+                    return self._let(node)
+                case "forall" | "exists":
+                    return self._quantified(node, first.text)
+                case "match":
+                    return self._match(node)
+                case "!":
+                    return self._any(items(node, "(! expression attributes…)", 2)[1])
+                case "as" | "_":
+                    return self.application(node, [], node)
+        return self.application(first, rest, node)
+
+    def application(self, function: Node, operands: list[Node], node: Node) -> Expr:
+        """`function` is a name, an indexed name, or either under `as`."""
+        stated = None
+        if head(function) == "as":
+            _, function, sort = items(function, "(as name sort)", 3, 3)
+            stated = self.scope.value_sort(sort)
+        if isinstance(function, Group):
+            result = self._indexed(function, [self.value(operand) for operand in operands], node)
+        else:
+            result = self._named(function, operands, stated, node)
+        if stated not in (None, result.sort):
+            raise node.error(f"expected {stated}, found {result.sort}")
+        return result
+
+    def _named(self, function: Node, operands: list[Node], stated: Sort | None, node: Node) -> Expr:
+        name = symbol(function, "a function's name")
+        if not operands and name in self._names:
+            return self._names[name]
+        declared = self.scope.functions.get(name, [])
+        match declared:
+            case [Macro() as macro]:
+                return self._expand(macro, self._arguments(function, operands, [p.sort for p in macro.params]), node)
+            case [RelationName(sorts, position)]:
+                args = self._arguments(function, operands, list(sorts))
+                subject = args.pop(position)
+                assert isinstance(subject, Var)
+                call = Call(name, self._subjects.get(subject, 0), tuple(args))
+                self.origins.setdefault(call, node)
+                return call
+        if not (declared or name in THEORY_NAMES or name in ("true", "false", "const", "seq.empty")):
+            known = [*self._names, *self.scope.functions, *THEORY_NAMES, "true", "false", "forall", "exists", "let"]
+            if name in self._names:
+                raise function.error(f"expected a function, found the variable {brief(function)}")
+            raise function.error(f"expected a declared name, found {brief(function)}{suggestion(name, known)}")
+        args = [self.value(operand) for operand in operands]
+        for candidate in declared:
+            assert isinstance(candidate, Maker | Selector)
+            if result := datatype_application(self.scope, candidate, args, stated, node):
+                return result
+        if name in THEORY_NAMES:
+            return theory_application(name, (), args, node)
+        if name in ("true", "false") and not args:
+            return TRUE if name == "true" else FALSE
+        if name == "seq.empty" and stated and stated.kind == "Seq" and not args:
+            return App(name, (), stated)
+        if name == "const" and stated and stated.kind == "Array" and len(args) == 1:
+            return App(name, (self.of_sort(operands[0], stated.args[1]),), stated)
+        raise node.error(f"{brief(function)} does not take {sorts_of(args)}, or expects its sort: `(as {name} SORT)`")
+
+    def _arguments(self, function: Node, operands: list[Node], sorts: list[Sort]) -> list[Expr]:
+        if len(operands) != len(sorts):
+            expected = " ".join(map(str, sorts[:12])) + " …" * (len(sorts) > 12)
+            raise function.error(
+                f"{brief(function)} expects {len(sorts)} arguments ({expected}), found {len(operands)}"
+            )
+        for operand, sort in zip(operands, sorts, strict=True):
+            if sort.kind == "Term" and isinstance(operand, Group):
+                raise operand.error("expected a synth-fun, or in a rule the matched term or one of its children")
+        return [self.of_sort(operand, sort) for operand, sort in zip(operands, sorts, strict=True)]
+
+    def _indexed(self, function: Group, args: list[Expr], node: Node) -> Expr:
+        if function.head != "_":
+            raise function.error(f"expected a function's name, found {brief(function)}")
+        _, first, *rest = items(function, "(_ name index…)", 3)
+        name = symbol(first, "an operator's name")
+        if name.startswith("bv") and name[2:].isascii() and name[2:].isdigit() and len(rest) == 1 and not args:
+            width = index(rest[0], least=1)
+            return Lit(constant(Atom(first.source, first.at, name[2:], "numeral")).value % (1 << width), bitvec(width))
+        if name == "char" and not args and isinstance(rest[0], Atom) and rest[0].kind == "hex":
+            if constant(rest[0]).value > LAST_CHARACTER:
+                raise rest[0].error("expected a character up to #x2FFFF")
+            return Lit(chr(constant(rest[0]).value), STRING)
+        if name == "is" and len(rest) == len(args) == 1:
+            variants = [variant.name for variant in self.scope.datatypes.get(args[0].sort, ())]
+            if (variant := symbol(rest[0], "a constructor")) not in variants:
+                raise rest[0].error(f"expected a constructor of {args[0].sort}{suggestion(variant, variants)}")
+            return App("is", (args[0],), BOOL, (variant,))
+        if name not in THEORY_NAMES:
+            raise first.error(f"expected an indexed operator, found {brief(first)}{suggestion(name, THEORY_NAMES)}")
+        indices: Indices = tuple([index(own) for own in rest])
+        return theory_application(name, indices, args, node)
+
+    def _expand(self, macro: Macro, args: list[Expr], node: Node) -> Expr:
+        key = (macro, tuple(args))
+        if macro.body is not None and key[1] == macro.params:
+            return macro.body
+        if key not in self._expanded:
+            if macro.body is not None:
+                self.scope.spend(len(postorder((macro.body,))), node)
+                self._expanded[key] = substitute(macro.body, dict(zip(macro.params, args, strict=True)))
+            else:
+                self.scope.spend(len(postorder(args)) + 10, node)
+                outer, targets = self._names, {n: v for n, v in self._outer.items() if v.sort.kind == "Term"}
+                self._names = {**self.scope.variables, **targets, **dict(zip(macro.names, args, strict=True))}
+                self._expanded[key] = self.of_sort(macro.node, macro.sort)
+                self._names = outer
+        return self._expanded[key]
+
+    def _bind(self, bindings: Iterable[tuple[str, Expr]]) -> _Shadowed:
+        shadowed: _Shadowed = []
+        for name, expr in bindings:
+            shadowed.append((name, self._names.get(name)))
+            self._names[name] = expr
+        return shadowed
+
+    def _unbind(self, shadowed: _Shadowed) -> None:
+        for name, expr in reversed(shadowed):
+            if expr is None:
+                del self._names[name]
+            else:
+                self._names[name] = expr
+
+    def _let(self, node: Node) -> Expr:
+        _, bindings, body = items(node, "(let ((name expression)…) body)", 3, 3)
+        values: dict[str, Expr] = {}
+        for binding in items(bindings, "a list of (name expression) pairs"):
+            name, *sort, value = items(binding, "a (name expression) pair", 2, 3)  # SyGuS v1 states the sort.
+            if symbol(name, "a variable's name") in values:
+                raise name.error(f"{brief(name)} is bound twice in this list; expected a new name")
+            values[symbol(name, "a name")] = self.of_sort(value, self.scope.sort(*sort)) if sort else self._any(value)
+        shadowed = self._bind(values.items())
+        result = self._any(body)
+        self._unbind(shadowed)
+        return result
+
+    def _quantified(self, node: Node, word: str) -> Expr:
+        _, binders, body = items(node, f"({word} ((name sort)…) body)", 3, 3)
+        bound = {name: self.fresh(name, sort) for name, sort in self.scope.binders(binders)}
+        if any(variable.sort.kind == "Term" for variable in bound.values()):
+            raise binders.error("expected variables for values; a quantifier cannot range over terms")
+        shadowed = self._bind(bound.items())
+        result = quantify(word == "forall", list(bound.values()), self.of_sort(body, BOOL))
+        self._unbind(shadowed)
+        self.origins.setdefault(result, node)
+        return result
+
+    def _match(self, node: Node) -> Expr:
+        _, matched, cases = items(node, "(match value ((pattern body)…))", 3, 3)
+        subject = self.value(matched)
+        if subject.sort.kind != "Data":
+            raise matched.error(f"expected a value of a datatype, found one of sort {subject.sort}")
+        variants = {variant.name: variant for variant in self.scope.datatypes[subject.sort]}
+        branches: dict[str, Expr] = {}
+        for case in items(cases, "a list of (pattern body) cases", 1):
+            pattern, body = items(case, "a (pattern body) case", 2, 2)
+            first, *fields = items(pattern, "a pattern", 1) if isinstance(pattern, Group) else [pattern]
+            name = symbol(first, "a pattern")
+            bound: list[tuple[str, Expr]] = [(name, subject)]
+            if name in variants and len(fields) == len(variants[name].fields):
+                bound = [
+                    (symbol(own, "a variable"), App("field", (subject,), variants[name].fields[at][1], (name, at)))
+                    for at, own in enumerate(fields)
+                ]
+            elif name in variants or isinstance(pattern, Group):
+                raise pattern.error(f"expected a constructor of {subject.sort} with its fields, found {brief(pattern)}")
+            shadowed = self._bind(bound)
+            result = self.of_sort(body, next(iter(branches.values())).sort) if branches else self.value(body)
+            self._unbind(shadowed)
+            branches = dict.fromkeys([name] if name in variants else variants, result) | branches
+        if missing := [name for name in variants if name not in branches]:
+            raise cases.error(f"expected a case for `{missing[0]}`")
+        _, result = branches.popitem()
+        for name, branch in branches.items():
+            result = ite(App("is", (subject,), BOOL, (name,)), branch, result)
+        return result
+
+
+def elaborate(scope: Scope, node: Node, variables: Mapping[str, Expr] | None = None, sort: Sort | None = None) -> Expr:
+    """One expression with no term in it, of `sort` if that is given."""
+    elaborator = Elaborator(scope, variables)
+    return elaborator.of_sort(node, sort) if sort else elaborator.value(node)

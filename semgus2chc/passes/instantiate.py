@@ -1,0 +1,113 @@
+"""Weaken a specification to examples (the paper's §5.1).
+
+    (forall ((x Int) (r Int)) (= (E.Sem f x r) (= r (* 2 x))))     at x = 3, becomes     (E.Sem f 3 6)
+
+Every example follows from the constraint that it came from, so a refutation carries over. In the result, calls
+stand only under `and`, `or` and one outermost `exists`. What cannot be put that way is dropped.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import ClassVar
+
+from semgus2chc.ir.build import all_of, exists, substitute
+from semgus2chc.ir.expr import Expr, Fresh, Lit, Quantified, Var, free_variables
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.literals import literal, some_literal
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus2chc.ir.values import ArrayValue
+from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.passes.query import merge_equal_calls
+from semgus2chc.passes.weaken import Weakening, result_variables
+
+SEEDS = 4
+"""How many examples the compiler makes of a logical constraint."""
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A constraint, by its position, with a closed value for each of its `universals`.
+
+    A variable that stands for itself stays universal: an opaque sort has no closed values.
+    """
+
+    constraint: int
+    values: tuple[Expr, ...] = ()
+
+
+def universals(problem: Problem, index: int) -> tuple[Var, ...]:
+    constraint = problem.constraints[index]
+    return constraint.bound if isinstance(constraint, Quantified) and constraint.universal else ()
+
+
+@dataclass(frozen=True)
+class Instantiate:
+    """The result has one constraint for each instance, in order, and a trimmed grammar."""
+
+    instances: tuple[Instance, ...]
+    name: ClassVar[str] = "instantiate"
+
+    def apply(self, problem: Problem) -> Rewritten[Problem]:
+        problem = trimmed(problem)
+        examples = [_example(problem, instance) for instance in self.instances]
+        whole = {own.constraint for own, (_, exact) in zip(self.instances, examples, strict=True) if exact}
+        precision = Precision.EXACT if len(whole) == len(problem.constraints) else Precision.OVER
+        return Rewritten(replace(problem, constraints=tuple(example for example, _ in examples)), precision)
+
+
+def _example(problem: Problem, instance: Instance) -> tuple[Expr, bool]:
+    """The example, and whether it says all that its constraint does."""
+    constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
+    body = constraint.args[0] if variables else constraint
+    values = {own: value for own, value in zip(variables, instance.values, strict=True) if value is not own}
+    # One value of a result says little: r = 5 only rules out 5, where all r together say what the result must be.
+    results = result_variables(problem, body) if variables else set()
+    inputs = {own: value for own, value in values.items() if own not in results}
+    weakening = Weakening(problem, Fresh.avoiding(constraint))
+    example = weakening.of(substitute(body, inputs), frozenset(variables).difference(inputs))
+    exact = weakening.exact
+    if not exact and len(inputs) < len(values):
+        example = all_of((example, weakening.of(substitute(body, values), frozenset(variables).difference(values))))
+    example = all_of(merge_equal_calls(problem, [example]))
+    return exists(free_variables(example), example), exact and not inputs
+
+
+def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] | None = None) -> tuple[Instance, ...]:
+    """Every plain constraint, and `count` instances of each logical one: corner values first, then seeded ones."""
+    found: dict[Instance, None] = {}
+    for index in range(len(problem.constraints)) if only is None else sorted(only):
+        for turn in range(count if universals(problem, index) else 1):
+            values = [
+                _sample(own.sort, turn, random.Random(f"{turn} {own.name}"), problem.datatypes) or own
+                for own in universals(problem, index)
+            ]
+            found[Instance(index, tuple(values))] = None
+    return tuple(found)
+
+
+def _sample(sort: Sort, turn: int, chance: random.Random, datatypes: Datatypes) -> Expr | None:
+    small = turn if turn < 2 else int(chance.random() * 8 * turn) - 2 * turn
+    match sort.kind:
+        case "Bool":
+            return Lit(bool(small % 2), sort)
+        case "Int":
+            return Lit(small, sort)
+        case "Real":
+            return Lit(Fraction(small, 1 + turn // 2), sort)
+        case "BitVec":
+            return Lit(turn if turn < 2 else chance.getrandbits(sort.width), sort)
+        case "String":
+            return Lit("".join("ab1 "[int(chance.random() * 4)] for _ in range(min(turn, 6))), sort)
+        case "Array" if all(own.kind in ("Int", "BitVec") for own in sort.args):
+            cells = [
+                _sample(sort.args[1], turn, chance, datatypes)
+                for _ in range(min(turn, 2 ** (sort.args[0].width or 2), 4))
+            ]
+            entries = {at: cell.value for at, cell in enumerate(cells) if isinstance(cell, Lit)}
+            return literal(ArrayValue(sort.args[0], 0, entries), sort, datatypes)
+    return some_literal(sort, datatypes)
