@@ -1,0 +1,141 @@
+"""The commands of a SyGuS file, and the notation of its answers."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
+from semgus2chc.frontend.document import Document, definitions_in, response
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.source import Source, suggestion
+from semgus2chc.frontend.sygus.constraints import as_macro, with_calls
+from semgus2chc.frontend.sygus.default import DefaultGrammar
+from semgus2chc.frontend.sygus.grammar import WrittenGrammar
+from semgus2chc.frontend.sygus.language import Function, Language
+from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.ir.build import all_of, implies
+from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.problem import Program, Target
+from semgus2chc.ir.sorts import BOOL
+
+_STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
+_LINEAR_LOGIC = re.compile(r"\(set-logic \w*(LIA|LRA|LIRA|IDL|RDL)\)")
+
+
+@dataclass(frozen=True)
+class FunctionNotation:
+    scope: Scope
+    functions: tuple[Function, ...]
+    grammars: tuple[WrittenGrammar | DefaultGrammar, ...]
+
+    def show(self, program: Program) -> str:
+        parts = zip(self.functions, self.grammars, program, strict=True)
+        return response([f"(define-fun {own.signature} {grammar.show(term)})" for own, grammar, term in parts])
+
+    def pretty(self, program: Program) -> str:
+        return self.show(program)
+
+    def read(self, nodes: list[Node]) -> Program:
+        definitions = definitions_in(nodes, [own.name for own in self.functions])
+        for own, (params, sort, _) in zip(self.functions, definitions, strict=True):
+            if (
+                self.scope.binders(params) != [(p.name, p.sort) for p in own.params]
+                or self.scope.sort(sort) != own.sort
+            ):
+                raise params.error(f"expected the signature `{own.signature}`")
+        return tuple(grammar.read(body) for grammar, (_, _, body) in zip(self.grammars, definitions, strict=True))
+
+
+def read_sygus(source: Source, nodes: list[Node]) -> Document:
+    """Grammars and constraints are read last, so they may use what is defined after them."""
+    scope, functions, stated = _declarations(nodes)
+    if not functions:
+        raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
+    elaborator = Elaborator(scope)
+    assumed: list[Expr] = []
+    formulas: list[Expr] = []
+    for command in stated:
+        (assumed if command.head == "assume" else formulas).extend(
+            elaborator.of_sort(node, BOOL) for node in _formulas(functions, command)
+        )
+    formulas = [implies(all_of(assumed), formula) for formula in formulas]
+    language = Language(scope)
+    linear = any(_LINEAR_LOGIC.fullmatch(show(node)) for node in nodes if head(node) == "set-logic")
+    grammars = tuple(
+        WrittenGrammar(scope, language, own) if own.grammar else DefaultGrammar(scope, language, own, formulas, linear)
+        for own in functions
+    )
+    relations = [language.relation(own, own.sort).name for own in functions]
+    problem = language.problem(
+        [Target(own.name, grammar.start) for own, grammar in zip(functions, grammars, strict=True)],
+        [with_calls(formula, scope.variables.values(), relations) for formula in formulas],
+    )
+    return Document(problem, FunctionNotation(scope, tuple(functions), grammars), source)
+
+
+def _declarations(nodes: list[Node]) -> tuple[Scope, list[Function], list[Group]]:
+    """The scope, the synth-funs, and the commands that state something."""
+    scope, functions, stated = Scope(), list[Function](), []
+    for command in commands_of(nodes):
+        if command.head in _STATEMENTS:
+            stated.append(command)
+        elif command.head in ("synth-fun", "synth-inv"):
+            function = _function(scope, command)
+            scope.functions[function.name] = [as_macro(function, len(functions), command)]
+            functions.append(function)
+        elif command.head == "declare-primed-var":
+            _, name, sort = items(command, "(declare-primed-var name sort)", 3, 3)
+            for text in (symbol(name, "a name"), f"{symbol(name, 'a name')}!"):
+                DECLARATIONS["declare-var"](scope, _group(name, "declare-var", text, sort))
+        elif command.head in DECLARATIONS:
+            DECLARATIONS[command.head](scope, command)
+        elif command.head in ("define-funs-rec", "define-fun-rec"):
+            raise command.error("recursive functions define the semantics of terms; expected declare-term-types first")
+        else:
+            raise unknown_command(command, [*_STATEMENTS, "synth-fun", "synth-inv", "declare-term-types"])
+    return scope, functions, stated
+
+
+def _function(scope: Scope, command: Group) -> Function:
+    if command.head == "synth-inv":
+        _, name, binders, *grammar = items(command, "(synth-inv name ((parameter sort)…) [grammar])", 3, 5)
+        result: Node = Atom(name.source, name.at, "Bool")
+    else:
+        shape = "(synth-fun name ((parameter sort)…) sort [grammar])"
+        _, name, binders, result, *grammar = items(command, shape, 4, 6)
+    params = tuple(Var(*binder) for binder in scope.binders(binders))
+    signature = f"{show(name)} {show(binders)} {show(result)}"
+    return Function(scope.new_name(name), params, scope.value_sort(result), signature, binders, grammar)
+
+
+def _group(place: Node, *parts: str | Node) -> Group:
+    """A list that the user did not write, whose errors point to `place`."""
+    nodes = [Atom(place.source, place.at, part) if isinstance(part, str) else part for part in parts]
+    return Group(place.source, place.at, nodes)
+
+
+def _formulas(functions: list[Function], command: Group) -> list[Node]:
+    if command.head == "chc-constraint":
+        _, binders, body, conclusion = items(command, "(chc-constraint ((name sort)…) body head)", 4, 4)
+        return [_group(command, "forall", binders, _group(command, "=>", body, conclusion))]
+    if command.head != "inv-constraint":
+        return items(command, f"({command.head} formula)", 2, 2)[1:]
+    _, inv, pre, step, post = items(command, "(inv-constraint invariant pre transition post)", 5, 5)
+    name, known = symbol(inv, "the name of a synth-inv"), {own.name: own for own in functions}
+    if name not in known:
+        raise inv.error(f"expected the name of a synth-inv, found {brief(inv)}{suggestion(name, known)}")
+    now = [own.name for own in known[name].params]
+    then = [f"{own}!" for own in now]
+    while not set(now).isdisjoint(then):
+        then = [f"{own}!" for own in then]
+    sorts = [items(pair, "a pair")[1] for pair in items(known[name].binders, "parameters")]
+    pairs = [_group(command, *pair) for pair in zip(now + then, sorts * 2, strict=True)]
+    holds, after = _group(inv, inv, *now), _group(inv, inv, *then)
+    clauses = [
+        (pairs[: len(now)], _group(pre, pre, *now), holds),
+        (pairs, _group(command, "and", holds, _group(step, step, *now, *then)), after),
+        (pairs[: len(now)], holds, _group(post, post, *now)),
+    ]
+    return [_group(command, "forall", _group(command, *own), _group(command, "=>", *sides)) for own, *sides in clauses]

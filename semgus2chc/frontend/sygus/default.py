@@ -1,0 +1,182 @@
+"""The grammar of a synth-fun that has none: every operator over the sorts of the problem, and every constant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import reduce
+from itertools import combinations, product
+
+from semgus2chc.frontend.reader import Node
+from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.sygus.language import Function, Hole, Language
+from semgus2chc.frontend.terms import elaborate
+from semgus2chc.ir.build import all_of, apply, equals, make, negate
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, Var, free_variables, postorder
+from semgus2chc.ir.literals import literal
+from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
+from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Term
+from semgus2chc.ir.signatures import IllSorted
+from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes, Sort
+
+_Operation = tuple[str, Indices, tuple[Sort, ...], Sort]
+_CONSTANT_OPERAND = {"*": 0, "div": 1, "mod": 1, "/": 1}
+"""Which operand must be a constant in a linear logic."""
+_LARGEST_UNSHARED = 400
+"""A larger term is printed with `let`."""
+
+
+class DefaultGrammar:
+    """An operator with indices, such as `extract`, is in it only in the forms that the constraints use."""
+
+    def __init__(
+        self, scope: Scope, language: Language, function: Function, formulas: Sequence[Expr], linear: bool
+    ) -> None:
+        self._scope, self._language, self._function = scope, language, function
+        self._leaves: dict[Expr, Constructor] = {}
+        self._constants: dict[Sort, Constructor] = {}
+        self._operations: dict[_Operation, Constructor] = {}
+        nodes = postorder(formulas)
+        sorts = _closure([function.sort, *(own.sort for own in (*function.params, *nodes)), BOOL], scope.datatypes)
+        names = {sort: language.name(f"Any{sort.name or sort.kind}{sort.width or ''}") for sort in sorts}
+        productions: dict[Sort, list[Production]] = {sort: [] for sort in sorts}
+
+        def add(sort: Sort, hint: str, holes: list[Hole], value: Expr | _Operation | None) -> Constructor:
+            def meaning(values: list[Var]) -> Expr:
+                if isinstance(value, tuple):
+                    return make(value[0], tuple(values), sort, value[1])
+                return value or values[0]
+
+            constructor = language.constructor(function, sort, hint, holes, meaning)
+            productions[sort].append(
+                Production(constructor, tuple(names[h.sort] if h.is_term else h.sort for h in holes))
+            )
+            return constructor
+
+        for leaf in (*function.params, *(own for sort in sorts for own in _simplest(sort))):
+            self._leaves[leaf] = add(leaf.sort, Printer({}).expr(leaf), [], leaf)
+        for sort in sorts:
+            if sort.kind not in ("Bool", "RegLan", "Opaque"):
+                self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], None)
+        used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in OPERATORS]
+        for operation in dict.fromkeys([*_of_theories(sorts), *_of_datatypes(sorts, scope.datatypes), *used]):
+            op, _, operands, sort = operation
+            constant = _CONSTANT_OPERAND.get(op) if linear else None
+            holes = [Hole(own, at != constant) for at, own in enumerate(operands)]
+            self._operations[operation] = add(sort, op, holes, operation)
+        for sort, name in names.items():
+            term_type = language.relation(function, sort).term_type
+            language.nonterminals[name] = Nonterminal(name, term_type, tuple(productions[sort]))
+        self.start = names[function.sort]
+
+    def show(self, term: Term) -> str:
+        leaves = {constructor: leaf for leaf, constructor in self._leaves.items()}
+        operations = {constructor: operation for operation, constructor in self._operations.items()}
+        done: dict[Term, Expr] = {}
+
+        def expr(own: Term | Expr) -> Expr:
+            if isinstance(own, Expr):
+                return own
+            if own not in done:
+                args = tuple([expr(child) for child in own.children])
+                if own.constructor in operations:
+                    op, indices, _, sort = operations[own.constructor]
+                    done[own] = App(op, args, sort, indices)
+                else:
+                    done[own] = leaves.get(own.constructor) or args[0]
+            return done[own]
+
+        share = term.size > _LARGEST_UNSHARED and not any(p.name.startswith("e!") for p in self._function.params)
+        return Printer(self._scope.datatypes).expr(expr(term), share=share)
+
+    def read(self, body: Node) -> Term:
+        root = elaborate(self._scope, body, {param.name: param for param in self._function.params}, self._function.sort)
+        if not (root.pure and set(self._function.params).issuperset(free_variables(root))):
+            raise body.error("expected a body without quantifiers, synth-funs and declared variables")
+        done: dict[Expr, Term] = {}
+
+        def term(node: Expr) -> Term:
+            if node not in done:
+                if node in self._leaves:
+                    done[node] = Term(self._leaves[node])
+                elif (found := operated(_binary(node))) is not None:
+                    done[node] = found
+                elif node.sort in self._constants and not free_variables(node):
+                    done[node] = Term(self._constants[node.sort], (node,))
+                else:
+                    what = f"`{node.op}` on these operands" if isinstance(node, App) else f"a value of {node.sort}"
+                    raise body.error(f"expected the operators of the problem's logic and sorts, found {what}")
+            return done[node]
+
+        def operated(node: Expr) -> Term | None:
+            if not isinstance(node, App) or (constructor := self._operations.get(_operation(node))) is None:
+                return None
+            pairs = list(zip(node.args, constructor.children, strict=True))
+            if any(sort.kind != "Term" and free_variables(arg) for arg, sort in pairs):
+                return None
+            return Term(constructor, tuple([term(arg) if sort.kind == "Term" else arg for arg, sort in pairs]))
+
+        return term(root)
+
+
+def _operation(app: App) -> _Operation:
+    return app.op, app.indices, tuple(arg.sort for arg in app.args), app.sort
+
+
+def _binary(node: Expr) -> Expr:
+    """The same value with at most two operands where any number is allowed, and a constant factor first."""
+    match node:
+        case App("distinct", args):
+            return _binary(all_of(negate(equals(*pair)) for pair in combinations(args, 2)))
+        case App("*", args, sort):
+            factors = sorted(args, key=lambda arg: not isinstance(arg, Lit))
+            return App("*", (factors[0], apply("*", *factors[1:])), sort)
+        case App(op, args, sort, ()) if len(args) > 2 and _gives(op, (sort, sort)):
+            return reduce(lambda left, right: App(op, (left, right), sort), args)
+    return node
+
+
+def _closure(sorts: list[Sort], datatypes: Datatypes) -> list[Sort]:
+    """The sorts, with those of their elements, fields, lengths and integer parts."""
+    found = list(dict.fromkeys(sorts))
+    for sort in found:
+        inner = [*sort.args, *(own for variant in datatypes.get(sort, ()) for _, own in variant.fields)]
+        found += [own for own in dict.fromkeys(inner + [INT] * (sort.kind in ("String", "Seq"))) if own not in found]
+    return found
+
+
+def _simplest(sort: Sort) -> list[Expr]:
+    """Constants that get productions of their own, so that a search has them without asking a solver."""
+    if sort in (INT, REAL) or sort.kind == "BitVec":
+        return [literal(value, sort, {}) for value in (0, 1)]
+    return [TRUE, FALSE] if sort == BOOL else [Lit("", sort)] if sort.kind == "String" else []
+
+
+def _gives(op: str, operands: tuple[Sort, ...]) -> Sort | None:
+    with suppress(IllSorted):
+        return OPERATORS[op].signature(operands, ())
+    return None
+
+
+def _of_theories(sorts: list[Sort]) -> Iterator[_Operation]:
+    """Without the forms that an expression never has, since the builders write them with other operators."""
+    for op, operator in OPERATORS.items():
+        if operator.index_count or op in DATATYPE_OPERATORS or op in ("=>", "distinct"):
+            continue
+        for count in range(4):
+            for operands in product(sorts, repeat=count):
+                if (sort := _gives(op, operands)) in sorts and sort is not None:
+                    any_number = count > 0 and _gives(op, operands[:1] * 4) is not None
+                    if count == 2 or not any_number:
+                        yield op, (), operands, sort
+
+
+def _of_datatypes(sorts: list[Sort], datatypes: Datatypes) -> Iterator[_Operation]:
+    for sort in sorts:
+        if sort.kind == "Array":
+            yield "const", (), sort.args[1:], sort
+        for variant in datatypes.get(sort, ()):
+            yield "construct", (variant.name,), tuple(own for _, own in variant.fields), sort
+            yield "is", (variant.name,), (sort,), BOOL
+            yield from (("field", (variant.name, at), (sort,), own) for at, (_, own) in enumerate(variant.fields))
