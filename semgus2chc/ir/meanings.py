@@ -3,38 +3,53 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from semgus2chc.ir import regex
 from semgus2chc.ir.regex import Regex
-from semgus2chc.ir.sorts import REGLAN, Sort
-from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.ir.values import DataValue, NoValue, Value, is_canonical
 
 MOST_BITS = 1 << 20
 MOST_ELEMENTS = 1 << 22
 """Past these, a product or a concatenation has no value: a loop that squares must not fill the memory."""
+_MOST_DIGITS = 4000
+"""Python refuses to convert much longer numerals."""
 
 
-def _has_canonical_values(sort: Sort) -> bool:
-    if sort.kind == "Array" and sort.args[0].kind in ("Data", "Array"):
-        return False  # The index sort may be finite, and then two arrays with different defaults may be equal.
-    return sort != REGLAN and all(map(_has_canonical_values, sort.args))
-
-
-def equal(sort: Sort, left: Value, right: Value) -> bool:
+def equal(left: Value, right: Value) -> bool:
     if left == right:
         return True
-    if sort == REGLAN:
+    if is_canonical(left) and is_canonical(right):
+        return False
+    if isinstance(left, Regex):
         return regex.equivalent(left, right)
-    if not _has_canonical_values(sort):
-        raise NoValue(f"values of sort {sort} cannot be compared")
-    return False
+    if isinstance(left, DataValue):
+        return left.variant == right.variant and equal(left.fields, right.fields)
+    if isinstance(left, tuple):
+        return len(left) == len(right) and all(map(equal, left, right))
+    stored = left.entries | right.entries
+    if not all(equal(left.select(index), right.select(index)) for index in stored):
+        return False
+    if equal(left.default, right.default):
+        return True
+    if left.index_sort.kind in ("Data", "Array"):
+        raise NoValue("two arrays over a sort of unknown size cannot be compared")
+    indices = left.few_indices()
+    return indices is not None and len(indices) == len(stored)
 
 
-def distinct(sort: Sort, *values: Value) -> bool:
-    if _has_canonical_values(sort):
+def distinct(*values: Value) -> bool:
+    if is_canonical(values):
         return len(set(values)) == len(values)
-    return not any(equal(sort, left, right) for at, left in enumerate(values) for right in values[:at])
+    return not any(equal(left, right) for at, left in enumerate(values) for right in values[:at])
+
+
+def comparing(function: Callable[..., Value], positions: slice, *args: Value) -> Value:
+    """Apply a function that compares the arguments at `positions`, or their elements, with Python's `==`."""
+    if not is_canonical(args[positions]):
+        raise NoValue("regular expressions or arrays cannot be looked up")
+    return function(*args)
 
 
 def product(*factors: Value) -> Value:
@@ -109,6 +124,20 @@ def replace_all(whole: str, old: str, new: str) -> str:
     if len(whole) * len(new) > MOST_ELEMENTS:
         raise NoValue("a string is too long")
     return whole.replace(old, new) if old else whole
+
+
+def number_of(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        return -1
+    if len(text) > _MOST_DIGITS:
+        raise NoValue("a numeral is too long")
+    return int(text)
+
+
+def numeral_of(number: int) -> str:
+    if number > 0 and number.bit_length() > 3 * _MOST_DIGITS:
+        raise NoValue("a numeral is too long")
+    return str(number) if number >= 0 else ""
 
 
 def nth(whole: tuple[Value, ...], at: int) -> Value:

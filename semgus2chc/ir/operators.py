@@ -27,6 +27,8 @@ from semgus2chc.ir.values import ArrayValue, DataValue, Value
 Function = Callable[..., Value]
 Grouping = Literal["left", "right", "chain"] | None
 
+_MAY_NOT_BE_CANONICAL = frozenset({"RegLan", "Array", "Seq", "Data"})
+
 
 @dataclass(frozen=True)
 class Operator:
@@ -56,9 +58,18 @@ def _word(signature: Signature, function: Function, grouping: Grouping = None, i
     return Operator(signature, bind, grouping, index_count)
 
 
+def _comparing(signature: Signature, function: Function, positions: slice) -> Operator:
+    """`function` looks up the arguments at `positions`, or their elements, by Python's equality."""
+
+    def bind(app: App) -> Function:
+        simple = _MAY_NOT_BE_CANONICAL.isdisjoint(arg.sort.kind for arg in app.args[positions])
+        return function if simple else partial(meanings.comparing, function, positions)
+
+    return Operator(signature, bind)
+
+
 def _equality(app: App) -> Function:
-    sort = app.args[0].sort
-    return partial(meanings.equal, sort) if sort.args or sort == REGLAN else operator.eq
+    return meanings.equal if app.args[0].sort.kind in _MAY_NOT_BE_CANONICAL else operator.eq
 
 
 _ORDERS = {"lt": operator.lt, "le": operator.le, "gt": operator.gt, "ge": operator.ge}
@@ -79,7 +90,7 @@ _CORE = {
     "xor": _plain(fixed(BOOL, BOOL, gives=BOOL), operator.ne, "left"),
     "=>": _plain(fixed(BOOL, BOOL, gives=BOOL), lambda a, b: b or not a, "right"),
     "=": Operator(takes.anything(2, 2), _equality, "chain"),
-    "distinct": Operator(takes.anything(2), lambda app: partial(meanings.distinct, app.args[0].sort)),
+    "distinct": _plain(takes.anything(2), meanings.distinct),
     "ite": _plain(takes.conditional, lambda test, then, otherwise: then if test else otherwise),
 }
 
@@ -138,8 +149,8 @@ _BIT_VECTORS = {
 }
 
 _ARRAYS = {
-    "select": _plain(takes.select, ArrayValue.select),
-    "store": _plain(takes.store, ArrayValue.store),
+    "select": _comparing(takes.select, ArrayValue.select, slice(1, 2)),
+    "store": _comparing(takes.store, ArrayValue.store, slice(1, 2)),
     "const": Operator(takes.declared, lambda app: partial(ArrayValue, app.sort.args[0])),
 }
 
@@ -156,7 +167,9 @@ _SHARED: dict[str, tuple[str, str, Function]] = {
 
 _SEQUENCES = {
     **{
-        f"{theory}.{name}": _plain(takes.sequences(pattern, gives, strings=theory == "str"), function)
+        f"{theory}.{name}": _comparing(
+            takes.sequences(pattern, gives, strings=theory == "str"), function, slice(2 if "ss" in pattern else 0)
+        )
         for theory in ("str", "seq")
         for name, (pattern, gives, function) in _SHARED.items()
     },
@@ -173,8 +186,8 @@ _SEQUENCES = {
     "str.is_digit": _plain(fixed(STRING, gives=BOOL), lambda s: len(s) == 1 and "0" <= s <= "9"),
     "str.to_code": _plain(fixed(STRING, gives=INT), lambda s: ord(s) if len(s) == 1 else -1),
     "str.from_code": _plain(fixed(INT, gives=STRING), lambda n: chr(n) if 0 <= n <= regex.LAST_CHARACTER else ""),
-    "str.to_int": _plain(fixed(STRING, gives=INT), lambda s: int(s) if s.isascii() and s.isdigit() else -1),
-    "str.from_int": _plain(fixed(INT, gives=STRING), lambda n: str(n) if n >= 0 else ""),
+    "str.to_int": _plain(fixed(STRING, gives=INT), meanings.number_of),
+    "str.from_int": _plain(fixed(INT, gives=STRING), meanings.numeral_of),
 }
 
 _OF_REGEX = fixed(REGLAN, gives=REGLAN)

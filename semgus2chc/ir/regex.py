@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Literal
+from typing import ClassVar, Literal
 from weakref import WeakValueDictionary
 
 from semgus2chc.ir.values import NoValue
@@ -19,7 +19,7 @@ class Regex:
     """Interned, so equal syntax is identity. Two different objects may still be one language: see `equivalent`."""
 
     __slots__ = ("__weakref__", "high", "low", "nullable", "parts", "serial", "shape")
-    _interned: WeakValueDictionary[object, Regex] = WeakValueDictionary()
+    _interned: ClassVar[WeakValueDictionary[object, Regex]] = WeakValueDictionary()
     _count = 0
 
     shape: Shape

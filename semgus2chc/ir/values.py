@@ -6,7 +6,7 @@ Bool is `bool`, Int and bit-vectors (unsigned) are `int`, Real is `Fraction`, St
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, TypeAlias
 
 from semgus2chc.ir.sorts import Sort
@@ -19,10 +19,51 @@ class NoValue(Exception):
     """SMT-LIB leaves this result open (a division by zero), or it is too large to compute. It decides nothing."""
 
 
-@dataclass(frozen=True, slots=True)
+def is_canonical(value: Value) -> bool:
+    """Whether Python's `==` is the theory's equality on it. One language has many regular expressions."""
+    if isinstance(value, DataValue):
+        return value.canonical
+    if isinstance(value, ArrayValue):
+        # Such an index sort may be finite, and then two arrays with different defaults may be equal.
+        finite = value.index_sort.kind in ("Data", "Array")
+        return not finite and is_canonical((value.default, *value.entries.values()))
+    return all(map(is_canonical, value)) if isinstance(value, tuple) else isinstance(value, int | str | Fraction)
+
+
 class DataValue:
-    variant: str
-    fields: tuple[Value, ...] = ()
+    """Hashing and comparing do not recurse, since a loop may build a very long list."""
+
+    __slots__ = ("_hash", "canonical", "fields", "variant")
+    __match_args__ = ("variant", "fields")
+
+    def __init__(self, variant: str, fields: tuple[Value, ...] = ()) -> None:
+        self.variant, self.fields = variant, fields
+        self.canonical = is_canonical(fields)
+        self._hash = hash((variant, fields))
+
+    def __eq__(self, other: object) -> bool:
+        pairs: list[tuple[Value, Value]] = [(self, other)]
+        seen: set[tuple[int, int]] = set()
+        for left, right in pairs:
+            if left is right or (id(left), id(right)) in seen:
+                continue
+            if isinstance(left, DataValue):
+                if not isinstance(right, DataValue) or (left._hash, left.variant) != (right._hash, right.variant):
+                    return False
+                seen.add((id(left), id(right)))
+                pairs += zip(left.fields, right.fields, strict=False)
+            elif left != right:
+                return False
+        return True
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return DataValue, (self.variant, self.fields)
+
+    def __repr__(self) -> str:
+        return f"DataValue({self.variant!r}, {self.fields!r})"
 
 
 class ArrayValue:
@@ -58,7 +99,7 @@ class ArrayValue:
             self._pending = None
         return self._entries
 
-    def _few_indices(self) -> range | None:
+    def few_indices(self) -> range | None:
         """All indices, if stores could cover them, in which case the default does not matter."""
         if self.index_sort.kind == "Bool":
             return range(2)
@@ -70,17 +111,20 @@ class ArrayValue:
             return NotImplemented
         if self.default == other.default:
             return self.entries == other.entries
-        indices = self._few_indices()
+        indices = self.few_indices()
         return indices is not None and all(self.select(index) == other.select(index) for index in indices)
 
     def __hash__(self) -> int:
         if self._hash is None:
-            indices = self._few_indices()
+            indices = self.few_indices()
             if indices is None:
                 self._hash = hash((self.default, frozenset(self.entries.items())))
             else:
                 self._hash = hash(tuple(self.select(index) for index in indices[:16]))
         return self._hash
+
+    def __sizeof__(self) -> int:
+        return self.entries.__sizeof__()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ArrayValue, (self.index_sort, self.default, self.entries)
