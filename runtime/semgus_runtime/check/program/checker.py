@@ -1,0 +1,172 @@
+"""The order in which a program is judged: the grammar, then short runs, then long runs and solvers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property, lru_cache
+
+from semgus2chc.ir.build import negate, substitute
+from semgus2chc.ir.expr import Call, Expr, Var
+from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.instantiate import Instance, seed_instances, universals
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
+from semgus_runtime.check.program.concrete import Runner
+from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.check.program.queries import Impossible, Queries
+from semgus_runtime.execute.interpreter import OUT_OF_FUEL
+from semgus_runtime.execute.symbolic import TooLarge, Unfolder
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+
+_SAMPLES = 10
+_SHORT_RUN, _LONG_RUN = 3_000, 200_000
+_FUEL_PER_MB = 1500
+_SHALLOW, _DEEP = (1, 3, 8), (20, 70)
+"""How far loops are unrolled before a Horn query, and after it."""
+_LONGEST_STAGE = 60.0
+_TIMEOUT = "the time ran out"
+
+
+def check_program(problem: Problem, program: Program, budget: Budget) -> Judgement:
+    """Calls with the same `problem` object share what was prepared for it."""
+    return _checker(problem).check(program, budget)
+
+
+@lru_cache(maxsize=4)
+def _checker(problem: Problem) -> _Checker:
+    return _Checker(problem)
+
+
+class _Checker:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._runner = Runner(problem)
+        self._unfolder = Unfolder(problem)
+        self._queries = Queries(problem.datatypes, self._unfolder.variable)
+
+    def check(self, program: Program, budget: Budget) -> Judgement:
+        targets = self._problem.targets
+        if len(program) != len(targets):
+            return Invalid(f"the problem asks for {len(targets)} terms, and the answer has {len(program)}")
+        for target, term in zip(targets, program, strict=True):
+            if not derives(self._problem.grammar, target.start, term):
+                return Invalid(f"the grammar of {target.name} does not derive its term")
+        settled = set()
+        for instance in self._samples:
+            judgement = self._by_running(instance, program, _SHORT_RUN, budget)
+            if isinstance(judgement, Invalid):
+                return judgement
+            if isinstance(judgement, Valid):
+                settled.add(instance.constraint)
+        left = {at: self._attempts(at, program, budget) for at in range(len(self._problem.constraints))}
+        left = {at: attempts for at, attempts in left.items() if at not in settled}
+        doubts: dict[int, str] = {}
+        # The constraints take turns, so that a hard one does not hide that another plainly fails.
+        while left and not budget.spent:
+            for at, attempts in list(left.items()):
+                match next(attempts, None):
+                    case Invalid() as invalid:
+                        return invalid
+                    case Inconclusive(reason):
+                        doubts[at] = reason
+                    case Valid():
+                        doubts.pop(at, None)
+                        del left[at]
+                    case None:
+                        del left[at]
+        for at, reason in (doubts | dict.fromkeys(left, _TIMEOUT)).items():
+            return Inconclusive(f"constraint {at + 1} is undecided: {reason}")
+        return Valid()
+
+    @cached_property
+    def _samples(self) -> tuple[Instance, ...]:
+        return seed_instances(self._problem, _SAMPLES)
+
+    def _body(self, index: int) -> Expr:
+        constraint = self._problem.constraints[index]
+        return constraint.args[0] if universals(self._problem, index) else constraint
+
+    def _by_running(self, instance: Instance, program: Program, fuel: int, budget: Budget) -> Judgement:
+        """The judgement of the whole constraint, as far as this instance and its variants tell."""
+        index, body = instance.constraint, self._body(instance.constraint)
+        given = dict(zip(universals(self._problem, index), instance.values, strict=True))
+        truth: bool | str = True
+        for values in self._runner.variants(body, given, program, fuel, budget) if given else [given]:
+            truth = self._runner.truth(substitute(body, values) if values else body, program, fuel, budget)
+            if truth is False:
+                return self._invalid(index, values, program, fuel, budget)
+            if truth == OUT_OF_FUEL:
+                break
+        if isinstance(truth, str):
+            return Inconclusive(truth)
+        return Inconclusive("it holds for a sample") if given else Valid()
+
+    def _invalid(self, index: int, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget) -> Invalid:
+        reason = self._runner.failure(index, self._body(index), values, program, fuel, budget)
+        return Invalid(reason, Instance(index, tuple(values.values())))
+
+    def _attempts(self, index: int, program: Program, budget: Budget) -> Iterator[Judgement]:
+        """Ever dearer ways to judge a constraint. Each is made only if all before it were inconclusive."""
+        endless = False
+        if not universals(self._problem, index):
+            yield (ran := self._by_running(Instance(index), program, _LONG_RUN, budget))
+            endless = ran == Inconclusive(OUT_OF_FUEL)
+        # What a long run of an example does not reach, a few rounds of unrolling do not either.
+        for bound in () if endless else _SHALLOW:
+            judgement, exact = self._by_unfolding(index, program, bound, budget)
+            yield judgement
+            if exact:
+                return
+        yield (doubt := self._by_induction(index, program, _share(budget)))
+        for bound in () if endless else _DEEP:
+            judgement, _ = self._by_unfolding(index, program, bound, budget)
+            yield doubt if isinstance(judgement, Inconclusive) else judgement
+        if endless:
+            yield self._by_running(Instance(index), program, budget.memory_mb * _FUEL_PER_MB, budget)
+
+    def _by_unfolding(self, index: int, program: Program, bound: int, budget: Budget) -> tuple[Judgement, bool]:
+        """A judgement, and whether unrolling further would change nothing."""
+        modes, new = modes_of(self._problem), self._unfolder.variable
+        variables = universals(self._problem, index)
+
+        def of_call(call: Call) -> Bounds:
+            return unfolded_call(call, modes[call.relation], program, self._unfolder, bound, budget)
+
+        try:
+            lower, upper = bounds = bounds_of(self._body(index), of_call, new)
+        except TooLarge:
+            return Inconclusive(_TIMEOUT if budget.spent else "the program is too large to unfold"), True
+        limit = budget if bounds.exact else _share(budget)
+        if not variables and (judgement := self._by_witness(index, program, bounds, limit)):
+            return judgement, bounds.exact
+        if not bounds.exact and self._queries.impossible(negate(lower), limit):
+            return Valid(), False
+        match self._queries.find(negate(upper), variables, limit):
+            case dict() as values:
+                return self._invalid(index, values, program, _SHORT_RUN, budget), bounds.exact
+            case Impossible():
+                return Valid() if bounds.exact else Inconclusive(f"a loop may run more than {bound} times"), False
+            case reason:
+                return Inconclusive(_TIMEOUT if budget.spent else reason), bounds.exact
+
+    def _by_witness(self, index: int, program: Program, bounds: Bounds, budget: Budget) -> Judgement | None:
+        """An example with open values is a query without quantifiers as it stands, but not when it is negated."""
+        hidden, parts = opened(bounds.lower, self._unfolder.variable)
+        if not all(part.pure for part in parts) or any(own.sort.kind == "Opaque" for own in hidden):
+            return None
+        found = self._queries.find(bounds.lower, (), budget)
+        if isinstance(found, dict):
+            return Valid()
+        if isinstance(found, Impossible) if bounds.exact else self._queries.impossible(bounds.upper, budget):
+            return self._invalid(index, {}, program, _SHORT_RUN, budget)
+        return None if bounds.exact or not hidden else Inconclusive("no short run satisfies it")
+
+    def _by_induction(self, index: int, program: Program, budget: Budget) -> Judgement:
+        return Inconclusive("a loop may run for longer than it was unrolled")
+
+
+def _share(budget: Budget) -> Budget:
+    """The time for one attempt, when others may follow."""
+    return budget.at_most(min(budget.seconds_left / 2, _LONGEST_STAGE))

@@ -1,0 +1,170 @@
+"""Judging instances of a constraint by running the program. This needs no solver."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from semgus2chc.ir.build import all_of, exists, negate, substitute
+from semgus2chc.ir.evaluate import Evaluator, evaluate
+from semgus2chc.ir.expr import (
+    FALSE,
+    TRUE,
+    App,
+    Call,
+    Expr,
+    Fresh,
+    Lit,
+    Quantified,
+    Var,
+    calls_in,
+    free_variables,
+    postorder,
+)
+from semgus2chc.ir.literals import literal
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.execute.interpreter import Interpreter, Results
+
+_MOST_PLANS = 5000
+_MOST_SHOWN = 3
+_LONGEST_SHOWN = 200
+
+
+class Runner:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._modes = problem, modes_of(problem)
+        self._interpreter = Interpreter(problem)
+        self._plans: dict[Expr, Plan | None] = {}
+
+    def truth(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> bool | str:
+        """The truth of a closed formula, or why running the program does not tell."""
+        reason = "the constraint cannot be executed"
+        decided: dict[Expr, Expr] = {}
+        for atom in _atoms(formula):
+            universal = isinstance(atom, Quantified) and atom.universal
+            plan = self._plan(negate(atom) if universal else atom)
+            if plan is not None:
+                results = self._interpreter.follow(plan, program, fuel, budget)
+                if results.outputs or results.complete:
+                    decided[atom] = TRUE if bool(results.outputs) != universal else FALSE
+                reason = results.gap or reason
+        rest = substitute(formula, decided)
+        try:
+            return bool(evaluate(rest)) if rest.pure else reason
+        except NoValue as why:
+            return str(why)
+
+    def variants(
+        self, body: Expr, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget
+    ) -> Iterator[dict[Var, Expr]]:
+        """Values with the same inputs, and with outputs more likely to matter: the specified ones, then the real ones.
+
+        An instance with the specified outputs teaches a search most, since it says what to give, not what to avoid.
+        """
+        outputs = {call.args[at] for call in calls_in(body) for at in self._modes[call.relation].outputs}
+        given = {variable: value for variable, value in values.items() if variable not in outputs}
+        if len(given) == len(values):
+            yield values
+            return
+        body = substitute(body, given)
+        specified: dict[Var, Expr] = {}
+        for node in postorder((body,)):
+            if isinstance(node, App) and node.op == "=" and node.pure:
+                for side, other in (node.args, node.args[::-1]):
+                    if isinstance(side, Var) and side in values:
+                        with suppress(NoValue):
+                            specified[side] = literal(evaluate(other), side.sort, self._problem.datatypes)
+        if specified:
+            yield values | specified
+        real: dict[Var, Expr] = {}
+        for call in calls_in(body):
+            results = self._results(call, real, program, fuel, budget)
+            for result in results.outputs[:1] if results else ():
+                for at, value in zip(self._modes[call.relation].outputs, result, strict=True):
+                    if isinstance(variable := call.args[at], Var) and variable in values:
+                        real[variable] = literal(value, variable.sort, self._problem.datatypes)
+        flipped = {variable: negate(value) for variable, value in real.items() if value in (TRUE, FALSE)}
+        yield from (values | changed for changed in (flipped, real) if changed)
+        yield values
+
+    def failure(
+        self, index: int, body: Expr, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget
+    ) -> str:
+        """In words, that a constraint fails for these values of its universals, and what the program gave."""
+        where = f" for {self._assignments(list(values), list(values.values()))}" if values else ""
+        seen = "; ".join(self._observations(substitute(body, values), program, fuel, budget))
+        return f"constraint {index + 1} fails{where}{': ' if seen else ''}{seen}"
+
+    def _assignments(self, variables: Sequence[Var], values: Sequence[Expr]) -> str:
+        texts = [
+            "a huge number" if _is_huge(value) else Printer(self._problem.datatypes).expr(value) for value in values
+        ]
+        texts = [text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…" for text in texts]
+        return ", ".join(f"{own.name} = {text}" for own, text in zip(variables, texts, strict=True))
+
+    def _observations(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> list[str]:
+        """What the program gave in the first few calls of `formula` whose inputs are known, in words."""
+        known: dict[Var, Expr] = {}
+        lines: dict[str, None] = {}
+        for call in calls_in(formula):
+            results = self._results(call, known, program, fuel, budget)
+            if results is None or not (results.outputs or results.complete) or len(lines) == _MOST_SHOWN:
+                continue
+            mode, outputs = self._modes[call.relation], self._modes.outputs(call.relation)
+            inputs = [substitute(call.args[at], known) for at in mode.inputs]
+            shown = []
+            for result in results.outputs[:_MOST_SHOWN]:
+                values = [literal(v, own.sort, self._problem.datatypes) for v, own in zip(result, outputs, strict=True)]
+                shown.append(self._assignments(outputs, values) or "a result")
+                if len(results.outputs) == 1:
+                    arguments = [call.args[at] for at in mode.outputs]
+                    known |= {a: value for a, value in zip(arguments, values, strict=True) if isinstance(a, Var)}
+            where = f"on {self._assignments(self._modes.inputs(call.relation), inputs)}, " if inputs else ""
+            name = self._problem.targets[call.subject].name
+            lines[f"{where}{name} gave {' or '.join(shown) or 'no result'}"] = None
+        return list(lines)
+
+    def _results(
+        self, call: Call, known: dict[Var, Expr], program: Program, fuel: int, budget: Budget
+    ) -> Results | None:
+        arguments = [substitute(call.args[at], known) for at in self._modes[call.relation].inputs]
+        try:
+            inputs = Evaluator((), arguments)()
+        except NoValue:
+            return None
+        return self._interpreter.run(call.relation, program[call.subject], inputs, fuel, budget)
+
+    def _plan(self, formula: Expr) -> Plan | None:
+        if formula not in self._plans:
+            if len(self._plans) > _MOST_PLANS:
+                self._plans, self._interpreter = {}, Interpreter(self._problem)
+            fresh = Fresh.avoiding(formula)
+            variables, parts = opened(formula, lambda sort: fresh("open|", sort))
+            closed = not free_variables(formula)
+            self._plans[formula] = self._modes.plan_of_example(exists(variables, all_of(parts))) if closed else None
+        return self._plans[formula]
+
+
+def _atoms(formula: Expr) -> list[Expr]:
+    """The outermost calls and quantified parts."""
+    atoms: list[Expr] = []
+    pending, seen = [formula], {formula}
+    for node in pending:
+        if isinstance(node, Call | Quantified):
+            atoms.append(node)
+        else:
+            pending += [arg for arg in dict.fromkeys(node.args) if not arg.pure and arg not in seen]
+            seen.update(node.args)
+    return atoms
+
+
+def _is_huge(value: Expr) -> bool:
+    """Python refuses to print a number of thousands of digits."""
+    numbers = [own.value for own in postorder((value,)) if isinstance(own, Lit) and own.sort.kind in ("Int", "Real")]
+    return any((own.numerator * own.denominator).bit_length() > 10_000 for own in numbers)

@@ -1,0 +1,115 @@
+"""The two SMT questions that checking asks, with answers that no division by zero can change.
+
+A solver picks the value of a division by zero as it likes. So its `unsat` holds for every such value, but its `sat`
+holds only for one, and has to be confirmed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from semgus2chc.ir.build import all_of, equals, negate, substitute
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Var, free_variables, postorder
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.sorts import Datatypes
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.quantifiers import NewVariable, opened
+from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+
+_DIVISIONS = ("div", "mod", "/")
+_PARTIAL = (*_DIVISIONS, "field", "seq.nth")
+_ATTEMPTS = 3
+
+UNSPECIFIED = "the answer may depend on a value that is unspecified, such as that of a division by zero"
+UNDECIDED = "the SMT solver did not decide"
+
+
+@dataclass(frozen=True)
+class Impossible:
+    pass
+
+
+Found = dict[Var, Expr] | Impossible | str
+"""Values that make a formula true; or that none do; or why we cannot tell."""
+
+
+def unspecified_parts(*formulas: Expr) -> list[App]:
+    """The applications that may have no specified value."""
+    return [
+        node
+        for node in postorder(formulas)
+        if isinstance(node, App)
+        and node.op in _PARTIAL
+        and not (node.op in _DIVISIONS and isinstance(node.args[1], Lit) and node.args[1].value)
+    ]
+
+
+@dataclass(frozen=True)
+class Queries:
+    datatypes: Datatypes
+    new: NewVariable
+
+    def find(self, formula: Expr, wanted: Sequence[Var], budget: Budget) -> Found:
+        """Values of `wanted`, the free variables of `formula`, that make it true whatever is unspecified."""
+        hidden, parts = opened(formula, self.new)
+        body = all_of(parts)
+        if body is FALSE:
+            return Impossible()
+        if body is TRUE and all(simplest := [some_literal(own.sort, self.datatypes) for own in wanted]):
+            return dict(zip(wanted, filter(None, simplest), strict=True))
+        try:
+            return self._search(formula, body, wanted, hidden, budget)
+        except SolverError as why:
+            return str(why)
+
+    def impossible(self, formula: Expr, budget: Budget) -> bool:
+        """Whether it is proved that nothing makes `formula` true."""
+        body = all_of(opened(formula, self.new)[1])
+        if isinstance(body, Lit):
+            return body is FALSE
+        try:
+            return self._solver(body, budget).check() is Answer.UNSAT
+        except SolverError:
+            return False
+
+    def _solver(self, body: Expr, budget: Budget) -> Smt:
+        smt = Smt(self.datatypes, budget)
+        smt.add(body)
+        return smt
+
+    def _search(self, formula: Expr, body: Expr, wanted: Sequence[Var], hidden: list[Var], budget: Budget) -> Found:
+        smt, partial = self._solver(body, budget), unspecified_parts(body)
+        unknowns = [own for own in (*wanted, *(hidden if partial else ())) if some_literal(own.sort, self.datatypes)]
+        for attempt in range(_ATTEMPTS):
+            answer = smt.check()
+            if answer is not Answer.SAT:
+                return UNSPECIFIED if attempt else Impossible() if answer is Answer.UNSAT else UNDECIDED
+            values = dict(zip(unknowns, smt.values(unknowns), strict=True))
+            shown = {variable: values.get(variable, variable) for variable in wanted}
+            if not partial or self._certain(substitute(body, values), budget):
+                return shown
+            if hidden and self._certain(substitute(formula, shown), budget):
+                return shown
+            smt.add(negate(all_of(equals(variable, value) for variable, value in values.items())))
+            if attempt == 0:
+                smt.add(*_divisors_are_not_zero(partial, set(unknowns)))
+        return UNSPECIFIED
+
+    def _certain(self, closed: Expr, budget: Budget) -> bool:
+        with suppress(NoValue):
+            if closed.pure:
+                return bool(evaluate(closed))
+        return self.impossible(negate(closed), budget)
+
+
+def _divisors_are_not_zero(partial: list[App], free: set[Var]) -> list[Expr]:
+    divisors = [app.args[1] for app in partial if app.op in _DIVISIONS and not isinstance(app.args[1], Lit)]
+    return [
+        negate(equals(divisor, zero))
+        for divisor in divisors
+        if free.issuperset(free_variables(divisor)) and (zero := some_literal(divisor.sort, {}))
+    ]

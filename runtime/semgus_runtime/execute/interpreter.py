@@ -1,0 +1,185 @@
+"""The reference interpreter: every result of a term on an input, for every theory.
+
+Evaluation is tabled. Each goal (a relation, a term and an input) is run once, and whoever waits for it goes on with
+each of its results. So equal runs are shared, a rule may have several results or none, and a loop that comes back to
+a state ends. There is no recursion in Python, however deep the term or long the loop.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from sys import getsizeof
+from typing import NamedTuple
+
+from semgus2chc.ir.build import all_of
+from semgus2chc.ir.evaluate import Evaluator, evaluate
+from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan, Run, value_child
+from semgus2chc.ir.problem import Constructor, Problem, Program, Term
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.budget import Budget
+
+Values = tuple[Value, ...]
+Goal = tuple[str, Term, Values]
+
+DEFAULT_FUEL = 100_000
+OUT_OF_FUEL = "a run did not end within its fuel"
+_BYTES_PER_FUEL = 512
+"""Large values cost fuel too, so that fuel bounds memory."""
+_MOST_KEPT_FUEL = 100_000
+_NO_LIMIT = Budget()
+
+
+@dataclass(frozen=True)
+class Results:
+    """Every one of `outputs` is a result. There may be others if `gap` gives a reason."""
+
+    outputs: tuple[Values, ...]
+    gap: str | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.gap is None
+
+
+class _Stage(NamedTuple):
+    """A plan from some step on. `compute` gives the inputs of `run`, or the plan's outputs if there is no run."""
+
+    test: Callable[..., Values] | None
+    compute: Callable[..., Values]
+    run: Run | None
+    then: _Stage | None
+
+
+class _Entry:
+    """What is known of a goal. A call's subject is a position in `subjects`, where `SELF` is the last."""
+
+    __slots__ = ("results", "subjects", "waiting")
+
+    def __init__(self, subjects: Sequence[Term | Expr]) -> None:
+        self.subjects = subjects
+        self.results: dict[Values, None] = {}
+        self.waiting: list[_Task] = []
+
+
+_Task = tuple[_Entry, _Stage, Values]
+
+
+def _staged(plan: Plan, given: Sequence[Var]) -> _Stage:
+    variables = list(given)
+    parts: list[tuple[Evaluator | None, Evaluator, Run]] = []
+    test = None
+    for is_run, steps in groupby(plan.steps, lambda step: isinstance(step, Run)):
+        if not is_run:
+            test = Evaluator(variables, [all_of(step for step in steps if isinstance(step, Expr))])
+            continue
+        for run in steps:
+            assert isinstance(run, Run)
+            parts.append((test, Evaluator(variables, run.inputs), run))
+            variables += run.outputs
+            test = None
+    stage = _Stage(test, Evaluator(variables, plan.outputs), None, None)
+    for part in reversed(parts):
+        stage = _Stage(*part, stage)
+    return stage
+
+
+class Interpreter:
+    """Keep one for many runs: it prepares each rule once, and remembers recent goals that it finished."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._modes = modes_of(problem)
+        self._rules: dict[tuple[str, Constructor], list[_Stage] | None] = {}
+        self._plans: dict[Plan, _Stage] = {}
+        self._finished: dict[Goal, _Entry] = {}
+        self._kept_fuel = 0
+
+    def run(
+        self, relation: str, term: Term, inputs: Sequence[Value], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
+    ) -> Results:
+        """`inputs` and each result are in the order of the relation's mode. Fuel is about one unit a step of a rule."""
+        goal = (relation, term, tuple(inputs))
+        if goal in self._finished:
+            return Results(tuple(self._finished[goal].results))
+        entry = _Entry((*term.children, term))
+        tasks: deque[_Task] = deque()
+        return self._saturate(entry, {goal: entry}, tasks, self._start(goal, entry, tasks), fuel, budget)
+
+    def follow(self, plan: Plan, program: Program, fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT) -> Results:
+        """The results of a plan whose subjects are targets. The plan of an example has one if the example holds."""
+        if plan not in self._plans:
+            self._plans[plan] = _staged(plan, ())
+        entry = _Entry(program)
+        return self._saturate(entry, {}, deque([(entry, self._plans[plan], ())]), None, fuel, budget)
+
+    def _start(self, goal: Goal, entry: _Entry, tasks: deque[_Task]) -> str | None:
+        """Queue the rules of a goal, or say why they cannot be run."""
+        relation, term, known = goal
+        key = (relation, term.constructor)
+        if key not in self._rules:
+            plans = self._modes.plans(*key)
+            values = [value_child(at, own) for at, own in enumerate(key[1].children) if own.kind != "Term"]
+            given = [*self._modes.inputs(relation), *values]
+            self._rules[key] = None if plans is None else [_staged(plan, given) for plan in plans]
+        stages = self._rules[key]
+        if stages is None:
+            return f"a rule of {term.constructor.name} does not compute its outputs from its inputs"
+        try:
+            known += tuple([evaluate(child) for child in term.children if isinstance(child, Expr)])
+        except NoValue as why:
+            return str(why)
+        tasks.extend([(entry, stage, known) for stage in stages])
+        return None
+
+    def _saturate(
+        self, root: _Entry, table: dict[Goal, _Entry], tasks: deque[_Task], gap: str | None, fuel: int, budget: Budget
+    ) -> Results:
+        finished, spent, next_look = self._finished, 0, 0
+        while tasks:
+            spent += 1
+            if spent >= next_look:
+                if spent > fuel or budget.spent:
+                    return Results(tuple(root.results), OUT_OF_FUEL)
+                next_look = min(spent + 256, fuel + 1)
+            entry, (test, compute, run, then), known = tasks.popleft()
+            try:
+                if test and not test(*known)[0]:
+                    continue
+                values = compute(*known)
+            except NoValue as why:
+                gap = str(why)
+                continue
+            if run is None or then is None:
+                if values not in entry.results:
+                    entry.results[values] = None
+                    tasks.extend([(caller, stage, before + values) for caller, stage, before in entry.waiting])
+                    spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
+                continue
+            term = entry.subjects[run.subject]
+            assert isinstance(term, Term)
+            goal = (run.relation, term, values)
+            callee = finished.get(goal)
+            if callee is None:
+                callee = table.get(goal)
+                if callee is None:
+                    callee = table[goal] = _Entry(entry.subjects if run.subject == SELF else (*term.children, term))
+                    gap = self._start(goal, callee, tasks) or gap
+                    spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
+                callee.waiting.append((entry, then, known))
+            tasks.extend([(entry, then, known + result) for result in callee.results])
+        if gap is None:
+            self._keep(table, spent)
+        return Results(tuple(root.results), gap)
+
+    def _keep(self, table: dict[Goal, _Entry], spent: int) -> None:
+        for entry in table.values():
+            entry.waiting.clear()
+        self._kept_fuel += spent
+        if self._kept_fuel > _MOST_KEPT_FUEL:
+            self._finished, self._kept_fuel = {}, 0
+        else:
+            self._finished |= table
