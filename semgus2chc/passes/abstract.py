@@ -1,0 +1,127 @@
+"""Abstract semantics (the paper's §6.2): keep one bit of each bit-vector, or the residue of each integer.
+
+With `bit:2`, where each bit-vector variable becomes a Bool:
+
+    Sem((and a b), x, r)  ⇐  Sem(a, x, u), Sem(b, x, v), r = bvand(u, v)      becomes      …, r = (u ∧ v)
+    Sem((add a b), x, r)  ⇐  Sem(a, x, u), Sem(b, x, v), r = bvadd(u, v)      becomes      …  (r is any value)
+
+Bools are kept whole, and values of every other sort are dropped. The paper's top is a variable that nothing constrains,
+so a guard that is top enables both rules. Keeping just that much of each value in a derivation gives a derivation in the
+new semantics, with the same term. So every solution stays one, and a proof that there is none carries over.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from semgus2chc.ir.build import all_of, conjuncts, equals, exists, ite, make, rebuild
+from semgus2chc.ir.expr import TRUE, App, Call, Expr, Fresh, Lit, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Mode
+from semgus2chc.ir.problem import Problem, Relation, Rule
+from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.passes.domains import Domain, parse_domain
+
+__all__ = ["Abstract", "parse_domain"]
+
+
+@dataclass(frozen=True)
+class Abstract:
+    domain: Domain
+    name: ClassVar[str] = "abstract"
+
+    def apply(self, problem: Problem) -> Rewritten[Problem]:
+        modes = modes_of(problem)
+        abstracted = replace(
+            problem,
+            relations={name: self._relation(own, modes[name]) for name, own in problem.relations.items()},
+            rules=tuple(self._rule(rule, problem.relations[rule.relation]) for rule in problem.rules),
+            constraints=tuple(map(self._constraint, problem.constraints)),
+        )
+        return Rewritten(abstracted, Precision.OVER)
+
+    def _relation(self, relation: Relation, mode: Mode) -> Relation:
+        kept = {at: sort for at, own in enumerate(relation.params) if (sort := _kept_sort(self.domain, own.sort))}
+        inputs = frozenset(new for new, old in enumerate(kept) if old in mode.inputs)
+        params = tuple(Var(relation.params[at].name, sort) for at, sort in kept.items())
+        return Relation(relation.name, relation.term_type, params, inputs, frozenset(range(len(kept))) - inputs)
+
+    def _rule(self, rule: Rule, relation: Relation) -> Rule:
+        body = _Body(self.domain, (*rule.calls, *rule.facts), rule.children, relation.params)
+        calls = tuple(goal for goal in body.goals if isinstance(goal, Call))
+        return replace(rule, calls=calls, facts=tuple(goal for goal in body.goals if goal.pure))
+
+    def _constraint(self, constraint: Expr) -> Expr:
+        existential = isinstance(constraint, Quantified) and not constraint.universal
+        formula = all_of(_Body(self.domain, constraint.args if existential else (constraint,)).goals)
+        return exists(free_variables(formula), formula)
+
+
+def _kept_sort(domain: Domain, sort: Sort) -> Sort | None:
+    return BOOL if sort == BOOL else domain.sort if domain.tracks(sort) else None
+
+
+class _Body:
+    """The abstraction of goals that must all hold, for some value of their variables."""
+
+    def __init__(
+        self, domain: Domain, goals: Sequence[Expr], children: Sequence[Var] = (), params: Sequence[Var] = ()
+    ) -> None:
+        self._domain, self._children = domain, children
+        self._fresh = Fresh.avoiding(*goals, *children, *params)
+        self._owners = {own.name: own for own in (*children, *params)}
+        self._tops: set[Expr] = set()
+        self._kept: dict[Expr, Expr | None] = {}
+        for node in postorder(goals):
+            self._kept[node] = self._abstract(node) if node.pure else self._goal(node)
+        parts = self._without_idle_tops(conjuncts(*[self._kept[goal] or TRUE for goal in goals]))
+        unknowns = [own for own in free_variables(*parts) if own.sort == domain.sort and own not in children]
+        self.goals = conjuncts(*parts, *map(domain.range_of, unknowns))
+
+    def _top(self, sort: Sort) -> Var:
+        top = self._fresh("top", sort)
+        self._tops.add(top)
+        return top
+
+    def _goal(self, node: Expr) -> Expr:
+        """Calls get more results, which only `and` and `or` are sure to welcome. Any other goal is dropped."""
+        args = tuple([kept for arg in node.args if (kept := self._kept[arg])])
+        if isinstance(node, Call) and all(arg.pure for arg in node.args):
+            return Call(node.relation, node.subject, args)
+        return rebuild(node, args) if isinstance(node, App) and node.op in ("and", "or") else TRUE
+
+    def _abstract(self, node: Expr) -> Expr | None:
+        sort = _kept_sort(self._domain, node.sort)
+        if sort is None:
+            return None
+        if isinstance(node, Lit) or node in self._children:
+            return node if node.sort == BOOL else self._domain.observe(node)
+        if isinstance(node, Var):
+            first = self._owners.setdefault(node.name, node) is node  # Namesakes of two sorts must stay apart.
+            return Var(node.name, sort) if first else self._fresh(node.name, sort)
+        assert isinstance(node, App)
+        args = [self._kept[arg] for arg in node.args]
+        known = tuple([arg for arg in args if arg is not None])
+        if node.op == "ite":
+            return ite(*known)
+        if node.sort != BOOL:
+            return self._domain.transfer(node, args) or self._top(sort)
+        if all(arg.sort == BOOL for arg in node.args):
+            return make(node.op, known, BOOL, node.indices)
+        if node.op == "=" and known:
+            return all_of((equals(*known), self._top(BOOL)))
+        return self._top(BOOL)
+
+    def _without_idle_tops(self, parts: list[Expr]) -> list[Expr]:
+        """Drop each part that a top which occurs nowhere else makes true: `top`, `not top` and `r = top`."""
+        uses = Counter(arg for node in postorder(parts) for arg in node.args) + Counter(parts)
+
+        def idle(part: Expr) -> bool:
+            sides = part.args if isinstance(part, App) and part.op in ("not", "=") else (part,)
+            return uses[part] == 1 and any(side in self._tops and uses[side] == 1 for side in sides)
+
+        return [part for part in parts if not idle(part)]
