@@ -16,7 +16,8 @@ MOST_WIDTH = 65_536
 """Of a bit-vector, and of any other index of an operator."""
 MOST_SORT_SIZE = 1_000
 MOST_EXPANSION = 1_000_000
-"""The nodes that define-funs may add in all, and the productions that chains and constants may."""
+"""The nodes that define-funs may add in all, the productions that chains and constants may, and a library's steps."""
+MOST_LIBRARIES = 100
 MOST_RULES_PER_BODY = 4_096
 """The rules that `or` and `ite` around calls may make of one body."""
 

@@ -9,6 +9,7 @@ from typing import Any
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, head, read, show
 from semgus2chc.frontend.semgus import read_semgus
+from semgus2chc.frontend.short.commands import is_short, read_short
 from semgus2chc.frontend.source import Source, read_source, source_of
 from semgus2chc.frontend.sygus.commands import read_sygus
 
@@ -32,6 +33,8 @@ def load_bundle(bundle: Mapping[str, Any], name: str = "<manifest>") -> Document
 def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -> Document:
     """With `libraries`, those are the only ones there are."""
     nodes = _nodes(source)
+    if is_short(nodes):
+        return read_short(source, nodes, libraries)
     if not any(head(node) == "declare-term-types" for node in nodes):
         return read_sygus(source, nodes)
     return read_semgus(source, nodes)

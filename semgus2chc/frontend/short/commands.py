@@ -1,0 +1,91 @@
+"""The commands of a short-form file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from semgus2chc.frontend.applications import THEORY_NAMES
+from semgus2chc.frontend.constants import constant
+from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.reader import Atom, Group, Node, head
+from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.semgus import read_semgus
+from semgus2chc.frontend.short.functions import Function, read_function
+from semgus2chc.frontend.short.imports import Importer, check_version
+from semgus2chc.frontend.short.library import Library
+from semgus2chc.frontend.short.nodes import descendants, group, name_of, spelled
+from semgus2chc.frontend.short.notation import ShortNotation
+from semgus2chc.frontend.short.specification import Specification
+from semgus2chc.frontend.short.templates import Context
+from semgus2chc.frontend.source import Source
+from semgus2chc.ir.expr import Fresh, Lit, Var
+from semgus2chc.ir.sorts import BOOL, STRING
+
+_BUILT_IN = THEORY_NAMES | {"true", "false"}
+
+
+def is_short(nodes: list[Node]) -> bool:
+    return any(head(node) in ("short-form", "use") for node in nodes)
+
+
+def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] | None) -> Document:
+    """With `bundled`, those are the only libraries there are."""
+    commands = commands_of(nodes)
+    check_version(source, list(commands), "short-form")
+    library = Library(Scope())
+    importer = Importer(library, bundled)
+    definitions = {"use": importer.use, **library.commands}
+    for command in commands:
+        if command.head in definitions:
+            definitions[command.head](command)
+    expansion = _Expansion(library, [command for command in commands[1:] if command.head not in definitions])
+    document = read_semgus(source, expansion.commands)
+    notation = ShortNotation(document.problem, library, list(expansion.functions.values()))
+    return replace(document, notation=notation, libraries=importer.sources)
+
+
+class _Expansion:
+    def __init__(self, library: Library, commands: list[Group]) -> None:
+        self._library, self._scope = library, library.scope
+        examples = [node for command in commands if command.head in library.examples for node in command.items]
+        strings = {constant(node).value: node for node in examples if isinstance(node, Atom) and node.kind == "string"}
+        characters = {character: node for text, node in strings.items() for character in text}
+        self._characters = [spelled(characters[own], Lit(own, STRING), self._scope) for own in sorted(characters)]
+        # No name that the expansion makes up is one of the user's. A library's term type keeps its own.
+        reserved = {name for node in descendants(commands) if (name := name_of(node))}
+        self._names = Fresh(Var(name, BOOL) for name in reserved - self._scope.sorts.keys())
+        self._context = Context(library, {}, max(map(len, strings), default=0), reserved)
+        self.functions: dict[str, Function] = {}
+        self.commands = [own for command in commands for own in self._expanded(command)]
+
+    def _expanded(self, command: Group) -> list[Node]:
+        if command.head in DECLARATIONS:
+            self._declare(command)
+            return [command]
+        if command.head == "synth-fun":
+            function = read_function(command, self._context, self._names, self._characters)
+            self.functions[function.name] = function
+            return function.commands
+        specification = Specification(self._context, self.functions)
+        if command.head == "constraint":
+            formulas = specification.constraint(command)
+        elif command.head == "example":
+            formulas = specification.example(command)
+        elif command.head in self._library.examples:
+            formulas = specification.of_kind(self._library.examples[command.head], command)
+        else:
+            known = ["use", "synth-fun", "constraint", "example", *self._library.commands, *self._library.examples]
+            raise unknown_command(command, known)
+        return [group(command, "constraint", formula) for formula in formulas]
+
+    def _declare(self, command: Group) -> None:
+        DECLARATIONS[command.head or ""](self._scope, command)
+        for node in descendants([command]):
+            if (name := name_of(node)) in _BUILT_IN and (
+                name in self._scope.functions or name in self._scope.variables
+            ):
+                raise node.error(f"`{name}` is built in, and libraries rely on its meaning; expected a new name")
+        if command.head == "define-fun":
+            self._library.add_function(command)

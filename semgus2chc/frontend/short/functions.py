@@ -1,0 +1,82 @@
+"""A synth-fun of the short form, as the term types, relations and synth-fun of SemGuS."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
+from semgus2chc.frontend.short.nodes import group, name_of
+from semgus2chc.frontend.short.phrases import Resolver
+from semgus2chc.frontend.short.semantics import Semantics, Spelling, Type
+from semgus2chc.frontend.short.templates import Context
+from semgus2chc.frontend.source import suggestion
+from semgus2chc.ir.expr import Fresh
+from semgus2chc.ir.sorts import Sort
+
+
+@dataclass(frozen=True)
+class Function:
+    """`signature` is as the user wrote it, and `commands` are its expansion."""
+
+    name: str
+    signature: str
+    sort: Sort
+    context: Context
+    type: Type
+    spellings: Mapping[str, Spelling]
+    commands: list[Node]
+
+
+def read_function(command: Group, context: Context, names: Fresh, characters: list[Node]) -> Function:
+    """`characters` are those of the examples, for a default grammar."""
+    _, name, params, result, *grammar = items(command, "(synth-fun name ((variable sort)…) type grammar)", 4, 6)
+    scope = context.library.scope
+    context = replace(context, state=dict(scope.binders(params)))
+    if any(own.kind == "Term" for own in context.state.values()):
+        raise params.error("expected variables that hold values, found a term type")
+    sort, semantics = scope.sort(result), Semantics(context, names)
+    own = semantics.type(sort, result)
+    grammar = grammar or [_default_grammar(command, context, sort, characters)]
+    nonterminals = _nonterminals(grammar[0], context)
+    if next(iter(nonterminals.values())) != sort:
+        raise grammar[0].error(f"expected the first nonterminal to be of the function's type {sort}")
+    resolver = Resolver(context, nonterminals)
+    rows = []
+    for row in items(grammar[-1], "a grammar", 1):
+        left, stated, listed = items(row, "(nonterminal type (production…))", 3, 3)
+        if (text := symbol(left, "a nonterminal")) not in nonterminals:
+            raise left.error(f"expected a declared nonterminal, found {brief(left)}{suggestion(text, nonterminals)}")
+        if scope.sort(stated) != nonterminals[text]:
+            raise stated.error(f"expected {nonterminals[text]}, as declared for {brief(left)}")
+        kind = semantics.type(nonterminals[text], stated)
+        phrases = [resolver.phrase(node, nonterminals[text]) for node in items(listed, "a list of productions")]
+        productions = [production for phrase in phrases for production in semantics.productions(phrase)]
+        rows.append(group(row, left, kind.name, group(listed, *productions)))
+    declared = [group(command, text, semantics.type(of, grammar[0]).name) for text, of in nonterminals.items()]
+    parts = (name, group(params), own.name, group(grammar[0], *declared), group(grammar[-1], *rows))
+    commands = [*semantics.commands(command), group(command, "synth-fun", *parts)]
+    signature = " ".join(map(show, (name, params, result)))
+    return Function(symbol(name, "a name"), signature, sort, context, own, semantics.spellings, commands)
+
+
+def _nonterminals(listed: Node, context: Context) -> dict[str, Sort]:
+    found: dict[str, Sort] = {}
+    for row in items(listed, "a grammar", 1):
+        name, sort, *_ = items(row, "(nonterminal type (production…))", 2, 3)
+        if (text := symbol(name, "a nonterminal")) in found or text in context.state:
+            raise name.error(f"{brief(name)} is already declared; expected a new name")
+        found[text] = context.library.scope.sort(sort)
+    return found
+
+
+def _default_grammar(command: Group, context: Context, sort: Sort, characters: list[Node]) -> Node:
+    for pattern, grammar in context.library.grammars:
+        if context.library.fit(pattern, sort, {}) is not None:
+            rows = []
+            for row in items(grammar, "a grammar", 1):
+                name, stated, listed = items(row, "(nonterminal type (production…))", 3, 3)
+                parts = [characters if name_of(own) == "characters" else [own] for own in items(listed, "productions")]
+                rows.append(group(row, name, stated, group(listed, *[own for part in parts for own in part])))
+            return group(grammar, *rows)
+    raise command.error(f"expected a grammar: the libraries in use have no default one for {sort}")

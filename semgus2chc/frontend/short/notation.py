@@ -1,0 +1,131 @@
+"""Answers to a short-form problem: in the notation of its grammar, and pretty-printed as its libraries say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+
+from semgus2chc.frontend.document import definitions_in, response
+from semgus2chc.frontend.productions import closed_value
+from semgus2chc.frontend.reader import Group, Node, brief
+from semgus2chc.frontend.short.functions import Function
+from semgus2chc.frontend.short.library import BARE, Library
+from semgus2chc.frontend.short.nodes import is_constant, name_of
+from semgus2chc.frontend.short.semantics import Spelling
+from semgus2chc.frontend.source import InputError, suggestion
+from semgus2chc.ir.build import SCALAR_KINDS
+from semgus2chc.ir.expr import Expr, Lit
+from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
+from semgus2chc.ir.smtlib import Printer, quote
+from semgus2chc.ir.sorts import INT, Sort
+
+
+class ShortNotation:
+    def __init__(self, problem: Problem, library: Library, functions: list[Function]) -> None:
+        self._problem, self._library, self._functions = problem, library, functions
+        self._spellings = {name: own for function in functions for name, own in function.spellings.items()}
+
+    def show(self, program: Program) -> str:
+        pairs = zip(self._functions, program, strict=True)
+        return response([f"(define-fun {function.signature} {self._text(term)})" for function, term in pairs])
+
+    def pretty(self, program: Program) -> str:
+        pairs = zip(self._functions, program, strict=True)
+        text = "\n".join(f"{function.name}: " * (len(program) > 1) + self._pretty(term) for function, term in pairs)
+        return "".join(c if c.isprintable() or c == "\n" else f"\\u{{{ord(c):x}}}" for c in text)
+
+    def read(self, nodes: list[Node]) -> Program:
+        scope, terms = self._library.scope, []
+        definitions = definitions_in(nodes, [function.name for function in self._functions])
+        for function, target, (params, sort, body) in zip(
+            self._functions, self._problem.targets, definitions, strict=True
+        ):
+            if scope.binders(params) != list(function.context.state.items()) or scope.sort(sort) != function.sort:
+                raise params.error(f"expected the signature `{function.signature}`")
+            parser = _Parser(self._problem, self._library, self._spellings, function.context.state)
+            terms.append(parser.whole(self._library.binary(body), target.start))
+        return tuple(terms)
+
+    def _arguments(self, term: Term) -> tuple[Spelling, list[Term | Expr | str]]:
+        spelling, children = self._spellings[term.constructor.name], iter(term.children)
+        return spelling, [next(children) if part is None else part for part in spelling.fixed]
+
+    def _text(self, part: Term | Expr | str) -> str:
+        if isinstance(part, str):
+            return quote(part)
+        if isinstance(part, Expr):
+            return Printer(self._problem.datatypes).expr(part, share=False)
+        spelling, arguments = self._arguments(part)
+        words = [self._text(argument) for argument in arguments]
+        if spelling.name == BARE:
+            return words[0]
+        name = spelling.name if spelling.name == ":=" else quote(spelling.name)
+        return f"({name} {' '.join(words)})" if words else name
+
+    def _pretty(self, part: Term | Expr | str, level: float = -math.inf) -> str:
+        if not isinstance(part, Term):
+            return str(part.value) if isinstance(part, Lit) and part.sort == INT else self._text(part)
+        spelling, arguments = self._arguments(part)
+        pieces = [
+            own if isinstance(own, str) else self._pretty(arguments[own.position], own.level) for own in spelling.pieces
+        ]
+        return f"({''.join(pieces)})" if spelling.level < level else "".join(pieces)
+
+
+class _Parser:
+    """Reads a term by the grammar, since only the grammar says whether `(- 1)` is a constant or a negation."""
+
+    def __init__(
+        self, problem: Problem, library: Library, spellings: Mapping[str, Spelling], state: Mapping[str, Sort]
+    ) -> None:
+        self._grammar, self._library, self._spellings, self._state = problem.grammar, library, spellings, state
+        self._found: dict[Node, dict[str, Term | None]] = {}
+
+    def whole(self, root: Node, start: str) -> Term:
+        if term := self._term(root, start):
+            return term
+        # The last part that fitted nowhere has no failing part inside it.
+        node = max((node for node, tried in self._found.items() if not any(tried.values())), key=lambda own: own.at)
+        name = name_of(node.items[0] if isinstance(node, Group) and node.items else node)
+        known = [*self._state, *(own.name for own in self._spellings.values())]
+        hint = suggestion(name, known) if name and name not in (*known, *self._library.constructs) else ""
+        raise node.error(f"expected a term that the grammar allows here, found {brief(node)}{hint}")
+
+    def _term(self, node: Node, nonterminal: str) -> Term | None:
+        tried = self._found.setdefault(node, {})
+        if nonterminal not in tried:
+            tried[nonterminal] = None
+            for production in self._grammar[nonterminal].productions:
+                if term := self._derived(node, production):
+                    tried[nonterminal] = term
+                    break
+        return tried[nonterminal]
+
+    def _derived(self, node: Node, production: Production) -> Term | None:
+        spelling = self._spellings[production.constructor.name]
+        first, *operands = node.items if isinstance(node, Group) and node.items else [node]
+        if spelling.name == BARE:
+            operands = [node]
+        elif name_of(first) != spelling.name or len(operands) != len(spelling.fixed):
+            return None
+        slots, children = iter(production.slots), []
+        for operand, part in zip(operands, spelling.fixed, strict=True):
+            if isinstance(part, str):
+                if name_of(operand) != part:
+                    return None
+            elif (child := self._child(operand, next(slots) if part is None else part)) is None:
+                return None
+            elif part is None:
+                children.append(child)
+        return Term(production.constructor, tuple(children))
+
+    def _child(self, node: Node, slot: Slot) -> Term | Expr | None:
+        if isinstance(slot, str):
+            return self._term(node, slot)
+        sort, scope = slot if isinstance(slot, Sort) else slot.sort, self._library.scope
+        if name_of(node) not in self._state and (sort.kind not in SCALAR_KINDS or is_constant(node, scope)):
+            with suppress(InputError):
+                value = closed_value(scope, node, sort)
+                return value if isinstance(slot, Sort) or value is slot else None
+        return None

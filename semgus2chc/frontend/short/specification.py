@@ -1,0 +1,144 @@
+"""Examples and constraints that apply a synth-fun, as constraints over its relation.
+
+`(= (f a) 3)` becomes `(exists ((r Int)) (and (IntExpr.Sem f a r) (= r 3)))`, so a run must have a result.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from semgus2chc.frontend.constants import constant
+from semgus2chc.frontend.productions import closed_value
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show
+from semgus2chc.frontend.short.functions import Function
+from semgus2chc.frontend.short.library import ExampleKind
+from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled
+from semgus2chc.frontend.short.semantics import blaming
+from semgus2chc.frontend.short.templates import Context, Declared, Expander
+from semgus2chc.frontend.source import suggestion
+from semgus2chc.ir.expr import Lit
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.sorts import Sort
+
+_Runs = dict[str, tuple[Node, list[Declared]]]
+"""The calls that one formula needs, with their results, by the text of the application."""
+
+
+class Specification:
+    """Each method gives the formulas of one command."""
+
+    def __init__(self, context: Context, functions: Mapping[str, Function]) -> None:
+        self._scope, self._functions = context.library.scope, functions
+        self._expander = Expander(context)
+
+    def constraint(self, command: Group) -> list[Node]:
+        return [self._formula(items(command, "(constraint formula)", 2, 2)[1])]
+
+    def example(self, command: Group) -> list[Node]:
+        _, application, expected = items(command, "(example (function input…) output)", 3, 3)
+        first, *inputs = items(application, "(function input…)", 1)
+        if (name := name_of(first) or "") not in self._functions:
+            raise first.error(f"expected a synth-fun, found {brief(first)}{suggestion(name, self._functions)}")
+        kind = self._functions[name].type
+        count = len(kind.outputs)
+        shape = f"a final value or `_` for each of ({' '.join(own.label for own in kind.outputs)})"
+        given = [expected] if kind.has_one_value else items(expected, shape, count, count)
+        left_open, outputs = [], list[Node]()
+        for node, output in zip(given, kind.outputs, strict=True):
+            if name_of(node) == "_":
+                left_open.append(self._result(name, output))
+            outputs.append(atom(node, left_open[-1].name) if name_of(node) == "_" else self._value(node, output.sort))
+        call = self._call(application, name, inputs, outputs)
+        return [existential(command, self._expander.binders(command, left_open), [call])]
+
+    def of_kind(self, kind: ExampleKind, command: Group) -> list[Node]:
+        """An example that a library defines, for each argument. It is about the latest synth-fun that fits."""
+        for function in reversed([*self._functions.values()]):
+            if (bindings := function.context.library.fit(kind.pattern, function.sort, {})) is not None:
+                break
+        else:
+            raise command.error(f"expected a synth-fun of type {show(kind.pattern)} before this command")
+        formulas = []
+        for node in command.items[1:]:
+            expander = Expander(function.context)
+            env = expander.environment(node, bindings)
+            sort = self._scope.value_sort(expander.one(kind.sort, env))
+            env[kind.parameter] = value = self._value(node, sort)
+            env["self"] = function.type.runnable(atom(node, function.name))
+            closed_value(self._scope, value, sort)
+            with blaming(node):
+                formulas.append(expander.one(kind.formula, env))
+        return formulas
+
+    def _formula(self, node: Node) -> Node:
+        runs: _Runs = {}
+        body = self._hoisted(node, runs)
+        results = [result for _, own in runs.values() for result in own]
+        return existential(node, self._expander.binders(node, results), [*[call for call, _ in runs.values()], body])
+
+    def _hoisted(self, node: Node, runs: _Runs) -> Node:
+        """`node` with a variable for each application. None moves past a binder, or the premises of `=>`."""
+        match node:
+            case Group([Atom(name, "symbol"), *_]) if name in self._functions:
+                if not self._functions[name].type.has_one_value:
+                    raise node.error(f"`{name}` has no single value; expected (at ({name} …) VARIABLE)")
+                return atom(node, self._run(node, runs)[0].name)
+            case Group([Atom("at"), Group() as application, *key]) if application.head in self._functions and key:
+                results = {own.label: own.name for own in self._run(application, runs)}
+                if (label := ".".join(own.text if isinstance(own, Atom) else show(own) for own in key)) not in results:
+                    raise key[0].error(f"expected an output of `{application.head}`{suggestion(label, results)}")
+                return atom(node, results[label])
+            case Group([Atom("forall" | "exists") as word, binders, body]):
+                return group(node, word, binders, self._formula(body))
+            case Group([Atom("let") as word, Group(bindings) as listed, body]):
+                pairs = [items(binding, "a (name expression) pair", 2, 2) for binding in bindings]
+                hoisted = [group(name, name, self._hoisted(value, runs)) for name, value in pairs]
+                return group(node, word, group(listed, *hoisted), self._formula(body))
+            case Group([Atom("match") as word, matched, Group(cases) as listed]):
+                pairs = [items(case, "a (pattern body) case", 2, 2) for case in cases]
+                hoisted = [group(pattern, pattern, self._formula(body)) for pattern, body in pairs]
+                return group(node, word, self._hoisted(matched, runs), group(listed, *hoisted))
+            case Group([Atom("=>") as word, *premises, conclusion]):
+                return group(node, word, *[self._hoisted(own, runs) for own in premises], self._formula(conclusion))
+            case Group(parts):
+                return group(node, *[self._hoisted(part, runs) for part in parts])
+        return node
+
+    def _run(self, application: Group, runs: _Runs) -> list[Declared]:
+        name, inputs = application.head or "", [self._hoisted(own, runs) for own in application.items[1:]]
+        text = show(group(application, application.items[0], *inputs))
+        if text not in runs:
+            results = [self._result(name, output) for output in self._functions[name].type.outputs]
+            outputs: list[Node] = [atom(application, result.name) for result in results]
+            runs[text] = (self._call(application, name, inputs, outputs), results)
+        return runs[text][1]
+
+    def _result(self, name: str, output: Declared) -> Declared:
+        serial = len(self._expander.taken)
+        return output._replace(name=self._expander.fresh(f"{name}.{output.label}" + f".{serial}" * (serial > 0)))
+
+    def _call(self, where: Node, name: str, inputs: list[Node], outputs: list[Node]) -> Node:
+        kind = self._functions[name].type
+        if len(inputs) != len(kind.inputs):
+            labels = " ".join(own.label for own in kind.inputs)
+            raise where.error(f"`{name}` expects {len(kind.inputs)} arguments ({labels}), found {len(inputs)}")
+        values = [self._value(node, own.sort) for node, own in zip(inputs, kind.inputs, strict=True)]
+        return group(where, kind.relation, name, *values, *outputs)
+
+    def _value(self, node: Node, sort: Sort) -> Node:
+        """Spells out the two shorthands for values: a numeral for a bit-vector, and `(array element…)`."""
+        if sort.kind == "BitVec" and isinstance(node, Atom) and node.kind == "numeral":
+            number, size = constant(node).value, 1 << sort.width
+            if not -size // 2 <= number < size:
+                raise node.error(f"expected a number that fits in {sort.width} bits, found {brief(node)}")
+            return spelled(node, Lit(number % size, sort), self._scope)
+        if sort.kind != "Array" or head(node) != "array" or "array" in self._scope.functions:
+            return node
+        index, element = sort.args
+        zero = some_literal(sort, self._scope.datatypes)
+        if zero is None or index.kind not in ("Int", "BitVec"):
+            raise node.error(f"`array` expects numbers as indices and a sort with literals, found {sort}")
+        result = spelled(node, zero, self._scope)
+        for at, own in enumerate(items(node, "(array element…)")[1:]):
+            result = group(own, "store", result, self._value(numeral(own, at), index), self._value(own, element))
+        return result
