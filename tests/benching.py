@@ -13,7 +13,7 @@ SEMGUS_RUN = [sys.executable, "-m", "semgus_runtime"]
 # The mock solver runs the problem's comment lines as a shell script, so each problem says how its run goes.
 MOCK = """sh -c 'eval "$(sed -n "s/^;; //p" "$1")"' mock {}"""
 
-IDENTITY = """
+SUCCESSOR = """
 (set-logic LIA)
 (synth-fun f ((x Int)) Int ((S Int)) ((S Int (x 1 (+ S S)))))
 (declare-var x Int)
@@ -21,10 +21,13 @@ IDENTITY = """
 (check-synth)
 """
 
+LIBRARY = "(library 1) (use integers) (define-operator twice ((a Int)) Int (+ a a))"
+USES_LIBRARY = '(short-form 1) (use "mine.sgl") (synth-fun f ((x Int)) Int ((E Int (x (twice E))))) (example (f 3) 6)'
+
 
 def scripted(path, script):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text("".join(f";; {line}\n" for line in script.splitlines()) + IDENTITY)
+    path.write_text("".join(f";; {line}\n" for line in script.splitlines()) + SUCCESSOR)
     return path
 
 

@@ -7,15 +7,15 @@ from __future__ import annotations
 
 import re
 import sys
-from pathlib import Path
 
-from semgus2chc.frontend.reader import Atom, Group, Node, Source, read, show
+from semgus2chc.frontend.reader import Atom, Group, Node, read, show
+from semgus2chc.frontend.source import InputError, Source, read_source
 
 _RENAMED = {"InputVariable": "Variable"}
 
 
-def modern(text: str) -> str:
-    return "\n".join([_modern(command) for command in read(Source("problem", text))])
+def modern(source: Source) -> str:
+    return "\n".join([_modern(command) for command in read(source)])
 
 
 def _modern(node: Node) -> str:
@@ -49,17 +49,15 @@ def main(argument: str) -> None:
     solver.setOption("incremental", "false")
     solver.setOption("output-language", "sygus2")
     parser = cvc5.InputParser(solver, symbols)
-    problem = modern(Path(argument).read_text(encoding="utf-8-sig", errors="replace"))
-    parser.setStringInput(cvc5.InputLanguage.SYGUS_2_1, problem, argument)
+    parser.setStringInput(cvc5.InputLanguage.SYGUS_2_1, modern(read_source(argument)), argument)
     while not (command := parser.nextCommand()).isNull():
         print(command.invoke(solver, symbols), end="")
 
 
 if __name__ == "__main__":
-    sys.setrecursionlimit(100_000)
     try:
         main(sys.argv[1])
     except ImportError:
         sys.exit("cvc5 is not installed: pip install 'semgus2chc[cvc5]'")
-    except RuntimeError as error:
+    except (RuntimeError, InputError) as error:
         sys.exit(" ".join(str(error).split()))

@@ -1,24 +1,41 @@
-"""A problem with all that it reads, so that it can be told from a changed one and sent to another machine."""
+"""A problem with its user's libraries, so that it can be told from a changed one and sent to another machine."""
 
 from __future__ import annotations
 
 import base64
+import contextlib
 import hashlib
 import json
 from pathlib import Path
 
 Parcel = dict[str, str]
+"""Contents in Base64, by path from the problem's folder. The problem comes first."""
 
 
 def pack(path: Path) -> Parcel:
-    return {path.name: base64.b64encode(path.read_bytes()).decode()}
+    content = path.read_bytes()
+    files = {path.name: content}
+    # Loading takes a while, and a problem can name a library's file only by this suffix (with zeros, in UTF-16).
+    if b".sgl" in content.replace(b"\0", b""):
+        from semgus2chc.frontend.load import load
+        from semgus2chc.frontend.source import InputError
+
+        with contextlib.suppress(InputError):  # the run will be rejected, and say why
+            for reference, source in load(path).libraries.items():
+                if reference.startswith("./"):  # the others are shipped
+                    files[reference.removeprefix("./")] = Path(source.name).read_bytes()
+    return {name: base64.b64encode(content).decode() for name, content in files.items()}
 
 
 def unpack(parcel: Parcel, folder: Path) -> Path:
-    folder.mkdir()
+    """Writes below `folder` only, and returns the problem's path. A library with an absolute path is left out."""
+    home = folder.joinpath(*["in"] * max(Path(name).parts.count("..") for name in parcel))
+    home.mkdir(parents=True)
     for name, content in parcel.items():
-        (folder / name).write_bytes(base64.b64decode(content))
-    return folder / next(iter(parcel))
+        if not Path(name).is_absolute():
+            (home / name).parent.mkdir(parents=True, exist_ok=True)
+            (home / name).write_bytes(base64.b64decode(content))
+    return home / next(iter(parcel))
 
 
 def digest(path: Path) -> str:
