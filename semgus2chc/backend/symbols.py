@@ -14,10 +14,9 @@ from semgus2chc.ir.operators import ALIASES, OPERATORS
 from semgus2chc.ir.smtlib import KEYWORDS, Printer
 from semgus2chc.ir.sorts import Datatypes, Sort
 
-_RESERVED = frozenset(
-    {*KEYWORDS, *OPERATORS, *ALIASES}
-    | set(["Bool", "Int", "Real", "String", "RegLan", "Array", "Seq", "BitVec", "char", "divisible", "exp", "sin", "cos", "tan", "sec", "csc", "cot", "sqrt", "arcsin", "arccos", "arctan", "arcsec", "arccsc", "arccot", "pi", "tuple", "bag", "iand", "eqrange", "sep", "pto", "wand", "rem", "iff", "if", "fp", "RNE", "RNA", "RTP", "RTN", "RTZ"])
-)  # fmt: skip
+_OTHER_THEORIES = """Bool Int Real String RegLan Array Seq BitVec char divisible exp sin cos tan sec csc cot sqrt arcsin
+    arccos arctan arcsec arccsc arccot pi tuple bag iand eqrange sep pto wand rem iff if fp RNE RNA RTP RTN RTZ"""
+_RESERVED = frozenset({*KEYWORDS, *OPERATORS, *ALIASES, *_OTHER_THEORIES.split()})
 
 
 class Symbols(Printer):
@@ -29,10 +28,15 @@ class Symbols(Printer):
         self._fresh = Fresh()
         self._names: dict[Hashable, str] = {}
         self.forget_variables()
+        for sort, variants in datatypes.items():  # First, so that these names do not depend on the encoding.
+            if sort.kind == "Data":
+                self.sort(sort)
+                for variant in variants:
+                    self.variant(sort, variant.name)
 
-    def forget_variables(self) -> None:
+    def forget_variables(self, taken: Iterable[Var] = ()) -> None:
         """Starts a new scope, in which the short names are free again."""
-        self._fresh_variable = Fresh()
+        self._fresh_variable = Fresh(taken)
         self._variables: dict[Var, str] = {}
 
     def declared(self, kind: str, hint: str, key: Hashable) -> str:

@@ -44,7 +44,7 @@ def _define_sort(scope: Scope, command: Group) -> None:
 
 def _declare_sort(scope: Scope, command: Group) -> None:
     _, name, *arity = items(command, "(declare-sort name arity)", 2, 3)
-    params = tuple(placeholder(at) for at in range(index(*arity) if arity else 0))
+    params = tuple(placeholder(at) for at in range(index(arity[0]) if arity else 0))
     scope.declare_sort(name, len(params), Sort("Opaque", params, name=symbol(name, "the name of a sort")))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
@@ -52,7 +53,7 @@ def read_relation(
     hints: dict[str, set[int]] = {":input": set(), ":output": set()}
     while head(body) == "!":
         _, body, *attributes = items(body, "(! (match …) :input (…) :output (…))", 2)
-        for keyword, listed in zip(attributes, attributes[1:], strict=False):
+        for keyword, listed in pairwise(attributes):
             if isinstance(keyword, Atom) and keyword.text in hints:
                 hints[keyword.text] |= _hinted(listed, params, warnings)
     term = signature.term
@@ -76,6 +77,7 @@ def read_relation(
     warnings += [
         listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value") for own in rest
     ]
+    rules = list({(rule.constructor, rule.children, rule.calls, rule.facts): rule for rule in rules}.values())
     inputs = frozenset(hints[":input"])
     return Relation(signature.name, term.sort, params, inputs, frozenset(hints[":output"]) - inputs), rules
 

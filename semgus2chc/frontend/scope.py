@@ -159,7 +159,7 @@ class Scope:
         return sort
 
 
-_BUILT_IN = {
+_BUILT_IN: dict[str, tuple[int, Sort]] = {
     **{sort.kind: (0, sort) for sort in (BOOL, INT, REAL, STRING, REGLAN)},
     "Array": (2, array(placeholder(0), placeholder(1))),
     "Seq": (1, sequence(placeholder(0))),

@@ -106,10 +106,12 @@ class _Reader:
             constructors: dict[str, Constructor] = {}
             for node in items(body, "a list of constructors"):
                 first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
-                if (text := symbol(first, "a constructor's name")) in constructors:
+                own = Constructor(symbol(first, "a constructor's name"), sort, tuple(map(self._child, rest)))
+                if constructors.get(own.name) == own:
+                    self.warnings.append(first.warning(f"{brief(first)} is declared twice in {sort}, alike"))
+                elif constructors.setdefault(own.name, own) is not own:
                     raise first.error(f"{brief(first)} is declared twice in {sort}; expected a new name")
-                constructors[text] = Constructor(text, sort, tuple(map(self._child, rest)))
-                self.spellings[constructors[text]] = show(first)
+                self.spellings[own] = show(first)
             self._term_types[sort] = tuple(constructors.values())
 
     def _child(self, node: Node) -> Sort:

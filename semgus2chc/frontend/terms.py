@@ -191,7 +191,7 @@ class Elaborator:
             name, *sort, value = items(binding, "a (name expression) pair", 2, 3)  # SyGuS v1 states the sort.
             if symbol(name, "a variable's name") in values:
                 raise name.error(f"{brief(name)} is bound twice in this list; expected a new name")
-            values[symbol(name, "a name")] = self.of_sort(value, self.scope.sort(*sort)) if sort else self._any(value)
+            values[symbol(name, "a name")] = self.of_sort(value, self.scope.sort(sort[0])) if sort else self._any(value)
         shadowed = self._bind(values.items())
         result = self._any(body)
         self._unbind(shadowed)

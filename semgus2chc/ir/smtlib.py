@@ -10,9 +10,9 @@ from fractions import Fraction
 from semgus2chc.ir.expr import App, Call, Expr, Lit, Quantified, Var, postorder
 from semgus2chc.ir.sorts import Datatypes, Sort
 
-KEYWORDS = frozenset(
-    ["!", "_", "as", "let", "forall", "exists", "match", "par", "lambda", "true", "false", "BINARY", "DECIMAL", "HEXADECIMAL", "NUMERAL", "STRING", "assert", "echo", "exit", "pop", "push", "reset", "include", "simplify"]
-)
+_KEYWORDS = """! _ as let forall exists match par lambda true false BINARY DECIMAL HEXADECIMAL NUMERAL STRING
+    assert echo exit pop push reset include simplify"""
+KEYWORDS = frozenset(_KEYWORDS.split())
 _SIMPLE = re.compile(r"(?!-?[0-9])[A-Za-z0-9~!@$%^&*_+=<>.?/-]+")
 
 

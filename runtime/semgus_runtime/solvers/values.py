@@ -42,7 +42,7 @@ class ValueReader:
         name = symbol(items(items(binders, "one variable", 1, 1)[0], "a variable", 2, 2)[0], "a name")
         index = Var(name, sort.args[0])
         cell = elaborate(self._scope, body, {name: index}, sort.args[1])
-        tests = {
+        tests: dict[Expr, Expr] = {
             test: next(side for side in test.args if side is not index)
             for test in postorder((cell,))
             if isinstance(test, App) and test.op == "=" and index in test.args

@@ -1,0 +1,129 @@
+"""A Horn system in CHC-COMP form: its text, in the pieces that the runner checks and replays."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from semgus2chc.backend.symbols import Symbols
+from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
+from semgus2chc.ir.expr import App, Expr, Fresh, Var, postorder
+from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate
+from semgus2chc.ir.literals import literal
+from semgus2chc.ir.sorts import Sort
+
+
+class AtomText(NamedTuple):
+    predicate: str
+    args: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return f"({self.predicate} {' '.join(self.args)})" if self.args else self.predicate
+
+
+@dataclass(frozen=True)
+class ClauseText:
+    """`variables` are (name, sort) pairs. `recipe` is as the manifest has it."""
+
+    variables: tuple[tuple[str, str], ...]
+    body: tuple[AtomText, ...]
+    constraint: str
+    head: AtomText | None
+    recipe: dict[str, Any] | None = None
+
+    @property
+    def premise(self) -> str:
+        parts = [*map(str, self.body), *([self.constraint] if self.constraint != "true" or not self.body else [])]
+        return parts[0] if len(parts) == 1 else f"(and {' '.join(parts)})"
+
+    def __str__(self) -> str:
+        binders = " ".join([f"({name} {sort})" for name, sort in self.variables])
+        return f"(assert (forall ({binders})\n  (=> {self.premise}\n      {self.head or 'false'})))"
+
+
+@dataclass(frozen=True)
+class HornFile:
+    """`predicates` has the sorts of each one's arguments. The last clause is the query."""
+
+    sort_declarations: tuple[str, ...]
+    predicates: dict[str, tuple[str, ...]]
+    clauses: tuple[ClauseText, ...]
+
+    def __str__(self) -> str:
+        declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in self.predicates.items()]
+        commands = ["(set-logic HORN)", *self.sort_declarations, *declared, *map(str, self.clauses)]
+        return "\n".join([*commands, "(check-sat)", "(exit)", ""])
+
+
+def write_horn(system: HornSystem) -> HornFile:
+    writer = _Writer(Symbols(system.datatypes))
+    clauses = tuple(writer.clause(clause) for clause in (*system.clauses, system.query))
+    return HornFile(tuple(writer.symbols.sort_declarations(writer.sorts)[0]), writer.predicates, clauses)
+
+
+class _Writer:
+    def __init__(self, symbols: Symbols) -> None:
+        self.symbols = symbols
+        self.sorts: dict[Sort, None] = {}
+        self.predicates: dict[str, tuple[str, ...]] = {}
+
+    def clause(self, clause: Clause) -> ClauseText:
+        nodes = postorder(clause.exprs)
+        if any(type(node) is App and node.op == "abs" for node in nodes):
+            clause = _without_abs(clause)
+            nodes = postorder(clause.exprs)
+        self.sorts.update(dict.fromkeys([node.sort for node in nodes]))
+        self.symbols.forget_variables()
+        variables = [node for node in nodes if type(node) is Var]
+        names = {own: self.symbols.variable(own) for own in variables}
+        fresh, facts = Fresh(variables), []
+        standing: dict[Expr, Var] = {}
+
+        def name(expr: Expr, avoid: set[str] | None = None) -> str:
+            """Every argument is a variable, and those of the head differ."""
+            own = expr if isinstance(expr, Var) else standing.get(expr)
+            if own is None or (avoid and names[own] in avoid):
+                new = fresh(own.name if own else "term" if expr.sort.kind == "Term" else "v", expr.sort)
+                facts.append(equals(new, own or expr))
+                names[own := new] = self.symbols.variable(new)
+                standing.setdefault(expr, new)
+            if avoid is not None:
+                avoid.add(names[own])
+            return names[own]
+
+        def atom(own: Atom, avoid: set[str] | None = None) -> AtomText:
+            args = (*own.terms, *own.args)
+            return AtomText(self._declare(own.predicate, args), tuple([name(arg, avoid) for arg in args]))
+
+        head = clause.head and atom(clause.head, set())
+        body = tuple([atom(own) for own in clause.body])
+        recipe = None
+        if clause.recipe:
+            made = clause.recipe.constructor
+            parts = [
+                {"nonterminal": part.nonterminal, "atom": part.atom}
+                if isinstance(part, Child)
+                else {"value": name(part)}
+                for part in clause.recipe.parts
+            ]
+            recipe = {"constructor": made and [made.term_type.name, made.name], "parts": parts}
+        binders = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
+        constraint = self.symbols.expr(all_of([*facts, *clause.facts]))
+        return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, recipe)
+
+    def _declare(self, predicate: Predicate, args: tuple[Expr, ...]) -> str:
+        name = self.symbols.declared(predicate.kind, ".".join(filter(None, predicate[1:])), predicate)
+        if name not in self.predicates:
+            self.predicates[name] = tuple([self.symbols.sort(arg.sort) for arg in args])
+        return name
+
+
+def _without_abs(clause: Clause) -> Clause:
+    """Golem aborts on `abs`."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder(clause.exprs):
+        done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
+        if isinstance(own, App) and own.op == "abs":
+            negative = apply("<", own.args[0], literal(0, own.sort, {}))
+            done[node] = ite(negative, apply("-", own.args[0]), own.args[0])
+    return clause.with_exprs(done[expr] for expr in clause.exprs)

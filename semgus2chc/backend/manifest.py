@@ -1,0 +1,49 @@
+"""The comments that head a compiled file: a few lines for people, then JSON for the runner."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from dataclasses import dataclass
+from typing import Any
+
+FORMAT = 1
+PREFIX = ";@ "
+"""Begins each line of the JSON, which is ASCII and is cut into lines at no particular place."""
+_WIDTH = 4000
+
+_UNSAT = {True: "realizable: the derivation holds a program", False: "only a candidate, which must still be checked"}
+_SAT = {True: "unrealizable: no program meets the specification", False: "nothing: a program may need more iterations"}
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """Plain data, with the field names that the file has. See docs/formats.md."""
+
+    passes: list[str]
+    precision: str
+    encoding: dict[str, Any]
+    instances: list[dict[str, Any]]
+    recipes: list[dict[str, Any] | None]
+    source: dict[str, Any]
+
+    def text(self, body: str, options: str) -> str:
+        """The comments to put before `body`."""
+        fields = {"format": FORMAT, "digest": self.digest(body), **vars(self)}
+        # Each line ends in a `;` of its own, since editors strip a final space.
+        encoded = json.dumps(fields, separators=(",", ":"))
+        lines = [
+            f"; Compiled by semgus2chc with {options}",
+            f"; sat   means {_SAT[self.precision in ('exact', 'over')]}.",
+            f"; unsat means {_UNSAT[self.precision in ('exact', 'under')]}.",
+            f"; Precision: {self.precision}. Passes: {', '.join(self.passes)}.",
+            "; `semgus-run decode THIS-FILE ANSWER` checks a solver's output, and makes a SyGuS response of it.",
+            *(f"{PREFIX}{encoded[at : at + _WIDTH]};" for at in range(0, len(encoded), _WIDTH)),
+        ]
+        return "\n".join([*lines, ""])
+
+    def digest(self, body: str) -> str:
+        """Of the manifest and the commands, without their white space, so that an edit to either shows."""
+        digest = hashlib.sha256(json.dumps(vars(self), sort_keys=True).encode())
+        digest.update(body.encode(errors="replace").translate(None, b" \t\r\n"))
+        return digest.hexdigest()

@@ -1,0 +1,153 @@
+"""A problem as a standard SemGuS file."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+from semgus2chc.backend.symbols import Symbols, sorts_in
+from semgus2chc.ir.build import all_of, exists, substitute
+from semgus2chc.ir.expr import SELF, Call, Expr, Fresh, Var
+from semgus2chc.ir.grammar import reachable
+from semgus2chc.ir.operators import OPERATORS
+from semgus2chc.ir.problem import Constructor, Problem, Production, Relation, Rule, Slot, Target
+from semgus2chc.ir.smtlib import quote
+from semgus2chc.ir.sorts import BOOL, Sort
+
+
+def write_semgus(problem: Problem) -> str:
+    return "\n\n".join(filter(None, _Writer(problem).commands())) + "\n"
+
+
+class _Writer(Symbols):
+    """Term types, constructors and targets keep their names, so that an answer fits the original file too."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._public: dict[Hashable, str] = {}
+        self._sort_names = Fresh(
+            Var(name, BOOL) for name in ("Bool", "Int", "Real", "String", "RegLan", "Array", "Seq")
+        )
+        self._function_names = Fresh(Var(name, BOOL) for name in (*OPERATORS, "true", "false"))
+        super().__init__(problem.datatypes)
+        self._targets = [self._name(self._function_names, own.name, own) for own in problem.targets]
+        constructors = [own for listed in problem.term_types.values() for own in listed]
+        self._nonterminal_names = Fresh(Var(own.name, BOOL) for own in constructors)
+        self._constructor_names = {sort: Fresh() for sort in problem.term_types}
+        self._taken = [Var(name.strip("|"), BOOL) for name in self._targets]
+
+    def _name(self, fresh: Fresh, hint: str, key: Hashable) -> str:
+        if key not in self._public:
+            self._public[key] = quote(fresh.name(hint.replace("|", "_")))
+        return self._public[key]
+
+    def sort(self, sort: Sort) -> str:
+        return self._name(self._sort_names, sort.name, sort) if sort.kind == "Term" else super().sort(sort)
+
+    def _constructor(self, constructor: Constructor, children: Sequence[str]) -> str:
+        name = self._name(self._constructor_names[constructor.term_type], constructor.name, constructor)
+        return f"({name} {' '.join(children)})" if children else name
+
+    def _relation(self, name: str) -> str:
+        # A variable has no dot, so it cannot hide a relation that has one.
+        return self._name(self._function_names, name if "." in name else f"{name}.Sem", ("relation", name))
+
+    def _nonterminal(self, name: str) -> str:
+        return self._name(self._nonterminal_names, name, ("nonterminal", name))
+
+    def commands(self) -> list[str]:
+        problem = self._problem
+        roots = [*problem.constraints, *(own for rule in problem.rules for own in (*rule.calls, *rule.facts))]
+        roots += [param for relation in problem.relations.values() for param in relation.params]
+        children = [child for listed in problem.term_types.values() for own in listed for child in own.children]
+        declarations, _ = self.sort_declarations([*sorts_in(roots), *children])
+        constraints = []
+        for constraint in problem.constraints:
+            self.forget_variables(self._taken)
+            constraints.append(f"(constraint {self._formula(constraint, self._targets)})")
+        return [
+            "\n".join(declarations),
+            self._term_types(),
+            self._semantics(),
+            *map(self._synth_fun, problem.targets, self._targets),
+            "\n".join(constraints),
+            "(check-synth)",
+        ]
+
+    def _term_types(self) -> str:
+        rows = []
+        for constructors in self._problem.term_types.values():
+            shown = [self._constructor(own, [self._child(sort) for sort in own.children]) for own in constructors]
+            rows.append(f"({' '.join(own if own[0] == '(' else f'({own})' for own in shown)})")
+        heads = " ".join(f"({self.sort(sort)} 0)" for sort in self._problem.term_types)
+        return f"(declare-term-types\n  ({heads})\n  ({_lines(rows, 3)}))"
+
+    def _child(self, sort: Sort) -> str:
+        """A bare `(Seq Int)` would look like a selector and a sort."""
+        return f"({self._function_names.name('value')} {self.sort(sort)})" if sort.kind == "Seq" else self.sort(sort)
+
+    def _semantics(self) -> str:
+        pairs = [self._definition(relation) for relation in self._problem.relations.values()]
+        signatures, bodies = _lines([own for own, _ in pairs], 3), _lines([own for _, own in pairs], 3)
+        return f"(define-funs-rec\n  ({signatures})\n  ({bodies}))" if pairs else ""
+
+    def _definition(self, relation: Relation) -> tuple[str, str]:
+        term = Var("|t", relation.term_type)
+        cases = []
+        for constructor in self._problem.term_types[relation.term_type]:
+            self._enter(term, relation)
+            children = [Var(f"|k{at}", sort) for at, sort in enumerate(constructor.children)]
+            pattern = self._constructor(constructor, [self.variable(child) for child in children])
+            bodies = [
+                self._body(rule, relation, term, children)
+                for rule in self._problem.rules_of(relation.name, constructor)
+            ]
+            cases.append(f"({pattern} {_lines(bodies or ['false'], 10)})")
+        self._enter(term, relation)
+        body = f"(match {self.variable(term)}\n       ({_lines(cases, 8)}))"
+        hints = [
+            f"{keyword} ({' '.join(self.variable(relation.params[at]) for at in sorted(positions))})"
+            for keyword, positions in ((":input", relation.input_hints), (":output", relation.output_hints))
+            if positions
+        ]
+        signature = f"({self._relation(relation.name)} {self.binders([term, *relation.params])} Bool)"
+        return signature, f"(! {body}\n      {' '.join(hints)})" if hints else body
+
+    def _enter(self, term: Var, relation: Relation) -> None:
+        self.forget_variables()
+        self.binders([term, *relation.params])
+
+    def _body(self, rule: Rule, relation: Relation, term: Var, children: list[Var]) -> str:
+        known = {*relation.params, *rule.children}
+        body = exists([own for own in rule.variables if own not in known], all_of((*rule.calls, *rule.facts)))
+        subjects = [self.variable(own) for own in (*children, term)]
+        assert subjects[SELF] == self.variable(term)
+        return self._formula(substitute(body, dict(zip(rule.children, children, strict=True))), subjects)
+
+    def _formula(self, formula: Expr, subjects: list[str]) -> str:
+        def items(call: Call) -> list[str | Expr]:
+            return [self._relation(call.relation), subjects[call.subject], *call.args]
+
+        return self.expr(formula, items)
+
+    def _synth_fun(self, target: Target, name: str) -> str:
+        grammar = self._problem.grammar
+        used = [grammar[own] for own in reachable(grammar, [target.start])]
+        heads = [f"{self._nonterminal(own.name)} {self.sort(own.term_type)}" for own in used]
+        rows = [
+            f"({head} ({' '.join(map(self._production, own.productions))}))"
+            for head, own in zip(heads, used, strict=True)
+        ]
+        listed = " ".join(f"({head})" for head in heads)
+        return f"(synth-fun {name} () {self.sort(used[0].term_type)}\n  ({listed})\n  ({_lines(rows, 3)}))"
+
+    def _production(self, production: Production) -> str:
+        return self._constructor(production.constructor, [self._slot(slot) for slot in production.slots])
+
+    def _slot(self, slot: Slot) -> str:
+        if isinstance(slot, str):
+            return self._nonterminal(slot)
+        return f"(Constant {self.sort(slot)})" if isinstance(slot, Sort) else self.expr(slot, share=False)
+
+
+def _lines(rows: list[str], indent: int) -> str:
+    return ("\n" + " " * indent).join(rows)

@@ -1,0 +1,86 @@
+"""The `semgus2chc` command."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from semgus2chc import commandline as options
+from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.backend.semgus_file import write_semgus
+from semgus2chc.compiler import horn_text, semgus_passes, semgus_text
+from semgus2chc.frontend.load import load
+from semgus2chc.ir.horn import HornSystem
+from semgus2chc.ir.problem import Problem
+from semgus2chc.output import refuse_to_overwrite, write_output
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import Instantiate
+from semgus2chc.passes.pipeline import horn_passes
+
+app = options.new_app()
+
+
+class Emit(StrEnum):
+    HORN = "horn"
+    SEMGUS = "semgus"
+
+
+@app.command(epilog="Example: semgus2chc max.sl -o max.smt2 && z3 max.smt2")
+def compile_problem(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A SemGuS, SyGuS or short-form problem; - is stdin.")],
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. Default: stdout.")] = None,
+    terms: options.TermsOption = None,
+    vectorize: options.VectorizeOption = None,
+    fuse: options.FuseOption = None,
+    abstract: options.AbstractOption = None,
+    unroll: options.UnrollOption = None,
+    examples: options.ExamplesOption = None,
+    emit: Annotated[Emit, typer.Option(help="Horn clauses, or standard SemGuS.")] = Emit.HORN,
+    dump_after: Annotated[str | None, typer.Option(metavar="PASS", help="Print this pass's result on stderr.")] = None,
+    depfile: Annotated[Path | None, typer.Option(help="Write a Make rule that names the libraries read.")] = None,
+    version: options.VersionOption = False,
+) -> None:
+    """Compile a synthesis problem to Horn clauses: sat means unrealizable, and unsat realizable."""
+    encoding = options.encoding_of(
+        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll
+    )
+    encoding = encoding or Encoding()
+    if emit == Emit.SEMGUS:
+        if terms is not None or fuse:
+            raise typer.BadParameter("--terms and --fuse shape Horn clauses, and --emit semgus stops before those")
+        encoding = replace(encoding, vectorize=bool(vectorize))
+    if depfile and not output:
+        raise typer.BadParameter("--depfile needs -o, which names the rule's target")
+    document = load(file)
+    options.warn(document.warnings)
+    passes = semgus_passes(document, encoding) if emit == Emit.SEMGUS else [Instantiate(()), *horn_passes(encoding)]
+    if dump_after not in (None, *(names := [step.name for step in passes])):
+        raise typer.BadParameter(f"--dump-after names a pass that runs: {', '.join(names) or 'here, none does'}")
+    libraries = [source.name for source in document.libraries.values()]
+    for path in filter(None, (output, depfile)):
+        refuse_to_overwrite(path, [document.source.name, *libraries])
+
+    def dump(name: str, result: Problem | HornSystem) -> None:
+        if name == dump_after:
+            options.say((write_semgus(result) if isinstance(result, Problem) else str(write_horn(result))).rstrip())
+
+    text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump)
+    if depfile:
+        write_output(depfile, _make_rule(str(output), libraries))
+    write_output(output, text)
+
+
+def _make_rule(target: str, prerequisites: list[str]) -> str:
+    """Each prerequisite gets an empty rule too, so that deleting a library is no error of Make's."""
+    escapes = str.maketrans({"$": "$$", **{special: f"\\{special}" for special in " #:"}})
+    # Make cannot quote these at all, and would read what follows them as a recipe or an assignment.
+    target, *names = [
+        own.translate(escapes).translate(str.maketrans(";=\n\t%", "?????")) for own in (target, *prerequisites)
+    ]
+    return "".join([f"{target}: {' '.join(names)}\n", *(f"{name}:\n" for name in names)])
+
+
+def main() -> None:
+    options.run_app(app, "semgus2chc")

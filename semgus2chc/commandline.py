@@ -1,0 +1,105 @@
+"""What the two commands share: the encoding options, `--version`, and how they end."""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import signal
+import sys
+from collections.abc import Iterable
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from semgus2chc.frontend.source import InputError
+from semgus2chc.output import OutputError, write_output
+from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.version import __version__
+
+_DEFAULT = Encoding()
+_MOST_WARNINGS = 5
+
+
+def _option(*names: str, about: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=about, metavar=metavar, show_default=False)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        write_output(None, f"semgus2chc {__version__}\n")
+        raise typer.Exit
+
+
+TermsOption = Annotated[
+    Terms | None, _option("--terms", about=f"How terms are represented. Default: {_DEFAULT.terms}.")
+]
+VectorizeOption = Annotated[
+    bool | None, _option("--vectorize/--no-vectorize", about="Run a term on all examples at once. Default: on.")
+]
+FuseOption = Annotated[bool | None, _option("--fuse/--no-fuse", about="Build a term while running it. Default: on.")]
+AbstractOption = Annotated[
+    str | None, _option("--abstract", metavar="bit:I|mod:M", about="Track one bit, or a residue. Over-approximates.")
+]
+UnrollOption = Annotated[
+    int | None, _option("--unroll", metavar="N", about="Allow each loop N iterations. Under-approximates.")
+]
+ExamplesOption = Annotated[
+    str | None, _option("--examples", metavar="1,3", about="Keep only these constraints. Over-approximates.")
+]
+VersionOption = Annotated[
+    bool, typer.Option("--version", help="Print the version and exit.", callback=_print_version, is_eager=True)
+]
+
+
+def new_app() -> typer.Typer:
+    settings = {"help_option_names": ["-h", "--help"]}
+    return typer.Typer(
+        add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False, context_settings=settings
+    )
+
+
+def encoding_of(examples: str | None, **choices: Any) -> Encoding | None:
+    """None if no encoding option was given."""
+    if examples is not None:
+        numbers = [own.strip() for own in examples.split(",")]
+        choices["examples"] = tuple(int(own) if own.isdecimal() else 0 for own in numbers)
+    given = {name: value for name, value in choices.items() if value is not None}
+    try:
+        return Encoding(**given) if given else None
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
+def say(message: str) -> None:
+    """On standard error, which may be closed."""
+    with contextlib.suppress(OSError):
+        print(message, file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    warnings = list(warnings)
+    for warning in warnings[:_MOST_WARNINGS]:
+        say(warning)
+    if len(warnings) > _MOST_WARNINGS:
+        say(f"… and {len(warnings) - _MOST_WARNINGS} more warnings")
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    raise SystemExit(128 + number)
+
+
+def run_app(app: typer.Typer, name: str) -> None:
+    """A rejected input or a failed write is a message and status 1. A signal unwinds, so that clean-ups run."""
+    signal.signal(signal.SIGTERM, _terminate)
+    gc.set_threshold(200_000, 20, 50)  # The IR is millions of small objects with no cycles among them.
+    try:
+        app(prog_name=name)
+        return
+    except (InputError, OutputError) as error:
+        message = str(error)
+    except MemoryError:
+        message = f"{name}: error: out of memory"
+    except RecursionError:
+        message = f"{name}: error: the input nests too deeply"
+    say(message)
+    sys.exit(1)

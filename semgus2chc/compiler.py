@@ -1,0 +1,80 @@
+"""The whole compiler: a document in, the text of a Horn file or of a SemGuS file out."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.backend.manifest import Manifest
+from semgus2chc.backend.semgus_file import write_semgus
+from semgus2chc.backend.symbols import Symbols
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.load import load, loads
+from semgus2chc.frontend.source import InputError
+from semgus2chc.ir.expr import Var
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.pipeline import Hook, Step, horn_passes, problem_passes, run
+
+
+def compile_file(path: str | Path, encoding: Encoding | None = None) -> str:
+    """The Horn file, with its manifest, of the problem at `path`. Raises `InputError`."""
+    return horn_text(load(path), encoding or Encoding())
+
+
+def compile_text(text: str, encoding: Encoding | None = None) -> str:
+    """The Horn file, with its manifest, of the problem in `text`. Raises `InputError`."""
+    return horn_text(loads(text), encoding or Encoding())
+
+
+def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | None:
+    """The positions that `--examples` names."""
+    if encoding.examples is None:
+        return None
+    if (last := max(encoding.examples)) > (count := len(document.problem.constraints)):
+        raise InputError(f"{document.source.name}: error: --examples names constraint {last}, but there are {count}")
+    return sorted({number - 1 for number in encoding.examples})
+
+
+def _instantiate(document: Document, encoding: Encoding) -> Instantiate:
+    return Instantiate(seed_instances(document.problem, only=chosen_constraints(document, encoding)))
+
+
+def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
+    first = _instantiate(document, encoding)
+    passes: list[Step] = [first, *horn_passes(encoding)]
+    compiled = run(passes, document.problem, hook)
+    file = write_horn(compiled.result)
+    manifest = Manifest(
+        passes=[step.name for step in passes],
+        precision=compiled.precision.value,
+        encoding=asdict(encoding),
+        instances=[instance_data(document.problem, own) for own in first.instances],
+        recipes=[clause.recipe for clause in file.clauses],
+        source=document.bundle(),
+    )
+    body = str(file)
+    return manifest.text(body, str(encoding)) + body
+
+
+def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:
+    """With nothing to do, the specification is not weakened to examples, and the file is only converted."""
+    passes = problem_passes(encoding)
+    return [_instantiate(document, encoding), *passes] if passes or encoding.examples else []
+
+
+def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
+    passes = semgus_passes(document, encoding)
+    rewritten = run(passes, document.problem, hook)
+    names = ", ".join(step.name for step in passes) or "none"
+    return f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}.\n\n{write_semgus(rewritten.result)}"
+
+
+def instance_data(problem: Problem, instance: Instance) -> dict[str, Any]:
+    """An instance as manifests and certificates store it. A variable that stays universal is null."""
+    printer = Symbols(problem.datatypes)
+    values = [None if isinstance(value, Var) else printer.expr(value) for value in instance.values]
+    return {"constraint": instance.constraint + 1, "values": values}

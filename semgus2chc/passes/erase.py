@@ -1,0 +1,52 @@
+"""Drop the terms from a fused system, leaving one relation over states for each nonterminal.
+
+    run.E.N(+(a, b), x, r) <- run.E.A(a, x, u), run.E.B(b, x, v), r = u + v
+    run.E.N(x, r) <- run.E.A(x, u), run.E.B(x, v), r = u + v
+
+If no term is run twice, a derivation spells one program, and the verdict is the same. Otherwise each run may pick
+another term, which over-approximates.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from semgus2chc.ir.horn import Child, Clause, HornSystem, Recipe
+from semgus2chc.passes.base import Precision, Rewritten
+
+
+@dataclass(frozen=True)
+class Erase:
+    """The grammar was trimmed, so a child that is not run has some term, or else the start has no clause at all."""
+
+    name: ClassVar[str] = "erase"
+
+    def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        defined = system.definitions()
+        clauses = [own for own in system.clauses if own.head and own.head.predicate.kind != "syn"]
+        query = system.query
+        if all(atom.predicate in defined for atom in query.body):
+            query = _erased(query)
+        else:
+            query = replace(query, body=tuple(replace(atom, terms=()) for atom in query.body))
+        erased = HornSystem(tuple(map(_erased, clauses)), query, system.datatypes)
+        twice = any(map(_runs_a_term_twice, [*clauses, system.query]))
+        return Rewritten(erased, Precision.OVER if twice else Precision.EXACT)
+
+
+def _runs_a_term_twice(clause: Clause) -> bool:
+    own = clause.head.terms if clause.head and clause.recipe else ()
+    terms = [*own, *(term for atom in clause.body for term in atom.terms)]
+    return len(set(terms)) < len(terms)
+
+
+def _erased(clause: Clause) -> Clause:
+    kept = [at for at, atom in enumerate(clause.body) if atom.predicate.kind != "syn"]
+    moved: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
+    recipe = clause.recipe and Recipe(
+        clause.recipe.constructor,
+        tuple(replace(own, atom=moved.get(own.atom)) if isinstance(own, Child) else own for own in clause.recipe.parts),
+    )
+    body = tuple(replace(clause.body[at], terms=()) for at in kept)
+    return Clause(clause.head and replace(clause.head, terms=()), body, clause.facts, recipe)

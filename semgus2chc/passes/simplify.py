@@ -1,0 +1,99 @@
+"""Remove what cannot matter: useless clauses, variables that are copies or constants, and idle arguments.
+
+    S(x, y, x1, y1) <- E(x, y, v), x1 = v, y1 = y          where no rule reads y, and the query leaves it open
+    S(x, v) <- E(x, v)
+
+The query is derived by the same clauses as before, so the verdict and the recipes carry over.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from semgus2chc.ir.build import conjuncts
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
+from semgus2chc.ir.horn import Clause, HornSystem, Predicate
+from semgus2chc.passes.arguments import without_idle_arguments
+from semgus2chc.passes.base import Rewritten
+
+_MOST_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Simplify:
+    name: ClassVar[str] = "simplify"
+
+    def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        system = _useful(system)
+        system = replace(system, clauses=tuple(map(_propagated, system.clauses)), query=_propagated(system.query))
+        return Rewritten(without_idle_arguments(_useful(system)))
+
+
+def _useful(system: HornSystem) -> HornSystem:
+    """Only the clauses that can fire, and that the query reaches."""
+    clauses = [clause for clause in system.clauses if FALSE not in clause.facts]
+    missing = Counter({at: len(clause.body) for at, clause in enumerate(clauses)})
+    users: dict[Predicate, list[int]] = {}
+    for at, clause in enumerate(clauses):
+        for atom in clause.body:
+            users.setdefault(atom.predicate, []).append(at)
+    firing = [clause for clause in clauses if not clause.body]
+    derivable = set()
+    for clause in firing:
+        if clause.head and clause.head.predicate not in derivable:
+            derivable.add(clause.head.predicate)
+            for at in users.get(clause.head.predicate, ()):
+                missing[at] -= 1
+                firing += [] if missing[at] else [clauses[at]]
+    query = system.query
+    if FALSE in query.facts or not all(atom.predicate in derivable for atom in query.body):
+        return replace(system, clauses=(), query=Clause(None, (), (FALSE,)))
+    definitions = replace(system, clauses=tuple(own for at, own in enumerate(clauses) if not missing[at])).definitions()
+    kept, reached = [query], set()
+    for clause in kept:
+        for atom in clause.body:
+            if atom.predicate not in reached:
+                reached.add(atom.predicate)
+                kept += definitions[atom.predicate]
+    return replace(system, clauses=tuple(kept[1:]))
+
+
+def _propagated(clause: Clause) -> Clause:
+    for _ in range(_MOST_ROUNDS):
+        clause = replace(clause, facts=tuple(conjuncts(*clause.facts)))
+        copies = _copies(clause)
+        if not copies:
+            break
+        clause = clause.substituted(copies)
+    return replace(clause, facts=tuple(conjuncts(*clause.facts)))
+
+
+def _copies(clause: Clause) -> dict[Expr, Expr]:
+    """Variables that a fact sets to another variable or to a constant. The head's names are kept by preference."""
+    named = {*clause.head.terms, *clause.head.args} if clause.head else set()
+    copies: dict[Expr, Expr] = {}
+
+    def root(leaf: Expr) -> Expr:
+        path = []
+        while leaf in copies:
+            path.append(leaf)
+            leaf = copies[leaf]
+        copies.update(dict.fromkeys(path, leaf))
+        return leaf
+
+    for fact in clause.facts:
+        match fact:
+            case Var():
+                sides = (root(fact), TRUE)
+            case App("not", (Var() as flag,)):
+                sides = (root(flag), FALSE)
+            case App("=", (left, right)) if not left.args and not right.args:
+                sides = (root(left), root(right))
+            case _:
+                continue
+        copy, original = sorted(sides, key=lambda side: (not isinstance(side, Var), side in named))
+        if copy is not original and isinstance(copy, Var):
+            copies[copy] = original
+    return {copy: root(copy) for copy in list(copies)}
