@@ -1,0 +1,32 @@
+"""No program satisfies the examples, since a skeleton has none even if all that it leaves out may do anything.
+
+The data is the skeleton's `depth` and `unroll`. The check builds the one query again, for a fresh solver. It trusts
+that encoding and Z3.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from semgus2chc.ir.problem import Problem
+from semgus_runtime.budget import Budget
+from semgus_runtime.execute.skeleton import Skeleton, TooLarge
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.solvers.smt import Answer, Smt
+
+
+def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+    smt = Smt(examples.datatypes, budget)
+    try:
+        skeleton = Skeleton(examples, int(data["depth"]), int(data["unroll"]), budget)
+        smt.add(*skeleton.shape)
+        for constraint in examples.constraints:
+            smt.add(*skeleton.satisfies(constraint, budget))
+    except TooLarge:
+        return Inconclusive("the skeleton is too large to build")
+    match smt.check():
+        case Answer.UNSAT:
+            return Valid()
+        case Answer.SAT:
+            return Invalid("the skeleton does not rule out every program")
+    return Inconclusive("the solver did not decide the skeleton")

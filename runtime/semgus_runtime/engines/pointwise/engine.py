@@ -1,0 +1,55 @@
+"""The engine: refute the grammar by its pieces, or else cover the specification and write that in the grammar."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+from semgus2chc.ir.problem import Problem, Term
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.engines.pointwise.cover import cover
+from semgus_runtime.engines.pointwise.formulas import Choices
+from semgus_runtime.engines.pointwise.rebuild import Rebuilder
+from semgus_runtime.engines.pointwise.refute import refutation
+from semgus_runtime.engines.pointwise.spellings import layouts
+from semgus_runtime.engines.protocol import Task
+from semgus_runtime.execute.functions import Specification, specification_of
+from semgus_runtime.outcomes import Inconclusive, Outcome, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.solvers.smt import Smt
+
+_LARGEST = 200_000
+"""Of a term as a tree, which is how a grammar makes us print it."""
+
+
+@dataclass(frozen=True)
+class Pointwise:
+    name: ClassVar[str] = "pointwise"
+
+    def solve(self, task: Task) -> Outcome:
+        problem, budget = task.problem, task.budget
+        specification = specification_of(problem)
+        if specification is None:
+            return Stopped(Why.UNSUITED, "the specification does not apply one function to one tuple of arguments")
+        choices = Choices(specification, problem.datatypes)
+        proof = refutation(problem, specification, choices, budget)
+        if proof is not None and isinstance(check_proof(problem, (), proof, budget), Valid):
+            return Unrealizable((), proof)
+        for term in terms(problem, specification, choices, budget):
+            if term.size <= (task.size_limit or _LARGEST):
+                match check_program(problem, (term,), budget):
+                    case Valid():
+                        return Realizable((term,))
+                    case Inconclusive(reason):
+                        return Stopped(Why.UNVERIFIED, reason, (term,))
+        return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "found no solution that fits the grammar")
+
+
+def terms(problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> Iterator[Term]:
+    found = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
+    rebuilder = Rebuilder(problem, specification.arguments, budget)
+    for goal in dict.fromkeys(layouts(found)) if found else ():
+        if (term := rebuilder.term(problem.targets[0].start, specification.relation, goal)) is not None:
+            yield term
