@@ -77,7 +77,8 @@ class Importer:
         shipped = sorted(own.stem for own in SHIPPED.glob(f"*{SUFFIX}"))
         near = sorted(f'"{own.name}"' for own in Path(node.source.name).parent.glob(f"*{SUFFIX}"))
         listed = f"shipped: {', '.join(shipped)}" + (f"; in this folder: {', '.join(near)}" if near else "")
-        raise node.error(f"there is no library {brief(node)} ({listed}){suggestion(show(node), shipped + near)}")
+        hint = suggestion(show(node), shipped) or suggestion(f'"{path.name}"', near)
+        raise node.error(f"there is no library {brief(node)} ({listed}){hint}")
 
     def _define(self, source: Source) -> None:
         nodes = read(source)

@@ -108,7 +108,7 @@ class Resolver:
         if operands == [node]:
             return f"the libraries in use have no term like {brief(node)}"
         expected = " or ".join(dict.fromkeys(f"({' '.join(map(_wanted, own.params))})" for own in candidates[::-1]))
-        found = " ".join(self._described(operand) for operand in operands[:8])
+        found = " ".join([self._described(operand) for operand in operands[:8]])
         return f"`{candidates[0].name}` expects {expected}, found ({found})"
 
     def _described(self, node: Node) -> str:
