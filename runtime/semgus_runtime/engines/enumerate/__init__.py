@@ -1,0 +1,40 @@
+"""The engines that enumerate terms: bottom-up over behaviours here, and over statements with loops in `loops`."""
+
+from __future__ import annotations
+
+from semgus2chc.ir.expr import SELF
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import universals
+from semgus_runtime.engines.cegis import Cegis
+from semgus_runtime.engines.enumerate.bottom_up import BottomUp
+from semgus_runtime.engines.enumerate.subgoals import subgoals_of
+from semgus_runtime.engines.protocol import Entry
+
+_MOST_EXAMPLES = 32
+_MOST_BOOLEAN_EXAMPLES = 512
+"""A Bool takes one bit a lane, so many examples cost less than many rounds."""
+_FIRST_OF_MANY = 8
+
+
+def entries(problem: Problem) -> list[Entry]:
+    return _bottom_up(problem)
+
+
+def _bottom_up(problem: Problem) -> list[Entry]:
+    problem = trimmed(problem)
+    looping = {rule.constructor for rule in problem.rules if any(call.subject == SELF for call in rule.calls)}
+    starts = [problem.grammar[target.start].productions for target in problem.targets]
+    if any(own and all(production.constructor in looping for production in own) for own in starts):
+        return []
+    share = 0.5 if looping else 3
+    if any(universals(problem, index) for index in range(len(problem.constraints))):
+        blind, subgoals = Cegis(BottomUp(general=True)), subgoals_of(problem)
+        if not subgoals:
+            return [Entry(blind, share)]
+        return [Entry(Cegis(BottomUp(subgoals, general=True)), share), Entry(blind, share / 4)]
+    modes = modes_of(problem)
+    boolean = all(own.sort.kind in ("Bool", "RegLan") for name in problem.relations for own in modes.outputs(name))
+    few = len(problem.constraints) <= (_MOST_BOOLEAN_EXAMPLES if boolean else _MOST_EXAMPLES)
+    return [Entry(Cegis(BottomUp(), None if few else _FIRST_OF_MANY), share)]

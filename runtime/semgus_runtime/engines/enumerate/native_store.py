@@ -1,0 +1,156 @@
+"""The store for Bool, Int and bit-vectors, whose rows are built, hashed and compared by native code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from semgus2chc.ir.expr import Expr, Lit
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.engines.enumerate.goals import Pin
+from semgus_runtime.engines.enumerate.stores import Flags, Full, Indices
+from semgus_runtime.execute.native import kernels
+from semgus_runtime.execute.native.expressions import fits_word, has_native_code
+from semgus_runtime.execute.native.factor import factored
+from semgus_runtime.execute.native.lanes import LEAST_INT
+from semgus_runtime.execute.native.rows import Chunk, Rows, Selection
+from semgus_runtime.execute.space.behaviours import Behaviour, fixed_behaviour, fixed_parts
+from semgus_runtime.execute.space.cells import Space, Way
+from semgus_runtime.execute.space.examples import Layout
+
+_BATCH_BYTES = 1 << 19
+"""A batch should still be in the cache when it is hashed."""
+_LARGEST_BATCH = 1 << 13
+_MOST_ROWS = (1 << 32) - 2
+
+
+@lru_cache(maxsize=256)
+def _prepared(outputs: tuple[Expr, ...]) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
+    """The outputs to compile, and their parts that are computed beforehand, in whatever theory."""
+    outputs = factored(outputs)
+    return outputs, tuple(part for part in fixed_parts(outputs) if not isinstance(part, Lit))
+
+
+def is_native(space: Space, cells: Sequence[int]) -> bool:
+    for cell in (space.cells[at] for at in cells):
+        if not all(fits_word(column.sort) for column in cell.columns):
+            return False
+        for outputs, fixed in (_prepared(cell.stored(way)) for way in cell.ways if way.children):
+            if not (all(fits_word(part.sort) for part in fixed) and has_native_code(outputs, set(fixed))):
+                return False
+    return True
+
+
+class _Kernel(NamedTuple):
+    combine: Callable[..., int]
+    fixed: Rows
+
+
+class _Arena:
+    """The rows of one cell, and their hash table."""
+
+    def __init__(self, chunk: Chunk, chunks: int) -> None:
+        self.chunk, self.size, self.count = chunk, chunk.row_size(chunks), 0
+        self.rows: Rows = np.empty((0, self.size), np.uint8)
+        self.table = np.zeros(1 << 10, np.uint64)
+        self.address = 0
+
+    @property
+    def used(self) -> int:
+        """In bytes, with the serial that the bank keeps for each row."""
+        return self.count * (self.size + 8) + self.table.nbytes
+
+
+class NativeStore:
+    def __init__(self, layout: Layout, cells: Sequence[int], memory: int) -> None:
+        self._layout, self._memory = layout, memory
+        sorts = {cell: tuple(column.sort for column in layout.space.cells[cell].columns) for cell in cells}
+        boolean = all(sort.kind == "Bool" for own in sorts.values() for sort in own)
+        self._lanes = (16 if len(layout.lanes) <= 16 else 32) if boolean else 8
+        self._chunks = -(-len(layout.lanes) // self._lanes)
+        self._arenas = {cell: _Arena(Chunk(own, self._lanes), self._chunks) for cell, own in sorts.items()}
+        widest = max((arena.size for arena in self._arenas.values()), default=1)
+        self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // widest))
+        self.lossless = True
+        self._serials = np.zeros(self.batch, np.int64)
+        self._hashes = np.zeros(self.batch + kernels.LOOKAHEAD, np.int64)
+        self._buffers = (self._serials.ctypes.data, self._hashes.ctypes.data)
+        self._kernels: dict[Way, _Kernel | None] = {}
+        self._admitter = kernels.admitter()
+
+    def count(self, cell: int) -> int:
+        return self._arenas[cell].count if cell in self._arenas else 0
+
+    def add(self, cell: int, behaviour: Behaviour) -> bool:
+        arena = self._arenas[cell]
+        self._reserve(arena, 1)
+        try:
+            arena.rows[arena.count] = arena.chunk.pack(behaviour, self._chunks)
+        except OverflowError:
+            self.lossless = False
+            return False
+        return bool(self._admit(arena, 1))
+
+    def combine(self, cell: int, way: Way, ranges: Sequence[range], serials: range) -> Indices:
+        if way not in self._kernels:
+            self._kernels[way] = self._compile(cell, way)
+        arena, kernel, written = self._arenas[cell], self._kernels[way], 0
+        if kernel:
+            self._reserve(arena, len(serials))
+            arguments = [arena.address + arena.count * arena.size, arena.size, self._buffers[0], serials.start]
+            arguments += [len(serials), self._chunks, kernel.fixed.ctypes.data]
+            for child, rows in zip(map(self._arenas.__getitem__, way.children), ranges, strict=True):
+                arguments += [child.address + rows.start * child.size, len(rows), child.size]
+            written = kernel.combine(*arguments)
+        self.lossless &= written == len(serials)
+        return self._serials[: self._admit(arena, written)].copy()
+
+    def values(self, cell: int, column: int, lane: int, rows: Selection) -> list[Value]:
+        arena = self._arenas[cell]
+        return list(arena.chunk.values(arena.rows, column, lane, rows).tolist())
+
+    def meeting(self, cell: int, pin: Pin, rows: Selection) -> Flags:
+        arena = self._arenas[cell]
+        values = arena.chunk.values(arena.rows, pin.column, pin.lane, rows)
+        if values.dtype == np.int64 and not LEAST_INT <= pin.value <= ~LEAST_INT:
+            return np.zeros(len(values), bool)
+        cared = values if pin.care is None else np.bitwise_and(values, values.dtype.type(pin.care))
+        return np.asarray(cared == values.dtype.type(pin.value))
+
+    def _compile(self, cell: int, way: Way) -> _Kernel | None:
+        outputs, fixed = _prepared(self._layout.space.cells[cell].stored(way))
+        chunk = Chunk(tuple(part.sort for part in fixed), self._lanes)
+        try:
+            row = chunk.pack(fixed_behaviour(self._layout, fixed), self._chunks)
+        except (NoValue, OverflowError):
+            return None
+        children = tuple(self._arenas[child].chunk for child in way.children)
+        return _Kernel(kernels.combiner(outputs, fixed, children, self._lanes), row)
+
+    def _admit(self, arena: _Arena, count: int) -> int:
+        table = (arena.table.ctypes.data, len(arena.table) - 1)
+        kept = self._admitter(arena.address, arena.size // 8, arena.count, count, *self._buffers, *table)
+        arena.count += kept
+        return kept
+
+    def _reserve(self, arena: _Arena, more: int) -> None:
+        """Make room for a batch. Pages that are not yet written take no memory."""
+        needed, slots = arena.count + more, len(arena.table)
+        while 2 * needed > slots:
+            slots *= 4 if slots < 1 << 22 else 2
+        extra = more * arena.size + 8 * (slots - len(arena.table))
+        if needed > _MOST_ROWS or extra + sum(own.used for own in self._arenas.values()) > self._memory:
+            raise Full
+        if needed > len(arena.rows):
+            # The last step is a long one, so that the copy is never a large part of the memory.
+            capacity = 4 * needed if 64 * needed * arena.size < self._memory else self._memory // arena.size + 1
+            rows = np.empty((capacity, arena.size), np.uint8)
+            rows[: arena.count] = arena.rows[: arena.count]
+            arena.rows, arena.address = rows, rows.ctypes.data
+        if slots > len(arena.table):
+            arena.table, count, arena.count = np.zeros(slots, np.uint64), arena.count, 0
+            for start in range(0, count, self.batch):
+                self._admit(arena, min(self.batch, count - start))
