@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.short.phrases import Resolver
-from semgus2chc.frontend.short.semantics import Semantics, Spelling, Type
+from semgus2chc.frontend.short.semantics import Semantics, Spelling, Type, blaming
 from semgus2chc.frontend.short.templates import Context
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.ir.expr import Fresh
@@ -37,7 +38,17 @@ def read_function(command: Group, context: Context, names: Fresh, characters: li
         raise params.error("expected variables that hold values, found a term type")
     sort, semantics = scope.sort(result), Semantics(context, names)
     own = semantics.type(sort, result)
-    grammar = grammar or [_default_grammar(command, context, sort, characters)]
+    default = None if grammar else _default_grammar(command, context, sort, characters)
+    with blaming(command) if default else nullcontext():
+        expanded = _grammar([default] if default else grammar, context, sort, semantics)
+    commands = [*semantics.commands(command), group(command, "synth-fun", name, group(params), own.name, *expanded)]
+    signature = " ".join(map(show, (name, params, result)))
+    return Function(symbol(name, "a name"), signature, sort, context, own, semantics.spellings, commands)
+
+
+def _grammar(grammar: list[Node], context: Context, sort: Sort, semantics: Semantics) -> list[Node]:
+    """The list of nonterminals, which `grammar` may lack, and the productions."""
+    scope = context.library.scope
     nonterminals = _nonterminals(grammar[0], context)
     if next(iter(nonterminals.values())) != sort:
         raise grammar[0].error(f"expected the first nonterminal to be of the function's type {sort}")
@@ -53,11 +64,8 @@ def read_function(command: Group, context: Context, names: Fresh, characters: li
         phrases = [resolver.phrase(node, nonterminals[text]) for node in items(listed, "a list of productions")]
         productions = [production for phrase in phrases for production in semantics.productions(phrase)]
         rows.append(group(row, left, kind.name, group(listed, *productions)))
-    declared = [group(command, text, semantics.type(of, grammar[0]).name) for text, of in nonterminals.items()]
-    parts = (name, group(params), own.name, group(grammar[0], *declared), group(grammar[-1], *rows))
-    commands = [*semantics.commands(command), group(command, "synth-fun", *parts)]
-    signature = " ".join(map(show, (name, params, result)))
-    return Function(symbol(name, "a name"), signature, sort, context, own, semantics.spellings, commands)
+    declared = [group(grammar[0], text, semantics.type(of, grammar[0]).name) for text, of in nonterminals.items()]
+    return [group(grammar[0], *declared), group(grammar[-1], *rows)]
 
 
 def _nonterminals(listed: Node, context: Context) -> dict[str, Sort]:

@@ -18,6 +18,9 @@ Bindings = dict[str, Sort | int]
 BARE = "_"
 """The name of the constructs that are written as their one argument alone."""
 
+_SORTS = ("Bool", "Int", "Real", "String", "RegLan")
+_MOST_INDICES = 8
+
 
 class TermType(NamedTuple):
     pattern: Node
@@ -128,7 +131,9 @@ class Library:
         _, name, ranges, sort = items(command, "(define-tuple name ((index first last)…) sort)", 4, 4)
         if (text := symbol(name, "a tuple's name")) in (*self.shapes, "State"):
             raise name.error(f"the tuple {brief(name)} is already defined; expected a new name")
-        self.shapes[text] = Shape(items(ranges, "a list of (index first last) ranges", 1), sort)
+        self.shapes[text] = Shape(
+            items(ranges, f"1 to {_MOST_INDICES} (index first last) ranges", 1, _MOST_INDICES), sort
+        )
 
     def _construct(self, command: Group) -> None:
         _, name, binders, result, *rest = items(command, f"({command.head} name ((parameter type)…) type body)", 5)
@@ -155,9 +160,6 @@ class Library:
         self.examples[symbol(name, "a command's name")] = ExampleKind(
             symbol(parameter, "a name"), sort, pattern, formula
         )
-
-
-_SORTS = ("Bool", "Int", "Real", "String", "RegLan")
 
 
 def _bound(bindings: Bindings, name: str, meaning: Sort | int) -> Bindings | None:

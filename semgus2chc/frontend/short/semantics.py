@@ -27,6 +27,9 @@ from semgus2chc.ir.sorts import STRING, Sort
 Fixed = str | Expr | None
 """The variable or the constant that is part of a constructor, or None for an argument that stays a child."""
 
+_COST_OF_CHOICE = 10
+"""The steps of expansion that each further production of a `(Variable S)` counts for."""
+
 
 class Hole(NamedTuple):
     """Where an argument is printed. One whose level is lower than `level` gets parentheses."""
@@ -97,7 +100,7 @@ class Semantics:
                 choices.append([group(phrase.node, "Constant", spelled(phrase.node, arg, self._scope))])
             else:
                 choices.append(arg if isinstance(arg, list) else [arg])
-        self._scope.spend(math.prod(map(len, choices)), phrase.node)
+        self._scope.spend(_COST_OF_CHOICE * max(0, math.prod(map(len, choices)) - 1), phrase.node)
         found: list[Node] = []
         for chosen in product(*choices):
             fixed = tuple([own if isinstance(own, str | Expr) else None for own in chosen])

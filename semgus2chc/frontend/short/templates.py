@@ -160,10 +160,12 @@ class Expander:
         if shape is None:
             return None
         sort = self._scope.value_sort(self.one(shape.sort, env))
-        points: list[tuple[Key, Environment]] = [((), self.environment(node, {}))]
-        for bounds in shape.ranges:
-            points = [((*key, index), inner) for key, outer in points for index, inner in self._range(bounds, outer)]
-        return {key: sort for key, _ in points}
+        return dict.fromkeys(self._keys(shape.ranges, self.environment(node, {})), sort)
+
+    def _keys(self, ranges: list[Node], env: Environment) -> list[Key]:
+        if not ranges:
+            return [()]
+        return [(index, *key) for index, inner in self._range(ranges[0], env) for key in self._keys(ranges[1:], inner)]
 
     def _range(self, node: Node, env: Environment) -> Iterator[tuple[int, Environment]]:
         name, first, last = items(node, "a range (index first last)", 3, 3)

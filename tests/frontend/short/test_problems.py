@@ -10,6 +10,7 @@ from short_form import Language, answer, problem, satisfies
 SUMS = "((E Int (x y 0 1 (+ E E) (div E E))))"
 F = f"(synth-fun f ((x Int) (y Int)) Int {SUMS})"
 STATEMENTS = "((S Stmt ((:= (Variable Int) E) (seq S S) (while (< E E) S))) (E Int (x y 0 1 (+ E E))))"
+MANY = f"(+{' (Variable Int)' * 10})"
 P = f"(synth-fun p ((x Int) (y Int)) Stmt {STATEMENTS})"
 
 
@@ -195,6 +196,7 @@ def test_a_grammar_may_apply_a_define_fun_of_any_name(name):
         (f"{P} (constraint (= ⟨(p 1 2) 3))", "(at (p …) VARIABLE)"),
         (f"{P} (constraint (= (at (p 1 2) ⟨z) 3))", "an output of `p`"),
         ("(synth-fun f ((w (_ BitVec 8))) Int ((E Int (0)))) (example (f ⟨256) 0)", "fits in 8 bits"),
+        (f"(synth-fun f ((x Int) (y Int)) Int ((E Int (⟨(* {MANY} {MANY})))))", "past the limit"),
         ("(define-fun ⟨store ((a Int)) Int a)", "is built in"),
     ],
 )
