@@ -26,7 +26,7 @@ _Node = tuple[str, str]
 _Signed = tuple[_Node, int]
 
 
-class NotLinear(Exception):
+class _NotLinear(Exception):
     """Some production is not made of sums, multiples and conditionals."""
 
 
@@ -44,7 +44,7 @@ def measure(weights: Sequence[int], piece: Sequence[int]) -> int:
 
 
 class Pieces:
-    """Of all terms of the start. Each answer is safe: False may mean "could not tell"."""
+    """Of all terms of the start, from `pieces_of`. Each answer is safe: False may mean "could not tell"."""
 
     def __init__(self, problem: Problem, specification: Specification) -> None:
         self._root = (problem.targets[0].start, specification.relation)
@@ -59,7 +59,7 @@ class Pieces:
             sums, joins = self._sums.setdefault(node, {}), self._joins.setdefault(node, set())
             for production in problem.grammar[node[0]].productions:
                 if (meaning := meanings.of(node[1], production)) is None:
-                    raise NotLinear
+                    raise _NotLinear
                 if meaning not in shapes:
                     branches = _branches(meaning, specification.arguments)
                     shapes[meaning] = branches, list({result: None for own in branches for result, _ in own.children})
@@ -143,6 +143,14 @@ class Pieces:
                 return known[self._root]
 
 
+def pieces_of(problem: Problem, specification: Specification) -> Pieces | None:
+    """None unless the function is over integers, and all that gives its result is piecewise linear."""
+    try:
+        return Pieces(problem, specification) if specification.over_integers else None
+    except _NotLinear:
+        return None
+
+
 def _branches(meaning: Meaning, arguments: tuple[Var, ...]) -> list[_Branch]:
     forms: list[Linear] = []
     pending = [linear(meaning.value)]
@@ -153,12 +161,12 @@ def _branches(meaning: Meaning, arguments: tuple[Var, ...]) -> list[_Branch]:
         else:
             forms.append(form)
         if len(forms) + len(pending) > _MOST_BRANCHES:
-            raise NotLinear
+            raise _NotLinear
     branches = []
     for form in forms:
         terms = [(atom, factor) for atom, factor in form.terms if isinstance(atom, Var)]
         if len(terms) < len(form.terms):
-            raise NotLinear
+            raise _NotLinear
         children = tuple(term for term in terms if term[0] in meaning.results)
         free = gcd(*[factor for atom, factor in terms if atom not in meaning.results and atom not in arguments])
         branches.append(_Branch(tuple(form.vector(arguments)), free, children))

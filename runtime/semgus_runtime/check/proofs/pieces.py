@@ -26,20 +26,16 @@ from semgus2chc.ir.sorts import INT
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.functions import Specification, specification_of
 from semgus_runtime.execute.linear import Linear
-from semgus_runtime.execute.pieces import NotLinear, Pieces, measure
+from semgus_runtime.execute.pieces import Pieces, measure, pieces_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.solvers.smt import Answer, Smt
 
 
 def check(problem: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     specification = specification_of(problem)
-    if specification is None or not specification.over_integers:
-        return Invalid("the specification is not about one integer function at one point")
+    if specification is None or (pieces := pieces_of(problem, specification)) is None:
+        return Invalid("the problem is not about one piecewise linear function at one point")
     regions = [(_integers(region["direction"]), _integers(region["piece"])) for region in data["regions"]]
-    try:
-        pieces = Pieces(problem, specification)
-    except NotLinear:
-        return Invalid("the grammar is not piecewise linear")
     if not excluded(pieces, [piece for _, piece in regions], data["argument"], _integers(data["weights"])):
         return Invalid("a term of the grammar may have these pieces")
     smt = Smt(problem.datatypes, budget)

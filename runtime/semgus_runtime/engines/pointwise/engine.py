@@ -1,4 +1,4 @@
-"""The engine: refute the grammar by its pieces, or else cover the specification and write that in the grammar."""
+"""The engine: refute the grammar by its pieces, else write a cover in it, else refute it at a boundary."""
 
 from __future__ import annotations
 
@@ -15,8 +15,10 @@ from semgus_runtime.engines.pointwise.formulas import Choices
 from semgus_runtime.engines.pointwise.rebuild import Rebuilder
 from semgus_runtime.engines.pointwise.refute import refutation
 from semgus_runtime.engines.pointwise.spellings import layouts
+from semgus_runtime.engines.pointwise.straddle import straddling
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.execute.functions import Specification, specification_of
+from semgus_runtime.execute.pieces import pieces_of
 from semgus_runtime.outcomes import Inconclusive, Outcome, Realizable, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.solvers.smt import Smt
 
@@ -33,21 +35,28 @@ class Pointwise:
         specification = specification_of(problem)
         if specification is None:
             return Stopped(Why.UNSUITED, "the specification does not apply one function to one tuple of arguments")
-        choices = Choices(specification, problem.datatypes)
-        proof = refutation(problem, specification, choices, budget)
-        if proof is not None and isinstance(check_proof(problem, (), proof, budget), Valid):
-            return Unrealizable((), proof)
-        for term in terms(problem, specification, choices, budget):
-            if term.size <= (task.size_limit or _LARGEST):
+        choices, pieces = Choices(specification, problem.datatypes), pieces_of(problem, specification)
+
+        def holds(verdict: Unrealizable) -> bool:
+            return not budget.spent and check_proof(problem, verdict.instances, verdict.proof, budget) == Valid()
+
+        proof = pieces and refutation(specification, choices, pieces, budget)
+        if proof and holds(verdict := Unrealizable((), proof)):
+            return verdict
+        for term in _terms(problem, specification, choices, budget):
+            if term.size <= (_LARGEST if task.size_limit is None else task.size_limit):
                 match check_program(problem, (term,), budget):
                     case Valid():
                         return Realizable((term,))
                     case Inconclusive(reason):
                         return Stopped(Why.UNVERIFIED, reason, (term,))
+        for verdict in straddling(problem, specification, choices, pieces) if pieces else ():
+            if holds(verdict):
+                return verdict
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "found no solution that fits the grammar")
 
 
-def terms(problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> Iterator[Term]:
+def _terms(problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> Iterator[Term]:
     found = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
     rebuilder = Rebuilder(problem, specification.arguments, budget)
     for goal in dict.fromkeys(layouts(found)) if found else ():

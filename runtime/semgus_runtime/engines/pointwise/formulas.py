@@ -53,11 +53,12 @@ class Choices:
     """The `likely` results are those that the specification equates the result with. The `others` lie at its bounds."""
 
     def __init__(self, specification: Specification, datatypes: Datatypes) -> None:
+        self.datatypes = datatypes
         self._result = result = specification.result
-        self._formula = normal(specification.formula)
+        self.formula = normal(specification.formula)
         self._accepts: dict[Expr, Expr] = {}
         votes: Counter[Expr] = Counter()
-        for node in postorder((self._formula,)):
+        for node in postorder((self.formula,)):
             if (form := comparison(node)) is not None and isinstance(node, App) and node.op == "<=":
                 votes.update(self._at_bound(form))
             elif isinstance(node, App) and node.op == "=" and result in node.args:
@@ -85,7 +86,7 @@ class Choices:
     def accepts(self, value: Expr) -> Expr:
         """Where `value` satisfies the specification, as a normal formula."""
         if value not in self._accepts:
-            self._accepts[value] = normal(substitute(self._formula, {self._result: value}))
+            self._accepts[value] = normal(substitute(self.formula, {self._result: value}))
         return self._accepts[value]
 
 

@@ -7,13 +7,12 @@ from collections.abc import Iterator
 from semgus2chc.ir.build import all_of, any_of, negate
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Var, postorder
-from semgus2chc.ir.problem import Problem
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.pieces import escapes, excluded
 from semgus_runtime.engines.pointwise.formulas import Choices, comparison
 from semgus_runtime.execute.functions import Specification
 from semgus_runtime.execute.linear import Linear, at_most_zero, linear
-from semgus_runtime.execute.pieces import NotLinear, Pieces, measure
+from semgus_runtime.execute.pieces import Pieces, measure
 from semgus_runtime.outcomes import Proof
 from semgus_runtime.solvers.smt import Answer, Smt
 
@@ -21,17 +20,11 @@ _Argument = tuple[str, list[int], list[Linear]]
 """The name of an argument, its weights, and the pieces that it is about."""
 
 
-def refutation(problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> Proof | None:
+def refutation(specification: Specification, choices: Choices, pieces: Pieces, budget: Budget) -> Proof | None:
     """The grammar is asked first, since that takes no solver, and most grammars have every piece."""
-    if not specification.over_integers:
-        return None
-    try:
-        pieces = Pieces(problem, specification)
-    except NotLinear:
-        return None
     arguments = specification.arguments
     forms = [form for form in map(linear, choices.likely) if all(atom in arguments for atom, _ in form.terms)]
-    regions = _Regions(problem, specification, choices, budget)
+    regions = _Regions(specification, choices, budget)
     for name, weights, about in _arguments(forms, arguments):
         if budget.spent:
             break
@@ -57,9 +50,9 @@ def _arguments(forms: list[Linear], arguments: tuple[Var, ...]) -> Iterator[_Arg
 
 
 class _Regions:
-    def __init__(self, problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> None:
+    def __init__(self, specification: Specification, choices: Choices, budget: Budget) -> None:
         self._specification, self._choices = specification, choices
-        self._search, self._test = Smt(problem.datatypes, budget), Smt(problem.datatypes, budget)
+        self._search, self._test = Smt(choices.datatypes, budget), Smt(choices.datatypes, budget)
         self._test.add(specification.formula)
         self._found: dict[Linear, list[int] | None] = {}
 

@@ -1,0 +1,72 @@
+import random
+from pathlib import Path
+
+import pytest
+
+from semgus2chc.frontend.load import load, loads
+from semgus2chc.passes.instantiate import seed_instances
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.engines.bounded import entries
+from semgus_runtime.engines.protocol import Task
+from semgus_runtime.outcomes import Invalid, Proof, Realizable, Unrealizable, Valid
+from sygus_texts import terms_of
+
+CASES = Path(__file__).parents[1] / "cases"
+SEMANTICS = """
+(declare-term-types ((E 0)) ((($inc) ($fork) ($half) ($stuck) ($seq E E) ($twice E) ($any E E) ($until E))))
+(define-funs-rec ((Sem ((t E) (x Int) (r Int)) Bool))
+  ((! (match t
+       (($inc (= r (+ x 1)))
+        ($fork (= r x) (= r (+ x 2)))
+        ($half (= x (* 2 r)))
+        (($seq a b) (exists ((m Int)) (and (Sem a x m) (Sem b m r))))
+        (($twice a) (exists ((m Int)) (and (Sem a x m) (Sem a m r))))
+        (($any a b) (Sem a x r) (Sem b (+ x 1) r))
+        (($until a) (and (>= x 9) (= r x)) (exists ((m Int)) (and (< x 9) (Sem a x m) (Sem t m r))))))
+      :input (x) :output (r))))
+"""
+
+
+def solve(problem):
+    (entry,) = entries(problem)
+    return entry.engine.solve(Task(problem))
+
+
+@pytest.mark.parametrize(
+    "name", ["constant-to-be-found", "two-functions", "two-outputs-for-one-input", "examples-leave-the-loop-apart"]
+)
+def test_it_finds_programs(name):
+    assert isinstance(solve(load(CASES / f"{name}.sl").problem), Realizable)
+
+
+@pytest.mark.parametrize("name", ["one-term-for-all-examples", "same-body-every-iteration"])
+def test_it_refutes_finite_grammars(name):
+    assert isinstance(solve(load(CASES / f"{name}.sl").problem), Unrealizable)
+
+
+def test_it_agrees_with_trying_every_program():
+    verdicts = set()
+    for seed in range(25):
+        chance = random.Random(seed)
+        top = " ".join(chance.sample(["($seq A A)", "($twice A)", "($any A A)"], 2))
+        leaves = " ".join(chance.sample(["$inc", "$fork", "$half", "$stuck"], 2))
+        starts = chance.sample(range(5), 2)
+        examples = " ".join(f"(constraint (Sem f {x} {x + chance.randint(0, 2)}))" for x in starts)
+        grammar = f"((S E) (A E)) ((S E ({top})) (A E ({leaves})))"
+        problem = loads(f"{SEMANTICS} (synth-fun f () E {grammar}) {examples}").problem
+        some = any(check_program(problem, (own,), Budget()) == Valid() for own in terms_of(problem.grammar, "S", 2))
+        assert isinstance(solve(problem), Realizable if some else Unrealizable), seed
+        verdicts.add(some)
+    assert verdicts == {True, False}
+
+
+@pytest.mark.parametrize("productions", ["($inc ($seq A S))", "(($until A))"])
+@pytest.mark.parametrize("bound", [-1, 0, 2])
+def test_a_skeleton_that_is_too_small_proves_nothing(productions, bound):
+    grammar = f"((S E) (A E)) ((S E {productions}) (A E ($inc)))"
+    problem = loads(f"{SEMANTICS} (synth-fun f () E {grammar}) (constraint (Sem f 4 9))").problem
+    proof = Proof("skeleton", {"depth": bound, "unroll": bound})
+    assert isinstance(check_proof(problem, seed_instances(problem), proof, Budget()), Invalid)
+    assert isinstance(solve(problem), Realizable)
