@@ -70,7 +70,8 @@ def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None
     passes = semgus_passes(document, encoding)
     rewritten = run(passes, document.problem, hook)
     names = ", ".join(step.name for step in passes) or "none"
-    return f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}.\n\n{write_semgus(rewritten.result)}"
+    heading = f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}."
+    return f"{heading}\n\n{write_semgus(rewritten.result)}"
 
 
 def instance_data(problem: Problem, instance: Instance) -> dict[str, Any]:

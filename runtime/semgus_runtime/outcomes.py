@@ -62,6 +62,9 @@ class Why(StrEnum):
     GAVE_UP = "gave up"
     UNVERIFIED = "unverified"
     CRASHED = "crashed"
+    SAYS_REALIZABLE = "said to be realizable"
+    SAYS_UNREALIZABLE = "said to be unrealizable"
+    """These two are the bare word of a solver that the user named."""
 
 
 @dataclass(frozen=True)

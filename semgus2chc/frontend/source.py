@@ -7,13 +7,14 @@ import difflib
 import re
 import sys
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from semgus2chc.limits import MOST_BYTES
+from semgus2chc.limits import MOST_BYTES, MOST_GENERATED_BYTES
 
 _SHOWN = 100
+_START_BYTES = 10_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -75,12 +76,14 @@ def source_of(name: str, content: str | bytes) -> Source:
     return Source(name, re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text)
 
 
-def read_source(path: str | Path, most_bytes: int = MOST_BYTES) -> Source:
-    """The file at `path`, or standard input for `-`."""
+def read_source(path: str | Path, generated: Callable[[Source], bool] = lambda _: False) -> Source:
+    """The file at `path`, or standard input for `-`. `generated` tells from its start if the higher limit applies."""
     name = "<stdin>" if str(path) == "-" else str(path)
     try:
         with open(sys.stdin.fileno() if str(path) == "-" else path, "rb", closefd=str(path) != "-") as file:
-            content = bytearray()
+            content = bytearray(file.read(_START_BYTES))
+            start = Source(name, content.replace(b"\0", b"").decode(errors="replace"))
+            most_bytes = MOST_GENERATED_BYTES if generated(start) else MOST_BYTES
             while len(content) <= most_bytes and (block := file.read(1 << 20)):
                 content += block
     except IsADirectoryError:

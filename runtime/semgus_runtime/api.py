@@ -1,0 +1,144 @@
+"""The runner's operations. Each does its work in forked processes, so that limits hold whatever a solver does."""
+
+from __future__ import annotations
+
+import math
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from semgus2chc.compiler import chosen_constraints
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.load import load_source
+from semgus2chc.frontend.source import Source, read_source
+from semgus2chc.passes.encoding import Encoding
+from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.check.answer import check_answer
+from semgus_runtime.compiled import is_compiled, open_compiled
+from semgus_runtime.engines.auto import EngineName, entries_for
+from semgus_runtime.engines.horn.single import CompiledFile, OneEncoding
+from semgus_runtime.engines.portfolio import Race, race
+from semgus_runtime.engines.protocol import Entry, Task
+from semgus_runtime.explain import result_of
+from semgus_runtime.outcomes import Invalid, Realizable, Stopped, Valid, Why
+from semgus_runtime.results import Check, Result, Validity
+from semgus_runtime.solvers.answers import parse_answer
+from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.solvers.process import split_command
+from semgus_runtime.workers import isolated
+
+DEFAULT_CHECK_SECONDS = 60.0
+_MINIMIZE_SECONDS = 60.0
+"""Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
+
+
+class ArgumentError(ValueError):
+    pass
+
+
+def solve(
+    path: str | Path,
+    *,
+    timeout: float | None = None,
+    engine: str = "auto",
+    encoding: Encoding | None = None,
+    solver: str | None = None,
+    jobs: int | None = None,
+    memory: int = DEFAULT_MEMORY_MB,
+    minimize: bool = False,
+    progress: Callable[[list[str]], None] | None = None,
+) -> Result:
+    """Solve the problem, or the compiled file, at `path`. The arguments are the options of `semgus-run solve`.
+
+    `progress` is called often with the names of the engines that are running.
+    Raises `InputError` for a file that cannot be used, and `ValueError` for arguments that cannot.
+    """
+    run = _Run(time.monotonic(), _budget(timeout, memory), jobs or _cores(), progress)
+    try:
+        name, horn = EngineName(engine), HornSolver(None if solver is None else split_command(solver))
+    except ValueError as error:
+        raise ArgumentError(f"the engine or the solver's command cannot be used: {error}") from None
+    if (encoding or solver) and name not in (EngineName.AUTO, EngineName.HORN):
+        raise ArgumentError(f"an encoding or a solver is for the horn engine, not for {name}")
+    source = read_source(path, is_compiled)
+    if is_compiled(source):
+        if encoding or name not in (EngineName.AUTO, EngineName.HORN):
+            raise ArgumentError("a compiled file has its encoding already, and is for the horn engine")
+        compiled = open_compiled(source)
+        return run.result(compiled.document, [Entry(CompiledFile(compiled, horn))], minimize=minimize)
+    document = load_source(source)
+    if encoding or solver:
+        encoding = encoding or Encoding()
+        entries = [Entry(OneEncoding(encoding, horn, chosen_constraints(document, encoding)))]
+    else:
+        entries = entries_for(document.problem, name)
+    return run.result(document, entries, minimize=minimize)
+
+
+def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Result:
+    """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`."""
+    run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores(), None)
+    opened = open_compiled(read_source(compiled, _always))
+    said = parse_answer(read_source(answer, _always), opened.file.predicates)
+    return run.result(opened.document, [Entry(CompiledFile(opened, said))], minimize=False)
+
+
+def check(problem: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Check:
+    """Check a program or a certificate against a problem. Both are paths. Raises `InputError`."""
+    budget = _budget(timeout, DEFAULT_MEMORY_MB)
+    source = read_source(problem, is_compiled)
+    document = open_compiled(source).document if is_compiled(source) else load_source(source)
+    claim = read_source(answer, _always)
+    match isolated(lambda: [check_answer(document, claim, budget)], budget):
+        case Valid():
+            return Check(validity=Validity.VALID)
+        case Invalid(reason):
+            return Check(validity=Validity.INVALID, reason=reason)
+        case Stopped(why, detail):
+            return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {detail or why}")
+        case undecided:
+            return Check(validity=Validity.INCONCLUSIVE, reason=undecided.reason)
+
+
+def _budget(timeout: float | None, memory: int) -> Budget:
+    if timeout is not None and not timeout > 0:
+        raise ArgumentError("the timeout is a number of seconds above 0")
+    return Budget(math.inf if timeout is None else time.monotonic() + timeout, memory)
+
+
+def _always(_: Source) -> bool:
+    return True
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class _Run:
+    began: float
+    budget: Budget
+    jobs: int
+    progress: Callable[[list[str]], None] | None
+
+    def result(self, document: Document, entries: list[Entry], *, minimize: bool) -> Result:
+        ended = race(document.problem, entries, self.budget, self.jobs, self.progress)
+        claims = [own for own in ended.outcomes.values() if isinstance(own, Stopped) and own.why is Why.SAYS_REALIZABLE]
+        if claims:
+            ours = entries_for(document.problem, EngineName.AUTO)
+            again = race(document.problem, ours, self.budget, self.jobs, self.progress)
+            ended = Race(again.winner, again.outcomes | {"the solver": claims[0]})
+        if minimize and ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
+            ended = Race(ended.winner, ended.outcomes | {ended.winner: self._smallest(document, found)})
+        return replace(result_of(document, ended, minimized=minimize), seconds=round(time.monotonic() - self.began, 3))
+
+    def _smallest(self, document: Document, found: Realizable) -> Realizable:
+        from semgus_runtime.engines.minimize import minimize
+
+        if self.progress:
+            self.progress(["minimize"])
+        budget = self.budget.at_most(_MINIMIZE_SECONDS) if math.isinf(self.budget.deadline) else self.budget
+        smaller = isolated(lambda: minimize(Task(document.problem, budget), found.program), budget)
+        return smaller if isinstance(smaller, Realizable) else found

@@ -1,0 +1,54 @@
+"""Certificates: a proof of unrealizability as a file. See docs/formats.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+from semgus2chc.compiler import instance_data
+from semgus2chc.frontend.document import Document
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable
+from semgus_runtime.stored import read_instances
+
+FORMAT = 1
+MARK = "semgus2chc-certificate"
+"""The key that holds the format's version."""
+
+
+def certificate_text(document: Document, verdict: Unrealizable) -> str:
+    fields = {
+        MARK: FORMAT,
+        "problem": document.digest,
+        "instances": [instance_data(document.problem, own) for own in verdict.instances],
+        "kind": verdict.proof.kind,
+        "proof": json.loads(json.dumps(verdict.proof.data)),
+    }
+    lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (fields | {"digest": seal(fields)}).items()]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def seal(fields: dict[str, Any]) -> str:
+    """It only shows that a file was changed. What makes a certificate valid is the replay of its proof."""
+    content = {key: value for key, value in fields.items() if key != "digest"}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def check_certificate(document: Document, fields: dict[str, Any], budget: Budget) -> Judgement:
+    if fields.get(MARK) != FORMAT:
+        return Inconclusive(
+            f"the certificate has format {fields.get(MARK)!r}, and this release reads {FORMAT}; upgrade"
+        )
+    if fields.get("digest") != seal(fields):
+        return Invalid("the certificate was altered after it was written")
+    if fields.get("problem") != document.digest:
+        return Invalid("the certificate belongs to another problem")
+    try:
+        instances = read_instances(document.problem, fields.get("instances"))
+    except ValueError as error:
+        return Invalid(str(error))
+    proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
+    options = {"second_opinion": True} if proof.kind == "horn" else {}
+    return check_proof(document.problem, instances, proof, budget, **options)

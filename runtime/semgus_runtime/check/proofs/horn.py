@@ -1,0 +1,35 @@
+"""A model of the Horn clauses: a set of facts that the rules cannot leave, and that the query is outside of.
+
+It trusts the compiler's passes, which make the clauses again from the problem, and one SMT solver.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.frontend.source import Source
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.pipeline import horn_passes, run
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.model import check_model
+from semgus_runtime.outcomes import Invalid, Judgement, Proof
+from semgus_runtime.solvers.answers import read_model
+
+_CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
+
+
+def proof_of(encoding: Encoding, model: Mapping[str, str]) -> Proof:
+    return Proof("horn", {"encoding": {name: getattr(encoding, name) for name in _CHOICES}, "model": [*model.values()]})
+
+
+def check(examples: Problem, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
+    encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES})
+    compiled = run(horn_passes(encoding), examples)
+    if not compiled.precision.keeps_refutations:
+        return Invalid("a model of an under-approximation proves nothing")
+    file = write_horn(compiled.result)
+    model = read_model(Source("the model", "\n".join(data["model"])), file.predicates)
+    return check_model(file, model, budget, second_opinion=second_opinion)

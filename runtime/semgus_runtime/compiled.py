@@ -1,0 +1,103 @@
+"""Opening a compiled file: its clauses, and the problem that its manifest holds."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, fields
+from typing import Any
+
+from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
+from semgus2chc.backend.manifest import FORMAT, PREFIX, Manifest
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.load import load_bundle
+from semgus2chc.frontend.reader import Group, Node, head, items, read, show, symbol
+from semgus2chc.frontend.source import Source
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import Instance
+from semgus_runtime.solvers.answers import passable
+from semgus_runtime.stored import read_instances, read_object
+
+_MANIFEST_LINE = re.compile(rf"^[ \t]*{re.escape(PREFIX)}(.*);[ \t]*$", re.MULTILINE)
+_COMMENT_LINE = re.compile(r"^[ \t]*;.*$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Compiled:
+    document: Document
+    file: HornFile
+    encoding: Encoding
+    precision: Precision
+    instances: tuple[Instance, ...]
+
+
+def is_compiled(source: Source) -> bool:
+    return f'{PREFIX}{{"format":' in source.text[:10_000]
+
+
+def open_compiled(source: Source) -> Compiled:
+    """Raises `InputError`. The clauses are read from the file, so one from an earlier release means what it did."""
+    if not is_compiled(source):
+        raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in the comments at the top")
+    at = source.text.index(PREFIX)
+    stored = read_object(Source(f"{source.name} (its manifest)", "".join(_MANIFEST_LINE.findall(source.text))))
+    if stored.get("format") != FORMAT:
+        raise source.error(
+            at, f"the manifest has format {stored.get('format')!r}, and this release reads {FORMAT}; upgrade"
+        )
+    try:
+        manifest = Manifest(**{own.name: stored[own.name] for own in fields(Manifest)})
+        if manifest.digest(_COMMENT_LINE.sub("", source.text)) != stored["digest"]:
+            raise source.error(at, "the file was changed or cut short after it was compiled; compile the problem again")
+        document = load_bundle(manifest.source, f"{source.name} (its manifest)")
+        return Compiled(
+            document,
+            read_horn(source, manifest.recipes),
+            Encoding(**manifest.encoding),
+            Precision(manifest.precision),
+            read_instances(document.problem, manifest.instances),
+        )
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise source.error(at, f"the manifest is malformed ({type(error).__name__}: {error})") from None
+
+
+def read_horn(source: Source, recipes: list[dict[str, Any] | None]) -> HornFile:
+    """A file in the form that the back end writes, with one recipe for each clause."""
+    commands = read(source)
+    predicates = {}
+    for command in commands:
+        if head(command) == "declare-fun":
+            _, name, sorts, _ = items(command, "a predicate's declaration", 4, 4)
+            predicates[passable(name)] = tuple(map(passable, items(sorts, "a list of sorts")))
+    asserted = [command for command in commands if head(command) == "assert"]
+    return HornFile(
+        tuple(passable(command) for command in commands if head(command) in ("declare-sort", "declare-datatypes")),
+        predicates,
+        tuple(_clause(command, predicates, recipe) for command, recipe in zip(asserted, recipes, strict=True)),
+    )
+
+
+def _clause(command: Node, predicates: dict[str, tuple[str, ...]], recipe: dict[str, Any] | None) -> ClauseText:
+    def atom(node: Node) -> AtomText | None:
+        if isinstance(node, Group):
+            return (
+                AtomText(node.head, tuple(map(passable, node.items[1:])))
+                if node.head and node.head in predicates
+                else None
+            )
+        return AtomText(show(node), ()) if show(node) in predicates else None
+
+    _, binders, implication = items(items(command, "an assertion", 2, 2)[1], "(forall (variable…) clause)", 3, 3)
+    _, premise, conclusion = items(implication, "(=> body head)", 3, 3)
+    parts = items(premise, "a body")[1:] if head(premise) == "and" else [premise]
+    facts = [passable(part) for part in parts if not atom(part)]
+    if not atom(conclusion) and symbol(conclusion, "a predicate or false") != "false":
+        raise conclusion.error("expected a predicate or false")
+    pairs = [items(binder, "a (name sort) pair", 2, 2) for binder in items(binders, "variables")]
+    return ClauseText(
+        tuple((passable(name), passable(sort)) for name, sort in pairs),
+        tuple(filter(None, map(atom, parts))),
+        f"(and {' '.join(facts)})" if len(facts) > 1 else "".join(facts) or "true",
+        atom(conclusion),
+        recipe,
+    )

@@ -1,0 +1,29 @@
+"""Spacer on several encodings, abstractions and subsets of the examples."""
+
+from __future__ import annotations
+
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.encoding import Encoding, Terms
+from semgus_runtime.engines.cegis import Cegis
+from semgus_runtime.engines.horn.search import HornSearch
+from semgus_runtime.engines.horn.sweep import Sweep
+from semgus_runtime.engines.protocol import Entry
+
+_BITS = 4
+_MODULI = (2, 3)
+
+
+def entries(problem: Problem) -> list[Entry]:
+    sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
+    width = max((sort.width for sort in sorts), default=0)
+    domains = [f"bit:{bit}" for bit in range(min(width, _BITS))]
+    domains += [f"mod:{modulus}" for modulus in _MODULI if any(sort.kind == "Int" for sort in sorts)]
+    erased = tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
+    # Where rules cannot be executed, Spacer is the best that there is.
+    share = 1.0 if len(modes_of(problem).ordered) == len(problem.relations) else 3.0
+    return [
+        Entry(Sweep(erased), share),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 2),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 2),
+    ]

@@ -1,0 +1,52 @@
+"""Many cheap questions in turn: over-approximations, each on one example or on all of them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from semgus2chc.ir.expr import TRUE
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus_runtime.engines.horn.search import question_of
+from semgus_runtime.engines.horn.single import conclude
+from semgus_runtime.engines.protocol import Task
+from semgus_runtime.outcomes import Outcome, Stopped, Why
+from semgus_runtime.solvers.horn import HornSolver
+
+_FIRST_SECONDS = 0.25
+_GROWTH = 3
+_MOST_ALONE = 8
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Each round gives the questions that timed out more time. One that was answered is not asked again."""
+
+    encodings: tuple[Encoding, ...]
+    name: str = "horn, approximations"
+
+    def solve(self, task: Task) -> Outcome:
+        known = dict.fromkeys(seed_instances(task.problem)[::-1])
+        answered: set[tuple[tuple[Instance, ...], Encoding]] = set()
+        for turn in count():
+            known.update(dict.fromkeys(task.exchange.hear()))
+            questions = [own for own in self._questions(task, tuple(known)) if own not in answered]
+            if not questions:
+                break
+            for instances, encoding in questions:
+                question = question_of(Instantiate(instances).apply(task.problem).result, encoding)
+                item = question.ask(HornSolver(), task.budget, _FIRST_SECONDS * _GROWTH**turn)
+                outcome = conclude(task, question, instances, item)
+                if not isinstance(outcome, Stopped) or task.budget.spent:
+                    return outcome
+                if outcome.why is not Why.TIMEOUT:
+                    answered.add((instances, encoding))
+        return Stopped(Why.GAVE_UP, "every approximation has a solution")
+
+    def _questions(self, task: Task, known: tuple[Instance, ...]) -> Iterator[tuple[tuple[Instance, ...], Encoding]]:
+        examples = Instantiate(known).apply(task.problem).result.constraints
+        useful = tuple(own for own, example in zip(known, examples, strict=True) if example is not TRUE)
+        subsets = dict.fromkeys([*((own,) for own in useful[:_MOST_ALONE]), useful[: 4 * _MOST_ALONE]])
+        return ((subset, encoding) for encoding in self.encodings for subset in subsets)

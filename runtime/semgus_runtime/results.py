@@ -1,0 +1,57 @@
+"""What `solve`, `decode` and `check` give back."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from enum import StrEnum
+
+_JSON_FORMAT = 1
+
+
+class Verdict(StrEnum):
+    REALIZABLE = "realizable"
+    UNREALIZABLE = "unrealizable"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A verdict that is not `checked` is the bare word of a solver that the caller named.
+
+    `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
+    constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
+    """
+
+    verdict: Verdict
+    checked: bool = False
+    program: str | None = None
+    pretty: str | None = None
+    engine: str | None = None
+    reason: str | None = None
+    seconds: float = 0.0
+    conflict: tuple[int, ...] | None = None
+    smallest: bool | None = None
+    certificate: str | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def response(self) -> str:
+        """The program, `infeasible` or `fail`."""
+        return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
+
+    def to_json(self) -> str:
+        names = ("verdict", "checked", "program", "engine", "reason", "seconds", "conflict", "smallest")
+        return json.dumps({"version": _JSON_FORMAT} | {name: getattr(self, name) for name in names})
+
+
+class Validity(StrEnum):
+    VALID = "valid"
+    INVALID = "invalid"
+    INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    validity: Validity
+    reason: str | None = None

@@ -1,0 +1,44 @@
+"""Asking a Horn solver about a file."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from semgus2chc.backend.horn_file import HornFile
+from semgus2chc.frontend.source import InputError, source_of
+from semgus_runtime.budget import Budget
+from semgus_runtime.solvers.answers import SolverAnswer, parse_answer
+from semgus_runtime.solvers.process import bundled_z3, run_solver
+from semgus_runtime.solvers.session import SolverError
+
+_WITNESSES = ("-model", "fp.print_certificate=true")
+_KEEP_PREDICATES = ("fp.xform.slice=false", "fp.xform.inline_linear=false", "fp.xform.inline_eager=false")
+"""A derivation can be replayed only if its facts are of our predicates."""
+
+
+@dataclass(frozen=True)
+class HornSolver:
+    """`command` is a solver that the user named. Without one it is the bundled Z3, with `options` added."""
+
+    command: tuple[str, ...] | None = None
+    options: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.command[0] if self.command else "z3"
+
+    def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
+        """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
+        command = self.command or (bundled_z3(), *_WITNESSES, *_KEEP_PREDICATES, *self.options, "{}")
+        finished = run_solver(command, str(file), budget, seconds)
+        if finished is None:
+            return None
+        if "killed by" in finished.trouble[:20]:
+            raise SolverError(f"`{self.name}` gave no answer: {finished.trouble}")
+        try:
+            return parse_answer(source_of("its output", finished.output), file.predicates)
+        except InputError as error:
+            said = str(error).replace("Traceback", "traceback") if finished.output.strip() else ""
+            why = "; ".join(filter(None, (finished.trouble, said))) or "it printed nothing"
+            raise SolverError(f"`{self.name}` gave no answer: {why}") from None

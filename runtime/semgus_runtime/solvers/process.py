@@ -1,0 +1,94 @@
+"""Running a solver's executable, without a shell, in a process that can be killed."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import select
+import shlex
+import shutil
+import signal
+import subprocess
+import sysconfig
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from semgus2chc.limits import MOST_GENERATED_BYTES
+from semgus_runtime.budget import Budget
+from semgus_runtime.solvers.session import SolverError
+
+_TICK = 0.02
+
+
+@dataclass(frozen=True)
+class Finished:
+    output: bytes
+    trouble: str
+    """How it ended, if not well, with the start of what it wrote on standard error."""
+
+
+def split_command(command: str) -> tuple[str, ...]:
+    """The words of a command in which `{}` stands for the file, which otherwise goes last. Raises `ValueError`."""
+    words = shlex.split(command)
+    if not words:
+        raise ValueError("the solver's command is empty")
+    return (*words,) if any("{}" in word for word in words[1:]) else (*words, "{}")
+
+
+def bundled_z3() -> str:
+    """The executable that came with the z3-solver package, whatever is on the PATH."""
+    if (beside := Path(sysconfig.get_path("scripts"), "z3")).is_file():
+        return str(beside)
+    from importlib.metadata import files
+
+    found = [own.locate() for own in files("z3-solver") or () if own.name == "z3" and own.parent.name == "bin"]
+    return str(found[0]) if found else shutil.which("z3") or "z3"
+
+
+def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float = math.inf) -> Finished | None:
+    """None if the time ran out. `seconds` leaves out the time for which the portfolio had paused us."""
+    with tempfile.TemporaryDirectory() as folder, open(Path(folder, "errors"), "w+b") as errors:
+        file = Path(folder, "problem.smt2")
+        file.write_text(text, encoding="utf-8")
+        words = [command[0], *(word.replace("{}", str(file)) for word in command[1:])]
+        try:
+            process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors)
+        except OSError as error:
+            raise SolverError(f"cannot run the solver `{command[0]}`: {error.strerror}") from None
+        with process:
+            try:
+                output = _output(process, budget, seconds)
+            finally:
+                process.kill()
+        errors.seek(0)
+        complaint = " ".join(errors.read(300).decode(errors="replace").split()).replace("Traceback", "traceback")
+    if output is None:
+        return None
+    ending = f"it exited with status {process.returncode}" if process.returncode else ""
+    with contextlib.suppress(ValueError):
+        ending = f"it was killed by {signal.Signals(-process.returncode).name}"
+    return Finished(output, ": ".join(filter(None, (ending, complaint))))
+
+
+def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) -> bytes | None:
+    assert process.stdout
+    output = bytearray()
+    closed = False
+    while seconds > 0 and not budget.spent:
+        if closed:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(_TICK)
+                return bytes(output)
+        elif select.select([process.stdout], [], [], _TICK)[0]:
+            output += (block := os.read(process.stdout.fileno(), 1 << 20))
+            closed = not block
+            if len(output) > MOST_GENERATED_BYTES:
+                raise SolverError(f"the solver printed more than {MOST_GENERATED_BYTES // 1_000_000} MB")
+            continue
+        elif process.poll() is not None and not select.select([process.stdout], [], [], 0)[0]:
+            return bytes(output)  # Something that it started still holds the pipe.
+        seconds -= _TICK
+    return None

@@ -1,0 +1,112 @@
+"""From a derivation to a program, for every encoding alike.
+
+No solver names the clause of a step. So a small SMT query finds one that derives the step's fact from its premises,
+and that clause's recipe says which constructor it builds and which premises build the children.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
+from semgus2chc.backend.symbols import Symbols
+from semgus2chc.frontend.reader import Node, items, read, show
+from semgus2chc.frontend.source import InputError, Source
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.grammar import smallest_terms
+from semgus2chc.ir.problem import Problem, Program, Term
+from semgus_runtime.budget import Budget
+from semgus_runtime.solvers.answers import Step, passable
+from semgus_runtime.solvers.session import Answer, Session, SolverError
+from semgus_runtime.solvers.values import ValueReader
+
+
+def replay(file: HornFile, root: Step, problem: Problem, budget: Budget) -> Program:
+    """A candidate, still to be checked. Raises `SolverError` if the derivation does not fit the clauses."""
+    try:
+        parts = _Replay(file, problem, budget).built(root)
+    except InputError as error:
+        raise SolverError(f"the derivation cannot be read: {error}") from None
+    return tuple(part for part in parts if isinstance(part, Term))
+
+
+class _Replay:
+    def __init__(self, file: HornFile, problem: Problem, budget: Budget) -> None:
+        self._clauses: dict[str | None, list[ClauseText]] = {}
+        for clause in file.clauses:
+            if clause.recipe:
+                self._clauses.setdefault(clause.head and clause.head.predicate, []).append(clause)
+        self._constructors = {
+            (own.term_type.name, own.name): own for all_ in problem.term_types.values() for own in all_
+        }
+        self._smallest = smallest_terms(problem)
+        self._reader = ValueReader(Symbols(problem.datatypes))
+        self._session = Session(budget)
+        self._session.say("\n".join(file.sort_declarations))
+        self._done: dict[Step, list[Term | Expr] | None] = {}
+
+    def built(self, step: Step) -> list[Term | Expr]:
+        """The one term that a step builds, or the terms of all targets for the root."""
+        if step not in self._done:
+            self._done[step] = None
+            given = {premise.predicate for premise in step.premises}
+            # A solver may leave out a premise that always holds, so the clauses that miss fewest come first.
+            fitting = Counter({
+                at: -len({atom.predicate for atom in clause.body} - given)
+                for at, clause in enumerate(self._clauses.get(step.predicate, ()))
+                if given <= {atom.predicate for atom in clause.body}
+            })  # fmt: skip
+            for at, _ in fitting.most_common():
+                clause = self._clauses[step.predicate][at]
+                if (values := self._match(clause, step)) is not None:
+                    self._done[step] = self._follow(clause, step, values)
+                    break
+        if (result := self._done[step]) is None:
+            raise SolverError(f"no clause derives a fact of {step.predicate or 'false'} from its premises")
+        return result
+
+    def _match(self, clause: ClauseText, step: Step) -> dict[str, Node] | None:
+        """The value of each variable in the recipe, and as `which!i` the premise that the atom i stands for."""
+        assert clause.recipe
+        commands = [f"(declare-const {name} {sort})" for name, sort in clause.variables]
+        commands += [f"(assert {clause.constraint})", f"(assert {_same(clause.head, step)})"]
+        wanted = [part["value"] for part in clause.recipe["parts"] if "value" in part]
+        for at, atom in enumerate(clause.body):
+            options = [
+                f"(and (= which!{at} {number}) {_same(atom, premise)})"
+                for number, premise in enumerate(step.premises)
+                if premise.predicate == atom.predicate
+            ]
+            if options:
+                commands.append(f"(declare-const which!{at} Int)(assert (or {' '.join(options)}))")
+                wanted.append(f"which!{at}")
+        self._session.say("(push)" + "\n".join(commands))
+        values = None
+        if self._session.check() is Answer.SAT:
+            replies = read(Source("<z3>", self._session.say(f"(get-value ({' '.join(wanted)}))"))) if wanted else []
+            pairs = [items(pair, "a value", 2, 2) for reply in replies for pair in items(reply, "values")]
+            values = {show(name): value for name, value in pairs}
+        self._session.say("(pop)")
+        return values
+
+    def _follow(self, clause: ClauseText, step: Step, values: dict[str, Node]) -> list[Term | Expr]:
+        assert clause.recipe
+        made = clause.recipe["constructor"] and self._constructors[tuple(clause.recipe["constructor"])]
+        children: list[Term | Expr] = []
+        for at, part in enumerate(clause.recipe["parts"]):
+            if "value" in part:
+                children.append(self._reader.read(values[part["value"]], made.children[at]))
+            elif which := values.get(f"which!{part['atom']}"):
+                children += self.built(step.premises[int(show(which))])
+            elif part["nonterminal"] in self._smallest:
+                children.append(self._smallest[part["nonterminal"]])
+            else:
+                raise SolverError(f"no term of {part['nonterminal']} can be written down")
+        return [Term(made, tuple(children))] if made else children
+
+
+def _same(atom: AtomText | None, step: Step) -> str:
+    names = atom.args if atom else ()
+    if len(names) != len(step.args):
+        raise SolverError(f"a fact of {step.predicate} has {len(step.args)} arguments, not {len(names)}")
+    return f"(and true {' '.join(f'(= {name} {passable(arg)})' for name, arg in zip(names, step.args, strict=True))})"

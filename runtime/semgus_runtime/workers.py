@@ -1,0 +1,117 @@
+"""A computation in a forked process, with a process group of its own, that can be paused and killed.
+
+Results travel through files, since a pipe would block whoever writes to, or reads from, a paused process.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import select
+import signal
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Generic, NoReturn, TypeVar
+
+from semgus_runtime.budget import Budget
+from semgus_runtime.outcomes import Stopped, Why
+from semgus_runtime.solvers.guardian import Guardian
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.1
+_GRACE_SECONDS = 0.3
+
+
+class Worker(Generic[T]):
+    """Runs `produce`. Its result is the last thing that it yielded, so it may be killed with a result in hand."""
+
+    def __init__(self, guardian: Guardian, produce: Callable[[], Iterable[T | Stopped]]) -> None:
+        self._guardian = guardian
+        self._folder = Path(tempfile.mkdtemp(dir=guardian.folder))
+        self._ended, alive = os.pipe()
+        self._status: int | None = None
+        self._pid = os.fork()
+        if self._pid == 0:
+            self._work(produce)
+        os.close(alive)
+        with contextlib.suppress(ProcessLookupError, PermissionError):
+            os.setpgid(self._pid, self._pid)  # It does so too, but perhaps not before our first signal.
+        guardian.watch(self._pid)
+
+    def _work(self, produce: Callable[[], Iterable[T | Stopped]]) -> NoReturn:
+        try:
+            os.setpgid(0, 0)
+            self._guardian.watch(os.getpid())
+            self._guardian.detach()
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, signal.SIG_DFL)
+            nowhere = os.open(os.devnull, os.O_RDWR)
+            for stream in range(3):
+                os.dup2(nowhere, stream)
+            tempfile.tempdir = os.environ["TMPDIR"] = str(self._folder)
+            try:
+                for result in produce():
+                    self._publish(result)
+            except MemoryError:
+                self._publish(Stopped(Why.MEMORY), keep=True)
+            except Exception as error:
+                self._publish(Stopped(Why.CRASHED, f"{type(error).__name__}: {error}"), keep=True)
+        finally:
+            os._exit(0)
+
+    def _publish(self, result: T | Stopped, *, keep: bool = False) -> None:
+        if not (keep and (self._folder / "result").exists()):
+            (self._folder / "draft").write_bytes(pickle.dumps(result))
+            (self._folder / "draft").replace(self._folder / "result")
+
+    def fileno(self) -> int:
+        """Readable once the process has ended."""
+        return self._ended
+
+    def send(self, number: signal.Signals) -> None:
+        """To the worker and all that it started."""
+        if self._status is None:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._pid, number)
+
+    def megabytes(self) -> float:
+        import psutil
+
+        total = 0
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self._pid)
+            for own in (process, *process.children(recursive=True)):
+                total += own.memory_info().rss
+        return total / (1 << 20)
+
+    def finish(self, otherwise: Stopped | None = None) -> T | Stopped:
+        """Kills what is left of it. `otherwise` is the result if it has none, and by default that is a crash."""
+        if self._status is None:
+            self.send(signal.SIGKILL)
+            self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
+            self._guardian.forget(self._pid)
+            os.close(self._ended)
+        with contextlib.suppress(FileNotFoundError):
+            result: T | Stopped = pickle.loads((self._folder / "result").read_bytes())
+            return result
+        how = f"signal {-self._status}" if self._status < 0 else "no result; is the disk full?"
+        return otherwise or Stopped(Why.CRASHED, f"its process ended with {how}")
+
+
+def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T | Stopped:
+    """The last thing that `produce` yields within the budget."""
+    with Guardian() as guardian:
+        worker = Worker(guardian, produce)
+        try:
+            while not select.select([worker], [], [], _POLL_SECONDS)[0]:
+                if budget.spent and not select.select([worker], [], [], _GRACE_SECONDS)[0]:
+                    return worker.finish(Stopped(Why.TIMEOUT))
+                if worker.megabytes() > budget.memory_mb:
+                    return worker.finish(Stopped(Why.MEMORY))
+            return worker.finish()
+        finally:
+            worker.finish()
