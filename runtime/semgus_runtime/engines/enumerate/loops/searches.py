@@ -1,0 +1,120 @@
+"""The searches over whole programs, and the problems that each suits. Native code is imported once a search starts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from itertools import count
+from typing import TYPE_CHECKING, ClassVar
+
+from semgus2chc.ir.expr import SELF, Expr, Lit, free_variables, postorder
+from semgus2chc.ir.grammar import bottom_up, trimmed
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.sorts import Sort
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.proofs import exhaustion
+from semgus_runtime.engines.cegis import Cegis
+from semgus_runtime.engines.protocol import Entry
+from semgus_runtime.outcomes import Proof, Stopped, Why
+
+if TYPE_CHECKING:
+    from semgus_runtime.execute.native.runner.trial import Trial
+
+Items = Iterator[Program | Proof | Stopped]
+
+_MOST_EXHAUSTED = 10**7
+_MOST_UNDECIDED = 2000
+_MOST_CONSTANTS = 16
+
+
+def entries(problem: Problem) -> list[Entry]:
+    problem = trimmed(problem)
+    modes = modes_of(problem)
+    plans = [
+        plan
+        for name, relation in problem.relations.items()
+        for constructor in problem.term_types[relation.term_type]
+        for plan in modes.plans(name, constructor) or ()
+    ]
+    if not any(map(_threads_state, plans)):
+        return []
+    if _count_programs(problem) <= _MOST_EXHAUSTED:
+        return [Entry(Cegis(TopDown()), 3)]
+    return [Entry(Cegis(Annealing()), 3), Entry(Cegis(TopDown()), 0.5)]
+
+
+def _threads_state(plan: Plan) -> bool:
+    """Whether it loops, or runs a child on what another run gave."""
+    given = set(free_variables(*(own for run in plan.runs for own in run.inputs)))
+    return any(run.subject == SELF or given.intersection(run.outputs) for run in plan.runs)
+
+
+def _count_programs(problem: Problem) -> float:
+    counts: dict[str, float] = {}
+    for name in bottom_up(problem.grammar):
+        productions = problem.grammar[name].productions
+        counts[name] = sum(math.prod((counts[child] for child in own.nonterminals), start=1.0) for own in productions)
+    return math.prod(counts.get(target.start, math.inf) for target in problem.targets)
+
+
+def _constants(examples: Problem) -> dict[Sort, list[Expr]]:
+    """What to try where a production takes any value: the first few values, and those in the examples."""
+    slots = [slot for own in examples.grammar.values() for production in own.productions for slot in production.slots]
+    mentioned = [node for node in postorder(examples.constraints) if isinstance(node, Lit)]
+    constants = {}
+    for sort in {slot for slot in slots if isinstance(slot, Sort)}:
+        small = [Lit(value, sort) for value in (0, 1)] if sort.kind in ("Bool", "Int", "BitVec") else []
+        found = [*small, *(own for own in mentioned if own.sort == sort), some_literal(sort, examples.datatypes)]
+        constants[sort] = list(dict.fromkeys(filter(None, found)))[:_MOST_CONSTANTS]
+    return constants
+
+
+class _Native:
+    def search(self, examples: Problem, budget: Budget) -> Items:
+        from semgus_runtime.execute.native.runner.trees import Unsupported
+        from semgus_runtime.execute.native.runner.trial import Trial
+
+        try:
+            yield from self._search(Trial(examples, _constants(examples)), budget)
+        except Unsupported as why:
+            yield Stopped(Why.UNSUITED, str(why))
+
+    def _search(self, trial: Trial, budget: Budget) -> Items:
+        raise NotImplementedError
+
+
+class TopDown(_Native):
+    """Walks the grammar to a growing size. A walk that left nothing out and found nothing is a proof."""
+
+    name: ClassVar[str] = "enumerate top-down"
+
+    def _search(self, trial: Trial, budget: Budget) -> Items:
+        from semgus_runtime.execute.native.runner.walk import FINISHED, FITS, STEPS, UNDECIDED, Walk
+
+        examples, walk = trial.trees.problem, Walk(trial)
+        for size in count(walk.largest if _count_programs(examples) <= _MOST_EXHAUSTED else 1):
+            walk.start(size)
+            undecided, provable = 0, exhaustion.applies(examples)
+            while (event := walk.resume(STEPS)) != FINISHED:
+                if budget.spent:
+                    return
+                undecided += event == UNDECIDED
+                if event == FITS:
+                    provable = False
+                    yield trial.trees.program()
+            if size >= walk.largest or not walk.too_large.value:
+                break
+        if provable and not walk.too_large.value and undecided <= _MOST_UNDECIDED:
+            yield Proof(exhaustion.KIND, {"size": size})
+
+
+class Annealing(_Native):
+    name: ClassVar[str] = "enumerate by annealing"
+
+    def _search(self, trial: Trial, budget: Budget) -> Items:
+        from semgus_runtime.engines.enumerate.loops.annealer import Annealer
+
+        return Annealer(trial).programs(budget)
