@@ -9,9 +9,7 @@ from typing import Any
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, head, read, show
 from semgus2chc.frontend.semgus import read_semgus
-from semgus2chc.frontend.short.commands import is_short, read_short
 from semgus2chc.frontend.source import Source, read_source, source_of
-from semgus2chc.frontend.sygus.commands import read_sygus
 
 
 def load(path: str | Path) -> Document:
@@ -33,9 +31,14 @@ def load_bundle(bundle: Mapping[str, Any], name: str = "<manifest>") -> Document
 def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -> Document:
     """With `libraries`, those are the only ones there are."""
     nodes = _nodes(source)
-    if is_short(nodes):
+    commands = {head(node) for node in nodes}
+    if commands & {"short-form", "use"}:
+        from semgus2chc.frontend.short.commands import read_short
+
         return read_short(source, nodes, libraries)
-    if not any(head(node) == "declare-term-types" for node in nodes):
+    if commands.isdisjoint({"declare-term-types", "define-funs-rec"}):
+        from semgus2chc.frontend.sygus.commands import read_sygus
+
         return read_sygus(source, nodes)
     return read_semgus(source, nodes)
 

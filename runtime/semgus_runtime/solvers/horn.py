@@ -30,7 +30,8 @@ class HornSolver:
 
     def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
         """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
-        command = self.command or (bundled_z3(), *_WITNESSES, *_KEEP_PREDICATES, *self.options, "{}")
+        witnesses = _WITNESSES if file.predicates else ()  # Z3 says unknown if there is nothing to certify.
+        command = self.command or (bundled_z3(), *witnesses, *_KEEP_PREDICATES, *self.options, "{}")
         finished = run_solver(command, str(file), budget, seconds)
         if finished is None:
             return None

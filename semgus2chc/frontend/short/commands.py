@@ -9,7 +9,7 @@ from semgus2chc.frontend.applications import THEORY_NAMES
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom, Group, Node, head
+from semgus2chc.frontend.reader import Atom, Group, Node
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.semgus import read_semgus
 from semgus2chc.frontend.short.functions import Function, read_function
@@ -24,10 +24,6 @@ from semgus2chc.ir.expr import Fresh, Lit, Var
 from semgus2chc.ir.sorts import BOOL, STRING
 
 _BUILT_IN = THEORY_NAMES | {"true", "false"}
-
-
-def is_short(nodes: list[Node]) -> bool:
-    return any(head(node) in ("short-form", "use") for node in nodes)
 
 
 def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] | None) -> Document:

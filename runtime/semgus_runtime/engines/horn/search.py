@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from semgus2chc.backend.horn_file import HornFile, write_horn
 from semgus2chc.ir.problem import Problem, Program
@@ -14,7 +14,7 @@ from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
-from semgus_runtime.solvers.answers import SolverAnswer
+from semgus_runtime.solvers.answers import SolverAnswer, Step
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.replay import replay
 from semgus_runtime.solvers.session import Answer, SolverError
@@ -39,7 +39,7 @@ class Question:
         return self.meaning(answer, f"`{solver.name}`", budget, on_trust=solver.command is not None)
 
     def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Program | Proof | Stopped:
-        """Still unchecked. With `on_trust`, a verdict that comes without a witness is passed on as the solver's word."""
+        """Still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
         if answer.verdict is Answer.UNKNOWN:
             return Stopped(Why.GAVE_UP, f"{who} said unknown")
         if answer.verdict is Answer.SAT:
@@ -48,11 +48,11 @@ class Question:
             if answer.model is not None or not self.file.predicates:
                 return proof_of(self.encoding, answer.model or {})
             return Stopped(Why.SAYS_UNREALIZABLE if on_trust else Why.GAVE_UP, f"{who} said sat and gave no model")
-        if answer.derivation is None:
+        if answer.derivation is None and self.file.predicates:
             word = Why.SAYS_REALIZABLE if on_trust and self.precision.keeps_solutions else Why.GAVE_UP
             return Stopped(word, f"{who} said unsat and gave no derivation")
         try:
-            return replay(self.file, answer.derivation, self.problem, budget)
+            return replay(self.file, answer.derivation or Step(None, []), self.problem, budget)
         except SolverError as error:
             return Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, f"{who} said unsat, but {error}")
 
@@ -66,7 +66,7 @@ def question_of(examples: Problem, encoding: Encoding, precision: Precision = Pr
 @dataclass(frozen=True)
 class HornSearch:
     encoding: Encoding
-    solver: HornSolver = HornSolver()
+    solver: HornSolver = field(default_factory=HornSolver)
 
     @property
     def name(self) -> str:
