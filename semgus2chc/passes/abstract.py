@@ -6,8 +6,8 @@ With `bit:2`, where each bit-vector variable becomes a Bool:
     Sem((add a b), x, r)  ⇐  Sem(a, x, u), Sem(b, x, v), r = bvadd(u, v)      becomes      …  (r is any value)
 
 Bools are kept whole, and values of every other sort are dropped. The paper's top is a variable that nothing constrains,
-so a guard that is top enables both rules. Keeping just that much of each value in a derivation gives a derivation in the
-new semantics, with the same term. So every solution stays one, and a proof that there is none carries over.
+so a guard that is top enables both rules. Keeping just that much of each value in a derivation gives a derivation in
+the new semantics, with the same term. So every solution stays one, and a proof that there is none carries over.
 """
 
 from __future__ import annotations

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
@@ -14,6 +15,7 @@ from semgus2chc.passes.instantiate import Instance, seed_instances, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.concrete import Runner
+from semgus_runtime.check.program.induction import doubt_of_falsity
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
 from semgus_runtime.execute.interpreter import OUT_OF_FUEL
@@ -21,7 +23,9 @@ from semgus_runtime.execute.symbolic import TooLarge, Unfolder
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 
 _SAMPLES = 10
-_SHORT_RUN, _LONG_RUN = 3_000, 200_000
+_SHORT_RUN = 2_000
+_LONG_RUNS = ((20_000, 2.0), (300_000, math.inf))
+"""The fuel of each longer run of an example, and the seconds for showing after it that the example fails."""
 _FUEL_PER_MB = 1500
 _SHALLOW, _DEEP = (1, 3, 8), (20, 70)
 """How far loops are unrolled before a Horn query, and after it."""
@@ -53,15 +57,18 @@ class _Checker:
         for target, term in zip(targets, program, strict=True):
             if not derives(self._problem.grammar, target.start, term):
                 return Invalid(f"the grammar of {target.name} does not derive its term")
-        settled = set()
+        settled: set[int] = set()
+        endless: dict[int, Instance] = {}
         for instance in self._samples:
             judgement = self._by_running(instance, program, _SHORT_RUN, budget)
             if isinstance(judgement, Invalid):
                 return judgement
             if isinstance(judgement, Valid):
                 settled.add(instance.constraint)
-        left = {at: self._attempts(at, program, budget) for at in range(len(self._problem.constraints))}
-        left = {at: attempts for at, attempts in left.items() if at not in settled}
+            elif judgement.reason == OUT_OF_FUEL:
+                endless.setdefault(instance.constraint, instance)
+        unsettled = [at for at in range(len(self._problem.constraints)) if at not in settled]
+        left = {at: self._attempts(at, program, endless.get(at), budget) for at in unsettled}
         doubts: dict[int, str] = {}
         # The constraints take turns, so that a hard one does not hide that another plainly fails.
         while left and not budget.spent:
@@ -107,24 +114,40 @@ class _Checker:
         reason = self._runner.failure(index, self._body(index), values, program, fuel, budget)
         return Invalid(reason, Instance(index, tuple(values.values())))
 
-    def _attempts(self, index: int, program: Program, budget: Budget) -> Iterator[Judgement]:
-        """Ever dearer ways to judge a constraint. Each is made only if all before it were inconclusive."""
-        endless = False
-        if not universals(self._problem, index):
-            yield (ran := self._by_running(Instance(index), program, _LONG_RUN, budget))
-            endless = ran == Inconclusive(OUT_OF_FUEL)
-        # What a long run of an example does not reach, a few rounds of unrolling do not either.
-        for bound in () if endless else _SHALLOW:
+    def _attempts(self, index: int, program: Program, endless: Instance | None, budget: Budget) -> Iterator[Judgement]:
+        """Ever dearer ways to judge a constraint. `endless` is an instance of it on which a short run did not end."""
+        logical = bool(universals(self._problem, index))
+        # What a run of an example does not reach, a few rounds of unrolling do not either.
+        if endless and not logical:
+            for fuel, seconds in _LONG_RUNS:
+                yield self._by_running(endless, program, min(fuel, budget.memory_mb * _FUEL_PER_MB), budget)
+                yield from self._refuted(endless, program, budget.at_most(seconds))
+            yield self._by_induction(index, program, budget)
+            yield self._by_running(endless, program, budget.memory_mb * _FUEL_PER_MB, budget)
+            return
+        for bound in _SHALLOW:
             judgement, exact = self._by_unfolding(index, program, bound, budget)
             yield judgement
             if exact:
                 return
-        yield (doubt := self._by_induction(index, program, _share(budget)))
-        for bound in () if endless else _DEEP:
+        if endless or not logical:
+            yield from self._refuted(endless or Instance(index), program, budget)
+        yield self._by_induction(index, program, budget)
+        for bound in _DEEP:
             judgement, _ = self._by_unfolding(index, program, bound, budget)
-            yield doubt if isinstance(judgement, Inconclusive) else judgement
-        if endless:
-            yield self._by_running(Instance(index), program, budget.memory_mb * _FUEL_PER_MB, budget)
+            if not isinstance(judgement, Inconclusive):
+                yield judgement
+
+    def _refuted(self, instance: Instance, program: Program, budget: Budget) -> Iterator[Invalid]:
+        """By an invariant, which also covers a run that never ends."""
+        values = dict(zip(universals(self._problem, instance.constraint), instance.values, strict=True))
+        formula = substitute(self._body(instance.constraint), values)
+        if not doubt_of_falsity(self._problem, program, formula, self._unfolder, _share(budget)):
+            yield self._invalid(instance.constraint, values, program, _SHORT_RUN, budget)
+
+    def _by_induction(self, index: int, program: Program, budget: Budget) -> Judgement:
+        doubt = doubt_of_falsity(self._problem, program, negate(self._body(index)), self._unfolder, _share(budget))
+        return Inconclusive(doubt) if doubt else Valid()
 
     def _by_unfolding(self, index: int, program: Program, bound: int, budget: Budget) -> tuple[Judgement, bool]:
         """A judgement, and whether unrolling further would change nothing."""
@@ -137,12 +160,18 @@ class _Checker:
         try:
             lower, upper = bounds = bounds_of(self._body(index), of_call, new)
         except TooLarge:
-            return Inconclusive(_TIMEOUT if budget.spent else "the program is too large to unfold"), True
+            return Inconclusive(_TIMEOUT if budget.spent else "the program is too large to unfold"), False
         limit = budget if bounds.exact else _share(budget)
         if not variables and (judgement := self._by_witness(index, program, bounds, limit)):
             return judgement, bounds.exact
-        if not bounds.exact and self._queries.impossible(negate(lower), limit):
-            return Valid(), False
+        if not bounds.exact:
+            match self._queries.find(negate(lower), variables, limit):
+                case Impossible():
+                    return Valid(), False
+                case dict() as values if values:  # The unrolled runs do not show that it holds here, so run on.
+                    ran = self._by_running(Instance(index, tuple(values.values())), program, _SHORT_RUN, budget)
+                    if isinstance(ran, Invalid):
+                        return ran, False
         match self._queries.find(negate(upper), variables, limit):
             case dict() as values:
                 return self._invalid(index, values, program, _SHORT_RUN, budget), bounds.exact
@@ -162,9 +191,6 @@ class _Checker:
         if isinstance(found, Impossible) if bounds.exact else self._queries.impossible(bounds.upper, budget):
             return self._invalid(index, {}, program, _SHORT_RUN, budget)
         return None if bounds.exact or not hidden else Inconclusive("no short run satisfies it")
-
-    def _by_induction(self, index: int, program: Program, budget: Budget) -> Judgement:
-        return Inconclusive("a loop may run for longer than it was unrolled")
 
 
 def _share(budget: Budget) -> Budget:

@@ -30,7 +30,10 @@ def check_proof(
     """Whether `proof` shows that no program satisfies these instances. `options` are those of its kind's `check`."""
     if proof.kind not in KINDS:
         return Invalid(f"there is no kind of proof called {proof.kind!r}")
-    examples = problem if proof.kind in _OF_THE_WHOLE else Instantiate(instances).apply(problem).result
+    if proof.kind == "programs":
+        examples = import_module(f"{__name__}.programs").in_full(problem, instances)
+    else:
+        examples = problem if proof.kind in _OF_THE_WHOLE else Instantiate(instances).apply(problem).result
     check = import_module(f"{__name__}.{proof.kind}").check
     try:
         judgement: Judgement = check(examples, proof.data, budget, **options)

@@ -1,0 +1,45 @@
+"""The grammar has finitely many programs, and each one fails one of the instances. There is no data.
+
+Unlike the other kinds, it is given the instances in full, with what is not Horn still in them. It trusts the program
+checker: the reference interpreter and, for what cannot be run, Z3.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from semgus2chc.ir.build import forall, substitute
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance, universals
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.holes import judge_sketch
+from semgus_runtime.execute.programs import Programs
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
+
+
+def in_full(problem: Problem, instances: Sequence[Instance]) -> Problem:
+    """The problem whose constraints are just these instances."""
+
+    def formula(instance: Instance) -> Expr:
+        constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
+        values = {own: value for own, value in zip(variables, instance.values, strict=True) if value is not own}
+        unset = [own for own in variables if own not in values]
+        return forall(unset, substitute(constraint.args[0], values)) if values else constraint
+
+    return replace(problem, constraints=tuple(map(formula, instances)))
+
+
+def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+    programs = Programs(examples)
+    if programs.largest is None:
+        return Invalid("the grammar has infinitely many programs")
+    for sketch in programs.up_to():
+        match Inconclusive("the time ran out") if budget.spent else judge_sketch(examples, sketch, budget):
+            case Realizable():
+                return Invalid("a program satisfies these constraints")
+            case Inconclusive() as inconclusive:
+                return inconclusive
+    return Valid()
