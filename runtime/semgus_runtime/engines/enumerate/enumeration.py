@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import cast
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
-from semgus_runtime.engines.enumerate.bank import Bank, Leaf
+from semgus_runtime.engines.enumerate.bank import Bank
 from semgus_runtime.engines.enumerate.constants import constants_of
 from semgus_runtime.engines.enumerate.covers import Cover
 from semgus_runtime.engines.enumerate.decisions import with_conditionals
-from semgus_runtime.engines.enumerate.goals import Goal, Pin, Splitter, goal_of
+from semgus_runtime.engines.enumerate.goals import Splitter, goal_of
 from semgus_runtime.engines.enumerate.matrices import with_matrices
 from semgus_runtime.engines.enumerate.native_store import NativeStore, is_native
 from semgus_runtime.engines.enumerate.refute import Refuter
 from semgus_runtime.engines.enumerate.solver import Join, Solver, cells_to_search
-from semgus_runtime.engines.enumerate.stores import Full, InterpretedStore
+from semgus_runtime.engines.enumerate.stones import Stones
+from semgus_runtime.engines.enumerate.stores import Full, InterpretedStore, store_bytes
 from semgus_runtime.execute.examples import Table
-from semgus_runtime.execute.space.behaviours import Behaviour, fixed_behaviour
 from semgus_runtime.execute.space.examples import layout_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
 
@@ -30,12 +28,6 @@ _PLAIN_BATCHES = 24
 """Joins and subgoals wait for this much work, so that a small program, if there is one, comes first."""
 _PATIENT_BATCHES = 200
 _BATCHES_PER_LOOK = 4
-_RESERVED_MB = 200
-"""For Python, LLVM, the solver that checks programs, and the arrays of a join."""
-
-
-def store_bytes(budget: Budget) -> int:
-    return max(budget.memory_mb * 3 // 4 - _RESERVED_MB, budget.memory_mb // 8) << 20
 
 
 class Enumeration:
@@ -53,8 +45,8 @@ class Enumeration:
         self._cells = space.below(*searched, *(own.tests for own in conditionals))
         self._joins: list[Join] = [*conditionals, Cover(words=not general)]
         self._refuter = Refuter(examples, budget) if space.exact else None
-        self._subgoals = dict(self._subgoals_in(searched, subgoals))
-        self._leaves: list[Leaf] = []
+        self._stones = Stones(self._layout, space.below(*searched), subgoals)
+        self._leaves = self._stones.leaves
         self._offered: set[Program] = set()
 
     def bank(self, *, native: bool) -> Bank:
@@ -71,7 +63,7 @@ class Enumeration:
                     break
                 if len(self._leaves) == leaves:
                     if not native or bank.store.lossless:
-                        end = self._saturated()
+                        end = self._saturated(bank)
                         break
                     native = False  # Some Int outgrew a word.
                 del bank
@@ -94,7 +86,7 @@ class Enumeration:
                 yield cast(Program, found.children)
             if self._budget.spent:
                 return Stopped(Why.TIMEOUT)
-            if (self._leaves or bank.effort >= _PLAIN_BATCHES * batch) and self._promote(solver):
+            if (self._leaves or bank.effort >= _PLAIN_BATCHES * batch) and self._stones.gather(solver):
                 return None
             if joining:
                 next_join = 2 * bank.effort
@@ -106,28 +98,6 @@ class Enumeration:
                         return proof
         return None
 
-    def _saturated(self) -> Proof | Stopped:
-        proof = self._refuter.from_all_examples() if self._refuter and not self._offered else None
+    def _saturated(self, bank: Bank) -> Proof | Stopped:
+        proof = self._refuter.from_all_examples(bank.work) if self._refuter and not self._offered else None
         return proof or Stopped(Why.GAVE_UP, "no term that bottom-up search can build meets the examples")
-
-    def _subgoals_in(self, cells: list[int], subgoals: Sequence[Expr]) -> Iterator[tuple[tuple[int, Goal], Behaviour]]:
-        space = self._layout.space
-        for subgoal in subgoals:
-            with suppress(NoValue):
-                (values,) = fixed_behaviour(self._layout, [subgoal])
-                for cell in space.below(*cells):
-                    *guards, last = space.cells[cell].columns or (None,)
-                    if last and last.sort == subgoal.sort and len(guards) == (last.guard is not None):
-                        behaviour = (*[(True,) * len(values)] * len(guards), values)
-                        pins = [Pin(at, *own) for at, column in enumerate(behaviour) for own in enumerate(column)]
-                        yield (cell, tuple(pins)), behaviour
-
-    def _promote(self, solver: Solver) -> bool:
-        """Make leaves of the terms that meet subgoals."""
-        count = len(self._leaves)
-        for (cell, goal), behaviour in list(self._subgoals.items()):
-            for row in map(int, solver.sieve.rows(cell, goal)):
-                del self._subgoals[cell, goal]
-                if not solver.bank.is_cheapest(cell, row):
-                    self._leaves.append(Leaf(cell, solver.bank.term(cell, row), behaviour))
-        return len(self._leaves) > count

@@ -39,9 +39,7 @@ ABSORBED = {"or": False, "bvor": False, "and": True, "bvand": True}
 
 
 def goal_of(conditions: Iterable[Expr]) -> Goal:
-    """Pins come last, since they are the quickest to test and a sieve starts from the end."""
-    demands = [_as_pin(condition) or condition for condition in conjuncts(*conditions)]
-    return tuple(sorted(demands, key=lambda demand: isinstance(demand, Pin)))
+    return tuple(_as_pin(condition) or condition for condition in conjuncts(*conditions))
 
 
 def _as_pin(condition: Expr) -> Pin | None:

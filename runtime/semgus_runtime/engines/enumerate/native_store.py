@@ -14,8 +14,7 @@ from semgus_runtime.engines.enumerate.goals import Pin
 from semgus_runtime.engines.enumerate.stores import Flags, Full, Indices
 from semgus_runtime.execute.native import kernels
 from semgus_runtime.execute.native.expressions import fits_word, has_native_code
-from semgus_runtime.execute.native.factor import factored
-from semgus_runtime.execute.native.lanes import LEAST_INT
+from semgus_runtime.execute.native.lanes import LEAST_INT, bits_of
 from semgus_runtime.execute.native.rows import Chunk, Rows, Selection
 from semgus_runtime.execute.space.behaviours import Behaviour, fixed_behaviour, fixed_parts
 from semgus_runtime.execute.space.cells import Space, Way
@@ -28,20 +27,37 @@ _MOST_ROWS = (1 << 32) - 2
 
 
 @lru_cache(maxsize=256)
-def _prepared(outputs: tuple[Expr, ...]) -> tuple[tuple[Expr, ...], tuple[Expr, ...]]:
-    """The outputs to compile, and their parts that are computed beforehand, in whatever theory."""
-    outputs = factored(outputs)
-    return outputs, tuple(part for part in fixed_parts(outputs) if not isinstance(part, Lit))
+def _precomputed(outputs: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """The parts that the reference semantics computes beforehand, so they may be of any theory."""
+    return tuple(part for part in fixed_parts(outputs) if not isinstance(part, Lit))
 
 
 def is_native(space: Space, cells: Sequence[int]) -> bool:
     for cell in (space.cells[at] for at in cells):
         if not all(fits_word(column.sort) for column in cell.columns):
             return False
-        for outputs, fixed in (_prepared(cell.stored(way)) for way in cell.ways if way.children):
+        for outputs in (cell.stored(way) for way in cell.ways if way.children):
+            fixed = _precomputed(outputs)
             if not (all(fits_word(part.sort) for part in fixed) and has_native_code(outputs, set(fixed))):
                 return False
     return True
+
+
+@lru_cache(maxsize=1024)
+def _tests(chunk: Chunk, pins: tuple[Pin, ...]) -> list[tuple[int, np.uint64, np.uint64]]:
+    """Pins as words of a row, each with a mask and the bits that it must leave. The most telling come first."""
+    masks, values, never = 0, 0, [(0, np.uint64(0), np.uint64(1))]
+    for pin in pins:
+        sort, start = chunk.sorts[pin.column], chunk.first_bit(pin.column, pin.lane)
+        mask = ((1 << bits_of(sort)) - 1 if pin.care is None else pin.care) << start
+        value = (pin.value << start) & mask
+        if (value ^ values) & mask & masks or (sort.kind == "Int" and not LEAST_INT <= pin.value <= ~LEAST_INT):
+            return never
+        masks, values = masks | mask, values | value
+    size = -(-masks.bit_length() // 64) * 8
+    mask_words, value_words = (np.frombuffer(own.to_bytes(size, "little"), np.uint64) for own in (masks, values))
+    places = sorted(np.flatnonzero(mask_words).tolist(), key=lambda at: (-int(mask_words[at]).bit_count(), -at))
+    return [(at, mask_words[at], value_words[at]) for at in places]
 
 
 class _Kernel(NamedTuple):
@@ -69,7 +85,7 @@ class NativeStore:
         self._layout, self._memory = layout, memory
         sorts = {cell: tuple(column.sort for column in layout.space.cells[cell].columns) for cell in cells}
         boolean = all(sort.kind == "Bool" for own in sorts.values() for sort in own)
-        self._lanes = (16 if len(layout.lanes) <= 16 else 32) if boolean else 8
+        self._lanes = next((size for size in (16, 32) if len(layout.lanes) <= size), 64) if boolean else 8
         self._chunks = -(-len(layout.lanes) // self._lanes)
         self._arenas = {cell: _Arena(Chunk(own, self._lanes), self._chunks) for cell, own in sorts.items()}
         widest = max((arena.size for arena in self._arenas.values()), default=1)
@@ -114,14 +130,21 @@ class NativeStore:
 
     def meeting(self, cell: int, pin: Pin, rows: Selection) -> Flags:
         arena = self._arenas[cell]
-        values = arena.chunk.values(arena.rows, pin.column, pin.lane, rows)
-        if values.dtype == np.int64 and not LEAST_INT <= pin.value <= ~LEAST_INT:
-            return np.zeros(len(values), bool)
-        cared = values if pin.care is None else np.bitwise_and(values, values.dtype.type(pin.care))
-        return np.asarray(cared == values.dtype.type(pin.value))
+        words = arena.rows.view(np.uint64)
+        flags = [words[rows, at] & mask == bits for at, mask, bits in _tests(arena.chunk, (pin,))]
+        return np.asarray(np.logical_and.reduce(flags))
+
+    def sift(self, cell: int, pins: tuple[Pin, ...], rows: range) -> Indices:
+        arena, left = self._arenas[cell], np.arange(rows.start, rows.stop)
+        words = arena.rows.view(np.uint64)
+        for at, mask, bits in _tests(arena.chunk, pins):
+            if len(left):
+                left = left[words[slice(rows.start, rows.stop) if len(left) == len(rows) else left, at] & mask == bits]
+        return left
 
     def _compile(self, cell: int, way: Way) -> _Kernel | None:
-        outputs, fixed = _prepared(self._layout.space.cells[cell].stored(way))
+        outputs = self._layout.space.cells[cell].stored(way)
+        fixed = _precomputed(outputs)
         chunk = Chunk(tuple(part.sort for part in fixed), self._lanes)
         try:
             row = chunk.pack(fixed_behaviour(self._layout, fixed), self._chunks)

@@ -27,7 +27,7 @@ _MOST_FLAGS = 1 << 24
 class Refuter:
     def __init__(self, examples: Problem, budget: Budget) -> None:
         self._examples, self._budget = examples, budget
-        self._tried: set[tuple[tuple[int, ...], int | None]] = set()
+        self._tried: set[tuple[tuple[int, ...], int]] = set()
 
     def from_dead_ends(self, solver: Solver) -> Proof | None:
         """Each term of a saturated cell fails somewhere in the goal. A few lanes are enough to fail them all."""
@@ -42,15 +42,16 @@ class Refuter:
         latest = range(len(self._examples.constraints))[::-1][:_MOST_SINGLES]
         return next(filter(None, (self._attempt([at], _STEPS_FOR_A_SINGLE) for at in latest)), None)
 
-    def from_all_examples(self) -> Proof | None:
-        return self._attempt(range(len(self._examples.constraints)), None)
+    def from_all_examples(self, work: int) -> Proof | None:
+        """After a search that saturated within `work` candidates, but skipped some that the proof needs."""
+        return self._attempt(range(len(self._examples.constraints)), 4 * work + _STEPS_FOR_A_SINGLE)
 
     @cached_property
     def _inputs(self) -> list[list[object]]:
         tables = [table_of(replace(self._examples, constraints=(own,))) for own in self._examples.constraints]
         return [[lane.inputs for lane in table.lanes] if table else [] for table in tables]
 
-    def _attempt(self, constraints: Sequence[int], steps: int | None) -> Proof | None:
+    def _attempt(self, constraints: Sequence[int], steps: int) -> Proof | None:
         if (tuple(constraints), steps) in self._tried:
             return None
         self._tried.add((tuple(constraints), steps))

@@ -59,9 +59,8 @@ class Sieve:
         return np.fromiter(map(verdicts.__getitem__, cases), bool, len(cases))
 
     def _sift(self, cell: int, goal: Goal, start: int, end: int) -> Indices:
-        rows = np.arange(start, end)
-        for demand in reversed(goal):  # Examples begin with corner cases, which tell few terms apart.
-            rows = rows[self.meeting(cell, demand, slice(start, end) if len(rows) == end - start else rows)]
-            if not len(rows):
-                break
+        rows = self._store.sift(cell, tuple(pin for pin in goal if isinstance(pin, Pin)), range(start, end))
+        for demand in reversed(goal):
+            if len(rows) and not isinstance(demand, Pin):
+                rows = rows[self.meeting(cell, demand, rows)]
         return rows

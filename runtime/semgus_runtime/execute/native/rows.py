@@ -48,6 +48,11 @@ class Chunk:
     def row_size(self, chunks: int) -> int:
         return max(8, -(-self.size * chunks // 8) * 8)
 
+    def first_bit(self, column: int, lane: int) -> int:
+        """Where a value starts in its row, which is little-endian."""
+        chunk, at = divmod(lane, self.lanes)
+        return 8 * (chunk * self.size + self.offsets[column]) + at * stored_bits(self.sorts[column])
+
     def pack(self, behaviour: Sequence[Sequence[Value]], chunks: int) -> Rows:
         """One row. Raises `OverflowError` if an Int does not fit."""
         row = np.zeros(self.row_size(chunks), np.uint8)
@@ -61,7 +66,6 @@ class Chunk:
     def values(self, rows: Rows, column: int, lane: int, selection: Selection) -> NDArray[np.generic]:
         """The value of a column in a lane, for each of the selected rows."""
         sort = self.sorts[column]
-        chunk, at = divmod(lane, self.lanes)
-        offset = chunk * self.size + self.offsets[column] + at * stored_bits(sort) // 8
+        offset, bit = divmod(self.first_bit(column, lane), 8)
         found = np.ndarray((len(rows),), _dtype(sort), rows, offset, rows.strides[:1])[selection]
-        return (found & 1 << at % 8).astype(bool) if sort.kind == "Bool" else found
+        return (found & 1 << bit).astype(bool) if sort.kind == "Bool" else found

@@ -21,6 +21,7 @@ from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production, Slot, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.execute.space.cells import BUNDLE, Cell, Column, Shape, Space, View, Way, place_of, read
+from semgus_runtime.execute.space.factor import factored
 
 _MOST_VIEWS = 16
 _MOST_CELLS_PER_NONTERMINAL = 12
@@ -165,7 +166,7 @@ class _Builder:
             columns = self._reads(part, view, wanted) if isinstance(part, int) else self._run(part, view, wanted)
             defined.append(TRUE if run.relation in self._modes.total else columns.pop(0))
             known.update(zip(run.outputs, columns, strict=True))
-        guard, *outputs = substitute_all((all_of(plan.conditions), *plan.outputs), known)
+        guard, *outputs = substitute_all((all_of(plan.conditions), *factored(plan.outputs)), known)
         return guard, [all_of(defined), *outputs]
 
 
