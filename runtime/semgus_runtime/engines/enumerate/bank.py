@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -73,7 +74,6 @@ class Bank:
     def __init__(self, layout: Layout, cells: Sequence[int], store: Store, leaves: Sequence[Leaf] = ()) -> None:
         self.layout, self.store, self._leaves = layout, store, leaves
         self.work = self.effort = 0
-        self.lossless = True
         self._growth = {cell: _Growth() for cell in cells}
         self._below = {cell: layout.space.below(cell) for cell in cells}
         self._ways = {cell: layout.space.cells[cell].ways for cell in cells}
@@ -89,7 +89,7 @@ class Bank:
         return row in self._growth[cell].levels.get(1, ()) or self._growth[cell].cost == 0
 
     def grow(self) -> bool:
-        """Try one batch of candidates, unless every cell is saturated. Raises `Full`."""
+        """Try one batch of candidates, unless every cell is saturated."""
         ready = [cell for cell, own in self._growth.items() if own.batches or not (own.saturated or self._waits(cell))]
         if not ready:
             return False
@@ -103,6 +103,14 @@ class Bank:
         effort = max(tried or 0, self.store.batch // 16)
         self.work, self.effort, growth.work = self.work + (tried or 0), self.effort + effort, growth.work + effort
         return True
+
+    def forget(self) -> None:
+        """Drop the rows that a full store has no room for, once they have been looked at."""
+        self.store.forget()
+        self._terms.clear()
+        for cell, growth in self._growth.items():
+            while growth.origins and growth.origins[-1].start >= self.store.count(cell):
+                growth.origins.pop()
 
     def term(self, cell: int, row: int) -> Term | Expr:
         pending = [(cell, row)]
@@ -140,13 +148,11 @@ class Bank:
     def _level(self, cell: int, cost: int) -> Iterator[int]:
         """Add the terms of one cost, and yield the size of each batch."""
         growth, store = self._growth[cell], self.store
-        first = store.count(cell)
+        first = store.kept(cell)
         for way in self._ways[cell]:
             if not way.children and self._costs[way] == cost:
-                try:
+                with suppress(NoValue):
                     self._add(cell, way, fixed_behaviour(self.layout, self.layout.space.cells[cell].stored(way)))
-                except NoValue:
-                    self.lossless = False
         for leaf in self._leaves if cost == 1 else ():
             if leaf.cell == cell:
                 self._add(cell, Way(leaf.term, (), ()), leaf.behaviour)
@@ -161,8 +167,8 @@ class Bank:
                         growth.origins.append(_Origin(start, way, ranges, kept))
                     yield len(serials)
         growth.cost = cost
-        if store.count(cell) > first:
-            growth.levels[cost] = range(first, store.count(cell))
+        if store.kept(cell) > first:
+            growth.levels[cost] = range(first, store.kept(cell))
 
     def _add(self, cell: int, way: Way, behaviour: Behaviour) -> None:
         if self.store.add(cell, behaviour):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from typing import cast
@@ -14,12 +15,13 @@ from semgus_runtime.engines.enumerate.constants import constants_of
 from semgus_runtime.engines.enumerate.covers import Cover
 from semgus_runtime.engines.enumerate.decisions import with_conditionals
 from semgus_runtime.engines.enumerate.goals import Splitter, goal_of
+from semgus_runtime.engines.enumerate.inverses import by_prefixes, meet_in_the_middle
 from semgus_runtime.engines.enumerate.matrices import with_matrices
 from semgus_runtime.engines.enumerate.native_store import NativeStore, is_native
 from semgus_runtime.engines.enumerate.refute import Refuter
 from semgus_runtime.engines.enumerate.solver import Join, Solver, cells_to_search
 from semgus_runtime.engines.enumerate.stones import Stones
-from semgus_runtime.engines.enumerate.stores import Full, InterpretedStore, store_bytes
+from semgus_runtime.engines.enumerate.stores import InterpretedStore, store_bytes
 from semgus_runtime.execute.examples import Table
 from semgus_runtime.execute.space.examples import layout_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
@@ -43,60 +45,65 @@ class Enumeration:
         searched = cells_to_search(space, self._splitter, self._goal)
         conditionals = [own for own in conditionals if own.cell in searched]
         self._cells = space.below(*searched, *(own.tests for own in conditionals))
-        self._joins: list[Join] = [*conditionals, Cover(words=not general)]
+        self._joins: list[Join] = [meet_in_the_middle, by_prefixes, *conditionals, Cover(words=not general)]
         self._refuter = Refuter(examples, budget) if space.exact else None
         self._stones = Stones(self._layout, space.below(*searched), subgoals)
-        self._leaves = self._stones.leaves
         self._offered: set[Program] = set()
 
     def bank(self, *, native: bool) -> Bank:
         layout, memory = self._layout, store_bytes(self._budget)
         store = NativeStore(layout, self._cells, memory) if native else InterpretedStore(layout, memory)
-        return Bank(layout, self._cells, store, self._leaves)
+        return Bank(layout, self._cells, store, tuple(self._stones.leaves))
 
     def run(self) -> Iterator[Program | Proof | Stopped]:
-        native = bool(self._cells) and is_native(self._layout.space, self._cells)
-        try:
-            while True:
-                bank, leaves = self.bank(native=native), len(self._leaves)
-                if end := (yield from self._explore(Solver(bank, self._splitter, self._budget))):
-                    break
-                if len(self._leaves) == leaves:
-                    if not native or bank.store.lossless:
-                        end = self._saturated(bank)
-                        break
+        native, end = bool(self._cells) and is_native(self._layout.space, self._cells), None
+        while end is None:
+            leaves = len(self._stones.leaves)
+            solver = Solver(self.bank(native=native), self._splitter, self._budget)
+            end = yield from self._explore(solver)
+            if end is None and len(self._stones.leaves) == leaves:
+                if solver.bank.store.full:
+                    end = Stopped(Why.MEMORY, "every term that can be built from those in memory was tried")
+                elif native and not solver.bank.store.lossless:
                     native = False  # Some Int outgrew a word.
-                del bank
-        except Full:
-            end = Stopped(Why.MEMORY, "the bank of terms filled the memory")
+                else:
+                    end = self._saturated(solver.bank)
+            del solver  # Its memory must be free before the next bank takes any.
         yield end
 
     def _explore(self, solver: Solver) -> Generator[Program, None, Proof | Stopped | None]:
         """Grow one bank until there is an end to report, or it is saturated, or there are new leaves."""
-        bank, batch = solver.bank, solver.bank.store.batch
-        next_join, growing = _PLAIN_BATCHES * batch, True
+        bank, store = solver.bank, solver.bank.store
+        plain = _PLAIN_BATCHES * store.batch
+        next_join: float = plain
+        growing = True
         while growing:
-            goal = bank.effort + max(batch // 4, min(bank.effort // 2, _BATCHES_PER_LOOK * batch))
-            while growing and bank.effort < goal and not self._budget.spent:
+            next_look = bank.effort + max(store.batch // 4, min(bank.effort // 2, _BATCHES_PER_LOOK * store.batch))
+            while growing and bank.effort < next_look and not self._budget.spent:
                 growing = bank.grow()
-            joining = bank.effort >= next_join or not growing
+            joining = bank.effort >= next_join or not growing or (store.full and next_join < math.inf)
             found = solver.attempt(self._goal) or (solver.attempt(self._goal, self._joins) if joining else None)
             if found and found.children not in self._offered:
                 self._offered.add(cast(Program, found.children))
                 yield cast(Program, found.children)
             if self._budget.spent:
                 return Stopped(Why.TIMEOUT)
-            if (self._leaves or bank.effort >= _PLAIN_BATCHES * batch) and self._stones.gather(solver):
+            if (self._stones.leaves or bank.effort >= plain) and self._stones.gather(solver):
                 return None
             if joining:
-                next_join = 2 * bank.effort
-                if self._refuter and not found:
-                    proof = self._refuter.from_dead_ends(solver)
-                    if not proof and bank.effort >= _PATIENT_BATCHES * batch:
-                        proof = self._refuter.from_single_examples()
-                    if proof:
-                        return proof
+                next_join = math.inf if store.full else 2 * bank.effort
+                if proof := None if found else self._refutation(solver):
+                    return proof
+            if store.full:
+                bank.forget()
+                solver.sieve.forget()
         return None
+
+    def _refutation(self, solver: Solver) -> Proof | None:
+        patient = solver.bank.effort >= _PATIENT_BATCHES * solver.bank.store.batch
+        if self._refuter is None:
+            return None
+        return self._refuter.from_dead_ends(solver) or (self._refuter.from_single_examples() if patient else None)
 
     def _saturated(self, bank: Bank) -> Proof | Stopped:
         proof = self._refuter.from_all_examples(bank.work) if self._refuter and not self._offered else None

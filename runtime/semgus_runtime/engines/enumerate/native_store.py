@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ import numpy as np
 from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.engines.enumerate.goals import Pin
-from semgus_runtime.engines.enumerate.stores import Flags, Full, Indices
+from semgus_runtime.engines.enumerate.stores import Flags, Indices
 from semgus_runtime.execute.native import kernels
 from semgus_runtime.execute.native.expressions import fits_word, has_native_code
 from semgus_runtime.execute.native.lanes import LEAST_INT, bits_of
@@ -63,13 +63,14 @@ def _tests(chunk: Chunk, pins: tuple[Pin, ...]) -> list[tuple[int, np.uint64, np
 class _Kernel(NamedTuple):
     combine: Callable[..., int]
     fixed: Rows
+    children: list[_Arena]
 
 
 class _Arena:
     """The rows of one cell, and their hash table."""
 
     def __init__(self, chunk: Chunk, chunks: int) -> None:
-        self.chunk, self.size, self.count = chunk, chunk.row_size(chunks), 0
+        self.chunk, self.size, self.count, self.kept = chunk, chunk.row_size(chunks), 0, 0
         self.rows: Rows = np.empty((0, self.size), np.uint8)
         self.table = np.zeros(1 << 10, np.uint64)
         self.address = 0
@@ -90,15 +91,22 @@ class NativeStore:
         self._arenas = {cell: _Arena(Chunk(own, self._lanes), self._chunks) for cell, own in sorts.items()}
         widest = max((arena.size for arena in self._arenas.values()), default=1)
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // widest))
-        self.lossless = True
+        self.lossless, self.full = True, False
         self._serials = np.zeros(self.batch, np.int64)
         self._hashes = np.zeros(self.batch + kernels.LOOKAHEAD, np.int64)
         self._buffers = (self._serials.ctypes.data, self._hashes.ctypes.data)
         self._kernels: dict[Way, _Kernel | None] = {}
-        self._admitter = kernels.admitter()
+        self._looker = kernels.looker()
 
     def count(self, cell: int) -> int:
         return self._arenas[cell].count if cell in self._arenas else 0
+
+    def kept(self, cell: int) -> int:
+        return self._arenas[cell].kept
+
+    def forget(self) -> None:
+        for arena in self._arenas.values():
+            arena.count = arena.kept
 
     def add(self, cell: int, behaviour: Behaviour) -> bool:
         arena = self._arenas[cell]
@@ -112,17 +120,17 @@ class NativeStore:
 
     def combine(self, cell: int, way: Way, ranges: Sequence[range], serials: range) -> Indices:
         if way not in self._kernels:
-            self._kernels[way] = self._compile(cell, way)
-        arena, kernel, written = self._arenas[cell], self._kernels[way], 0
-        if kernel:
-            self._reserve(arena, len(serials))
-            arguments = [arena.address + arena.count * arena.size, arena.size, self._buffers[0], serials.start]
-            arguments += [len(serials), self._chunks, kernel.fixed.ctypes.data]
-            for child, rows in zip(map(self._arenas.__getitem__, way.children), ranges, strict=True):
-                arguments += [child.address + rows.start * child.size, len(rows), child.size]
-            written = kernel.combine(*arguments)
+            self._kernels[way] = self._compile(self._layout, self._layout.space.cells[cell].stored(way), way.children)
+        written = self._write(self._arenas[cell], self._kernels[way], ranges, serials)
         self.lossless &= written == len(serials)
-        return self._serials[: self._admit(arena, written)].copy()
+        return self._serials[: self._admit(self._arenas[cell], written)].copy()
+
+    def pairs(self, layout: Layout, output: Expr, source: int, cell: int) -> Iterator[tuple[int, int] | None]:
+        arena, kernel, rows = self._arenas[cell], self._compile(layout, (output,), (source,)), range(self.count(source))
+        for start in rows[:: self.batch]:
+            written = self._write(arena, kernel, [rows], rows[start : start + self.batch])
+            found = self._look_up(arena, written, adding=False)
+            yield (int(self._serials[0]), int(self._serials[1])) if found else None
 
     def values(self, cell: int, column: int, lane: int, rows: Selection) -> list[Value]:
         arena = self._arenas[cell]
@@ -142,38 +150,51 @@ class NativeStore:
                 left = left[words[slice(rows.start, rows.stop) if len(left) == len(rows) else left, at] & mask == bits]
         return left
 
-    def _compile(self, cell: int, way: Way) -> _Kernel | None:
-        outputs = self._layout.space.cells[cell].stored(way)
+    def _compile(self, layout: Layout, outputs: tuple[Expr, ...], children: tuple[int, ...]) -> _Kernel | None:
         fixed = _precomputed(outputs)
         chunk = Chunk(tuple(part.sort for part in fixed), self._lanes)
         try:
-            row = chunk.pack(fixed_behaviour(self._layout, fixed), self._chunks)
+            row = chunk.pack(fixed_behaviour(layout, fixed), self._chunks)
         except (NoValue, OverflowError):
             return None
-        children = tuple(self._arenas[child].chunk for child in way.children)
-        return _Kernel(kernels.combiner(outputs, fixed, children, self._lanes), row)
+        arenas = [self._arenas[child] for child in children]
+        return _Kernel(kernels.combiner(outputs, fixed, tuple(own.chunk for own in arenas), self._lanes), row, arenas)
+
+    def _write(self, arena: _Arena, kernel: _Kernel | None, ranges: Sequence[range], serials: range) -> int:
+        """Put a batch after the arena's rows, and say how many of its candidates did not escape."""
+        if kernel is None:
+            return 0
+        self._reserve(arena, len(serials))
+        arguments = [arena.address + arena.count * arena.size, arena.size, self._buffers[0], serials.start]
+        arguments += [len(serials), self._chunks, kernel.fixed.ctypes.data]
+        for child, rows in zip(kernel.children, ranges, strict=True):
+            arguments += [child.address + rows.start * child.size, len(rows), child.size]
+        return kernel.combine(*arguments)
+
+    def _look_up(self, arena: _Arena, count: int, *, adding: bool) -> int:
+        table = (arena.table.ctypes.data, len(arena.table) - 1)
+        return self._looker(arena.address, arena.size // 8, arena.count, count, *self._buffers, *table, adding)
 
     def _admit(self, arena: _Arena, count: int) -> int:
-        table = (arena.table.ctypes.data, len(arena.table) - 1)
-        kept = self._admitter(arena.address, arena.size // 8, arena.count, count, *self._buffers, *table)
-        arena.count += kept
-        return kept
+        new = count if self.full else self._look_up(arena, count, adding=True)
+        arena.count += new
+        arena.kept = arena.kept if self.full else arena.count
+        return new
 
     def _reserve(self, arena: _Arena, more: int) -> None:
         """Make room for a batch. Pages that are not yet written take no memory."""
         needed, slots = arena.count + more, len(arena.table)
         while 2 * needed > slots:
             slots *= 4 if slots < 1 << 22 else 2
-        extra = more * arena.size + 8 * (slots - len(arena.table))
-        if needed > _MOST_ROWS or extra + sum(own.used for own in self._arenas.values()) > self._memory:
-            raise Full
+        used = sum(own.used for own in self._arenas.values()) + 8 * (slots - len(arena.table))
+        self.full |= needed > _MOST_ROWS or used > self._memory
         if needed > len(arena.rows):
             # The last step is a long one, so that the copy is never a large part of the memory.
-            capacity = 4 * needed if 64 * needed * arena.size < self._memory else self._memory // arena.size + 1
-            rows = np.empty((capacity, arena.size), np.uint8)
+            small = 64 * needed * arena.size < self._memory
+            rows = np.empty((4 * needed if small else needed + self._memory // arena.size, arena.size), np.uint8)
             rows[: arena.count] = arena.rows[: arena.count]
             arena.rows, arena.address = rows, rows.ctypes.data
-        if slots > len(arena.table):
+        if slots > len(arena.table) and not self.full:
             arena.table, count, arena.count = np.zeros(slots, np.uint64), arena.count, 0
             for start in range(0, count, self.batch):
                 self._admit(arena, min(self.batch, count - start))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -40,6 +41,19 @@ class Sieve:
             found, seen = np.concatenate([found, self._sift(cell, goal, seen, end)]), end
         self._progress[cell, goal] = seen, found
         return found[:most]
+
+    def prefixes(self, cell: int, wanted: Mapping[int, Value]) -> Indices:
+        """The rows whose one column is a prefix of the wanted sequence in each of these lanes."""
+        rows = np.arange(self._store.count(cell))
+        for lane, whole in wanted.items():
+            starts = {whole[:end] for end in range(len(whole) + 1)}
+            rows = rows[np.fromiter(map(starts.__contains__, self._store.values(cell, 0, lane, rows)), bool)]
+        return rows
+
+    def forget(self) -> None:
+        """Catch up with a store that has dropped rows."""
+        for (cell, goal), (seen, found) in self._progress.items():
+            self._progress[cell, goal] = min(seen, self._store.count(cell)), found[found < self._store.count(cell)]
 
     def meeting(self, cell: int, demand: Demand, rows: Selection) -> Flags:
         if isinstance(demand, Pin):

@@ -51,6 +51,10 @@ class Solver:
         self._joins: Sequence[Join] = ()
         self._depth = 0
 
+    @property
+    def goals_tried(self) -> int:
+        return len(self._answers)
+
     def attempt(self, goal: Goal, joins: Sequence[Join] = ()) -> Term | None:
         """A term of the root that meets `goal`, from the bank as it now is."""
         self._answers, self._joins, self.dead_ends = {}, joins, []

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from sys import getsizeof
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.budget import Budget
 from semgus_runtime.engines.enumerate.goals import Pin
@@ -20,7 +21,7 @@ from semgus_runtime.execute.space.examples import Layout
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
-_BYTES_PER_ROW = 160
+_BYTES_PER_ROW = 200
 _BYTES_PER_TUPLE = 64
 _RESERVED_MB = 200
 """For Python, LLVM, the solver that checks programs, and the arrays of a join."""
@@ -30,10 +31,6 @@ def store_bytes(budget: Budget) -> int:
     return max(budget.memory_mb * 3 // 4 - _RESERVED_MB, budget.memory_mb // 8) << 20
 
 
-class Full(Exception):
-    """The store has used the memory that it was given."""
-
-
 class Store(Protocol):
     """The rows of a cell are numbered as they arrive."""
 
@@ -41,14 +38,24 @@ class Store(Protocol):
     """How many candidates to ask for at a time: a few milliseconds' worth."""
     lossless: bool
     """Whether every candidate so far had a behaviour that the store could compute."""
+    full: bool
+    """Whether its memory is used up. From then on, every candidate gets a row, but only until the next `forget`."""
 
     def count(self, cell: int) -> int: ...
+
+    def kept(self, cell: int) -> int:
+        """The number of rows that are there for good."""
+
+    def forget(self) -> None: ...
 
     def add(self, cell: int, behaviour: Behaviour) -> bool:
         """Whether it is new."""
 
     def combine(self, cell: int, way: Way, ranges: Sequence[range], serials: range) -> Indices:
         """Add the behaviours of these `choice`s of children, and give the serials of the new ones."""
+
+    def pairs(self, layout: Layout, output: Expr, source: int, cell: int) -> Iterator[tuple[int, int] | None]:
+        """Rows of `source` on which `output` behaves as a row of `cell` does, with that row. None is a pause."""
 
     def values(self, cell: int, column: int, lane: int, rows: Selection) -> list[Value]: ...
 
@@ -73,22 +80,29 @@ class InterpretedStore:
     def __init__(self, layout: Layout, memory: int) -> None:
         self._layout, self._free = layout, memory
         self.rows: list[list[Behaviour]] = [[] for _ in layout.space.cells]
-        self._known: list[set[Behaviour]] = [set() for _ in layout.space.cells]
+        self._known: list[dict[Behaviour, int]] = [{} for _ in layout.space.cells]
         self._combiners: dict[Way, Combiner] = {}
-        self.lossless = True
+        self.lossless, self.full = True, False
 
     def count(self, cell: int) -> int:
         return len(self.rows[cell])
 
+    def kept(self, cell: int) -> int:
+        return len(self._known[cell])
+
+    def forget(self) -> None:
+        for rows, known in zip(self.rows, self._known, strict=True):
+            del rows[len(known) :]
+
     def add(self, cell: int, behaviour: Behaviour) -> bool:
-        known = self._known[cell]
-        known.add(behaviour)
-        if len(known) == len(self.rows[cell]):
-            return False
-        self.rows[cell].append(behaviour)
-        self._free -= _BYTES_PER_ROW + sum([_BYTES_PER_TUPLE + 8 * len(c) + sum(map(getsizeof, c)) for c in behaviour])
-        if self._free < 0:
-            raise Full
+        rows = self.rows[cell]
+        if not self.full:
+            if self._known[cell].setdefault(behaviour, len(rows)) < len(rows):
+                return False
+            values = sum([_BYTES_PER_TUPLE + 8 * len(own) + sum(map(getsizeof, own)) for own in behaviour])
+            self._free -= _BYTES_PER_ROW + values
+            self.full = self._free < 0
+        rows.append(behaviour)
         return True
 
     def combine(self, cell: int, way: Way, ranges: Sequence[range], serials: range) -> Indices:
@@ -103,6 +117,12 @@ class InterpretedStore:
             except NoValue:
                 self.lossless = False
         return np.array(kept, np.int64)
+
+    def pairs(self, layout: Layout, output: Expr, source: int, cell: int) -> Iterator[tuple[int, int] | None]:
+        combine = Combiner(layout, [output])
+        for at, behaviour in enumerate(self.rows[source]):
+            partner = self._known[cell].get(combine([behaviour]))
+            yield None if partner is None else (at, partner)
 
     def values(self, cell: int, column: int, lane: int, rows: Selection) -> list[Value]:
         own = self.rows[cell]

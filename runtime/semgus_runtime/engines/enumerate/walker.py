@@ -21,7 +21,7 @@ from semgus_runtime.engines.enumerate.constants import constants_of
 from semgus_runtime.engines.enumerate.goals import Pin, Splitter, goal_of
 from semgus_runtime.engines.enumerate.refute import Refuter
 from semgus_runtime.engines.enumerate.solver import Solver
-from semgus_runtime.engines.enumerate.stores import Full, InterpretedStore, store_bytes
+from semgus_runtime.engines.enumerate.stores import InterpretedStore, store_bytes
 from semgus_runtime.execute.space.examples import layout_of
 from semgus_runtime.execute.space.sequences import State, Walk
 from semgus_runtime.outcomes import Proof, Stopped, Why
@@ -50,26 +50,25 @@ class Walker:
         self._goal = goal_of(self._layout.conditions)
         values = sum(map(len, self._layout.lanes))
         self._most_states = store_bytes(budget) // 2 // (_BYTES_PER_STATE + _BYTES_PER_VALUE * values)
-        self._work, self._closed = 0, False
+        self._work, self._closed, self._full = 0, False, False
 
     def run(self) -> Iterator[Program | Proof | Stopped]:
         """Each round takes more states, and larger steps."""
-        try:
-            for turn in count():
-                yield from self._round(_FIRST_CANDIDATES << turn, _FIRST_STATES << 2 * turn)
-                if self._budget.spent:
-                    yield Stopped(Why.TIMEOUT)
-                elif proof := self._refuter.from_single_examples() or (
-                    self._closed and self._refuter.from_all_examples(self._work)
-                ):
-                    yield proof
-                elif self._closed:
-                    yield Stopped(Why.GAVE_UP, "no state that the steps reach meets the examples")
-                else:
-                    continue
+        for turn in count():
+            yield from self._round(_FIRST_CANDIDATES << turn, _FIRST_STATES << 2 * turn)
+            if end := self._end():
+                yield end
                 return
-        except Full:
-            yield Stopped(Why.MEMORY, "the states filled the memory")
+
+    def _end(self) -> Proof | Stopped | None:
+        if self._budget.spent:
+            return Stopped(Why.TIMEOUT)
+        if proof := self._refuter.from_single_examples():
+            return proof
+        if self._closed:
+            stop = Stopped(Why.GAVE_UP, "no state that the steps reach meets the examples")
+            return self._refuter.from_all_examples(self._work) or stop
+        return Stopped(Why.MEMORY, "the states filled the memory") if self._full else None
 
     def _round(self, candidates: int, states: int) -> Iterator[Program]:
         first = _Visit(0, 0, self._layout.lanes, ())
@@ -78,7 +77,7 @@ class Walker:
         seen, expanded, saturated = {first.state}, set[State](), True
         values: set[tuple[Value, ...]] = set(zip(*first.state, strict=True))
         for queue in cycle((near, novel)):
-            if not near or len(expanded) >= states or self._budget.spent:
+            if not near or len(expanded) >= states or self._full or self._budget.spent:
                 break
             if not queue or (visit := heapq.heappop(queue)).state in expanded:
                 continue
@@ -102,15 +101,15 @@ class Walker:
                 if not values.issuperset(step):
                     values.update(step)
                     heapq.heappush(novel, _Visit(size, len(seen), state, steps))
-            if len(seen) > self._most_states:
-                raise Full
+            self._full = store.full or len(seen) > self._most_states
         self._closed = saturated and not near
 
     def _steps_from(self, state: State, candidates: int) -> tuple[Bank, InterpretedStore]:
         layout = replace(self._layout, lanes=state)
         store = InterpretedStore(layout, store_bytes(self._budget) // 2)
         bank = Bank(layout, layout.space.below(_STEPS), store)
-        while bank.effort < 4 * candidates and bank.work < candidates and not self._budget.spent and bank.grow():
-            pass
+        while bank.effort < 4 * candidates and bank.work < candidates and bank.grow():
+            if store.full or self._budget.spent:
+                break
         self._work += bank.effort
         return bank, store

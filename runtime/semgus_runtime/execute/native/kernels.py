@@ -94,20 +94,23 @@ def combiner(
     return Library(module, effort).function("combine", len(builder.function.args))
 
 
-def admitter() -> Callable[..., int]:
-    """`admit(rows, words, known, count, serials, hashes, table, mask)` looks at the `count` rows after the known ones.
+def looker() -> Callable[..., int]:
+    """`look_up(rows, words, known, count, serials, hashes, table, mask, adding)`, for `count` rows after the known.
 
-    It moves those that are new, and their serials, to the front of the batch, and returns their number. A slot of the
-    table is 0, or the high half of a row's hash over one more than its index. Rows are compared in full.
+    If `adding`, it moves the new rows and their serials to the front of the batch, and returns their number. If not,
+    it returns 1 at the first row that is known, with that row's serial and the known row's index first in `serials`.
+    A slot of the table is 0, or the high half of a row's hash over one more than its index. Rows are compared in full.
     """
-    return compiled(_ADMIT).function("admit", 8)
+    return compiled(_LOOK_UP).function("look_up", 9)
 
 
-_ADMIT = f"""
+_LOOK_UP = f"""
 declare void @llvm.prefetch.p0(ptr, i32, i32, i32)
 
-define i64 @admit(ptr %rows, i64 %words, i64 %known, i64 %count, ptr %serials, ptr %hashes, ptr %table, i64 %mask) {{
+define i64 @look_up(ptr %rows, i64 %words, i64 %known, i64 %count, ptr %serials, ptr %hashes, ptr %table, i64 %mask,
+                    i64 %adding) {{
 start:
+  %adds = trunc i64 %adding to i1
   %before = mul i64 %known, %words
   %batch = getelementptr i64, ptr %rows, i64 %before
   br label %hash_rows
@@ -139,14 +142,15 @@ hashed:
   br label %hash_rows
 
 next_row:
-  %i = phi i64 [0, %hash_rows], [%i_next, %compare_on], [%i_next, %copy]
-  %kept = phi i64 [0, %hash_rows], [%kept, %compare_on], [%kept_next, %copy]
+  %i = phi i64 [0, %hash_rows], [%i_next, %present], [%i_next, %absent], [%i_next, %copy]
+  %kept = phi i64 [0, %hash_rows], [%kept, %present], [%kept, %absent], [%kept_next, %copy]
   %i_next = add i64 %i, 1
   %i_more = icmp slt i64 %i, %count
-  br i1 %i_more, label %look_up, label %done
-look_up:
+  br i1 %i_more, label %begin, label %done
+begin:
   %offset = mul i64 %i, %words
   %row = getelementptr i64, ptr %batch, i64 %offset
+  %serial_at = getelementptr i64, ptr %serials, i64 %i
   %hash_at = getelementptr i64, ptr %hashes, i64 %i
   %hash = load i64, ptr %hash_at
   %tag = and i64 %hash, -4294967296
@@ -157,13 +161,13 @@ look_up:
   call void @llvm.prefetch.p0(ptr %ahead_entry, i32 1, i32 3, i32 1)
   br label %probe
 probe:
-  %position = phi i64 [%hash, %look_up], [%following, %occupied], [%following, %compare]
+  %position = phi i64 [%hash, %begin], [%following, %occupied], [%following, %compare]
   %following = add i64 %position, 1
   %slot = and i64 %position, %mask
   %entry_at = getelementptr i64, ptr %table, i64 %slot
   %entry = load i64, ptr %entry_at
   %free = icmp eq i64 %entry, 0
-  br i1 %free, label %insert, label %occupied
+  br i1 %free, label %absent, label %occupied
 occupied:
   %number = xor i64 %entry, %tag
   %index = sub i64 %number, 1
@@ -182,13 +186,22 @@ compare:
 compare_on:
   %c_next = add i64 %c, 1
   %c_more = icmp slt i64 %c_next, %words
-  br i1 %c_more, label %compare, label %next_row
+  br i1 %c_more, label %compare, label %present
+present:
+  br i1 %adds, label %next_row, label %report
+report:
+  %found = load i64, ptr %serial_at
+  store i64 %found, ptr %serials
+  %second = getelementptr i64, ptr %serials, i64 1
+  store i64 %index, ptr %second
+  ret i64 1
+absent:
+  br i1 %adds, label %insert, label %next_row
 insert:
   %kept_next = add i64 %kept, 1
   %new_number = add i64 %known, %kept_next
   %new_entry = or i64 %tag, %new_number
   store i64 %new_entry, ptr %entry_at
-  %serial_at = getelementptr i64, ptr %serials, i64 %i
   %serial = load i64, ptr %serial_at
   %serial_to = getelementptr i64, ptr %serials, i64 %kept
   store i64 %serial, ptr %serial_to
