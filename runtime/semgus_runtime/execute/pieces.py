@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from math import gcd
 
 from semgus2chc.ir.expr import Var
@@ -143,6 +143,7 @@ class Pieces:
                 return known[self._root]
 
 
+@lru_cache(maxsize=1)
 def pieces_of(problem: Problem, specification: Specification) -> Pieces | None:
     """None unless the function is over integers, and all that gives its result is piecewise linear."""
     try:

@@ -12,7 +12,7 @@ from semgus2chc.ir.problem import Problem
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.skeleton import Skeleton, TooLarge
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.solvers.smt import Answer, Smt
+from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
@@ -24,6 +24,8 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
             smt.add(*skeleton.satisfies(constraint, budget))
     except TooLarge:
         return Inconclusive("the skeleton is too large to build")
+    except SolverError as error:
+        return Inconclusive(f"the solver refused the skeleton: {error}")
     match smt.check():
         case Answer.UNSAT:
             return Valid()

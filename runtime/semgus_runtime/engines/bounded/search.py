@@ -10,7 +10,7 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.skeleton import BEYOND, Skeleton, TooLarge
 from semgus_runtime.outcomes import Proof, Stopped, Why
-from semgus_runtime.solvers.smt import Answer, Smt
+from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _DEEPEST = 64
 
@@ -50,6 +50,8 @@ class Bounded:
             yield from self._grow(examples, budget)
         except TooLarge:
             yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the skeleton grew too large")
+        except SolverError as error:
+            yield Stopped(Why.UNSUITED, str(error))
 
     def _grow(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
         if self._last is not None and self._last[0] == budget and self._last[1].leads_to(examples):

@@ -10,7 +10,7 @@ from semgus_runtime.execute.functions import specification_of
 
 
 def entries(problem: Problem) -> list[Entry]:
-    """Not for plain examples, where it would only write down their table."""
+    """Not for plain examples, where it would only write down their table. Its share is large, since it ends soon."""
     logical = any(universals(problem, index) for index in range(len(problem.constraints)))
     specification = specification_of(problem) if logical else None
-    return [Entry(Pointwise(), 3 if specification.over_integers else 1)] if specification else []
+    return [Entry(Pointwise(), 8 if specification.over_integers else 1)] if specification else []

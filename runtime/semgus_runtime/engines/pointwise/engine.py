@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from semgus2chc.ir.problem import Problem, Term
+from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
@@ -20,7 +21,7 @@ from semgus_runtime.engines.protocol import Task
 from semgus_runtime.execute.functions import Specification, specification_of
 from semgus_runtime.execute.pieces import pieces_of
 from semgus_runtime.outcomes import Inconclusive, Outcome, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.solvers.smt import Smt
+from semgus_runtime.solvers.smt import Smt, SolverError
 
 _LARGEST = 200_000
 """Of a term as a tree, which is how a grammar makes us print it."""
@@ -31,6 +32,12 @@ class Pointwise:
     name: ClassVar[str] = "pointwise"
 
     def solve(self, task: Task) -> Outcome:
+        try:
+            return self._solve(task)
+        except (SolverError, NoValue) as error:
+            return Stopped(Why.UNSUITED, str(error))
+
+    def _solve(self, task: Task) -> Outcome:
         problem, budget = task.problem, task.budget
         specification = specification_of(problem)
         if specification is None:
