@@ -17,7 +17,9 @@ from semgus_runtime.engines.enumerate.solver import Solver
 from semgus_runtime.engines.enumerate.stores import Flags
 from semgus_runtime.execute.space.cells import Way, place_of
 
-_MOST_FLAGS = 1 << 23
+_MOST_HEADS = 1 << 18
+_TESTS_PER_PASS = 200
+"""What it costs to make one test at all, on however few rows."""
 
 
 def greedy_cover(flags: Flags) -> list[int]:
@@ -74,10 +76,14 @@ def _cover(solver: Solver, cell: int, way: Way, forced: tuple[Goal, ...], needed
     """A chain of `way`: terms of one child, the heads, down to a last term of the other."""
     tail = 0 if way.children[0] == cell != way.children[1] else 1
     head, head_cell, tail_cell = 1 - tail, way.children[1 - tail], way.children[tail]
-    rows = solver.sieve.rows(head_cell, forced[head], _MOST_FLAGS // len(needed))
+    count = solver.bank.store.count(head_cell)
+    if not solver.afford(1, count + _TESTS_PER_PASS * len(needed)):
+        return None
+    rows = solver.sieve.rows(head_cell, forced[head], _MOST_HEADS)
+    rows = rows[: solver.afford(len(rows), len(needed))]
     if not len(rows):
         return None
-    flags = np.column_stack([solver.sieve.meeting(head_cell, pin, rows) for pin in needed])
+    flags = np.array([solver.sieve.meeting(head_cell, pin, rows) for pin in needed]).T
     picks = greedy_cover(flags)[: None if tail_cell == cell else 1]
     heads = [solver.bank.term(head_cell, int(rows[pick])) for pick in picks]
 

@@ -21,8 +21,9 @@ from semgus_runtime.engines.enumerate.solver import Solver
 from semgus_runtime.engines.enumerate.stores import Flags, Indices
 from semgus_runtime.execute.space.cells import BUNDLE, Cell, Column, Shape, Space, Way, place_of, read
 
-_MOST_FLAGS = 1 << 22
-_MOST_BATCHES = 64
+_TESTS_PER_CONDITION = 30
+"""A condition is evaluated in Python."""
+_TESTS_PER_SPLIT = 2
 _DEEPEST = 100
 
 
@@ -41,11 +42,12 @@ class Conditional:
         if cell != self.cell or not store.count(cell) or any(len(lanes_of(demand)) != 1 for demand in goal):
             return None
         lanes = sorted({lane for demand in goal for lane in lanes_of(demand)})
-        most = min(_MOST_FLAGS // max(1, len(lanes)), _MOST_BATCHES * store.batch)
-        rows = slice(0, min(most, store.count(cell)))
+        costs = sum(1 if isinstance(demand, Pin) else _TESTS_PER_CONDITION for demand in goal)
+        rows = slice(0, solver.afford(store.count(cell), costs))
         right = np.ones((rows.stop, len(lanes)), bool, order="F")
         for demand in goal:
             right[:, lanes.index(*lanes_of(demand))] &= solver.sieve.meeting(cell, demand, rows)
+        most = solver.afford(store.count(self.tests), _TESTS_PER_SPLIT * len(lanes))
         tests = solver.sieve.rows(self.tests, tuple(Pin(1, lane, True) for lane in lanes), most)
         if not (len(tests) and right.any(axis=0).all()):
             return None

@@ -27,6 +27,7 @@ from semgus_runtime.execute.space.examples import layout_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
 
 _PLAIN_BATCHES = 24
+_PLAIN_CANDIDATES = 25_000
 """Joins and subgoals wait for this much work, so that a small program, if there is one, comes first."""
 _PATIENT_BATCHES = 200
 _BATCHES_PER_LOOK = 4
@@ -74,7 +75,7 @@ class Enumeration:
     def _explore(self, solver: Solver) -> Generator[Program, None, Proof | Stopped | None]:
         """Grow one bank until there is an end to report, or it is saturated, or there are new leaves."""
         bank, store = solver.bank, solver.bank.store
-        plain = _PLAIN_BATCHES * store.batch
+        plain = max(_PLAIN_BATCHES * store.batch, _PLAIN_CANDIDATES)
         next_join: float = plain
         growing = True
         while growing:

@@ -28,8 +28,8 @@ _INVERSES = {
 """The operator that gives the second argument from the result and the first, and whether the result comes first."""
 _CONCATENATIONS = ("str.++", "seq.++")
 _MOST_PREFIXES = 3
-_MOST_REMAINDERS = 60
-"""How many goals one attempt may have tried before it stops taking prefixes off: each costs a pass over the bank."""
+_TESTS_PER_ROW = 2
+_TESTS_PER_GOAL = 20_000
 
 
 def _operator(solver: Solver, way: Way) -> str | None:
@@ -68,8 +68,10 @@ def meet_in_the_middle(solver: Solver, cell: int, goal: Goal) -> Term | Expr | N
 
 def by_prefixes(solver: Solver, cell: int, goal: Goal) -> Term | Expr | None:
     store, wanted = solver.bank.store, _wanted(goal)
-    for way in solver.space.cells[cell].ways if wanted and solver.goals_tried < _MOST_REMAINDERS else ():
-        if _operator(solver, way) in _CONCATENATIONS:
+    for way in solver.space.cells[cell].ways if wanted else ():
+        if _operator(solver, way) in _CONCATENATIONS and solver.afford(
+            1, _TESTS_PER_ROW * store.count(cell) + _TESTS_PER_GOAL
+        ):
             first, second = way.children
             rows = solver.sieve.prefixes(first, wanted)
             sizes = [[len(value) for value in store.values(first, 0, lane, rows)] for lane in wanted]

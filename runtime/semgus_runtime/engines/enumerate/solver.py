@@ -15,6 +15,9 @@ from semgus_runtime.execute.space.cells import Space
 
 _DEEPEST = 120
 """Splitting recurses in Python."""
+_FREE_TESTS = 1 << 21
+_TESTS_PER_CANDIDATE = 12
+_MOST_TESTS = 1 << 23
 
 
 class Join(Protocol):
@@ -49,15 +52,18 @@ class Solver:
         self._ways = [sorted(cell.ways, key=lambda way: len(way.children)) for cell in self.space.cells]
         self._answers: dict[tuple[int, Goal], Term | Expr | None] = {}
         self._joins: Sequence[Join] = ()
-        self._depth = 0
+        self._depth = self._allowance = 0
 
-    @property
-    def goals_tried(self) -> int:
-        return len(self._answers)
+    def afford(self, rows: int, tests: int) -> int:
+        """On how many of `rows` a join may make so many tests each. Joins must not cost more than the bank did."""
+        rows = min(rows, min(self._allowance // 3, _MOST_TESTS) // max(1, tests))
+        self._allowance -= rows * tests
+        return rows
 
     def attempt(self, goal: Goal, joins: Sequence[Join] = ()) -> Term | None:
         """A term of the root that meets `goal`, from the bank as it now is."""
         self._answers, self._joins, self.dead_ends = {}, joins, []
+        self._allowance = _FREE_TESTS + _TESTS_PER_CANDIDATE * self.bank.effort
         found = self.solve(0, goal)
         return found if isinstance(found, Term) else None
 
