@@ -18,6 +18,7 @@ KINDS = (
     "programs",
     "saturation",
     "skeleton",
+    "twins",
 )
 """The only modules that a certificate can name."""
 _OF_THE_WHOLE = ("pieces",)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from fractions import Fraction
+from itertools import combinations, count
 from typing import TYPE_CHECKING, ClassVar
 
 from semgus2chc.ir.expr import SELF, Expr, Lit, free_variables, postorder
@@ -15,10 +16,11 @@ from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.proofs import exhaustion
+from semgus_runtime.check.proofs import exhaustion, twins
 from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.protocol import Entry
-from semgus_runtime.outcomes import Proof, Stopped, Why
+from semgus_runtime.execute.examples import table_of
+from semgus_runtime.outcomes import Proof, Stopped, Valid, Why
 
 if TYPE_CHECKING:
     from semgus_runtime.execute.native.runner.trial import Trial
@@ -26,7 +28,8 @@ if TYPE_CHECKING:
 Items = Iterator[Program | Proof | Stopped]
 
 _MOST_EXHAUSTED = 10**7
-_MOST_UNDECIDED = 2000
+_MOST_UNDECIDED = 600
+_MOST_TWINS = 8
 _MOST_CONSTANTS = 16
 
 
@@ -43,7 +46,7 @@ def entries(problem: Problem) -> list[Entry]:
         return []
     if _count_programs(problem) <= _MOST_EXHAUSTED:
         return [Entry(Cegis(TopDown()), 3)]
-    return [Entry(Cegis(Annealing()), 3), Entry(Cegis(TopDown()), 0.5)]
+    return [Entry(Cegis(Annealing()), 3), Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
 
 
 def _threads_state(plan: Plan) -> bool:
@@ -70,6 +73,22 @@ def _constants(examples: Problem) -> dict[Sort, list[Expr]]:
         found = [*small, *(own for own in mentioned if own.sort == sort), some_literal(sort, examples.datatypes)]
         constants[sort] = list(dict.fromkeys(filter(None, found)))[:_MOST_CONSTANTS]
     return constants
+
+
+class Twins:
+    """Looks for two examples that no program can tell apart as far as their outputs differ."""
+
+    name: ClassVar[str] = "twin examples"
+
+    def search(self, examples: Problem, budget: Budget) -> Items:
+        table = table_of(examples)
+        for (one, first), (other, second) in combinations(enumerate(table.lanes[:_MOST_TWINS] if table else ()), 2):
+            numbers = [(a, b) for a, b in zip(first.inputs, second.inputs, strict=False) if type(a) is type(b) is int]
+            for ratio in dict.fromkeys([Fraction(1), *(Fraction(b, a) for a, b in numbers if a * b > 0)]):
+                data = {"lanes": [one, other], "ratio": [ratio.numerator, ratio.denominator]}
+                if twins.check(examples, data, budget) == Valid():
+                    yield Proof(twins.KIND, data)
+                    return
 
 
 class _Native:
@@ -102,12 +121,13 @@ class TopDown(_Native):
                 if budget.spent:
                     return
                 undecided += event == UNDECIDED
+                walk.thorough.value = provable = provable and not walk.too_large.value and undecided <= _MOST_UNDECIDED
                 if event == FITS:
                     provable = False
                     yield trial.trees.program()
             if size >= walk.largest or not walk.too_large.value:
                 break
-        if provable and not walk.too_large.value and undecided <= _MOST_UNDECIDED:
+        if provable and not walk.too_large.value:
             yield Proof(exhaustion.KIND, {"size": size})
 
 

@@ -7,37 +7,25 @@ one that fails is.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate
-from typing import NamedTuple
 
 from llvmlite import ir
 
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import App, Expr, Var, free_variables
+from semgus2chc.ir.expr import Expr, Var, free_variables
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.execute.examples import Table, table_of
 from semgus_runtime.execute.native.expressions import Emitter, has_native_code
 from semgus_runtime.execute.native.jit import WORD, Library
 from semgus_runtime.execute.native.runner.arrays import type_of
+from semgus_runtime.execute.native.runner.goals import goals_of
 from semgus_runtime.execute.native.runner.machine import Machine
 from semgus_runtime.execute.native.runner.routines import address, words
 from semgus_runtime.execute.native.runner.trees import Trees, Unsupported
 
 _STORES = 1 << 14
 _MOST_OTHERS = 64
-
-
-class Goal(NamedTuple):
-    """`cell` is the index, or None if the output is no array. `sort` is that of `value`."""
-
-    output: Var
-    cell: Value | None
-    value: Value
-    sort: Sort
 
 
 class Trial:
@@ -69,7 +57,7 @@ class Trial:
             for lane, result in zip(table.lanes, self.results, strict=True)
             for at, own in enumerate(lane.outputs)
         }
-        pins = {condition: list(_goals(condition)) for condition in table.conditions}
+        pins = {condition: list(goals_of(condition)) for condition in table.conditions}
         self.goals = sorted((goal for own in pins.values() for goal in own), key=lambda goal: places[goal.output])
         self._place = words(places[goal.output] for goal in self.goals)
         self.first = words(self._place.searchsorted([*self.sources, len(self.memory)]))
@@ -124,22 +112,3 @@ class Trial:
         for goal in range(self.first[lane], self.first[lane + 1]):
             count += self.actual(goal) != self.wanted[goal]
         return count
-
-
-def _goals(condition: Expr) -> Iterator[Goal]:
-    """Goals that follow from a condition. For a whole array they are less than it says."""
-    if isinstance(condition, App) and condition.op == "=":
-        for place, pinned in (condition.args, condition.args[::-1]):
-            with suppress(NoValue):
-                match place:
-                    case Var() if place.sort.kind == "Array":
-                        for index, value in evaluate(pinned).entries.items():
-                            yield Goal(place, index, value, place.sort.args[1])
-                    case Var():
-                        yield Goal(place, None, evaluate(pinned), place.sort)
-                    case App("select", (Var() as array, index)):
-                        yield Goal(array, evaluate(index), evaluate(pinned), place.sort)
-    elif isinstance(condition, Var):
-        yield Goal(condition, None, True, condition.sort)
-    elif isinstance(condition, App) and condition.op == "not" and isinstance(condition.args[0], Var):
-        yield Goal(condition.args[0], None, False, condition.sort)

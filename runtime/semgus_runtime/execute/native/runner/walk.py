@@ -17,7 +17,7 @@ from semgus_runtime.execute.native.runner.trial import Trial
 FITS, UNDECIDED, PAUSED, FINISHED, _REFUTED, _SPLIT = range(6)
 STEPS = 5000
 """Few enough patterns that a caller looks at its clock often."""
-_SHORT_FUEL, _LONG_FUEL = 24, 10_000
+_SHORT_FUEL, _HASTY_FUEL, _LONG_FUEL = 24, 200, 10_000
 _WIDENINGS = ((2, 1), (8, 2), (40, 12), (300, 2))
 """The delays and periods to try, cheapest first."""
 
@@ -25,7 +25,8 @@ _WIDENINGS = ((2, 1), (8, 2), (40, 12), (300, 2))
 class Walk:
     """`resume` stops at each pattern that `FITS` the goals, and at each whole program that is `UNDECIDED`.
 
-    When it has `FINISHED`, `too_large` says whether the size left any program out.
+    When it has `FINISHED`, `too_large` says whether the size left any program out. Whoever wants no proof can clear
+    `thorough`: the walk is then faster, and leaves more undecided.
     """
 
     def __init__(self, trial: Trial) -> None:
@@ -36,7 +37,7 @@ class Walk:
         self._delays, self._periods = (words(own) for own in zip(*_WIDENINGS, strict=True))
         self._widenings = len(_WIDENINGS)
         self._depth, self._limit, self._hole, self._fresh = Cell(0), Cell(0), Cell(0), Cell(0)
-        self.too_large, self.patterns = Cell(0), Cell(0)
+        self.too_large, self.thorough = Cell(0), Cell(1)
         (self.resume,) = trial.compile(self._resume)
 
     def start(self, size: int) -> None:
@@ -45,7 +46,7 @@ class Walk:
             root = trees.roots[target] = target * trees.stride
             trees.nodes[root], trees.nodes[root + SPARE] = HOLE, nonterminal
         self._size[0] = trees.least[trees.starts].sum()
-        self._limit.value, self._fresh.value = min(size, self.largest), 1
+        self._limit.value, self._fresh.value, self.thorough.value = min(size, self.largest), 1, 1
         self._depth.value = self.too_large.value = 0
 
     def _resume(self, steps: int) -> int:
@@ -53,7 +54,6 @@ class Walk:
             if not self._fresh.value and not self._advance():
                 return FINISHED
             self._fresh.value = 0
-            self.patterns.value += 1
             verdict = self._judge()
             if verdict == _SPLIT:
                 hole, depth = self._hole.value, self._depth.value
@@ -93,10 +93,10 @@ class Walk:
             return _REFUTED
         if verdict != UNDECIDED:
             return verdict
-        for widening in range(self._widenings):
+        for widening in range(self._widenings if self.thorough.value else 1):
             if self._run_intervals(widening):
                 return _REFUTED
-        verdict = self._run_exactly(_LONG_FUEL)
+        verdict = self._run_exactly(_LONG_FUEL if self.thorough.value else _HASTY_FUEL)
         return _SPLIT if verdict == UNDECIDED and self._find_hole() else verdict
 
     def _find_hole(self) -> int:
