@@ -23,7 +23,7 @@ def test_requests_are_built_in_or_inline():
 
 
 def test_a_file_name_is_one_word():
-    assert expand("solver --in={}", "a 'b' {python}; c") == ["solver", "--in=a 'b' {python}; c"]
+    assert expand("solver --in={}", "a 'b' {v2} \\1; c") == ["solver", "--in=a 'b' {v2} \\1; c"]
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,10 @@ import base64
 import csv
 import io
 from html.parser import HTMLParser
+from subprocess import CompletedProcess
 
 import pytest
 import typer
-from typer.testing import CliRunner
 
 from benching import row
 from semgus_runtime.experiments import commands, report
@@ -25,12 +25,14 @@ AWKWARD = "=<script>$\\frac$ |_a_ 100% & [x](y)\n\x1b\udcff"
 
 
 @pytest.fixture
-def run(tmp_path):
+def run(tmp_path, capfd):
     def run(rows, *options):
         app = typer.Typer()
         app.command()(commands.report)
         (tmp_path / "r").write_text("".join(each.to_json() + "\n" for each in rows))
-        return CliRunner().invoke(app, [str(tmp_path / "r"), *map(str, options)], catch_exceptions=False)
+        with pytest.raises(SystemExit) as ending:
+            app([str(tmp_path / "r"), *map(str, options)])
+        return CompletedProcess(options, ending.value.code, *capfd.readouterr())
 
     return run
 
@@ -102,16 +104,16 @@ def test_a_disagreement_fails_and_the_page_shows_it_even_without_plots(run, tmp_
     monkeypatch.setattr(report, "can_plot", lambda: False)
     done = run([*ROWS, row("1", "c", "unrealizable")], "--out", tmp_path / "out")
     sentence = "s/1 is realizable for a, b but unrealizable for c"
-    assert done.exit_code == 3 and f"DISAGREEMENT: {sentence}" in done.stderr and "no plots" in done.stderr
+    assert done.returncode == 3 and f"DISAGREEMENT: {sentence}" in done.stderr and "no plots" in done.stderr
     assert sentence in Page(tmp_path / "out/index.html").text
 
 
 def test_nothing_solved_still_plots(run, tmp_path):
-    assert run([row("1", "a")], "--out", tmp_path / "out").exit_code == 0
+    assert run([row("1", "a")], "--out", tmp_path / "out").returncode == 0
     assert (tmp_path / "out/cactus.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.mark.parametrize(("rows", "options", "message"), [([], [], "no results"), (ROWS, ["-c", "d"], "have: a, b, c")])
 def test_nothing_to_report_is_an_error(run, rows, options, message):
     done = run(rows, *options)
-    assert done.exit_code == 1 and message in done.stderr
+    assert done.returncode == 1 and message in done.stderr

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -60,6 +61,13 @@ def test_a_file_has_one_writer(tmp_path):
     file = tmp_path / "r"
     with open_journal(file), pytest.raises(ExperimentError, match="another bench"), open_journal(file):
         pass
+
+
+def test_a_row_stands_for_a_run_with_the_same_inputs_only():
+    planned = row("a", "c")
+    assert row("a", "c", "realizable", cores=4).stands_for(planned)
+    changes = {"definition": {"options": "--fuse"}, "digest": "1", "time_limit": 5, "memory_limit_mb": 5}
+    assert not any(replace(planned, **{name: value}).stands_for(planned) for name, value in changes.items())
 
 
 def test_the_last_row_of_a_run_counts(tmp_path):

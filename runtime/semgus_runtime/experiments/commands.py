@@ -13,6 +13,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from semgus2chc.commandline import say
+from semgus2chc.output import write_output
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.experiments.errors import ExperimentError
 
@@ -84,7 +86,7 @@ def bench(
         if not quiet:
             wanted = {job.planned.key for job in planned}
             comparison = Comparison.of([row for row in rows if row.key in wanted], list(configurations))
-            print(as_text(comparison.long_table()), end="", flush=True)
+            write_output(None, as_text(comparison.long_table()))
     _fail_on(disagreements(rows))
 
 
@@ -123,9 +125,8 @@ def report(
             write_report(out, comparison, table, conflicts, versus)
             if not can_plot():
                 _tell("warning: no plots without matplotlib: pip install 'semgus2chc[plot]'")
-        print(FORMATS[form][1](table), end="", flush=True)
-        if form == Format.TEXT:
-            print("", *map(visible, comparison.method()), sep="\n", flush=True)
+        notes = ["", *comparison.method()] if form == Format.TEXT else []
+        write_output(None, FORMATS[form][1](table) + "".join(f"{visible(note)}\n" for note in notes))
     _fail_on(conflicts)
 
 
@@ -135,7 +136,7 @@ def rules() -> None:
     Example, in a Makefile: include $(shell semgus-run rules)
     """
     path = str(Path(__file__).with_name("rules.mk"))
-    print(path if sys.stdout.isatty() else path.replace(" ", "\\ "))  # as `include` wants it
+    write_output(None, (path if sys.stdout.isatty() else path.replace(" ", "\\ ")) + "\n")  # as `include` wants it
 
 
 @contextmanager
@@ -145,8 +146,6 @@ def _clean_stop(interrupted: str) -> Iterator[None]:
     except KeyboardInterrupt:
         _tell(interrupted)
         raise typer.Exit(INTERRUPTED) from None
-    except BrokenPipeError:
-        raise
     except OSError as error:
         _tell(f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}")
         raise typer.Exit(1) from None
@@ -165,4 +164,4 @@ def _fail_on(conflicts: Sequence[str]) -> None:
 def _tell(message: str) -> None:
     from semgus_runtime.experiments.formats import visible
 
-    print(visible(message), file=sys.stderr)
+    say(visible(message))

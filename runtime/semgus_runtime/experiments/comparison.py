@@ -10,7 +10,8 @@ from statistics import fmean
 
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.experiments.formats import Column, Table
-from semgus_runtime.experiments.rows import FAULTS, Row, Verdict
+from semgus_runtime.experiments.rows import FAULTS, Row
+from semgus_runtime.results import Verdict
 
 VIRTUAL_BEST = "virtual best"
 

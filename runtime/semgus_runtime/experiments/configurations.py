@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import shlex
 import shutil
 import sys
@@ -13,6 +14,8 @@ from pathlib import Path
 from semgus_runtime.experiments.errors import ExperimentError
 
 BUILT_IN = Path(__file__).with_name("configurations.toml")
+_CVC5 = (sys.executable, "-P", str(Path(__file__).with_name("cvc5_driver.py")))
+_FILE = re.compile(r"\{(v2)?\}")
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,8 @@ class Configuration:
 
 def expand(command: str, file: str) -> list[str]:
     """The file goes in after the split, so its name is never read as syntax."""
-    return [sys.executable if word == "{python}" else word.replace("{}", file) for word in shlex.split(command)]
+    words = [_FILE.sub(lambda _: file, word) for word in shlex.split(command)]
+    return [*_CVC5, *words[1:]] if words[0] == "{cvc5}" else words
 
 
 def choose(requests: Sequence[str], files: Sequence[Path]) -> dict[str, Configuration]:
@@ -80,7 +84,7 @@ def _parse(table: object, where: str) -> Configuration:
             words = [word for text in texts for word in shlex.split(text)]
         except ValueError as error:
             raise ExperimentError(f"{where}: {key}: {str(error).lower()}") from None
-        if key in ("horn", "sygus") and not any("{}" in word for word in words):
+        if key in ("horn", "sygus") and "{}" not in value and (key == "horn" or "{v2}" not in value):
             raise ExperimentError(f"{where}: {key} must have {{}} where the file goes")
         if key == "version" and not words:
             raise ExperimentError(f"{where}: version must be a command")

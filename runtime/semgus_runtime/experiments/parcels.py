@@ -8,6 +8,9 @@ import hashlib
 import json
 from pathlib import Path
 
+from semgus2chc.frontend.load import load
+from semgus2chc.frontend.source import InputError
+
 Parcel = dict[str, str]
 """Contents in Base64, by path from the problem's folder. The problem comes first."""
 
@@ -17,9 +20,6 @@ def pack(path: Path) -> Parcel:
     files = {path.name: content}
     # Loading takes a while, and a problem can name a library's file only by this suffix (with zeros, in UTF-16).
     if b".sgl" in content.replace(b"\0", b""):
-        from semgus2chc.frontend.load import load
-        from semgus2chc.frontend.source import InputError
-
         with contextlib.suppress(InputError):  # the run will be rejected, and say why
             for reference, source in load(path).libraries.items():
                 if reference.startswith("./"):  # the others are shipped

@@ -18,7 +18,8 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 
 from semgus_runtime.experiments.comparison import Comparison, Series
 from semgus_runtime.experiments.formats import visible
-from semgus_runtime.experiments.rows import Row, Verdict
+from semgus_runtime.experiments.rows import Row
+from semgus_runtime.results import Verdict
 
 # For each suffix, the metadata to leave out so that the same results give the same file.
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}

@@ -15,15 +15,10 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Self
 
 from semgus_runtime.experiments.errors import ExperimentError
+from semgus_runtime.results import Verdict
 
 VERSION = 1
 _OPENING = b'{"version": '
-
-
-class Verdict(StrEnum):
-    REALIZABLE = "realizable"
-    UNREALIZABLE = "unrealizable"
-    UNKNOWN = "unknown"
 
 
 class Status(StrEnum):

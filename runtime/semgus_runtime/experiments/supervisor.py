@@ -6,6 +6,7 @@ Standard input then stays open. When it closes, because bench ended in whatever 
 from __future__ import annotations
 
 import json
+import math
 import os
 import platform
 import re
@@ -16,11 +17,14 @@ from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 
+from semgus2chc.frontend.source import InputError, read_source
 from semgus2chc.version import __version__
 from semgus_runtime.experiments.configurations import Configuration, expand
 from semgus_runtime.experiments.meter import Abandoned, Measured, Meter
+from semgus_runtime.experiments.modern import modern
 from semgus_runtime.experiments.parcels import unpack
-from semgus_runtime.experiments.rows import Row, Status, Verdict
+from semgus_runtime.experiments.rows import Row, Status
+from semgus_runtime.results import Verdict
 from semgus_runtime.solvers.guardian import Guardian
 
 _SEMGUS_RUN = (sys.executable, "-P", "-m", "semgus_runtime")
@@ -31,11 +35,7 @@ def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
     configuration = Configuration(**row.definition)
     row = replace(row, machine=_machine(), started=datetime.now(UTC).isoformat(timespec="seconds"))
     if configuration.sygus:
-        run = meter.run(expand(configuration.sygus, str(problem)), row.time_limit, row.memory_limit_mb)
-        row = _read_response(_charge(row, run), run)
-        if row.program:
-            (scratch / "answer").write_text(row.program, encoding="utf-8")
-            row = _judge(row, _aside(meter, row, [*_SEMGUS_RUN, "check", str(problem), str(scratch / "answer")]))
+        row = _ask(row, problem, configuration.sygus, meter, scratch)
     else:
         row = _solve(row, problem, configuration.attempts(), meter)
     versions = {"semgus2chc": __version__, "z3": metadata.version("z3-solver"), "python": platform.python_version()}
@@ -50,7 +50,8 @@ def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> 
     tried: list[Row] = []
     for options in attempts:
         seconds = max(0.001, row.time_limit - row.wall_seconds)
-        limits = ["--timeout", f"{seconds:.3f}", "--memory", str(row.memory_limit_mb)]
+        # With room to spare, so that `solve` can drop a greedy engine before we kill them all.
+        limits = ["--timeout", f"{seconds:.3f}", "--memory", str(math.ceil(0.9 * row.memory_limit_mb))]
         cores = ["--jobs", str(row.cores)] if row.cores else []
         command = [*_SEMGUS_RUN, "solve", str(problem), "--json", *limits, *cores, *options]
         run = meter.run(command, seconds, row.memory_limit_mb)
@@ -61,6 +62,23 @@ def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> 
     # A variant that does not apply says less than one that ran.
     telling = max(tried, key=lambda each: (each.status == Status.CRASHED, each.status != Status.REJECTED))
     return replace(row, status=telling.status, reason=telling.reason)
+
+
+def _ask(row: Row, problem: Path, command: str, meter: Meter, scratch: Path) -> Row:
+    """Runs a SyGuS solver, and checks its program against the problem as it was written."""
+    given = problem
+    if "{v2}" in command:
+        given = scratch / "version-2.sl"
+        try:
+            given.write_text(modern(read_source(problem)), encoding="utf-8")
+        except InputError as error:
+            return replace(row, status=Status.REJECTED, reason=str(error))
+    run = meter.run(expand(command, str(given)), row.time_limit, row.memory_limit_mb)
+    row = _read_response(_charge(row, run), run)
+    if not row.program:
+        return row
+    (scratch / "answer").write_text(row.program, encoding="utf-8")
+    return _judge(row, _aside(meter, row, [*_SEMGUS_RUN, "check", str(problem), str(scratch / "answer")]))
 
 
 def _aside(meter: Meter, row: Row, command: list[str]) -> Measured:
@@ -87,6 +105,8 @@ def _read_result(row: Row, run: Measured) -> Row:
         row = replace(row, verdict=Verdict(result["verdict"]), reason=result["reason"], engine=result["engine"])
     except (ValueError, KeyError, TypeError):
         return _failed(row, run)
+    if (row.reason or "").startswith("the solver is wrong"):  # the verdict is then ours, and no credit to it
+        return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN)
     if row.solved:
         return replace(row, status=Status.SOLVED, checked=result["checked"], program=result["program"])
     causes = (Status.TIMEOUT, Status.MEMORY, Status.CRASHED)
