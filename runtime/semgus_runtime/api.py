@@ -15,7 +15,7 @@ from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import Source, read_source
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
-from semgus_runtime.check.answer import check_answer
+from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.compiled import is_compiled, open_compiled
 from semgus_runtime.engines.auto import EngineName, entries_for
 from semgus_runtime.engines.horn.single import CompiledFile, OneEncoding
@@ -85,13 +85,13 @@ def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT
     return run.result(opened.document, [Entry(CompiledFile(opened, said))], minimize=False)
 
 
-def check(problem: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Check:
+def check_answer(problem: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Check:
     """Check a program or a certificate against a problem. Both are paths. Raises `InputError`."""
     budget = _budget(timeout, DEFAULT_MEMORY_MB)
     source = read_source(problem, is_compiled)
     document = open_compiled(source).document if is_compiled(source) else load_source(source)
     claim = read_source(answer, _always)
-    match isolated(lambda: [check_answer(document, claim, budget)], budget):
+    match isolated(lambda: [judge_answer(document, claim, budget)], budget):
         case Valid():
             return Check(validity=Validity.VALID)
         case Invalid(reason):

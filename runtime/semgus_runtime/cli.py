@@ -103,7 +103,7 @@ def check(
 ) -> None:
     """Print valid, invalid or inconclusive. The status is 0 only for valid."""
     with _arguments():
-        checked = api.check(problem, answer, timeout=timeout)
+        checked = api.check_answer(problem, answer, timeout=timeout)
     write_output(None, f"{checked.validity}\n")
     if checked.reason:
         options.say(checked.reason)

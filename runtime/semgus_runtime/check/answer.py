@@ -14,7 +14,7 @@ from semgus_runtime.stored import read_object
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
 
-def check_answer(document: Document, answer: Source, budget: Budget) -> Judgement:
+def judge_answer(document: Document, answer: Source, budget: Budget) -> Judgement:
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)

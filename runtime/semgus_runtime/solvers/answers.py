@@ -115,9 +115,10 @@ def _proof(source: Source, predicates: Collection[str]) -> Step:
         if not isinstance(node, Group) or not node.items or node.head == "forall":
             return []
         if node not in done:
-            below = list(dict.fromkeys([step for item in node.items for step in conclusions(item)]))
             first = node.items[0]
             resolves = isinstance(first, Group) and first.head == "_" and "hyper-res" in map(_text, first.items)
+            premises = node.items[2:] if resolves else node.items  # The rule comes first, and may itself be a fact.
+            below = list(dict.fromkeys([step for item in premises for step in conclusions(item)]))
             step = _fact(node.items[-1], predicates) if resolves or node.head == "asserted" else None
             if step:
                 step.premises = below
