@@ -22,7 +22,7 @@ from semgus2chc.ir.values import NoValue, Value
 Key = tuple[str | int, ...]
 Tuple = dict[Key, Node]
 
-_COST_OF_EVAL = 10
+_COST_OF_EVAL = 30
 """In steps of expansion, so that the limit bounds time too."""
 
 
