@@ -24,7 +24,8 @@ def test_each_way_to_end_gets_its_row(tmp_path):
     }
     for name, (script, _) in scripts.items():
         scripted(tmp_path / "suite" / f"{name}.sl", script)
-    assert bench(tmp_path, "suite", "--jobs", 2).returncode == 0
+    done = bench(tmp_path, "suite", "--jobs", 2)
+    assert done.returncode == 3 and "DISAGREEMENT: suite/wrong.sl has a wrong answer from mock" in done.stderr
     rows = {row.problem.removesuffix(".sl"): row for row in written(tmp_path)}
     assert {name: row.outcome for name, row in rows.items()} == {name: end for name, (_, end) in scripts.items()}
     assert "64 MB of output" in rows["flood"].reason

@@ -166,13 +166,16 @@ def open_journal(file: Path) -> Iterator[Journal]:
 
 
 def disagreements(rows: Iterable[Row]) -> list[str]:
-    """One sentence for each problem that was called both realizable and unrealizable."""
+    """One sentence for each problem that was called both realizable and unrealizable, and each answer we refuted."""
     sides: dict[tuple[str, str], dict[Verdict, list[str]]] = defaultdict(lambda: defaultdict(list))
+    refuted = []
     for row in sorted(rows, key=lambda row: row.key):
-        if row.solved:
+        if row.status == Status.WRONG:
+            refuted.append(f"{row.suite}/{row.problem} has a wrong answer from {row.configuration}: {row.reason}")
+        elif row.solved:
             name = row.configuration + ("" if row.checked else " (unchecked)")
             sides[row.suite, row.problem][row.verdict].append(name)
-    return [
+    return refuted + [
         f"{suite}/{problem} is "
         + " but ".join(f"{verdict} for {', '.join(names)}" for verdict, names in sorted(said.items()))
         for (suite, problem), said in sides.items()
