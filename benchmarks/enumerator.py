@@ -1,0 +1,134 @@
+"""The speed and the memory of bottom-up enumeration, on bit-vector problems with 10 examples.
+
+    python benchmarks/enumerator.py [--seconds 3] [--timeout 20] [--memory-seconds 60] [--memory 2048]
+
+Speeds are by CPU time on one core. A candidate is a term that is built, run on every example and looked up among the
+behaviours so far. The comparison with cvc5 is by wall time, from the start of each process to its end.
+"""
+
+from __future__ import annotations
+
+import argparse
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import psutil
+
+from semgus2chc.frontend.load import loads
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.engines.enumerate.enumeration import Enumeration
+from semgus_runtime.execute.examples import Table, table_of
+from semgus_runtime.execute.interpreter import Interpreter
+from semgus_runtime.execute.programs import Programs
+
+WORD = "(_ BitVec 32)"
+OPERATORS = "(bvnot E) (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvsub E E) (bvmul E E) (bvlshr E E)"
+TARGETS: dict[str, Callable[[int, int], int]] = {
+    "(x | y) * (x - 1)": lambda x, y: (x | y) * (x - 1),
+    "(x & y) + ((x ^ y) >> 1)": lambda x, y: (x & y) + ((x ^ y) >> 1),
+    "(x * y >> 1) * (x | y)": lambda x, y: (x * y % 2**32 >> 1) * (x | y),
+    "(x * x & y) + ((x ^ y) >> 1) * y": lambda x, y: (x * x & y) + ((x ^ y) >> 1) * y,
+}
+SOLVE = [sys.executable, "-m", "semgus_runtime", "solve", "--engine", "enumerate", "--jobs", "1"]
+CVC5 = [sys.executable, "-m", "semgus_runtime.experiments.cvc5_driver"]
+
+
+def sygus(function: Callable[[int, int], int]) -> str:
+    chance = random.Random(1)
+    inputs = [(chance.getrandbits(32), chance.getrandbits(32)) for _ in range(10)]
+    lines = [
+        "(set-logic BV)",
+        f"(synth-fun f ((x {WORD}) (y {WORD})) {WORD} ((E {WORD})) ((E {WORD} (x y #x00000001 {OPERATORS}))))",
+        *(f"(constraint (= (f #x{x:08x} #x{y:08x}) #x{function(x, y) % 2**32:08x}))" for x, y in inputs),
+        "(check-synth)",
+    ]
+    return "\n".join(lines)
+
+
+def noise(x: int, y: int) -> int:
+    return random.Random(x ^ y).getrandbits(32)
+
+
+def bank_speed(examples: Problem, table: Table, seconds: float, memory: int, *, native: bool) -> float:
+    """Compiling counts. The run ends early if memory fills, since from then on nothing is looked up."""
+    began = time.process_time()
+    bank = Enumeration(examples, table, Budget(memory_mb=memory)).bank(native=native)
+    while time.process_time() - began < seconds and not bank.store.full:
+        bank.grow()
+    return bank.work / (time.process_time() - began)
+
+
+def interpreter_speed(examples: Problem, table: Table, seconds: float) -> float:
+    interpreter, behaviours, began = Interpreter(examples), set(), time.process_time()
+    for count, (term,) in enumerate(Programs(examples).up_to(), 1):
+        behaviours.add(tuple(interpreter.run(lane.relation, term, lane.inputs).outputs for lane in table.lanes))
+        if (spent := time.process_time() - began) >= seconds:
+            return count / spent
+    raise AssertionError("the grammar is infinite")
+
+
+def timed(command: list[str], limit: float) -> str:
+    began = time.monotonic()
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=limit + 1, check=False)
+    except subprocess.TimeoutExpired:
+        return f"over {limit:g} s"
+    if "define-fun" in done.stdout:
+        return f"{time.monotonic() - began:.2f} s"
+    return f"no program ({' '.join(done.stderr.split())[:60]})"
+
+
+def peak_memory(command: list[str]) -> tuple[float, float, str]:
+    """The largest sampled sum over the process tree, or the kernel's peak for one process if that is more."""
+    began, peak = time.monotonic(), 0
+    with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        while process.poll() is None:
+            try:
+                peak = max(peak, sum(own.memory_info().rss for own in [process, *process.children(recursive=True)]))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.02)
+        answer = process.stdout.read().strip()
+    largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return max(peak, largest) / 2**20, time.monotonic() - began, answer
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--seconds", type=float, default=3, help="of CPU time for each speed")
+    parser.add_argument("--timeout", type=float, default=20, help="for each solver on each problem")
+    parser.add_argument("--memory-seconds", type=float, default=60, help="the length of the run that finds nothing")
+    parser.add_argument("--memory", type=int, default=DEFAULT_MEMORY_MB, help="the limit, in MB")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "problem.sl"
+        # This comes first: a child's peak starts from its parent's, and the banks below make this process large.
+        path.write_text(sygus(noise))
+        limits = ["--timeout", str(options.memory_seconds), "--memory", str(options.memory)]
+        peak, seconds, answer = peak_memory([*SOLVE, *limits, str(path)])
+        print(f"Peak memory: {peak:.0f} MB of {options.memory} MB, in a run of {seconds:.0f} s that said {answer!r}")
+        print(f"\n{'Time to a program':36}{'semgus-run':16}cvc5")
+        for name, function in TARGETS.items():
+            path.write_text(sygus(function))
+            ours = timed([*SOLVE, "--timeout", str(options.timeout), str(path)], options.timeout)
+            print(f"  {name:34}{ours:15} {timed([*CVC5, str(path)], options.timeout)}", flush=True)
+    problem = loads(sygus(noise)).problem
+    examples = Instantiate(seed_instances(problem)).apply(problem).result
+    table = table_of(examples)
+    assert table is not None
+    print("\nCandidates a second")
+    for name, native in (("native bank", True), ("interpreted bank", False)):
+        print(f"  {name:24}{bank_speed(examples, table, options.seconds, options.memory, native=native):12,.0f}")
+    print(f"  {'reference interpreter':24}{interpreter_speed(examples, table, options.seconds):12,.0f}")
+
+
+if __name__ == "__main__":
+    main()
