@@ -12,7 +12,7 @@ from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.engines.enumerate.goals import Pin
 from semgus_runtime.engines.enumerate.stores import Flags, Indices
-from semgus_runtime.execute.native import kernels
+from semgus_runtime.execute.native import hashing, kernels
 from semgus_runtime.execute.native.expressions import fits_word, has_native_code
 from semgus_runtime.execute.native.lanes import LEAST_INT, bits_of
 from semgus_runtime.execute.native.rows import Chunk, Rows, Selection
@@ -23,7 +23,7 @@ from semgus_runtime.execute.space.examples import Layout
 _BATCH_BYTES = 1 << 19
 """A batch should still be in the cache when it is hashed."""
 _LARGEST_BATCH = 1 << 13
-_MOST_ROWS = (1 << 32) - 2
+_MOST_ROWS = 1 << 31
 
 
 @lru_cache(maxsize=256)
@@ -86,17 +86,17 @@ class NativeStore:
         self._layout, self._memory = layout, memory
         sorts = {cell: tuple(column.sort for column in layout.space.cells[cell].columns) for cell in cells}
         boolean = all(sort.kind == "Bool" for own in sorts.values() for sort in own)
-        self._lanes = next((size for size in (16, 32) if len(layout.lanes) <= size), 64) if boolean else 8
+        self._lanes = next((size for size in (16, 32) if len(layout.lanes) <= size), 64) if boolean else 4
         self._chunks = -(-len(layout.lanes) // self._lanes)
         self._arenas = {cell: _Arena(Chunk(own, self._lanes), self._chunks) for cell, own in sorts.items()}
         widest = max((arena.size for arena in self._arenas.values()), default=1)
         self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // widest))
         self.lossless, self.full = True, False
         self._serials = np.zeros(self.batch, np.int64)
-        self._hashes = np.zeros(self.batch + kernels.LOOKAHEAD, np.int64)
+        self._hashes = np.zeros(self.batch + hashing.LOOKAHEAD, np.int64)
         self._buffers = (self._serials.ctypes.data, self._hashes.ctypes.data)
         self._kernels: dict[Way, _Kernel | None] = {}
-        self._looker = kernels.looker()
+        self._looker = hashing.looker()
 
     def count(self, cell: int) -> int:
         return self._arenas[cell].count if cell in self._arenas else 0
@@ -186,7 +186,7 @@ class NativeStore:
         needed, slots = arena.count + more, len(arena.table)
         while 2 * needed > slots:
             slots *= 4 if slots < 1 << 22 else 2
-        used = sum(own.used for own in self._arenas.values()) + 8 * (slots - len(arena.table))
+        used = sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
         self.full |= needed > _MOST_ROWS or used > self._memory
         if needed > len(arena.rows):
             # The last step is a long one, so that the copy is never a large part of the memory.
@@ -195,6 +195,5 @@ class NativeStore:
             rows[: arena.count] = arena.rows[: arena.count]
             arena.rows, arena.address = rows, rows.ctypes.data
         if slots > len(arena.table) and not self.full:
-            arena.table, count, arena.count = np.zeros(slots, np.uint64), arena.count, 0
-            for start in range(0, count, self.batch):
-                self._admit(arena, min(self.batch, count - start))
+            old, arena.table = arena.table, np.zeros(slots, np.uint64)
+            hashing.mover()(old.ctypes.data, len(old), arena.table.ctypes.data, slots - 1)

@@ -1,7 +1,7 @@
 """How a behaviour lies in memory.
 
 A row is a series of chunks, one for every few lanes, padded with zeros to whole words. A chunk holds each column in
-turn: a vector of Ints or bit-vectors, or for a Bool one bit a lane. Spare lanes repeat the first ones.
+turn: a vector of Ints or bit-vectors, or for a Bool one bit a lane in whole bytes. Spare lanes repeat others.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ class Chunk:
     @cached_property
     def offsets(self) -> list[int]:
         """Where each column starts, and the last one ends, in bytes."""
-        return list(accumulate((stored_bits(sort) * self.lanes // 8 for sort in self.sorts), initial=0))
+        return list(accumulate((max(1, stored_bits(sort) * self.lanes // 8) for sort in self.sorts), initial=0))
 
     @property
     def size(self) -> int:
@@ -58,9 +58,9 @@ class Chunk:
         row = np.zeros(self.row_size(chunks), np.uint8)
         body = row[: chunks * self.size].reshape(chunks, self.size)
         for sort, start, values in zip(self.sorts, self.offsets, behaviour, strict=False):
-            column = np.array(list(islice(cycle(values), chunks * self.lanes)), _dtype(sort))
-            packed = np.packbits(column, bitorder="little") if sort.kind == "Bool" else column.view(np.uint8)
-            body[:, start : start + len(packed) // chunks] = packed.reshape(chunks, -1)
+            column = np.array(list(islice(cycle(values), chunks * self.lanes)), _dtype(sort)).reshape(chunks, -1)
+            packed = np.packbits(column, axis=1, bitorder="little") if sort.kind == "Bool" else column.view(np.uint8)
+            body[:, start : start + packed.shape[1]] = packed
         return row
 
     def values(self, rows: Rows, column: int, lane: int, selection: Selection) -> NDArray[np.generic]:
