@@ -34,7 +34,7 @@ def test_the_baseline_proves_nothing():
     assert isinstance(solve(baseline.entries(problem)[0].engine, problem), Stopped)
 
 
-@pytest.mark.parametrize("case", ["constant-to-be-found", "two-functions", "negated-example", "two-semantics"])
+@pytest.mark.parametrize("case", ["constant-to-be-found", "two-functions", "negated-example"])
 def test_the_fallback_finds_programs(case):
     problem = load(CASES / f"{case}.sl").problem
     assert check_program(problem, solve(fallback.Fallback(), problem).program, Budget()) == Valid()

@@ -74,7 +74,7 @@ def test_a_counterexample_that_no_sample_finds():
     ],
 )
 def test_negated_calls_of_a_relation_that_is_not_total(constraints):
-    document = expressions(*constraints, productions="$x $1 $coin ($+ A A)")
+    document = expressions(*constraints, productions="$x $1 $pred ($+ A A)")
     outcome = solve(FirstFit(), document)
     assert check_program(document.problem, outcome.program, Budget()) == Valid()
 

@@ -3,6 +3,7 @@ import random
 import pytest
 
 from languages import COUNT_UP, expressions, loops, program
+from semgus2chc.ir.grammar import trimmed
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.queries import Impossible
@@ -63,6 +64,6 @@ def test_pruning_by_behaviour_loses_no_size():
         sizes.setdefault(tuple(interpreter.run("Sem", term, [x]).outputs for x in (0, 2, 5)), term.size)
     for behaviour in rng.sample([own for own in sizes if all(own)], 12):
         examples = [f"(Sem f {x} {r})" for x, ((r,),) in zip((0, 2, 5), behaviour, strict=True)]
-        examples = expressions(*examples, productions=productions).problem
+        examples = trimmed(expressions(*examples, productions=productions).problem)
         assert size_of(smallest_on(examples, 6, Budget())) == sizes[behaviour]
         assert smallest_on(examples, sizes[behaviour] - 1, Budget()) == Impossible()

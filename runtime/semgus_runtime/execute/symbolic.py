@@ -21,6 +21,7 @@ from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.budget import Budget
 
 _MOST_RUNS = 200_000
+_MOST_KEPT = 20_000
 
 
 class TooLarge(Exception):
@@ -72,6 +73,7 @@ class Unfolder:
         self._fresh = Fresh()
         self._choices: list[Var] = []
         self._bound = 0
+        self._known: dict[_Goal, Unfolded] = {}
 
     def variable(self, sort: Sort) -> Var:
         """One that no other has the name of: no user's symbol has a `|`."""
@@ -79,9 +81,10 @@ class Unfolder:
 
     def run(self, relation: str, term: Term, inputs: Sequence[Expr], bound: int, budget: Budget) -> Unfolded:
         """A term may call itself `bound` times in a row. Raises `TooLarge`."""
+        if bound != self._bound or len(self._known) > _MOST_KEPT:
+            self._known = {}
         self._choices, self._bound = [], bound
-        known: dict[_Goal, Unfolded] = {}
-        root = _Goal(relation, term, tuple(inputs), bound)
+        known, root = self._known, _Goal(relation, term, tuple(inputs), bound)
         stack = [(root, 0, self._unfold(root))]
         result: Unfolded | None = None
         runs = 0
