@@ -4,8 +4,7 @@
 (use integers)
 (synth-fun max ((x Int) (y Int)) Int
   ((E Int (x y 0 1 (+ E E)))))
-(example (max 0 0) 0)
-(example (max 0 1) 1)
-(example (max 1 0) 1)
-(example (max 1 1) 1)
+(declare-var a Int)
+(declare-var b Int)
+(constraint (and (>= (max a b) a) (>= (max a b) b) (or (= (max a b) a) (= (max a b) b))))
 (check-synth)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.source import suggestion
@@ -46,6 +46,7 @@ class Construct:
     """An operator has one body, the expression for its value. Any other construct has one for each rule."""
 
     name: str
+    written: str
     params: tuple[Parameter, ...]
     result: Node
     bodies: list[Node]
@@ -102,7 +103,7 @@ class Library:
             function = Atom(name.source, name.at, symbol(name, "a name"), quoted=True)
             body = group(name, function, *[param.name for param in params])
             self.constructs.setdefault(function.text, []).insert(
-                0, Construct(function.text, params, result, [body], True)
+                0, Construct(function.text, show(name), params, result, [body], True)
             )
 
     def binary(self, node: Node) -> Node:
@@ -148,7 +149,8 @@ class Library:
         flag = attributes.get(":associative")
         if flag and (name_of(flag) not in ("true", "false") or len(params) != 2):
             raise flag.error("expected `true` or `false`, on a construct with two parameters")
-        self.constructs.setdefault(text, []).insert(0, Construct(text, params, result, bodies, is_operator, attributes))
+        construct = Construct(text, show(name), params, result, bodies, is_operator, attributes)
+        self.constructs.setdefault(text, []).insert(0, construct)
 
     def _grammar(self, command: Group) -> None:
         _, pattern, rows = items(command, "(define-grammar type ((nonterminal type (production…))…))", 3, 3)

@@ -58,9 +58,9 @@ class ShortNotation:
             return Printer(self._problem.datatypes).expr(part, share=False)
         spelling, arguments = self._arguments(part)
         words = [self._text(argument) for argument in arguments]
-        if spelling.name == BARE:
+        if spelling.construct.name == BARE:
             return words[0]
-        name = spelling.name if spelling.name == ":=" else quote(spelling.name)
+        name = spelling.construct.written
         return f"({name} {' '.join(words)})" if words else name
 
     def _pretty(self, part: Term | Expr | str, level: float = -math.inf) -> str:
@@ -88,7 +88,7 @@ class _Parser:
         # The last part that fitted nowhere has no failing part inside it.
         node = max((node for node, tried in self._found.items() if not any(tried.values())), key=lambda own: own.at)
         name = name_of(node.items[0] if isinstance(node, Group) and node.items else node)
-        known = [*self._state, *(own.name for own in self._spellings.values())]
+        known = [*self._state, *(own.construct.name for own in self._spellings.values())]
         hint = suggestion(name, known) if name and name not in (*known, *self._library.constructs) else ""
         raise node.error(f"expected a term that the grammar allows here, found {brief(node)}{hint}")
 
@@ -105,9 +105,9 @@ class _Parser:
     def _derived(self, node: Node, production: Production) -> Term | None:
         spelling = self._spellings[production.constructor.name]
         first, *operands = node.items if isinstance(node, Group) and node.items else [node]
-        if spelling.name == BARE:
+        if spelling.construct.name == BARE:
             operands = [node]
-        elif name_of(first) != spelling.name or len(operands) != len(spelling.fixed):
+        elif name_of(first) != spelling.construct.name or len(operands) != len(spelling.fixed):
             return None
         slots, children = iter(production.slots), []
         for operand, part in zip(operands, spelling.fixed, strict=True):

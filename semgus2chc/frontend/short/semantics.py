@@ -41,7 +41,7 @@ class Hole(NamedTuple):
 class Spelling(NamedTuple):
     """How a constructor is written in the user's notation, and how it is pretty-printed."""
 
-    name: str
+    construct: Construct
     fixed: tuple[Fixed, ...]
     level: float
     pieces: list[str | Hole]
@@ -179,7 +179,7 @@ class Semantics:
             level = construct.attributes.get(":level")
             pieces = _pieces(expander, construct, env)
             self.spellings[name] = Spelling(
-                construct.name, fixed, expander.integer(level, env) if level else math.inf, pieces
+                construct, fixed, expander.integer(level, env) if level else math.inf, pieces
             )
         own.constructors.append(group(where, name, *children.values()))
         own.cases.append(group(where, group(where, name, *children), *rules))
