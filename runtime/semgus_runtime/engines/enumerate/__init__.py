@@ -40,12 +40,14 @@ def _bottom_up(problem: Problem) -> list[Entry]:
     if any(own and all(production.constructor in looping for production in own) for own in starts):
         return []
     share = 0.5 if looping else 3
+    modes = modes_of(problem)
+    kinds = {own.sort.kind for name in problem.relations for own in modes.outputs(name)}
     if any(universals(problem, index) for index in range(len(problem.constraints))):
+        # Over numbers a specification is seldom a program in disguise, and other engines reason about it better.
+        share /= 1 if kinds <= {"Bool", "BitVec"} else 3
         blind, subgoals = Cegis(BottomUp(general=True)), subgoals_of(problem)
         if not subgoals:
             return [Entry(blind, share)]
         return [Entry(Cegis(BottomUp(subgoals, general=True)), share), Entry(blind, share / 4)]
-    modes = modes_of(problem)
-    boolean = all(own.sort.kind in ("Bool", "RegLan") for name in problem.relations for own in modes.outputs(name))
-    few = len(problem.constraints) <= (_MOST_BOOLEAN_EXAMPLES if boolean else _MOST_EXAMPLES)
+    few = len(problem.constraints) <= (_MOST_BOOLEAN_EXAMPLES if kinds <= {"Bool", "RegLan"} else _MOST_EXAMPLES)
     return [Entry(Cegis(BottomUp(), None if few else _FIRST_OF_MANY), share)]

@@ -29,6 +29,8 @@ from semgus_runtime.outcomes import Proof, Stopped, Why
 _PLAIN_BATCHES = 24
 _PLAIN_CANDIDATES = 25_000
 """Joins and subgoals wait for this much work, so that a small program, if there is one, comes first."""
+_MOST_PLAIN_LANES = 7
+"""With more, small programs have been refuted several times over, and subgoals no longer wait."""
 _PATIENT_BATCHES = 200
 _BATCHES_PER_LOOK = 4
 
@@ -89,7 +91,8 @@ class Enumeration:
                 yield cast(Program, found.children)
             if self._budget.spent:
                 return Stopped(Why.TIMEOUT)
-            if (self._stones.leaves or bank.effort >= plain) and self._stones.gather(solver):
+            misled = len(self._layout.lanes) > _MOST_PLAIN_LANES
+            if (self._stones.leaves or misled or bank.effort >= plain) and self._stones.gather(solver):
                 return None
             if joining:
                 next_join = math.inf if store.full else 2 * bank.effort
