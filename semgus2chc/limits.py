@@ -18,6 +18,8 @@ MOST_SORT_SIZE = 1_000
 MOST_EXPANSION = 1_000_000
 """The nodes that define-funs may add in all, the productions that chains and constants may, and a library's steps."""
 MOST_LIBRARIES = 100
+MOST_MACRO_SIZE = 50_000
+"""Of the body of a define-fun that is applied to arguments. It stops a true explosion early."""
 MOST_RULES_PER_BODY = 4_096
 """The rules that `or` and `ite` around calls may make of one body."""
 

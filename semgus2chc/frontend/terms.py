@@ -13,6 +13,7 @@ from semgus2chc.ir.build import ite, quantify, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Indices, Lit, Var, postorder
 from semgus2chc.ir.regex import LAST_CHARACTER
 from semgus2chc.ir.sorts import BOOL, STRING, Sort, bitvec
+from semgus2chc.limits import MOST_MACRO_SIZE
 
 _Shadowed = list[tuple[str, Expr | None]]
 
@@ -160,7 +161,9 @@ class Elaborator:
             return macro.body
         if key not in self._expanded:
             if macro.body is not None:
-                self.scope.spend(len(postorder((macro.body,))), node)
+                if (size := len(postorder((macro.body,)))) > MOST_MACRO_SIZE:
+                    raise node.error(f"this function expands past the limit of {MOST_MACRO_SIZE:,} nodes")
+                self.scope.spend(size, node)
                 self._expanded[key] = substitute(macro.body, dict(zip(macro.params, args, strict=True)))
             else:
                 self.scope.spend(len(postorder(args)) + 10, node)

@@ -12,6 +12,8 @@ from semgus_runtime.solvers.answers import SolverAnswer, parse_answer
 from semgus_runtime.solvers.process import bundled_z3, run_solver
 from semgus_runtime.solvers.session import SolverError
 
+_SPACER = "fp.engine=spacer"
+"""Left to itself, Z3 gives clauses over small finite sorts to an engine that has no witnesses."""
 _WITNESSES = ("-model", "fp.print_certificate=true")
 _KEEP_PREDICATES = ("fp.xform.slice=false", "fp.xform.inline_linear=false", "fp.xform.inline_eager=false")
 """A derivation can be replayed only if its facts are of our predicates."""
@@ -31,7 +33,7 @@ class HornSolver:
     def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
         """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
         witnesses = _WITNESSES if file.predicates else ()  # Z3 says unknown if there is nothing to certify.
-        command = self.command or (bundled_z3(), *witnesses, *_KEEP_PREDICATES, *self.options, "{}")
+        command = self.command or (bundled_z3(), _SPACER, *witnesses, *_KEEP_PREDICATES, *self.options, "{}")
         finished = run_solver(command, str(file), budget, seconds)
         if finished is None:
             return None
