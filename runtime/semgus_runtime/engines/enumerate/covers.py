@@ -63,7 +63,7 @@ class Cover:
             elif self.words:
                 care = bits_of(pin, output)
                 wanted = care & (~pin.value if ABSORBED[output.op] else pin.value)
-                forced.append(pin._replace(value=pin.value & ~wanted, care=care & ~wanted))
+                forced += [pin._replace(value=pin.value & ~wanted, care=care & ~wanted)] if care != wanted else []
                 bits = [1 << at for at in range(output.sort.width) if wanted >> at & 1]
                 needed += [pin._replace(value=pin.value & bit, care=bit) for bit in bits]
             else:

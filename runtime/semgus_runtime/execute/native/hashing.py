@@ -7,11 +7,17 @@ top bits of its hash, so a table can move to a larger one in a single pass, with
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cache
 
-from semgus_runtime.execute.native.jit import compiled
+from semgus_runtime.execute.native.jit import Library
 
 LOOKAHEAD = 16
 """How many rows ahead the table is fetched into the cache. The buffer of hashes needs this many spare words."""
+
+
+@cache
+def _library() -> Library:
+    return Library(_CODE)
 
 
 def looker() -> Callable[..., int]:
@@ -20,12 +26,12 @@ def looker() -> Callable[..., int]:
     If `adding`, it moves the new rows and their serials to the front of the batch, and returns their number. If not,
     it returns 1 at the first row that is known, with that row's serial and the known row's index first in `serials`.
     """
-    return compiled(_CODE).function("look_up", 9)
+    return _library().function("look_up", 9)
 
 
 def mover() -> Callable[..., int]:
     """`move(old table, its size, empty table, mask)`."""
-    return compiled(_CODE).function("move", 4)
+    return _library().function("move", 4)
 
 
 _CODE = f"""

@@ -5,7 +5,6 @@ from __future__ import annotations
 import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any
 
 from llvmlite import binding, ir
@@ -43,12 +42,6 @@ class Library:
         function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arity)(address)
         function.library = self
         return function  # type: ignore[no-any-return]
-
-
-@lru_cache(maxsize=256)
-def compiled(text: str, effort: int = 1) -> Library:
-    """Each round of CEGIS asks for the same code again."""
-    return Library(text, effort)
 
 
 def define(module: ir.Module, name: str, arity: int) -> ir.IRBuilder:

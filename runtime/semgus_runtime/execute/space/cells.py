@@ -97,6 +97,9 @@ class Space:
     def below(self, *cells: int) -> list[int]:
         """These cells and all that they reach."""
         found = list(dict.fromkeys(cells))
+        seen = set(found)
         for cell in found:
-            found += {child: None for way in self.cells[cell].ways for child in way.children if child not in found}
+            more = {child: None for way in self.cells[cell].ways for child in way.children if child not in seen}
+            seen.update(more)
+            found += more
         return found

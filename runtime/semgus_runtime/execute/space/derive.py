@@ -48,6 +48,7 @@ class _Builder:
     def __init__(self, problem: Problem, constants: Mapping[Sort, Sequence[Expr]]) -> None:
         self._problem, self._constants, self._modes = problem, constants, modes_of(problem)
         self._keys: list[_Key] = []
+        self._numbers: dict[Slot, dict[tuple[View, ...], int]] = {}
         self._exact = True
 
     def space(self, inputs: tuple[Var, ...], runs: Sequence[tuple[int, View]]) -> Space:
@@ -109,13 +110,16 @@ class _Builder:
         return Way(shape, self._children(slots, wanted), outputs)
 
     def _children(self, slots: Sequence[Slot], wanted: list[list[View]]) -> tuple[int, ...]:
-        keys = [(slot, tuple(views)) for slot, views in zip(slots, wanted, strict=True)]
-        for key in keys:
-            if key not in self._keys:
-                if sum(slot == key[0] for slot, _ in self._keys) >= _MOST_CELLS_PER_NONTERMINAL + len(keys):
+        children = []
+        for slot, views in zip(slots, map(tuple, wanted), strict=True):
+            numbers = self._numbers.setdefault(slot, {})
+            if views not in numbers:
+                if len(numbers) >= _MOST_CELLS_PER_NONTERMINAL + len(slots):
                     raise _Dropped
-                self._keys.append(key)
-        return tuple(1 + self._keys.index(key) for key in keys)
+                self._keys.append((slot, views))
+                numbers[views] = len(self._keys)
+            children.append(numbers[views])
+        return tuple(children)
 
     def _reads(self, child: int, view: View, wanted: list[list[View]]) -> list[Expr]:
         """The columns of `child` in `view`."""
