@@ -1,8 +1,14 @@
-"""Two small languages for tests of running and checking programs: relational expressions, and loops."""
+"""Two small languages for tests of running and checking programs: expressions and loops. And the cases."""
+
+import re
+from pathlib import Path
 
 from semgus2chc.frontend.load import loads
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
+
+CASES = Path(__file__).parent / "cases"
+WITNESSES = {c: found[1] for c in sorted(CASES.glob("*.sl")) if (found := re.search(r"; WITNESS: (.*)", c.read_text()))}
 
 EXPRESSIONS = """
 (declare-term-types ((E 0))

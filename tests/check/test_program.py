@@ -1,11 +1,9 @@
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-from languages import COUNT_UP, answer, expressions, loops, program
+from languages import CASES, COUNT_UP, WITNESSES, answer, expressions, loops, program
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.build import integer
 from semgus2chc.passes.instantiate import Instance
@@ -14,10 +12,6 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs.programs import in_full
 from semgus_runtime.execute.programs import Programs, holes_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
-
-TESTS = Path(__file__).parents[1]
-CASES = sorted((TESTS / "cases").glob("*.sl"))
-WITNESSES = {case: found[1] for case in CASES if (found := re.search(r"; WITNESS: (.*)", case.read_text()))}
 
 
 def judge(document, term):
@@ -39,7 +33,9 @@ def test_each_witness_is_valid(case):
 
 
 @pytest.mark.parametrize(
-    "case", [case for case in CASES if "; EXPECT: unrealizable" in case.read_text()], ids=lambda case: case.stem
+    "case",
+    [case for case in sorted(CASES.glob("*.sl")) if "; EXPECT: unrealizable" in case.read_text()],
+    ids=lambda case: case.stem,
 )
 def test_no_small_program_of_an_unrealizable_case_is_valid(case):
     problem = load(case).problem
@@ -209,5 +205,5 @@ from semgus_runtime.check.program import check_program
 document = loops("(exists ((b Int)) (Run f 0 3 3 b))")
 print(check_program(document.problem, program(document, COUNT_UP), Budget()), "z3" in sys.modules)
 """
-    done = subprocess.run([sys.executable, "-c", script], cwd=TESTS, capture_output=True, text=True, check=True)
+    done = subprocess.run([sys.executable, "-c", script], cwd=CASES.parent, capture_output=True, text=True, check=True)
     assert done.stdout == "Valid() False\n"

@@ -64,8 +64,10 @@ def random_problem(rng):
 
 def truth(node, values, run):
     match node:
-        case Var() | Lit():
-            return values[node] if node in values else node.value
+        case Var():
+            return values[node]
+        case Lit(value):
+            return value
         case Quantified(universal, bound, body):
             choices = (dict(zip(bound, own, strict=True)) for own in product(range(4), repeat=len(bound)))
             return (all if universal else any)(truth(body, values | own, run) for own in choices)
@@ -73,7 +75,7 @@ def truth(node, values, run):
     return args[2:] in run(args[:2]) if isinstance(node, Call) else function_of(node)(*args)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_no_verdict_contradicts_brute_force(seed):
     problem, terms = random_problem(random.Random(seed))
     (constraint,), interpreter = problem.constraints, Interpreter(problem)

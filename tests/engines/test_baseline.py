@@ -1,10 +1,8 @@
 """The two engines that go through the programs one by one."""
 
-from pathlib import Path
-
 import pytest
 
-from languages import expressions, program
+from languages import CASES, expressions, program
 from semgus2chc.frontend.load import load
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
@@ -14,7 +12,6 @@ from semgus_runtime.engines import baseline, fallback
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.outcomes import Inconclusive, Invalid, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 
-CASES = Path(__file__).parents[1] / "cases"
 WITH_CONSTANTS = "((A E) (B E)) ((A E (($+ B B))) (B E ($x ($const (Constant Int)))))"
 
 

@@ -1,12 +1,10 @@
 import random
-import re
 from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import pytest
 
-from languages import answer, expressions
+from languages import CASES, WITNESSES, answer, expressions
 from semgus2chc.frontend.load import load
 from semgus2chc.ir.build import apply, substitute
 from semgus2chc.ir.evaluate import evaluate
@@ -26,9 +24,6 @@ from semgus_runtime.engines.protocol import Task
 from semgus_runtime.execute.interpreter import Interpreter
 from semgus_runtime.execute.programs import Programs
 from semgus_runtime.outcomes import Unrealizable, Valid
-
-CASES = Path(__file__).parents[1] / "cases"
-WITNESSES = {c: found[1] for c in sorted(CASES.glob("*.sl")) if (found := re.search(r"; WITNESS: (.*)", c.read_text()))}
 
 
 def applications(sorts):
