@@ -16,7 +16,6 @@ from semgus2chc.output import OutputError, write_output
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.version import __version__
 
-_DEFAULT = Encoding()
 _MOST_WARNINGS = 5
 
 
@@ -31,7 +30,7 @@ def _print_version(wanted: bool) -> None:
 
 
 TermsOption = Annotated[
-    Terms | None, _option("--terms", about=f"How terms are represented. Default: {_DEFAULT.terms}.")
+    Terms | None, _option("--terms", about="How terms are represented. Default: array; with --abstract, none.")
 ]
 VectorizeOption = Annotated[
     bool | None, _option("--vectorize/--no-vectorize", about="Run a term on all examples at once. Default: on.")

@@ -1,5 +1,5 @@
 ; Section 2 of "Semantics-Guided Synthesis": no loop over & and | leaves x xor y in x.
-; From (14, 15), bit 2 stays set in both variables, and 1 lacks it: try --abstract bit:2 --terms none.
+; From (14, 15), bit 2 stays set in both variables, and 1 lacks it: try --abstract bit:2.
 ; EXPECT: unrealizable
 (short-form 1) (use imperative)
 (synth-fun prog ((x (_ BitVec 32)) (y (_ BitVec 32))) Stmt

@@ -16,6 +16,7 @@ _MOST_REASONS = 6
 def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
     stops = {name: own for name, own in race.outcomes.items() if isinstance(own, Stopped)}
     word = next((own for own in stops.values() if own.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
+    said = word.detail if word else None
     verdict = race.outcomes[race.winner] if race.winner else None
     warnings = list(document.warnings)
     if verdict or word:
@@ -28,8 +29,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             checked=True,
             program=document.notation.show(verdict.program),
             pretty=document.notation.pretty(verdict.program),
-            reason=word
-            and f"realizable, on the solver's word ({word.detail}); this program was found by our own search",
+            reason=said and f"realizable, on the solver's word ({said}); this program was found by our own search",
             smallest=verdict.smallest if minimized else None,
         )
     if isinstance(verdict, Unrealizable):
@@ -37,14 +37,14 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
-            reason=word and f"the solver is wrong ({word.detail}): our own search has a checked proof",
+            reason=said and f"the solver is wrong ({said}): our own search has a checked proof",
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})),
             certificate=certificate_text(document, verdict),
         )
     if word:
-        said = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
-        missing = "; no program could be recovered" if said is Verdict.REALIZABLE else ""
-        return replace(result, verdict=said, reason=f"{said}, on the solver's word alone ({word.detail}){missing}")
+        claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
+        missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
+        return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({said}){missing}")
     return replace(result, reason=_why_not(document, stops))
 
 

@@ -95,7 +95,7 @@ class _Writer:
             args = (*own.terms, *own.args)
             return AtomText(self._declare(own.predicate, args), tuple([name(arg, avoid) for arg in args]))
 
-        head = clause.head and atom(clause.head, set())
+        head = atom(clause.head, set()) if clause.head else None
         body = tuple([atom(own) for own in clause.body])
         recipe = None
         if clause.recipe:

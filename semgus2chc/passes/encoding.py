@@ -18,10 +18,11 @@ class Terms(StrEnum):
 class Encoding:
     """Raises `ValueError`, with the reason, for a combination that means nothing.
 
-    `abstract` is `bit:I` or `mod:M`, and `examples` are the numbers of the constraints to keep, from 1.
+    `terms` is `array` by default, or `none` with an abstraction. `abstract` is `bit:I` or `mod:M`.
+    `examples` are the numbers of the constraints to keep, from 1.
     """
 
-    terms: Terms | str = Terms.TREE
+    terms: str = ""
     vectorize: bool = True
     fuse: bool = True
     abstract: str | None = None
@@ -29,6 +30,9 @@ class Encoding:
     examples: tuple[int, ...] | None = None
 
     def __post_init__(self) -> None:
+        if not self.terms:
+            # An abstraction serves to refute, and Spacer finds its small invariants only once the terms are gone.
+            object.__setattr__(self, "terms", Terms.NONE if self.abstract and self.fuse else Terms.ARRAY)
         if self.terms not in list(Terms):
             raise ValueError(f"--terms is one of {', '.join(Terms)}")
         if self.terms == Terms.NONE and not self.fuse:

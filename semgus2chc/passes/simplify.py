@@ -83,6 +83,7 @@ def _copies(clause: Clause) -> dict[Expr, Expr]:
         copies.update(dict.fromkeys(path, leaf))
         return leaf
 
+    sides: tuple[Expr, Expr]
     for fact in clause.facts:
         match fact:
             case Var():

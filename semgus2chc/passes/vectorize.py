@@ -123,11 +123,12 @@ class _Vectors:
             return [idle]
         args: dict[_Slot, list[Expr]] = {}
         facts: list[Expr] = []
+        conditions: list[Expr]
         for number, (lane, mask) in enumerate(zip(lanes, masks, strict=True), 1):
             local = dict(lane)
             bodies = [self._in_lane(rule, local, children, number, fresh) for rule in rules]
             choices = [all_of(own) for _, own in bodies]
-            unused: list[Expr] = [negate(mask)]
+            unused: list[Expr] = []
             for slot in dict.fromkeys(slot for calls, _ in bodies for slot in calls):
                 uses = [calls.get(slot) for calls, _ in bodies]
                 if len(rules) == 1 and mask is TRUE and uses[0]:
@@ -137,9 +138,7 @@ class _Vectors:
                     unused += [negate(given[0])] if self._masked(slot[1]) else []
                 args.setdefault(slot, []).extend(given)
                 choices = [all_of(pair) for pair in zip(choices, conditions, strict=True)]
-            facts += conjuncts(
-                implies(mask, any_of(choices)), *(any_of((mask, off)) for off in unused if off is not unused[0])
-            )
+            facts += conjuncts(implies(mask, any_of(choices)), *(any_of((mask, off)) for off in unused))
         calls = tuple(Call(self._name(slot[1], len(lanes)), slot[0], tuple(own)) for slot, own in args.items())
         if any(call.subject == SELF for call in calls):
             return [Rule(vector.name, constructor, children, calls, (any_of(masks), *facts)), idle]

@@ -9,7 +9,7 @@ from semgus2chc.ir.build import integer
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs.programs import in_full
+from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.execute.programs import Programs, holes_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
 
@@ -22,7 +22,7 @@ def assert_judged(document, term, expected):
     judgement = judge(document, term)
     assert type(judgement) is expected, judgement
     if isinstance(judgement, Invalid):
-        alone = in_full(document.problem, [judgement.counterexample])
+        alone = posed(document.problem, [judgement.counterexample])
         assert isinstance(check_program(alone, program(document, term), Budget().at_most(60)), Invalid)
 
 

@@ -9,7 +9,7 @@ from semgus2chc.backend.horn_file import HornFile
 from semgus2chc.frontend.source import InputError, source_of
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.answers import SolverAnswer, parse_answer
-from semgus_runtime.solvers.process import bundled_z3, run_solver
+from semgus_runtime.solvers.process import Finished, bundled_z3, run_solver
 from semgus_runtime.solvers.session import SolverError
 
 _SPACER = "fp.engine=spacer"
@@ -30,11 +30,14 @@ class HornSolver:
     def name(self) -> str:
         return self.command[0] if self.command else "z3"
 
-    def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
-        """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
+    def run(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> Finished | None:
         witnesses = _WITNESSES if file.predicates else ()  # Z3 says unknown if there is nothing to certify.
         command = self.command or (bundled_z3(), _SPACER, *witnesses, *_KEEP_PREDICATES, *self.options, "{}")
-        finished = run_solver(command, str(file), budget, seconds)
+        return run_solver(command, str(file), budget, seconds)
+
+    def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
+        """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
+        finished = self.run(file, budget, seconds)
         if finished is None:
             return None
         if "killed by" in finished.trouble[:20]:

@@ -27,7 +27,12 @@ def replay(file: HornFile, root: Step, problem: Problem, budget: Budget) -> Prog
         parts = _Replay(file, problem, budget).built(root)
     except InputError as error:
         raise SolverError(f"the derivation cannot be read: {error}") from None
-    return tuple(part for part in parts if isinstance(part, Term))
+    except (LookupError, TypeError, AttributeError) as error:
+        raise SolverError(f"a recipe in the manifest does not fit its clause: {error!r}") from None
+    program = tuple(part for part in parts if isinstance(part, Term))
+    if len(program) != len(problem.targets):
+        raise SolverError("the query's recipe does not give one term for each synth-fun")
+    return program
 
 
 class _Replay:
@@ -102,6 +107,8 @@ class _Replay:
                 children.append(self._smallest[part["nonterminal"]])
             else:
                 raise SolverError(f"no term of {part['nonterminal']} can be written down")
+        if made and len(children) != len(made.children):
+            raise SolverError(f"a recipe gives {made.name} {len(children)} children")
         return [Term(made, tuple(children))] if made else children
 
 

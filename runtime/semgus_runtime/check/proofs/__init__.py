@@ -1,4 +1,7 @@
-"""The kinds of proof that a problem has no solution. Each is a module here, with a `check` that replays it."""
+"""The kinds of proof that a problem has no solution. Each is a module here, with a `check` that replays it.
+
+A proof is about the examples that the instantiate pass makes, unless its module has a `posed` that says otherwise.
+"""
 
 from __future__ import annotations
 
@@ -21,8 +24,6 @@ KINDS = (
     "twins",
 )
 """The only modules that a certificate can name."""
-_OF_THE_WHOLE = ("pieces",)
-"""The kinds that argue about infinitely many inputs. They get the problem itself, and need no instances."""
 
 
 def check_proof(
@@ -31,13 +32,10 @@ def check_proof(
     """Whether `proof` shows that no program satisfies these instances. `options` are those of its kind's `check`."""
     if proof.kind not in KINDS:
         return Invalid(f"there is no kind of proof called {proof.kind!r}")
-    if proof.kind == "programs":
-        examples = import_module(f"{__name__}.programs").in_full(problem, instances)
-    else:
-        examples = problem if proof.kind in _OF_THE_WHOLE else Instantiate(instances).apply(problem).result
-    check = import_module(f"{__name__}.{proof.kind}").check
+    kind = import_module(f"{__name__}.{proof.kind}")
+    posed = kind.posed(problem, instances) if hasattr(kind, "posed") else Instantiate(instances).apply(problem).result
     try:
-        judgement: Judgement = check(examples, proof.data, budget, **options)
+        judgement: Judgement = kind.check(posed, proof.data, budget, **options)
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, InputError) as error:
         return Invalid(f"the proof is malformed ({type(error).__name__}: {error})")
     return judgement

@@ -23,12 +23,17 @@ from semgus2chc.ir.build import apply, equals, integer, negate
 from semgus2chc.ir.expr import Var
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
+from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.functions import Specification, specification_of
 from semgus_runtime.execute.linear import Linear
 from semgus_runtime.execute.pieces import Pieces, measure, pieces_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.solvers.smt import Answer, Smt
+
+
+def posed(problem: Problem, _instances: Sequence[Instance]) -> Problem:
+    return problem
 
 
 def check(problem: Problem, data: dict[str, Any], budget: Budget) -> Judgement:

@@ -20,7 +20,7 @@ from semgus_runtime.execute.programs import Programs
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
 
 
-def in_full(problem: Problem, instances: Sequence[Instance]) -> Problem:
+def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:
     """The problem whose constraints are just these instances."""
 
     def formula(instance: Instance) -> Expr:

@@ -1,0 +1,158 @@
+"""Every encoding derives a term exactly when brute force says that it is a solution."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+from every_encoding import ENCODINGS
+from random_problems import random_problem, tuple_of
+from semgus2chc import Encoding
+from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.compiler import semgus_text
+from semgus2chc.frontend.load import loads
+from semgus2chc.ir.build import apply, construct, equals, integer
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus2chc.passes.pipeline import horn_passes, run
+from semgus_runtime.budget import Budget
+from semgus_runtime.engines.horn.search import question_of
+from semgus_runtime.outcomes import Proof, Stopped
+from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.solvers.session import Answer, Session
+
+STEPS = 200_000
+"""Spacer decides most of these problems at once and some never. A limit in its own steps keeps the tests repeatable."""
+WITH_TERMS = [encoding for encoding in ENCODINGS if encoding.terms != "none"]
+
+
+def pinned(system, term, terms, examples):
+    """The system, with a query that asks about this very term. The listings are spelled out here a second time."""
+    (constructors,) = examples.term_types.values()
+    tags = [constructor.name[1:] for constructor in constructors]
+    target = system.query.body[system.query.recipe.parts[0].atom].terms
+    cells = [cell for own in subterms(term) for cell in (own if own[0] == "const" else own[:1])]
+
+    def tree(own):
+        return construct(target[0].sort, f"${own[0]}", *map(tree, own[1:])) if isinstance(own, tuple) else integer(own)
+
+    if terms == "tree":
+        facts = [equals(target[0], tree(term))]
+    elif terms == "array":
+        facts = [
+            equals(
+                apply("select", target[cell not in tags], integer(at)),
+                integer(tags.index(cell) if cell in tags else cell),
+            )
+            for at, cell in enumerate(cells)
+        ]
+    elif terms == "list":
+        rest = construct(target[0].sort, "nil")
+        for cell in reversed(cells):
+            rest = construct(
+                rest.sort,
+                "cons" if cell in tags else "value0",
+                integer(tags.index(cell) if cell in tags else cell),
+                rest,
+            )
+        facts = [equals(target[0], rest)]
+    else:
+        number = 0
+        for cell in reversed(cells):
+            digits = [(tags.index(cell), len(tags))] if cell in tags else [(own, 4) for own in (cell % 2, cell // 2, 2)]
+            for digit, base in reversed(digits):
+                number = digit + base * number
+        facts = [equals(target[0], integer(number))]
+    return replace(system, query=replace(system.query, facts=(*system.query.facts, *facts)))
+
+
+def examples_of(text):
+    problem = loads(str(text)).problem
+    return Instantiate(seed_instances(problem)).apply(problem).result
+
+
+def derivable(system):
+    """None if Spacer cannot tell within its steps."""
+    session = Session(Budget())
+    session.say(str(write_horn(system)).replace("(check-sat)\n(exit)", f"(set-option :rlimit {STEPS})"))
+    return {Answer.UNSAT: True, Answer.SAT: False}.get(session.check())
+
+
+def probes(problem, chance):
+    """A solution and a term that is none, and a term that meets the examples but is outside the grammar."""
+    terms = problem.terms()
+    leaves = problem.terms("C") + problem.terms("B")
+    strangers = [(*term[:-1], other) for term in terms for other in leaves if (*term[:-1], other) not in terms]
+    used = {own[0] for term in terms for own in subterms(term)}
+    groups = [
+        [term for term in terms if problem.accepts(problem.meaning(term))],
+        [term for term in terms if not problem.accepts(problem.meaning(term))],
+        [own for own in strangers if problem.accepts(problem.meaning(own)) and {s[0] for s in subterms(own)} <= used],
+    ]
+    return [(chance.choice(group), group is groups[0]) for group in groups if group]
+
+
+def subterms(term):
+    return [term, *(inner for child in term[1:] if isinstance(child, tuple) for inner in subterms(child))]
+
+
+@pytest.mark.parametrize("encoding", WITH_TERMS, ids=str)
+def test_a_term_is_derived_exactly_when_it_is_a_solution(encoding):
+    confirmed, first = [], WITH_TERMS.index(encoding) * 100
+    for seed in range(first, first + 100):
+        if seed >= first + 10 and {True, False} <= set(confirmed):
+            break
+        problem = random_problem(seed)
+        examples = examples_of(problem)
+        compiled = run(horn_passes(encoding), examples)
+        assert compiled.precision is Precision.EXACT
+        for term, solves in probes(problem, random.Random(seed)):
+            system = compiled.result
+            derived = derivable(pinned(system, term, encoding.terms, examples) if system.clauses else system)
+            assert derived in (solves, None), f"{term}\n{problem}"
+            confirmed.append(derived)
+    assert {True, False} <= set(confirmed)
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS, ids=str)
+def test_the_verdict_and_the_decoded_program_agree_with_brute_force(encoding):
+    decoded, first = 0, 1000 + ENCODINGS.index(encoding) * 50
+    for seed in range(first, first + 50):
+        if decoded >= (1 if seed > first + 8 else 3):
+            break
+        problem = random_problem(seed)
+        question = question_of(examples_of(problem), encoding)
+        match question.ask(HornSolver(options=(f"rlimit={STEPS}",)), Budget()):
+            case Proof():
+                assert not problem.realizable(), str(problem)
+            case Stopped(_, detail):
+                assert "unsat" not in detail, str(problem)
+            case (term,):
+                decoded += 1
+                assert tuple_of(term) in problem.terms()
+                assert question.precision is Precision.OVER or problem.accepts(problem.meaning(tuple_of(term))), str(
+                    problem
+                )
+    assert decoded
+
+
+@pytest.mark.parametrize("encoding", [Encoding(vectorize=True), Encoding(vectorize=False), Encoding(unroll=3)], ids=str)
+def test_what_emit_semgus_prints_has_the_same_solutions(encoding):
+    """Three iterations reach all three states, so that bound loses nothing."""
+    answers = []
+    for problem in map(random_problem, range(2000, 2012)):
+        printed = semgus_text(loads(str(problem)), encoding)
+        answers.append(derivable(run(horn_passes(Encoding(terms="array")), examples_of(printed)).result))
+        assert answers[-1] in (problem.realizable(), None), str(problem)
+    assert {True, False} <= set(answers)
+
+
+def test_dropping_what_is_not_horn_loses_no_solution():
+    precisions = set()
+    for problem in (random_problem(seed, negative=True) for seed in range(3000, 3040)):
+        whole = loads(str(problem)).problem
+        compiled = run([Instantiate(seed_instances(whole)), *horn_passes(Encoding(terms="array"))], whole)
+        precisions.add(compiled.precision)
+        if compiled.precision is Precision.EXACT or problem.realizable():
+            assert derivable(compiled.result) in (problem.realizable(), None), str(problem)
+    assert precisions == {Precision.EXACT, Precision.OVER}
