@@ -81,10 +81,12 @@ def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] |
     """Every plain constraint, and `count` instances of each logical one: corner values first, then seeded ones."""
     found: dict[Instance, None] = {}
     for index in range(len(problem.constraints)) if only is None else sorted(only):
-        for turn in range(count if universals(problem, index) else 1):
+        variables = universals(problem, index)
+        has_inputs = variables and not result_variables(problem, problem.constraints[index]).issuperset(variables)
+        for turn in range(count if has_inputs else 1):
             values = [
                 _sample(own.sort, turn, random.Random(f"{turn} {own.name}"), problem.datatypes) or own
-                for own in universals(problem, index)
+                for own in variables
             ]
             found[Instance(index, tuple(values))] = None
     return tuple(found)
