@@ -23,7 +23,7 @@ _UNIT = 64
 _PLAIN, _LIGHTEST, _HEAVIEST, _SHIFT = 16, 4, 128, 4
 """A goal's weights, and what one reweighing changes."""
 _FAILED, _ANY_ERROR, _FARTHEST = 64 * _UNIT, 1 << 60, 1 << 50
-_ROUNDS = (1, 2, 2, 3, 3, 3, 4, 4, 5, 6, 8, 10, 16, 40)
+_ROUNDS = (1, 2, 2, 3, 3, 4, 4, 4, 5, 6, 8, 8, 10, 16, 40)
 _STEPS = (4000, 8000, 16000, 32000)
 _SHRINKING_STEPS = 20000
 
@@ -33,6 +33,7 @@ class Annealer:
         self._trial, self._mutations = trial, Mutations(trial.trees)
         self._goals = len(trial.goals)
         self._weight, self._missed = words(self._goals), words(self._goals)
+        self._offset, self._peer, self._relative = words(self._goals + 1), words(_peers(trial)), Cell(0)
         self._error, self._temperature, self._largest, self._fuel = Cell(0), Cell(0), Cell(0), Cell(0)
         self._miss_price, self._cut_price, self._near = Cell(0), Cell(0), Cell(0)
         self._walk_natively, self._shrink_natively = trial.compile(self._walk, self._shrink)
@@ -43,15 +44,16 @@ class Annealer:
         while not budget.spent:
             rounds = self._trial.machine.rounds.value = chance.choice(_ROUNDS)
             self._fuel.value = rounds * min(rounds + 1, 10) + 4
-            self._largest.value = smallest + chance.choice((20, 50, 70, 100, 160))
+            self._largest.value = smallest + chance.choice((20, 35, 35, 70, 100, 160))
             self._temperature.value = chance.choice((3, 6, 12, 24))
             self._miss_price.value = chance.choice((16, 32, 128))
             self._cut_price.value = chance.choice((16, 64, 256))
             self._near.value = chance.choice((1, 4, 32))
+            self._relative.value = chance.random() < 0.4
             for goal in range(self._goals):
                 self._weight[goal] = _PLAIN + chance.randrange(_PLAIN)
             steps = chance.choice(_STEPS) * 8 // max(8, rounds)
-            if self._walk_natively(steps, chance.choice((100, 100, 500, steps))):
+            if self._walk_natively(steps, chance.choice((100, 100, 500, 500, steps))):
                 self._shrink_natively(_SHRINKING_STEPS)
                 yield trees.program()
 
@@ -122,14 +124,36 @@ class Annealer:
         return error + int(self._trial.violations()) * _UNIT if ended else error
 
     def _distance(self, goal: int) -> int:
-        """It grows in proportion up to about `near`, and with the logarithm from there."""
+        """It grows in proportion up to about `near`, and with the logarithm from there.
+
+        A relative walk asks only that a goal be as far off as its peer, so one common offset is one error.
+        """
         actual, wanted = self._trial.actual(goal), self._trial.wanted[goal]
         self._missed[goal] = actual != wanted
-        if actual == wanted:
+        offset = actual ^ wanted if self._trial.bitwise[goal] else actual - wanted
+        self._offset[goal] = offset
+        if self._relative.value:
+            offset -= self._offset[self._peer[goal]]
+        if not offset:
             return 0
         if self._trial.bitwise[goal]:
-            far = (actual ^ wanted).bit_count() * _UNIT // 2
+            far = offset.bit_count() * _UNIT // 2
         else:
-            gap, near = min(max(actual - wanted, wanted - actual) & (_ANY_ERROR - 1), _FARTHEST), self._near.value
+            gap, near = min(max(offset, -offset) & (_ANY_ERROR - 1), _FARTHEST), self._near.value
             far = (self._logarithm(near + gap) - self._logarithm(near)) * near.bit_length()
         return int((self._miss_price.value + far) * self._weight[goal] // _PLAIN)
+
+
+def _peers(trial: Trial) -> Iterator[int]:
+    """For each goal on an Int, the one before it on the same output in another lane. Otherwise, one past the last."""
+    outputs = {
+        own: (lane.target, lane.relation, at) for lane in trial.table.lanes for at, own in enumerate(lane.outputs)
+    }
+    latest: dict[object, int] = {}
+    for number, goal in enumerate(trial.goals):
+        yield (
+            len(trial.goals)
+            if trial.bitwise[number]
+            else latest.get((outputs[goal.output], goal.cell), len(trial.goals))
+        )
+        latest[outputs[goal.output], goal.cell] = number

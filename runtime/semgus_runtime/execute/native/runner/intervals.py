@@ -20,6 +20,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.execute.native.jit import WORD
 from semgus_runtime.execute.native.runner.boxes import ANYTHING, INTERVAL, LIMIT, NOTHING, Box, Boxes, bounds
+from semgus_runtime.execute.native.runner.machine import FRAME_FUEL
 from semgus_runtime.execute.native.runner.routines import Cell, Words, address, words
 from semgus_runtime.execute.native.runner.trees import shared_start, tail_call
 from semgus_runtime.execute.native.runner.trial import Trial
@@ -177,8 +178,8 @@ class _Writer:
         self._builder.cbranch(test, onward, otherwise)
         self._builder.position_at_end(onward)
 
-    def _count_down(self, place: ir.Value, otherwise: ir.Block) -> None:
-        left = self._builder.sub(self._builder.load(place), WORD(1))
+    def _count_down(self, place: ir.Value, otherwise: ir.Block, by: int = 1) -> None:
+        left = self._builder.sub(self._builder.load(place), WORD(by))
         self._builder.store(left, place)
         self._go_on_if(self._builder.icmp_signed(">", left, WORD(0)), otherwise)
 
@@ -191,7 +192,7 @@ class _Writer:
             self._go_on_if(self._boxes.may_be(self._boxes.of((step,), known)[0], 1), otherwise)
             return
         if step.subject == SELF:
-            self._count_down(address(self._builder, self._intervals.fuel), self._give_up)
+            self._count_down(address(self._builder, self._intervals.fuel), self._give_up, FRAME_FUEL)
         subject = self._node if step.subject == SELF else self._word(step.subject)
         callee, inputs = self._intervals.function(step.relation), self._boxes.of(step.inputs, known)
         possible, *outputs = _call(self._builder, callee, subject, inputs)

@@ -17,15 +17,19 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.execute.native.expressions import Emitter, fits_word, has_native_code
 from semgus_runtime.execute.native.jit import WORD
 from semgus_runtime.execute.native.runner.arrays import Arrays, type_of
+from semgus_runtime.execute.native.runner.leaves import Leaves
+from semgus_runtime.execute.native.runner.loop import Loop
 from semgus_runtime.execute.native.runner.routines import Cell, Routines, Words, address, words
 from semgus_runtime.execute.native.runner.trees import Trees, Unsupported, shared_start, tail_call
 
 DONE, NO_RESULT, OPEN, UNKNOWN = range(4)
 NO_LIMIT = -1
+FRAME_FUEL = 4
+"""What a call of a term on itself costs if it is no loop, so that fuel bounds the native stack."""
 
 
 class Machine:
-    """Each call of a term on itself takes one of `fuel`, which also bounds the depth of the native stack.
+    """Each round of a loop takes one of `fuel`.
 
     A search may set `rounds`: a loop that wants more leaves by its rule without a loop, and adds one to `cuts`.
     That is no run of the user's semantics, but it tells how near a program is that does not end yet.
@@ -40,6 +44,7 @@ class Machine:
         self.spinning = words(2 + max(len(own.params) for own in trees.problem.relations.values()))
         """Where a loop last ran out of fuel: its node, its relation's position in the problem, and its next state."""
         self._functions: dict[str, ir.Function] = {}
+        self._leaves: dict[str, Leaves] = {}
         self._unwritten: list[str] = []
 
     def entrance(self, relations: Sequence[str], memory: Words) -> ir.Function:
@@ -67,6 +72,12 @@ class Machine:
         while self._unwritten:
             _Writer(self, self._unwritten.pop()).write()
         return function
+
+    def call(self, builder: ir.IRBuilder, relation: str, node: ir.Value, inputs: Sequence[ir.Value]) -> ir.Value:
+        function = self.function(relation)
+        if relation not in self._leaves:
+            self._leaves[relation] = Leaves(self.trees, relation)
+        return self._leaves[relation].call(builder, function, node, inputs)
 
     def define(self, result: ir.Type, parameters: Sequence[ir.Type]) -> ir.Function:
         function = ir.Function(self.module, ir.FunctionType(result, parameters), self.module.get_unique_name("run"))
@@ -144,9 +155,9 @@ class _Writer:
         self._builder.store(count, place)
         return count
 
-    def _spend(self, state: Sequence[ir.Value]) -> None:
+    def _spend(self, fuel: int, state: Sequence[ir.Value] = ()) -> None:
         builder = self._builder
-        with builder.if_then(builder.icmp_signed("<", self._count(self._machine.fuel, -1), WORD(0)), likely=False):
+        with builder.if_then(builder.icmp_signed("<", self._count(self._machine.fuel, -fuel), WORD(0)), likely=False):
             position = list(self._trees.problem.relations).index(self._relation)
             for at, value in enumerate([self._node, WORD(position), *state] if state else ()):
                 builder.store(builder.zext(value, WORD), address(builder, self._machine.spinning, WORD(at)))
@@ -159,9 +170,9 @@ class _Writer:
             return
         inputs = self._values(emitter, step.inputs)
         if step.subject == SELF:
-            self._spend(())
+            self._spend(FRAME_FUEL)
         subject = self._node if step.subject == SELF else self._word(step.subject)
-        result = builder.call(self._machine.function(step.relation), [subject, *inputs])
+        result = self._machine.call(builder, step.relation, subject, inputs)
         status, failed = builder.extract_value(result, 0), self._block()
         self._leave_if(builder.icmp_signed("!=", status, WORD(DONE)), failed)
         with builder.goto_block(failed):
@@ -172,7 +183,7 @@ class _Writer:
 
     def _case(self, plans: Sequence[Plan]) -> None:
         builder = self._builder
-        loop = _Loop(builder, self._inputs) if any(tail_call(self._relation, plan) for plan in plans) else None
+        loop = Loop(builder, self._inputs) if any(tail_call(self._relation, plan) for plan in plans) else None
         given = zip(self._trees.modes.inputs(self._relation), loop.state if loop else self._inputs, strict=True)
         start = Emitter(builder, dict(given), arrays=self._machine.arrays.lower)
         shared = shared_start(plans)
@@ -192,51 +203,17 @@ class _Writer:
             if loop and tail:  # The rules exclude each other, so no other is owed a turn.
                 state = self._values(emitter, tail.inputs)
                 self._leave_if(loop.repeats(state), self._stops[NO_RESULT])
-                self._spend(state)
+                self._spend(1, state)
                 loop.go_round(state)
             else:
                 self._return([WORD(DONE), *self._values(emitter, plan.outputs)])
             builder.position_at_end(otherwise)
         builder.branch(self._stops[NO_RESULT])
 
-    def _cut(self, loop: _Loop, emitter: Emitter, way_out: Plan) -> None:
+    def _cut(self, loop: Loop, emitter: Emitter, way_out: Plan) -> None:
         builder = self._builder
         with builder.if_then(
             builder.icmp_signed("==", loop.round, builder.load(address(builder, self._machine.rounds)))
         ):
             self._count(self._machine.cuts, 1)
             self._return([WORD(DONE), *self._values(emitter, way_out.outputs)])
-
-
-class _Loop:
-    """The head of a loop. It remembers the state of each round that is a power of two, as Brent's cycle test does."""
-
-    def __init__(self, builder: ir.IRBuilder, inputs: Sequence[ir.Value]) -> None:
-        self._builder, before = builder, builder.block
-        self._head = builder.append_basic_block()
-        builder.branch(self._head)
-        builder.position_at_end(self._head)
-        firsts = [WORD(0), *inputs, *inputs]
-        self._phis = [builder.phi(first.type) for first in firsts]
-        for phi, first in zip(self._phis, firsts, strict=True):
-            phi.add_incoming(first, before)
-        self.round, self.state, self._seen = (
-            self._phis[0],
-            self._phis[1 : len(inputs) + 1],
-            self._phis[len(inputs) + 1 :],
-        )
-
-    def repeats(self, state: Sequence[ir.Value]) -> ir.Value:
-        same = ir.IntType(1)(1)
-        for now, then in zip(state, self._seen, strict=True):
-            same = self._builder.and_(same, self._builder.icmp_signed("==", now, then))
-        return same
-
-    def go_round(self, state: Sequence[ir.Value]) -> None:
-        builder = self._builder
-        following = builder.add(self.round, WORD(1))
-        noted = builder.icmp_signed("==", builder.and_(following, self.round), WORD(0))
-        seen = [builder.select(noted, now, then) for now, then in zip(state, self._seen, strict=True)]
-        for phi, value in zip(self._phis, [following, *state, *seen], strict=True):
-            phi.add_incoming(value, builder.block)
-        builder.branch(self._head)
