@@ -54,7 +54,7 @@ def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) 
         encoding=asdict(encoding),
         instances=[instance_data(document.problem, own) for own in first.instances],
         recipes=[clause.recipe for clause in file.clauses],
-        source=document.bundle(),
+        source=Manifest.packed(document.bundle()),
     )
     body = str(file)
     return manifest.text(body, str(encoding)) + body

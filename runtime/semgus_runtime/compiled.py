@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import re
 from dataclasses import dataclass, fields
 from typing import Any
@@ -39,8 +40,8 @@ def open_compiled(source: Source) -> Compiled:
     """Raises `InputError`. The clauses are read from the file, so one from an earlier release means what it did."""
     if not is_compiled(source):
         raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in the comments at the top")
-    at = source.text.index(PREFIX)
-    stored = read_object(Source(f"{source.name} (its manifest)", "".join(_MANIFEST_LINE.findall(source.text))))
+    at, name = source.text.index(PREFIX), f"{source.name} (its manifest)"
+    stored = read_object(Source(name, "".join(_MANIFEST_LINE.findall(source.text))))
     if stored.get("format") != FORMAT:
         raise source.error(
             at, f"the manifest has format {stored.get('format')!r}, and this release reads {FORMAT}; upgrade"
@@ -49,7 +50,7 @@ def open_compiled(source: Source) -> Compiled:
         manifest = Manifest(**{own.name: stored[own.name] for own in fields(Manifest)})
         if manifest.digest(_COMMENT_LINE.sub("", source.text)) != stored["digest"]:
             raise source.error(at, "the file was changed or cut short after it was compiled; compile the problem again")
-        document = load_bundle(manifest.source, f"{source.name} (its manifest)")
+        document = load_bundle(read_object(Source(name, base64.b64decode(manifest.source).decode())), name)
         return Compiled(
             document,
             read_horn(source, manifest.recipes),

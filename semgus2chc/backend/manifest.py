@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import base64
 import hashlib
 import json
 from dataclasses import dataclass
@@ -25,7 +26,12 @@ class Manifest:
     encoding: dict[str, Any]
     instances: list[dict[str, Any]]
     recipes: list[dict[str, Any] | None]
-    source: dict[str, Any]
+    source: str
+    """The problem's bundle, as JSON in base 64. So no word of the user's shows to a tool that searches the file."""
+
+    @staticmethod
+    def packed(bundle: dict[str, Any]) -> str:
+        return base64.b64encode(json.dumps(bundle).encode()).decode()
 
     def text(self, body: str, options: str) -> str:
         """The comments to put before `body`."""

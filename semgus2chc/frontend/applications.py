@@ -10,11 +10,13 @@ from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Maker, Scope, Selector, filled
 from semgus2chc.ir.build import all_of, any_of, apply, construct, integer
 from semgus2chc.ir.expr import App, Expr, Indices
+from semgus2chc.ir.factor import factored
 from semgus2chc.ir.operators import ALIASES, DATATYPE_OPERATORS, OPERATORS
 from semgus2chc.ir.signatures import IllSorted
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
 from semgus2chc.limits import MOST_WIDTH
 
+_LONG_SUM = 32
 THEORY_NAMES = frozenset({*OPERATORS, *ALIASES, "divisible"} - {*DATATYPE_OPERATORS, "const", "seq.empty"})
 
 
@@ -60,7 +62,8 @@ def _widened(op: str, args: list[Expr]) -> list[Expr]:
 
 def _grouped(op: str, indices: Indices, args: list[Expr]) -> Expr:
     if op in ("and", "or") and all(arg.sort == BOOL for arg in args):
-        return all_of(args) if op == "and" else any_of(args)
+        result = all_of(args) if op == "and" else any_of(args)
+        return factored([result])[0] if len(args) >= _LONG_SUM and result.pure else result
     match OPERATORS[op].grouping if len(args) > 2 else None:
         case "left":
             return reduce(lambda left, right: apply(op, left, right), args)

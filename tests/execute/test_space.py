@@ -9,13 +9,13 @@ from languages import expressions, loops
 from semgus2chc.ir.build import all_of, any_of
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import Var, postorder
+from semgus2chc.ir.factor import factored
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.execute.examples import table_of
 from semgus_runtime.execute.interpreter import Interpreter
 from semgus_runtime.execute.programs import Programs
 from semgus_runtime.execute.space.behaviours import closure
 from semgus_runtime.execute.space.examples import layout_of
-from semgus_runtime.execute.space.factor import factored
 from semgus_runtime.execute.space.sequences import walk_of
 from small_languages import examples_of, straight_line
 

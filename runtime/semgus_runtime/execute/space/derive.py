@@ -13,6 +13,7 @@ from functools import cached_property
 
 from semgus2chc.ir.build import all_of, ite, substitute_all
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, Expr, Var, free_variables
+from semgus2chc.ir.factor import factored
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.guards import exhaustive
 from semgus2chc.ir.literals import some_literal
@@ -21,7 +22,6 @@ from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production, Slot, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.execute.space.cells import BUNDLE, Cell, Column, Shape, Space, View, Way, place_of, read
-from semgus_runtime.execute.space.factor import factored
 
 _MOST_VIEWS = 16
 _MOST_CELLS_PER_NONTERMINAL = 12
