@@ -1,6 +1,5 @@
 import os
 import signal
-from pathlib import Path
 
 import pytest
 
@@ -64,6 +63,9 @@ def test_a_stopped_bench_leaves_nothing_and_resumes(tmp_path, ending):
     os.killpg(process.pid, ending)
     assert finish(process).returncode == (-ending if ending == signal.SIGKILL else 128 + ending)
     eventually(lambda: not any(map(alive, pids(tmp_path / "pids"))) and not any((tmp_path / "tmp").iterdir()))
+    assert [row.problem for row in written(tmp_path)] == ["a.sl"]
+    if ending != signal.SIGKILL:
+        return
 
     assert "1 of 2 runs are done" in bench(tmp_path, "suite").stderr
     assert [(row.problem, row.status) for row in written(tmp_path)] == [("a.sl", "solved"), ("b.sl", "gave up")]
@@ -98,8 +100,8 @@ def test_variants_are_tried_until_one_has_a_verdict(tmp_path):
 
 def test_a_horn_solver_that_is_refuted_gets_no_credit(tmp_path):
     (tmp_path / "mine.toml").write_text("[liar]\nhorn = 'sh -c \"echo unsat\" {}'")
-    problem = Path(__file__).parents[1] / "cases/sum-without-one.sl"
-    bench(tmp_path, problem, "--define", "mine.toml", "-c", "liar")
+    (tmp_path / "a.sl").write_text("(synth-fun f ((x Int)) Int ((S Int (x 1)))) (constraint (= (f 2) 3))")
+    bench(tmp_path, "a.sl", "--define", "mine.toml", "-c", "liar")
     assert [row.outcome for row in written(tmp_path)] == ["wrong"]
 
 

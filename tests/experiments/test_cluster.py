@@ -42,7 +42,10 @@ def cluster(tmp_path):
 
 def test_a_worker_is_killed_midway_and_then_a_client(tmp_path, cluster):
     address, workers = cluster
-    held = f"echo $$ >> {tmp_path}/pids; until test -e {tmp_path}/go; do sleep 0.1; done; echo infeasible"
+    held = f"""
+        case "$1" in "$TMPDIR"/*) ;; *) echo "this is not the worker's own copy"; exit 1 ;; esac
+        echo $$ >> {tmp_path}/pids; until test -e {tmp_path}/go; do sleep 0.1; done; echo infeasible
+    """
     for number in range(4):
         scripted(tmp_path / f"suite/{number}.sl", held)
     process = start_bench(tmp_path, "suite", "--scheduler", address)

@@ -75,8 +75,8 @@ def test_the_rules_do_what_is_out_of_date_and_no_more(tmp_path, installed):
     assert make() == (0, "make: Nothing to be done for 'semgus-report'.\n")
 
     assert pending("--what-if", "problems/mine.sgl") == [1, 2, 1]
-    assert pending("PROBLEMS=problems/plain.sl") == [0, 0, 1]
-    assert pending("SAYS=unsat") == [0, 2, 1]
-    status, printed = make("SAYS=unsat", "PROBLEMS=problems/plain.sl")
-    assert status != 0 and "DISAGREEMENT: problems/plain.sl" in printed
-    assert pending("ENCODING_mine=--terms list") == [2, 4, 1]
+    (tmp_path / "problems/plain.sl").unlink()
+    assert pending() == [0, 0, 1]
+    status, printed = make("SAYS=sat")
+    assert status != 0 and "DISAGREEMENT: problems/it's" in printed and "semgus2chc '" not in printed
+    assert pending("SAYS=sat", "ENCODING_mine=--terms list") == [1, 2, 1]

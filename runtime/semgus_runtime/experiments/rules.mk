@@ -101,5 +101,6 @@ $(OUT)/report.txt: $(OUT)/results.jsonl $(OUT)/settings/report
 	$(semgus_rename)
 	@cat $(semgus_target)
 
-# The libraries that each problem read.
+# The libraries that each problem read. The empty rule saves Make a search for a way to remake these files.
+$(SEMGUS_HORN:=.d): ;
 -include $(SEMGUS_HORN:=.d)
