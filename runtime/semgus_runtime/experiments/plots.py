@@ -48,7 +48,7 @@ def cactus(comparison: Comparison) -> Images:
             axes.set(title=f"{visible(suite)} ({total})", xlabel="problems solved", ylabel="seconds a problem")
             axes.set(yscale="log", xlim=(0, total * 1.04), ylim=(least, limit * 1.25))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
-            _label_seconds(axes.yaxis, limit / least)
+            _label_seconds(axes.yaxis, least, limit)
         _legend(figure, [(series.name, _pen(index, series)) for index, series in enumerate(comparison.series)])
         return _render(figure)
 
@@ -74,8 +74,8 @@ def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
             axes.axvspan(limit, span[1], color="#ececec", zorder=0)
             axes.set(xlabel=f"{visible(across.name)} (s)", ylabel=f"{visible(up.name)} (s)")
             axes.set(xscale="log", yscale="log", xlim=span, ylim=span, box_aspect=1)
-            _label_seconds(axes.xaxis, limit / least)
-            _label_seconds(axes.yaxis, limit / least)
+            _label_seconds(axes.xaxis, least, limit)
+            _label_seconds(axes.yaxis, least, limit)
         keys = [(str(verdict), {"marker": m, "color": c, "linestyle": ""}) for verdict, (m, c) in _DOTS.items()]
         _legend(figure, [*keys, ("not solved", {"color": "#ececec", "linewidth": 8})])
         return _render(figure)
@@ -111,9 +111,9 @@ def _pen(index: int, series: Series) -> dict[str, Any]:
     return {"color": f"C{index % 10}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 3.5, "linewidth": 1}
 
 
-def _label_seconds(axis: Any, ratio: float) -> None:
-    axis.set_major_locator(LogLocator(subs=(1, 3) if ratio < 300 else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}"))
+def _label_seconds(axis: Any, least: float, limit: float) -> None:
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if limit / least < 300 else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}" if seconds <= limit * 1.001 else ""))
     axis.set_minor_formatter(NullFormatter())
 
 
