@@ -13,11 +13,11 @@ from semgus2chc.ir.expr import App, Call, Quantified, postorder
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances, universals
+from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.engines.protocol import Entry, Task
-from semgus_runtime.execute.examples import table_of
+from semgus_runtime.execute.examples import is_executable
 from semgus_runtime.execute.programs import Programs, holes_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 
@@ -26,10 +26,7 @@ _SECONDS_PER_PROGRAM = 1.5
 
 def entries(problem: Problem) -> list[Entry]:
     """Where the semantics or the specification is more than examples of a function."""
-    modes = modes_of(problem)
-    called = {node.relation for node in postorder(problem.constraints) if isinstance(node, Call)}
-    examples = Instantiate(seed_instances(problem, 1)).apply(problem).result
-    if not called <= modes.deterministic or len(problem.targets) > 1 or table_of(examples) is None:
+    if len(problem.targets) > 1 or not is_executable(problem):
         return [Entry(Fallback(), 0.5)]
     return [Entry(Fallback(), 0.3)] if _may_lose_constraints(problem) else []
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 from semgus2chc.ir.build import conjuncts, substitute_all
 from semgus2chc.ir.evaluate import evaluate
@@ -12,6 +13,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import definition
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.passes.instantiate import Instantiate, seed_instances
 
 
 @dataclass(frozen=True)
@@ -67,3 +69,11 @@ def table_of(examples: Problem) -> Table | None:
             renamed.update(zip(run.outputs, lane.outputs, strict=True))
         conditions += substitute_all(plan.conditions, renamed)
     return Table(tuple(lanes.values()), tuple(conjuncts(*conditions)))
+
+
+@lru_cache(maxsize=1)
+def is_executable(problem: Problem) -> bool:
+    """Whether programs can be tried on the examples by running them, with no solver and one result at most."""
+    examples = Instantiate(seed_instances(problem, 1)).apply(problem).result
+    table = table_of(examples)
+    return table is not None and all(lane.relation in modes_of(examples).deterministic for lane in table.lanes)

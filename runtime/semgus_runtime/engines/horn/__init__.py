@@ -9,6 +9,7 @@ from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.horn.sweep import Sweep
 from semgus_runtime.engines.protocol import Entry
+from semgus_runtime.execute.examples import is_executable
 
 _BITS = 4
 _MODULI = (2, 3)
@@ -20,10 +21,9 @@ def entries(problem: Problem) -> list[Entry]:
     domains = [f"bit:{bit}" for bit in range(min(width, _BITS))]
     domains += [f"mod:{modulus}" for modulus in _MODULI if any(sort.kind == "Int" for sort in sorts)]
     erased = tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
-    # Where rules cannot be executed, Spacer is the best that there is.
-    share = 1.0 if len(modes_of(problem).ordered) == len(problem.relations) else 3.0
+    share = 1.0 if is_executable(problem) else 3.0
     return [
         Entry(Sweep(erased), share),
-        Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 2),
-        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 2),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 4),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 3),
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from semgus2chc.ir.expr import TRUE
@@ -17,6 +17,7 @@ from semgus_runtime.solvers.horn import HornSolver
 
 _FIRST_SECONDS = 0.25
 _GROWTH = 3
+_CHECK_FACTOR = 8
 _MOST_ALONE = 8
 
 
@@ -37,10 +38,14 @@ class Sweep:
                 break
             for instances, encoding in questions:
                 question = question_of(Instantiate(instances).apply(task.problem).result, encoding)
-                item = question.ask(HornSolver(), task.budget, _FIRST_SECONDS * _GROWTH**turn)
-                outcome = conclude(task, question, instances, item)
-                if not isinstance(outcome, Stopped) or task.budget.spent:
+                item = question.ask(HornSolver(), task.budget, seconds := _FIRST_SECONDS * _GROWTH**turn)
+                # A candidate from an approximation is a long shot, and must not hold up the other questions.
+                budget = task.budget.at_most(_CHECK_FACTOR * seconds) if isinstance(item, tuple) else task.budget
+                outcome = conclude(replace(task, budget=budget), question, instances, item)
+                if not isinstance(outcome, Stopped):
                     return outcome
+                if task.budget.spent:
+                    return Stopped(Why.TIMEOUT)
                 if outcome.why is not Why.TIMEOUT:
                     answered.add((instances, encoding))
         return Stopped(Why.GAVE_UP, "every approximation has a solution")
@@ -48,5 +53,6 @@ class Sweep:
     def _questions(self, task: Task, known: tuple[Instance, ...]) -> Iterator[tuple[tuple[Instance, ...], Encoding]]:
         examples = Instantiate(known).apply(task.problem).result.constraints
         useful = tuple(own for own, example in zip(known, examples, strict=True) if example is not TRUE)
-        subsets = dict.fromkeys([*((own,) for own in useful[:_MOST_ALONE]), useful[: 4 * _MOST_ALONE]])
-        return ((subset, encoding) for encoding in self.encodings for subset in subsets)
+        together, alone = useful[: 4 * _MOST_ALONE], [(own,) for own in useful[:_MOST_ALONE] if len(useful) > 1]
+        yield from ((subset, self.encodings[0]) for subset in (together, *alone))
+        yield from ((subset, encoding) for subset in (together, *alone) for encoding in self.encodings[1:])
