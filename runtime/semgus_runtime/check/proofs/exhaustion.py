@@ -18,6 +18,7 @@ from semgus_runtime.execute.examples import table_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 
 KIND = "exhaustion"
+_SECONDS_A_PROGRAM = 2
 
 
 def applies(examples: Problem) -> bool:
@@ -51,7 +52,7 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
             return Valid()
         if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
             continue
-        judgement = check_program(examples, trial.trees.program(), budget)
+        judgement = check_program(examples, trial.trees.program(), budget.at_most(_SECONDS_A_PROGRAM))
         if isinstance(judgement, Valid):
             return Invalid("a program satisfies the examples")
         if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.

@@ -14,7 +14,7 @@ from typing import Any
 
 from semgus2chc.ir.expr import SELF, App, Expr, Lit, postorder
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Plan, Run
+from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
@@ -106,6 +106,9 @@ class _Summaries:
     def _follow(self, call: _Call, production: Production, plan: Plan) -> None:
         nonterminal, relation, inputs = call
         known: dict[Expr, Ties] = dict(zip(self._modes.inputs(relation), inputs, strict=True))
+        for at, slot in enumerate(production.slots):
+            if isinstance(slot, Expr):
+                (known[value_child(at, slot.sort)],) = _ties_of((slot,), known)
         for step in plan.steps:
             if isinstance(step, Run):
                 subject = nonterminal if step.subject == SELF else str(production.slots[step.subject])
@@ -120,7 +123,7 @@ class _Summaries:
 
 
 def _ties_of(roots: Sequence[Expr], known: dict[Expr, Ties]) -> tuple[Ties, ...]:
-    """A variable that is not known is a value child, and both runs have one term."""
+    """A variable that is not known is a value child of any value, and both runs have one term."""
     for node in postorder(roots, known):
         args = [known[arg] for arg in node.args]
         same = {_SAME} if all(_SAME in own for own in args) else set()

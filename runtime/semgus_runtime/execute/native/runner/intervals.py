@@ -7,7 +7,7 @@ it lies within the state of a period before. Later rounds then have no state, an
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import accumulate, islice
 
@@ -20,6 +20,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.execute.native.jit import WORD
 from semgus_runtime.execute.native.runner.boxes import ANYTHING, INTERVAL, LIMIT, NOTHING, Box, Boxes, bounds
+from semgus_runtime.execute.native.runner.goals import Goal
 from semgus_runtime.execute.native.runner.machine import FRAME_FUEL
 from semgus_runtime.execute.native.runner.routines import Cell, Words, address, words
 from semgus_runtime.execute.native.runner.trees import shared_start, tail_call
@@ -41,7 +42,8 @@ class Intervals:
         inputs = [[bound for value, var in own for bound in self._box(value, var.sort)] for own in given]
         self._sources = words(accumulate(map(len, inputs), initial=0))
         self._inputs = np.array([bound for own in inputs for bound in own], np.float64)
-        self._set_goals()
+        self._lay_out_results()
+        self.aim(trial.goals)
         self._functions: dict[str, ir.Function] = {}
         self._unwritten: list[str] = []
         self._enter = self._entrance()
@@ -55,16 +57,19 @@ class Intervals:
         cells = [bound for index in self.tracked for bound in bounds(value.select(index), value.select(index))]
         return cells + bounds(min(rest), max(rest))
 
-    def _set_goals(self) -> None:
-        """The box that each lane's outputs must hold: the value of a goal, and nothing where there is none."""
+    def _lay_out_results(self) -> None:
         lanes, width = self.trial.table.lanes, Boxes(None, self.tracked).width
         ends = list(accumulate((2 * width(own.sort) for lane in lanes for own in lane.outputs), initial=0))
-        places = dict(zip((own for lane in lanes for own in lane.outputs), ends, strict=False))
+        self._places = dict(zip((own for lane in lanes for own in lane.outputs), ends, strict=False))
         self._results = words(ends[count] for count in accumulate((len(lane.outputs) for lane in lanes), initial=0))
-        self._wanted = np.full(ends[-1], -np.inf)
-        for goal in self.trial.goals:
+        self._wanted = np.empty(ends[-1])
+
+    def aim(self, goals: Iterable[Goal]) -> None:
+        """Set the box that each lane's outputs must hold: the value of a goal, and nothing where there is none."""
+        self._wanted[:] = -np.inf
+        for goal in goals:
             if abs(goal.value) <= LIMIT and goal.cell in (None, *self.tracked):
-                place = places[goal.output] + (0 if goal.cell is None else 2 * self.tracked.index(goal.cell))
+                place = self._places[goal.output] + (0 if goal.cell is None else 2 * self.tracked.index(goal.cell))
                 self._wanted[place : place + 2] = bounds(goal.value, goal.value)
 
     def function(self, relation: str) -> ir.Function:

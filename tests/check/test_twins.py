@@ -1,0 +1,65 @@
+"""Proofs from twin examples."""
+
+import random
+
+import pytest
+
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.proofs import twins
+from semgus_runtime.execute.native.runner.trees import Trees
+from semgus_runtime.outcomes import Invalid, Valid
+from whiles import example, number, plant, result_of, whiles
+
+SCALED, HIDDEN = ((1, 2), (2, 4)), ((1, 2, 5, 6), (1, 2, 7, 8))
+
+
+def grammar(expressions, statements="", tests=""):
+    return {
+        "S0": f"($while B1 S0) ($seq S0 S0) ($set_x E1) ($set_y E1) {statements}",
+        "E1": f"$x $y ($+ E1 E1) ($- E1 E1) {expressions}",
+        "B1": f"($< E1 E1) {tests}",
+    }
+
+
+def judged(rules, states, wanted, ratio=1):
+    examples = whiles(rules, map(example, states, wanted))
+    return twins.check(examples, {"lanes": [0, 1], "ratio": [ratio, 1]}, Budget())
+
+
+def test_a_language_without_constants_keeps_a_scale():
+    assert judged(grammar("($num 0)"), SCALED, ["(= x2 1)", "(= x2 3)"], 2) == Valid()
+    assert isinstance(judged(grammar("($num 0)"), SCALED, ["(= x2 3)", "(= x2 6)"], 2), Invalid)
+
+
+@pytest.mark.parametrize("breaker", ["($num 1)", "($* E1 E1)", "($/ E1 E1)"])
+def test_what_breaks_a_scale(breaker):
+    assert isinstance(judged(grammar(breaker), SCALED, ["(= x2 1)", "(= x2 3)"], 2), Invalid)
+
+
+def test_a_negative_ratio_would_turn_comparisons_round():
+    assert isinstance(judged(grammar(""), ((1, 2), (-1, -2)), ["(= x2 2)", "(= x2 (- 1))"], -1), Invalid)
+
+
+def test_an_array_that_is_never_read_is_left_alone_or_written_alike():
+    def cell(first, second, expressions="($num 1)"):
+        wanted = [f"(= (select m2 1) {value})" for value in (first, second)]
+        return judged(grammar(expressions, "($put E1 E1)"), HIDDEN, wanted)
+
+    assert cell(7, 9) == Valid()
+    assert all(isinstance(own, Invalid) for own in (cell(6, 8), cell(3, 3), cell(7, 9, "($get E1)")))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_never_refutes_what_a_program_does(seed):
+    chance = random.Random(seed)
+    expressions = ["($num 0)", "($num 1)", "($neg E1)", "($ite B1 E1 E1)", "($* E1 E1)", "($get E1)"]
+    statements = ["($put E1 E1)", "($if B1 S0 S0)", "($assume B1)", "($count B1 S0)"]
+    rules = grammar(*(" ".join(chance.sample(own, 2)) for own in (expressions, statements)), "($= E1 E1) ($not B1)")
+    states, ratio = chance.choice([(SCALED, 2), (HIDDEN, 1), (((0, 2, 1), (0, 6, 3)), 3), (((1, 2), (1, 3)), 1)])
+    problem = whiles(rules, [example(state, "true") for state in states])
+    trees, results = Trees(problem, {}), [None]
+    while not all(results):
+        plant(trees, chance, 4)
+        results = [result_of(problem, trees.program()[0], state, fuel=300) for state in states]
+    wanted = [f"(= x2 {number(x)}) (= y2 {number(y)}) (= (select m2 1) {number(m.select(1))})" for x, y, m in results]
+    assert isinstance(judged(rules, states, wanted, ratio), Invalid)
