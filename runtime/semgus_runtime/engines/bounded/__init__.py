@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.engines.bounded.search import Bounded
