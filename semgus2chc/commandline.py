@@ -100,5 +100,7 @@ def run_app(app: typer.Typer, name: str) -> None:
         message = f"{name}: error: out of memory"
     except RecursionError:
         message = f"{name}: error: the input nests too deeply"
+    finally:
+        gc.freeze()  # Else the interpreter walks the whole IR once more on its way out.
     say(message)
     sys.exit(1)

@@ -38,7 +38,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             verdict=Verdict.UNREALIZABLE,
             checked=True,
             reason=said and f"the solver is wrong ({said}): our own search has a checked proof",
-            conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})),
+            conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
         )
     if word:

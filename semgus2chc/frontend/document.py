@@ -45,8 +45,8 @@ class Document:
 
     @cached_property
     def digest(self) -> str:
-        texts = [self._bundle["problem"], *self._bundle["libraries"].values()]
-        return hashlib.sha256("\0".join(texts).encode()).hexdigest()
+        """Of the problem's own commands. A library may grow between releases, and a proof is replayed in any case."""
+        return hashlib.sha256(self._bundle["problem"].encode()).hexdigest()
 
 
 def _bare(source: Source) -> str:

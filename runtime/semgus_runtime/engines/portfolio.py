@@ -26,7 +26,8 @@ from semgus_runtime.workers import Worker
 _TURN_SECONDS = 0.1
 _HEAD_START_SECONDS = 0.5
 """An engine spends about this long on imports and set-up, so a shorter first turn would be wasted."""
-_TURNS_PER_MEMORY_CHECK = 2
+_FIRST_MEMORY_CHECK = 5
+"""In turns. An easy problem is answered by then, without the cost of importing psutil."""
 _LAST_WORDS_SECONDS = 0.15
 
 Progress = Callable[[list[str]], None]
@@ -89,7 +90,7 @@ class _Contest:
             if progress:
                 progress([runner.entry.engine.name for runner in running])
             self._turn(running, min(_TURN_SECONDS, budget.seconds_left))
-            if (turn := turn + 1) % _TURNS_PER_MEMORY_CHECK == 0 and not self._winner:
+            if (turn := turn + 1) >= _FIRST_MEMORY_CHECK and turn % 2 and not self._winner:
                 self._limit_memory(budget.memory_mb)
         # At the deadline an engine may have a candidate that it could not verify, and that is worth hearing of.
         last_words = Budget().at_most(_LAST_WORDS_SECONDS)
