@@ -57,9 +57,9 @@ def test_paths_are_relative_to_the_file_that_has_them_and_a_bundle_needs_none(wr
 )
 def test_libraries_as_people_save_them(write, opened, content):
     write("my problems/a.sgl", DOUBLE)
-    clean = opened('"a.sgl"').digest
+    clean = opened('"a.sgl"').bundle()
     write("my problems/a.sgl", content)
-    assert opened('"a.sgl"').digest == clean
+    assert opened('"a.sgl"').bundle() == clean
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,93 @@
+(let ((a!1 (forall ((A (_ BitVec 32))
+                    (B (_ BitVec 32))
+                    (C (_ BitVec 32))
+                    (D Int)
+                    (E (_ BitVec 32))
+                    (F (_ BitVec 32))
+                    (G Int))
+             (! (=> (and (run.BoolExpr.Sem.B A B true)
+                         (run.Stmt.Sem.S A B E F)
+                         (run.Stmt.Sem.Start E F C G)
+                         (not (<= D 0))
+                         (= G (+ (- 1) D)))
+                    (run.Stmt.Sem.Start A B C D))
+                :weight 0)))
+      (a!2 (asserted (forall ((A (_ BitVec 32))
+                              (B (_ BitVec 32))
+                              (C Bool)
+                              (D (_ BitVec 32))
+                              (E (_ BitVec 32)))
+                       (! (let ((a!1 (and (run.BitVec32Expr.Sem.E A B D)
+                                          (run.BitVec32Expr.Sem.E A B E)
+                                          (not (= (bvule E D) C)))))
+                            (=> a!1 (run.BoolExpr.Sem.B A B C)))
+                          :weight 0))))
+      (a!3 ((_ hyper-res 0 0)
+             (asserted (forall ((A (_ BitVec 32)) (B (_ BitVec 32)))
+                         (! (run.BitVec32Expr.Sem.E A B A) :weight 0)))
+             (run.BitVec32Expr.Sem.E #x00000006 #x00000009 #x00000006)))
+      (a!4 ((_ hyper-res 0 0)
+             (asserted (forall ((A (_ BitVec 32)) (B (_ BitVec 32)))
+                         (! (run.BitVec32Expr.Sem.E A B B) :weight 0)))
+             (run.BitVec32Expr.Sem.E #x00000006 #x00000009 #x00000009)))
+      (a!5 (asserted (forall ((A (_ BitVec 32))
+                              (B (_ BitVec 32))
+                              (C (_ BitVec 32)))
+                       (! (=> (run.BitVec32Expr.Sem.E A B C)
+                              (run.Stmt.Sem.S A B C B))
+                          :weight 0))))
+      (a!6 (forall ((A (_ BitVec 32))
+                    (B (_ BitVec 32))
+                    (C (_ BitVec 32))
+                    (D (_ BitVec 32))
+                    (E (_ BitVec 32)))
+             (! (=> (and (run.BitVec32Expr.Sem.E A B D)
+                         (run.BitVec32Expr.Sem.E A B E)
+                         (= C (bvor E D)))
+                    (run.BitVec32Expr.Sem.E A B C))
+                :weight 0)))
+      (a!7 (asserted (forall ((A (_ BitVec 32)) (B (_ BitVec 32)) (C Int))
+                       (! (=> (run.BoolExpr.Sem.B A B false)
+                              (run.Stmt.Sem.Start A B A C))
+                          :weight 0))))
+      (a!8 ((_ hyper-res 0 0)
+             (asserted (forall ((A (_ BitVec 32)) (B (_ BitVec 32)))
+                         (! (run.BitVec32Expr.Sem.E A B B) :weight 0)))
+             (run.BitVec32Expr.Sem.E #x0000000f #x00000009 #x00000009))))
+(let ((a!9 ((_ hyper-res 0 0 0 1 0 2 0 3)
+             (asserted a!1)
+             ((_ hyper-res 0 0 0 1 0 2)
+               a!2
+               a!3
+               a!4
+               (run.BoolExpr.Sem.B #x00000006 #x00000009 true))
+             ((_ hyper-res 0 0 0 1)
+               a!5
+               ((_ hyper-res 0 0 0 1 0 2)
+                 (asserted a!6)
+                 a!4
+                 a!3
+                 (run.BitVec32Expr.Sem.E #x00000006 #x00000009 #x0000000f))
+               (run.Stmt.Sem.S #x00000006 #x00000009 #x0000000f #x00000009))
+             ((_ hyper-res 0 0 0 1)
+               a!7
+               ((_ hyper-res 0 0 0 1 0 2)
+                 a!2
+                 a!8
+                 a!8
+                 (run.BoolExpr.Sem.B #x0000000f #x00000009 false))
+               (run.Stmt.Sem.Start #x0000000f #x00000009 #x0000000f 0))
+             (run.Stmt.Sem.Start #x00000006 #x00000009 #x0000000f 1))))
+(let ((a!10 ((_ hyper-res 0 0 0 1)
+              (asserted (=> (run.Stmt.Sem.Start
+                              #x00000006
+                              #x00000009
+                              #x0000000f
+                              1)
+                            (query!0 #x00000006 #x00000009 #x0000000f 1)))
+              a!9
+              (query!0 #x00000006 #x00000009 #x0000000f 1))))
+  (mp a!10
+      (asserted (=> (query!0 #x00000006 #x00000009 #x0000000f 1) false))
+      false))))
+unsat

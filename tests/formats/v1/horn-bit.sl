@@ -1,0 +1,10 @@
+(short-form 1) (use imperative)
+(synth-fun prog ((x (_ BitVec 32)) (y (_ BitVec 32))) Stmt
+  ((Start Stmt ((while B S)))
+   (B Bool ((bvult E E)))
+   (S Stmt ((seq S S) (:= x E) (:= y E)))
+   (E (_ BitVec 32) (x y (bvand E E) (bvor E E)))))
+(example (prog 6 9) (15 _))
+(example (prog 44 247) (219 _))
+(example (prog 14 15) (1 _))
+(check-synth)
