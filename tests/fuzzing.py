@@ -40,8 +40,9 @@ PROBLEMS = [
     HERE / "frontend" / "kitchen-sink.sl",
 ]
 TOKEN = re.compile(r';[^\n]*|"(?:[^"]|"")*"|\|[^|]*\||[()]|[^\s()"|;]+|\n')
-WORDS = """( ) () _ ! as let match forall exists and not ite = - 0 -1 1.5 99999999999 #x0 #b1 "" | " Int Bool Real String
-    Array Seq BitVec Constant Variable par true false :input div extract concat const is lambda é \0 \\""".split()  # noqa: SIM905
+WORD_LIST = """( ) () _ ! as let match forall exists and not ite = - 0 -1 1.5 99999999999 #x0 #b1 "" | " Int Bool
+    Real String Array Seq BitVec Constant Variable par true false :input div extract concat const is lambda é \0 \\"""
+WORDS = WORD_LIST.split()
 VALUES = [None, True, -1, 0, 1, 7, 10**30, 1.5, "", "x", "(", [], [0], [[]], {}, {"a": 1}]
 
 

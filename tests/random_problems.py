@@ -101,7 +101,8 @@ class RandomProblem:
             "alt": "(Alt a x r)",
             "choice": "(or (Sem a x r) (Sem b x r))",
             "if": f"(ite {test} (Sem a x r) (Sem b x r))",
-            "plus": "(exists ((u Int) (v Int)) (and (Sem a x u) (Sem b x v) (= r (- (+ u v) (ite (< (+ u v) 3) 0 3)))))",
+            "plus": "(exists ((u Int) (v Int)) (and (Sem a x u) (Sem b x v)"
+            " (= r (- (+ u v) (ite (< (+ u v) 3) 0 3)))))",
             "loop": f"(and {test} (= r x)) (exists ((m Int)) (and (not {test}) (Sem a x m) (Sem t m r)))",
             "while": "(and (Sem a x 0) (= r x))"
             " (exists ((u Int) (m Int)) (and (Sem a x u) (distinct u 0) (Sem b x m) (Sem t m r)))",

@@ -60,7 +60,8 @@ def test_a_constructor_with_no_rule_is_a_warning():
 
 
 def test_chains_cycles_nesting_and_constants_in_a_grammar():
-    grammar = "((A E) (B E) (C Int) (D E)) ((A E (B ($+ ($k C) D))) (B E (A ($x) ($k (Constant Int)))) (C Int (1 -2)) (D E ($1)))"
+    grammar = """((A E) (B E) (C Int) (D E))
+    ((A E (B ($+ ($k C) D))) (B E (A ($x) ($k (Constant Int)))) (C Int (1 -2)) (D E ($1)))"""
     text = problem("(_ true)", grammar=grammar)
     inside, outside = ["$x", "($k 99)", "($+ ($k (- 2)) $1)"], ["$1", "($+ ($k 3) $1)", "($+ ($k 1) $x)"]
     assert [accepts(text, term) for term in inside + outside] == [True] * 3 + [False] * 3
@@ -87,7 +88,7 @@ def test_a_define_fun_may_wrap_calls():
         "(bveq (bvadd #x01 #x02 (_ bv3 8)) #x06)",
         "(= (/ 1 2) 0.5 (- 1.5 1))",
         "(=> false true false)",
-        "(= (- 7 2 1) (div 17 2 2) (seq.len (seq.++ (as seq.empty (Seq Int)) (seq.unit 1) (seq.unit 1) (seq.unit 1) (seq.unit 1))))",
+        "(= (- 7 2 4) (div 7 2 2) (seq.len (seq.++ (as seq.empty (Seq Int)) (seq.unit 1))))",
         '(str.in.re "ab" (re.++ (str.to.re "a") ((_ re.loop 1 2) re.allchar)))',
         "(let ((x 1)) (let ((x 2) (y x)) (= y 1)))",
         "((_ divisible 3) -6)",

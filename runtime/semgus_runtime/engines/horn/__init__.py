@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.engines.cegis import Cegis
+from semgus_runtime.engines.horn.linear import LinearRelations
 from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.horn.sweep import Sweep
 from semgus_runtime.engines.protocol import Entry
 from semgus_runtime.execute.examples import is_executable
 
 _BITS = 4
+_LINEAR_EXAMPLES = 12
 _MODULI = (2, 3)
 
 
@@ -18,11 +23,13 @@ def entries(problem: Problem) -> list[Entry]:
     sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
     width = max((sort.width for sort in sorts), default=0)
     domains = [f"bit:{bit}" for bit in range(min(width, _BITS))]
-    domains += [f"mod:{modulus}" for modulus in _MODULI if any(sort.kind == "Int" for sort in sorts)]
+    domains += [f"mod:{modulus}" for modulus in _MODULI if INT in sorts]
     erased = tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
     share = 1.0 if is_executable(problem) else 3.0
+    linear = INT in sorts and len(modes_of(trimmed(problem)).total) == len(problem.relations)
     return [
         Entry(Sweep(erased), share),
         Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 4),
         Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 3),
+        *([Entry(Cegis(LinearRelations(), _LINEAR_EXAMPLES), 0.5)] if linear else []),
     ]
