@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 Items = Iterator[Program | Proof | Stopped]
 
-_MOST_EXHAUSTED = 10**7
+_SOON_EXHAUSTED, _MOST_EXHAUSTED = 10**6, 10**8
 _MOST_UNDECIDED = 600
 _MOST_TWINS = 8
 _MOST_CONSTANTS = 16
@@ -44,8 +44,11 @@ def entries(problem: Problem) -> list[Entry]:
     ]
     if not any(map(_threads_state, plans)):
         return []
-    if _count_programs(problem) <= _MOST_EXHAUSTED:
+    programs = _count_programs(problem)
+    if programs <= _SOON_EXHAUSTED:
         return [Entry(Cegis(TopDown()), 3)]
+    if programs <= _MOST_EXHAUSTED:
+        return [Entry(Cegis(TopDown()), 3), Entry(Cegis(Annealing()))]
     return [Entry(Cegis(Annealing()), 3), Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
 
 

@@ -26,7 +26,7 @@ class Walk:
     """`resume` stops at each pattern that `FITS` the goals, and at each whole program that is `UNDECIDED`.
 
     When it has `FINISHED`, `too_large` says whether the size left any program out. Whoever wants no proof can clear
-    `thorough`: the walk is then faster, and leaves more undecided.
+    `thorough`: the walk is then faster, and passes over what it cannot decide at once.
     """
 
     def __init__(self, trial: Trial) -> None:
@@ -60,7 +60,7 @@ class Walk:
                 self._filled[depth] = hole
                 self._choice[depth] = self._trees.first[self._trees.nodes[hole + SPARE]]
                 self._depth.value += 1
-            elif verdict != _REFUTED:
+            elif verdict == FITS or (verdict == UNDECIDED and self.thorough.value):
                 return verdict
         return PAUSED
 
@@ -97,7 +97,7 @@ class Walk:
             if self._run_intervals(widening):
                 return _REFUTED
         verdict = self._run_exactly(_LONG_FUEL if self.thorough.value else _HASTY_FUEL)
-        return _SPLIT if verdict == UNDECIDED and self._find_hole() else verdict
+        return _SPLIT if verdict == UNDECIDED and self.thorough.value and self._find_hole() else verdict
 
     def _find_hole(self) -> int:
         for target in range(self._trees.targets):
