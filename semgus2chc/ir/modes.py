@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from semgus2chc.ir.build import conjuncts
@@ -70,7 +70,7 @@ class Modes:
 
     @cached_property
     def deterministic(self) -> frozenset[str]:
-        """The ordered relations with at most one result for a term and an input."""
+        """The relations whose rules all have plans, with at most one result for a term and an input."""
         return self._closed(lambda name: self._all_plans(name, exclusive))
 
     @cached_property
@@ -169,7 +169,15 @@ class _Semantics:
 
 @lru_cache(maxsize=8)
 def _analyse(semantics: _Semantics) -> Modes:
-    return Modes(semantics.problem)
+    """Hints under which the rules cannot be run give way, if the rules are functions without them."""
+    problem = semantics.problem
+    hinted = Modes(problem)
+    bare = {name: Relation(name, own.term_type, own.params) for name, own in problem.relations.items()}
+    if bare == problem.relations or len(hinted.ordered) == len(bare):
+        return hinted
+    inferred = Modes(replace(problem, relations=bare))
+    computes = all(inferred[name].outputs or not hinted[name].outputs for name in bare)
+    return inferred if computes and len(inferred.deterministic) == len(bare) else hinted
 
 
 def modes_of(problem: Problem) -> Modes:
