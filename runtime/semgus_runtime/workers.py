@@ -52,6 +52,7 @@ class Worker(Generic[T]):
             nowhere = os.open(os.devnull, os.O_RDWR)
             for stream in range(3):
                 os.dup2(nowhere, stream)
+            os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Else numpy starts a thread a core, which we never use.
             tempfile.tempdir = os.environ["TMPDIR"] = str(self._folder)
             try:
                 for result in produce():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables
@@ -109,7 +109,7 @@ class Term:
 
     __slots__ = ("__weakref__", "children", "constructor", "size")
     __match_args__ = ("constructor", "children")
-    _interned: WeakValueDictionary[object, Term] = WeakValueDictionary()
+    _interned: ClassVar[WeakValueDictionary[object, Term]] = WeakValueDictionary()
 
     constructor: Constructor
     children: tuple[Term | Expr, ...]

@@ -42,10 +42,6 @@ def sequence(element: Sort) -> Sort:
     return Sort("Seq", (element,))
 
 
-def data_sort(name: str) -> Sort:
-    return Sort("Data", name=name)
-
-
 def term_sort(name: str) -> Sort:
     return Sort("Term", name=name)
 

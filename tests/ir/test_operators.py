@@ -13,10 +13,10 @@ from semgus2chc.ir.expr import TRUE, App, Lit, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.signatures import IllSorted
-from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Variant, array, bitvec, data_sort, sequence
+from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Sort, Variant, array, bitvec, sequence
 from semgus2chc.ir.values import DataValue, NoValue
 
-LIST, BOX = data_sort("L"), data_sort("Box")
+LIST, BOX = Sort("Data", name="L"), Sort("Data", name="Box")
 DATATYPES = {LIST: (Variant("nil"), Variant("cons", (("head", INT), ("tail", LIST))))}
 DECLARATIONS = "(declare-datatype L ((nil) (cons (head Int) (tail L))))"
 NIL = construct(LIST, "nil")

@@ -14,6 +14,7 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, equals, integer
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
 from semgus_runtime.engines.horn.search import question_of
@@ -156,3 +157,13 @@ def test_dropping_what_is_not_horn_loses_no_solution():
         if compiled.precision is Precision.EXACT or problem.realizable():
             assert derivable(compiled.result) in (problem.realizable(), None), str(problem)
     assert precisions == {Precision.EXACT, Precision.OVER}
+
+
+def test_peeling_loses_no_solution():
+    refuted = 0
+    for problem in map(random_problem, range(4000, 4120)):
+        problem.grammar["A"] = problem.grammar["A"][:1]
+        derived = derivable(run([Peel(), *horn_passes(Encoding(terms="none"))], examples_of(problem)).result)
+        assert not (derived is False and problem.realizable()), str(problem)
+        refuted += derived is False
+    assert refuted > 10

@@ -12,6 +12,7 @@ import signal
 import subprocess
 import sysconfig
 import tempfile
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,7 +50,7 @@ def bundled_z3() -> str:
 
 
 def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float = math.inf) -> Finished | None:
-    """None if the time ran out. `seconds` leaves out the time for which the portfolio had paused us."""
+    """None if the time ran out. `seconds` is processor time, since the portfolio may pause us."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "errors"), "w+b") as errors:
         file = Path(folder, "problem.smt2")
         file.write_text(text, encoding="utf-8")
@@ -76,8 +77,8 @@ def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float
 def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) -> bytes | None:
     assert process.stdout
     output = bytearray()
-    closed = False
-    while seconds > 0 and not budget.spent:
+    began, closed = time.monotonic(), False
+    while not budget.spent and (time.monotonic() - began < seconds or _processor_time(process.pid) < seconds):
         if closed:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_TICK)
@@ -87,8 +88,15 @@ def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) ->
             closed = not block
             if len(output) > MOST_GENERATED_BYTES:
                 raise SolverError(f"the solver printed more than {MOST_GENERATED_BYTES // 1_000_000} MB")
-            continue
         elif process.poll() is not None and not select.select([process.stdout], [], [], 0)[0]:
             return bytes(output)  # Something that it started still holds the pipe.
-        seconds -= _TICK
     return None
+
+
+def _processor_time(pid: int) -> float:
+    import psutil
+
+    try:
+        return sum(psutil.Process(pid).cpu_times()[:2])
+    except psutil.Error:
+        return 0.0

@@ -25,7 +25,7 @@ class Smt:
     Methods raise `SolverError` where Z3 refuses a formula or gives a value that has no closed form.
     """
 
-    def __init__(self, datatypes: Datatypes, budget: Budget, *, logic: str | None = None) -> None:
+    def __init__(self, datatypes: Datatypes, budget: Budget) -> None:
         self.session = Session(budget)
         self._symbols = Symbols(datatypes, "v_")
         self._reader = ValueReader(self._symbols)
@@ -33,7 +33,7 @@ class Smt:
         self._sorts: set[Sort] = set()
         self._assumed: dict[str, Expr] = {}
         self._levels: list[tuple[set[Var], set[Sort]]] = []
-        self.session.say("(set-option :produce-unsat-cores true)" + (f"(set-logic {logic})" if logic else ""))
+        self.session.say("(set-option :produce-unsat-cores true)")
 
     def add(self, *formulas: Expr) -> None:
         self.session.say("".join(f"(assert {text})" for text in self._texts(formulas)))
@@ -46,12 +46,12 @@ class Smt:
         self._declared, self._sorts = self._levels.pop()
         self.session.say("(pop)")
 
-    def check(self, *assumptions: Expr, tactic: str | None = None) -> Answer:
-        """An assumption is a Bool variable or its negation. A `tactic` of Z3's goes with no assumptions."""
+    def check(self, *assumptions: Expr) -> Answer:
+        """An assumption is a Bool variable or its negation."""
         self._assumed = dict(zip(self._texts(assumptions), assumptions, strict=True))
         if assumptions:
             return self.session.check(f"(check-sat-assuming ({' '.join(self._assumed)}))")
-        return self.session.check(f"(check-sat-using {tactic})" if tactic else "(check-sat)")
+        return self.session.check()
 
     def values(self, exprs: Sequence[Expr]) -> list[Expr]:
         """After `SAT`, the closed value of each."""

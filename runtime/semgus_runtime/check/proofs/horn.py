@@ -12,6 +12,7 @@ from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import check_model
@@ -21,13 +22,20 @@ from semgus_runtime.solvers.answers import read_model
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
 
 
-def proof_of(encoding: Encoding, model: Mapping[str, str]) -> Proof:
-    return Proof("horn", {"encoding": {name: getattr(encoding, name) for name in _CHOICES}, "model": [*model.values()]})
+def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = False) -> Proof:
+    return Proof(
+        "horn",
+        {
+            "encoding": {name: getattr(encoding, name) for name in _CHOICES},
+            "peeled": peeled,
+            "model": [*model.values()],
+        },
+    )
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
     encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES})
-    compiled = run(horn_passes(encoding), examples)
+    compiled = run([*([Peel()] if data["peeled"] else []), *horn_passes(encoding)], examples)
     if not compiled.precision.keeps_refutations:
         return Invalid("a model of an under-approximation proves nothing")
     file = write_horn(compiled.result)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,11 +11,6 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.execute.examples import table_of
 from semgus_runtime.execute.space.sequences import walk_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
-
-
-def _keep_to_one_core() -> None:
-    """Importing numpy would start a thread for each core, and they spin while other engines wait."""
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 @dataclass(frozen=True)
@@ -31,7 +25,6 @@ class BottomUp:
         return "enumerate bottom-up" + (", by subgoals" if self.subgoals else "")
 
     def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
-        _keep_to_one_core()
         from semgus_runtime.engines.enumerate.enumeration import Enumeration
 
         if table := table_of(examples):
@@ -47,7 +40,6 @@ class OverStates:
     def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
         table = table_of(examples)
         if walk := table and walk_of(examples, table):
-            _keep_to_one_core()
             from semgus_runtime.engines.enumerate.walker import Walker
 
             yield from Walker(examples, walk, budget).run()

@@ -25,11 +25,15 @@ def entries(problem: Problem) -> list[Entry]:
     domains = [f"bit:{bit}" for bit in range(min(width, _BITS))]
     domains += [f"mod:{modulus}" for modulus in _MODULI if INT in sorts]
     erased = tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
-    share = 1.0 if is_executable(problem) else 3.0
-    linear = INT in sorts and len(modes_of(trimmed(problem)).total) == len(problem.relations)
+    share = 1.5 if is_executable(problem) else 3.0
+    problem = trimmed(problem)
+    peeled = len(modes_of(problem).total) < len(problem.relations)
+    linear = INT in sorts and not (
+        peeled and all(len(problem.grammar[own.start].productions) > 1 for own in problem.targets)
+    )
     return [
         Entry(Sweep(erased), share),
-        Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 4),
-        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 3),
-        *([Entry(Cegis(LinearRelations(), _LINEAR_EXAMPLES), 0.5)] if linear else []),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 5),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 4),
+        *([Entry(Cegis(LinearRelations(peeled), _LINEAR_EXAMPLES), 1)] if linear else []),
     ]

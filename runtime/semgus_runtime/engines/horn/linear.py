@@ -8,6 +8,7 @@ ordinary Horn model, and is checked as one.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.symbols import Symbols
@@ -17,6 +18,7 @@ from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.horn import proof_of
@@ -27,14 +29,19 @@ from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 _ERASED = Encoding(terms=Terms.NONE)
 
 
+@dataclass(frozen=True)
 class LinearRelations:
-    name = "horn, linear relations"
+    """It needs relations without masks. With `peeled`, those are what is left of a loop: its guard."""
+
+    peeled: bool
+    name: str = "horn, linear relations"
 
     def search(self, examples: Problem, budget: Budget) -> Iterator[Proof | Stopped]:
-        system: HornSystem = run(horn_passes(_ERASED), examples).result
+        system: HornSystem = run([*([Peel()] if self.peeled else []), *horn_passes(_ERASED)], examples).result
         try:
             model = _Model(system, Smt(system.datatypes, budget))
-            yield proof_of(_ERASED, model.definitions()) if model.refutes() else Stopped(Why.GAVE_UP, "none conflicts")
+            if model.refutes():
+                yield proof_of(_ERASED, model.definitions(), peeled=self.peeled)
         except SolverError as error:
             yield Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, str(error))
 

@@ -17,7 +17,7 @@ from semgus_runtime.solvers.horn import HornSolver
 
 _FIRST_SECONDS = 0.25
 _GROWTH = 3
-_CHECK_FACTOR = 8
+_CHECK_FACTOR = 4
 _MOST_ALONE = 8
 
 
@@ -39,6 +39,8 @@ class Sweep:
             for instances, encoding in questions:
                 question = question_of(Instantiate(instances).apply(task.problem).result, encoding)
                 item = question.ask(HornSolver(), task.budget, seconds := _FIRST_SECONDS * _GROWTH**turn)
+                if isinstance(item, tuple) and encoding.abstract:
+                    item = Stopped(Why.GAVE_UP)
                 # A candidate from an approximation is a long shot, and must not hold up the other questions.
                 budget = task.budget.at_most(_CHECK_FACTOR * seconds) if isinstance(item, tuple) else task.budget
                 outcome = conclude(replace(task, budget=budget), question, instances, item)
@@ -54,5 +56,4 @@ class Sweep:
         examples = Instantiate(known).apply(task.problem).result.constraints
         useful = tuple(own for own, example in zip(known, examples, strict=True) if example is not TRUE)
         together, alone = useful[: 4 * _MOST_ALONE], [(own,) for own in useful[:_MOST_ALONE] if len(useful) > 1]
-        yield from ((subset, self.encodings[0]) for subset in (together, *alone))
-        yield from ((subset, encoding) for subset in (together, *alone) for encoding in self.encodings[1:])
+        return ((subset, encoding) for subset in (together, *alone) for encoding in self.encodings)
