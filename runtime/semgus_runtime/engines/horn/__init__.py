@@ -13,7 +13,10 @@ from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.horn.sweep import Sweep
 from semgus_runtime.engines.protocol import Entry
 from semgus_runtime.execute.examples import is_executable
+from semgus_runtime.solvers.horn import HornSolver
 
+_PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
+"""Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
 _BITS = 4
 _LINEAR_EXAMPLES = 12
 _MODULI = (2, 3)
@@ -34,6 +37,6 @@ def entries(problem: Problem) -> list[Entry]:
     return [
         Entry(Sweep(erased), share),
         Entry(Cegis(HornSearch(Encoding(terms=Terms.TREE))), share / 5),
-        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY))), share / 4),
+        Entry(Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), share / 4),
         *([Entry(Cegis(LinearRelations(peeled), _LINEAR_EXAMPLES), 1)] if linear else []),
     ]
