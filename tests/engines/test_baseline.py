@@ -51,8 +51,7 @@ def test_the_fallback_finds_a_program_without_results():
     ],
 )
 def test_the_fallback_refutes_a_finite_grammar(document):
-    (entry,) = fallback.entries(document.problem)
-    outcome = solve(entry.engine, document.problem)
+    outcome = solve(fallback.Fallback(), document.problem)
     assert isinstance(outcome, Unrealizable)
     assert check_proof(document.problem, outcome.instances, outcome.proof, Budget()) == Valid()
 

@@ -7,9 +7,10 @@ and it refutes a finite grammar.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from semgus2chc.ir.expr import App, Call, Quantified, postorder
+from semgus2chc.ir.expr import App, Call, Quantified, calls_in, postorder
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
@@ -35,6 +36,8 @@ def _may_lose_constraints(problem: Problem) -> bool:
     """Whether examples may say less than the constraints do at their inputs."""
     total = modes_of(problem).total
     for index, constraint in enumerate(problem.constraints):
+        if not all(some_literal(own.sort, problem.datatypes) for own in universals(problem, index)):
+            return True
         try:
             body = negation_normal(constraint.args[0] if universals(problem, index) else constraint)
         except TooManyCases:
@@ -55,32 +58,50 @@ class Fallback:
         problem, budget = task.problem, task.budget
         failed: dict[Instance, None] = {}
         unverified: Stopped | None = None
-        sketches: Iterable[Program] = Programs(problem).up_to(task.size_limit)
-        # One hard program must not hold up the rest, so it waits until they are done.
-        for limit in (_SECONDS_PER_PROGRAM, math.inf):
-            postponed = []
-            for sketch in sketches:
-                match judge_sketch(problem, sketch, budget.at_most(limit)):
-                    case Realizable() as found:
-                        return found
-                    case Invalid(_, counterexample):
-                        failed.update(dict.fromkeys([counterexample] if counterexample else _whole(problem)))
-                    case Inconclusive(reason) if not budget.spent:
-                        postponed.append(sketch)
-                        if not (unverified or holes_of(sketch)):
-                            unverified = Stopped(Why.UNVERIFIED, reason, sketch)
-                if budget.spent:
-                    return unverified or Stopped(Why.TIMEOUT)
-            sketches = postponed
+        postponed: dict[Program, None] = {}
+        for sketch, limit in _turns(Programs(problem).up_to(task.size_limit), postponed):
+            postponed.pop(sketch, None)
+            match judge_sketch(problem, sketch, budget.at_most(limit)):
+                case Realizable() as found:
+                    return found
+                case Invalid(_, Instance() as instance) if not calls_in(problem.constraints[instance.constraint]):
+                    return _refuted(task, (instance,))
+                case Invalid(_, counterexample):
+                    failed.update(dict.fromkeys([counterexample] if counterexample else _whole(problem)))
+                case Inconclusive(reason) if not budget.spent:
+                    postponed[sketch] = None
+                    if not (unverified or holes_of(sketch)):
+                        unverified = Stopped(Why.UNVERIFIED, reason, sketch)
+            if budget.spent:
+                return unverified or Stopped(Why.TIMEOUT)
         if postponed:
             return unverified or Stopped(Why.GAVE_UP, "some programs could be neither verified nor refuted")
         if task.size_limit is not None:
             return Stopped(Why.GAVE_UP, "no program is small enough")
-        verdict = Unrealizable(tuple(failed), Proof("programs", {}))
-        judgement = check_proof(problem, verdict.instances, verdict.proof, budget)
-        if isinstance(judgement, Valid):
-            return verdict
-        return Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, f"its proof did not pass: {judgement.reason}")
+        return _refuted(task, tuple(failed))
+
+
+def _refuted(task: Task, instances: tuple[Instance, ...]) -> Outcome:
+    verdict = Unrealizable(instances, Proof("programs", {}))
+    judgement = check_proof(task.problem, instances, verdict.proof, task.budget)
+    if isinstance(judgement, Valid):
+        return verdict
+    return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"its proof did not pass: {judgement.reason}")
+
+
+def _turns(sketches: Iterable[Program], postponed: dict[Program, None]) -> Iterator[tuple[Program, float]]:
+    """Programs with the seconds that each may take. The caller keeps `postponed`, longest waiting first.
+
+    One hard program must not hold up the rest, but the rest may never end. So whenever the postponed have doubled,
+    one of them gets as much time as they have had together.
+    """
+    due = 2
+    for sketch in sketches:
+        yield sketch, _SECONDS_PER_PROGRAM
+        if len(postponed) >= due:
+            yield next(iter(postponed)), due * _SECONDS_PER_PROGRAM
+            due *= 2
+    yield from [(sketch, math.inf) for sketch in postponed]
 
 
 def _whole(problem: Problem) -> list[Instance]:

@@ -1,5 +1,7 @@
 """The grammar has finitely many programs, and each one fails one of the instances. There is no data.
 
+If the instances call no program, the first one stands for all, however many there are.
+
 Unlike the other kinds, it is given the instances in full, with what is not Horn still in them. It trusts the program
 checker: the reference interpreter and, for what cannot be run, Z3.
 """
@@ -8,10 +10,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any
 
 from semgus2chc.ir.build import forall, substitute
-from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.expr import Expr, calls_in
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.budget import Budget
@@ -33,10 +36,10 @@ def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    programs = Programs(examples)
-    if programs.largest is None:
+    programs, all_alike = Programs(examples), not calls_in(*examples.constraints)
+    if programs.largest is None and not all_alike:
         return Invalid("the grammar has infinitely many programs")
-    for sketch in programs.up_to():
+    for sketch in islice(programs.up_to(), 1 if all_alike else None):
         match Inconclusive("the time ran out") if budget.spent else judge_sketch(examples, sketch, budget):
             case Realizable():
                 return Invalid("a program satisfies these constraints")
