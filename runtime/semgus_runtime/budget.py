@@ -3,26 +3,56 @@
 from __future__ import annotations
 
 import math
+import mmap
 import time
 from dataclasses import dataclass, replace
 
 DEFAULT_MEMORY_MB = 2048
 
 
+class Pauses:
+    """How long a worker has been paused in all, in memory that it shares with the process that pauses it."""
+
+    def __init__(self) -> None:
+        self._cell = memoryview(mmap.mmap(-1, 8)).cast("d")
+
+    @property
+    def seconds(self) -> float:
+        return self._cell[0]
+
+    def add(self, seconds: float) -> None:
+        self._cell[0] += seconds
+
+    def adopt(self) -> None:
+        """Makes these the pauses of this process."""
+        global _pauses
+        _pauses = self
+
+
+_pauses = Pauses()
+
+
+def awake_time() -> float:
+    """A clock that stands still while the portfolio has this process paused."""
+    return time.monotonic() - _pauses.seconds
+
+
 @dataclass(frozen=True)
 class Budget:
-    """`deadline` is on the clock of `time.monotonic`, and may be infinite."""
+    """`deadline` is on the clock of `time.monotonic`, and `allowance` on that of `awake_time`. Either may be infinite."""
 
     deadline: float = math.inf
     memory_mb: int = DEFAULT_MEMORY_MB
+    allowance: float = math.inf
 
     @property
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, min(self.deadline, self.allowance + _pauses.seconds) - time.monotonic())
 
     @property
     def spent(self) -> bool:
-        return time.monotonic() >= self.deadline
+        return self.seconds_left == 0
 
     def at_most(self, seconds: float) -> Budget:
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+        """For one step of an engine, which must not lose its time to other engines' turns."""
+        return replace(self, allowance=min(self.allowance, awake_time() + seconds))

@@ -17,10 +17,14 @@ class Valid:
 
 @dataclass(frozen=True)
 class Invalid:
-    """For a program, `counterexample` is an instance of a constraint that it fails, if it is in the grammar."""
+    """For a program, `counterexample` is an instance of a constraint that it fails, if it is in the grammar.
+
+    For a proof, `witness` is a program that meets the examples after all, if the check came upon one.
+    """
 
     reason: str
     counterexample: Instance | None = None
+    witness: Program | None = None
 
 
 @dataclass(frozen=True)

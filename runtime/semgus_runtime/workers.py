@@ -11,11 +11,12 @@ import pickle
 import select
 import signal
 import tempfile
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
-from semgus_runtime.budget import Budget
+from semgus_runtime.budget import Budget, Pauses
 from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.solvers.guardian import Guardian
 
@@ -33,6 +34,8 @@ class Worker(Generic[T]):
         self._folder = Path(tempfile.mkdtemp(dir=guardian.folder))
         self._ended, alive = os.pipe()
         self._status: int | None = None
+        self._pauses = Pauses()
+        self._paused_at: float | None = None
         self._pid = os.fork()
         if self._pid == 0:
             self._work(produce)
@@ -46,6 +49,7 @@ class Worker(Generic[T]):
             os.setpgid(0, 0)
             self._guardian.watch(os.getpid())
             self._guardian.detach()
+            self._pauses.adopt()
             signal.setitimer(signal.ITIMER_REAL, 0)
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)
@@ -72,6 +76,16 @@ class Worker(Generic[T]):
     def fileno(self) -> int:
         """Readable once the process has ended."""
         return self._ended
+
+    def pause(self) -> None:
+        self.send(signal.SIGSTOP)
+        self._paused_at = time.monotonic()
+
+    def resume(self) -> None:
+        if self._paused_at is not None:
+            self._pauses.add(time.monotonic() - self._paused_at)
+            self._paused_at = None
+            self.send(signal.SIGCONT)
 
     def send(self, number: signal.Signals) -> None:
         """To the worker and all that it started."""

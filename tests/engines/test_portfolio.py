@@ -1,4 +1,5 @@
 import os
+import select
 import time
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.engines.portfolio import race
 from semgus_runtime.engines.protocol import Entry
 from semgus_runtime.outcomes import Realizable, Stopped, Why
+from semgus_runtime.solvers.guardian import Guardian
+from semgus_runtime.workers import Worker
 from waiting import eventually
 
 PROBLEM = load(case("two-functions")).problem
@@ -83,3 +86,22 @@ def test_engines_hear_each_others_counterexamples():
         return Realizable((*eventually(task.exchange.hear), *task.exchange.hear()))
 
     assert run(hears, tells).outcomes["hears"] == Realizable((Instance(1),))
+
+
+def test_a_step_does_not_lose_its_time_while_it_is_paused(tmp_path):
+    def produce():
+        step = Budget().at_most(1000)
+        (tmp_path / "began").touch()
+        eventually((tmp_path / "resumed").exists)
+        yield step.allowance - time.monotonic(), step.seconds_left
+
+    with Guardian() as guardian:
+        worker = Worker(guardian, produce)
+        eventually((tmp_path / "began").exists)
+        worker.pause()
+        time.sleep(0.2)
+        worker.resume()
+        (tmp_path / "resumed").touch()
+        select.select([worker], [], [])
+        by_the_wall, left = worker.finish()
+    assert left > by_the_wall

@@ -161,7 +161,9 @@ class _Loop:
                 # A search may overrun its time, and a verdict in hand is worth more than a smaller one.
                 quick = time.monotonic() - began < _SHRINKING_SECONDS < self._task.budget.seconds_left / 20
                 return self._shrunk(verdict) if quick else verdict
-            case Invalid(reason):
+            case Invalid(reason, _, witness):
+                if witness and isinstance(found := self._judge(witness, self._task.budget), Realizable):
+                    return found
                 return self._judge.stop(Stopped(Why.GAVE_UP, f"its proof failed the check: {reason}"))
             case Inconclusive(reason):
                 why = Why.TIMEOUT if self._task.budget.spent else Why.GAVE_UP

@@ -85,7 +85,7 @@ class _Contest:
             chosen = sorted(self.live, key=lambda runner: runner.due)[:jobs]
             for runner in running:
                 if runner.worker and runner not in chosen:
-                    runner.worker.send(signal.SIGSTOP)
+                    runner.worker.pause()
             running = chosen
             if progress:
                 progress([runner.entry.engine.name for runner in running])
@@ -111,7 +111,7 @@ class _Contest:
 
     def _resumed(self, runner: _Runner) -> Worker[Outcome]:
         runner.worker = runner.worker or Worker(self._guardian, lambda: [runner.entry.engine.solve(self._task)])
-        runner.worker.send(signal.SIGCONT)
+        runner.worker.resume()
         return runner.worker
 
     def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from enum import Enum
 
 from semgus_runtime.budget import Budget
@@ -39,11 +40,14 @@ class Session:
         return reply.strip()
 
     def check(self, command: str = "(check-sat)") -> Answer:
-        if self.budget.spent:
-            return Answer.UNKNOWN
-        milliseconds = int(min(self.budget.seconds_left * 1000 + 1, _LONGEST_MS))
-        try:
-            reply = self.say(f"(set-option :timeout {milliseconds}){command}")
-        except SolverError:
-            return Answer.UNKNOWN
-        return Answer(reply) if reply in ("sat", "unsat") else Answer.UNKNOWN
+        while not self.budget.spent:
+            seconds, began = self.budget.seconds_left, time.monotonic()
+            try:
+                reply = self.say(f"(set-option :timeout {int(min(seconds * 1000 + 1, _LONGEST_MS))}){command}")
+            except SolverError:
+                break
+            if reply in ("sat", "unsat"):
+                return Answer(reply)
+            if time.monotonic() - began < seconds:  # Else Z3's clock ran out, perhaps while we were paused.
+                break
+        return Answer.UNKNOWN

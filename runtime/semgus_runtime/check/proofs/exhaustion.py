@@ -52,9 +52,9 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
             return Valid()
         if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
             continue
-        judgement = check_program(examples, trial.trees.program(), budget.at_most(_SECONDS_A_PROGRAM))
+        judgement = check_program(examples, program := trial.trees.program(), budget.at_most(_SECONDS_A_PROGRAM))
         if isinstance(judgement, Valid):
-            return Invalid("a program satisfies the examples")
+            return Invalid("a program satisfies the examples", witness=program)
         if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.
             return Inconclusive("a program could not be refuted")
     return Inconclusive("time ran out")

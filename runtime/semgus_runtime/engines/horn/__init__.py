@@ -29,6 +29,8 @@ def entries(problem: Problem) -> list[Entry]:
     domains += [f"mod:{modulus}" for modulus in _MODULI if INT in sorts]
     erased = tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
     share = 1.5 if is_executable(problem) else 3.0
+    if any(sort.kind in ("String", "RegLan", "Seq") for sort in sorts):
+        share /= 4  # Spacer seldom gets anywhere with these.
     problem = trimmed(problem)
     peeled = len(modes_of(problem).total) < len(problem.relations)
     linear = INT in sorts and not (
