@@ -39,7 +39,7 @@ def awake_time() -> float:
 
 @dataclass(frozen=True)
 class Budget:
-    """`deadline` is on the clock of `time.monotonic`, and `allowance` on that of `awake_time`. Either may be infinite."""
+    """`deadline` is on the clock of `time.monotonic`, and `allowance` on that of `awake_time`."""
 
     deadline: float = math.inf
     memory_mb: int = DEFAULT_MEMORY_MB
