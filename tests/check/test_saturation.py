@@ -4,14 +4,14 @@ import random
 
 import pytest
 
-from languages import expressions, loops
+from languages import expressions
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.execute.programs import Programs
 from semgus_runtime.outcomes import Inconclusive, Invalid, Proof, Valid
-from small_languages import examples_of, straight_line, words
+from small_languages import examples_of, words
 
 MONOTONE = "x y (bvand E E) (bvor E E)"
 NO_LIMIT = Budget()
@@ -44,12 +44,6 @@ def test_a_spent_budget_and_an_open_value_prove_nothing():
 def test_what_a_space_leaves_out_is_not_refuted(production):
     assert judge(expressions("(Sem f 0 1)", productions="$x").problem) == Valid()
     assert isinstance(judge(expressions("(Sem f 0 1)", productions=f"$x {production}").problem), Invalid)
-
-
-def test_states_are_closed_under_any_number_of_steps():
-    assert judge(loops("(Run f 1 2 2 1)", grammar=straight_line("$x $y")).problem) == Valid()
-    swap = loops("(Run f 1 2 2 1)", grammar=straight_line("($+ B B) ($- B B)")).problem
-    assert judge(swap, behaviours=10**5) == Invalid("a program meets these examples")
 
 
 def test_it_agrees_with_trying_every_program_of_a_finite_grammar():

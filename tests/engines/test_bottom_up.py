@@ -222,13 +222,7 @@ def test_independent_assignments_are_solved_one_output_at_a_time():
     assert size(outcome) >= 45
 
 
-def test_statements_that_read_each_other_are_found_over_states():
-    rows = ["(Run f 1 20 20 1)", "(Run f 7 3 3 7)"]
-    assert size(solve(loops(*rows, grammar=straight_line("($+ B B) ($- B B)")).problem, "over states")) == 14
-    assert isinstance(solve(loops(*rows, grammar=straight_line("$x $y")).problem, "over states"), Unrealizable)
-
-
 def test_a_start_that_always_loops_gets_no_bottom_up_search():
     grammar = "((P S) (T B) (Q S) (A E)) ((P S (($while T Q))) (T B (($< A A))) (Q S (($set_x A))) (A E ($x $y)))"
     names = [entry.engine.name for entry in enumeration.entries(loops("(Run f 1 2 2 2)", grammar=grammar).problem)]
-    assert not any("bottom-up" in name or "over states" in name for name in names)
+    assert not any("bottom-up" in name for name in names)

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from languages import expressions, loops
+from languages import expressions
 from semgus2chc.ir.build import all_of, any_of
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import Var, postorder
@@ -16,8 +16,7 @@ from semgus_runtime.execute.interpreter import Interpreter
 from semgus_runtime.execute.programs import Programs
 from semgus_runtime.execute.space.behaviours import closure
 from semgus_runtime.execute.space.examples import layout_of
-from semgus_runtime.execute.space.sequences import walk_of
-from small_languages import examples_of, straight_line
+from small_languages import examples_of
 
 
 def laid_out(document):
@@ -41,17 +40,6 @@ def test_the_closure_of_a_finite_grammar_is_the_behaviours_of_its_programs():
 def test_a_space_that_leaves_terms_or_results_out_is_not_exact(production):
     assert laid_out(expressions("(Sem f 1 2)", productions="$x ($+ A A)"))[1].space.exact
     assert not laid_out(expressions("(Sem f 1 2)", productions=f"$x ($+ A A) {production}"))[1].space.exact
-
-
-def test_a_walk_knows_its_registers_and_whether_a_step_can_hold_a_sequence():
-    def walk(*more):
-        grammar = straight_line("($+ B B)", *more).replace("(B E))", "(B E) (T B))").removesuffix(")")
-        examples = examples_of(loops("(Run f 1 2 2 1)", grammar=f"{grammar} (T B (($< B B))))").problem)
-        return walk_of(examples, table_of(examples))
-
-    assert walk().whole
-    assert walk().after(((1, 2), (3, 4)), ((5, 6), (7, 8))) == ((5, 7), (6, 8))
-    assert not walk("($while T P)").whole
 
 
 def test_factoring_keeps_the_value_of_a_sum_of_products():

@@ -2,15 +2,14 @@
 
     {"constraints": [positions among the examples], "behaviours": how many there are at most}
 
-The check applies every production to every choice of behaviours until none is new. If a program is a series of
-steps, it does so for one step, on every state that steps reach. It trusts mode analysis, the reference meaning of the
-operators, and the derivation of a space, which must be exact: every child is run on inputs that follow from the
-example's alone, by deterministic rules without loops. It uses no native code.
+The check applies every production to every choice of behaviours until none is new. It trusts mode analysis, the
+reference meaning of the operators, and the derivation of a space, which must be exact: every child is run on inputs
+that follow from the example's alone, by deterministic rules without loops. It uses no native code.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,9 +17,8 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.examples import table_of
-from semgus_runtime.execute.space.behaviours import Behaviour, Verdict, closure
-from semgus_runtime.execute.space.examples import Layout, layout_of
-from semgus_runtime.execute.space.sequences import Walk, walk_of
+from semgus_runtime.execute.space.behaviours import Verdict, closure
+from semgus_runtime.execute.space.examples import layout_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 
 KIND = "saturation"
@@ -37,13 +35,12 @@ def wrong_behaviours(
     """The number of behaviours on these constraints, if no program's meets them. `steps` bounds the applications."""
     chosen = replace(examples, constraints=tuple(examples.constraints[at] for at in constraints))
     table = table_of(chosen)
-    walk = walk_of(chosen, table) if table else None
-    layout = layout_of(walk.steps, walk.table, {}) if walk else table and layout_of(chosen, table, {})
-    if not (layout and layout.space.exact) or (walk and not walk.whole):
+    layout = layout_of(chosen, table, {}) if table else None
+    if not (layout and layout.space.exact):
         return Invalid("the behaviours on the examples do not determine what a term does")
     meets, count = Verdict(layout.conditions), 0
     try:
-        for step, (cell, behaviour) in enumerate(_closures(layout, walk)):
+        for step, (cell, behaviour) in enumerate(closure(layout)):
             if budget.spent or step == steps:
                 return Inconclusive("the behaviours were not closed in time")
             if behaviour is not None:
@@ -55,15 +52,3 @@ def wrong_behaviours(
     except NoValue as why:
         return Inconclusive(f"a term has no definite value: {why}")
     return count
-
-
-def _closures(layout: Layout, walk: Walk | None) -> Iterator[tuple[int, Behaviour | None]]:
-    """The closure on the examples' inputs, and for a walk on each state that its steps lead to."""
-    states, seen = [layout.lanes], {layout.lanes}
-    for state in states:
-        for cell, behaviour in closure(replace(layout, lanes=state)):
-            yield cell, behaviour
-            reached = walk.after(state, behaviour) if walk and cell == 0 and behaviour else None
-            if reached and reached not in seen:
-                seen.add(reached)
-                states.append(reached)

@@ -6,14 +6,12 @@ from semgus2chc.ir.expr import SELF
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.instantiate import Instantiate, seed_instances, universals
+from semgus2chc.passes.instantiate import universals
 from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.enumerate import loops
-from semgus_runtime.engines.enumerate.searches import BottomUp, OverStates
+from semgus_runtime.engines.enumerate.searches import BottomUp
 from semgus_runtime.engines.enumerate.subgoals import subgoals_of
 from semgus_runtime.engines.protocol import Entry
-from semgus_runtime.execute.examples import table_of
-from semgus_runtime.execute.space.sequences import walk_of
 
 _MOST_EXAMPLES = 32
 _MOST_BOOLEAN_EXAMPLES = 512
@@ -22,15 +20,7 @@ _FIRST_OF_MANY = 8
 
 
 def entries(problem: Problem) -> list[Entry]:
-    return [*_bottom_up(problem), *_over_states(problem), *loops.entries(problem)]
-
-
-def _over_states(problem: Problem) -> list[Entry]:
-    sample = Instantiate(seed_instances(problem, 1)[:1]).apply(problem).result
-    table = table_of(sample)
-    if not (table and walk_of(sample, table)):
-        return []
-    return [Entry(Cegis(OverStates(), None if len(problem.constraints) <= _FIRST_OF_MANY else _FIRST_OF_MANY), 0.7)]
+    return [*_bottom_up(problem), *loops.entries(problem)]
 
 
 def _bottom_up(problem: Problem) -> list[Entry]:

@@ -1,4 +1,4 @@
-"""The searches that build on a bank of terms. They load numpy and LLVM only once they run."""
+"""The bottom-up search. It loads numpy and LLVM only once it runs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.examples import table_of
-from semgus_runtime.execute.space.sequences import walk_of
 from semgus_runtime.outcomes import Proof, Stopped, Why
 
 
@@ -31,17 +30,3 @@ class BottomUp:
             yield from Enumeration(examples, table, budget, self.subgoals, general=self.general).run()
         else:
             yield Stopped(Why.UNSUITED, "the examples do not give the inputs of each run")
-
-
-@dataclass(frozen=True)
-class OverStates:
-    name = "enumerate over states"
-
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
-        table = table_of(examples)
-        if walk := table and walk_of(examples, table):
-            from semgus_runtime.engines.enumerate.walker import Walker
-
-            yield from Walker(examples, walk, budget).run()
-        else:
-            yield Stopped(Why.UNSUITED, "a program is not a series of steps")
