@@ -1,4 +1,4 @@
-# `make bench` and `make paper CORPUS=DIR`. The Makefile that includes this sets $(BIN) and $(READY).
+# `make bench` and `make paper CORPUS=DIR`. The Makefile that includes this sets $(BIN) and $(DEVELOP).
 # Both go on from where an earlier run with the same limit and sample stopped. See docs/experiments.md.
 
 TIMEOUT ?= 10
@@ -25,10 +25,10 @@ endif
 .PHONY: bench paper
 
 # Status 3 is a disagreement. The report is still written, and then fails in its turn.
-bench: $(READY)
+bench: $(DEVELOP)
 	$(run_bench) $(BENCH_CONFIGS:%=-c %) grammars/examples > /dev/null || [ $$? = 3 ]
 	$(run_report) $(BENCH_CONFIGS:%=-c %)
 
-paper: $(READY)
+paper: $(DEVELOP)
 	$(run_bench) $(addprefix -c ,$(TABLE_1) $(APART)) $(foreach suite,$(SUITES),'$(CORPUS)/$(suite)') > /dev/null || [ $$? = 3 ]
 	$(run_report) --wide $(TABLE_1:%=-c %) $(APART:%=--apart %)
