@@ -6,11 +6,11 @@ from semgus_runtime.experiments.parcels import digest, pack, unpack
 
 
 def laid_out(home):
-    for folder in ("a/b", "shared"):
+    for folder in ("a/b", "common"):
         (home / folder).mkdir(parents=True)
-    (home / "a/b/p.sl").write_text(USES_LIBRARY.replace("mine.sgl", "../../shared/outer.sgl"), encoding="utf-16")
-    (home / "shared/outer.sgl").write_text('(library 1) (use "mine.sgl")')
-    (home / "shared/mine.sgl").write_text(LIBRARY)
+    (home / "a/b/p.sl").write_text(USES_LIBRARY.replace("mine.sgl", "../../common/outer.sgl"), encoding="utf-16")
+    (home / "common/outer.sgl").write_text('(library 1) (use "mine.sgl")')
+    (home / "common/mine.sgl").write_text(LIBRARY)
     return home / "a/b/p.sl"
 
 
@@ -27,6 +27,6 @@ def test_the_digest_follows_a_library_and_not_the_place(tmp_path):
     digests = [digest(first)]
     assert digests == [digest(second)]
     for text in (LIBRARY.replace("(+ a a)", "(+ a 1)"), "(broken"):
-        (tmp_path / "1/shared/mine.sgl").write_text(text)
+        (tmp_path / "1/common/mine.sgl").write_text(text)
         digests.append(digest(first))
     assert len(set(digests)) == 3
