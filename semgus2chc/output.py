@@ -34,12 +34,12 @@ def write_output(path: Path | None, text: str) -> None:
         elif path.exists() and not path.is_file():
             path.write_bytes(content)  # A device or a pipe cannot be replaced.
         else:
-            _replace(path.resolve(), content)
+            replace_file(path.resolve(), content)
     except OSError as error:
         raise OutputError(f"{path or 'standard output'}: error: cannot write: {error.strerror or error}") from None
 
 
-def _replace(path: Path, content: bytes) -> None:
+def replace_file(path: Path, content: bytes) -> None:
     draft = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
     try:
         draft.write_bytes(content)

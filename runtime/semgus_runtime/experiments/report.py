@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
+from semgus2chc.output import replace_file
 from semgus_runtime.experiments.comparison import Comparison, Series
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.experiments.formats import FORMATS, Table
@@ -30,12 +31,7 @@ def write_report(folder: Path, comparison: Comparison, table: Table, conflicts: 
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
         # The name is fixed, so what a killed report leaves behind is reused and does not pile up.
-        part = folder / f"{name}.part"
-        try:
-            part.write_bytes(content)
-            part.replace(folder / name)
-        finally:
-            part.unlink(missing_ok=True)
+        replace_file(folder / name, content)
 
 
 def _pairs(series: Sequence[Series], versus: str) -> list[tuple[Series, Series]]:

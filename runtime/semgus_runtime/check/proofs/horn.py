@@ -8,9 +8,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.backend.horn_file import HornFile, write_horn
 from semgus2chc.frontend.source import Source
+from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
@@ -33,11 +35,20 @@ def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = Fal
     )
 
 
+def clauses_of(examples: Problem, encoding: Encoding, *, peeled: bool) -> Rewritten[HornSystem]:
+    """What a proof with these choices is a model of."""
+    return run([*([Peel()] if peeled else []), *horn_passes(encoding)], examples)
+
+
 def check(examples: Problem, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
     encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES})
-    compiled = run([*([Peel()] if data["peeled"] else []), *horn_passes(encoding)], examples)
+    compiled = clauses_of(examples, encoding, peeled=data["peeled"])
     if not compiled.precision.keeps_refutations:
         return Invalid("a model of an under-approximation proves nothing")
-    file = write_horn(compiled.result)
+    return check_against(write_horn(compiled.result), data, budget, second_opinion=second_opinion)
+
+
+def check_against(file: HornFile, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
+    """For a caller that has the clauses already."""
     model = read_model(Source("the model", "\n".join(data["model"])), file.predicates)
     return check_model(file, model, budget, second_opinion=second_opinion)

@@ -18,10 +18,8 @@ from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
-from semgus2chc.passes.peel import Peel
-from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.proofs.horn import proof_of
+from semgus_runtime.check.proofs.horn import clauses_of, proof_of
 from semgus_runtime.engines.horn.lattice import Lattice
 from semgus_runtime.outcomes import Proof, Stopped, Why
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
@@ -37,7 +35,7 @@ class LinearRelations:
     name: str = "horn, linear relations"
 
     def search(self, examples: Problem, budget: Budget) -> Iterator[Proof | Stopped]:
-        system: HornSystem = run([*([Peel()] if self.peeled else []), *horn_passes(_ERASED)], examples).result
+        system = clauses_of(examples, _ERASED, peeled=self.peeled).result
         try:
             model = _Model(system, Smt(system.datatypes, budget))
             if model.refutes():

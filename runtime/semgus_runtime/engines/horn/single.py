@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
-from semgus_runtime.check.model import check_model
 from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs.horn import check_against
 from semgus_runtime.compiled import Compiled
 from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.horn.search import HornSearch, Question, question_of
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.outcomes import Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.solvers.answers import SolverAnswer, read_model
+from semgus_runtime.solvers.answers import SolverAnswer
 from semgus_runtime.solvers.horn import HornSolver
 
 
@@ -26,8 +25,7 @@ def conclude(
     if isinstance(item, Stopped):
         return item
     if isinstance(item, Proof):
-        model = read_model(Source("the model", "\n".join(item.data["model"])), question.file.predicates)
-        judgement = check_model(question.file, model, task.budget)
+        judgement = check_against(question.file, item.data, task.budget)
         if isinstance(judgement, Valid):
             return Unrealizable(instances, item)
         return Stopped(
