@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from languages import CASES, WITNESSES, answer, expressions
-from semgus2chc.frontend.load import load
+from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.build import apply, substitute
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Lit, Var, postorder
@@ -23,7 +23,7 @@ from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.execute.interpreter import Interpreter
 from semgus_runtime.execute.programs import Programs
-from semgus_runtime.outcomes import Unrealizable, Valid
+from semgus_runtime.outcomes import Invalid, Unrealizable, Valid
 
 
 def applications(sorts):
@@ -86,6 +86,44 @@ def test_every_run_of_a_random_term_is_kept():
             assert check_program(abstracted(example, "mod:3"), (term,), Budget()) == Valid(), (term, x, r)
             runs += 1
     assert runs > 30
+
+
+def one_rule(fact, index, element):
+    """A problem whose one program is a solution exactly if `fact` holds."""
+    return loads(
+        f"""(declare-term-types ((E 0)) ((($only))))
+        (define-funs-rec ((Sem ((t E) (r Bool)) Bool))
+          ((match t (($only (exists ((a (Array {index} {element}))) (and r {fact})))))))
+        (synth-fun f () E) (constraint (Sem f true)) (check-synth)"""
+    ).problem
+
+
+SAMPLES = {"Int": ["0", "1", "2", "3", "(- 4)"], "Bool": ["true", "false"], "(_ BitVec 2)": ["#b00", "#b01", "#b10"]}
+
+
+@pytest.mark.parametrize("name", ["bit:0", "mod:2", "mod:3", "mod:5"])
+@pytest.mark.parametrize(("index", "element"), list(product(SAMPLES, repeat=2)))
+def test_what_is_true_of_an_array_stays_true(name, index, element):
+    rng = random.Random(name + index + element)
+    for _ in range(4):
+        default, cells = rng.choice(SAMPLES[element]), {}
+        stored = respelt = f"((as const (Array {index} {element})) {default})"
+        for _ in range(rng.randrange(6)):
+            at, value = rng.choice(SAMPLES[index]), rng.choice(SAMPLES[element])
+            cells[at] = value
+            stored = f"(store {stored} {at} {value})"
+        for at, value in reversed(cells.items()):
+            respelt = f"(store {respelt} {at} {value})"
+        reads = " ".join(f"(= (select a {at}) {cells.get(at, default)})" for at in SAMPLES[index])
+        problem = abstracted(one_rule(f"(and (= a {stored}) (= a {respelt}) {reads})", index, element), name)
+        assert check_program(problem, next(Programs(problem).up_to()), Budget()) == Valid(), stored
+
+
+@pytest.mark.parametrize(("at", "possible"), [(1, True), (3, True), (2, False)])
+def test_an_array_keeps_which_elements_stand_at_which_indices(at, possible):
+    fact = f"(and (= a (store ((as const (Array Int Int)) 0) 1 7)) (= (select a {at}) 5))"
+    problem = abstracted(one_rule(fact, "Int", "Int"), "mod:2")
+    assert isinstance(check_program(problem, next(Programs(problem).up_to()), Budget()), Valid if possible else Invalid)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,7 @@
-"""Abstract domains, one file each. A new one is a class like `Domain`, and a line in `_DOMAINS`."""
+"""Abstract domains, one file each. A new one is a class like `Domain`, and a line in `_DOMAINS`.
+
+`contents` extends each of them to arrays.
+"""
 
 from __future__ import annotations
 
@@ -8,6 +11,7 @@ from typing import Protocol
 
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.values import Value
 from semgus2chc.passes.domains.bit import Bit
 from semgus2chc.passes.domains.residue import Residue
 
@@ -18,6 +22,10 @@ class Domain(Protocol):
     @property
     def sort(self) -> Sort:
         """The sort of what is kept."""
+
+    @property
+    def values(self) -> Sequence[Value]:
+        """All that `observe` can give."""
 
     def tracks(self, sort: Sort) -> bool: ...
 
@@ -30,7 +38,7 @@ class Domain(Protocol):
     def transfer(self, app: App, args: Sequence[Expr | None]) -> Expr | None:
         """What is kept of `app`, from what is kept of its arguments (None if untracked). None means any value.
 
-        `app` is of a tracked sort, and is no `ite`.
+        `app` is of a tracked sort, and is no `ite` or `select`.
         """
 
 

@@ -34,6 +34,7 @@ class Bit:
 
     index: int
     sort: ClassVar[Sort] = BOOL
+    values: ClassVar[Sequence[bool]] = (False, True)
 
     def __str__(self) -> str:
         return f"bit:{self.index}"

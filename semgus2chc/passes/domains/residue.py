@@ -27,6 +27,10 @@ class Residue:
     def __str__(self) -> str:
         return f"mod:{self.modulus}"
 
+    @property
+    def values(self) -> range:
+        return range(self.modulus)
+
     def tracks(self, sort: Sort) -> bool:
         return sort == INT
 
