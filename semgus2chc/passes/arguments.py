@@ -7,14 +7,17 @@ and then withdraws that wherever a clause shows otherwise, so it sees through re
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import replace
 
 from semgus2chc.ir.expr import App, Expr, Var, free_variables
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 
-_Place = tuple[Predicate, int]
+_Needed = defaultdict[Predicate, set[int]]
+"""The positions of each predicate's arguments that matter."""
+_Sides = tuple[tuple[Atom, ...], tuple[Atom, ...]]
+"""The atoms of a clause whose arguments an analysis judges, and those whose needed arguments count as uses."""
 _ROUNDS = 2
 
 
@@ -56,57 +59,64 @@ class _Uses:
         return counts, idle
 
 
-def _places(*atoms: Atom | None) -> Iterator[tuple[_Place, Expr]]:
-    return (((atom.predicate, at), arg) for atom in atoms if atom for at, arg in enumerate(atom.args))
+def _read(clause: Clause) -> _Sides:
+    return clause.body, (clause.head,) if clause.head else ()
 
 
-def _read(uses: _Uses, needed: set[_Place]) -> list[_Place]:
-    body = list(_places(*uses.clause.body))
-    counts, _ = uses.count(
-        [arg for _, arg in body] + [arg for place, arg in _places(uses.clause.head) if place in needed]
-    )
-    return [place for place, arg in body if not isinstance(arg, Var) or counts[arg] > 1]
+def _constrained(clause: Clause) -> _Sides:
+    return _read(clause)[::-1]
 
 
-def _constrained(uses: _Uses, needed: set[_Place]) -> list[_Place]:
-    head = list(_places(uses.clause.head))
-    counts, _ = uses.count(
-        [arg for _, arg in head] + [arg for place, arg in _places(*uses.clause.body) if place in needed]
-    )
-    return [place for place, arg in head if not isinstance(arg, Var) or counts[arg] > 1]
+def _kept(atom: Atom, needed: _Needed) -> tuple[Expr, ...]:
+    places = needed[atom.predicate]
+    return atom.args if len(places) == len(atom.args) else tuple([atom.args[at] for at in sorted(places)])
 
 
-def _needed(clauses: list[_Uses], shows: Callable[[_Uses, set[_Place]], list[_Place]]) -> set[_Place]:
-    mentions: dict[Predicate, list[_Uses]] = {}
+def _needed(clauses: list[_Uses], sides: Callable[[Clause], _Sides]) -> _Needed:
+    users: dict[Predicate, list[_Uses]] = {}
     for uses in clauses:
-        # A clause shows more once more of its head is read, or once more of its body is constrained.
-        for atom in uses.clause.body if shows is _constrained else filter(None, [uses.clause.head]):
-            mentions.setdefault(atom.predicate, []).append(uses)
-    needed: set[_Place] = set()
+        for atom in sides(uses.clause)[1]:
+            users.setdefault(atom.predicate, []).append(uses)
+    needed: _Needed = defaultdict(set)
     pending = dict.fromkeys(clauses)
     while pending:
-        found = [place for uses in pending for place in shows(uses, needed) if place not in needed]
-        needed.update(found)
-        pending = {uses: None for predicate in {own for own, _ in found} for uses in mentions.get(predicate, ())}
+        grown: dict[Predicate, None] = {}
+        for uses in pending:
+            judged, given = sides(uses.clause)
+            if all(len(needed[atom.predicate]) == len(atom.args) for atom in judged):
+                continue
+            args = [arg for atom in judged for arg in atom.args]
+            counts, _ = uses.count(args + [arg for atom in given for arg in _kept(atom, needed)])
+            for atom in judged:
+                shown = {at for at, arg in enumerate(atom.args) if not isinstance(arg, Var) or counts[arg] > 1}
+                if not shown <= needed[atom.predicate]:
+                    needed[atom.predicate] |= shown
+                    grown[atom.predicate] = None
+        pending = {uses: None for predicate in grown for uses in users.get(predicate, ())}
     return needed
 
 
 def without_idle_arguments(system: HornSystem) -> HornSystem:
     known: dict[Expr, list[Var]] = {}
     clauses = [_Uses(clause, known) for clause in (*system.clauses, system.query)]
-    for shows in (_read, _constrained) * _ROUNDS:
-        needed = _needed(clauses, shows)
-        clauses = [_narrowed(uses, needed, known) for uses in clauses]
+    for _ in range(_ROUNDS):
+        before = clauses
+        for sides in (_read, _constrained):
+            needed = _needed(clauses, sides)
+            clauses = [_narrowed(uses, needed, known) for uses in clauses]
+        if clauses == before:
+            break
     *rest, query = [uses.clause for uses in clauses]
     return replace(system, clauses=tuple(rest), query=query)
 
 
-def _narrowed(uses: _Uses, needed: set[_Place], known: dict[Expr, list[Var]]) -> _Uses:
+def _narrowed(uses: _Uses, needed: _Needed, known: dict[Expr, list[Var]]) -> _Uses:
     clause = uses.clause
-    atoms = [replace(own, args=tuple(arg for place, arg in _places(own) if place in needed)) for own in clause.atoms]
-    _, idle = uses.count([arg for atom in atoms for arg in atom.args])
-    if not idle and tuple(atoms) == clause.atoms:
+    kept = [_kept(atom, needed) for atom in clause.atoms]
+    _, idle = uses.count([arg for args in kept for arg in args])
+    if not idle and all(args is atom.args for args, atom in zip(kept, clause.atoms, strict=True)):
         return uses
+    atoms = [replace(atom, args=args) for args, atom in zip(kept, clause.atoms, strict=True)]
     head = atoms.pop(0) if clause.head else None
     return _Uses(
         Clause(head, tuple(atoms), tuple(own for own in clause.facts if own not in idle), clause.recipe), known
