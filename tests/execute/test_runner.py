@@ -1,5 +1,6 @@
 """The native runner, its intervals and its divergence proofs, against the reference interpreter on random terms."""
 
+import math
 import random
 from collections import Counter
 
@@ -9,6 +10,7 @@ from llvmlite import ir
 from semgus2chc.ir.sorts import INT
 from semgus_runtime.budget import Budget
 from semgus_runtime.execute.interpreter import Interpreter
+from semgus_runtime.execute.native import jit
 from semgus_runtime.execute.native.jit import Library
 from semgus_runtime.execute.native.runner.goals import Goal
 from semgus_runtime.execute.native.runner.intervals import Intervals
@@ -121,3 +123,15 @@ def test_a_routine_does_natively_what_it_does_in_python():
     assert Library(module, 2).function(name, 1)(30) == plain.fill(30)
     assert list(native.lengths) == list(plain.lengths)
     assert native.longest.value == 111
+
+
+@pytest.mark.parametrize(("seconds", "efforts"), [(math.inf, [0]), (-1, [0, 2])])
+def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, seconds, efforts):
+    used = []
+    monkeypatch.setattr(jit, "_SECONDS_BEFORE_OPTIMISING", seconds)
+    monkeypatch.setattr(jit, "Library", lambda text, effort: used.append(effort) or Library(text, effort))
+    plain, native, module = Collatz(), Collatz(), ir.Module()
+    name = Routines(module).export(native.fill)
+    tiers = jit.Tiers(module)
+    assert [tiers.call(name, count) for count in (5, 30)] == [plain.fill(5), plain.fill(30)]
+    assert used == efforts

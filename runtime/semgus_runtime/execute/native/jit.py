@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 from llvmlite import binding, ir
 
 WORD = ir.IntType(64)
+_SECONDS_BEFORE_OPTIMISING = 0.07
+"""Optimising takes about twice as long, and makes the code about three times as fast."""
 
 
 class Library:
@@ -42,6 +45,26 @@ class Library:
         function: Any = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arity)(address)
         function.library = self
         return function  # type: ignore[no-any-return]
+
+
+class Tiers:
+    """A module that is compiled in haste, and well once it has run for a while. It must keep no state of its own."""
+
+    def __init__(self, module: ir.Module) -> None:
+        self._text, self._seconds = str(module), 0.0
+        self._arities = {own.name: len(own.args) for own in module.functions}
+        self._library, self._optimised = Library(self._text, 0), False
+        self._functions: dict[str, Callable[..., int]] = {}
+
+    def call(self, name: str, *arguments: int) -> int:
+        if self._seconds > _SECONDS_BEFORE_OPTIMISING and not self._optimised:
+            self._library, self._optimised, self._functions = Library(self._text, 2), True, {}
+        if name not in self._functions:
+            self._functions[name] = self._library.function(name, self._arities[name])
+        began = time.thread_time()
+        result = self._functions[name](*arguments)
+        self._seconds += time.thread_time() - began
+        return result
 
 
 def define(module: ir.Module, name: str, arity: int) -> ir.IRBuilder:

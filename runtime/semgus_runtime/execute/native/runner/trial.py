@@ -8,6 +8,7 @@ one that fails is.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import accumulate
 
 from llvmlite import ir
@@ -17,7 +18,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.execute.examples import Table, table_of
 from semgus_runtime.execute.native.expressions import Emitter, has_native_code
-from semgus_runtime.execute.native.jit import WORD, Library
+from semgus_runtime.execute.native.jit import WORD, Tiers
 from semgus_runtime.execute.native.runner.arrays import type_of
 from semgus_runtime.execute.native.runner.goals import goals_of
 from semgus_runtime.execute.native.runner.machine import Machine
@@ -90,9 +91,9 @@ class Trial:
     def compile(self, *methods: Callable[..., int]) -> list[Callable[..., int]]:
         """Native versions of routines that use this trial. From then on, Python can call `run` as `run_natively`."""
         names = [self.machine.routines.export(method) for method in (self.run, *methods)]
-        library = Library(self.machine.module, effort=2)
-        self.run_natively, *functions = (library.function(n, len(self.machine.module.globals[n].args)) for n in names)
-        return functions
+        tiers = Tiers(self.machine.module)
+        self.run_natively, *functions = (partial(tiers.call, name) for name in names)
+        return list(functions)
 
     def begin(self) -> None:
         """Free the arrays of earlier runs."""
