@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable
 
 from semgus2chc.ir.build import conjuncts
-from semgus2chc.ir.expr import SELF, App, Expr
+from semgus2chc.ir.expr import SELF, App, Call, Expr
 from semgus2chc.ir.problem import Problem, Production, Rule
 
 _Classes = tuple[int, ...]
@@ -31,6 +31,11 @@ class Frames:
                         same = self._equalities(rule, production, name)
                         shown = [same.get(param, param) for param in problem.relations[relation].params]
                         self._classes[name, relation] = _classes(zip(self._classes[name, relation], shown, strict=True))
+
+    def alike(self, nonterminal: str, call: Call, position: int) -> list[Expr]:
+        """The arguments of a call on a term of `nonterminal` that equal the one at `position`, if the call holds."""
+        classes = self._classes[nonterminal, call.relation]
+        return [arg for arg, own in zip(call.args, classes, strict=True) if own == classes[position]]
 
     def equal(self, rule: Rule, production: Production, one: Expr, other: Expr) -> bool:
         """Whether the rule's facts and its calls on children make two of its expressions equal."""

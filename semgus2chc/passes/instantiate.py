@@ -9,15 +9,18 @@ stand only under `and`, `or` and one outermost `exists`. What cannot be put that
 from __future__ import annotations
 
 import random
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache
 from typing import ClassVar
 
-from semgus2chc.ir.build import all_of, exists, substitute
-from semgus2chc.ir.expr import Expr, Fresh, Lit, Quantified, Var, free_variables
+from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
+from semgus2chc.ir.expr import Call, Expr, Fresh, Lit, Quantified, Var, free_variables
+from semgus2chc.ir.frames import Frames
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal, some_literal
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue
@@ -54,13 +57,14 @@ class Instantiate:
 
     def apply(self, problem: Problem) -> Rewritten[Problem]:
         problem = trimmed(problem)
-        examples = [_example(problem, instance) for instance in self.instances]
+        frames = cache(lambda: Frames(problem))
+        examples = [_example(problem, instance, frames) for instance in self.instances]
         whole = {own.constraint for own, (_, exact) in zip(self.instances, examples, strict=True) if exact}
         precision = Precision.EXACT if len(whole) == len(problem.constraints) else Precision.OVER
         return Rewritten(replace(problem, constraints=tuple(example for example, _ in examples)), precision)
 
 
-def _example(problem: Problem, instance: Instance) -> tuple[Expr, bool]:
+def _example(problem: Problem, instance: Instance, frames: Callable[[], Frames]) -> tuple[Expr, bool]:
     """The example, and whether it says all that its constraint does."""
     constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
     body = constraint.args[0] if variables else constraint
@@ -73,8 +77,22 @@ def _example(problem: Problem, instance: Instance) -> tuple[Expr, bool]:
     exact = weakening.exact
     if not exact and len(inputs) < len(values):
         example = all_of((example, weakening.of(substitute(body, values), frozenset(variables).difference(values))))
-    example = all_of(merge_equal_calls(problem, [example]))
+    example = all_of(merge_equal_calls(problem, [_with_kept_inputs(problem, example, frames)]))
     return exists(free_variables(example), example), exact and not inputs
+
+
+def _with_kept_inputs(problem: Problem, example: Expr, frames: Callable[[], Frames]) -> Expr:
+    """An open input that no term changes has the value that the example gives it afterwards. Now it can be run."""
+    calls = [goal for goal in conjuncts(example) if isinstance(goal, Call)]
+    modes = modes_of(problem)
+    computed = {call.args[at] for call in calls for at in modes[call.relation].outputs}
+    values: dict[Var, Expr] = {}
+    for call in calls:
+        for at in modes[call.relation].inputs:
+            if isinstance(given := call.args[at], Var) and given not in computed:
+                alike = frames().alike(problem.targets[call.subject].start, call, at)
+                values.update((given, own) for own in alike if own.pure and not free_variables(own))
+    return substitute(example, values) if values else example
 
 
 def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] | None = None) -> tuple[Instance, ...]:
