@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
@@ -33,6 +33,8 @@ class Document:
     source: Source
     warnings: tuple[str, ...] = ()
     libraries: Mapping[str, Source] = field(default_factory=dict)
+    widened: Callable[[list[Node]], Document] | None = None
+    """Where no grammar can list all that an answer may use: the same problem, with room for this response."""
 
     def bundle(self) -> dict[str, Any]:
         """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""

@@ -5,6 +5,7 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.grammar import derives
 from semgus_runtime.budget import Budget
+from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Invalid, Valid
 from sygus_texts import sygus, terms_of
@@ -107,6 +108,23 @@ def test_the_default_grammar_follows_the_sorts(sort, body):
 def test_a_linear_logic_has_no_product_of_variables():
     with pytest.raises(InputError, match="`\\*` on these operands"):
         program(sygus(""), f"{F} (* x y)")
+
+
+@pytest.mark.parametrize(
+    ("logic", "sort", "body", "judgement"),
+    [
+        ("BV", "(_ BitVec 8)", "(concat ((_ extract 7 3) x) ((_ extract 2 0) x))", Valid),
+        ("BV", "(_ BitVec 8)", "(concat ((_ extract 2 0) x) ((_ extract 7 3) x))", Invalid),
+        ("ALL", "Int", "(to_int (to_real x))", Valid),
+        ("SLIA", "Int", "(+ x (str.len (str.at (str.from_int x) (- 1))))", Valid),
+        ("LIA", "Int", "(+ x (str.len (str.at (str.from_int x) (- 1))))", Invalid),
+    ],
+)
+def test_without_a_grammar_an_answer_may_use_all_of_the_logic(logic, sort, body, judgement):
+    signature = f"f ((x {sort})) {sort}"
+    document = loads(f"(set-logic {logic}) (synth-fun {signature}) (declare-var x {sort}) (constraint (= (f x) x))")
+    answer = Source("answer", f"((define-fun {signature} {body}))")
+    assert isinstance(judge_answer(document, answer, Budget()), judgement)
 
 
 def test_a_large_body_is_printed_with_its_sharing():

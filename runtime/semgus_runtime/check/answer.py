@@ -30,6 +30,7 @@ def judge_answer(document: Document, answer: Source, budget: Budget) -> Judgemen
             return Inconclusive(_NEEDS_PROOF)
         if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
             raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")
+        document = document.widened(nodes) if document.widened else document
         program = document.notation.read(nodes)
     except InputError as error:
         return Invalid(str(error))

@@ -2,26 +2,27 @@
 
 from __future__ import annotations
 
-import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
 from semgus2chc.frontend.document import Document, definitions_in, response
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, items, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.frontend.sygus.constraints import as_macro, with_calls
-from semgus2chc.frontend.sygus.default import DefaultGrammar
+from semgus2chc.frontend.sygus.default import DefaultGrammar, body_of
 from semgus2chc.frontend.sygus.grammar import WrittenGrammar
 from semgus2chc.frontend.sygus.language import Function, Language
+from semgus2chc.frontend.sygus.logic import Logic
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, implies
-from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.expr import Expr, Var, postorder
 from semgus2chc.ir.problem import Program, Target
 from semgus2chc.ir.sorts import BOOL
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
-_LINEAR_LOGIC = re.compile(r"\(set-logic \w*(LIA|LRA|LIRA|IDL|RDL)\)")
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,23 @@ class FunctionNotation:
         return self.show(program)
 
     def read(self, nodes: list[Node]) -> Program:
-        definitions = definitions_in(nodes, [own.name for own in self.functions])
-        for own, (params, sort, _) in zip(self.functions, definitions, strict=True):
-            if (
-                self.scope.binders(params) != [(p.name, p.sort) for p in own.params]
-                or self.scope.sort(sort) != own.sort
-            ):
-                raise params.error(f"expected the signature `{own.signature}`")
-        return tuple(grammar.read(body) for grammar, (_, _, body) in zip(self.grammars, definitions, strict=True))
+        bodies = _bodies(self.scope, self.functions, nodes)
+        return tuple(grammar.read(body) for grammar, body in zip(self.grammars, bodies, strict=True))
 
 
-def read_sygus(source: Source, nodes: list[Node]) -> Document:
-    """Grammars and constraints are read last, so they may use what is defined after them."""
+def _bodies(scope: Scope, functions: Sequence[Function], answer: list[Node]) -> list[Node]:
+    definitions = definitions_in(answer, [own.name for own in functions])
+    for own, (params, sort, _) in zip(functions, definitions, strict=True):
+        if scope.binders(params) != [(p.name, p.sort) for p in own.params] or scope.sort(sort) != own.sort:
+            raise params.error(f"expected the signature `{own.signature}`")
+    return [body for _, _, body in definitions]
+
+
+def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = None) -> Document:
+    """Grammars and constraints are read last, so they may use what is defined after them.
+
+    A default grammar also gets the sorts and the indexed operators of `answer`, as far as the logic has them.
+    """
     scope, functions, stated = _declarations(nodes)
     if not functions:
         raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
@@ -61,10 +67,14 @@ def read_sygus(source: Source, nodes: list[Node]) -> Document:
             elaborator.of_sort(node, BOOL) for node in _formulas(functions, command)
         )
     formulas = [implies(all_of(assumed), formula) for formula in formulas]
-    language = Language(scope)
-    linear = any(_LINEAR_LOGIC.fullmatch(show(node)) for node in nodes if head(node) == "set-logic")
+    language, logic, used = Language(scope), Logic.of(nodes), postorder(formulas)
+    for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
+        parts = [] if own.grammar else postorder([body_of(scope, own, body)])
+        used += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
     grammars = tuple(
-        WrittenGrammar(scope, language, own) if own.grammar else DefaultGrammar(scope, language, own, formulas, linear)
+        WrittenGrammar(scope, language, own)
+        if own.grammar
+        else DefaultGrammar(scope, language, own, used, logic.linear)
         for own in functions
     )
     relations = [language.relation(own, own.sort).name for own in functions]
@@ -72,7 +82,8 @@ def read_sygus(source: Source, nodes: list[Node]) -> Document:
         [Target(own.name, grammar.start) for own, grammar in zip(functions, grammars, strict=True)],
         [with_calls(formula, scope.variables.values(), relations) for formula in formulas],
     )
-    return Document(problem, FunctionNotation(scope, tuple(functions), grammars), source)
+    widened = None if all(own.grammar for own in functions) else partial(read_sygus, source, nodes)
+    return Document(problem, FunctionNotation(scope, tuple(functions), grammars), source, widened=widened)
 
 
 def _declarations(nodes: list[Node]) -> tuple[Scope, list[Function], list[Group]]:

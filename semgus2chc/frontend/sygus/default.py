@@ -12,7 +12,7 @@ from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.sygus.language import Function, Hole, Language
 from semgus2chc.frontend.terms import elaborate
 from semgus2chc.ir.build import all_of, apply, equals, make, negate
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, Var, free_variables, postorder
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, Var, free_variables
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
 from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Term
@@ -28,16 +28,15 @@ _LARGEST_UNSHARED = 400
 
 
 class DefaultGrammar:
-    """An operator with indices, such as `extract`, is in it only in the forms that the constraints use."""
+    """`nodes` bring their sorts. An operator with indices, such as `extract`, is there only in their forms."""
 
     def __init__(
-        self, scope: Scope, language: Language, function: Function, formulas: Sequence[Expr], linear: bool
+        self, scope: Scope, language: Language, function: Function, nodes: Sequence[Expr], linear: bool
     ) -> None:
         self._scope, self._language, self._function = scope, language, function
         self._leaves: dict[Expr, Constructor] = {}
         self._constants: dict[Sort, Constructor] = {}
         self._operations: dict[_Operation, Constructor] = {}
-        nodes = postorder(formulas)
         sorts = _closure([function.sort, *(own.sort for own in (*function.params, *nodes)), BOOL], scope.datatypes)
         names = {sort: language.name(f"Any{sort.name or sort.kind}{sort.width or ''}") for sort in sorts}
         productions: dict[Sort, list[Production]] = {sort: [] for sort in sorts}
@@ -91,9 +90,6 @@ class DefaultGrammar:
         return Printer(self._scope.datatypes).expr(expr(term), share=share)
 
     def read(self, body: Node) -> Term:
-        root = elaborate(self._scope, body, {param.name: param for param in self._function.params}, self._function.sort)
-        if not (root.pure and set(self._function.params).issuperset(free_variables(root))):
-            raise body.error("expected a body without quantifiers, synth-funs and declared variables")
         done: dict[Expr, Term] = {}
 
         def term(node: Expr) -> Term:
@@ -106,7 +102,7 @@ class DefaultGrammar:
                     done[node] = Term(self._constants[node.sort], (node,))
                 else:
                     what = f"`{node.op}` on these operands" if isinstance(node, App) else f"a value of {node.sort}"
-                    raise body.error(f"expected the operators of the problem's logic and sorts, found {what}")
+                    raise body.error(f"expected the operators of the problem's logic, found {what}")
             return done[node]
 
         def operated(node: Expr) -> Term | None:
@@ -117,7 +113,14 @@ class DefaultGrammar:
                 return None
             return Term(constructor, tuple([term(arg) if sort.kind == "Term" else arg for arg, sort in pairs]))
 
-        return term(root)
+        return term(body_of(self._scope, self._function, body))
+
+
+def body_of(scope: Scope, function: Function, body: Node) -> Expr:
+    root = elaborate(scope, body, {param.name: param for param in function.params}, function.sort)
+    if not (root.pure and set(function.params).issuperset(free_variables(root))):
+        raise body.error("expected a body without quantifiers, synth-funs and declared variables")
+    return root
 
 
 def _operation(app: App) -> _Operation:
