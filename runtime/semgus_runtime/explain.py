@@ -8,7 +8,7 @@ from semgus2chc.frontend.document import Document
 from semgus_runtime.check.certificate import certificate_text
 from semgus_runtime.engines.portfolio import Race
 from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
-from semgus_runtime.results import Result, Verdict
+from semgus_runtime.results import REFUTED_SOLVER, Result, Verdict
 
 _MOST_REASONS = 6
 
@@ -37,7 +37,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
-            reason=said and f"the solver is wrong ({said}): our own search has a checked proof",
+            reason=said and f"{REFUTED_SOLVER} ({said}): our own search has a checked proof",
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
         )

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 _JSON_FORMAT = 1
+REFUTED_SOLVER = "the solver is wrong"
+"""How the reason begins when our own proof contradicts a solver that the caller named."""
 
 
 class Verdict(StrEnum):

@@ -24,7 +24,7 @@ from semgus_runtime.experiments.meter import Abandoned, Measured, Meter
 from semgus_runtime.experiments.modern import modern
 from semgus_runtime.experiments.parcels import unpack
 from semgus_runtime.experiments.rows import Row, Status
-from semgus_runtime.results import Verdict
+from semgus_runtime.results import REFUTED_SOLVER, Verdict
 from semgus_runtime.solvers.guardian import Guardian
 
 _SEMGUS_RUN = (sys.executable, "-P", "-m", "semgus_runtime")
@@ -105,7 +105,7 @@ def _read_result(row: Row, run: Measured) -> Row:
         row = replace(row, verdict=Verdict(result["verdict"]), reason=result["reason"], engine=result["engine"])
     except (ValueError, KeyError, TypeError):
         return _failed(row, run)
-    if (row.reason or "").startswith("the solver is wrong"):  # the verdict is then ours, and no credit to it
+    if (row.reason or "").startswith(REFUTED_SOLVER):  # the verdict is then ours, and no credit to it
         return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN)
     if row.solved:
         return replace(row, status=Status.SOLVED, checked=result["checked"], program=result["program"])

@@ -21,7 +21,10 @@ def constants_of(examples: Problem, table: Table) -> dict[Sort, list[Expr]]:
 
 
 def _constants(examples: Problem, table: Table, sort: Sort) -> list[Expr]:
-    """The simplest ones, then what the examples suggest most often: outputs, and how they differ from inputs."""
+    """The simplest ones, then what the examples suggest most often: outputs, and how they differ from inputs.
+
+    Any other literal of the examples comes last.
+    """
     if sort == BOOL:
         return [FALSE, TRUE]
     numeric, expected = sort.kind in ("Int", "Real", "BitVec"), table.expected()
@@ -37,4 +40,6 @@ def _constants(examples: Problem, table: Table, sort: Sort) -> list[Expr]:
     spelled = [
         literal(value % (1 << sort.width) if sort.width else value, sort, examples.datatypes) for value in values
     ]
-    return list(dict.fromkeys(filter(None, [some_literal(sort, examples.datatypes), *spelled])))[:_MOST_CONSTANTS]
+    mentioned = [node for node in postorder(examples.constraints) if isinstance(node, Lit) and node.sort == sort]
+    found = [some_literal(sort, examples.datatypes), *spelled, *mentioned]
+    return list(dict.fromkeys(filter(None, found)))[:_MOST_CONSTANTS]

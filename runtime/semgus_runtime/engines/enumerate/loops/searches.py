@@ -8,16 +8,15 @@ from fractions import Fraction
 from itertools import combinations, count
 from typing import TYPE_CHECKING, ClassVar
 
-from semgus2chc.ir.expr import SELF, Expr, Lit, free_variables, postorder
+from semgus2chc.ir.expr import SELF, free_variables
 from semgus2chc.ir.grammar import bottom_up, trimmed
-from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.sorts import Sort
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import exhaustion, twins
 from semgus_runtime.engines.cegis import Cegis
+from semgus_runtime.engines.enumerate.constants import constants_of
 from semgus_runtime.engines.protocol import Entry
 from semgus_runtime.execute.examples import table_of
 from semgus_runtime.outcomes import Proof, Stopped, Valid, Why
@@ -30,7 +29,6 @@ Items = Iterator[Program | Proof | Stopped]
 _SOON_EXHAUSTED, _MOST_EXHAUSTED = 10**6, 10**8
 _MOST_UNDECIDED = 600
 _MOST_TWINS = 8
-_MOST_CONSTANTS = 16
 
 
 def entries(problem: Problem) -> list[Entry]:
@@ -66,18 +64,6 @@ def _count_programs(problem: Problem) -> float:
     return math.prod(counts.get(target.start, math.inf) for target in problem.targets)
 
 
-def _constants(examples: Problem) -> dict[Sort, list[Expr]]:
-    """What to try where a production takes any value: the first few values, and those in the examples."""
-    slots = [slot for own in examples.grammar.values() for production in own.productions for slot in production.slots]
-    mentioned = [node for node in postorder(examples.constraints) if isinstance(node, Lit)]
-    constants = {}
-    for sort in {slot for slot in slots if isinstance(slot, Sort)}:
-        small = [Lit(value, sort) for value in (0, 1)] if sort.kind in ("Bool", "Int", "BitVec") else []
-        found = [*small, *(own for own in mentioned if own.sort == sort), some_literal(sort, examples.datatypes)]
-        constants[sort] = list(dict.fromkeys(filter(None, found)))[:_MOST_CONSTANTS]
-    return constants
-
-
 class Twins:
     """Looks for two examples that no program can tell apart as far as their outputs differ."""
 
@@ -99,8 +85,9 @@ class _Native:
         from semgus_runtime.execute.native.runner.trees import Unsupported
         from semgus_runtime.execute.native.runner.trial import Trial
 
+        table = table_of(examples)
         try:
-            yield from self._search(Trial(examples, _constants(examples)), budget)
+            yield from self._search(Trial(examples, constants_of(examples, table) if table else {}), budget)
         except Unsupported as why:
             yield Stopped(Why.UNSUITED, str(why))
 
