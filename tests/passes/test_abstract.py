@@ -135,7 +135,7 @@ def test_a_constraint_that_is_no_example_is_weakened(constraint):
 
 
 @pytest.mark.parametrize(
-    ("case", "name", "sorts"), [("xor-three-examples", "bit:2", {BOOL}), ("sum-without-one", "mod:2", {BOOL, INT})]
+    ("case", "name", "sorts"), [("xor-three-examples", "bit:2", {BOOL}), ("sum-without-one", "mod:2", {BOOL})]
 )
 def test_the_abstraction_refutes(case, name, sorts):
     problem = load(CASES / f"{case}.sl").problem
@@ -155,4 +155,4 @@ def test_a_bad_domain_is_explained(text, message):
 
 
 def test_a_domain_prints_as_it_is_read():
-    assert [str(parse_domain(text)) for text in ("bit:2", "mod:3")] == ["bit:2", "mod:3"]
+    assert [str(parse_domain(text)) for text in ("bit:2", "mod:2", "mod:3")] == ["bit:2", "mod:2", "mod:3"]

@@ -13,6 +13,7 @@ from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus2chc.passes.domains.bit import Bit
+from semgus2chc.passes.domains.parity import Parity
 from semgus2chc.passes.domains.residue import Residue
 
 
@@ -42,7 +43,10 @@ class Domain(Protocol):
         """
 
 
-_DOMAINS: dict[str, Callable[[int], Domain]] = {"bit": Bit, "mod": Residue}
+_DOMAINS: dict[str, Callable[[int], Domain]] = {
+    "bit": Bit,
+    "mod": lambda modulus: Parity() if modulus == 2 else Residue(modulus),
+}
 
 
 def parse_domain(text: str) -> Domain:

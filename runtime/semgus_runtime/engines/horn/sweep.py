@@ -15,7 +15,7 @@ from semgus_runtime.engines.protocol import Task
 from semgus_runtime.outcomes import Outcome, Stopped, Why
 from semgus_runtime.solvers.horn import HornSolver
 
-_FIRST_SECONDS = 0.25
+_FIRST_SECONDS = 0.3
 _GROWTH = 3
 _CHECK_FACTOR = 4
 _MOST_ALONE = 8
@@ -23,7 +23,10 @@ _MOST_ALONE = 8
 
 @dataclass(frozen=True)
 class Sweep:
-    """Each round gives the questions that timed out more time. One that was answered is not asked again."""
+    """Each round gives the questions that timed out more time. One that was answered is not asked again.
+
+    Nor is one whose answer follows: a solution is also one for fewer examples, and for an abstraction.
+    """
 
     encodings: tuple[Encoding, ...]
     name: str = "horn, approximations"
@@ -31,16 +34,23 @@ class Sweep:
     def solve(self, task: Task) -> Outcome:
         known = dict.fromkeys(seed_instances(task.problem)[::-1])
         answered: set[tuple[tuple[Instance, ...], Encoding]] = set()
+        solved: list[tuple[tuple[Instance, ...], Encoding]] = []
         for turn in count():
             known.update(dict.fromkeys(task.exchange.hear()))
             questions = [own for own in self._questions(task, tuple(known)) if own not in answered]
             if not questions:
                 break
             for instances, encoding in questions:
+                if any(
+                    set(instances) <= set(more) and own.abstract in (None, encoding.abstract) for more, own in solved
+                ):
+                    answered.add((instances, encoding))
+                    continue
                 question = question_of(Instantiate(instances).apply(task.problem).result, encoding)
                 item = question.ask(HornSolver(), task.budget, seconds := _FIRST_SECONDS * _GROWTH**turn)
-                if isinstance(item, tuple) and encoding.abstract:
-                    item = Stopped(Why.GAVE_UP)
+                if isinstance(item, tuple):
+                    solved.append((instances, encoding))
+                    item = Stopped(Why.GAVE_UP) if encoding.abstract else item
                 # A candidate from an approximation is a long shot, and must not hold up the other questions.
                 budget = task.budget.at_most(_CHECK_FACTOR * seconds) if isinstance(item, tuple) else task.budget
                 outcome = conclude(replace(task, budget=budget), question, instances, item)
