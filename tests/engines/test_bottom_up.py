@@ -152,6 +152,31 @@ def test_a_long_concatenation_is_peeled_from_the_left():
     assert size(solve(sygus({"a": "String", "b": "String"}, grammar, rows))) == 25
 
 
+RECORDS = ["ada,lovelace,1815,uk", "kurt,goedel,1906,austria", "al,khwarizmi,780,persia", "emmy,noether,1882,de"]
+
+
+@pytest.mark.parametrize(
+    "layout", ["{2}", "{3}", "{1} {0}", "{0[0]}{1[0]} {2}"], ids=["middle", "last", "swapped", "initials"]
+)
+def test_slices_are_cut_at_separators(layout):
+    grammar = {
+        "S": ("String", 's "," " " (str.++ S S) (str.replace S S S) (str.substr S I I)'),
+        "I": ("Int", "0 1 2 (+ I I) (- I I) (str.len S) (str.indexof S S I)"),
+    }
+    rows = [f'(= (f "{record}") "{layout.format(*record.split(","))}")' for record in RECORDS]
+    assert size(solve(sygus({"s": "String"}, grammar, rows))) > 12
+
+
+def test_a_sequence_is_sliced_as_a_string_is():
+    def listed(numbers):
+        return f"(seq.++ {' '.join(f'(seq.unit {own})' for own in numbers)})"
+
+    grammar = {"S": ("(Seq Int)", "s (seq.++ S S) (seq.extract S I I)"), "I": ("Int", "0 1 2 (- I I) (seq.len S)")}
+    lists = [range(5), range(10, 18), range(20, 27)]
+    rows = [f"(= (f {listed(own)}) {listed([*own[-2:], *own[1:-2], own[0], own[0]])})" for own in lists]
+    assert size(solve(sygus({"s": "(Seq Int)"}, grammar, rows))) > 12
+
+
 @pytest.mark.parametrize("conditional", ["(ite B E E)", "(ite (< E E) E E)"])
 def test_partial_solutions_are_joined_by_a_conditional(conditional):
     grammar = {"E": ("Int", f"a b c d e 0 1 (+ E E) {conditional}"), "B": ("Bool", "(< E E)")}

@@ -15,10 +15,11 @@ from semgus_runtime.engines.enumerate.constants import constants_of
 from semgus_runtime.engines.enumerate.covers import Cover
 from semgus_runtime.engines.enumerate.decisions import with_conditionals
 from semgus_runtime.engines.enumerate.goals import Splitter, goal_of
-from semgus_runtime.engines.enumerate.inverses import by_prefixes, meet_in_the_middle
+from semgus_runtime.engines.enumerate.inverses import meet_in_the_middle
 from semgus_runtime.engines.enumerate.matrices import with_matrices
 from semgus_runtime.engines.enumerate.native_store import NativeStore, is_native
 from semgus_runtime.engines.enumerate.refute import Refuter
+from semgus_runtime.engines.enumerate.sequences import Sequences
 from semgus_runtime.engines.enumerate.solver import Join, Solver, cells_to_search
 from semgus_runtime.engines.enumerate.stones import Stones
 from semgus_runtime.engines.enumerate.stores import InterpretedStore, store_bytes
@@ -48,7 +49,7 @@ class Enumeration:
         searched = cells_to_search(space, self._splitter, self._goal)
         conditionals = [own for own in conditionals if own.cell in searched]
         self._cells = space.below(*searched, *(own.tests for own in conditionals))
-        self._joins: list[Join] = [meet_in_the_middle, by_prefixes, *conditionals, Cover(words=not general)]
+        self._joins: list[Join] = [meet_in_the_middle, Sequences(), *conditionals, Cover(words=not general)]
         self._refuter = Refuter(examples, budget) if space.exact else None
         self._stones = Stones(self._layout, space.below(*searched), subgoals)
         self._offered: set[Program] = set()

@@ -51,6 +51,12 @@ def _as_pin(condition: Expr) -> Pin | None:
         return None
 
 
+def values_of(goal: Goal) -> dict[int, Value]:
+    """The value in each lane, if that is all that a goal on one column says."""
+    values = {pin.lane: pin.value for pin in goal if isinstance(pin, Pin) and pin.care is None}
+    return values if len(values) == len(goal) else {}
+
+
 def lanes_of(demand: Demand) -> set[int]:
     return {demand.lane} if isinstance(demand, Pin) else {column_and_lane(own)[1] for own in free_variables(demand)}
 

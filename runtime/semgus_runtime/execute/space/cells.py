@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from semgus2chc.ir.build import ite
-from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.expr import App, Expr, Var
 from semgus2chc.ir.problem import Constructor, Term
 from semgus2chc.ir.sorts import Sort, term_sort
 
@@ -93,6 +93,13 @@ class Space:
     inputs: tuple[Var, ...]
     cells: tuple[Cell, ...]
     exact: bool
+
+    def operator(self, way: Way) -> str | None:
+        """That of a way which only applies one to its children, in order. They have one column each."""
+        match way.outputs:
+            case [App(op, args)] if [place_of(arg) for arg in args] == [(at, 0) for at in range(len(way.children))]:
+                return op if all(len(self.cells[child].columns) == 1 for child in way.children) else None
+        return None
 
     def below(self, *cells: int) -> list[int]:
         """These cells and all that they reach."""
