@@ -49,6 +49,11 @@ class HornFile:
     predicates: dict[str, tuple[str, ...]]
     clauses: tuple[ClauseText, ...]
 
+    def constant(self, predicate: str, truth: str) -> str:
+        """The definition that makes a predicate `true` everywhere, or `false`."""
+        parameters = " ".join(f"(x{at} {sort})" for at, sort in enumerate(self.predicates[predicate]))
+        return f"(define-fun {predicate} ({parameters}) Bool {truth})"
+
     def __str__(self) -> str:
         declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in self.predicates.items()]
         commands = ["(set-logic HORN)", *self.sort_declarations, *declared, *map(str, self.clauses)]

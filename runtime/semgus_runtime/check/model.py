@@ -12,11 +12,7 @@ from semgus_runtime.solvers.session import Answer, Session, SolverError
 
 def check_model(file: HornFile, model: Mapping[str, str], budget: Budget, *, second_opinion: bool = False) -> Judgement:
     """A predicate that the model leaves out is false. A clause must hold for every value of a division by zero."""
-    definitions = {
-        name: model.get(name)
-        or f"(define-fun {name} ({' '.join(f'(x{at} {sort})' for at, sort in enumerate(sorts))}) Bool false)"
-        for name, sorts in file.predicates.items()
-    }
+    definitions = {name: model.get(name) or file.constant(name, "false") for name in file.predicates}
     try:
         session = Session(budget)
         session.say("\n".join([*file.sort_declarations, *definitions.values()]))

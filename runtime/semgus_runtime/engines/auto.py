@@ -18,7 +18,7 @@ class EngineName(StrEnum):
 
 
 _FAMILIES = {
-    EngineName.AUTO: ("pointwise", "enumerate", "bounded", "horn", "fallback"),
+    EngineName.AUTO: ("pointwise", "invariants", "enumerate", "bounded", "horn", "fallback"),
     EngineName.HORN: ("horn",),
     EngineName.ENUMERATE: ("enumerate", "fallback"),
     EngineName.BOUNDED: ("bounded",),

@@ -15,7 +15,7 @@ from semgus2chc.ir.problem import Constructor, Problem, Production
 from semgus2chc.ir.sorts import INT
 
 
-def _arguments(modes: Modes, relation: str) -> tuple[Var, ...]:
+def arguments_of(modes: Modes, relation: str) -> tuple[Var, ...]:
     return tuple(Var(f"argument|{at}", own.sort) for at, own in enumerate(modes.inputs(relation)))
 
 
@@ -55,7 +55,7 @@ class Meanings:
         value = plans[-1].outputs[0]
         for plan in reversed(plans[:-1]):
             value = ite(all_of(plan.conditions), plan.outputs[0], value)
-        renamed: dict[Var, Expr] = dict(zip(inputs, _arguments(self._modes, relation), strict=True))
+        renamed: dict[Var, Expr] = dict(zip(inputs, arguments_of(self._modes, relation), strict=True))
         renamed |= {value_child(at, slot.sort): slot for at, slot in fixed}
         return Meaning(substitute(value, renamed), {run.outputs[0]: (run.subject, run.relation) for run in runs})
 
@@ -82,7 +82,7 @@ def specification_of(problem: Problem) -> Specification | None:
     (relation,), modes = relations, modes_of(problem)
     if relation not in modes.deterministic or len(modes[relation].outputs) != 1:
         return None
-    arguments, result = _arguments(modes, relation), Var("result|", modes.outputs(relation)[0].sort)
+    arguments, result = arguments_of(modes, relation), Var("result|", modes.outputs(relation)[0].sort)
     parts = [_at_a_point(own, modes, arguments, result) for own in problem.constraints if calls_in(own)]
     return Specification(relation, arguments, result, all_of(filter(None, parts))) if all(parts) else None
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from semgus2chc.frontend.reader import Node, brief, head, items, symbol
 from semgus2chc.frontend.scope import Maker, Scope
 from semgus2chc.frontend.source import InputError
@@ -11,7 +13,7 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import FALSE, App, Expr, Lit, Var, postorder
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.smtlib import Printer
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.solvers.session import SolverError
 
@@ -35,6 +37,15 @@ class ValueReader:
             return expr if isinstance(expr, Lit) else literal(evaluate(expr), sort, self._datatypes)
         except (InputError, NoValue):
             raise SolverError(f"cannot read the value {brief(node)}") from None
+
+    def body(self, definition: Node, arguments: Sequence[Var]) -> Expr:
+        """That of a predicate's `define-fun`, over `arguments`. Raises `SolverError`."""
+        try:
+            _, _, binders, _, body = items(definition, "a definition", 5, 5)
+            names = [name for name, _ in self._scope.binders(binders)]
+            return elaborate(self._scope, body, dict(zip(names, arguments, strict=True)), BOOL)
+        except InputError:
+            raise SolverError(f"cannot read the definition {brief(definition)}") from None
 
     def _array(self, node: Node, sort: Sort) -> Expr:
         """Z3 writes some finite arrays as a chain of `ite`s, and a set as a disjunction."""

@@ -7,7 +7,8 @@ text tells where it may start, and each start where it may end.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 
 import numpy as np
 from numpy.typing import NDArray
@@ -101,7 +102,7 @@ def _shared_lengths(source: Value, wanted: Value) -> NDArray[np.int64]:
     lengths = np.zeros(len(source) + 1, np.int64)
     start = index_of(source, wanted[:1]) if wanted else -1
     while start >= 0:
-        lengths[start] = len(commonprefix([source[start : start + len(wanted)], wanted]))
+        lengths[start] = sum(takewhile(bool, map(eq, source[start : start + len(wanted)], wanted)))
         start = index_of(source, wanted[:1], start + 1)
     return lengths
 

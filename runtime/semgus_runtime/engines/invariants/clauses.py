@@ -1,0 +1,100 @@
+"""Constraints as Horn clauses whose unknown predicates are the targets themselves, with no regard to the grammar.
+
+A total relation with one Bool output is a predicate of its inputs. A call whose output is `true` stands for it here.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+
+from semgus2chc.ir.build import conjuncts, equals, negate, substitute
+from semgus2chc.ir.expr import TRUE, App, Call, Expr, Quantified, Var, calls_in, free_variables
+from semgus2chc.ir.logic import TooManyCases, negation_normal
+from semgus2chc.ir.modes import Modes, modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import BOOL
+from semgus2chc.passes.instantiate import universals
+
+_MOST_CLAUSES = 200
+"""Of one constraint."""
+
+
+@dataclass(frozen=True)
+class Implication:
+    """A clause of the constraint at `constraint`. With no head, its body and its facts must not hold together."""
+
+    constraint: int
+    head: Call | None
+    body: tuple[Call, ...]
+    facts: tuple[Expr, ...]
+
+
+class _NotHorn(Exception):
+    pass
+
+
+def clauses_of(problem: Problem) -> list[Implication] | None:
+    """They say just what the constraints do. None unless each target is one predicate, and they are Horn."""
+    modes = modes_of(problem)
+    uses = {(call.subject, call.relation) for call in calls_in(*problem.constraints)}
+    if len(uses) != len(dict(uses)) or any([own.sort for own in modes.outputs(name)] != [BOOL] for _, name in uses):
+        return None
+    if not modes.total.issuperset(name for _, name in uses):
+        return None
+    try:
+        return [
+            _implication(index, literals)
+            for index, constraint in enumerate(problem.constraints)
+            for literals in _disjunctions(
+                negation_normal(
+                    _over_predicates(constraint.args[0] if universals(problem, index) else constraint, modes)
+                )
+            )
+        ]
+    except (_NotHorn, TooManyCases):
+        return None
+
+
+def _over_predicates(formula: Expr, modes: Modes) -> Expr:
+    """Without the existential variables that only name a result."""
+    named: tuple[Var, ...] = ()
+    if isinstance(formula, Quantified) and not formula.universal:
+        named, formula = formula.bound, formula.body
+    results: dict[Expr, Expr] = {}
+    calls: dict[Expr, Expr] = {}
+    for call in calls_in(formula):
+        (at,) = modes[call.relation].outputs
+        holds, output = Call(call.relation, call.subject, (*call.args[:at], TRUE, *call.args[at + 1 :])), call.args[at]
+        if not all(arg.pure for arg in holds.args) or not set(named).isdisjoint(free_variables(holds)):
+            raise _NotHorn
+        if output in named and call in conjuncts(formula):
+            results.setdefault(output, holds)
+        calls[call] = equals(holds, output)
+    formula = substitute(substitute(formula, calls), results)
+    if not set(named).isdisjoint(free_variables(formula)):
+        raise _NotHorn
+    return formula
+
+
+def _disjunctions(formula: Expr) -> list[tuple[Expr, ...]]:
+    """The conjunctive normal form, in which a part without calls is one literal."""
+    if formula.pure or not (isinstance(formula, App) and formula.op in ("and", "or")):
+        return [(formula,)]
+    parts = [_disjunctions(arg) for arg in formula.args]
+    if (sum if formula.op == "and" else prod)(map(len, parts)) > _MOST_CLAUSES:
+        raise _NotHorn
+    if formula.op == "and":
+        return [own for part in parts for own in part]
+    joined = (dict.fromkeys(literal for own in choice for literal in own) for choice in product(*parts))
+    return [tuple(own) for own in joined if not any(negate(literal) in own for literal in own)]
+
+
+def _implication(constraint: int, literals: tuple[Expr, ...]) -> Implication:
+    heads = [own for own in literals if isinstance(own, Call)]
+    body = [own for own in map(negate, literals) if isinstance(own, Call)]
+    facts = [negate(own) for own in literals if own.pure]
+    if len(heads) > 1 or len(heads) + len(body) + len(facts) < len(literals):
+        raise _NotHorn
+    return Implication(constraint, heads[0] if heads else None, tuple(body), tuple(facts))
