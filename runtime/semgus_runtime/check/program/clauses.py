@@ -52,16 +52,20 @@ class Clauses:
         for part in sorted(callees, key=lambda part: part.term.size):
             if any(callee.term is part.term or callee in self.looping for callee in callees[part]):
                 self.looping[part] = len(self.looping)
+        self.loops = [part for part in self.looping if any(callee.term is part.term for callee in callees[part])]
         self._meanings = [own for part in self.looping for own in self._rules(part)]
 
     def unfolded(self, part: Part, inputs: Sequence[Expr]) -> Unfolded:
         """Of a part with no loop, this is exact."""
         return self.unfolder.run(part.relation, part.term, inputs, 0, self.budget)
 
+    def predicate(self, part: Part) -> Predicate:
+        return Predicate("sem", f"part{self.looping[part]}")
+
     def goal(self, part: Part, args: Sequence[Expr]) -> Atom | Expr:
         """That `part` relates `args`, for some value of the new variables in it."""
         if part in self.looping:
-            return Atom(Predicate("sem", f"part{self.looping[part]}"), (), tuple(args))
+            return Atom(self.predicate(part), (), tuple(args))
         mode = self.modes[part.relation]
         return self.unfolded(part, [args[at] for at in mode.inputs]).gives([args[at] for at in mode.outputs])
 

@@ -19,6 +19,7 @@ from semgus_runtime.check.model import check_model
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.clauses import Clauses, Part, clause
 from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.check.program.summaries import is_nonlinear, summaries_exclude
 from semgus_runtime.check.program.termination import Start, doubt_of_results
 from semgus_runtime.execute.symbolic import TooLarge, Unfolder
 from semgus_runtime.outcomes import Valid
@@ -39,7 +40,12 @@ def doubt_of_falsity(
     try:
         roots = [Part(call.relation, program[call.subject]) for call in calls_in(formula)]
         query = _Query(Clauses(problem, roots, unfolder, budget), program)
-        if not safe(query.clauses.system(list(query.failures(formula))), 0.7 if query.starts else 1):
+        failures = list(query.failures(formula))
+        system = query.clauses.system(failures)
+        # Spacer seldom finds a polynomial invariant. A closed formula is about one run, and needs none.
+        polynomial = free_variables(formula) and is_nonlinear(own for each in system.clauses for own in each.facts)
+        summarised = polynomial and summaries_exclude(query.clauses, failures, budget.at_most(budget.seconds_left / 2))
+        if not (summarised or safe(system, 0.7 if query.starts else 1)):
             return "no invariant was found for its loops"
         return doubt_of_results(query.clauses, query.starts, safe)
     except (TooLarge, TooManyCases):
