@@ -1,18 +1,24 @@
 """The engines for statements and loops. Their verdicts have passed the checks."""
 
+import math
+
 import pytest
 
 from languages import CASES, expressions, loops
-from semgus2chc.frontend.load import load
+from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.grammar import derives
 from semgus_runtime.budget import Budget
 from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.enumerate.loops import entries
+from semgus_runtime.engines.enumerate.loops.control import Control
 from semgus_runtime.engines.enumerate.loops.mutation import NO_CHANGE, Mutations
-from semgus_runtime.engines.enumerate.loops.searches import Annealing, TopDown, Twins
+from semgus_runtime.engines.enumerate.loops.pools import pool
+from semgus_runtime.engines.enumerate.loops.searches import Annealing, Assembly, TopDown, Twins
 from semgus_runtime.engines.protocol import Task
+from semgus_runtime.execute.examples import table_of
 from semgus_runtime.execute.native.runner.trees import Trees
 from semgus_runtime.outcomes import Realizable, Unrealizable, Why
+from small_languages import examples_of
 from whiles import BYTE, example, number, numbers, whiles
 
 GRAMMAR = {
@@ -49,6 +55,36 @@ def test_expressions_are_left_to_other_engines():
 def test_top_down_finds_a_smallest_program_and_meets_conditions_that_pin_nothing():
     problem = loops(*(f"(exists ((a Int) (b Int)) (and (Run f {x} 1 a b) (> a {x + 1})))" for x in (0, 5))).problem
     assert solved(TopDown(), problem).program[0].size == 6
+
+
+def statements(variables, specification):
+    grammar = """((S Stmt ((:= (Variable Int) E) (seq S S) (if B S S) (while B S)))
+      (E Int ((Variable Int) 0 1 (+ E E) (- E E) (* E E))) (B Bool ((< E E) (= E E))))"""
+    parameters = " ".join(f"({name} Int)" for name in variables)
+    return loads(f"(short-form 1) (use imperative) (synth-fun p ({parameters}) Stmt {grammar}) {specification}").problem
+
+
+def test_assembly_finds_the_plain_loop_in_a_free_grammar():
+    problem = statements("nr", " ".join(f"(example (p {n} 1) (_ {math.factorial(n)}))" for n in range(9)))
+    assert solved(Assembly(), problem).program[0].size == 13
+
+
+def test_assembly_finds_a_loop_that_is_right_for_all_inputs():
+    problem = statements("nr", "(declare-var n Int) (constraint (=> (>= n 0) (= (* 2 (at (p n 0) r)) (* n (+ n 1)))))")
+    assert isinstance(solved(Assembly(), problem), Realizable)
+
+
+def test_assembly_ends_without_a_verdict_on_a_finite_grammar():
+    problem = whiles(GRAMMAR | {"S1": "($set_x E1) ($set_y E1)"}, [example((0, 3), "(= x2 1000)")])
+    assert solved(Assembly(), problem).why is Why.GAVE_UP
+
+
+def test_a_pool_has_one_term_for_each_behaviour_and_no_control_flow():
+    examples = examples_of(whiles(GRAMMAR, [example((0, 3), "(= x2 6)")]))
+    terms = list(pool(examples, table_of(examples), Control(examples), "S1"))
+    assert all(derives(examples.grammar, "S1", term) and term.size == 4 for term in terms)
+    # Of two variables, each gets one of the 19 sums and differences of x, y, 0 and 1. Both may keep their value.
+    assert len(terms) == 2 * 19 - 1
 
 
 def test_annealing_finds_a_loop():

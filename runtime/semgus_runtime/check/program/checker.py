@@ -29,6 +29,8 @@ _LONG_RUNS = ((20_000, 2.0), (300_000, math.inf))
 _FUEL_PER_MB = 1500
 _SHALLOW, _DEEP = (1, 3, 8), (20, 70)
 """How far loops are unrolled before a Horn query, and after it."""
+_FIRST_LOOK = 0.5
+"""The seconds for an unrolling before the Horn query. One that needs more comes again after it."""
 _LONGEST_STAGE = 60.0
 _TIMEOUT = "the time ran out"
 
@@ -125,16 +127,21 @@ class _Checker:
             yield self._by_induction(index, program, budget)
             yield self._by_running(endless, program, budget.memory_mb * _FUEL_PER_MB, budget)
             return
-        for bound in _SHALLOW:
-            judgement, exact = self._by_unfolding(index, program, bound, budget)
+        postponed: tuple[int, ...] = ()
+        for at, bound in enumerate(_SHALLOW):
+            glance = budget.at_most(_FIRST_LOOK if logical else math.inf)
+            judgement, exact = self._by_unfolding(index, program, bound, budget, glance)
             yield judgement
             if exact:
                 return
+            if glance.spent:
+                postponed = _SHALLOW[at:]
+                break
         if endless or not logical:
             yield from self._refuted(endless or Instance(index), program, budget)
         yield self._by_induction(index, program, budget)
-        for bound in _DEEP:
-            judgement, _ = self._by_unfolding(index, program, bound, budget)
+        for bound in (*postponed, *_DEEP):
+            judgement, _ = self._by_unfolding(index, program, bound, budget, budget)
             if not isinstance(judgement, Inconclusive):
                 yield judgement
 
@@ -149,8 +156,10 @@ class _Checker:
         doubt = doubt_of_falsity(self._problem, program, negate(self._body(index)), self._unfolder, _share(budget))
         return Inconclusive(doubt) if doubt else Valid()
 
-    def _by_unfolding(self, index: int, program: Program, bound: int, budget: Budget) -> tuple[Judgement, bool]:
-        """A judgement, and whether unrolling further would change nothing."""
+    def _by_unfolding(
+        self, index: int, program: Program, bound: int, budget: Budget, if_cut: Budget
+    ) -> tuple[Judgement, bool]:
+        """A judgement, and whether unrolling further would change nothing. If it would, queries end with `if_cut`."""
         modes, new = modes_of(self._problem), self._unfolder.variable
         variables = universals(self._problem, index)
 
@@ -161,7 +170,7 @@ class _Checker:
             lower, upper = bounds = bounds_of(self._body(index), of_call, new)
         except TooLarge:
             return Inconclusive(_TIMEOUT if budget.spent else "the program is too large to unfold"), False
-        limit = budget if bounds.exact else _share(budget)
+        limit = budget if bounds.exact else _share(budget).at_most(if_cut.seconds_left)
         if not variables and (judgement := self._by_witness(index, program, bounds, limit)):
             return judgement, bounds.exact
         if not bounds.exact:

@@ -8,15 +8,13 @@ from fractions import Fraction
 from itertools import combinations, count
 from typing import TYPE_CHECKING, ClassVar
 
-from semgus2chc.ir.expr import SELF, free_variables
 from semgus2chc.ir.grammar import bottom_up, trimmed
-from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import exhaustion, twins
 from semgus_runtime.engines.cegis import Cegis
 from semgus_runtime.engines.enumerate.constants import constants_of
+from semgus_runtime.engines.enumerate.loops.control import Control
 from semgus_runtime.engines.protocol import Entry
 from semgus_runtime.execute.examples import table_of
 from semgus_runtime.outcomes import Proof, Stopped, Valid, Why
@@ -33,27 +31,16 @@ _MOST_TWINS = 8
 
 def entries(problem: Problem) -> list[Entry]:
     problem = trimmed(problem)
-    modes = modes_of(problem)
-    plans = [
-        plan
-        for name, relation in problem.relations.items()
-        for constructor in problem.term_types[relation.term_type]
-        for plan in modes.plans(name, constructor) or ()
-    ]
-    if not any(map(_threads_state, plans)):
+    control = Control(problem)
+    if not control.threading:
         return []
     programs = _count_programs(problem)
     if programs <= _SOON_EXHAUSTED:
         return [Entry(Cegis(TopDown()), 3)]
+    assembly = [Entry(Cegis(Assembly()), 2)] if control.loops and len(problem.targets) == 1 else []
     if programs <= _MOST_EXHAUSTED:
-        return [Entry(Cegis(TopDown()), 3), Entry(Cegis(Annealing()))]
-    return [Entry(Cegis(Annealing()), 3), Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
-
-
-def _threads_state(plan: Plan) -> bool:
-    """Whether it loops, or runs a child on what another run gave."""
-    given = set(free_variables(*(own for run in plan.runs for own in run.inputs)))
-    return any(run.subject == SELF or given.intersection(run.outputs) for run in plan.runs)
+        return [Entry(Cegis(TopDown()), 3), *assembly, Entry(Cegis(Annealing()))]
+    return [Entry(Cegis(Annealing()), 3), *assembly, Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
 
 
 def _count_programs(problem: Problem) -> float:
@@ -119,6 +106,15 @@ class TopDown(_Native):
                 break
         if provable and not walk.too_large.value:
             yield Proof(exhaustion.KIND, {"size": size})
+
+
+class Assembly(_Native):
+    name: ClassVar[str] = "enumerate by assembly"
+
+    def _search(self, trial: Trial, budget: Budget) -> Items:
+        from semgus_runtime.engines.enumerate.loops.assembler import Assembler
+
+        return Assembler(trial).programs(budget)
 
 
 class Annealing(_Native):
