@@ -1,16 +1,22 @@
 """Loops whose invariants are polynomial."""
 
 import random
+from itertools import islice
 
 import pytest
 
 from languages import answer
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, integer
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import calls_in
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program, summaries
+from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.guesses import Guesses
 from semgus_runtime.check.program.polynomials import vanishing
+from semgus_runtime.execute.interpreter import Interpreter
+from semgus_runtime.execute.symbolic import Unfolder
 from semgus_runtime.outcomes import Valid
 
 SIGNATURE = "p ((n Int) (m Int) (i Int) (r Int)) Stmt"
@@ -18,14 +24,17 @@ GRAMMAR = """((S Stmt ((:= (Variable Int) E) (seq S S) (if B S S) (while B S)))
   (E Int ((Variable Int) (Constant Int) (+ E E) (- E E) (* E E))) (B Bool ((< E E) (= E E))))"""
 
 
-def judged(body, wanted, seconds=120):
+def parsed(body, wanted):
     document = loads(
         f"""(short-form 1) (use imperative) (synth-fun {SIGNATURE} {GRAMMAR})
         (declare-var n Int) (declare-var m Int)
         (constraint (=> (and (>= n 0) (>= m 0)) (= (at (p n m 0 0) r) {wanted})))"""
     )
-    program = answer(document, f"(define-fun {SIGNATURE} {body})")
-    return check_program(document.problem, program, Budget().at_most(seconds))
+    return document.problem, answer(document, f"(define-fun {SIGNATURE} {body})")
+
+
+def judged(body, wanted, seconds=120):
+    return check_program(*parsed(body, wanted), Budget().at_most(seconds))
 
 
 def counting(step):
@@ -57,6 +66,25 @@ def test_a_false_guess_is_dropped(monkeypatch):
 
     monkeypatch.setattr(summaries, "guesses", guesses)
     assert judged(counting("(if (= i 900) (:= r 0) (:= r (+ r m)))"), "(* n m)", 3) != Valid()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_what_is_proved_holds_far_from_the_sampled_runs(seed):
+    chance = random.Random(seed)
+
+    def update():
+        return f"(:= {(own := chance.choice('mr'))} ({chance.choice('+-')} {own} {chance.choice('ni12')}))"
+
+    problem, (term,) = parsed(counting(f"(if (< i {chance.randint(9, 20)}) {update()} {update()})"), "0")
+    (relation,) = {call.relation for call in calls_in(*problem.constraints)}
+    clauses = Clauses(problem, [Part(relation, term)], Unfolder(problem), Budget())
+    (facts,) = next(islice(summaries._Summaries(clauses, Budget().at_most(60)).proved(), 1, None)).values()
+    truths = Evaluator([*clauses.modes.inputs(relation), *clauses.modes.outputs(relation)], facts)
+    assert facts
+    for _ in range(40):
+        given = [chance.randint(-30, 30) for _ in range(4)]
+        (result,) = Interpreter(problem).run(relation, term, given).outputs
+        assert all(truths(*given, *result)), given
 
 
 def test_the_vanishing_polynomials_are_the_lowest_ones():

@@ -37,10 +37,10 @@ def entries(problem: Problem) -> list[Entry]:
     programs = _count_programs(problem)
     if programs <= _SOON_EXHAUSTED:
         return [Entry(Cegis(TopDown()), 3)]
-    assembly = [Entry(Cegis(Assembly()), 2)] if control.loops and len(problem.targets) == 1 else []
+    assembly = [Entry(Cegis(Assembly()), 3)] if control.loops and len(problem.targets) == 1 else []
     if programs <= _MOST_EXHAUSTED:
-        return [Entry(Cegis(TopDown()), 3), *assembly, Entry(Cegis(Annealing()))]
-    return [Entry(Cegis(Annealing()), 3), *assembly, Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
+        return [Entry(Cegis(TopDown()), 5), *assembly, Entry(Cegis(Annealing()))]
+    return [Entry(Cegis(Annealing()), 5), *assembly, Entry(Cegis(Twins())), Entry(Cegis(TopDown()), 0.5)]
 
 
 def _count_programs(problem: Problem) -> float:
