@@ -9,8 +9,10 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.engines.bounded import entries
+from semgus_runtime.engines.bounded.search import Bounded
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.outcomes import Invalid, Proof, Realizable, Unrealizable, Valid
+from small_languages import examples_of
 from sygus_texts import terms_of
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -69,4 +71,29 @@ def test_a_skeleton_that_is_too_small_proves_nothing(productions, bound):
     problem = loads(f"{SEMANTICS} (synth-fun f () E {grammar}) (constraint (Sem f 4 9))").problem
     proof = Proof("skeleton", {"depth": bound, "unroll": bound})
     assert isinstance(check_proof(problem, seed_instances(problem), proof, Budget()), Invalid)
+    assert isinstance(solve(problem), Realizable)
+
+
+def test_it_takes_no_division_by_zero_for_the_value_that_it_needs():
+    problem = loads(
+        """(synth-fun f ((x Int)) Int ((E Int)) ((E Int (x (div x (Constant Int)) (+ E E)))))
+        (constraint (= (f 1) 3)) (constraint (= (f 5) 15))"""
+    ).problem
+    first = next(Bounded().search(examples_of(problem), Budget()))
+    assert check_program(problem, first, Budget()) == Valid()
+
+
+def test_it_finds_a_division_whose_value_is_not_used():
+    problem = loads(
+        """(synth-fun f ((x Int)) Int ((E Int) (D Int)) ((E Int ((ite (= x 0) 7 D))) (D Int (1 (div 12 x)))))
+        (constraint (= (f 0) 7)) (constraint (= (f 4) 3))"""
+    ).problem
+    assert isinstance(solve(problem), Realizable)
+
+
+def test_a_quantified_part_without_calls_gives_examples():
+    problem = loads(
+        """(synth-fun f ((x Int)) Bool ((B Bool)) ((B Bool ((= (mod x 7) (Constant Int)) (< x (Constant Int))))))
+        (declare-var x Int) (constraint (= (f x) (exists ((k Int)) (= x (+ 5 (* 7 k))))))"""
+    ).problem
     assert isinstance(solve(problem), Realizable)

@@ -5,20 +5,29 @@
 The instantiate pass must drop such a constraint if a run may not end, or may have several results. Most programs that
 a user wants do neither, so searching under this guess finds them. It proves nothing: a candidate is still checked
 against the real constraints, and a refutation is ignored.
+
+That pass has no solver, so it also drops a quantified part without calls, like `(exists ((k Int)) (= 3 (* 2 k)))`.
+Here a solver decides it.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from semgus2chc.ir.build import all_of, any_of, equals, exists, forall, negate, substitute
-from semgus2chc.ir.expr import App, Call, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.expr import App, Call, Expr, Fresh, Lit, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.passes.weaken import result_variables
+from semgus_runtime.budget import Budget
+from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+
+_SECONDS_TO_DECIDE = 0.5
 
 
 def guessed_examples(problem: Problem, instances: Sequence[Instance]) -> Problem:
@@ -29,13 +38,25 @@ def guessed_examples(problem: Problem, instances: Sequence[Instance]) -> Problem
     )
 
 
+def _decided(formula: Expr, problem: Problem) -> Expr:
+    truths: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        if isinstance(node, Quantified) and not calls_in(node) and not free_variables(node):
+            with suppress(SolverError):
+                smt = Smt(problem.datatypes, Budget().at_most(_SECONDS_TO_DECIDE))
+                smt.add(node)
+                if (answer := smt.check()) is not Answer.UNKNOWN:
+                    truths[node] = Lit(answer is Answer.SAT, BOOL)
+    return substitute(formula, truths) if truths else formula
+
+
 def _guessed(problem: Problem, instance: Instance) -> Expr:
     constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
     body = constraint.args[0] if variables else constraint
     results = result_variables(problem, body)
     values = {own: v for own, v in zip(variables, instance.values, strict=True) if own not in results and v is not own}
     unset = [own for own in variables if own not in values]
-    body = substitute(body, values)
+    body = _decided(substitute(body, values), problem)
     try:
         body = negation_normal(body)
     except TooManyCases:

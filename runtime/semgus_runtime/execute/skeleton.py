@@ -17,10 +17,12 @@ from dataclasses import dataclass
 from itertools import count
 
 from semgus2chc.ir.build import all_of, any_of, equals, implies, substitute, substitute_all
-from semgus2chc.ir.expr import SELF, TRUE, Call, Expr, Quantified, Var, calls_in, free_variables
+from semgus2chc.ir.expr import SELF, TRUE, Call, Expr, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.grammar import Grammar
+from semgus2chc.ir.literals import literal, some_literal
+from semgus2chc.ir.partial import specified_if
 from semgus2chc.ir.problem import Problem, Production, Program, Rule, Term
-from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes, Sort
 from semgus_runtime.budget import Budget
 
 BEYOND = Var("beyond|", BOOL)
@@ -28,6 +30,7 @@ BEYOND = Var("beyond|", BOOL)
 _MOST_OPTIONS = 20_000
 _MOST_RULES_RUN = 150_000
 _DEEPEST = 150
+_USELESS_NUMBER = -7_919_113
 
 
 class TooLarge(Exception):
@@ -201,7 +204,7 @@ class Skeleton:
             binding = {
                 v: child for v, child in zip(rule.children, option.children, strict=True) if isinstance(child, Expr)
             }
-            goals = list(rule.facts)
+            goals = [*rule.facts, *_without_wishes(rule, self._problem.datatypes)]
             for key, call in _keyed_calls(hole, option, rule):
                 goals.append(calls[key].flag)
                 for arg, passed in zip(call.args, calls[key].args, strict=True):
@@ -213,6 +216,15 @@ class Skeleton:
             bodies[option].append(substitute(all_of(goals), binding))
         body = all_of(implies(option.chosen, any_of(ways)) for option, ways in bodies.items())
         return _Template(tuple(own), tuple(calls.values()), body, 1 + len(rules))
+
+
+def _without_wishes(rule: Rule, datatypes: Datatypes) -> Iterator[Expr]:
+    """A solver would give a division by zero the value that it needs. A solution holds for any value, so fix one."""
+    for node in postorder((*rule.facts, *rule.calls)):
+        if (specified := specified_if(node)) is not TRUE:
+            numeric = node.sort in (INT, REAL)
+            if value := literal(_USELESS_NUMBER, node.sort, {}) if numeric else some_literal(node.sort, datatypes):
+                yield any_of((specified, BEYOND, equals(node, value)))
 
 
 def _keyed_calls(hole: _Hole, option: _Option, rule: Rule) -> Iterator[tuple[tuple[_Hole, str, int], Call]]:

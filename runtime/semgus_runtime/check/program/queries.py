@@ -12,16 +12,15 @@ from dataclasses import dataclass
 
 from semgus2chc.ir.build import all_of, equals, negate, substitute
 from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Var, free_variables, postorder
+from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit, Var, free_variables
 from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import NewVariable, opened
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
-_DIVISIONS = ("div", "mod", "/")
-_PARTIAL = (*_DIVISIONS, "field", "seq.nth")
 _ATTEMPTS = 3
 
 UNSPECIFIED = "the answer may depend on a value that is unspecified, such as that of a division by zero"
@@ -35,17 +34,6 @@ class Impossible:
 
 Found = dict[Var, Expr] | Impossible | str
 """Values that make a formula true; or that none do; or why we cannot tell."""
-
-
-def unspecified_parts(*formulas: Expr) -> list[App]:
-    """The applications that may have no specified value."""
-    return [
-        node
-        for node in postorder(formulas)
-        if isinstance(node, App)
-        and node.op in _PARTIAL
-        and not (node.op in _DIVISIONS and isinstance(node.args[1], Lit) and node.args[1].value)
-    ]
 
 
 @dataclass(frozen=True)
@@ -82,7 +70,7 @@ class Queries:
         return smt
 
     def _search(self, formula: Expr, body: Expr, wanted: Sequence[Var], hidden: list[Var], budget: Budget) -> Found:
-        smt, partial = self._solver(body, budget), unspecified_parts(body)
+        smt, partial = self._solver(body, budget), conditions_of_values(body)
         unknowns = [own for own in (*wanted, *(hidden if partial else ())) if some_literal(own.sort, self.datatypes)]
         for attempt in range(_ATTEMPTS):
             answer = smt.check()
@@ -96,7 +84,7 @@ class Queries:
                 return shown
             smt.add(negate(all_of(equals(variable, value) for variable, value in values.items())))
             if attempt == 0:
-                smt.add(*_divisors_are_not_zero(partial, set(unknowns)))
+                smt.add(*[own for own in partial if set(unknowns).issuperset(free_variables(own))])
         return UNSPECIFIED
 
     def _certain(self, closed: Expr, budget: Budget) -> bool:
@@ -104,12 +92,3 @@ class Queries:
             if closed.pure:
                 return bool(evaluate(closed))
         return self.impossible(negate(closed), budget)
-
-
-def _divisors_are_not_zero(partial: list[App], free: set[Var]) -> list[Expr]:
-    divisors = [app.args[1] for app in partial if app.op in _DIVISIONS and not isinstance(app.args[1], Lit)]
-    return [
-        negate(equals(divisor, zero))
-        for divisor in divisors
-        if free.issuperset(free_variables(divisor)) and (zero := some_literal(divisor.sort, {}))
-    ]

@@ -13,6 +13,8 @@ from semgus_runtime.outcomes import Proof, Stopped, Why
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _DEEPEST = 64
+_MOST_PASSED_OVER = 30
+"""With free constants, one depth has no end of programs that fit the examples and fail the check for one reason."""
 
 
 class _Query:
@@ -61,7 +63,9 @@ class Bounded:
         while True:
             self._last = (budget, query)
             query.tell(examples, budget)
-            while (answer := query.smt.check(negate(BEYOND))) is Answer.SAT:
+            for _ in range(_MOST_PASSED_OVER):
+                if (answer := query.smt.check(negate(BEYOND))) is not Answer.SAT:
+                    break
                 program, same = query.skeleton.read(query.smt.values)
                 yield program
                 # Under the assumption only: a program that was passed over must still stand in the way of a proof.
