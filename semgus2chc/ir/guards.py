@@ -47,9 +47,16 @@ def _guard(plan: Plan) -> Expr:
             less, swapped, negated = _AS_LESS[node.op]
             strict = make(less, args[::-1] if swapped else args, BOOL)
             done[node] = negate(strict) if negated else strict
+        elif isinstance(node, App) and node.op == "=" and (bare := next(filter(_is_bare_variant, args), None)):
+            assert isinstance(bare, App)
+            done[node] = App("is", (args[args[0] is bare],), BOOL, bare.indices)
         else:
             done[node] = rebuild(node, args)
     return done[root]
+
+
+def _is_bare_variant(node: Expr) -> bool:
+    return isinstance(node, App) and node.op == "construct" and not node.args
 
 
 def _unsatisfiable(formula: Expr) -> bool:
@@ -61,15 +68,18 @@ def _unsatisfiable(formula: Expr) -> bool:
         case = atom = cases.pop()
         while isinstance(atom, App) and atom.op in _CONNECTIVES and atom.args[0].sort == BOOL:
             atom = atom.args[0]
-        cases += [substitute(case, {atom: FALSE}), substitute(case, _consequences(atom))]
+        cases += [substitute(case, {atom: FALSE}), substitute(case, _consequences(atom, case))]
     return False
 
 
-def _consequences(atom: Expr) -> dict[Expr, Expr]:
+def _consequences(atom: Expr, case: Expr) -> dict[Expr, Expr]:
     known: dict[Expr, Expr] = {atom: TRUE}
     match atom:
         case App("=", (left, Lit() as right)):
             known[left] = right
+        case App("is", args):
+            tests = (own for own in postorder((case,)) if isinstance(own, App) and own.op == "is")
+            known |= {other: FALSE for other in tests if other.args == args and other is not atom}
         case App(op, (left, right)) if op in _STRICT:
             contrary = (make(op, (right, left), BOOL), equals(left, right), equals(right, left))
             known |= {other: FALSE for other in contrary if not isinstance(other, Lit) and other is not atom}

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 
 from semgus2chc.ir.build import conjuncts
-from semgus2chc.ir.expr import SELF, Call, Expr, Quantified, Var
+from semgus2chc.ir.expr import SELF, App, Call, Expr, Quantified, Var, postorder
 from semgus2chc.ir.guards import exclusive, exhaustive
-from semgus2chc.ir.plans import Mode, Ordering, Plan, SharedRuns
+from semgus2chc.ir.plans import Mode, Ordering, Plan, SharedRuns, patterns_in
 from semgus2chc.ir.problem import Constructor, Problem, Relation, Rule
 
 
@@ -141,11 +141,18 @@ class Modes:
         return [param for param in params if param in needed]
 
     def _undefined(self, rule: Rule, params: list[Var]) -> list[Var]:
-        """One that nothing computes: by preference, one that is not alone on its side of an equality."""
+        """One that nothing computes: by preference one that is taken apart, or else is no side of an equality."""
         ordering = Ordering.of_rule(rule, self._relations, self._modes, {})
         undefined = [param for param in params if param not in ordering.values]
         sides = {side for goal in ordering.stuck if getattr(goal, "op", None) == "=" for side in goal.args}
-        return sorted(undefined, key=lambda param: param in sides)[:1]
+        taken_apart = {
+            whole
+            for goal in ordering.stuck
+            for whole, pattern in patterns_in(goal)
+            if not set(params).issuperset(ordering.needs(pattern))
+            and all(node.op == "construct" for node in postorder((pattern,)) if isinstance(node, App))
+        }
+        return sorted(undefined, key=lambda param: (param not in taken_apart, param in sides))[:1]
 
 
 def _unmentioned(rule: Rule, params: list[Var]) -> list[Var]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from semgus2chc.ir.build import conjuncts, equals, rebuild
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Call, Expr, Var, free_variables, postorder
 from semgus2chc.ir.problem import Relation, Rule
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.sorts import BOOL, Sort
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Ordering:
         if isinstance(goal, Call):
             if not self._missing[number]:
                 heapq.heappush(self._ready, (2 if goal.subject == SELF else 1, number))
-        elif goal is not None and len(self._missing[number]) <= 1:
+        elif goal is not None and (len(self._missing[number]) <= 1 or patterns_in(goal)):
             heapq.heappush(self._ready, (0, number))
 
     def _define(self, variable: Var, value: Expr) -> None:
@@ -145,10 +145,22 @@ class Ordering:
             if (condition := self._known(goal)) is not TRUE:
                 self._steps.append(condition)
         elif goal is not None:
-            (variable,) = missing
-            if (value := definition(goal, variable)) is not None:
+            variable = next(iter(missing))
+            if len(missing) == 1 and (value := definition(goal, variable)) is not None:
                 self._goals[number] = None
                 self._define(variable, self._known(value))
+            else:
+                self._take_apart(number, goal)
+
+    def _take_apart(self, number: int, goal: Expr) -> None:
+        """With `s` known, `(= s (cons h r))` is a test of its variant, and then an equality for each field."""
+        for whole, pattern in patterns_in(goal):
+            if not self.needs(whole):
+                self._goals[number] = None
+                self._steps.append(self._known(App("is", (whole,), BOOL, pattern.indices)))
+                for at, part in enumerate(pattern.args):
+                    self._add(equals(part, App("field", (whole,), part.sort, (*pattern.indices, at))))
+                return
 
     def _run(self, call: Call) -> None:
         mode, params = self._modes[call.relation], self._relations[call.relation].params
@@ -165,6 +177,12 @@ class Ordering:
                 self._define(argument, result)
             else:
                 self._add(equals(argument, result))
+
+
+def patterns_in(fact: Expr) -> list[tuple[Expr, App]]:
+    """Each side of an equality that builds a datatype value from parts, after the other side."""
+    sides = (fact.args, fact.args[::-1]) if isinstance(fact, App) and fact.op == "=" else ()
+    return [(whole, own) for whole, own in sides if isinstance(own, App) and own.op == "construct" and own.args]
 
 
 def definition(fact: Expr, variable: Var) -> Expr | None:

@@ -4,6 +4,7 @@ from itertools import count
 
 import pytest
 
+from semgus2chc.frontend.load import loads
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import check_proof
@@ -42,3 +43,14 @@ def test_one_program_does_not_refute_a_true_constraint_or_one_with_a_call(constr
     problem = sygus({"x": "Int"}, {"E": ("Int", "x (+ E E)")}, [constraint])
     instance = Instance(0, universals(problem, 0))
     assert isinstance(check_proof(problem, (instance,), Proof("programs", {}), Budget()), Invalid)
+
+
+def test_it_runs_loops_over_sorts_that_have_no_native_code():
+    problem = loads(
+        """(short-form 1) (use imperative strings)
+        (synth-fun pad ((s String) (n Int)) Stmt
+          ((S Stmt ((:= s T) (while (< (str.len s) n) S))) (T String (s "0" (str.++ T T)))))
+        (example (pad "7" 3) ("007" _)) (example (pad "12" 6) ("000012" _))"""
+    ).problem
+    (entry,) = fallback.entries(problem)
+    assert isinstance(entry.engine.solve(Task(problem, Budget().at_most(120))), Realizable)

@@ -3,8 +3,11 @@
 import pytest
 
 from semgus2chc.frontend.load import loads
+from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Mode
+from semgus2chc.ir.values import DataValue
+from semgus_runtime.execute.interpreter import Interpreter
 
 SUM = "(($op a b) (exists ((u Int) (v Int)) (and (Sem a x u) (Sem b x v) (= r (+ u v)))))"
 
@@ -25,3 +28,41 @@ def test_a_function_is_found_whatever_the_hints(hints):
 def test_an_output_that_a_rule_only_constrains_stays_an_output():
     found = modes("($1 (> r 1)) (($op a b) (Sem a x r))", ":input (x) :output (r)")
     assert (found["Sem"], found.ordered) == (Mode((0,), (1,)), set())
+
+
+def stack_machine(rules):
+    return loads(
+        f"""(declare-datatype L ((nil) (cons (hd Int) (tl L)))) (declare-term-types ((E 0)) ((($op))))
+        (define-funs-rec ((Sem ((t E) (s L) (o L)) Bool)) ((match t (($op {rules})))))
+        (synth-fun f () E)"""
+    ).problem
+
+
+ADD = "(exists ((a Int) (b Int) (r L)) (and (= (cons a (cons b r)) s) (= o (cons (+ a b) r))))"
+DROP_TWIN = "(exists ((a Int)) (= s (cons a (cons a o))))"
+
+
+def stack(*numbers):
+    return DataValue("cons", (numbers[0], stack(*numbers[1:]))) if numbers else DataValue("nil", ())
+
+
+@pytest.mark.parametrize(
+    ("rule", "before", "after"),
+    [
+        (ADD, (1, 2, 9), [(3, 9)]),
+        (ADD, (1,), []),
+        (ADD, (), []),
+        (DROP_TWIN, (4, 4, 9), [(9,)]),
+        (DROP_TWIN, (4, 5, 9), []),
+    ],
+)
+def test_a_constructor_in_an_equality_takes_a_value_apart(rule, before, after):
+    problem = stack_machine(rule)
+    assert (modes_of(problem)["Sem"], modes_of(problem).deterministic) == (Mode((0,), (1,)), {"Sem"})
+    results = Interpreter(problem).run("Sem", smallest_terms(problem)["E"], [stack(*before)])
+    assert (results.outputs, results.complete) == (tuple((stack(*own),) for own in after), True)
+
+
+@pytest.mark.parametrize(("other", "exclusive"), [("(and (= s nil) (= o s))", True), (DROP_TWIN, False)])
+def test_rules_for_different_variants_exclude_each_other(other, exclusive):
+    assert bool(modes_of(stack_machine(f"{ADD} {other}")).deterministic) == exclusive

@@ -17,8 +17,10 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.engines.enumerate.loops.control import Control
 from semgus_runtime.engines.protocol import Entry, Task
 from semgus_runtime.execute.examples import is_executable
+from semgus_runtime.execute.native.sorts import fits_runner
 from semgus_runtime.execute.programs import Programs, holes_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 
@@ -26,7 +28,10 @@ _SECONDS_PER_PROGRAM = 1.5
 
 
 def entries(problem: Problem) -> list[Entry]:
-    """Where the semantics or the specification is more than examples of a function."""
+    """For statements that cannot run natively, and for what is more than examples of a function."""
+    native = all(fits_runner(param.sort) for own in problem.relations.values() for param in own.params)
+    if not native and Control(problem).threading:
+        return [Entry(Fallback(), 2)]
     if len(problem.targets) > 1 or not is_executable(problem):
         return [Entry(Fallback(), 0.5)]
     return [Entry(Fallback(), 0.3)] if _may_lose_constraints(problem) else []

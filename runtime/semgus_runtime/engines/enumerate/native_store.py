@@ -13,9 +13,10 @@ from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.engines.enumerate.goals import Pin
 from semgus_runtime.engines.enumerate.stores import Flags, Indices
 from semgus_runtime.execute.native import hashing, kernels
-from semgus_runtime.execute.native.expressions import fits_word, has_native_code
+from semgus_runtime.execute.native.expressions import has_native_code
 from semgus_runtime.execute.native.lanes import LEAST_INT, bits_of
 from semgus_runtime.execute.native.rows import Chunk, Rows, Selection
+from semgus_runtime.execute.native.sorts import fits_word
 from semgus_runtime.execute.space.behaviours import Behaviour, fixed_behaviour, fixed_parts
 from semgus_runtime.execute.space.cells import Space, Way
 from semgus_runtime.execute.space.examples import Layout

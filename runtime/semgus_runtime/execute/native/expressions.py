@@ -13,16 +13,11 @@ from functools import reduce
 from llvmlite import ir
 
 from semgus2chc.ir.expr import App, Expr, Lit, postorder
-from semgus2chc.ir.sorts import Sort
 from semgus_runtime.execute.native.lanes import LEAST_INT, Lanes, bits_of
 from semgus_runtime.execute.native.operators import DIVISIONS, LOWERINGS, Lowering
+from semgus_runtime.execute.native.sorts import WIDEST_STORED, fits_word
 
-_WIDEST_STORED = 64
 _WIDEST_COMPUTED = 128
-
-
-def fits_word(sort: Sort, widest: int = _WIDEST_STORED) -> bool:
-    return sort.kind in ("Bool", "Int", "BitVec") and sort.width <= widest
 
 
 def _on_arrays(node: Expr) -> bool:
@@ -37,7 +32,7 @@ def has_native_code(roots: Iterable[Expr], given: Container[Expr] = (), *, array
             return all(map(fits_word, node.sort.args or (node.sort,)))
         if not isinstance(node, App):
             return node.pure and fits_word(node.sort, _WIDEST_COMPUTED)
-        widest = _WIDEST_STORED if node.op in DIVISIONS else _WIDEST_COMPUTED
+        widest = WIDEST_STORED if node.op in DIVISIONS else _WIDEST_COMPUTED
         return node.op in LOWERINGS and all(fits_word(own.sort, widest) for own in (node, *node.args))
 
     return all(map(supported, postorder(roots, given)))

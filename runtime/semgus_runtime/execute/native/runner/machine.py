@@ -13,14 +13,14 @@ from llvmlite import ir
 
 from semgus2chc.ir.expr import SELF, Expr
 from semgus2chc.ir.plans import Plan, Run
-from semgus2chc.ir.sorts import Sort
-from semgus_runtime.execute.native.expressions import Emitter, fits_word, has_native_code
+from semgus_runtime.execute.native.expressions import Emitter, has_native_code
 from semgus_runtime.execute.native.jit import WORD
 from semgus_runtime.execute.native.runner.arrays import Arrays, type_of
 from semgus_runtime.execute.native.runner.leaves import Leaves
 from semgus_runtime.execute.native.runner.loop import Loop
 from semgus_runtime.execute.native.runner.routines import Cell, Routines, Words, address, words
 from semgus_runtime.execute.native.runner.trees import Trees, Unsupported, shared_start, tail_call
+from semgus_runtime.execute.native.sorts import fits_runner
 
 DONE, NO_RESULT, OPEN, UNKNOWN = range(4)
 NO_LIMIT = -1
@@ -87,16 +87,12 @@ class Machine:
     def function(self, relation: str) -> ir.Function:
         if relation not in self._functions:
             inputs, outputs = self.trees.modes.inputs(relation), self.trees.modes.outputs(relation)
-            if not all(fits_word(part) for own in (*inputs, *outputs) for part in _parts(own)):
+            if not all(fits_runner(own.sort) for own in (*inputs, *outputs)):
                 raise Unsupported("a sort has no native code")
             result = ir.LiteralStructType([WORD, *(type_of(own.sort) for own in outputs)])
             self._functions[relation] = self.define(result, [WORD, *(type_of(own.sort) for own in inputs)])
             self._unwritten.append(relation)
         return self._functions[relation]
-
-
-def _parts(variable: Expr) -> Sequence[Sort]:
-    return variable.sort.args if variable.sort.kind == "Array" else (variable.sort,)
 
 
 class _Writer:
