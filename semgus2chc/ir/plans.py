@@ -5,11 +5,14 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial, reduce
 
-from semgus2chc.ir.build import conjuncts, equals, rebuild
+from semgus2chc.ir.build import apply, conjuncts, equals, rebuild
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Call, Expr, Var, free_variables, postorder
 from semgus2chc.ir.problem import Relation, Rule
 from semgus2chc.ir.sorts import BOOL, Sort
+
+_UNDONE_BY = {"+": "-", "-": "+", "bvadd": "bvsub", "bvsub": "bvadd", "bvxor": "bvxor"}
 
 
 @dataclass(frozen=True)
@@ -146,7 +149,7 @@ class Ordering:
                 self._steps.append(condition)
         elif goal is not None:
             variable = next(iter(missing))
-            if len(missing) == 1 and (value := definition(goal, variable)) is not None:
+            if len(missing) == 1 and (value := definition(_isolated(goal, variable), variable)) is not None:
                 self._goals[number] = None
                 self._define(variable, self._known(value))
             else:
@@ -177,6 +180,24 @@ class Ordering:
                 self._define(argument, result)
             else:
                 self._add(equals(argument, result))
+
+
+def _isolated(fact: Expr, variable: Var) -> Expr:
+    """The same fact, with sums and differences around the one occurrence of `variable` moved to the other side."""
+    if not (isinstance(fact, App) and fact.op == "=") or variable in fact.args:
+        return fact
+    around: set[Expr] = {variable}
+    for node in postorder(fact.args):
+        around.update([node] if not around.isdisjoint(node.args) else ())
+    other, inner = sorted(fact.args, key=around.__contains__)
+    while isinstance(inner, App) and inner.op in _UNDONE_BY and sum(map(around.__contains__, inner.args)) == 1:
+        *rest, below = sorted(inner.args, key=around.__contains__)
+        if inner.op in ("-", "bvsub") and (not rest or below is inner.args[1]):
+            other = apply(inner.op, *rest, other)
+        else:
+            other = reduce(partial(apply, _UNDONE_BY[inner.op]), rest, other)
+        inner = below
+    return equals(inner, other)
 
 
 def patterns_in(fact: Expr) -> list[tuple[Expr, App]]:

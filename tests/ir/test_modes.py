@@ -3,8 +3,9 @@
 import pytest
 
 from semgus2chc.frontend.load import loads
+from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.grammar import smallest_terms
-from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.plans import Mode
 from semgus2chc.ir.values import DataValue
 from semgus_runtime.execute.interpreter import Interpreter
@@ -66,3 +67,27 @@ def test_a_constructor_in_an_equality_takes_a_value_apart(rule, before, after):
 @pytest.mark.parametrize(("other", "exclusive"), [("(and (= s nil) (= o s))", True), (DROP_TWIN, False)])
 def test_rules_for_different_variants_exclude_each_other(other, exclusive):
     assert bool(modes_of(stack_machine(f"{ADD} {other}")).deterministic) == exclusive
+
+
+@pytest.mark.parametrize(
+    ("sort", "fact", "result"),
+    [
+        ("Int", "(= x (+ 1 r 2))", 7),
+        ("Int", "(= (- r 1 2) x)", 13),
+        ("Int", "(= 3 (- x r 1))", 6),
+        ("Int", "(= x (- (+ r 1)))", -11),
+        ("(_ BitVec 4)", "(= #x1 (bvsub x (bvxor r #x3)))", 10),
+        ("(_ BitVec 4)", "(= (bvadd r #xf) x)", 11),
+        ("Int", "(= x (+ r r))", None),
+        ("Int", "(= (+ r x) (+ r 10))", None),
+        ("Int", "(= x (+ 1 (abs r)))", None),
+    ],
+)
+def test_a_sum_is_solved_for_an_output_that_occurs_once(sort, fact, result):
+    problem = loads(
+        f"""(declare-term-types ((E 0)) ((($op)))) (define-funs-rec ((Sem ((t E) (x {sort}) (r {sort})) Bool))
+        ((! (match t (($op {fact}))) :input (x) :output (r))))
+        (synth-fun f () E)"""
+    ).problem
+    plans = Modes(problem).plans("Sem", problem.rules[0].constructor)
+    assert (plans and Evaluator(Modes(problem).inputs("Sem"), plans[0].outputs)(10)[0]) == result
