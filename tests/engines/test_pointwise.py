@@ -9,7 +9,7 @@ from semgus_runtime.engines.pointwise import entries
 from semgus_runtime.engines.pointwise.formulas import normal
 from semgus_runtime.engines.protocol import Task
 from semgus_runtime.execute.functions import specification_of
-from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable
+from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
 from sygus_texts import sygus
 
 MAX = ("(>= (f x y) x)", "(>= (f x y) y)", "(or (= (f x y) x) (= (f x y) y))")
@@ -91,9 +91,13 @@ def test_it_keeps_to_a_size_limit():
     assert isinstance(solve(sygus("", *MAX), size_limit=5), Stopped)
 
 
-@pytest.mark.parametrize("constraint", ["(= (f x y) (f y x))", "(= (f (f x y) y) x)", "(= (f 1 2) 3)", "(> (f x x) y)"])
+@pytest.mark.parametrize("constraint", ["(= (f x y) (f y x))", "(= (f (f x y) y) x)", "(= (f 1 2) 3)"])
 def test_it_stays_out_of_other_specifications(constraint):
     assert entries(sygus("", constraint).problem) == []
+
+
+def test_a_variable_that_is_no_argument_leaves_nothing_for_a_proof_to_rest_on():
+    assert specification_of(sygus("", "(> (f x x) y)").problem) is None
 
 
 def test_the_normal_form_keeps_the_meaning():
@@ -114,3 +118,35 @@ def test_the_normal_form_keeps_the_meaning():
         for _ in range(30):
             before, after = both(*[chance.randint(-3, 3) for _ in range(3)])
             assert before == after
+
+
+def jointly(*constraints, grammar=""):
+    functions = " ".join(f"(synth-fun {name} ((x Int) (y Int)) Int {grammar})" for name in ("f", "idle", "g"))
+    variables = " ".join(f"(declare-var {name} Int)" for name in "xyz")
+    stated = " ".join(f"(constraint {own})" for own in constraints)
+    return loads(f"(set-logic LIA) {functions} {variables} {stated}").problem
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        ["(= (+ (f x y) (g x y)) (+ x y))", "(>= (f x y) (g x y))", "(or (= (f x y) x) (= (f x y) y))"],
+        ["(= (g y x) (ite (> x 100) y 7))", "(= (+ (f x y) 12) (* 3 (g x y)))"],
+        ["(=> (<= x z y) (>= (f x y) (abs z)))"],
+    ],
+    ids=["coupled", "the first follows from the second", "a variable that is no argument"],
+)
+def test_functions_are_solved_one_after_another(constraints):
+    problem = jointly(*constraints)
+    (entry,) = entries(problem)
+    assert isinstance(entry.engine.solve(Task(problem)), Realizable)
+
+
+def test_a_choice_that_a_later_grammar_cannot_follow_is_no_verdict():
+    problem = jointly("(= (f x y) (+ (g x y) 1))", grammar="((E Int)) ((E Int (0 1)))")
+    (entry,) = entries(problem)
+    assert entry.engine.solve(Task(problem)).why is Why.GAVE_UP
+
+
+def test_functions_at_two_points_are_left_to_other_engines():
+    assert entries(jointly("(= (f x y) (g y x))")) == []

@@ -6,8 +6,9 @@ Both speak of the function's arguments by their positions, whatever a relation c
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from semgus2chc.ir.build import all_of, conjuncts, equals, implies, ite, substitute
+from semgus2chc.ir.build import all_of, conjuncts, equals, exists, forall, implies, ite, substitute
 from semgus2chc.ir.expr import SELF, Expr, Quantified, Var, calls_in, free_variables
 from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.plans import value_child
@@ -74,17 +75,35 @@ class Specification:
         return all(own.sort == INT for own in (*self.arguments, self.result))
 
 
+class JointSpecification(NamedTuple):
+    """The same for several functions: `relations` and `results` go by target. The formula may have quantifiers."""
+
+    arguments: tuple[Var, ...]
+    relations: dict[int, str]
+    results: dict[int, Var]
+    formula: Expr
+
+
+def joint_specification_of(problem: Problem) -> JointSpecification | None:
+    """There is one if each constraint applies deterministic functions of the same sorts to one tuple."""
+    modes, uses = modes_of(problem), {(call.subject, call.relation) for call in calls_in(*problem.constraints)}
+    relations = dict(sorted(uses))
+    tuples = {arguments_of(modes, name) for name in relations.values()}
+    functions = all(name in modes.deterministic and len(modes[name].outputs) == 1 for name in relations.values())
+    if not (functions and len(relations) == len(uses) and len(tuples) == 1):
+        return None
+    results = {at: Var(f"result|{at}", modes.outputs(name)[0].sort) for at, name in relations.items()}
+    arguments = tuples.pop()
+    parts = [_at_a_point(own, modes, arguments, results) for own in problem.constraints if calls_in(own)]
+    return JointSpecification(arguments, relations, results, all_of(filter(None, parts))) if all(parts) else None
+
+
 def specification_of(problem: Problem) -> Specification | None:
     """There is one if each constraint applies one deterministic function to one tuple, and has no other variable."""
-    relations = {call.relation for call in calls_in(*problem.constraints)}
-    if len(problem.targets) != 1 or len(relations) != 1:
+    joint = joint_specification_of(problem) if len(problem.targets) == 1 else None
+    if joint is None or not joint.formula.pure:
         return None
-    (relation,), modes = relations, modes_of(problem)
-    if relation not in modes.deterministic or len(modes[relation].outputs) != 1:
-        return None
-    arguments, result = arguments_of(modes, relation), Var("result|", modes.outputs(relation)[0].sort)
-    parts = [_at_a_point(own, modes, arguments, result) for own in problem.constraints if calls_in(own)]
-    return Specification(relation, arguments, result, all_of(filter(None, parts))) if all(parts) else None
+    return Specification(joint.relations[0], joint.arguments, joint.results[0], joint.formula)
 
 
 def _strip(formula: Expr, *, universal: bool) -> tuple[tuple[Var, ...], Expr]:
@@ -93,13 +112,12 @@ def _strip(formula: Expr, *, universal: bool) -> tuple[tuple[Var, ...], Expr]:
     return (), formula
 
 
-def _at_a_point(constraint: Expr, modes: Modes, arguments: tuple[Var, ...], result: Var) -> Expr | None:
+def _at_a_point(constraint: Expr, modes: Modes, arguments: tuple[Var, ...], results: dict[int, Var]) -> Expr | None:
     universals, body = _strip(constraint, universal=True)
     existentials, body = _strip(body, universal=False)
     calls, stated = calls_in(body), conjuncts(body)
-    relation, mode = calls[0].relation, modes[calls[0].relation]
-    tuples = {tuple(call.args[at] for at in mode.inputs) for call in calls}
-    if len(tuples) > 1 or (relation not in modes.total and not set(stated).issuperset(calls)):
+    tuples = {tuple(call.args[at] for at in modes[call.relation].inputs) for call in calls}
+    if len(tuples) > 1 or not all(call.relation in modes.total or call in stated for call in calls):
         return None
     renamed: dict[Expr, Expr] = {}
     premises = []
@@ -110,11 +128,14 @@ def _at_a_point(constraint: Expr, modes: Modes, arguments: tuple[Var, ...], resu
             renamed[given] = argument
         else:
             premises.append(equals(argument, given))
-    outputs: dict[Expr, Expr] = {call: call.args[mode.outputs[0]] for call in calls}
-    for call, output in outputs.items():
+    meanings: dict[Expr, Expr] = {}
+    for call in calls:
+        output, result = call.args[modes[call.relation].outputs[0]], results[call.subject]
+        meanings[call] = equals(output, result)
         # A stated call pins an existential output to the result. Choosing it for a universal one only weakens.
         if output in universals or (output in existentials and call in stated):
             renamed.setdefault(output, result)
-    body = substitute(body, {call: equals(output, result) for call, output in outputs.items()})
-    formula = substitute(implies(all_of(premises), body), renamed)
-    return formula if formula.pure and {*arguments, result}.issuperset(free_variables(formula)) else None
+    formula = substitute(implies(all_of(premises), substitute(body, meanings)), renamed)
+    left = set(free_variables(formula))
+    formula = exists([own for own in existentials if own in left], formula)
+    return forall([own for own in universals if own in left], formula)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.frontend.reader import items, read, show
 from semgus2chc.frontend.source import Source
-from semgus2chc.ir.build import substitute_all
+from semgus2chc.ir.build import all_of, any_of, substitute_all
 from semgus2chc.ir.expr import Expr, Var, free_variables
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Datatypes, Sort
@@ -16,6 +17,9 @@ from semgus_runtime.solvers.session import Answer, Session, SolverError
 from semgus_runtime.solvers.values import ValueReader
 
 __all__ = ["Answer", "Smt", "SolverError"]
+
+_ELIMINATE = "(apply (try-for (then qe-light qe simplify) 10000))"
+"""It gives up after 10 s: over wide bit-vectors it would try each value. `qe2` would drop free variables too."""
 
 
 class Smt:
@@ -72,6 +76,22 @@ class Smt:
         """After `UNSAT`, assumptions that are enough for it."""
         (listed,) = read(Source("<z3>", self.session.say("(get-unsat-core)")))
         return [self._assumed[show(node)] for node in items(listed, "a core")]
+
+    def without_quantifiers(self, formula: Expr) -> Expr:
+        """An equivalent formula, for a solver that has been told nothing."""
+        if formula.pure:
+            return formula
+        self.add(formula)
+        names = {self._symbols.variable(own): own for own in free_variables(formula)}
+        (answer,) = read(Source("<z3>", self.session.say(_ELIMINATE)))
+        goals = [
+            takewhile(lambda own: show(own) != ":precision", items(goal, "a goal")[1:])
+            for goal in items(answer, "goals")[1:]
+        ]
+        result = any_of(all_of(self._reader.formula(node, names) for node in goal) for goal in goals)
+        if not result.pure:
+            raise SolverError("a quantifier could not be eliminated")
+        return result
 
     def _texts(self, exprs: Sequence[Expr]) -> list[str]:
         commands, sorts = self._symbols.sort_declarations(sorts_in(exprs), self._sorts)

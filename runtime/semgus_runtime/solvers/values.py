@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.reader import Node, brief, head, items, symbol
 from semgus2chc.frontend.scope import Maker, Scope
@@ -40,12 +40,16 @@ class ValueReader:
 
     def body(self, definition: Node, arguments: Sequence[Var]) -> Expr:
         """That of a predicate's `define-fun`, over `arguments`. Raises `SolverError`."""
+        _, _, binders, _, body = items(definition, "a definition", 5, 5)
+        names = [symbol(items(pair, "a parameter", 2, 2)[0], "a name") for pair in items(binders, "parameters")]
+        return self.formula(body, dict(zip(names, arguments, strict=True)))
+
+    def formula(self, node: Node, variables: Mapping[str, Var]) -> Expr:
+        """Raises `SolverError`."""
         try:
-            _, _, binders, _, body = items(definition, "a definition", 5, 5)
-            names = [name for name, _ in self._scope.binders(binders)]
-            return elaborate(self._scope, body, dict(zip(names, arguments, strict=True)), BOOL)
+            return elaborate(self._scope, node, variables, BOOL)
         except InputError:
-            raise SolverError(f"cannot read the definition {brief(definition)}") from None
+            raise SolverError(f"cannot read the formula {brief(node)}") from None
 
     def _array(self, node: Node, sort: Sort) -> Expr:
         """Z3 writes some finite arrays as a chain of `ite`s, and a set as a disjunction."""

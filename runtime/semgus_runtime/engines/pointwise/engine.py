@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
@@ -50,7 +51,7 @@ class Pointwise:
         proof = pieces and refutation(specification, choices, pieces, budget)
         if proof and holds(verdict := Unrealizable((), proof)):
             return verdict
-        for term in _terms(problem, specification, choices, budget):
+        for _, term in solutions(problem, problem.targets[0].start, specification, choices, budget):
             if term.size <= (_LARGEST if task.size_limit is None else task.size_limit):
                 match check_program(problem, (term,), budget):
                     case Valid():
@@ -63,9 +64,12 @@ class Pointwise:
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "found no solution that fits the grammar")
 
 
-def _terms(problem: Problem, specification: Specification, choices: Choices, budget: Budget) -> Iterator[Term]:
+def solutions(
+    problem: Problem, start: str, specification: Specification, choices: Choices, budget: Budget
+) -> Iterator[tuple[Expr, Term]]:
+    """Terms of `start`, each after the value that it gives."""
     found = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
     rebuilder = Rebuilder(problem, specification.arguments, budget)
     for goal in dict.fromkeys(layouts(found)) if found else ():
-        if (term := rebuilder.term(problem.targets[0].start, specification.relation, goal)) is not None:
-            yield term
+        if (term := rebuilder.term(start, specification.relation, goal)) is not None:
+            yield goal, term
