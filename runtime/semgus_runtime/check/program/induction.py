@@ -37,15 +37,21 @@ def doubt_of_falsity(
     def safe(system: HornSystem, share: float = 0.3) -> bool:
         return _has_model(system, budget.at_most(budget.seconds_left * share))
 
+    logical = bool(free_variables(formula))  # Else it is about single runs, which a summary says little of.
     try:
         roots = [Part(call.relation, program[call.subject]) for call in calls_in(formula)]
         query = _Query(Clauses(problem, roots, unfolder, budget), program)
         failures = list(query.failures(formula))
         system = query.clauses.system(failures)
-        # Spacer seldom finds a polynomial invariant. A closed formula is about one run, and needs none.
-        polynomial = free_variables(formula) and is_nonlinear(own for each in system.clauses for own in each.facts)
-        summarised = polynomial and summaries_exclude(query.clauses, failures, budget.at_most(budget.seconds_left / 2))
-        if not (summarised or safe(system, 0.7 if query.starts else 1)):
+
+        def by_spacer() -> bool:
+            return safe(system, 0.7 if query.starts or logical else 1)
+
+        def by_summaries() -> bool:
+            return logical and summaries_exclude(query.clauses, failures, budget.at_most(budget.seconds_left / 2))
+
+        polynomial = is_nonlinear(fact for each in system.clauses for fact in each.facts)
+        if not any(way() for way in ((by_summaries, by_spacer) if polynomial else (by_spacer, by_summaries))):
             return "no invariant was found for its loops"
         return doubt_of_results(query.clauses, query.starts, safe)
     except (TooLarge, TooManyCases):
