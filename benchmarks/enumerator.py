@@ -24,10 +24,10 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
-from semgus_runtime.engines.enumerate.enumeration import Enumeration
-from semgus_runtime.execute.examples import Table, table_of
-from semgus_runtime.execute.interpreter import Interpreter
-from semgus_runtime.execute.programs import Programs
+from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.spec.examples import Table, table_of
+from semgus_runtime.strategies.deduction.enumeration import Enumeration
 
 WORD = "(_ BitVec 32)"
 OPERATORS = "(bvnot E) (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvsub E E) (bvmul E E) (bvlshr E E)"

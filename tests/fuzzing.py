@@ -26,11 +26,11 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.check.certificate import seal
 from semgus_runtime.compiled import open_compiled
-from semgus_runtime.engines.horn.single import CompiledFile
-from semgus_runtime.engines.protocol import Task
 from semgus_runtime.outcomes import Realizable, Unrealizable
+from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
 from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.strategies.single_query import CompiledFile
 
 HERE = Path(__file__).parent
 STORED = HERE / "formats" / "v1"

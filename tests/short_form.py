@@ -5,8 +5,8 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.execute.interpreter import Interpreter
 from semgus_runtime.outcomes import Inconclusive, Valid
+from semgus_runtime.semantics.interpreter import Interpreter
 
 
 def problem(library, commands):

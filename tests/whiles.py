@@ -6,8 +6,8 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import INT, bitvec
 from semgus2chc.ir.values import ArrayValue
-from semgus_runtime.execute.interpreter import Interpreter
-from semgus_runtime.execute.native.runner.trees import CHILDREN, SPARE
+from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.semantics.native.runner.trees import CHILDREN, SPARE
 from small_languages import examples_of
 
 BYTE = bitvec(8)

@@ -17,17 +17,17 @@ from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.compiled import is_compiled, open_compiled
-from semgus_runtime.engines.auto import EngineName, entries_for
-from semgus_runtime.engines.horn.single import CompiledFile, OneEncoding
-from semgus_runtime.engines.portfolio import Race, race
-from semgus_runtime.engines.protocol import Entry, Task
-from semgus_runtime.explain import result_of
+from semgus_runtime.driver.explain import result_of
+from semgus_runtime.driver.portfolio import Entry, Race, race
+from semgus_runtime.driver.schedule import EngineName, entries_for
+from semgus_runtime.driver.workers import isolated
 from semgus_runtime.outcomes import Invalid, Realizable, Stopped, Valid, Why
 from semgus_runtime.results import Check, Result, Validity
+from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.process import split_command
-from semgus_runtime.workers import isolated
+from semgus_runtime.strategies.single_query import CompiledFile, OneEncoding
 
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
@@ -135,7 +135,7 @@ class _Run:
         return replace(result_of(document, ended, minimized=minimize), seconds=round(time.monotonic() - self.began, 3))
 
     def _smallest(self, document: Document, found: Realizable) -> Realizable:
-        from semgus_runtime.engines.minimize import minimize
+        from semgus_runtime.driver.minimize import minimize
 
         if self.progress:
             self.progress(["minimize"])

@@ -15,7 +15,7 @@ from semgus2chc import commandline as options
 from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus_runtime import api
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
-from semgus_runtime.engines.auto import EngineName
+from semgus_runtime.driver.schedule import EngineName
 from semgus_runtime.experiments import commands as experiments
 from semgus_runtime.results import Result, Validity, Verdict
 

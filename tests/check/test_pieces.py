@@ -7,11 +7,11 @@ import pytest
 from semgus2chc.frontend.load import loads
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.engines.pointwise.formulas import Choices
-from semgus_runtime.engines.pointwise.refute import refutation
-from semgus_runtime.execute.functions import specification_of
-from semgus_runtime.execute.pieces import measure, pieces_of
+from semgus_runtime.check.proofs.linear_pieces import measure, pieces_of
 from semgus_runtime.outcomes import Invalid, Proof, Valid
+from semgus_runtime.refute.pieces import refutation
+from semgus_runtime.spec.formulas import Choices
+from semgus_runtime.spec.functions import specification_of
 from sygus_texts import sygus, terms_of
 
 LEAVES = {"$x": (1, 0, 0), "$y": (0, 1, 0), "$2": (0, 0, 2), "$-3": (0, 0, -3)}

@@ -10,8 +10,8 @@ from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs.programs import posed
-from semgus_runtime.execute.programs import Programs, holes_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.semantics.programs import Programs, holes_of
 
 
 def judge(document, term):

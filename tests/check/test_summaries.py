@@ -15,9 +15,9 @@ from semgus_runtime.check.program import check_program, summaries
 from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.guesses import Guesses
 from semgus_runtime.check.program.polynomials import vanishing
-from semgus_runtime.execute.interpreter import Interpreter
-from semgus_runtime.execute.symbolic import Unfolder
 from semgus_runtime.outcomes import Valid
+from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.semantics.symbolic import Unfolder
 
 SIGNATURE = "p ((n Int) (m Int) (i Int) (r Int)) Stmt"
 GRAMMAR = """((S Stmt ((:= (Variable Int) E) (seq S S) (if B S S) (while B S)))

@@ -6,8 +6,8 @@ import pytest
 
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import twins
-from semgus_runtime.execute.native.runner.trees import Trees
 from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.semantics.native.runner.trees import Trees
 from whiles import example, number, plant, result_of, whiles
 
 SCALED, HIDDEN = ((1, 2), (2, 4)), ((1, 2, 5, 6), (1, 2, 7, 8))

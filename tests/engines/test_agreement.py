@@ -7,8 +7,8 @@ from random_problems import random_problem, tuple_of
 from semgus2chc.frontend.load import loads
 from semgus_runtime import Validity, check_answer, solve
 from semgus_runtime.budget import Budget
-from semgus_runtime.engines.auto import EngineName, entries_for
-from semgus_runtime.engines.portfolio import race
+from semgus_runtime.driver.portfolio import race
+from semgus_runtime.driver.schedule import EngineName, entries_for
 from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
 
 each_case = pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)

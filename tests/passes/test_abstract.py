@@ -18,12 +18,12 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.engines.cegis import Cegis
-from semgus_runtime.engines.horn.search import HornSearch
-from semgus_runtime.engines.protocol import Task
-from semgus_runtime.execute.interpreter import Interpreter
-from semgus_runtime.execute.programs import Programs
 from semgus_runtime.outcomes import Invalid, Unrealizable, Valid
+from semgus_runtime.search.horn import HornSearch
+from semgus_runtime.search.protocol import Task
+from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.strategies.cegis import Cegis
 
 
 def applications(sorts):

@@ -17,8 +17,8 @@ from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
-from semgus_runtime.engines.horn.search import question_of
 from semgus_runtime.outcomes import Proof, Stopped
+from semgus_runtime.search.horn import question_of
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.session import Answer, Session
 

@@ -3,7 +3,7 @@ import pytest
 from languages import loops
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.execute.examples import table_of
+from semgus_runtime.spec.examples import table_of
 
 GRAMMAR = """((P S) (V E) (C B))
   ((P S (($set_x V) ($seq P P) ($while C P) {})) (V E ($x $y $1 ($+ V V))) (C B (($< V V))))"""

@@ -12,7 +12,7 @@ from semgus2chc.ir.problem import Program
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import NewVariable, for_all, for_some
-from semgus_runtime.execute.symbolic import Unfolder
+from semgus_runtime.semantics.symbolic import Unfolder
 
 
 class Bounds(NamedTuple):

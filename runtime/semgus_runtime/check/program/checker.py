@@ -18,9 +18,9 @@ from semgus_runtime.check.program.concrete import Runner
 from semgus_runtime.check.program.induction import doubt_of_falsity
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
-from semgus_runtime.execute.interpreter import OUT_OF_FUEL
-from semgus_runtime.execute.symbolic import TooLarge, Unfolder
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.semantics.interpreter import OUT_OF_FUEL
+from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 
 _SAMPLES = 10
 _SHORT_RUN = 2_000

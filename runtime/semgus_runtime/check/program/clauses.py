@@ -11,7 +11,7 @@ from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Term
 from semgus_runtime.budget import Budget
-from semgus_runtime.execute.symbolic import Unfolded, Unfolder
+from semgus_runtime.semantics.symbolic import Unfolded, Unfolder
 
 _FAILURE = Atom(Predicate("either", "failure"), ())
 

@@ -29,7 +29,7 @@ from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import opened
-from semgus_runtime.execute.interpreter import Interpreter, Results
+from semgus_runtime.semantics.interpreter import Interpreter, Results
 
 _MOST_PLANS = 5000
 _MOST_SHOWN = 3

@@ -15,7 +15,7 @@ from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import Value
 from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.polynomials import Polynomial, vanishing
-from semgus_runtime.execute.interpreter import Interpreter
+from semgus_runtime.semantics.interpreter import Interpreter
 
 _MOST_VARIABLES = 12
 _RUNS, _FUEL = 160, 400

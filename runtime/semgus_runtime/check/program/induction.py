@@ -21,8 +21,8 @@ from semgus_runtime.check.program.clauses import Clauses, Part, clause
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.summaries import is_nonlinear, summaries_exclude
 from semgus_runtime.check.program.termination import Start, doubt_of_results
-from semgus_runtime.execute.symbolic import TooLarge, Unfolder
 from semgus_runtime.outcomes import Valid
+from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.session import SolverError
 

@@ -16,7 +16,7 @@ from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.clauses import Clauses
 from semgus_runtime.check.program.guesses import guesses
-from semgus_runtime.execute.symbolic import TooLarge
+from semgus_runtime.semantics.symbolic import TooLarge
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _PART_A_QUERY = 0.25

@@ -14,8 +14,8 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.execute.examples import table_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.spec.examples import table_of
 
 KIND = "exhaustion"
 _SECONDS_A_PROGRAM = 2
@@ -30,10 +30,10 @@ def applies(examples: Problem) -> bool:
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    from semgus_runtime.execute.native.runner.recurrence import Recurrence
-    from semgus_runtime.execute.native.runner.trees import Unsupported
-    from semgus_runtime.execute.native.runner.trial import Trial
-    from semgus_runtime.execute.native.runner.walk import FINISHED, PAUSED, STEPS, UNDECIDED, Walk
+    from semgus_runtime.semantics.native.runner.trees import Unsupported
+    from semgus_runtime.spec.recurrence import Recurrence
+    from semgus_runtime.spec.trial import Trial
+    from semgus_runtime.spec.walk import FINISHED, PAUSED, STEPS, UNDECIDED, Walk
 
     size = max(0, int(data["size"]))
     if not applies(examples):

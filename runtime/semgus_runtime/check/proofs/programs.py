@@ -19,8 +19,8 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.holes import judge_sketch
-from semgus_runtime.execute.programs import Programs
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
+from semgus_runtime.semantics.programs import Programs
 
 
 def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:

@@ -16,10 +16,10 @@ from typing import Any
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
-from semgus_runtime.execute.examples import table_of
-from semgus_runtime.execute.space.behaviours import Verdict, closure
-from semgus_runtime.execute.space.examples import layout_of
+from semgus_runtime.check.proofs.space.behaviours import Verdict, closure
+from semgus_runtime.check.proofs.space.examples import layout_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.spec.examples import table_of
 
 KIND = "saturation"
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.budget import Budget
-from semgus_runtime.execute.skeleton import Skeleton, TooLarge
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.semantics.skeleton import Skeleton, TooLarge
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 

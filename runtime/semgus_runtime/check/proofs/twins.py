@@ -19,9 +19,9 @@ from semgus2chc.ir.problem import Problem, Production
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.budget import Budget
-from semgus_runtime.execute.examples import Lane, table_of
-from semgus_runtime.execute.native.runner.goals import goals_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.spec.examples import Lane, table_of
+from semgus_runtime.spec.goals import goals_of
 
 KIND = "twins"
 

@@ -1,0 +1,1 @@
+"""Runs engines side by side, as the schedule says, and tells the user what came of it."""

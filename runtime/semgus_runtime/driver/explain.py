@@ -1,0 +1,64 @@
+"""From how the engines ended to what the user is told."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from semgus2chc.frontend.document import Document
+from semgus_runtime.check.certificate import certificate_text
+from semgus_runtime.driver.portfolio import Race
+from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
+from semgus_runtime.results import REFUTED_SOLVER, Result, Verdict
+
+_MOST_REASONS = 6
+
+
+def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
+    stops = {name: own for name, own in race.outcomes.items() if isinstance(own, Stopped)}
+    word = next((own for own in stops.values() if own.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
+    said = word.detail if word else None
+    verdict = race.outcomes[race.winner] if race.winner else None
+    warnings = list(document.warnings)
+    if verdict or word:
+        warnings += [f"warning: {name} crashed: {own.detail}" for name, own in stops.items() if own.why is Why.CRASHED]
+    result = Result(verdict=Verdict.UNKNOWN, engine=race.winner, warnings=tuple(warnings))
+    if isinstance(verdict, Realizable):
+        return replace(
+            result,
+            verdict=Verdict.REALIZABLE,
+            checked=True,
+            program=document.notation.show(verdict.program),
+            pretty=document.notation.pretty(verdict.program),
+            reason=said and f"realizable, on the solver's word ({said}); this program was found by our own search",
+            smallest=verdict.smallest if minimized else None,
+        )
+    if isinstance(verdict, Unrealizable):
+        return replace(
+            result,
+            verdict=Verdict.UNREALIZABLE,
+            checked=True,
+            reason=said and f"{REFUTED_SOLVER} ({said}): our own search has a checked proof",
+            conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
+            certificate=certificate_text(document, verdict),
+        )
+    if word:
+        claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
+        missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
+        return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({said}){missing}")
+    return replace(result, reason=_why_not(document, stops))
+
+
+def _why_not(document: Document, stops: dict[str, Stopped]) -> str:
+    for stop in stops.values():
+        if stop.candidate:
+            return f"this candidate could not be verified: {stop.detail}\n{document.notation.show(stop.candidate)}"
+    if all(stop.why is Why.UNSUITED for stop in stops.values()):
+        details = dict.fromkeys(stop.detail for stop in stops.values() if stop.detail)
+        return "; ".join(["the engine does not suit this problem", *details])
+    if len(stops) == 1:
+        (stop,) = stops.values()
+        return f"{stop.why}: {stop.detail}" if stop.detail else stop.why.value
+    timeout = any(stop.why is Why.TIMEOUT for stop in stops.values())
+    notable = (Why.CRASHED, Why.MEMORY) if timeout else (Why.CRASHED, Why.MEMORY, Why.GAVE_UP)
+    lines = [f"  {name}: {stop.why} {stop.detail}".rstrip() for name, stop in stops.items() if stop.why in notable]
+    return "\n".join(["timeout" if timeout else "every engine stopped", *lines[:_MOST_REASONS]])

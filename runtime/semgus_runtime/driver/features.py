@@ -1,0 +1,100 @@
+"""What the schedule asks about a problem. Each answer comes from its structure, and is worked out once."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from semgus2chc.ir.expr import App, Call, Expr, Quantified, postorder
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.logic import TooManyCases, negation_normal
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import Sort
+from semgus2chc.passes.instantiate import universals
+from semgus_runtime.search.loops.control import Control
+from semgus_runtime.semantics.programs import count_programs
+from semgus_runtime.spec.examples import is_executable
+from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
+from semgus_runtime.strategies.deduction.subgoals import subgoals_of
+from semgus_runtime.strategies.invariants.clauses import clauses_of
+
+
+class Features:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._trimmed = problem, trimmed(problem)
+        self._starts = [self._trimmed.grammar[target.start].productions for target in problem.targets]
+        self.sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
+        self.kinds = {sort.kind for sort in self.sorts}
+        self.logical = any(universals(problem, index) for index in range(len(problem.constraints)))
+        """Whether some constraint is about all inputs, and so is no example."""
+
+    @cached_property
+    def output_kinds(self) -> set[str]:
+        return {own.sort.kind for name in self.problem.relations for own in modes_of(self._trimmed).outputs(name)}
+
+    @cached_property
+    def executable(self) -> bool:
+        return is_executable(self.problem)
+
+    @cached_property
+    def control(self) -> Control:
+        return Control(self._trimmed)
+
+    @cached_property
+    def programs(self) -> float:
+        return count_programs(self._trimmed)
+
+    @cached_property
+    def starts_with_loop(self) -> bool:
+        return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
+
+    @cached_property
+    def starts_with_choice(self) -> bool:
+        return all(len(own) > 1 for own in self._starts)
+
+    @cached_property
+    def total(self) -> bool:
+        return len(modes_of(self._trimmed).total) == len(self.problem.relations)
+
+    @cached_property
+    def free_constants(self) -> bool:
+        productions = (production for own in self._trimmed.grammar.values() for production in own.productions)
+        return any(isinstance(slot, Sort) for production in productions for slot in production.slots)
+
+    @cached_property
+    def subgoals(self) -> tuple[Expr, ...]:
+        return subgoals_of(self._trimmed) if self.logical else ()
+
+    @cached_property
+    def single_invocation(self) -> Specification | None:
+        """Not for plain examples, where solving it would only write down their table."""
+        return specification_of(self.problem) if self.logical else None
+
+    @cached_property
+    def jointly_single_invocation(self) -> bool:
+        return self.logical and not self.single_invocation and bool(joint_specification_of(self.problem))
+
+    @cached_property
+    def inductive(self) -> bool:
+        """Whether the constraints are Horn clauses, of which some leads from one point to another."""
+        return self.logical and any(clause.head and clause.body for clause in clauses_of(self.problem) or ())
+
+    @cached_property
+    def beyond_examples(self) -> bool:
+        """Whether examples may say less than the constraints do at their inputs."""
+        problem, total = self.problem, modes_of(self.problem).total
+        for index, constraint in enumerate(problem.constraints):
+            if not all(some_literal(own.sort, problem.datatypes) for own in universals(problem, index)):
+                return True
+            try:
+                body = negation_normal(constraint.args[0] if universals(problem, index) else constraint)
+            except TooManyCases:
+                return True
+            for node in postorder((body,)):
+                match node:
+                    case Quantified(True):
+                        return True
+                    case App("not", (Call(relation),)) if relation not in total:
+                        return True
+        return False

@@ -1,0 +1,135 @@
+"""The one table of what runs when, and with what share of the time.
+
+A share is relative: an engine with 3 gets three times the time of one with 1, and with 0 it does not run. Among equal
+shares, the earlier row starts first. The shares were fitted on the public suites.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import StrEnum
+from typing import NamedTuple
+
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.encoding import Encoding, Terms
+from semgus_runtime.driver.features import Features
+from semgus_runtime.driver.portfolio import Entry
+from semgus_runtime.refute.affine import LinearRelations
+from semgus_runtime.refute.approximations import Sweep, erased_encodings
+from semgus_runtime.refute.self_composition import SelfComposition
+from semgus_runtime.search.baseline import Baseline
+from semgus_runtime.search.bounded import Bounded
+from semgus_runtime.search.brute_force import Fallback
+from semgus_runtime.search.horn import HornSearch
+from semgus_runtime.search.loops.searches import MOST_EXHAUSTED, Annealing, Assembly, TopDown
+from semgus_runtime.search.protocol import Engine
+from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.strategies.cegis import Cegis
+from semgus_runtime.strategies.deduction.searches import BottomUp
+from semgus_runtime.strategies.invariants.engine import Invariants
+from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
+from semgus_runtime.strategies.single_invocation.joint import Joint
+
+
+class EngineName(StrEnum):
+    AUTO = "auto"
+    HORN = "horn"
+    ENUMERATE = "enumerate"
+    BOUNDED = "bounded"
+    BASELINE = "baseline"
+
+
+class Row(NamedTuple):
+    """`auto` runs every row but the baseline, and another name the rows of its `family`."""
+
+    family: EngineName
+    engine: Callable[[Features], Engine]
+    share: Callable[[Features], float]
+
+
+_AUTO, _HORN, _ENUMERATE, _BOUNDED, _BASELINE = EngineName
+_SOON_EXHAUSTED = 10**6
+"""Top-down search tries so many programs before another search has started."""
+_MOST_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 512
+"""With more, CEGIS picks among them. A Bool takes one bit an example, so many cost less than many rounds."""
+_FIRST_EXAMPLES = 8
+"""What CEGIS starts from when it picks."""
+_LINEAR_EXAMPLES = 12
+"""Linear relations show only among more examples than a function has arguments."""
+_PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
+"""Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
+
+
+def _first(f: Features) -> int | None:
+    most = _MOST_BOOLEAN_EXAMPLES if f.output_kinds <= {"Bool", "RegLan"} else _MOST_EXAMPLES
+    return None if f.logical or len(f.problem.constraints) <= most else _FIRST_EXAMPLES
+
+
+def _single_invocation(f: Features) -> float:
+    """Over integers it ends soon, and mostly with an answer."""
+    return 0 if not f.single_invocation else 8 if f.single_invocation.over_integers else 1
+
+
+def _bottom_up(f: Features) -> float:
+    """Over numbers a specification is seldom a program in disguise, and other engines reason about it better."""
+    share = 0 if f.starts_with_loop else 0.5 if f.control.loops else 3
+    return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
+
+
+def _by_count(f: Features, few: float, some: float, many: float) -> float:
+    """For the searches that run whole programs, by how many of those there are."""
+    if not f.control.threading:
+        return 0
+    return few if f.programs <= _SOON_EXHAUSTED else some if f.programs <= MOST_EXHAUSTED else many
+
+
+def _assembly(f: Features) -> float:
+    return _by_count(f, 0, 3, 3) if f.control.loops and len(f.problem.targets) == 1 else 0
+
+
+def _affine(f: Features) -> float:
+    """Of a loop it sees only the guard, which tells something only if every program starts alike."""
+    return 1 if "Int" in f.kinds and (f.total or not f.starts_with_choice) else 0
+
+
+def _bounded(f: Features) -> float:
+    """It is at its best where rules cannot be run, on plain SAT, and where constants are to be found."""
+    return 4 if not f.executable else 3 if f.kinds <= {"Bool"} else 1 if f.free_constants else 0.3
+
+
+def _spacer(f: Features) -> float:
+    """It seldom gets anywhere with strings or sequences."""
+    return (1.5 if f.executable else 3) / (4 if f.kinds & {"String", "RegLan", "Seq"} else 1)
+
+
+def _brute_force(f: Features) -> float:
+    native = all(own.kind in ("Bool", "Int", "BitVec", "Array") for own in f.sorts)
+    if not native and f.control.threading:
+        return 2
+    return 0.5 if len(f.problem.targets) > 1 or not f.executable else 0.3 * f.beyond_examples
+
+
+SCHEDULE = (
+    Row(_AUTO, lambda f: SingleInvocation(), _single_invocation),
+    Row(_AUTO, lambda f: Joint(), lambda f: 3 * f.jointly_single_invocation),
+    Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
+    Row(_ENUMERATE, lambda f: Cegis(BottomUp(f.subgoals, f.logical), _first(f)), _bottom_up),
+    Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
+    Row(_ENUMERATE, lambda f: Cegis(TopDown()), lambda f: _by_count(f, 3, 5, 0.5)),
+    Row(_ENUMERATE, lambda f: Cegis(Annealing()), lambda f: _by_count(f, 0, 1, 5)),
+    Row(_ENUMERATE, lambda f: Cegis(Assembly()), _assembly),
+    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 1)),
+    Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
+    Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
+    Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
+    Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
+    Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
+    Row(_ENUMERATE, lambda f: Fallback(), _brute_force),
+    Row(_BASELINE, lambda f: Cegis(Baseline()), lambda f: 1),
+)
+
+
+def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
+    features = Features(problem)
+    rows = [row for row in SCHEDULE if row.family == engine or (engine == _AUTO and row.family != _BASELINE)]
+    return [Entry(row.engine(features), share) for row in rows if (share := row.share(features))]

@@ -1,0 +1,1 @@
+"""Searches: each takes a goal, and yields programs that meet it."""

@@ -1,0 +1,91 @@
+"""The inner loop of bottom-up search: native code that builds a batch of behaviours from those of children."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import lru_cache, reduce
+
+from llvmlite import ir
+
+from semgus2chc.ir.expr import Expr, free_variables
+from semgus2chc.ir.sorts import Sort
+from semgus_runtime.check.proofs.space.cells import place_of
+from semgus_runtime.search.bottom_up.rows import Chunk, stored_bits
+from semgus_runtime.semantics.native.expressions import Emitter
+from semgus_runtime.semantics.native.jit import WORD, Library, counting, define
+from semgus_runtime.semantics.native.lanes import Lanes, bits_of
+
+_MOST_TUNED_VALUES = 4000
+
+
+def _pointer(builder: ir.IRBuilder, address: ir.Value, offset: int, to: ir.Type) -> ir.Value:
+    return builder.inttoptr(builder.add(address, WORD(offset)), to.as_pointer())
+
+
+def _stored_type(lanes: Lanes, sort: Sort) -> ir.Type:
+    return ir.IntType(max(8, lanes.count)) if sort.kind == "Bool" else lanes.words(stored_bits(sort))
+
+
+def _load(lanes: Lanes, chunk: Chunk, address: ir.Value, column: int) -> ir.Value:
+    sort, builder = chunk.sorts[column], lanes.builder
+    value = builder.load(_pointer(builder, address, chunk.offsets[column], _stored_type(lanes, sort)), align=1)
+    return builder.trunc(value, lanes.mask) if sort.kind == "Bool" else lanes.resize(value, bits_of(sort))
+
+
+def _store(lanes: Lanes, chunk: Chunk, address: ir.Value, column: int, value: ir.Value) -> None:
+    sort, builder = chunk.sorts[column], lanes.builder
+    value = builder.zext(value, _stored_type(lanes, sort))
+    builder.store(value, _pointer(builder, address, chunk.offsets[column], value.type), align=1)
+
+
+@lru_cache(maxsize=256)
+def combiner(
+    outputs: tuple[Expr, ...], fixed: tuple[Expr, ...], children: tuple[Chunk, ...], lanes: int
+) -> Callable[..., int]:
+    """The code of a way: `combine(rows, row size, serials, first, count, chunks, fixed row, *ranges)`.
+
+    Each child has a range: the address of its first row, the number of rows, and their size. Choices of one row from
+    each are numbered, the last child changing fastest. For `count` choices from `first` on, the code writes a row
+    and its number, unless it escapes. It returns how many it wrote.
+    """
+    module = ir.Module()
+    builder = define(module, "combine", 7 + 3 * len(children))
+    rows, row_size, serials, first, count, chunks, fixed_row, *ranges = builder.function.args
+    own, given = (Chunk(tuple(node.sort for node in nodes), lanes) for nodes in (outputs, fixed))
+    emitter = Emitter(builder, {}, lanes)
+    written, escaped = builder.alloca(WORD), builder.alloca(emitter.lanes.mask)
+    builder.store(WORD(0), written)
+    with counting(builder, count) as step:
+        serial = rest = builder.add(first, step)
+        sources = {}
+        for child in reversed(range(len(children))):
+            start, length, size = ranges[3 * child : 3 * child + 3]
+            sources[child] = builder.add(start, builder.mul(builder.urem(rest, length) if child else rest, size))
+            rest = builder.udiv(rest, length)
+        at = builder.load(written)
+        row = builder.add(rows, builder.mul(at, row_size))
+        builder.store(WORD(0), _pointer(builder, builder.add(row, row_size), -8, WORD))
+        builder.store(emitter.lanes.nowhere, escaped)
+        with counting(builder, chunks) as number:
+
+            def within(address: ir.Value, chunk: Chunk) -> ir.Value:
+                return builder.add(address, builder.mul(number, WORD(chunk.size)))
+
+            starts = {child: within(source, children[child]) for child, source in sources.items()}
+            for column, node in enumerate(fixed):
+                emitter.values[node] = _load(emitter.lanes, given, within(fixed_row, given), column)
+            for variable in free_variables(*outputs):
+                if place := place_of(variable):
+                    emitter.values[variable] = _load(emitter.lanes, children[place[0]], starts[place[0]], place[1])
+            target = within(row, own)
+            for column, output in enumerate(outputs):
+                _store(emitter.lanes, own, target, column, emitter.value(output))
+            builder.store(
+                reduce(builder.or_, filter(None, [builder.load(escaped), emitter.escaped(*outputs)])), escaped
+            )
+        builder.store(serial, _pointer(builder, builder.add(serials, builder.mul(at, WORD(8))), 0, WORD))
+        sound = builder.icmp_unsigned("==", builder.load(escaped), emitter.lanes.nowhere)
+        builder.store(builder.add(at, builder.zext(sound, WORD)), written)
+    builder.ret(builder.load(written))
+    effort = int(len(emitter.values) <= _MOST_TUNED_VALUES)
+    return Library(module, effort).function("combine", len(builder.function.args))

@@ -1,0 +1,101 @@
+"""Compile, ask a Horn solver, and make a candidate or a proof of what it says."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from semgus2chc.backend.horn_file import HornFile, write_horn
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import Instance
+from semgus2chc.passes.pipeline import horn_passes, run
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs.horn import check_against, proof_of
+from semgus_runtime.outcomes import Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.search.protocol import Task
+from semgus_runtime.solvers.answers import SolverAnswer, Step
+from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.solvers.replay import replay
+from semgus_runtime.solvers.session import Answer, SolverError
+
+
+@dataclass(frozen=True)
+class Question:
+    """A Horn file, and how it relates to `problem`."""
+
+    problem: Problem
+    file: HornFile
+    encoding: Encoding
+    precision: Precision
+
+    def ask(self, solver: HornSolver, budget: Budget, seconds: float = math.inf) -> Program | Proof | Stopped:
+        try:
+            answer = solver.solve(self.file, budget, seconds)
+        except SolverError as error:
+            return Stopped(Why.CRASHED, str(error))
+        if answer is None:
+            return Stopped(Why.TIMEOUT, f"`{solver.name}` did not answer in time")
+        return self.meaning(answer, f"`{solver.name}`", budget, on_trust=solver.command is not None)
+
+    def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Program | Proof | Stopped:
+        """Still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
+        if answer.verdict is Answer.UNKNOWN:
+            return Stopped(Why.GAVE_UP, f"{who} said unknown")
+        if answer.verdict is Answer.SAT:
+            if not self.precision.keeps_refutations:
+                return Stopped(Why.GAVE_UP, "no program ends within the bound on loops, which proves nothing")
+            if answer.model is not None or not self.file.predicates:
+                return proof_of(self.encoding, answer.model or {})
+            return Stopped(Why.SAYS_UNREALIZABLE if on_trust else Why.GAVE_UP, f"{who} said sat and gave no model")
+        if answer.derivation is None and self.file.predicates:
+            word = Why.SAYS_REALIZABLE if on_trust and self.precision.keeps_solutions else Why.GAVE_UP
+            return Stopped(word, f"{who} said unsat and gave no derivation")
+        try:
+            return replay(self.file, answer.derivation or Step(None, []), self.problem, budget)
+        except SolverError as error:
+            return Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, f"{who} said unsat, but {error}")
+
+
+def question_of(examples: Problem, encoding: Encoding, precision: Precision = Precision.EXACT) -> Question:
+    """`precision` is that of `examples`."""
+    compiled = run(horn_passes(encoding), examples)
+    return Question(examples, write_horn(compiled.result), encoding, precision.then(compiled.precision))
+
+
+def conclude(
+    task: Task, question: Question, instances: tuple[Instance, ...], item: Program | Proof | Stopped
+) -> Outcome:
+    """Checks what came of a question about these instances."""
+    if isinstance(item, Stopped):
+        return item
+    if isinstance(item, Proof):
+        judgement = check_against(question.file, item.data, task.budget)
+        if isinstance(judgement, Valid):
+            return Unrealizable(instances, item)
+        return Stopped(
+            Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"the solver said sat, but {judgement.reason}"
+        )
+    judgement = check_program(task.problem, item, task.budget)
+    if isinstance(judgement, Valid):
+        return Realizable(item)
+    if isinstance(judgement, Invalid):
+        return Stopped(Why.GAVE_UP, f"the solver's candidate is no solution: {judgement.reason}")
+    return Stopped(Why.UNVERIFIED, judgement.reason, item)
+
+
+@dataclass(frozen=True)
+class HornSearch:
+    encoding: Encoding
+    solver: HornSolver = field(default_factory=HornSolver)
+
+    @property
+    def name(self) -> str:
+        return f"horn {self.encoding}"
+
+    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+        yield question_of(examples, self.encoding).ask(self.solver, budget)
+        yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")

@@ -1,0 +1,53 @@
+"""What an engine is."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.instantiate import Instance
+from semgus_runtime.budget import Budget
+from semgus_runtime.outcomes import Outcome, Proof, Stopped
+
+
+@dataclass(frozen=True)
+class Exchange:
+    """How engines that run side by side share counterexamples. `hear` gives the new ones, and never waits."""
+
+    tell: Callable[[Instance], None] = lambda _: None
+    hear: Callable[[], list[Instance]] = list
+
+
+@dataclass(frozen=True)
+class Task:
+    """`problem` is the user's, untouched. With `size_limit`, only a program of at most that total size will do."""
+
+    problem: Problem
+    budget: Budget = field(default_factory=Budget)
+    exchange: Exchange = field(default_factory=Exchange)
+    size_limit: int | None = None
+
+
+class Engine(Protocol):
+    """It runs in a process of its own, which may be paused or killed at any time. Its verdicts are checked ones."""
+
+    @property
+    def name(self) -> str: ...
+
+    def solve(self, task: Task) -> Outcome: ...
+
+
+class Search(Protocol):
+    """The part of an engine that works on examples. `Cegis` makes an engine of it, and does the checking."""
+
+    @property
+    def name(self) -> str: ...
+
+    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+        """Yield programs that should satisfy `examples`, and go on if resumed; a proof or a stop is the last item.
+
+        `examples` comes from the instantiate pass: its grammar is trimmed, and in its constraints calls stand only
+        under `and`, `or` and an outermost `exists`.
+        """

@@ -1,0 +1,113 @@
+"""Every program of a grammar, by size. Nothing is pruned and nothing is kept, so it is slow but needs no memory.
+
+A value child that the grammar leaves open is a hole: a variable, different in each place.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from itertools import count
+
+from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.grammar import bottom_up, trimmed
+from semgus2chc.ir.problem import Problem, Program, Slot, Term
+from semgus2chc.ir.sorts import Sort
+
+
+def size_of(program: Program) -> int:
+    return sum(term.size for term in program)
+
+
+def count_programs(problem: Problem) -> float:
+    """Of a trimmed grammar, with a free value child taken for one value."""
+    counts: dict[str, float] = {}
+    for name in bottom_up(problem.grammar):
+        productions = problem.grammar[name].productions
+        counts[name] = sum(math.prod((counts[child] for child in own.nonterminals), start=1.0) for own in productions)
+    return math.prod(counts.get(target.start, math.inf) for target in problem.targets)
+
+
+class Programs:
+    def __init__(self, problem: Problem) -> None:
+        self._grammar = trimmed(problem).grammar
+        self._starts = tuple(target.start for target in problem.targets)
+        self.nonterminals = tuple(self._grammar)
+        productions = [production for own in self._grammar.values() for production in own.productions]
+        self._has_holes = any(isinstance(slot, Sort) for own in productions for slot in own.slots)
+        self._sizes: dict[str, dict[int, None]] = {name: {} for name in self._grammar}
+        self._measured = 0
+        self._fitting: dict[tuple[tuple[Slot, ...], int], bool] = {}
+        largest: dict[str, int] = {}
+        for name in bottom_up(self._grammar):
+            sizes = [1 + sum(largest[child] for child in own.nonterminals) for own in self._grammar[name].productions]
+            largest[name] = max(sizes, default=0)
+        finite = len(largest) == len(self._grammar)
+        self.largest: int | None = sum(largest[start] for start in self._starts) if finite else None
+        """No program is larger. None if there are infinitely many."""
+
+    def up_to(self, most: int | None = None) -> Iterator[Program]:
+        """Smallest first."""
+        limits = [limit for limit in (most, self.largest) if limit is not None]
+        for size in range(1, min(limits) + 1) if limits else count(1):
+            for terms in self.of_size(self._starts, size):
+                yield _with_numbered_holes(terms) if self._has_holes else terms
+
+    def of_size(self, names: tuple[str, ...], size: int) -> Iterator[Program]:
+        """A term of each nonterminal, with this total size. All holes of one sort are the same variable here."""
+        while self._measured < size:
+            for name, own in self._grammar.items():
+                if any(self._fits(production.slots, self._measured) for production in own.productions):
+                    self._sizes[name][self._measured + 1] = None
+            self._measured += 1
+        for terms in self._children(names, size):
+            yield tuple([term for term in terms if isinstance(term, Term)])
+
+    def _fits(self, slots: tuple[Slot, ...], size: int) -> bool:
+        if not slots:
+            return size == 0
+        if (slots, size) not in self._fitting:
+            sizes = self._sizes[slots[0]] if isinstance(slots[0], str) else (0,)
+            self._fitting[slots, size] = any(own <= size and self._fits(slots[1:], size - own) for own in sizes)
+        return self._fitting[slots, size]
+
+    def _children(self, slots: tuple[Slot, ...], size: int) -> Iterator[tuple[Term | Expr, ...]]:
+        if not slots:
+            yield from [()] if size == 0 else []
+            return
+        slot, others = slots[0], slots[1:]
+        if not isinstance(slot, str):
+            value = Var("hole|", slot) if isinstance(slot, Sort) else slot
+            yield from ((value, *rest) for rest in self._children(others, size))
+            return
+        for own in [own for own in self._sizes[slot] if own <= size and self._fits(others, size - own)]:
+            for constructor, inner in self._grammar[slot].productions:
+                for children in self._children(inner, own - 1) if self._fits(inner, own - 1) else ():
+                    term = Term(constructor, children)
+                    yield from ((term, *rest) for rest in self._children(others, size - own))
+
+
+def _mapped(program: Program, change: Callable[[Var], Expr]) -> Program:
+    def visit(child: Term | Expr) -> Term | Expr:
+        return rebuilt(child) if isinstance(child, Term) else change(child) if isinstance(child, Var) else child
+
+    def rebuilt(term: Term) -> Term:
+        return Term(term.constructor, tuple(map(visit, term.children)))
+
+    return tuple(map(rebuilt, program))
+
+
+def _with_numbered_holes(sketch: Program) -> Program:
+    numbers = count()
+    return _mapped(sketch, lambda hole: Var(f"hole|{next(numbers)}", hole.sort))
+
+
+def with_values(sketch: Program, values: Mapping[Var, Expr]) -> Program:
+    return _mapped(sketch, values.__getitem__)
+
+
+def holes_of(sketch: Program) -> list[Var]:
+    children: list[Term | Expr] = list(sketch)
+    for child in children:
+        children += child.children if isinstance(child, Term) else ()
+    return [child for child in children if isinstance(child, Var)]

@@ -1,0 +1,112 @@
+"""A specification at a point, taken apart: the results that it suggests, and what it says of each."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+
+from semgus2chc.ir.build import all_of, apply, integer, ite, negate, rebuild, substitute
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, free_variables, postorder
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.sorts import BOOL, INT, Datatypes
+from semgus2chc.ir.values import Value
+from semgus_runtime.semantics.linear import Linear, at_most_zero, linear, split
+from semgus_runtime.spec.functions import Specification
+
+_MOST_NESTED = 8
+"""How many conditionals are lifted out of one comparison. Each may double it."""
+
+
+def normal(formula: Expr, nested: int = 0) -> Expr:
+    """The same formula, with each comparison of integers as `at_most_zero` writes it, and conditionals lifted out."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        match node:
+            case App("<=" | "<" | ">=" | ">" | "=" as op, (left, right)) if left.sort == INT:
+                done[node] = _compared(op, linear(apply("-", left, right)), nested)
+            case _:
+                done[node] = rebuild(node, tuple([done[arg] for arg in node.args])) if node.sort == BOOL else node
+    return done[formula]
+
+
+def _compared(op: str, difference: Linear, nested: int) -> Expr:
+    if nested < _MOST_NESTED and (parts := split(difference)) is not None:
+        test, then, otherwise = parts
+        return ite(normal(test, nested + 1), _compared(op, then, nested + 1), _compared(op, otherwise, nested + 1))
+    at_most, below = at_most_zero(difference), at_most_zero(difference.plus(1))
+    return {"<=": at_most, "<": below, ">": negate(at_most), ">=": negate(below)}.get(op) or all_of(
+        (at_most, negate(below))
+    )
+
+
+def comparison(formula: Expr) -> Linear | None:
+    """For a comparison of a normal formula, or a negated one, the form that it says is at most zero."""
+    match formula:
+        case App("<=", (left, right)) if left.sort == INT:
+            return linear(apply("-", left, right))
+        case App("not", (App("<=", (left, right)),)) if left.sort == INT:
+            return linear(apply("-", right, left)).plus(1)
+    return None
+
+
+class Choices:
+    """The `likely` results are those that the specification equates the result with. The `others` lie at its bounds."""
+
+    def __init__(self, specification: Specification, datatypes: Datatypes) -> None:
+        self.datatypes = datatypes
+        self._result = result = specification.result
+        self.formula = normal(specification.formula)
+        self._accepts: dict[Expr, Expr] = {}
+        votes: Counter[Expr] = Counter()
+        for node in postorder((self.formula,)):
+            if (form := comparison(node)) is not None and isinstance(node, App) and node.op == "<=":
+                votes.update(self._at_bound(form))
+            elif isinstance(node, App) and node.op == "=" and result in node.args:
+                votes.update(node.args * 2)
+        if result.sort == BOOL:
+            votes = Counter({FALSE: 2, TRUE: 2})
+        usable = [value for value in votes if result not in free_variables(value)]
+        self.likely = [value for value in usable if votes[value] > 1]
+        self.others = [value for value in usable if votes[value] == 1]
+        if not usable:
+            self.others = list(filter(None, [some_literal(result.sort, datatypes)]))
+
+    def _at_bound(self, form: Linear) -> list[Expr]:
+        """The values of the result on both sides of the point where `form` passes zero."""
+        factor = form.factor(self._result)
+        if factor == 0:
+            return []
+        if factor < 0:
+            form, factor = (form * -1).plus(1), -factor
+        last = Linear(((self._result, factor),)) - form
+        if factor > 1:
+            last = linear(apply("div", last.expr(), integer(factor)))
+        return [last.expr(), last.plus(1).expr()]
+
+    def accepts(self, value: Expr) -> Expr:
+        """Where `value` satisfies the specification, as a normal formula."""
+        if value not in self._accepts:
+            self._accepts[value] = normal(substitute(self.formula, {self._result: value}))
+        return self._accepts[value]
+
+
+def implicant(formula: Expr, truth: Mapping[Expr, Value]) -> list[Expr]:
+    """Literals that are true, and that give `formula` its value. `truth` has the value of each Boolean node."""
+    literals: list[Expr] = []
+    seen: set[Expr] = set()
+    pending = [formula]
+    while pending:
+        if (node := pending.pop()) in seen:
+            continue
+        seen.add(node)
+        match node:
+            case App("and" | "or" as op, args) if truth[node] == (op == "or"):
+                deciding = [arg for arg in args if truth[arg] == truth[node]]
+                pending.append(next((arg for arg in deciding if arg in seen), deciding[0]))
+            case App("ite", (test, then, otherwise)):
+                pending += [then if truth[test] else otherwise, test]
+            case App("and" | "or" | "not" | "xor" | "=", args) if args[0].sort == BOOL:
+                pending += reversed(args)
+            case _ if not isinstance(node, Lit):
+                literals.append(node if truth[node] else negate(node))
+    return literals

@@ -1,0 +1,186 @@
+"""Counterexample-guided synthesis: what makes an engine of a search over examples.
+
+The search sees a few instances of the constraints. Each candidate is checked against the untouched problem, and the
+instance that it fails joins the others. A proof for some instances is a proof for the whole.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from semgus2chc.ir.expr import TRUE, Expr
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.search.protocol import Search, Task
+from semgus_runtime.strategies.totality import guessed_examples
+
+_SHRINKING_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Cegis:
+    """`first` is the number of instances to start from. None means all the examples, and a few of each formula."""
+
+    search: Search
+    first: int | None = None
+
+    @property
+    def name(self) -> str:
+        return self.search.name if self.first is None else f"{self.search.name}, from {self.first}"
+
+    def solve(self, task: Task) -> Outcome:
+        return _Loop(self.search, task, self.first).run()
+
+
+@dataclass
+class Judge:
+    """Checks an engine's candidates, and remembers the first that could be neither verified nor refuted."""
+
+    task: Task
+    unverified: Stopped | None = None
+    _undecided: set[Program] = field(default_factory=set)
+
+    def __call__(self, program: Program, budget: Budget) -> Realizable | Instance | None:
+        """The verdict if the program will do, or else the instance that it fails, if one is known."""
+        limit = self.task.size_limit
+        if limit is not None and sum(term.size for term in program) > limit:
+            return None
+        if program not in self._undecided:
+            match check_program(self.task.problem, program, budget):
+                case Valid():
+                    return Realizable(program)
+                case Invalid(_, counterexample):
+                    return counterexample
+                case Inconclusive(reason):
+                    self._undecided.add(program)
+                    if not self.task.budget.spent:
+                        self.unverified = self.unverified or Stopped(Why.UNVERIFIED, reason, program)
+        return None
+
+    def stop(self, stopped: Stopped) -> Stopped:
+        return self.unverified or stopped
+
+
+class _Loop:
+    def __init__(self, search: Search, task: Task, first: int | None) -> None:
+        self._search, self._task, self._problem = search, task, task.problem
+        self._judge = Judge(task)
+        self._met: dict[Instance, None] = {}
+        self._instances: dict[Expr, Instance] = {}
+        """Those met, by the example that each gives. One that gives nothing, or nothing new, is left out."""
+        self._guessing, self._guess_failed = False, False
+        seeds = seed_instances(task.problem)
+        # Corner values come first among the seeds of a formula, and teach least.
+        self._learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
+
+    def run(self) -> Outcome:
+        while not self._task.budget.spent:
+            self._learn(self._task.exchange.hear())
+            instances, began = tuple(self._instances.values()), time.monotonic()
+            match self._round(instances):
+                case Realizable() as found:
+                    return found
+                case Proof() | Stopped() if self._guessing:
+                    self._guess_failed = True
+                    self._guess(False)
+                case Proof() as proof:
+                    return self._proved(instances, proof, began)
+                case Stopped() as stopped:
+                    return self._judge.stop(stopped)
+        return self._judge.stop(Stopped(Why.TIMEOUT))
+
+    def _examples(self, instances: tuple[Instance, ...]) -> Problem:
+        if self._guessing:
+            return guessed_examples(self._problem, instances)
+        return Instantiate(instances).apply(self._problem).result
+
+    def _learn(self, instances: Sequence[Instance], most: int | None = None) -> bool:
+        """Take in instances until `most` new examples came of them. Whether any did."""
+        count = len(self._instances)
+        new = [instance for instance in dict.fromkeys(instances) if instance not in self._met]
+        while new and (wanted := len(new) if most is None else count + most - len(self._instances)) > 0:
+            some, new = tuple(new[:wanted]), new[wanted:]
+            self._met.update(dict.fromkeys(some))
+            for instance, example in zip(some, self._examples(some).constraints, strict=True):
+                if example is not TRUE:
+                    self._instances.setdefault(example, instance)
+        return len(self._instances) > count
+
+    def _guess(self, guessing: bool) -> None:
+        met = list(self._met)
+        self._guessing, self._instances, self._met = guessing, {}, {}
+        self._learn(met)
+
+    def _guess_helps(self, instance: Instance) -> bool:
+        if self._guessing or self._guess_failed:
+            return False
+        return guessed_examples(self._problem, (instance,)).constraints != self._examples((instance,)).constraints
+
+    def _round(self, instances: tuple[Instance, ...]) -> Realizable | Proof | Stopped | None:
+        """Search on the present examples. None means that they have changed, or that the time is spent."""
+        budget = self._task.budget
+        with self._searching(instances, budget) as items:
+            for item in items:
+                if isinstance(item, Proof | Stopped):
+                    return item
+                verdict = self._judge(item, budget)
+                if isinstance(verdict, Realizable):
+                    return verdict
+                if verdict and self._learn([verdict]):
+                    self._task.exchange.tell(verdict)
+                    return None
+                if verdict and self._guess_helps(verdict):
+                    self._guess(True)
+                    return None
+                if budget.spent:
+                    return None
+        return None if budget.spent else Stopped(Why.GAVE_UP, "no candidate is left")
+
+    @contextmanager
+    def _searching(
+        self, instances: tuple[Instance, ...], budget: Budget
+    ) -> Iterator[Iterator[Program | Proof | Stopped]]:
+        items = self._search.search(self._examples(instances), budget)
+        try:
+            yield items
+        finally:
+            if isinstance(items, Generator):
+                items.close()  # It may hold a solver process or much memory.
+
+    def _proved(self, instances: tuple[Instance, ...], proof: Proof, began: float) -> Outcome:
+        match check_proof(self._problem, instances, proof, self._task.budget):
+            case Valid():
+                verdict = Unrealizable(instances, proof)
+                # A search may overrun its time, and a verdict in hand is worth more than a smaller one.
+                quick = time.monotonic() - began < _SHRINKING_SECONDS < self._task.budget.seconds_left / 20
+                return self._shrunk(verdict) if quick else verdict
+            case Invalid(reason, _, witness):
+                if witness and isinstance(found := self._judge(witness, self._task.budget), Realizable):
+                    return found
+                return self._judge.stop(Stopped(Why.GAVE_UP, f"its proof failed the check: {reason}"))
+            case Inconclusive(reason):
+                why = Why.TIMEOUT if self._task.budget.spent else Why.GAVE_UP
+                return self._judge.stop(Stopped(why, f"its proof could not be checked: {reason}"))
+
+    def _shrunk(self, verdict: Unrealizable) -> Unrealizable:
+        """The same verdict from fewer instances, as far as a moment allows: halves go first, then single ones."""
+        budget = self._task.budget.at_most(_SHRINKING_SECONDS)
+        width, start = len(verdict.instances) // 2, 0
+        while width and len(verdict.instances) > 1 and not budget.spent:
+            fewer = verdict.instances[:start] + verdict.instances[start + width :]
+            with self._searching(fewer, budget) as items:
+                item = next(items, None)
+            if isinstance(item, Proof) and check_proof(self._problem, fewer, item, budget) == Valid():
+                verdict = Unrealizable(fewer, item)
+            else:
+                start += width
+            if start >= len(verdict.instances) or width >= len(verdict.instances):
+                width, start = width // 2, 0
+        return verdict

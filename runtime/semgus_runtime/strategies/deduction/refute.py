@@ -1,0 +1,67 @@
+"""Looking for a few examples on which the behaviours of all terms are few, and all wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from semgus2chc.ir.problem import Problem
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.proofs.saturation import KIND, wrong_behaviours
+from semgus_runtime.outcomes import Proof
+from semgus_runtime.search.bottom_up.goals import Goal, lanes_of
+from semgus_runtime.spec.examples import table_of
+from semgus_runtime.strategies.deduction.covers import greedy_cover
+from semgus_runtime.strategies.deduction.solver import Solver
+
+_MOST_DEAD_ENDS = 4
+_MOST_SINGLES = 8
+_STEPS_FOR_A_SINGLE = 2000
+_STEPS_FOR_A_CONFLICT = 300_000
+_MOST_FLAGS = 1 << 24
+
+
+class Refuter:
+    def __init__(self, examples: Problem, budget: Budget) -> None:
+        self._examples, self._budget = examples, budget
+        self._tried: set[tuple[tuple[int, ...], int]] = set()
+
+    def from_dead_ends(self, solver: Solver) -> Proof | None:
+        """Each term of a saturated cell fails somewhere in the goal. A few lanes are enough to fail them all."""
+        for cell, goal in solver.dead_ends[:_MOST_DEAD_ENDS]:
+            inputs = {solver.bank.layout.lanes[lane] for lane in _conflict(solver, cell, goal)}
+            chosen = [at for at, own in enumerate(self._inputs) if not inputs.isdisjoint(own)]
+            if proof := self._attempt(chosen, _STEPS_FOR_A_CONFLICT):
+                return proof
+        return None
+
+    def from_single_examples(self) -> Proof | None:
+        latest = range(len(self._examples.constraints))[::-1][:_MOST_SINGLES]
+        return next(filter(None, (self._attempt([at], _STEPS_FOR_A_SINGLE) for at in latest)), None)
+
+    def from_all_examples(self, work: int) -> Proof | None:
+        """After a search that saturated within `work` candidates, but skipped some that the proof needs."""
+        return self._attempt(range(len(self._examples.constraints)), 4 * work + _STEPS_FOR_A_SINGLE)
+
+    @cached_property
+    def _inputs(self) -> list[list[object]]:
+        tables = [table_of(replace(self._examples, constraints=(own,))) for own in self._examples.constraints]
+        return [[lane.inputs for lane in table.lanes] if table else [] for table in tables]
+
+    def _attempt(self, constraints: Sequence[int], steps: int) -> Proof | None:
+        if (tuple(constraints), steps) in self._tried:
+            return None
+        self._tried.add((tuple(constraints), steps))
+        count = wrong_behaviours(self._examples, constraints, self._budget, steps=steps)
+        return Proof(KIND, {"constraints": list(constraints), "behaviours": count}) if isinstance(count, int) else None
+
+
+def _conflict(solver: Solver, cell: int, goal: Goal) -> set[int]:
+    count = solver.bank.store.count(cell)
+    if not 0 < count * len(goal) <= _MOST_FLAGS:
+        return set()
+    fails = np.array([~solver.sieve.meeting(cell, demand, slice(0, count)) for demand in goal])
+    return {lane for pick in greedy_cover(fails) for lane in lanes_of(goal[pick])}

@@ -1,0 +1,122 @@
+"""Building a string, or a sequence, from the left: a piece that begins it in every lane, and then the rest as a goal.
+
+A piece is a term of the bank, or a slice of one. A slice is not looked for among all triples of terms: the wanted
+text tells where it may start, and each start where it may end.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import takewhile
+from operator import eq
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.meanings import index_of
+from semgus2chc.ir.problem import Term
+from semgus2chc.ir.values import Value
+from semgus_runtime.check.proofs.space.cells import Way
+from semgus_runtime.search.bottom_up.goals import Goal, Pin, values_of
+from semgus_runtime.strategies.deduction.positions import Known, Positions, cheapest, way_of
+from semgus_runtime.strategies.deduction.solver import Solver
+
+_CONCATENATIONS = ("str.++", "seq.++")
+_SLICES = ("str.substr", "seq.extract")
+_MOST_PREFIXES = 3
+_MOST_SOURCES, _SOURCES_AMONG = 3, 40
+_MOST_STARTS = 24
+_TESTS_PER_ROW = 2
+_TESTS_PER_GOAL = 20_000
+
+_Piece = tuple[Term | Expr, tuple[int, ...]]
+"""A term, and how much of what is wanted it gives in each lane."""
+
+
+class Sequences:
+    """A join."""
+
+    def __init__(self) -> None:
+        self._positions: dict[tuple[int, int, Known, tuple[int, ...]], Positions] = {}
+        self._effort = 0
+
+    def __call__(self, solver: Solver, cell: int, goal: Goal) -> Term | Expr | None:
+        space, wanted = solver.space, values_of(goal)
+        ways = [way for way in space.cells[cell].ways if space.operator(way) in (*_CONCATENATIONS, *_SLICES)]
+        if not (wanted and ways and solver.afford(1, _TESTS_PER_ROW * solver.bank.store.count(cell) + _TESTS_PER_GOAL)):
+            return None
+        if self._effort != solver.bank.effort:
+            self._positions, self._effort = {}, solver.bank.effort
+        slices = {cell: list(self._slices(solver, cell, wanted))}
+        for term, cuts in _longest(slices[cell])[:1]:
+            if cuts == tuple(map(len, wanted.values())):
+                return term
+        for way in (way for way in ways if space.operator(way) in _CONCATENATIONS):
+            first, second = way.children
+            if first not in slices:
+                slices[first] = list(self._slices(solver, first, wanted))
+            for term, cuts in _longest([*_banked(solver, first, wanted), *slices[first]])[:_MOST_PREFIXES]:
+                rest = tuple(Pin(0, lane, whole[cut:]) for (lane, whole), cut in zip(wanted.items(), cuts, strict=True))
+                if found := solver.solve(second, rest):
+                    return way.build([term, found])
+        return None
+
+    def _slices(self, solver: Solver, cell: int, wanted: Mapping[int, Value]) -> Iterator[_Piece]:
+        lanes = tuple(wanted)
+        for way in solver.space.cells[cell].ways:
+            if solver.space.operator(way) in _SLICES:
+                sources = cheapest(solver.bank, way.children[0], lanes, _SOURCES_AMONG)
+                shared = {own: list(map(_shared_lengths, own.values, wanted.values())) for own in sources}
+                best = sorted(sources, key=lambda own: (-sum(lane.max() for lane in shared[own]), own.size))
+                for source in best[:_MOST_SOURCES]:
+                    yield from self._cuts(solver, way, source, lanes, shared[source])
+
+    def _cuts(
+        self, solver: Solver, way: Way, source: Known, lanes: tuple[int, ...], shared: list[NDArray[np.int64]]
+    ) -> Iterator[_Piece]:
+        """For each of the best starts, the longest slice that is right: by its length, and by its end."""
+        starts, lengths = (self._of(solver, cell, way.children[0], source, lanes) for cell in way.children[1:])
+        minus, sizes = way_of(solver.space, way.children[2], "-"), np.array([len(own) for own in source.values])
+        # A start outside the source gives nothing, as the one at its end does.
+        inside = np.where((starts.table >= 0) & (starts.table <= sizes), starts.table, sizes)
+        right = np.column_stack([own[inside[:, at]] for at, own in enumerate(shared)])
+        for row in np.argsort(-right.sum(axis=1), kind="stable")[:_MOST_STARTS]:
+            start, room = starts.known[row], sizes - inside[row]
+            for subtracts in (False, True) if minus and starts is lengths else (False,):
+                cuts = np.clip(lengths.table - subtracts * starts.table[row], 0, room)
+                gains = cuts.sum(axis=1) * (cuts <= right[row]).all(axis=1)
+                if gains.any():
+                    length = lengths.known[best := int(gains.argmax())].term
+                    length = minus.build([length, start.term]) if minus and subtracts else length
+                    yield way.build([source.term, start.term, length]), tuple(cuts[best].tolist())
+
+    def _of(self, solver: Solver, cell: int, source_cell: int, source: Known, lanes: tuple[int, ...]) -> Positions:
+        if (key := (cell, source_cell, source, lanes)) not in self._positions:
+            self._positions[key] = Positions(solver.bank, *key)
+        return self._positions[key]
+
+
+def _shared_lengths(source: Value, wanted: Value) -> NDArray[np.int64]:
+    """For each position of `source`, and its end, how much of `wanted` stands there."""
+    lengths = np.zeros(len(source) + 1, np.int64)
+    start = index_of(source, wanted[:1]) if wanted else -1
+    while start >= 0:
+        lengths[start] = sum(takewhile(bool, map(eq, source[start : start + len(wanted)], wanted)))
+        start = index_of(source, wanted[:1], start + 1)
+    return lengths
+
+
+def _banked(solver: Solver, cell: int, wanted: Mapping[int, Value]) -> list[_Piece]:
+    rows = solver.sieve.prefixes(cell, wanted)
+    sizes = [[len(value) for value in solver.bank.store.values(cell, 0, lane, rows)] for lane in wanted]
+    longest = sorted(zip(rows, zip(*sizes, strict=True), strict=True), key=lambda own: -sum(own[1]))
+    return [(solver.bank.term(cell, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
+
+
+def _longest(pieces: list[_Piece]) -> list[_Piece]:
+    """The smallest term for each way to cut, from the longest down."""
+    found: dict[tuple[int, ...], Term | Expr] = {}
+    for term, cuts in sorted(pieces, key=lambda own: (-sum(own[1]), own[0].size if isinstance(own[0], Term) else 1)):
+        found.setdefault(cuts, term)
+    return [(term, cuts) for cuts, term in found.items()]

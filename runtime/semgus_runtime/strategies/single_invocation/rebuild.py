@@ -1,0 +1,95 @@
+"""Writing an expression in the grammar, by matching its spellings against what the productions mean."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from semgus2chc.ir.expr import App, Expr, Lit, Var
+from semgus2chc.ir.grammar import smallest_terms
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.plans import value_child
+from semgus2chc.ir.problem import Problem, Production, Term
+from semgus2chc.ir.sorts import INT
+from semgus_runtime.budget import Budget
+from semgus_runtime.spec.functions import Meaning, Meanings
+from semgus_runtime.strategies.single_invocation.spellings import spellings
+
+_DEEPEST = 300
+_Key = tuple[str, int] | Expr | None
+"""What a meaning begins with: an operator and its arity, a leaf, or None for a child, which matches anything."""
+
+
+class Rebuilder:
+    """It is quick and not complete: finding no term says nothing."""
+
+    def __init__(self, problem: Problem, arguments: tuple[Var, ...], budget: Budget) -> None:
+        self._problem, self._arguments, self._budget = problem, arguments, budget
+        self._meanings = Meanings(problem)
+        self._indexes: dict[tuple[str, str], dict[_Key, list[tuple[Production, Meaning]]]] = {}
+        self._constants: list[int] = []
+        self._terms: dict[tuple[str, str, Expr], Term | None] = {}
+        self._spelled: dict[tuple[Expr, int], list[Expr]] = {}
+
+    def term(self, nonterminal: str, relation: str, goal: Expr, depth: int = 0) -> Term | None:
+        key = (nonterminal, relation, goal)
+        if key in self._terms or depth > _DEEPEST or self._budget.spent:
+            return self._terms.get(key)
+        self._terms[key] = None
+        index = self._index(nonterminal, relation)
+        if (spelled := (goal, len(self._constants))) not in self._spelled:
+            self._spelled[spelled] = list(dict.fromkeys(spellings(goal, self._constants)))
+        for spelling in self._spelled[spelled]:
+            for production, meaning in (*index.get(self._key(spelling), ()), *index.get(None, ())):
+                parts: dict[Expr, Expr] = {}
+                # A child that stands for the whole is given the goal, and finds the spellings by itself.
+                whole = goal if self._key(meaning.value) is None else spelling
+                if self._match(meaning.value, whole, parts) and (term := self._fill(production, meaning, parts, depth)):
+                    self._terms[key] = term
+                    return term
+        return None
+
+    def _key(self, expr: Expr) -> _Key:
+        if isinstance(expr, App):
+            return expr.op, len(expr.args)
+        return expr if isinstance(expr, Lit) or expr in self._arguments else None
+
+    def _index(self, nonterminal: str, relation: str) -> dict[_Key, list[tuple[Production, Meaning]]]:
+        if (nonterminal, relation) not in self._indexes:
+            index = self._indexes[nonterminal, relation] = {}
+            for production in self._problem.grammar[nonterminal].productions:
+                if (meaning := self._meanings.of(relation, production)) is not None:
+                    index.setdefault(self._key(meaning.value), []).append((production, meaning))
+            found = {key.value for key in index if isinstance(key, Lit) and key.sort == INT and key.value}
+            self._constants = sorted({*self._constants, *found}, reverse=True)
+        return self._indexes[nonterminal, relation]
+
+    def _match(self, pattern: Expr, expr: Expr, parts: dict[Expr, Expr]) -> bool:
+        key = self._key(pattern)
+        if key is None:
+            return pattern.sort == expr.sort and parts.setdefault(pattern, expr) is expr
+        if isinstance(pattern, App) and isinstance(expr, App):
+            alike = (key, pattern.indices, pattern.sort) == (self._key(expr), expr.indices, expr.sort)
+            return alike and all(self._match(*pair, parts) for pair in zip(pattern.args, expr.args, strict=True))
+        return pattern is expr
+
+    def _fill(self, production: Production, meaning: Meaning, parts: dict[Expr, Expr], depth: int) -> Term | None:
+        goals = {at: (relation, parts[own]) for own, (at, relation) in meaning.results.items() if own in parts}
+        children: list[Term | Expr] = []
+        for at, slot in enumerate(production.slots):
+            child: Term | Expr | None
+            if isinstance(slot, str):
+                child = self.term(slot, *goals[at], depth + 1) if at in goals else self._smallest.get(slot)
+            elif isinstance(slot, Expr):
+                child = slot
+            elif (child := parts.get(value_child(at, slot))) is None:
+                child = some_literal(slot, self._problem.datatypes)
+            elif not isinstance(child, Lit):
+                return None
+            if child is None:
+                return None
+            children.append(child)
+        return Term(production.constructor, tuple(children))
+
+    @cached_property
+    def _smallest(self) -> dict[str, Term]:
+        return smallest_terms(self._problem)

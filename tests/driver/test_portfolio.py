@@ -1,0 +1,106 @@
+import os
+import select
+import time
+from dataclasses import dataclass
+
+import psutil
+
+from every_encoding import case
+from semgus2chc.frontend.load import load
+from semgus2chc.passes.instantiate import Instance
+from semgus_runtime.budget import Budget
+from semgus_runtime.driver.portfolio import Entry, race
+from semgus_runtime.driver.workers import Worker
+from semgus_runtime.outcomes import Realizable, Stopped, Why
+from semgus_runtime.solvers.guardian import Guardian
+from waiting import eventually
+
+PROBLEM = load(case("two-functions")).problem
+
+
+@dataclass(frozen=True)
+class Scripted:
+    name: str
+    solve: object
+
+
+def run(*engines, jobs=1, seconds=120, memory=4096):
+    entries = [Entry(Scripted(engine.__name__, engine)) for engine in engines]
+    return race(PROBLEM, entries, Budget(memory_mb=memory).at_most(seconds), jobs)
+
+
+def spins(_):
+    while True:
+        time.sleep(0.001)
+
+
+def wins(_):
+    return Realizable(())
+
+
+def test_an_engine_that_never_ends_does_not_keep_the_core():
+    assert run(spins, wins).winner == "wins"
+
+
+def test_an_engine_that_ignores_the_deadline_is_killed():
+    assert run(spins, seconds=0.3).outcomes == {"spins": Stopped(Why.TIMEOUT)}
+
+
+def test_a_crash_costs_only_its_own_answer():
+    def aborts(_):
+        os.kill(os.getpid(), 9)
+
+    def raises(_):
+        raise KeyError("x")
+
+    ended = run(aborts, raises, wins)
+    assert ended.winner == "wins"
+    assert ended.outcomes["aborts"] == Stopped(Why.CRASHED, "its process ended with signal 9")
+    assert ended.outcomes["raises"] == Stopped(Why.CRASHED, "KeyError: 'x'")
+
+
+def test_the_largest_engine_is_stopped_at_the_memory_limit(tmp_path):
+    def grows(_):
+        (tmp_path / "pid").write_text(str(os.getpid()))
+        held = []
+        while len(held) < 300:
+            held.append(b"x" * (10 << 20))
+        spins(held)
+
+    def outlasts(_):
+        pid = eventually(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
+        eventually(lambda: not psutil.pid_exists(int(pid)))
+        return Realizable(())
+
+    ended = run(grows, outlasts, jobs=2, memory=2 * psutil.Process().memory_info().rss // (1 << 20) + 200)
+    assert (ended.winner, ended.outcomes["grows"]) == ("outlasts", Stopped(Why.MEMORY))
+
+
+def test_engines_hear_each_others_counterexamples():
+    def tells(task):
+        task.exchange.tell(Instance(1))
+        spins(task)
+
+    def hears(task):
+        return Realizable((*eventually(task.exchange.hear), *task.exchange.hear()))
+
+    assert run(hears, tells).outcomes["hears"] == Realizable((Instance(1),))
+
+
+def test_a_step_does_not_lose_its_time_while_it_is_paused(tmp_path):
+    def produce():
+        step = Budget().at_most(1000)
+        (tmp_path / "began").touch()
+        eventually((tmp_path / "resumed").exists)
+        yield step.allowance - time.monotonic(), step.seconds_left
+
+    with Guardian() as guardian:
+        worker = Worker(guardian, produce)
+        eventually((tmp_path / "began").exists)
+        worker.pause()
+        time.sleep(0.2)
+        worker.resume()
+        (tmp_path / "resumed").touch()
+        select.select([worker], [], [])
+        by_the_wall, left = worker.finish()
+    assert left > by_the_wall
