@@ -84,8 +84,7 @@ class Ordering:
         self.values.update(given.items())
         for goal in goals:
             self._add(goal)
-        while self._ready:
-            self._attempt(heapq.heappop(self._ready)[1])
+        self._propagate()
 
     @classmethod
     def of_rule(
@@ -105,10 +104,22 @@ class Ordering:
         outputs = [self.values.get(variable) for variable in wanted]
         return None if self.stuck or not all(outputs) else Plan(tuple(self._steps), tuple(filter(None, outputs)))
 
+    def relaxed(self, wanted: Iterable[Var]) -> Plan:
+        """A plan in any case: a variable that nothing computes stands for itself, and may have any value."""
+        while stuck := self.stuck:
+            variable = self.needs(next((goal for goal in stuck if isinstance(goal, Call)), stuck[0]))[0]
+            self._define(variable, variable)
+            self._propagate()
+        return Plan(tuple(self._steps), tuple([self.values.get(variable, variable) for variable in wanted]))
+
     def needs(self, goal: Expr) -> list[Var]:
         """The variables that `goal` still waits for."""
         roots = [goal.args[at] for at in self._modes[goal.relation].inputs] if isinstance(goal, Call) else [goal]
         return [variable for variable in free_variables(*roots) if variable not in self.values]
+
+    def _propagate(self) -> None:
+        while self._ready:
+            self._attempt(heapq.heappop(self._ready)[1])
 
     def _add(self, goal: Expr) -> None:
         number = len(self._goals)
