@@ -4,6 +4,7 @@ import pytest
 
 from languages import COUNT_UP, expressions, loops, program
 from semgus2chc.ir.build import integer
+from semgus2chc.ir.expr import Var
 from semgus2chc.ir.problem import Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.semantics.interpreter import OUT_OF_FUEL, Interpreter
@@ -84,3 +85,14 @@ def test_unfolding_agrees_with_running():
             smt.add(unfolded.gives([integer(r)]))
             assert (smt.check() is Answer.SAT) == ((r,) in outputs), (term, x, r)
             smt.pop()
+
+
+def test_an_oracle_is_asked_for_each_run_of_a_hole():
+    document = expressions()
+    (term,) = program(document, "($then $1 $x)")
+    holed = Term(term.constructor, (term.children[0], Var("hole", term.constructor.term_type)))
+    steps = [1, 2]
+    interpreter = Interpreter(document.problem, lambda _hole, _relation, inputs: [(inputs[0] + k,) for k in steps])
+    assert interpreter.run("Sem", holed, (7,)).outputs == ((2,), (3,))
+    steps.pop()
+    assert interpreter.run("Sem", holed, (7,)).outputs == ((2,),)

@@ -8,7 +8,7 @@ a state ends. There is no recursion in Python, however deep the term or long the
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from sys import getsizeof
@@ -19,12 +19,14 @@ from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Constructor, Problem, Program, Term
+from semgus2chc.ir.problem import Constructor, Problem, Term
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.budget import Budget
 
 Values = tuple[Value, ...]
 Goal = tuple[str, Term, Values]
+Oracle = Callable[[Var, str, Values], Iterable[Values]]
+"""All results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
 
 DEFAULT_FUEL = 100_000
 OUT_OF_FUEL = "a run did not end within its fuel"
@@ -91,8 +93,9 @@ def _staged(plan: Plan, given: Sequence[Var]) -> _Stage:
 class Interpreter:
     """Keep one for many runs: it prepares each rule once, and remembers recent goals that it finished."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._modes = modes_of(problem)
+    def __init__(self, problem: Problem, oracle: Oracle | None = None) -> None:
+        """`oracle` is asked in every run that reaches a hole. What it raises ends the run."""
+        self._modes, self._oracle = modes_of(problem), oracle
         self._rules: dict[tuple[str, Constructor], list[_Stage] | None] = {}
         self._plans: dict[Plan, _Stage] = {}
         self._finished: dict[Goal, _Entry] = {}
@@ -109,7 +112,9 @@ class Interpreter:
         tasks: deque[_Task] = deque()
         return self._saturate(entry, {goal: entry}, tasks, self._start(goal, entry, tasks), fuel, budget)
 
-    def follow(self, plan: Plan, program: Program, fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT) -> Results:
+    def follow(
+        self, plan: Plan, program: Sequence[Term | Expr], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
+    ) -> Results:
         """The results of a plan whose subjects are targets. The plan of an example has one if the example holds."""
         if plan not in self._plans:
             self._plans[plan] = _staged(plan, ())
@@ -129,7 +134,9 @@ class Interpreter:
         if stages is None:
             return f"a rule of {term.constructor.name} does not compute its outputs from its inputs"
         try:
-            known += tuple([evaluate(child) for child in term.children if isinstance(child, Expr)])
+            known += tuple(
+                [evaluate(c) for c in term.children if isinstance(c, Expr) and c.sort.kind != "Term"]
+            )
         except NoValue as why:
             return str(why)
         tasks.extend([(entry, stage, known) for stage in stages])
@@ -138,7 +145,7 @@ class Interpreter:
     def _saturate(
         self, root: _Entry, table: dict[Goal, _Entry], tasks: deque[_Task], gap: str | None, fuel: int, budget: Budget
     ) -> Results:
-        finished, spent, next_look = self._finished, 0, 0
+        finished, spent, next_look, asked = self._finished, 0, 0, False
         while tasks:
             spent += 1
             if spent >= next_look:
@@ -160,6 +167,10 @@ class Interpreter:
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
                 continue
             term = entry.subjects[run.subject]
+            if self._oracle and isinstance(term, Var):
+                asked = True
+                tasks.extend([(entry, then, known + result) for result in self._oracle(term, run.relation, values)])
+                continue
             assert isinstance(term, Term)
             goal = (run.relation, term, values)
             callee = finished.get(goal)
@@ -171,7 +182,7 @@ class Interpreter:
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
                 callee.waiting.append((entry, then, known))
             tasks.extend([(entry, then, known + result) for result in callee.results])
-        if gap is None:
+        if gap is None and not asked:
             self._keep(table, spent)
         return Results(tuple(root.results), gap)
 
