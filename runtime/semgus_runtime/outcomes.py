@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
@@ -12,7 +12,9 @@ from semgus2chc.passes.instantiate import Instance
 
 @dataclass(frozen=True)
 class Valid:
-    pass
+    """`trusted` names code outside the checker that the judgement rests on."""
+
+    trusted: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

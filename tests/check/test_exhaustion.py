@@ -9,12 +9,13 @@ from semgus2chc.ir.sorts import INT
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import exhaustion
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.refute.exhaustion import replay
 from small_languages import examples_of
 from whiles import BYTE, all_terms, example, number, numbers, result_of, whiles
 
 
 def judged(examples, size=100):
-    return exhaustion.check(examples, {"size": size}, Budget())
+    return replay(examples, {"size": size}, Budget())
 
 
 def random_grammar(chance, sort):
@@ -42,14 +43,37 @@ def test_agrees_with_brute_force(seed):
     results = [[result_of(problem, term, own, sort, 600) for own in states] for term in all_terms(problem, "S0")]
     reached = [(first[0], second[0]) for first, second in results if first and second]
 
-    def judged_for(wanted):
+    def wanting(wanted):
         pairs = zip(states, wanted, strict=True)
-        return judged(whiles(grammar, [example(own, f"(= x2 {number(x, sort)})", sort) for own, x in pairs], sort))
+        return whiles(grammar, [example(own, f"(= x2 {number(x, sort)})", sort) for own, x in pairs], sort)
 
     if reached:
-        assert judged_for(min(reached, key=reached.count)) != Valid()
+        assert judged(wanting(min(reached, key=reached.count))) != Valid()
     unreached = next((x, 77) for x in range(5, 200) if (x, 77) not in reached)
-    assert judged_for(unreached) == Valid()
+    assert judged(wanting(unreached)) == Valid()
+
+
+def test_the_interpreter_alone_agrees_with_brute_force():
+    grammar = {
+        "S0": "($while B1 S1) ($seq S1 S1)",
+        "B1": "($< $x $y)",
+        "S1": f"{STEP_X} ($set_x E1) ($set_y $x)",
+        "E1": "$y ($+ $x ($num 3)) $x",
+    }
+    problem = whiles(grammar, [example((0, 7), "true")])
+    reached = {own[0] for term in all_terms(problem, "S0") if (own := result_of(problem, term, (0, 7), fuel=600))}
+    assert 3 < len(reached & set(range(12))) < 12
+    for wanted in range(12):
+        judgement = exhaustion.check(whiles(grammar, [example((0, 7), f"(= x2 {wanted})")]), {"size": 99}, Budget())
+        assert judgement.witness if wanted in reached else judgement == Valid()
+
+
+def test_the_interpreter_alone_refutes_a_loop_that_never_ends_and_no_long_one():
+    def plainly(*loop):
+        return exhaustion.check(one_loop(*loop), {"size": 99}, Budget())
+
+    assert plainly(*LOOPS["it counts away from its bound"]) == Valid()
+    assert plainly("($< $x $y)", STEP_X, (0, 900), "(= x2 900)").witness
 
 
 def one_loop(test, body, state, wanted):

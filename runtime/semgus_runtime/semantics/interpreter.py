@@ -134,9 +134,7 @@ class Interpreter:
         if stages is None:
             return f"a rule of {term.constructor.name} does not compute its outputs from its inputs"
         try:
-            known += tuple(
-                [evaluate(c) for c in term.children if isinstance(c, Expr) and c.sort.kind != "Term"]
-            )
+            known += tuple([evaluate(c) for c in term.children if isinstance(c, Expr) and c.sort.kind != "Term"])
         except NoValue as why:
             return str(why)
         tasks.extend([(entry, stage, known) for stage in stages])

@@ -16,8 +16,8 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.refute.exhaustion import check_quickly
 from semgus_runtime.search.protocol import Search, Task
 from semgus_runtime.strategies.totality import guessed_examples
 
@@ -155,7 +155,7 @@ class _Loop:
                 items.close()  # It may hold a solver process or much memory.
 
     def _proved(self, instances: tuple[Instance, ...], proof: Proof, began: float) -> Outcome:
-        match check_proof(self._problem, instances, proof, self._task.budget):
+        match check_quickly(self._problem, instances, proof, self._task.budget):
             case Valid():
                 verdict = Unrealizable(instances, proof)
                 # A search may overrun its time, and a verdict in hand is worth more than a smaller one.
@@ -177,7 +177,7 @@ class _Loop:
             fewer = verdict.instances[:start] + verdict.instances[start + width :]
             with self._searching(fewer, budget) as items:
                 item = next(items, None)
-            if isinstance(item, Proof) and check_proof(self._problem, fewer, item, budget) == Valid():
+            if isinstance(item, Proof) and check_quickly(self._problem, fewer, item, budget) == Valid():
                 verdict = Unrealizable(fewer, item)
             else:
                 start += width

@@ -1,24 +1,37 @@
-"""A proof by exhaustion: every program fails an example. `size` bounds the patterns that have to be looked at.
+"""A proof by exhaustion: every program fails an example. `size` bounds the programs that have to be looked at.
 
-The check walks the whole grammar again, and passes only if that bound left nothing out. It trusts mode analysis, the
-native runner with its interval arithmetic, LLVM, and for the few programs that those leave undecided, Z3 and the
-check of a program.
+The check starts from one hole for each target. A program with holes is dropped, with all its completions, when the
+reference interpreter shows that it fails an example without reaching one. Otherwise a hole is filled in every way.
+A whole program whose run does not end is left to the check of a program.
 """
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterator, Sequence
+from itertools import count
+from typing import Any, NoReturn
 
+from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.spec.examples import table_of
 
 KIND = "exhaustion"
-_SECONDS_A_PROGRAM = 2
+UNSUITED = "exhaustion needs examples, deterministic rules, and a grammar that lists its constants"
+SECONDS_A_PROGRAM = 2
+_FUEL = 1000
+"""Enough for the loops of most examples. A longer run is followed by the check of a program."""
+
+_Parts = tuple[Term | Expr, ...]
+
+
+class _Reached(Exception):
+    """A run needs this hole."""
 
 
 def applies(examples: Problem) -> bool:
@@ -30,31 +43,77 @@ def applies(examples: Problem) -> bool:
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    from semgus_runtime.semantics.native.runner.trees import Unsupported
-    from semgus_runtime.spec.recurrence import Recurrence
-    from semgus_runtime.spec.trial import Trial
-    from semgus_runtime.spec.walk import FINISHED, PAUSED, STEPS, UNDECIDED, Walk
-
-    size = max(0, int(data["size"]))
+    most = int(data["size"])
     if not applies(examples):
-        return Invalid("exhaustion needs examples, deterministic rules, and a grammar that lists its constants")
-    try:
-        trial = Trial(examples, {})
-        walk, recurrence = Walk(trial), Recurrence(trial, budget)
-    except Unsupported as why:
-        return Inconclusive(str(why))
-    walk.start(size)
-    while not budget.spent:
-        event = walk.resume(STEPS)
-        if walk.too_large.value:
-            return Invalid(f"programs of more than {size} nodes remain")
-        if event == FINISHED:
-            return Valid()
-        if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
+        return Invalid(UNSUITED)
+    search = _Cases(examples)
+    pending = [(tuple(search.hole(target.start) for target in examples.targets), 0)]
+    while pending and not budget.spent:
+        parts, size = pending.pop()
+        if (holes := search.needed(parts, budget)) is None:
             continue
-        judgement = check_program(examples, program := trial.trees.program(), budget.at_most(_SECONDS_A_PROGRAM))
-        if isinstance(judgement, Valid):
-            return Invalid("a program satisfies the examples", witness=program)
-        if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.
-            return Inconclusive("a program could not be refuted")
-    return Inconclusive("time ran out")
+        if holes:
+            if size >= most:
+                return Inconclusive(f"programs of more than {most} nodes remain")
+            pending += [(_filled(parts, holes[0], term), size + 1) for term in search.choices(holes[0])]
+            continue
+        program = tuple(own for own in parts if isinstance(own, Term))
+        match check_program(examples, program, budget.at_most(SECONDS_A_PROGRAM)):
+            case Valid():
+                return Invalid("a program satisfies the examples", witness=program)
+            case Inconclusive():
+                return Inconclusive("a program could not be refuted")
+    return Inconclusive("time ran out") if pending else Valid()
+
+
+class _Cases:
+    def __init__(self, examples: Problem) -> None:
+        self._grammar, self._interpreter = examples.grammar, Interpreter(examples, _stop)
+        self._plans = list(filter(None, map(modes_of(examples).plan_of_example, examples.constraints)))
+        self._nonterminals: dict[Expr, str] = {}
+        self._numbers = count()
+
+    def hole(self, nonterminal: str) -> Term | Expr:
+        hole = Var(f"hole|{next(self._numbers)}", self._grammar[nonterminal].term_type)
+        self._nonterminals[hole] = nonterminal
+        return hole
+
+    def choices(self, hole: Expr) -> Iterator[Term]:
+        for constructor, slots in self._grammar[self._nonterminals[hole]].productions:
+            yield Term(constructor, tuple(own if isinstance(own, Expr) else self.hole(str(own)) for own in slots))
+
+    def needed(self, parts: _Parts, budget: Budget) -> list[Expr] | None:
+        """None if an example fails. Else the holes, first those that a run reaches."""
+        reached = []
+        for plan in self._plans:
+            try:
+                results = self._interpreter.follow(plan, parts, _FUEL, budget)
+            except _Reached as stop:
+                reached.append(stop.args[0])
+                continue
+            if results.complete and not results.outputs:
+                return None
+        return reached or _holes(parts)
+
+
+def _stop(hole: Var, *_: object) -> NoReturn:
+    raise _Reached(hole)
+
+
+def _holes(parts: Sequence[Term | Expr]) -> list[Expr]:
+    return [
+        own
+        for part in parts
+        for own in (_holes(part.children) if isinstance(part, Term) else [part] * (part.sort.kind == "Term"))
+    ]
+
+
+def _filled(parts: _Parts, hole: Expr, term: Term) -> _Parts:
+    return tuple(
+        Term(own.constructor, _filled(own.children, hole, term))
+        if isinstance(own, Term)
+        else term
+        if own is hole
+        else own
+        for own in parts
+    )

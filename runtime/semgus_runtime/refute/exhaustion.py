@@ -1,0 +1,56 @@
+"""Replaying a proof by exhaustion on the native walk, for grammars that the reference interpreter would take hours on.
+
+This is the code that found the proof, so a mistake in it would be made twice. Whoever relies on it says so.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance, Instantiate
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSUITED, applies
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
+
+TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
+
+
+def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
+    """As `check_proof`, but natively for an exhaustion."""
+    if proof.kind != KIND:
+        return check_proof(problem, instances, proof, budget)
+    return replay(Instantiate(instances).apply(problem).result, proof.data, budget)
+
+
+def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+    from semgus_runtime.semantics.native.runner.trees import Unsupported
+    from semgus_runtime.spec.recurrence import Recurrence
+    from semgus_runtime.spec.trial import Trial
+    from semgus_runtime.spec.walk import FINISHED, PAUSED, STEPS, UNDECIDED, Walk
+
+    size = max(0, int(data["size"]))
+    if not applies(examples):
+        return Invalid(UNSUITED)
+    try:
+        trial = Trial(examples, {})
+        walk, recurrence = Walk(trial), Recurrence(trial, budget)
+    except Unsupported as why:
+        return Inconclusive(str(why))
+    walk.start(size)
+    while not budget.spent:
+        event = walk.resume(STEPS)
+        if walk.too_large.value:
+            return Invalid(f"programs of more than {size} nodes remain")
+        if event == FINISHED:
+            return Valid(TRUSTED)
+        if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
+            continue
+        judgement = check_program(examples, program := trial.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
+        if isinstance(judgement, Valid):
+            return Invalid("a program satisfies the examples", witness=program)
+        if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.
+            return Inconclusive("a program could not be refuted")
+    return Inconclusive("time ran out")
