@@ -13,10 +13,11 @@ from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.check.proofs.space.behaviours import Behaviour, fixed_behaviour, fixed_parts
 from semgus_runtime.check.proofs.space.cells import Space, Way
 from semgus_runtime.check.proofs.space.examples import Layout
+from semgus_runtime.search.bottom_up import kernels
 from semgus_runtime.search.bottom_up.goals import Pin
 from semgus_runtime.search.bottom_up.rows import Chunk, Rows, Selection
 from semgus_runtime.search.bottom_up.stores import Flags, Indices
-from semgus_runtime.semantics.native import hashing, kernels
+from semgus_runtime.semantics.native import hashing
 from semgus_runtime.semantics.native.expressions import has_native_code
 from semgus_runtime.semantics.native.lanes import LEAST_INT, bits_of
 from semgus_runtime.semantics.native.sorts import fits_word
