@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from semgus2chc.backend.functions import Functions
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
 from semgus2chc.ir.expr import App, Expr, Fresh, Var, postorder
@@ -62,7 +63,9 @@ class HornFile:
 
 def write_horn(system: HornSystem) -> HornFile:
     writer = _Writer(Symbols(system.datatypes))
-    clauses = tuple(writer.clause(clause) for clause in (*system.clauses, system.query))
+    functions = Functions()
+    *rules, query = [functions.relational(clause) for clause in (*system.clauses, system.query)]
+    clauses = tuple(writer.clause(clause) for clause in (*rules, *functions.clauses, query))
     return HornFile(tuple(writer.symbols.sort_declarations(writer.sorts)[0]), writer.predicates, clauses)
 
 

@@ -9,8 +9,9 @@ from __future__ import annotations
 import re
 from collections.abc import Hashable, Iterable
 
-from semgus2chc.ir.expr import Expr, Fresh, Var, postorder
+from semgus2chc.ir.expr import App, Expr, Fresh, Var, free_variables, postorder
 from semgus2chc.ir.operators import ALIASES, OPERATORS
+from semgus2chc.ir.recursive import RECURSIVE, definition
 from semgus2chc.ir.smtlib import KEYWORDS, Printer
 from semgus2chc.ir.sorts import Datatypes, Sort
 
@@ -61,6 +62,18 @@ class Symbols(Printer):
 
     def selector(self, sort: Sort, variant: str, position: int) -> str:
         return self.declared("get", f"{variant}.{position}", (sort, variant, position))
+
+    def operator(self, app: App) -> str:
+        return self.declared("op", app.op, (app.op, app.sort)) if app.op in RECURSIVE else super().operator(app)
+
+    def definitions(self, roots: Iterable[Expr]) -> list[str]:
+        """The commands that define the operators under `roots` that solvers lack."""
+        apps = [node for node in postorder(roots) if type(node) is App and node.op in RECURSIVE]
+        return [
+            f"(define-fun-rec {self.operator(head)} {self.binders(free_variables(head))} {self.sort(head.sort)}"
+            f" {self.expr(body)})"
+            for head, body in map(definition, {(app.op, app.sort): app for app in apps}.values())
+        ]
 
     def sort_declarations(self, sorts: Iterable[Sort], skip: Iterable[Sort] = ()) -> tuple[list[str], list[Sort]]:
         """The commands that declare what `sorts` are made of, apart from `skip`, and the sorts that they declare."""

@@ -16,9 +16,10 @@ class Predicate(NamedTuple):
     """`syn` holds of the terms of a nonterminal, `sem` is a semantic relation, and `run` is both at once.
 
     `either` is a disjunction in the specification. `skip` steps over a term in a listing, and `digits` reads a value.
+    `fun` relates the arguments of an operator that solvers lack to its result.
     """
 
-    kind: Literal["syn", "sem", "run", "either", "skip", "digits"]
+    kind: Literal["syn", "sem", "run", "either", "skip", "digits", "fun"]
     name: str = ""
     nonterminal: str = ""
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from string import ascii_lowercase, ascii_uppercase
 
 from semgus2chc.ir import regex
 from semgus2chc.ir.regex import Regex
@@ -15,6 +16,8 @@ MOST_ELEMENTS = 1 << 22
 """Past these, a product or a concatenation has no value: a loop that squares must not fill the memory."""
 _MOST_DIGITS = 4000
 """Python refuses to convert much longer numerals."""
+TO_LOWER, TO_UPPER = str.maketrans(ascii_uppercase, ascii_lowercase), str.maketrans(ascii_lowercase, ascii_uppercase)
+"""Only ASCII letters have a case, as in cvc5."""
 
 
 def equal(left: Value, right: Value) -> bool:
@@ -120,10 +123,19 @@ def replace(whole: Value, old: Value, new: Value) -> Value:
     return whole if at < 0 else concatenation(whole[:at], new, whole[at + len(old) :])
 
 
-def replace_all(whole: str, old: str, new: str) -> str:
+def replace_all(whole: Value, old: Value, new: Value) -> Value:
     if len(whole) * len(new) > MOST_ELEMENTS:
-        raise NoValue("a string is too long")
-    return whole.replace(old, new) if old else whole
+        raise NoValue("a sequence is too long")
+    if not old:
+        return whole
+    if isinstance(whole, str):
+        return whole.replace(old, new)
+    elements: list[Value] = []
+    start = 0
+    while (at := index_of(whole, old, start)) >= 0:
+        elements += whole[start:at] + new
+        start = at + len(old)
+    return (*elements, *whole[start:])
 
 
 def number_of(text: str) -> int:
@@ -144,6 +156,11 @@ def nth(whole: tuple[Value, ...], at: int) -> Value:
     if not 0 <= at < len(whole):
         raise NoValue("an index outside a sequence")
     return whole[at]
+
+
+def index_of_match(whole: str, pattern: Regex, start: int) -> int:
+    starts = range(start, len(whole) + 1) if start >= 0 else ()
+    return next((at for at in starts if regex.shortest_match(whole, at, pattern, 0) is not None), -1)
 
 
 def replace_match(whole: str, pattern: Regex, new: str) -> Value:

@@ -163,6 +163,8 @@ _SHARED: dict[str, tuple[str, str, Function]] = {
     "contains": ("ss", "b", lambda whole, part: meanings.index_of(whole, part) >= 0),
     "indexof": ("ssi", "i", meanings.index_of),
     "replace": ("sss", "s", meanings.replace),
+    "replace_all": ("sss", "s", meanings.replace_all),
+    "rev": ("s", "s", lambda whole: whole[::-1]),
 }
 
 _SEQUENCES = {
@@ -180,9 +182,11 @@ _SEQUENCES = {
     "str.substr": _plain(fixed(STRING, INT, INT, gives=STRING), meanings.extract),
     "str.<": _plain(fixed(STRING, STRING, gives=BOOL), operator.lt, "chain"),
     "str.<=": _plain(fixed(STRING, STRING, gives=BOOL), operator.le, "chain"),
-    "str.replace_all": _plain(fixed(STRING, STRING, STRING, gives=STRING), meanings.replace_all),
     "str.replace_re": _plain(fixed(STRING, REGLAN, STRING, gives=STRING), meanings.replace_match),
     "str.replace_re_all": _plain(fixed(STRING, REGLAN, STRING, gives=STRING), meanings.replace_all_matches),
+    "str.indexof_re": _plain(fixed(STRING, REGLAN, INT, gives=INT), meanings.index_of_match),
+    "str.to_lower": _plain(fixed(STRING, gives=STRING), lambda s: s.translate(meanings.TO_LOWER)),
+    "str.to_upper": _plain(fixed(STRING, gives=STRING), lambda s: s.translate(meanings.TO_UPPER)),
     "str.is_digit": _plain(fixed(STRING, gives=BOOL), lambda s: len(s) == 1 and "0" <= s <= "9"),
     "str.to_code": _plain(fixed(STRING, gives=INT), lambda s: ord(s) if len(s) == 1 else -1),
     "str.from_code": _plain(fixed(INT, gives=STRING), lambda n: chr(n) if 0 <= n <= regex.LAST_CHARACTER else ""),
@@ -229,6 +233,8 @@ ALIASES = {
     "str.in.re": "str.in_re",
     "str.to.int": "str.to_int",
     "int.to.str": "str.from_int",
+    "str.tolower": "str.to_lower",
+    "str.toupper": "str.to_upper",
     "re.nostr": "re.none",
     "re.complement": "re.comp",
 }

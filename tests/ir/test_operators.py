@@ -12,6 +12,7 @@ from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import TRUE, App, Lit, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import OPERATORS
+from semgus2chc.ir.recursive import RECURSIVE, definition
 from semgus2chc.ir.signatures import IllSorted
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Sort, Variant, array, bitvec, sequence
 from semgus2chc.ir.values import DataValue, NoValue
@@ -98,7 +99,7 @@ def applications(op, rng, count=60):
     shapes = []
     for arity in range(4):
         for sorts in itertools.product(POOLS, repeat=arity):
-            if len(set(sorts)) <= 2 or op == "store":
+            if len(set(sorts)) <= 2 or op in ("store", "str.indexof_re"):
                 for indices in itertools.product((0, 1, 3, 5), repeat=OPERATORS[op].index_count):
                     try:
                         shapes.append((sorts, OPERATORS[op].signature(sorts, indices), indices))
@@ -131,9 +132,16 @@ def assert_agrees(apps):
             assert solver.check(z3.Not(formula)) == z3.unsat, claim
 
 
-@pytest.mark.parametrize("op", sorted(OPERATORS.keys() - DECLARED - BEYOND_Z3))
+@pytest.mark.parametrize("op", sorted(OPERATORS.keys() - DECLARED - BEYOND_Z3 - RECURSIVE.keys()))
 def test_value_is_z3s(op):
     assert_agrees(applications(op, random.Random(op), 25 if op.startswith("re.") else 80))
+
+
+@pytest.mark.parametrize("op", RECURSIVE)
+def test_the_definition_that_solvers_get_holds_of_the_values(op):
+    for app in applications(op, random.Random(op), 200):
+        head, body = definition(app)
+        assert Evaluator(head.args, [body])(*map(evaluate, app.args)) == (evaluate(app),)
 
 
 def test_declared_operators_have_z3s_values():

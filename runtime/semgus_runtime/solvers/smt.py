@@ -36,18 +36,19 @@ class Smt:
         self._declared: set[Var] = set()
         self._sorts: set[Sort] = set()
         self._assumed: dict[str, Expr] = {}
-        self._levels: list[tuple[set[Var], set[Sort]]] = []
+        self._defined: set[str] = set()
+        self._levels: list[tuple[set[Var], set[Sort], set[str]]] = []
         self.session.say("(set-option :produce-unsat-cores true)")
 
     def add(self, *formulas: Expr) -> None:
         self.session.say("".join(f"(assert {text})" for text in self._texts(formulas)))
 
     def push(self) -> None:
-        self._levels.append((set(self._declared), set(self._sorts)))
+        self._levels.append((set(self._declared), set(self._sorts), set(self._defined)))
         self.session.say("(push)")
 
     def pop(self) -> None:
-        self._declared, self._sorts = self._levels.pop()
+        self._declared, self._sorts, self._defined = self._levels.pop()
         self.session.say("(pop)")
 
     def check(self, *assumptions: Expr) -> Answer:
@@ -96,6 +97,9 @@ class Smt:
     def _texts(self, exprs: Sequence[Expr]) -> list[str]:
         commands, sorts = self._symbols.sort_declarations(sorts_in(exprs), self._sorts)
         self._sorts.update(sorts)
+        definitions = [own for own in self._symbols.definitions(exprs) if own not in self._defined]
+        self._defined.update(definitions)
+        commands += definitions
         for own in free_variables(*exprs):
             if own not in self._declared:
                 self._declared.add(own)
