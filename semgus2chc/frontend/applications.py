@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
 
+from semgus2chc.frontend.derived import DERIVED
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Maker, Scope, Selector, filled
 from semgus2chc.ir.build import all_of, any_of, apply, construct, integer
@@ -17,7 +18,7 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
 from semgus2chc.limits import MOST_WIDTH
 
 _LONG_SUM = 32
-THEORY_NAMES = frozenset({*OPERATORS, *ALIASES, "divisible"} - {*DATATYPE_OPERATORS, "const", "seq.empty"})
+THEORY_NAMES = frozenset({*OPERATORS, *ALIASES, *DERIVED, "divisible"} - {*DATATYPE_OPERATORS, "const", "seq.empty"})
 
 
 def coerced(expr: Expr, sort: Sort) -> Expr:
@@ -29,19 +30,20 @@ def sorts_of(args: Sequence[Expr]) -> str:
     return f"({' '.join(str(arg.sort) for arg in args[:8])}{' …' * (len(args) > 8)})" if args else "no argument"
 
 
-def theory_application(name: str, indices: Indices, args: list[Expr], node: Node) -> Expr:
+def theory_application(scope: Scope, name: str, indices: Indices, args: list[Expr], node: Node) -> Expr:
     if name == "divisible" and len(indices) == 1:
-        remainder = theory_application("mod", (), [*args, integer(indices[0])], node)
+        remainder = theory_application(scope, "mod", (), [*args, integer(indices[0])], node)
         return apply("=", remainder, integer(0))
     op = ALIASES.get(name, name)
-    expected = OPERATORS[op].index_count if op in OPERATORS else 1
+    expected = OPERATORS[op].index_count if op in OPERATORS else int(op == "divisible")
     if len(indices) != expected:
-        raise node.error(f"`{name}` expects {expected} indices, as in `(_ {name}{' 1' * expected})`")
+        shape = f"{expected} indices, as in `(_ {name}{' 1' * expected})`" if expected else "no indices"
+        raise node.error(f"`{name}` expects {shape}")
     try:
         try:
-            result = _grouped(op, indices, args)
+            result = _grouped(scope, op, indices, args)
         except IllSorted:
-            result = _grouped(op, indices, _widened(op, args))
+            result = _grouped(scope, op, indices, _widened(op, args))
     except IllSorted as expectation:
         raise node.error(f"`{name}` expects {expectation}, found {sorts_of(args)}") from None
     if result.sort.width > MOST_WIDTH:
@@ -53,14 +55,17 @@ def _widened(op: str, args: list[Expr]) -> list[Expr]:
     """The arguments as solvers read them where the standard is stricter than its users."""
     if op in ("str.indexof", "seq.indexof") and len(args) == 2:
         return [*args, integer(0)]
-    if op == "store" and len(args) == 3 and args[0].sort.kind == "Array":
+    if (op, len(args)) in (("select", 2), ("store", 3)) and args[0].sort.kind == "Array":
         return [args[0], *map(coerced, args[1:], args[0].sort.args)]
     if op in ("/", "to_int", "is_int") or any(arg.sort == REAL for arg in args):
         return [coerced(arg, REAL) for arg in args]
     return args
 
 
-def _grouped(op: str, indices: Indices, args: list[Expr]) -> Expr:
+def _grouped(scope: Scope, op: str, indices: Indices, args: list[Expr]) -> Expr:
+    if derived := scope.derived.get(op):
+        derived.signature(tuple([arg.sort for arg in args]), indices)
+        return derived.expansion(*args)
     if op in ("and", "or") and all(arg.sort == BOOL for arg in args):
         result = all_of(args) if op == "and" else any_of(args)
         return factored([result])[0] if len(args) >= _LONG_SUM and result.pure else result
@@ -89,6 +94,7 @@ def datatype_application(
         maker = function.maker
         if len(args) != 1 or (args[0].sort.kind, args[0].sort.name) != ("Data", maker.sort.name):
             return None
+        scope.applies_selectors = True
         sort = filled(maker.variant.fields[function.position][1], args[0].sort.args)
         return App("field", (args[0],), sort, (maker.variant.name, function.position))
     fields = [sort for _, sort in function.variant.fields]

@@ -10,9 +10,9 @@ from semgus2chc.frontend.productions import closed_value
 from semgus2chc.frontend.reader import Group, Node, brief, items, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
+from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Constructor, Problem, Program, Term
-from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import Sort
 
 
@@ -45,7 +45,7 @@ class ConstructorNotation:
 
     def _text(self, term: Term | Expr) -> str:
         if isinstance(term, Expr):
-            return Printer(self.problem.datatypes).expr(term, share=False)
+            return ScopedPrinter(self.scope).closed(term)
         name = self.spellings[term.constructor]
         return f"({name} {' '.join([self._text(child) for child in term.children])})" if term.children else name
 

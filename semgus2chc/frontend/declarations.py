@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from itertools import takewhile
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import Macro, Maker, Scope, Selector, index, parts, placeholder
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.recursion import definitions_of, helpers_in_order
+from semgus2chc.frontend.scope import Maker, Scope, Selector, index, parts, placeholder
 from semgus2chc.frontend.source import InputError, suggestion
 from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import Var
 from semgus2chc.ir.sorts import Sort, Variant
 
 IGNORED = ("set-info", "metadata", "set-option", "set-options", "set-logic", "set-feature", "exit")
 
 
-def define_fun(scope: Scope, command: Group, terms: Mapping[str, Var] | None = None) -> None:
-    """`terms` are the synth-funs that the body may mention."""
+def define_fun(scope: Scope, command: Group) -> None:
     _, name, binders, result, node = items(command, "(define-fun name ((parameter sort)…) sort body)", 5, 5)
     declared, sort = dict(scope.binders(binders)), scope.value_sort(result)
     # Every define-fun names its parameters alike, so one that passes its own on to another needs no substitution.
-    params = tuple(Var(f"|{at}", own) for at, own in enumerate(declared.values()))
-    body = Elaborator(scope, {**(terms or {}), **dict(zip(declared, params, strict=True))}).of_sort(node, sort)
-    scope.functions[scope.new_name(name)] = [Macro(tuple(declared), params, sort, node, body if body.pure else None)]
+    params = {text: Var(f"|{at}", own) for at, (text, own) in enumerate(declared.items())}
+    elaborator = Elaborator(scope, params)
+    macro = elaborator.macro(params, node, elaborator.of_sort(node, sort))
+    scope.functions[scope.new_name(name)] = [macro]
+
+
+def _define_helpers(scope: Scope, command: Group) -> None:
+    for helper in helpers_in_order(definitions_of(command), "; expected a definition without recursion"):
+        define_fun(scope, helper)
 
 
 def _define_const(scope: Scope, command: Group) -> None:
@@ -39,7 +47,13 @@ def _parameters(node: Node) -> dict[str, Sort]:
 def _define_sort(scope: Scope, command: Group) -> None:
     _, name, *names, body = items(command, "(define-sort name (parameter…) sort)", 3, 4)  # SyGuS v1 has no list.
     params = _parameters(*names) if names else {}
-    scope.declare_sort(name, len(params), scope.sort(body, params))
+    if head(body) == "Enum" and "Enum" not in scope.sorts:
+        _, listed = items(body, "(Enum (value…))", 2, 2)
+        prefix = f"{symbol(name, 'the name of a sort')}::"
+        values = [Atom(own.source, own.at, prefix + symbol(own, "a value's name")) for own in items(listed, "values")]
+        _datatypes(scope, [name], [Group(listed.source, listed.at, [*values])])
+    else:
+        scope.declare_sort(name, len(params), scope.sort(body, params))
 
 
 def _declare_sort(scope: Scope, command: Group) -> None:
@@ -80,6 +94,9 @@ def sort_declarations(command: Group, shape: str) -> tuple[list[Node], list[Node
 
 
 def _declare_datatypes(scope: Scope, command: Group) -> None:
+    match command:
+        case Group([_, Group([]) as params, Group([_, *_])]):
+            raise params.error("the declare-datatypes of SMT-LIB 2.5 is not supported; expected ((name arity)…) here")
     _datatypes(scope, *sort_declarations(command, "(declare-datatypes ((name arity)…) ((constructor…)…))"))
 
 
@@ -125,7 +142,7 @@ def _variant(scope: Scope, sort: Sort, params: dict[str, Sort], node: Node) -> V
     fields = tuple((symbol(name, "a selector's name"), scope.sort(own, params)) for name, own in pairs)
     if any(own.kind == "Term" for _, own in fields):
         raise node.error("expected fields that are values, found a term type")
-    maker = Maker(sort, Variant(symbol(first, "a constructor's name"), fields))
+    maker = Maker(sort, Variant(symbol(first, "a constructor's name"), fields), show(first))
     functions: list[tuple[Node, Maker | Selector]] = [(first, maker)]
     for name, function in functions + [(name, Selector(maker, at)) for at, (name, _) in enumerate(pairs)]:
         others = scope.functions.setdefault(symbol(name, "a name"), [])
@@ -137,6 +154,8 @@ def _variant(scope: Scope, sort: Sort, params: dict[str, Sort], node: Node) -> V
 
 DECLARATIONS: dict[str, Callable[[Scope, Group], None]] = {
     "define-fun": define_fun,
+    "define-fun-rec": _define_helpers,
+    "define-funs-rec": _define_helpers,
     "define-const": _define_const,
     "define-sort": _define_sort,
     "declare-sort": _declare_sort,
@@ -149,15 +168,18 @@ DECLARATIONS: dict[str, Callable[[Scope, Group], None]] = {
 
 
 def commands_of(nodes: list[Node]) -> list[Group]:
-    """The commands up to check-synth, without the ones that mean nothing to us."""
+    """The commands up to check-synth or exit, without the ones that mean nothing to us."""
     commands = []
     for at, node in enumerate(nodes):
         if not isinstance(node, Group) or node.head is None:
             hint = "; start a comment with `;`" if isinstance(node, Atom) else ""
             raise node.error(f"expected a command in parentheses, found {brief(node)}{hint}")
+        if node.head == "exit":
+            break
         if node.head == "check-synth":
-            for later in nodes[at + 1 :]:
+            for later in takewhile(lambda own: head(own) != "exit", nodes[at + 1 :]):
                 if head(later) not in (*IGNORED, "check-synth"):
+                    refuse_unsupported(later.items[0] if isinstance(later, Group) and later.items else later)
                     raise later.error("expected the end of the file after check-synth, which ends the problem")
             break
         if node.head not in IGNORED:
@@ -166,6 +188,7 @@ def commands_of(nodes: list[Node]) -> list[Group]:
 
 
 def unknown_command(command: Group, known: list[str]) -> InputError:
+    refuse_unsupported(command.items[0])
     hint = suggestion(command.head or "", [*known, *DECLARATIONS, *IGNORED, "check-synth"])
     hint = "; write `constraint`" if command.head == "assert" else hint
     return command.items[0].error(f"expected a command, found {brief(command.items[0])}{hint}")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sized
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Protocol
@@ -35,6 +35,8 @@ class Document:
     libraries: Mapping[str, Source] = field(default_factory=dict)
     widened: Callable[[list[Node]], Document] | None = None
     """Where no grammar can list all that an answer may use: the same problem, with room for this response."""
+    applies_selectors: bool = True
+    """If not, the problem reads a datatype's field only where a `match` has found it."""
 
     def bundle(self) -> dict[str, Any]:
         """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""
@@ -49,6 +51,12 @@ class Document:
     def digest(self) -> str:
         """Of the problem's own commands. A library may grow between releases, and a proof is replayed in any case."""
         return hashlib.sha256(self._bundle["problem"].encode()).hexdigest()
+
+
+def unconstrained(source: Source, constraints: Sized) -> list[str]:
+    """The warning about a problem that asks for nothing."""
+    message = "there is no constraint, so every program of the grammar is a solution"
+    return [] if constraints else [source.describe(len(source.text.rstrip()), "warning", message)]
 
 
 def _bare(source: Source) -> str:

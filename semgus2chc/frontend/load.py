@@ -36,7 +36,7 @@ def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -
         from semgus2chc.frontend.short.commands import read_short
 
         return read_short(source, nodes, libraries)
-    if commands.isdisjoint({"declare-term-types", "define-funs-rec"}):
+    if "declare-term-types" not in commands:
         from semgus2chc.frontend.sygus.commands import read_sygus
 
         return read_sygus(source, nodes)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import elaborate
@@ -20,6 +20,22 @@ def closed_value(scope: Scope, node: Node, sort: Sort) -> Expr:
     if not value.pure or free_variables(value):
         raise node.error(f"expected a constant of sort {sort}, found {brief(node)}")
     return value
+
+
+def unwrapped(grammar: Sequence[Node]) -> list[Node]:
+    """The nonterminals and the productions, which older files put inside one more list."""
+    match grammar:
+        case [Group([Group([Group(), *_]), Group()] as both)]:
+            return list(both)
+    return list(grammar)
+
+
+def hiding(name: Node, what: str) -> str:
+    """The warning about a nonterminal with the name of something that a production may mean."""
+    return name.warning(
+        f"the nonterminal {brief(name)} has the name of {what}, so that name in a production means the nonterminal;"
+        " rename one of them"
+    )
 
 
 class Grammars:
@@ -47,6 +63,7 @@ class Grammars:
 
     def read(self, parts: list[Node], sort: Sort) -> str:
         """`parts` are the list of nonterminals, which may be missing, and the productions. Gives the start."""
+        parts = unwrapped(parts)
         rows = [items(row, "(nonterminal sort (production…))", 3, 3) for row in items(parts[-1], "a grammar", 1)]
         listed = items(parts[0], "a list of (nonterminal sort) pairs", 1)
         self._declared, self._rows = {}, {}
@@ -54,6 +71,8 @@ class Grammars:
             if (text := symbol(name, "a nonterminal")) in self._declared:
                 raise name.error(f"{brief(name)} is declared twice; expected a new name")
             self._declared[text] = (self._fresh.name(text), self._scope.sort(own))
+            if any(Constructor(text, kind) in known for kind, known in self._term_types.items()):
+                self._scope.warnings.append(hiding(name, "a constructor"))
         start, start_sort = next(iter(self._declared.values()))
         if start_sort != sort:
             raise listed[0].error(f"expected the first nonterminal to be of the function's type {sort}")
@@ -64,7 +83,7 @@ class Grammars:
                 )
             if self._scope.sort(own) != self._declared[text][1]:
                 raise own.error(f"expected {self._declared[text][1]}, as declared for {brief(name)}")
-            self._rows.setdefault(text, []).extend(items(productions, "a list of productions"))
+            self._rows.setdefault(text, []).extend(map(unannotated, items(productions, "a list of productions")))
         known: dict[Node, list[Production]] = {}
         for text, (unique, own_sort) in self._declared.items():
             if own_sort.kind == "Term":
@@ -111,6 +130,7 @@ class Grammars:
         return [Production(constructor, slots) for slots in product(*choices)]
 
     def _slots(self, node: Node, sort: Sort, owner: str) -> list[Slot]:
+        node = unannotated(node)
         name = self._nonterminal(node, sort)
         if sort.kind != "Term":
             return [self._value(own, sort) for own in (self._unchained(name) if name else [node])]
@@ -131,4 +151,9 @@ class Grammars:
             if self._scope.sort(items(node, "(Constant sort)", 2, 2)[1]) != sort:
                 raise node.error(f"expected (Constant {sort}), found {brief(node)}")
             return sort
-        return sort if isinstance(node, Atom) and node.text == str(sort) else closed_value(self._scope, node, sort)
+        is_value = isinstance(node, Atom) and node.text != str(sort) and node.text in self._scope.functions
+        if not is_value and self._scope.names_sort(node) and head(node) not in self._scope.functions:
+            if self._scope.sort(node) != sort:
+                raise node.error(f"expected {sort}, found {brief(node)}")
+            return sort
+        return closed_value(self._scope, node, sort)

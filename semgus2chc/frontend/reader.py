@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from sys import intern
 from typing import Literal
 
@@ -173,6 +173,21 @@ def items(node: Node, what: str, least: int = 0, most: int | None = None) -> lis
     if not (isinstance(node, Group) and least <= len(node.items) and (most is None or len(node.items) <= most)):
         raise node.error(f"expected {what}, found {brief(node)}")
     return node.items
+
+
+def descendants(roots: Iterable[Node]) -> list[Node]:
+    found = list(roots)
+    for node in found:
+        if isinstance(node, Group):
+            found += node.items
+    return found
+
+
+def unannotated(node: Node) -> Node:
+    """The expression under any `!`."""
+    while head(node) == "!":
+        node = items(node, "(! expression attributes…)", 2)[1]
+    return node
 
 
 def head(node: Node) -> str | None:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
 from semgus2chc.frontend.scope import RelationName, Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import conjuncts, rebuild
-from semgus2chc.ir.expr import FALSE, SELF, App, Call, Expr, Fresh, Quantified, Var, calls_in, postorder
+from semgus2chc.ir.expr import FALSE, SELF, App, Call, Expr, Fresh, Quantified, Var, calls_in
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.problem import Constructor, Relation, Rule
 from semgus2chc.ir.sorts import BOOL, Sort
@@ -28,11 +28,23 @@ class Signature:
     term: Var
 
 
-def declare_relation(scope: Scope, node: Node) -> Signature:
-    name, binders, result = items(node, "(name ((parameter sort)…) Bool)", 3, 3)
+def is_relation(scope: Scope, definition: Group) -> bool:
+    """Whether a definition matches on a term. Any other is a helper."""
+    _, _, binders, _, body = definition.items
+    match unannotated(body):
+        case Group([Atom("match"), Atom(matched), *_]):
+            sorts = dict(scope.binders(binders))
+            return any(own.kind == "Term" for name, own in sorts.items() if name == matched or matched not in sorts)
+    return False
+
+
+def declare_relation(scope: Scope, definition: Group) -> Signature:
+    _, name, binders, result, _ = definition.items
     params = {own: Var(own, sort) for own, sort in scope.binders(binders)}
     if scope.sort(result) != BOOL:
-        raise result.error("expected Bool: a recursive definition must be a semantic relation")
+        raise result.error(
+            "expected Bool: a function that matches on a term is not supported, so make its result a parameter"
+        )
     sorts = tuple(param.sort for param in params.values())
     positions = [at for at, sort in enumerate(sorts) if sort.kind == "Term"]
     if len(positions) != 1:
@@ -43,12 +55,9 @@ def declare_relation(scope: Scope, node: Node) -> Signature:
 
 
 def read_relation(
-    scope: Scope,
-    signature: Signature,
-    body: Node,
-    term_types: Mapping[Sort, Sequence[Constructor]],
-    warnings: list[str],
+    scope: Scope, signature: Signature, body: Node, term_types: Mapping[Sort, Sequence[Constructor]]
 ) -> tuple[Relation, list[Rule]]:
+    warnings = scope.warnings
     params = tuple(param for param in signature.params.values() if param is not signature.term)
     hints: dict[str, set[int]] = {":input": set(), ":output": set()}
     while head(body) == "!":
@@ -57,10 +66,7 @@ def read_relation(
             if isinstance(keyword, Atom) and keyword.text in hints:
                 hints[keyword.text] |= _hinted(listed, params, warnings)
     term = signature.term
-    shape = f"(match {term.name} (case…))"
-    if head(body) != "match":
-        raise body.error(f"expected {shape}, found {brief(body)}")
-    _, matched, listed = items(body, shape, 3, 3)
+    _, matched, listed = items(body, f"(match {term.name} (case…)), with one list around the cases", 3, 3)
     if symbol(matched, f"the term `{term.name}`") != term.name:
         raise matched.error(f"expected the term `{term.name}`, found {brief(matched)}")
     constructors = {constructor.name: constructor for constructor in term_types[term.sort]}
@@ -68,6 +74,14 @@ def read_relation(
     patterns = [_pattern(case[0], constructors, term.sort) for case in cases]
     named = {constructor for constructor, _ in patterns}
     rest = [constructor for constructor in constructors.values() if constructor not in named]
+    catching = [case[0] for case, (constructor, _) in zip(cases, patterns, strict=True) if constructor is None]
+    warnings += [
+        own.warning(
+            f"this second {brief(own)} case is never used: the earlier {brief(catching[0])} matches all the other"
+            " constructors; for more rules, give that case more bodies"
+        )
+        for own in catching[1:]
+    ]
     rules = []
     for (_, *bodies), (constructor, names) in zip(cases, patterns, strict=True):
         for own in [constructor] if constructor else rest:
@@ -120,9 +134,10 @@ def _rules(
     subjects = {signature.term: SELF} | {child: at for at, child in enumerate(children)}
     elaborator = Elaborator(scope, signature.params | bound, subjects, [*children, *signature.params.values()])
     body = elaborator.of_sort(node, BOOL)
-    declared = {own for own in scope.variables.values() if not is_declared_constant(own)}
-    if declared and (used := declared.intersection(postorder((body,))).difference(signature.params.values())):
-        raise node.error(f"`{min(own.name for own in used)}` is a declare-var; expected it in constraints only")
+    for own in elaborator.declared:
+        if not is_declared_constant(own):
+            command = "synth-fun" if own.sort.kind == "Term" else "declare-var"
+            raise node.error(f"`{own.name}` is a {command}; expected it in constraints only")
     try:
         cases = _cases(_opened(negation_normal(body), elaborator.origins, node))
     except TooManyCases:

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from semgus2chc.frontend.derived import DERIVED, Derived
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 from semgus2chc.frontend.source import suggestion
+from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Sort, Variant, array, bitvec, sequence
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
@@ -34,13 +36,18 @@ def parts(sort: Sort) -> list[Sort]:
 
 @dataclass(frozen=True, eq=False)
 class Macro:
-    """A define-fun. `body` is over `params`, or None if it has calls or quantifiers and is read anew at each use."""
+    """A define-fun. `body` is over `params`, or None if it has calls or quantifiers and is read anew at each use.
+
+    `declared` are the declared variables that it mentions. `earlier` is what it is read anew with.
+    """
 
     names: tuple[str, ...]
     params: tuple[Var, ...]
     sort: Sort
     node: Node
     body: Expr | None
+    declared: tuple[Var, ...] = ()
+    earlier: Mapping[str, list[Function]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,6 +56,7 @@ class Maker:
 
     sort: Sort
     variant: Variant
+    written: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,10 +83,17 @@ class Scope:
     functions: dict[str, list[Function]] = field(default_factory=dict)
     """Only constructors and selectors of different datatypes share a name."""
     variables: dict[str, Var] = field(default_factory=dict)
-    """From declare-var and declare-const."""
+    """From declare-var and declare-const, and the synth-funs of SemGuS."""
     templates: dict[str, tuple[Variant, ...]] = field(default_factory=dict)
     datatypes: dict[Sort, tuple[Variant, ...]] = field(default_factory=dict)
     expansion: int = 0
+    numerals: Sort = INT
+    derived: Mapping[str, Derived] = field(default_factory=lambda: DERIVED)
+    """These two depend on the logic, and on the version of SyGuS."""
+    weights: set[str] = field(default_factory=set)
+    applies_selectors: bool = False
+    """If not, every field that is read comes from a `match`, and matters only where the value has it."""
+    warnings: list[str] = field(default_factory=list)
 
     def spend(self, amount: int, node: Node) -> None:
         self.expansion += amount
@@ -108,6 +123,14 @@ class Scope:
         if sort.kind == "Term":
             raise node.error(f"expected the sort of a value, found the term type {brief(node)}")
         return sort
+
+    def names_sort(self, node: Node) -> bool:
+        """Whether it begins as a sort does."""
+        name = node.text if isinstance(node, Atom) else head(node)
+        match node:
+            case Group([Atom("_"), Atom(indexed), *_]):
+                name = indexed
+        return name == "BitVec" or name in self.sorts or name in _BUILT_IN
 
     def binders(self, node: Node) -> list[tuple[str, Sort]]:
         """A list such as `((x Int) (y Bool))`."""
@@ -146,6 +169,7 @@ class Scope:
             return bitvec(index(rest[0], least=1))
         known = (0, params[name]) if name in params else self.sorts.get(name) or _BUILT_IN.get(name)
         if known is None:
+            refuse_unsupported(first)
             hint = "; write `(_ BitVec 32)`" if name == "BitVec" else suggestion(name, [*self.sorts, *_BUILT_IN])
             raise first.error(f"expected a sort, found the unknown name {brief(first)}{hint}")
         if known[0] != len(rest):

@@ -13,13 +13,15 @@ from semgus2chc.frontend.declarations import (
     sort_declarations,
     unknown_command,
 )
-from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.document import Document, unconstrained
 from semgus2chc.frontend.productions import Grammars
 from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
-from semgus2chc.frontend.rules import declare_relation, read_relation
+from semgus2chc.frontend.recursion import definitions_of, helpers_in_order
+from semgus2chc.frontend.rules import declare_relation, is_relation, read_relation
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.build import rebuild
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables, postorder
 from semgus2chc.ir.logic import closed
@@ -35,7 +37,8 @@ def read_semgus(source: Source, nodes: list[Node]) -> Document:
         raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
     problem = reader.problem()
     notation = ConstructorNotation(problem, reader.scope, reader.spellings, tuple(reader.signatures))
-    return Document(problem, notation, source, tuple(reader.warnings))
+    warnings = (*reader.scope.warnings, *unconstrained(source, problem.constraints))
+    return Document(problem, notation, source, warnings, applies_selectors=reader.scope.applies_selectors)
 
 
 class _Reader:
@@ -44,18 +47,17 @@ class _Reader:
         self.targets: list[Target] = []
         self.spellings: dict[Constructor, str] = {}
         self.signatures: list[str] = []
-        self.warnings: list[str] = []
         self._term_types: dict[Sort, tuple[Constructor, ...]] = {}
         self._relations: dict[str, Relation] = {}
         self._rules: list[Rule] = []
         self._grammars = Grammars(self.scope, self._term_types)
-        self._terms: dict[str, Var] = {}
+        self._subjects: dict[Var, int] = {}
         self._constraints: list[Expr] = []
         self._commands = {
             "declare-term-types": self._declare_term_types,
-            "define-funs-rec": self._define_funs_rec,
-            "define-fun-rec": self._define_fun_rec,
-            "define-fun": lambda command: define_fun(self.scope, command, self._terms),
+            "define-funs-rec": self._define,
+            "define-fun-rec": self._define,
+            "define-fun": self._define_fun,
             "synth-fun": self._synth_fun,
             "constraint": self._constraint,
         }
@@ -108,7 +110,7 @@ class _Reader:
                 first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
                 own = Constructor(symbol(first, "a constructor's name"), sort, tuple(map(self._child, rest)))
                 if constructors.get(own.name) == own:
-                    self.warnings.append(first.warning(f"{brief(first)} is declared twice in {sort}, alike"))
+                    self.scope.warnings.append(first.warning(f"{brief(first)} is declared twice in {sort}, alike"))
                 elif constructors.setdefault(own.name, own) is not own:
                     raise first.error(f"{brief(first)} is declared twice in {sort}; expected a new name")
                 self.spellings[own] = show(first)
@@ -117,22 +119,26 @@ class _Reader:
     def _child(self, node: Node) -> Sort:
         """A bare sort, or a selector and a sort."""
         if isinstance(node, Group) and len(node.items) == 2 and node.head not in (None, "Seq", "BitVec"):
+            if node.head in ("Set", "Bag", "Tuple") and node.head not in self.scope.sorts:
+                refuse_unsupported(node.items[0])
             arity, _ = self.scope.sorts.get(node.head or "", (0, None))
             return self.scope.sort(node if arity == 1 else node.items[1])
         return self.scope.sort(node)
 
-    def _define_fun_rec(self, command: Group) -> None:
-        _, *signature, body = items(command, "(define-fun-rec name ((parameter sort)…) Bool body)", 5, 5)
-        self._define([Group(command.source, command.at, signature)], [body])
+    def _define_fun(self, command: Group) -> None:
+        if is_relation(self.scope, *definitions_of(command)):
+            self._define(command)
+        else:
+            define_fun(self.scope, command)
 
-    def _define_funs_rec(self, command: Group) -> None:
-        _, listed, bodies = items(command, "(define-funs-rec (signature…) (body…))", 3, 3)
-        count = len(signatures := items(listed, "a list of signatures"))
-        self._define(signatures, items(bodies, f"{count} bodies, one for each relation", count, count))
-
-    def _define(self, nodes: list[Node], bodies: list[Node]) -> None:
-        for signature, body in zip([declare_relation(self.scope, node) for node in nodes], bodies, strict=True):
-            relation, rules = read_relation(self.scope, signature, body, self._term_types, self.warnings)
+    def _define(self, command: Group) -> None:
+        definitions = definitions_of(command)
+        signatures = {own: declare_relation(self.scope, own) for own in definitions if is_relation(self.scope, own)}
+        advice = "; only a semantic relation may be, whose body is a `match` on its term"
+        for helper in helpers_in_order([own for own in definitions if own not in signatures], advice):
+            define_fun(self.scope, helper)
+        for definition, signature in signatures.items():
+            relation, rules = read_relation(self.scope, signature, definition.items[-1], self._term_types)
             self._relations[relation.name] = relation
             self._rules += rules
 
@@ -140,20 +146,18 @@ class _Reader:
         _, name, params, result, *grammar = items(command, "(synth-fun name () term-type [grammar])", 4, 6)
         items(params, "`()`: a term takes its inputs through a relation", 0, 0)
         text, sort = self.scope.new_name(name), self.scope.sort(result)
-        if text in self._terms:
-            raise name.error(f"{brief(name)} is already declared; expected a new name")
         if sort.kind != "Term":
             raise result.error(f"expected a term type, found {brief(result)}")
         self.targets.append(
             Target(text, self._grammars.read(grammar, sort) if grammar else self._grammars.universe(sort))
         )
         self.signatures.append(f"{show(name)} () {show(result)}")
-        self._terms[text] = Var(text, sort)
+        self.scope.variables[text] = Var(text, sort)
+        self._subjects[Var(text, sort)] = len(self._subjects)
 
     def _constraint(self, command: Group) -> None:
         _, body = items(command, "(constraint formula)", 2, 2)
-        subjects = {term: at for at, term in enumerate(self._terms.values())}
-        self._constraints.append(Elaborator(self.scope, self._terms, subjects).of_sort(body, BOOL))
+        self._constraints.append(Elaborator(self.scope, subjects=self._subjects).of_sort(body, BOOL))
 
 
 def _passing(constants: tuple[Var, ...], formula: Expr) -> Expr:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 from semgus2chc.frontend.applications import THEORY_NAMES, coerced, datatype_application, sorts_of, theory_application
 from semgus2chc.frontend.constants import constant
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import Macro, Maker, RelationName, Scope, Selector, index
-from semgus2chc.frontend.source import suggestion
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.scope import Function, Macro, Maker, RelationName, Scope, Selector, index
+from semgus2chc.frontend.source import InputError, suggestion
+from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.build import ite, quantify, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Indices, Lit, Var, postorder
 from semgus2chc.ir.regex import LAST_CHARACTER
@@ -33,10 +35,14 @@ class Elaborator:
         taken: Iterable[Var] = (),
     ) -> None:
         self.scope = scope
-        self._outer = {**scope.variables, **(variables or {})}
-        self._names: dict[str, Expr] = dict(self._outer)
+        self._names: dict[str, Expr] = dict(variables or {})
+        self._functions: Mapping[str, list[Function]] = scope.functions
         self._subjects = subjects or {}
-        self.fresh = Fresh([*taken, *(own for own in self._outer.values() if isinstance(own, Var))])
+        self.fresh = Fresh(
+            [*taken, *scope.variables.values(), *(v for v in self._names.values() if isinstance(v, Var))]
+        )
+        self.declared: dict[Var, None] = {}
+        """The scope's variables that were mentioned, also through a define-fun. A parameter may look just like one."""
         self.origins: dict[Expr, Node] = {}
         """Where each call and quantifier was written."""
         self._expanded: dict[tuple[Macro, tuple[Expr, ...]], Expr] = {}
@@ -53,13 +59,18 @@ class Elaborator:
             raise node.error(f"expected a value, found the term {brief(node)}; only a relation can take a term")
         return expr
 
+    def variable(self, name: str) -> Expr | None:
+        if name not in self._names and name in self.scope.variables:
+            self.declared[self.scope.variables[name]] = None
+        return self._names.get(name) or self.scope.variables.get(name)
+
     def _any(self, node: Node) -> Expr:
         if isinstance(node, Atom):
             if node.kind != "symbol":
-                return constant(node)
-            return self._names.get(node.text) or self.application(node, [], node)
+                return coerced(constant(node), self.scope.numerals)
+            return self.variable(node.text) or self.application(node, [], node)
         first, *rest = items(node, "an expression", 1)
-        if isinstance(first, Atom) and not (first.quoted and first.text in self.scope.functions):
+        if isinstance(first, Atom) and not (first.quoted and first.text in self._functions):
             match first.text:
                 case "let":
                     return self._let(node)
@@ -68,7 +79,7 @@ class Elaborator:
                 case "match":
                     return self._match(node)
                 case "!":
-                    return self._any(items(node, "(! expression attributes…)", 2)[1])
+                    return self._annotated(node)
                 case "as" | "_":
                     return self.application(node, [], node)
         return self.application(first, rest, node)
@@ -80,7 +91,7 @@ class Elaborator:
             _, function, sort = items(function, "(as name sort)", 3, 3)
             stated = self.scope.value_sort(sort)
         if isinstance(function, Group):
-            result = self._indexed(function, [self.value(operand) for operand in operands], node)
+            result = self._indexed(function, operands, node)
         else:
             result = self._named(function, operands, stated, node)
         if stated not in (None, result.sort):
@@ -89,9 +100,9 @@ class Elaborator:
 
     def _named(self, function: Node, operands: list[Node], stated: Sort | None, node: Node) -> Expr:
         name = symbol(function, "a function's name")
-        if not operands and name in self._names:
-            return self._names[name]
-        declared = self.scope.functions.get(name, [])
+        if not operands and (variable := self.variable(name)):
+            return variable
+        declared = self._functions.get(name, [])
         match declared:
             case [Macro() as macro]:
                 return self._expand(macro, self._arguments(function, operands, [p.sort for p in macro.params]), node)
@@ -103,17 +114,18 @@ class Elaborator:
                 self.origins.setdefault(call, node)
                 return call
         if not (declared or name in THEORY_NAMES or name in ("true", "false", "const", "seq.empty")):
-            known = [*self._names, *self.scope.functions, *THEORY_NAMES, "true", "false", "forall", "exists", "let"]
-            if name in self._names:
-                raise function.error(f"expected a function, found the variable {brief(function)}")
-            raise function.error(f"expected a declared name, found {brief(function)}{suggestion(name, known)}")
+            if name.startswith("is-") and any(isinstance(own, Maker) for own in self._functions.get(name[3:], ())):
+                return self._tester(Atom(function.source, function.at, name[3:]), operands, node)
+            raise self._unknown(function, name)
         args = [self.value(operand) for operand in operands]
-        for candidate in declared:
-            assert isinstance(candidate, Maker | Selector)
-            if result := datatype_application(self.scope, candidate, args, stated, node):
-                return result
+        candidates = [own for own in declared if isinstance(own, Maker | Selector)]
+        fitting = [found for own in candidates if (found := datatype_application(self.scope, own, args, stated, node))]
+        if sum(isinstance(own, App) and own.op == "field" for own in fitting) > 1:
+            raise function.error(f"{brief(function)} selects two fields of {args[0].sort}; expected a name for each")
+        if fitting:
+            return fitting[0]
         if name in THEORY_NAMES:
-            return theory_application(name, (), args, node)
+            return theory_application(self.scope, name, (), args, node)
         if name in ("true", "false") and not args:
             return TRUE if name == "true" else FALSE
         if name == "seq.empty" and stated and stated.kind == "Seq" and not args:
@@ -121,6 +133,37 @@ class Elaborator:
         if name == "const" and stated and stated.kind == "Array" and len(args) == 1:
             return App(name, (self.of_sort(operands[0], stated.args[1]),), stated)
         raise node.error(f"{brief(function)} does not take {sorts_of(args)}, or expects its sort: `(as {name} SORT)`")
+
+    def _unknown(self, function: Node, name: str) -> InputError:
+        if self.variable(name):
+            return function.error(f"expected a function, found the variable {brief(function)}")
+        refuse_unsupported(function)
+        known = [*self._names, *self.scope.variables, *self._functions, *THEORY_NAMES]
+        hint = suggestion(name, [*known, "true", "false", "forall", "exists", "let"])
+        return function.error(f"expected a declared name, found {brief(function)}{hint}")
+
+    def _annotated(self, node: Node) -> Expr:
+        _, body, *attributes = items(node, "(! expression attributes…)", 2)
+        result = self._any(body)
+        for keyword, name in pairwise(attributes):
+            is_named = show(keyword) == ":named" and not self._names
+            if is_named and isinstance(name, Atom) and name.text not in self.scope.variables:
+                self.scope.functions.setdefault(name.text, [self.macro({}, body, result)])
+        return result
+
+    def macro(self, params: Mapping[str, Var], node: Node, body: Expr) -> Macro:
+        """The definition whose body this elaborator has just read."""
+        kept, earlier = (body, {}) if body.pure else (None, dict(self._functions))
+        return Macro(tuple(params), tuple(params.values()), body.sort, node, kept, tuple(self.declared), earlier)
+
+    def _tester(self, constructor: Node, operands: list[Node], node: Node) -> Expr:
+        if len(operands) != 1:
+            raise node.error(f"a tester expects 1 argument, found {len(operands)}")
+        value = self.value(operands[0])
+        variants = [variant.name for variant in self.scope.datatypes.get(value.sort, ())]
+        if (variant := symbol(constructor, "a constructor")) not in variants:
+            raise constructor.error(f"expected a constructor of {value.sort}{suggestion(variant, variants)}")
+        return App("is", (value,), BOOL, (variant,))
 
     def _arguments(self, function: Node, operands: list[Node], sorts: list[Sort]) -> list[Expr]:
         if len(operands) != len(sorts):
@@ -133,30 +176,33 @@ class Elaborator:
                 raise operand.error("expected a synth-fun, or in a rule the matched term or one of its children")
         return [self.of_sort(operand, sort) for operand, sort in zip(operands, sorts, strict=True)]
 
-    def _indexed(self, function: Group, args: list[Expr], node: Node) -> Expr:
+    def _indexed(self, function: Group, operands: list[Node], node: Node) -> Expr:
         if function.head != "_":
+            if function.head == "lambda":
+                refuse_unsupported(function.items[0])
             raise function.error(f"expected a function's name, found {brief(function)}")
         _, first, *rest = items(function, "(_ name index…)", 3)
         name = symbol(first, "an operator's name")
-        if name.startswith("bv") and name[2:].isascii() and name[2:].isdigit() and len(rest) == 1 and not args:
+        if name.startswith("bv") and name[2:].isascii() and name[2:].isdigit() and len(rest) == 1 and not operands:
             width = index(rest[0], least=1)
             return Lit(constant(Atom(first.source, first.at, name[2:], "numeral")).value % (1 << width), bitvec(width))
-        if name == "char" and not args and isinstance(rest[0], Atom) and rest[0].kind == "hex":
+        if name == "char" and not operands and isinstance(rest[0], Atom) and rest[0].kind == "hex":
             if constant(rest[0]).value > LAST_CHARACTER:
                 raise rest[0].error("expected a character up to #x2FFFF")
             return Lit(chr(constant(rest[0]).value), STRING)
-        if name == "is" and len(rest) == len(args) == 1:
-            variants = [variant.name for variant in self.scope.datatypes.get(args[0].sort, ())]
-            if (variant := symbol(rest[0], "a constructor")) not in variants:
-                raise rest[0].error(f"expected a constructor of {args[0].sort}{suggestion(variant, variants)}")
-            return App("is", (args[0],), BOOL, (variant,))
+        if name == "is" and len(rest) == 1:
+            return self._tester(rest[0], operands, node)
         if name not in THEORY_NAMES:
+            if name == "weight" or name in self.scope.weights:
+                raise first.error("constraints on weights are not supported")
+            refuse_unsupported(first)
             raise first.error(f"expected an indexed operator, found {brief(first)}{suggestion(name, THEORY_NAMES)}")
         indices: Indices = tuple([index(own) for own in rest])
-        return theory_application(name, indices, args, node)
+        return theory_application(self.scope, name, indices, [self.value(operand) for operand in operands], node)
 
     def _expand(self, macro: Macro, args: list[Expr], node: Node) -> Expr:
         key = (macro, tuple(args))
+        self.declared.update(dict.fromkeys(macro.declared))
         if macro.body is not None and key[1] == macro.params:
             return macro.body
         if key not in self._expanded:
@@ -167,10 +213,10 @@ class Elaborator:
                 self._expanded[key] = substitute(macro.body, dict(zip(macro.params, args, strict=True)))
             else:
                 self.scope.spend(len(postorder(args)) + 10, node)
-                outer, targets = self._names, {n: v for n, v in self._outer.items() if v.sort.kind == "Term"}
-                self._names = {**self.scope.variables, **targets, **dict(zip(macro.names, args, strict=True))}
+                outer = self._names, self._functions
+                self._names, self._functions = dict(zip(macro.names, args, strict=True)), macro.earlier
                 self._expanded[key] = self.of_sort(macro.node, macro.sort)
-                self._names = outer
+                self._names, self._functions = outer
         return self._expanded[key]
 
     def _bind(self, bindings: Iterable[tuple[str, Expr]]) -> _Shadowed:
@@ -221,7 +267,9 @@ class Elaborator:
         for case in items(cases, "a list of (pattern body) cases", 1):
             pattern, body = items(case, "a (pattern body) case", 2, 2)
             first, *fields = items(pattern, "a pattern", 1) if isinstance(pattern, Group) else [pattern]
-            name = symbol(first, "a pattern")
+            name, names = symbol(first, "a pattern"), [show(own) for own in fields if show(own) != "_"]
+            if len(set(names)) < len(names):
+                raise pattern.error("expected a different variable for each field")
             bound: list[tuple[str, Expr]] = [(name, subject)]
             if name in variants and len(fields) == len(variants[name].fields):
                 bound = [

@@ -40,7 +40,7 @@ def scalar(literal: Lit) -> str:
 
 
 class Printer:
-    """Prints the user's own names. The back end's subclass replaces them with safe ones."""
+    """Prints the user's own names, for messages. Subclasses write text that is to be read again."""
 
     def __init__(self, datatypes: Datatypes) -> None:
         self.datatypes = datatypes
@@ -66,8 +66,7 @@ class Printer:
     def operator(self, app: App) -> str:
         match app.op:
             case "construct":
-                name = self.variant(app.sort, *app.indices)
-                return f"(as {name} {self.sort(app.sort)})" if "(" in self.sort(app.sort)[0] and not app.args else name
+                return self.variant(app.sort, *app.indices)
             case "is":
                 return f"(_ is {self.variant(app.args[0].sort, *app.indices)})"
             case "field":
@@ -75,6 +74,10 @@ class Printer:
             case "const" | "seq.empty":
                 return f"(as {app.op} {self.sort(app.sort)})"
         return f"(_ {app.op} {' '.join(map(str, app.indices))})" if app.indices else app.op
+
+    def application(self, app: App) -> list[str | Expr]:
+        """The items of its list."""
+        return [self.operator(app), *app.args]
 
     def expr(self, root: Expr, call: Callable[[Call], list[str | Expr]] | None = None, *, share: bool = True) -> str:
         """`call` gives the items of a call's list."""
@@ -86,15 +89,20 @@ class Printer:
             for node in level:
                 name = f"e!{len(names)}"
                 out.append(f"({name} " if node is level[0] else f" ({name} ")
-                self._emit(node, names, call, out)
+                self._emit(node, names, call, out, share)
                 out.append(")")
                 names[node] = name
             out.append(") ")
-        self._emit(root, names, call, out)
+        self._emit(root, names, call, out, share)
         return "".join(out) + ")" * len(levels)
 
     def _emit(
-        self, root: Expr, names: dict[Expr, str], call: Callable[[Call], list[str | Expr]] | None, out: list[str]
+        self,
+        root: Expr,
+        names: dict[Expr, str],
+        call: Callable[[Call], list[str | Expr]] | None,
+        out: list[str],
+        share: bool,
     ) -> None:
         stack: list[str | Expr] = [root]
         leaves: dict[Expr, str] = {}
@@ -106,10 +114,10 @@ class Printer:
                 out.append(text)
             elif isinstance(node, Quantified):
                 word = "forall" if node.universal else "exists"
-                out.append(f"({word} {self.binders(node.bound)} {self.expr(node.body, call)})")
+                out.append(f"({word} {self.binders(node.bound)} {self.expr(node.body, call, share=share)})")
             elif isinstance(node, Call) or node.args:
                 if isinstance(node, App):
-                    parts: list[str | Expr] = [self.operator(node), *node.args]
+                    parts = self.application(node)
                 else:
                     assert call
                     assert isinstance(node, Call)

@@ -203,7 +203,7 @@ def test_a_chc_constraint_is_a_universal_implication():
         ("(synth-fun f () Int ((Start Int ((Constant Bool)))))", "(Constant", "expected (Constant Int)"),
         ("(declare-var r1 Int) (synth-fun f () Int ((Start Int ((+ Start r1)))))", "(+", "declared variables"),
         ("(synth-fun f ((x Int)) Int ((Start Int ((f 1)))))", "(f 1", "synth-funs"),
-        ("(synth-fun f ((x Int)) Int ((Start Int (x (let ((x Int 1)) Start)))))", "(let", "under `let`"),
+        ("(synth-fun f () Bool ((Start Bool (true (exists ((x Int)) Start)))))", "(exists", "under `exists`"),
         ("(synth-fun f ((x Int)) Int) (constraint (= (f 1 2) 0))", "f 1 2", "expects 1 arguments"),
         ("(synth-inv inv ((x Int))) (inv-constraint inw a b c)", "inw", "did you mean `inv`"),
         ("(synth-fun f () Int) (constrain true)", "constrain", "did you mean `constraint`"),

@@ -6,24 +6,29 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from semgus2chc.frontend.applications import THEORY_NAMES
-from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
+from semgus2chc.frontend.derived import DERIVED
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom, Group, Node
+from semgus2chc.frontend.reader import Group, Node, descendants
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.semgus import read_semgus
 from semgus2chc.frontend.short.functions import Function, read_function
 from semgus2chc.frontend.short.imports import Importer, check_version
 from semgus2chc.frontend.short.library import Library
-from semgus2chc.frontend.short.nodes import descendants, group, name_of, spelled
+from semgus2chc.frontend.short.nodes import group, name_of, spelled
 from semgus2chc.frontend.short.notation import ShortNotation
 from semgus2chc.frontend.short.specification import Specification
 from semgus2chc.frontend.short.templates import Context
-from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.source import InputError, Source
+from semgus2chc.frontend.terms import elaborate
+from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Fresh, Lit, Var
+from semgus2chc.ir.recursive import RECURSIVE
 from semgus2chc.ir.sorts import BOOL, STRING
+from semgus2chc.ir.values import NoValue
 
-_BUILT_IN = THEORY_NAMES | {"true", "false"}
+_BUILT_IN = (THEORY_NAMES | {"true", "false"}) - {*DERIVED, *RECURSIVE}
+"""The names that libraries rely on. A problem may well have its own `nand`."""
 
 
 def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] | None) -> Document:
@@ -39,16 +44,45 @@ def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] 
     expansion = _Expansion(library, [command for command in commands[1:] if command.head not in definitions])
     document = read_semgus(source, expansion.commands)
     notation = ShortNotation(document.problem, library, list(expansion.functions.values()))
-    return replace(document, notation=notation, libraries=importer.sources)
+    return replace(
+        document, notation=notation, warnings=(*library.scope.warnings, *document.warnings), libraries=importer.sources
+    )
+
+
+def _strings(library: Library, commands: list[Group]) -> dict[str, Node]:
+    """The value of each example that is a string, however it is written. A synth-fun needs them before they come."""
+    scope, found = Scope(sorts=dict(library.scope.sorts)), {}
+    for command in commands if any(own.head in library.examples for own in commands) else ():
+        if command.head in DECLARATIONS:
+            DECLARATIONS[command.head](scope, command)
+        elif command.head in library.examples:
+            for node in command.items[1:]:
+                if (text := _string(scope, node)) is not None:
+                    found[text] = node
+    return found
+
+
+def _string(scope: Scope, node: Node) -> str | None:
+    """An example of another sort may be a shorthand, and one with no value is refused where it is expanded."""
+    try:
+        expr = elaborate(scope, node)
+        return evaluate(expr) if expr.sort == STRING else None
+    except (InputError, NoValue):
+        return None
 
 
 class _Expansion:
     def __init__(self, library: Library, commands: list[Group]) -> None:
         self._library, self._scope = library, library.scope
-        examples = [node for command in commands if command.head in library.examples for node in command.items]
-        strings = {constant(node).value: node for node in examples if isinstance(node, Atom) and node.kind == "string"}
+        strings = _strings(library, commands)
         characters = {character: node for text, node in strings.items() for character in text}
-        self._characters = [spelled(characters[own], Lit(own, STRING), self._scope) for own in sorted(characters)]
+        empty = {"": strings[""]} if "" in strings else {}
+        # With no character, no expression could tell the empty string from the others.
+        alphabet = characters or ({"a": commands[0]} if commands else {})
+        self._sets = {
+            word: [spelled(found[own], Lit(own, STRING), self._scope) for own in sorted(found)]
+            for word, found in (("characters", alphabet), ("empty-example", empty))
+        }
         # No name that the expansion makes up is one of the user's. A library's term type keeps its own.
         reserved = {name for node in descendants(commands) if (name := name_of(node))}
         self._names = Fresh(Var(name, BOOL) for name in reserved - self._scope.sorts.keys())
@@ -61,7 +95,7 @@ class _Expansion:
             self._declare(command)
             return [command]
         if command.head == "synth-fun":
-            function = read_function(command, self._context, self._names, self._characters)
+            function = read_function(command, self._context, self._names, self._sets)
             self.functions[function.name] = function
             return function.commands
         specification = Specification(self._context, self.functions)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
+from semgus2chc.frontend.productions import hiding, unwrapped
 from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.short.phrases import Resolver
@@ -29,8 +30,8 @@ class Function:
     commands: list[Node]
 
 
-def read_function(command: Group, context: Context, names: Fresh, characters: list[Node]) -> Function:
-    """`characters` are those of the examples, for a default grammar."""
+def read_function(command: Group, context: Context, names: Fresh, sets: Mapping[str, list[Node]]) -> Function:
+    """`sets` has the productions that a word such as `characters` stands for in a default grammar."""
     _, name, params, result, *grammar = items(command, "(synth-fun name ((variable sort)…) type grammar)", 4, 6)
     scope = context.library.scope
     context = replace(context, state=dict(scope.binders(params)))
@@ -38,9 +39,9 @@ def read_function(command: Group, context: Context, names: Fresh, characters: li
         raise params.error("expected variables that hold values, found a term type")
     sort, semantics = scope.sort(result), Semantics(context, names)
     own = semantics.type(sort, result)
-    default = None if grammar else _default_grammar(command, context, sort, characters)
+    default = None if grammar else _default_grammar(command, context, sort, sets)
     with blaming(command) if default else nullcontext():
-        expanded = _grammar([default] if default else grammar, context, sort, semantics)
+        expanded = _grammar([default] if default else unwrapped(grammar), context, sort, semantics)
     commands = [*semantics.commands(command), group(command, "synth-fun", name, group(params), own.name, *expanded)]
     signature = " ".join(map(show, (name, params, result)))
     return Function(symbol(name, "a name"), signature, sort, context, own, semantics.spellings, commands)
@@ -75,16 +76,18 @@ def _nonterminals(listed: Node, context: Context) -> dict[str, Sort]:
         if (text := symbol(name, "a nonterminal")) in found or text in context.state:
             raise name.error(f"{brief(name)} is already declared; expected a new name")
         found[text] = context.library.scope.sort(sort)
+        if any(not own.params for own in context.library.constructs.get(text, ())):
+            context.library.scope.warnings.append(hiding(name, "a construct"))
     return found
 
 
-def _default_grammar(command: Group, context: Context, sort: Sort, characters: list[Node]) -> Node:
+def _default_grammar(command: Group, context: Context, sort: Sort, sets: Mapping[str, list[Node]]) -> Node:
     for pattern, grammar in context.library.grammars:
         if context.library.fit(pattern, sort, {}) is not None:
             rows = []
             for row in items(grammar, "a grammar", 1):
                 name, stated, listed = items(row, "(nonterminal type (production…))", 3, 3)
-                parts = [characters if name_of(own) == "characters" else [own] for own in items(listed, "productions")]
+                parts = [sets.get(name_of(own) or "", [own]) for own in items(listed, "productions")]
                 rows.append(group(row, name, stated, group(listed, *[own for part in parts for own in part])))
             return group(grammar, *rows)
     raise command.error(f"expected a grammar: the libraries in use have no default one for {sort}")

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
-from semgus2chc.frontend.reader import Atom, Group, Node, head, read
+from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, read
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.expr import Expr
-from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import Sort
 
 
@@ -31,19 +29,11 @@ def numeral(where: Node, value: int) -> Atom:
 
 def spelled(where: Node, thing: Sort | Expr, scope: Scope) -> Node:
     """A sort, or a closed expression."""
-    printer = Printer(scope.datatypes)
+    printer = ScopedPrinter(scope)
     (root,) = read(Source("", printer.sort(thing) if isinstance(thing, Sort) else printer.expr(thing)))
     for node in descendants([root]):
         node.source, node.at = where.source, where.at
     return root
-
-
-def descendants(roots: Iterable[Node]) -> list[Node]:
-    found = list(roots)
-    for node in found:
-        if isinstance(node, Group):
-            found += node.items
-    return found
 
 
 def existential(where: Node, binders: list[Node], formulas: list[Node]) -> Node:

@@ -14,10 +14,11 @@ from semgus2chc.frontend.short.library import BARE, Library
 from semgus2chc.frontend.short.nodes import is_constant, name_of
 from semgus2chc.frontend.short.semantics import Spelling
 from semgus2chc.frontend.source import InputError, suggestion
+from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.build import SCALAR_KINDS
 from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
-from semgus2chc.ir.smtlib import Printer, quote
+from semgus2chc.ir.smtlib import quote
 from semgus2chc.ir.sorts import INT, Sort
 
 
@@ -55,7 +56,7 @@ class ShortNotation:
         if isinstance(part, str):
             return quote(part)
         if isinstance(part, Expr):
-            return Printer(self._problem.datatypes).expr(part, share=False)
+            return ScopedPrinter(self._library.scope).closed(part)
         spelling, arguments = self._arguments(part)
         words = [self._text(argument) for argument in arguments]
         if spelling.construct.name == BARE:

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
-from semgus2chc.frontend.document import Document, definitions_in, response
+from semgus2chc.frontend.document import Document, definitions_in, response, unconstrained
+from semgus2chc.frontend.productions import unwrapped
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, items, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
@@ -19,7 +20,7 @@ from semgus2chc.frontend.sygus.logic import Logic
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, implies
 from semgus2chc.ir.expr import Expr, Var, postorder
-from semgus2chc.ir.problem import Program, Target
+from semgus2chc.ir.problem import Program
 from semgus2chc.ir.sorts import BOOL
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
@@ -40,7 +41,10 @@ class FunctionNotation:
 
     def read(self, nodes: list[Node]) -> Program:
         bodies = _bodies(self.scope, self.functions, nodes)
-        return tuple(grammar.read(body) for grammar, body in zip(self.grammars, bodies, strict=True))
+        program: Program = ()
+        for grammar, body in zip(self.grammars, bodies, strict=True):
+            program += (grammar.read(body, program),)
+        return program
 
 
 def _bodies(scope: Scope, functions: Sequence[Function], answer: list[Node]) -> list[Node]:
@@ -56,7 +60,9 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
 
     A default grammar also gets the sorts and the indexed operators of `answer`, as far as the logic has them.
     """
-    scope, functions, stated = _declarations(nodes)
+    logic, commands = Logic.of(nodes), commands_of(nodes)
+    scope = logic.scope(commands)
+    functions, stated = _declarations(scope, commands)
     if not functions:
         raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
     elaborator = Elaborator(scope)
@@ -67,29 +73,30 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
             elaborator.of_sort(node, BOOL) for node in _formulas(functions, command)
         )
     formulas = [implies(all_of(assumed), formula) for formula in formulas]
-    language, logic, used = Language(scope), Logic.of(nodes), postorder(formulas)
+    language, used = Language(scope, functions), postorder(formulas)
     for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
         parts = [] if own.grammar else postorder([body_of(scope, own, body)])
         used += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
-    grammars = tuple(
-        WrittenGrammar(scope, language, own)
-        if own.grammar
-        else DefaultGrammar(scope, language, own, used, logic.linear)
-        for own in functions
-    )
+    grammars: list[WrittenGrammar | DefaultGrammar] = []
+    for at, own in enumerate(functions):
+        grammars.append(
+            WrittenGrammar(scope, language, own, checking=bool(answer))
+            if own.grammar
+            else DefaultGrammar(scope, language, own, used, linear=logic.linear, checking=bool(answer))
+        )
+        language.starts[at] = grammars[-1].start
     relations = [language.relation(own, own.sort).name for own in functions]
-    problem = language.problem(
-        [Target(own.name, grammar.start) for own, grammar in zip(functions, grammars, strict=True)],
-        [with_calls(formula, scope.variables.values(), relations) for formula in formulas],
-    )
-    widened = None if all(own.grammar for own in functions) else partial(read_sygus, source, nodes)
-    return Document(problem, FunctionNotation(scope, tuple(functions), grammars), source, widened=widened)
+    problem = language.problem([with_calls(formula, scope.variables.values(), relations) for formula in formulas])
+    narrow = any(grammar.is_narrowed for grammar in grammars)
+    notation = FunctionNotation(scope, tuple(functions), tuple(grammars))
+    warnings = (*scope.warnings, *unconstrained(source, formulas))
+    return Document(problem, notation, source, warnings, widened=partial(read_sygus, source, nodes) if narrow else None)
 
 
-def _declarations(nodes: list[Node]) -> tuple[Scope, list[Function], list[Group]]:
-    """The scope, the synth-funs, and the commands that state something."""
-    scope, functions, stated = Scope(), list[Function](), []
-    for command in commands_of(nodes):
+def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[Function], list[Group]]:
+    """The synth-funs, and the commands that state something."""
+    functions, stated = list[Function](), []
+    for command in commands:
         if command.head in _STATEMENTS:
             stated.append(command)
         elif command.head in ("synth-fun", "synth-inv"):
@@ -100,13 +107,13 @@ def _declarations(nodes: list[Node]) -> tuple[Scope, list[Function], list[Group]
             _, name, sort = items(command, "(declare-primed-var name sort)", 3, 3)
             for text in (symbol(name, "a name"), f"{symbol(name, 'a name')}!"):
                 DECLARATIONS["declare-var"](scope, _group(name, "declare-var", text, sort))
+        elif command.head == "declare-weight":
+            scope.weights.add(symbol(items(command, "(declare-weight name attribute…)", 2)[1], "a name"))
         elif command.head in DECLARATIONS:
             DECLARATIONS[command.head](scope, command)
-        elif command.head in ("define-funs-rec", "define-fun-rec"):
-            raise command.error("recursive functions define the semantics of terms; expected declare-term-types first")
         else:
             raise unknown_command(command, [*_STATEMENTS, "synth-fun", "synth-inv", "declare-term-types"])
-    return scope, functions, stated
+    return functions, stated
 
 
 def _function(scope: Scope, command: Group) -> Function:
@@ -118,7 +125,7 @@ def _function(scope: Scope, command: Group) -> Function:
         _, name, binders, result, *grammar = items(command, shape, 4, 6)
     params = tuple(Var(*binder) for binder in scope.binders(binders))
     signature = f"{show(name)} {show(binders)} {show(result)}"
-    return Function(scope.new_name(name), params, scope.value_sort(result), signature, binders, grammar)
+    return Function(scope.new_name(name), params, scope.value_sort(result), signature, binders, unwrapped(grammar))
 
 
 def _group(place: Node, *parts: str | Node) -> Group:

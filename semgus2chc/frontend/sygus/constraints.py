@@ -11,19 +11,17 @@ from collections.abc import Iterable, Sequence
 
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Macro
-from semgus2chc.frontend.sygus.language import Function
+from semgus2chc.frontend.sygus.language import APPLY, Function
 from semgus2chc.ir.build import all_of, exists, quantify, rebuild
 from semgus2chc.ir.expr import App, Call, Expr, Fresh, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.logic import closed
 from semgus2chc.ir.sorts import BOOL
 
-_APPLY = "apply|"
-
 
 def as_macro(function: Function, target: int, node: Node) -> Macro:
     """What the elaborator expands an application to. Its first operand is a variable, so it is never folded."""
     params = tuple(Var(f"|{at}", own.sort) for at, own in enumerate(function.params))
-    body = App(_APPLY, (Var(_APPLY, BOOL), *params), function.sort, (target,))
+    body = App(APPLY, (Var(APPLY, BOOL), *params), function.sort, (target,))
     return Macro(tuple(own.name for own in function.params), params, function.sort, node, body)
 
 
@@ -37,7 +35,7 @@ def with_calls(formula: Expr, declared: Iterable[Var], relations: Sequence[str])
     done: dict[Expr, Expr] = {}
     for node in postorder((body,)):
         args = tuple([done[arg] for arg in node.args])
-        if isinstance(node, App) and node.op == _APPLY:
+        if isinstance(node, App) and node.op == APPLY:
             done[node] = result = fresh("r", node.sort)
             calls[result] = Call(relations[node.indices[0]], node.indices[0], (*args[1:], result))
         elif isinstance(node, Quantified):

@@ -9,13 +9,15 @@ from itertools import combinations, product
 
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Scope
-from semgus2chc.frontend.sygus.language import Function, Hole, Language
-from semgus2chc.frontend.terms import elaborate
+from semgus2chc.frontend.spelling import ScopedPrinter
+from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
+from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, apply, equals, make, negate
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, Var, free_variables
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, free_variables
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
-from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Term
+from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program, Term
+from semgus2chc.ir.recursive import RECURSIVE
 from semgus2chc.ir.signatures import IllSorted
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes, Sort
@@ -23,17 +25,36 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes, Sort
 _Operation = tuple[str, Indices, tuple[Sort, ...], Sort]
 _CONSTANT_OPERAND = {"*": 0, "div": 1, "mod": 1, "/": 1}
 """Which operand must be a constant in a linear logic."""
+_INDISPENSABLE = ("ite", "=", "-", "/", "true", "false")
+"""Without these, some constant or some finite table has no term."""
 _LARGEST_UNSHARED = 400
 """A larger term is printed with `let`."""
 
 
 class DefaultGrammar:
-    """`nodes` bring their sorts. An operator with indices, such as `extract`, is there only in their forms."""
+    """`nodes` bring their sorts. An operator with indices, or outside the standard, is there only in their forms.
+
+    One whose name the user has given another meaning is left out, unless the grammar is for `checking` an answer.
+    """
+
+    is_narrowed = True
 
     def __init__(
-        self, scope: Scope, language: Language, function: Function, nodes: Sequence[Expr], linear: bool
+        self,
+        scope: Scope,
+        language: Language,
+        function: Function,
+        nodes: Sequence[Expr],
+        *,
+        linear: bool,
+        checking: bool,
     ) -> None:
-        self._scope, self._language, self._function = scope, language, function
+        self._scope, self._function = scope, function
+        self._printer = ScopedPrinter(scope, function.params)
+        if hidden := next(filter(self._printer.hides, _INDISPENSABLE), None):
+            raise function.binders.error(
+                f"expected a grammar for `{function.name}`, since the file redefines `{hidden}`"
+            )
         self._leaves: dict[Expr, Constructor] = {}
         self._constants: dict[Sort, Constructor] = {}
         self._operations: dict[_Operation, Constructor] = {}
@@ -41,13 +62,8 @@ class DefaultGrammar:
         names = {sort: language.name(f"Any{sort.name or sort.kind}{sort.width or ''}") for sort in sorts}
         productions: dict[Sort, list[Production]] = {sort: [] for sort in sorts}
 
-        def add(sort: Sort, hint: str, holes: list[Hole], value: Expr | _Operation | None) -> Constructor:
-            def meaning(values: list[Var]) -> Expr:
-                if isinstance(value, tuple):
-                    return make(value[0], tuple(values), sort, value[1])
-                return value or values[0]
-
-            constructor = language.constructor(function, sort, hint, holes, meaning)
+        def add(sort: Sort, hint: str, holes: list[Hole], value: Expr) -> Constructor:
+            constructor = language.constructor(function, sort, hint, holes, value)
             productions[sort].append(
                 Production(constructor, tuple(names[h.sort] if h.is_term else h.sort for h in holes))
             )
@@ -57,13 +73,19 @@ class DefaultGrammar:
             self._leaves[leaf] = add(leaf.sort, Printer({}).expr(leaf), [], leaf)
         for sort in sorts:
             if sort.kind not in ("Bool", "RegLan", "Opaque"):
-                self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], None)
+                self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], hole_value(0, sort))
         used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in OPERATORS]
+        stated = {(node.op, node.sort) for node in nodes if isinstance(node, App)}
         for operation in dict.fromkeys([*_of_theories(sorts), *_of_datatypes(sorts, scope.datatypes), *used]):
-            op, _, operands, sort = operation
+            op, indices, operands, sort = operation
+            app = App(op, tuple(hole_value(at, own) for at, own in enumerate(operands)), sort, indices)
+            if not (_is_standard(app, sorts) or (op, sort) in stated) or (
+                self._printer.is_hidden(app) and not checking
+            ):
+                continue
             constant = _CONSTANT_OPERAND.get(op) if linear else None
             holes = [Hole(own, at != constant) for at, own in enumerate(operands)]
-            self._operations[operation] = add(sort, op, holes, operation)
+            self._operations[operation] = add(sort, op, holes, make(op, app.args, sort, indices))
         for sort, name in names.items():
             term_type = language.relation(function, sort).term_type
             language.nonterminals[name] = Nonterminal(name, term_type, tuple(productions[sort]))
@@ -87,9 +109,9 @@ class DefaultGrammar:
             return done[own]
 
         share = term.size > _LARGEST_UNSHARED and not any(p.name.startswith("e!") for p in self._function.params)
-        return Printer(self._scope.datatypes).expr(expr(term), share=share)
+        return self._printer.expr(expr(term), share=share)
 
-    def read(self, body: Node) -> Term:
+    def read(self, body: Node, _earlier: Program) -> Term:
         done: dict[Expr, Term] = {}
 
         def term(node: Expr) -> Term:
@@ -117,14 +139,27 @@ class DefaultGrammar:
 
 
 def body_of(scope: Scope, function: Function, body: Node) -> Expr:
-    root = elaborate(scope, body, {param.name: param for param in function.params}, function.sort)
-    if not (root.pure and set(function.params).issuperset(free_variables(root))):
+    elaborator = Elaborator(scope, {param.name: param for param in function.params})
+    root = elaborator.of_sort(body, function.sort)
+    if not root.pure or elaborator.declared or applied_in(root):
         raise body.error("expected a body without quantifiers, synth-funs and declared variables")
     return root
 
 
 def _operation(app: App) -> _Operation:
     return app.op, app.indices, tuple(arg.sort for arg in app.args), app.sort
+
+
+def _is_standard(app: App, sorts: list[Sort]) -> bool:
+    """Whether the logic of these sorts has it."""
+    match app.op:
+        case "abs":
+            return app.sort == INT
+        case "is_int":
+            return INT in sorts
+        case "is":
+            return "::" not in app.indices[0]  # SyGuS 1.0 has enumerations, and no testers.
+    return app.op not in (*RECURSIVE, "bvredor", "bvredand")
 
 
 def _binary(node: Expr) -> Expr:

@@ -1,45 +1,70 @@
-"""A grammar that the user wrote, and the bodies that it derives. Equal productions share one constructor."""
+"""A grammar that the user wrote, and the bodies that it derives. Equal productions share one constructor.
+
+A `let` may bind a variable for the nonterminals under it, as in SyGuS 1.0. So each nonterminal has a copy for each set
+of variables that can be in scope, with the productions that need no others. Its relation takes them as inputs.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from typing import cast
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import NamedTuple, cast
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
-from semgus2chc.frontend.scope import Scope
-from semgus2chc.frontend.source import InputError, suggestion
-from semgus2chc.frontend.sygus.language import Function, Hole, Language
-from semgus2chc.frontend.terms import elaborate
+from semgus2chc.frontend.productions import hiding
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show, symbol
+from semgus2chc.frontend.recursion import free_symbols
+from semgus2chc.frontend.scope import Macro, Maker, Scope
+from semgus2chc.frontend.source import InputError, Source, suggestion
+from semgus2chc.frontend.spelling import ScopedPrinter
+from semgus2chc.frontend.sygus import patterns
+from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
+from semgus2chc.frontend.terms import Elaborator, elaborate
 from semgus2chc.ir.build import SCALAR_KINDS
 from semgus2chc.ir.expr import Expr, Lit, Var, free_variables
-from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Slot, Term
-from semgus2chc.ir.smtlib import Printer
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program, Slot, Term
+from semgus2chc.ir.smtlib import quote
+from semgus2chc.ir.sorts import REGLAN, Sort
 
-_ANY_VARIABLE = ("Variable", "InputVariable")
-_BINDERS = ("let", "forall", "exists", "match")
+_ANY_VARIABLE = ("Variable", "InputVariable", "LocalVariable")
+_REGEXES = """(str.to_re (Constant String)) re.allchar re.all re.none (re.range (Constant String) (Constant String))
+    (re.++ R R) (re.union R R) (re.* R) (re.+ R) (re.opt R) (re.inter R R) (re.comp R)"""
+"""No solver chooses a value of RegLan, so `(Constant RegLan)` is searched for with these, which give every one."""
+
+_Variables = tuple[Var, ...]
 
 
-class _Gap(Atom):
-    """Where a pattern has a child. No user's symbol has a `|`."""
+class _Shared(NamedTuple):
+    """What equal patterns have in common. `scopes` has the variables that each child sees."""
 
-    __slots__ = ("position",)
+    constructor: Constructor
+    scopes: list[_Variables]
+    copies: list[str]
 
-    def __init__(self, node: Node, position: int) -> None:
-        super().__init__(node.source, node.at, f"|{position}")
-        self.position = position
+
+class _Row(NamedTuple):
+    sort: Sort
+    productions: list[Node]
 
 
 class WrittenGrammar:
-    """A pattern is a production as it was written, with a gap for each nonterminal and each `Constant`."""
+    """With `checking`, it is only to read an answer with."""
 
-    def __init__(self, scope: Scope, language: Language, function: Function) -> None:
-        self._scope, self._language, self._function = scope, language, function
-        self._declared: dict[str, tuple[str, Hole]] = {}
-        self._variables: dict[Sort, str] = {}
-        self._constructors: dict[Hashable, Constructor] = {}
+    def __init__(self, scope: Scope, language: Language, function: Function, *, checking: bool) -> None:
+        self._scope, self._language, self._function, self._checking = scope, language, function, checking
+        self._rows: dict[str, _Row] = {}
+        self._copies: dict[_Variables, dict[str, str]] = {}
+        self._shared: dict[Hashable, _Shared] = {}
         self._patterns: dict[Constructor, Node] = {}
-        self.start = self._read(*function.grammar[-2:])
+        self.is_narrowed = False
+        """Whether the grammar for checking has more."""
+        start = self._read(*function.grammar[-2:])
+        self._written = list(self._rows)
+        self._locals = self._open_locals()
+        self.start = self._names(function.params)[start]
+        done = 0
+        while done < len(self._copies):
+            self._define([*self._copies][done])
+            done += 1
 
     def _read(self, first: Node, second: Node | None = None) -> str:
         """SyGuS v2 lists the nonterminals first and starts at the first. v1 has no list, and starts at `Start`."""
@@ -52,112 +77,179 @@ class WrittenGrammar:
         )
         params = {param.name for param in self._function.params}
         for name, sort, *_ in listed:
-            if (text := symbol(name, "a nonterminal")) in self._declared or text in params:
+            if (text := symbol(name, "a nonterminal")) in self._rows or text in params:
                 raise name.error(f"{brief(name)} is already declared; expected a new name")
-            self._declared[text] = (self._language.name(text), Hole(self._scope.value_sort(sort)))
-        start = "Start" if second is None and "Start" in self._declared else next(iter(self._declared))
-        if self._declared[start][1].sort != self._function.sort:
+            self._rows[text] = _Row(self._scope.value_sort(sort), [])
+            if self._is_constant(text):
+                self._scope.warnings.append(hiding(name, "a constant"))
+        start = "Start" if second is None and "Start" in self._rows else next(iter(self._rows))
+        if self._rows[start].sort != self._function.sort:
             raise first.error(f"expected the start, `{start}`, to be of the function's sort {self._function.sort}")
-        own: dict[str, list[Production]] = {text: [] for text in self._declared}
-        chains: dict[str, list[str]] = {text: [] for text in self._declared}
         for name, stated, productions in rows:
-            if (text := symbol(name, "a nonterminal")) not in self._declared:
-                raise name.error(f"expected a declared nonterminal, found {brief(name)}{suggestion(text, own)}")
-            hole = self._declared[text][1]
-            if self._scope.sort(stated) != hole.sort:
-                raise stated.error(f"expected {hole.sort}, as declared for {brief(name)}")
-            for node in items(productions, "a list of productions"):
+            if (text := symbol(name, "a nonterminal")) not in self._rows:
+                raise name.error(f"expected a declared nonterminal, found {brief(name)}{suggestion(text, self._rows)}")
+            if self._scope.sort(stated) != self._rows[text].sort:
+                raise stated.error(f"expected {self._rows[text].sort}, as declared for {brief(name)}")
+            self._rows[text].productions.extend(map(patterns.plain, items(productions, "a list of productions")))
+        return start
+
+    def _is_constant(self, name: str) -> bool:
+        return any(
+            (isinstance(own, Macro) and not own.params) or (isinstance(own, Maker) and not own.variant.fields)
+            for own in self._scope.functions.get(name, ())
+        )
+
+    def _open_locals(self) -> set[str]:
+        """The variables that a `let` binds, and that a production outside of it may mention."""
+        productions = [node for row in self._rows.values() for node in row.productions]
+        lets = [listed for node in descendants(productions) if (listed := patterns.bindings(node))]
+        bound = {symbol(name, "a name"): name for listed in lets for name, *_ in listed}
+        for text, name in bound.items():
+            if text in self._rows:
+                raise name.error(f"{brief(name)} is a nonterminal; expected a new name")
+        free = {name for node in (productions if bound else ()) for name in free_symbols(node)}
+        return {name for name in bound if name in free or not free.isdisjoint(_ANY_VARIABLE)}
+
+    def _names(self, variables: _Variables) -> dict[str, str]:
+        """The copy of each nonterminal for these variables."""
+        if variables not in self._copies:
+            self._copies[variables] = {text: self._language.name(text) for text in self._written}
+        return self._copies[variables]
+
+    def _define(self, variables: _Variables) -> None:
+        own: dict[str, list[Production]] = {text: [] for text in self._written}
+        chains: dict[str, list[str]] = {text: [] for text in self._written}
+        for text in self._written:
+            sort, productions = self._rows[text]
+            for node in productions:
+                self._scope.spend(0 if variables == self._function.params else 20, node)
                 if not (isinstance(node, Atom) and node.kind == "symbol" and node.text in own):
-                    own[text] += self._productions(node, hole.sort)
-                elif (found := self._declared[node.text][1]) == hole:
+                    own[text] += self._productions(node, sort, variables)
+                elif (found := self._rows[node.text].sort) == sort:
                     chains[text].append(node.text)
                 else:
-                    raise node.error(f"expected {hole.sort}, found the nonterminal {brief(node)} of {found.sort}")
-        for text, (unique, hole) in self._declared.items():
+                    raise node.error(f"expected {sort}, found the nonterminal {brief(node)} of {found}")
+        for text in self._written:
             reached, seen = [text], {text}
             for source in reached:
-                self._scope.spend(0 if source == text else 1 + len(own[source]), first)
+                self._scope.spend(0 if source == text else 1 + len(own[source]), self._function.grammar[0])
                 reached += [target for target in dict.fromkeys(chains[source]) if target not in seen]
                 seen.update(chains[source])
-            self._define(unique, hole.sort, [production for source in reached for production in own[source]])
-        return self._declared[start][0]
+            self._add(text, variables, [production for source in reached for production in own[source]])
 
-    def _define(self, name: str, sort: Sort, productions: list[Production]) -> None:
-        term_type = self._language.relation(self._function, sort).term_type
+    def _add(self, text: str, variables: _Variables, productions: list[Production]) -> None:
+        name = self._names(variables)[text]
+        term_type = self._language.relation(replace(self._function, params=variables), self._rows[text].sort).term_type
         self._language.nonterminals[name] = Nonterminal(name, term_type, tuple(dict.fromkeys(productions)))
 
-    def _productions(self, node: Node, sort: Sort) -> list[Production]:
+    def _productions(self, node: Node, sort: Sort, variables: _Variables) -> list[Production]:
         if head(node) in (*_ANY_VARIABLE, "Constant") and self._sort_in(node) != sort:
             raise node.error(f"expected ({head(node)} {sort}), found {brief(node)}")
-        if head(node) in _ANY_VARIABLE:
-            names = [Printer({}).variable(param) for param in self._function.params if param.sort == sort]
-            atoms = [Atom(node.source, node.at, name.strip("|"), "symbol", name[0] == "|") for name in names]
-            return [production for atom in atoms for production in self._productions(atom, sort)]
-        gaps: dict[Node, tuple[Slot, Hole]] = {}
-        key = (sort, self._shape(node, gaps))
-        if key not in self._constructors:
-            pattern = _with_gaps(node, {gap: at for at, gap in enumerate(gaps)})
-            hint = node.text if isinstance(node, Atom) else head(node) or ""
-            holes = [hole for _, hole in gaps.values()]
-            self._constructors[key] = self._language.constructor(
-                self._function, sort, hint, holes, lambda values: self._meaning(pattern, sort, values)
-            )
-            self._patterns[self._constructors[key]] = pattern
-        return [Production(self._constructors[key], tuple([slot for slot, _ in gaps.values()]))]
+        if listed := self._spelled_out(node, variables):
+            return [production for own in listed.productions for production in self._productions(own, sort, variables)]
+        missing = self._locals.difference(own.name for own in variables).difference(self._scope.functions)
+        if missing and not missing.isdisjoint(free_symbols(node)):
+            return []
+        gaps: dict[Node, Node | str | Sort] = {}
+        key = (variables, sort, self._shape(node, gaps))
+        if key not in self._shared:
+            self._shared[key] = self._constructor(node, sort, variables, gaps)
+        constructor, scopes, copies = self._shared[key]
+        slots = [self._slot(*pair) for pair in zip(gaps.values(), scopes, strict=True)]
+        return [Production(constructor, (*slots, *copies))]
 
     def _sort_in(self, node: Node) -> Sort:
         return self._scope.value_sort(items(node, f"({head(node)} sort)", 2, 2)[1])
 
-    def _shape(self, node: Node, gaps: dict[Node, tuple[Slot, Hole]]) -> Hashable:
-        """What equal patterns have in common. It notes what fills each gap."""
+    def _spelled_out(self, node: Node, variables: _Variables) -> _Row | None:
+        """The productions that a `(Variable …)` or a `(Constant RegLan)` stands for."""
+        if (word := head(node)) in _ANY_VARIABLE:
+            sort, params = self._sort_in(node), self._function.params
+            wanted = {"InputVariable": params, "LocalVariable": variables[len(params) :]}.get(word, variables)
+            names = [own.name for own in variables if own.sort == sort and own in wanted]
+            return _Row(sort, [Atom(node.source, node.at, name, "symbol", quote(name) != name) for name in names])
+        if word != "Constant" or self._checking or self._sort_in(node) != REGLAN:
+            return None
+        self.is_narrowed = True
+        productions = read(Source("", _REGEXES.replace(" R", " (Constant RegLan)")))
+        for own in descendants(productions):
+            own.source, own.at = node.source, node.at
+        hides = ScopedPrinter(self._scope, variables).hides
+        return _Row(REGLAN, [own for own in productions if not hides(head(own) or show(own))])
+
+    def _shape(self, node: Node, gaps: dict[Node, Node | str | Sort]) -> Hashable:
+        """What equal patterns have in common. It notes what fills each gap: a nonterminal, a constant or a list."""
         if isinstance(node, Atom):
-            if node.text not in self._declared or node.kind != "symbol":
+            if node.text not in self._rows or node.kind != "symbol":
                 return node.text, node.kind
-            gaps[node] = self._declared[node.text]
-            return gaps[node][1]
+            gaps[node] = node.text
+            return self._hole(node.text)
         assert isinstance(node, Group)
         word = node.head
         if word == "Constant" or word in _ANY_VARIABLE:
-            sort = self._sort_in(node)
-            gaps[node] = (
-                (sort, Hole(sort, False)) if word == "Constant" else (self._any_variable(node, sort), Hole(sort))
-            )
-            return gaps[node][1]
+            gaps[node] = node if self._spelled_out(node, ()) else self._sort_in(node)
+            return self._hole(gaps[node])
         if word in ("_", "as"):
             return show(node)
+        if (listed := patterns.bindings(node)) is not None:
+            values = [(*map(show, named), self._shape(value, gaps)) for *named, value in listed]
+            return word, *values, self._shape(node.items[2], gaps)
         before = len(gaps)
         shape = [self._shape(inner, gaps) for inner in node.items[word is not None :]]
-        if word in _BINDERS and len(gaps) > before:
+        if word in patterns.BINDERS and len(gaps) > before:
             raise node.error(f"a nonterminal or a Constant under `{word}` is not supported; use a define-fun")
         return word, *shape
 
-    def _any_variable(self, node: Node, sort: Sort) -> str:
-        if sort not in self._variables:
-            self._variables[sort] = self._language.name("Variable")
-            self._define(self._variables[sort], sort, self._productions(node, sort))
-        return self._variables[sort]
+    def _hole(self, filler: Node | str | Sort) -> Hole:
+        if isinstance(filler, Sort):
+            return Hole(filler, False)
+        return Hole(self._rows[filler].sort if isinstance(filler, str) else self._sort_in(filler))
 
-    def _meaning(self, pattern: Node, sort: Sort, values: list[Var]) -> Expr:
-        # A declared variable gets a name that is nobody's, so that it cannot pass for a parameter or a child.
-        names = {name: Var(f"{name}||", own.sort) for name, own in self._scope.variables.items()}
-        names |= {param.name: param for param in self._function.params}
-        meaning = elaborate(self._scope, pattern, names | {f"|{at}": own for at, own in enumerate(values)}, sort)
-        if not (meaning.pure and {*self._function.params, *values}.issuperset(free_variables(meaning))):
-            raise pattern.error("expected a production without quantifiers, synth-funs and declared variables")
-        return meaning
+    def _slot(self, filler: Node | str | Sort, variables: _Variables) -> Slot:
+        if not isinstance(filler, Node):
+            return filler if isinstance(filler, Sort) else self._names(variables)[filler]
+        word = "Variable" if head(filler) == "InputVariable" and not self._locals else head(filler) or ""
+        text, names = f"|{word} {self._sort_in(filler)}", self._names(variables)
+        if text not in names:
+            names[text] = self._language.name(word)
+            self._rows[text] = _Row(self._sort_in(filler), [])
+            self._add(text, variables, self._productions(filler, self._rows[text].sort, variables))
+        return names[text]
+
+    def _constructor(
+        self, node: Node, sort: Sort, variables: _Variables, gaps: Mapping[Node, Node | str | Sort]
+    ) -> _Shared:
+        pattern = patterns.with_gaps(node, {gap: at for at, gap in enumerate(gaps)})
+        holes = [self._hole(filler) for filler in gaps.values()]
+        order = [*(own.name for own in self._function.params), *sorted(self._locals)]
+        reader = _Meaning(self._scope, variables, holes, order, self._locals)
+        value = reader.of_sort(pattern, sort)
+        if not value.pure or reader.declared:
+            raise node.error("expected a production without quantifiers and declared variables")
+        applied = applied_in(value, *(own for given in reader.inputs for own in given.values()))
+        if any(target not in self._language.starts for target in applied):
+            raise node.error("recursive grammars are not supported: a production may apply only earlier synth-funs")
+        scopes = [tuple(given) for given in reader.inputs]
+        for filler, inner in zip(gaps.values(), scopes, strict=True):
+            self._slot(filler, inner)  # Stored certificates rely on the order in which constructors are made.
+        hint = node.text if isinstance(node, Atom) else head(node) or ""
+        function = replace(self._function, params=variables)
+        constructor = self._language.constructor(function, sort, hint, holes, value, reader.inputs)
+        self._patterns[constructor] = pattern
+        return _Shared(constructor, scopes, [self._language.starts[own] for own in applied])
 
     def show(self, term: Term) -> str:
-        return self._filled(self._patterns[term.constructor], term)
+        printer = ScopedPrinter(self._scope)
 
-    def _filled(self, pattern: Node, term: Term) -> str:
-        if isinstance(pattern, Group):
-            return f"({' '.join([self._filled(inner, term) for inner in pattern.items])})"
-        if not isinstance(pattern, _Gap):
-            return show(pattern)
-        child = term.children[pattern.position]
-        return self.show(child) if isinstance(child, Term) else Printer(self._scope.datatypes).expr(child, share=False)
+        def text(own: Term | Expr) -> str:
+            if isinstance(own, Expr):
+                return printer.closed(own)
+            written = own.children[: len(own.children) - len(self._language.copies[own.constructor])]
+            return patterns.filled(self._patterns[own.constructor], [text(child) for child in written])
 
-    def read(self, body: Node) -> Term:
+        return text(term)
+
+    def read(self, body: Node, earlier: Program) -> Term:
         """A body that is made of the productions but not derived is a term too, which a check then calls invalid."""
         grammar = self._language.nonterminals
         anything: dict[str, list[Production]] = {}
@@ -171,9 +263,9 @@ class WrittenGrammar:
                 known[name, node] = None
                 for production in grammar[name].productions if name in grammar else anything.get(name, ()):
                     parts: list[Node] = []
-                    if self._matches(self._patterns[production.constructor], node, parts):
+                    if patterns.matches(self._patterns[production.constructor], node, parts, self._constant):
                         children: list[Term | Expr] = []
-                        for slot, part in zip(production.slots, parts, strict=True):
+                        for slot, part in zip(production.slots, parts, strict=False):
                             child = (
                                 parse(slot, part) if isinstance(slot, str) else self._constant(part, cast(Sort, slot))
                             )
@@ -181,36 +273,24 @@ class WrittenGrammar:
                                 break
                             children.append(child)
                         else:
+                            children += [earlier[target] for target in self._language.copies[production.constructor]]
                             known[name, node] = Term(production.constructor, tuple(children))
                             break
             return known[name, node]
 
-        term = parse(self.start, body) or parse(f"|{grammar[self.start].term_type.name}", body)
-        if term is None:
-            fitting = {node for (_, node), found in known.items() if found}
-            culprit = max((node for _, node in known if node not in fitting), key=lambda node: node.at)
-            raise culprit.error(
-                f"expected a production of the grammar of `{self._function.name}`, found {brief(culprit)}"
-            )
-        return term
-
-    def _matches(self, pattern: Node, node: Node, parts: list[Node]) -> bool:
-        if isinstance(pattern, _Gap):
-            parts.append(node)
-            return True
-        if _is_literal(pattern):
-            return _is_literal(node) and self._constant(pattern) is self._constant(node)
-        if isinstance(pattern, Group) and isinstance(node, Group) and len(pattern.items) == len(node.items):
-            return all(self._matches(*pair, parts) for pair in zip(pattern.items, node.items, strict=True))
-        return (
-            isinstance(pattern, Atom)
-            and isinstance(node, Atom)
-            and (pattern.text, pattern.kind) == (node.text, node.kind)
-        )
+        body = patterns.plain(body)
+        bodies = dict.fromkeys([body, patterns.without_lets(body)])
+        for name in (self.start, f"|{grammar[self.start].term_type.name}"):
+            for own_body in bodies:
+                if term := parse(name, own_body):
+                    return term
+        fitting = {node for (_, node), found in known.items() if found}
+        culprit = max((node for _, node in known if node not in fitting), key=lambda node: node.at)
+        raise culprit.error(f"expected a production of the grammar of `{self._function.name}`, found {brief(culprit)}")
 
     def _constant(self, node: Node, sort: Sort | None = None) -> Expr | None:
         scalar = sort is None or sort.kind in SCALAR_KINDS
-        if scalar and not _is_literal(node):
+        if (scalar and not patterns.is_literal(node)) or (self._locals and self._locals & free_symbols(node).keys()):
             return None
         try:
             value = elaborate(self._scope, node, {param.name: param for param in self._function.params}, sort)
@@ -219,20 +299,23 @@ class WrittenGrammar:
         return value if isinstance(value, Lit) or not (scalar or free_variables(value) or not value.pure) else None
 
 
-def _is_literal(node: Node) -> bool:
-    """Whether it is one of the spellings of a value, such as `-5`, `(- 5)` and `(_ bv5 8)`."""
-    if isinstance(node, Atom):
-        return node.kind != "symbol" or node.text in ("true", "false")
-    assert isinstance(node, Group)
-    if (node.head, len(node.items)) in (("-", 2), ("/", 3)):
-        return all(_is_literal(inner) for inner in node.items[1:])
-    name = node.items[1] if node.head == "_" and len(node.items) == 3 else None
-    return isinstance(name, Atom) and name.text.startswith("bv") and name.text[2:].isdigit()
+class _Meaning(Elaborator):
+    """Reads a pattern. `inputs` has, for each gap, the variables that are in scope there and their values.
 
+    `order` names all that a child may see, and only those of `bindable` can be hidden from it by a `let`.
+    """
 
-def _with_gaps(node: Node, positions: dict[Node, int]) -> Node:
-    if node in positions:
-        return _Gap(node, positions[node])
-    if isinstance(node, Group):
-        return Group(node.source, node.at, [_with_gaps(inner, positions) for inner in node.items])
-    return node
+    def __init__(
+        self, scope: Scope, variables: _Variables, holes: list[Hole], order: list[str], bindable: set[str]
+    ) -> None:
+        values = {f"|{at}": hole_value(at, hole.sort) for at, hole in enumerate(holes)}
+        super().__init__(scope, {own.name: own for own in variables} | values)
+        self._positions, self._order = {name: at for at, name in enumerate(values)}, order
+        self._fixed = {own.name: own for own in variables if own.name not in bindable}
+        self.inputs: list[dict[Var, Expr]] = [{} for _ in holes]
+
+    def variable(self, name: str) -> Expr | None:
+        if name in self._positions:
+            visible = {own: self._fixed.get(own, self._names[own]) for own in self._order if own in self._names}
+            self.inputs[self._positions[name]] = {Var(own, value.sort): value for own, value in visible.items()}
+        return super().variable(name)
