@@ -71,7 +71,7 @@ def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None
     rewritten = run(passes, document.problem, hook)
     names = ", ".join(step.name for step in passes) or "none"
     heading = f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}."
-    return f"{heading}\n\n{write_semgus(rewritten.result)}"
+    return f"{heading}\n\n{write_semgus(rewritten.result, selectors=document.applies_selectors)}"
 
 
 def instance_data(problem: Problem, instance: Instance) -> dict[str, Any]:

@@ -1,37 +1,47 @@
-"""A problem as a standard SemGuS file."""
+"""A problem as a standard SemGuS file.
+
+The official parser has no `let`, `(Constant …)`, selectors or testers, and its sums and products have two operands.
+So a shared expression is written out, or gets a `define-fun` if it is large, and a datatype is read with `match`.
+"""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable, Sequence
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
-from semgus2chc.ir.build import all_of, exists, substitute
-from semgus2chc.ir.expr import SELF, Call, Expr, Fresh, Var
+from semgus2chc.ir.build import ASSOCIATIVE, all_of, exists, rebuild, substitute
+from semgus2chc.ir.expr import FALSE, SELF, App, Call, Expr, Fresh, Var, free_variables, postorder
 from semgus2chc.ir.grammar import reachable
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.problem import Constructor, Problem, Production, Relation, Rule, Slot, Target
-from semgus2chc.ir.smtlib import quote
+from semgus2chc.ir.smtlib import Printer, quote
 from semgus2chc.ir.sorts import BOOL, Sort
 
+_SORTS = ("Bool", "Int", "Real", "String", "RegLan", "Array", "Seq")
+_LARGEST_REPEATED = 200
+"""In nodes."""
 
-def write_semgus(problem: Problem) -> str:
-    return "\n\n".join(filter(None, _Writer(problem).commands())) + "\n"
+
+def write_semgus(problem: Problem, *, selectors: bool = True) -> str:
+    """Without `selectors`, a field of a value that lacks it must not matter, as after a `match`."""
+    return "\n\n".join(filter(None, _Writer(problem, selectors).commands())) + "\n"
 
 
 class _Writer(Symbols):
     """Term types, constructors and targets keep their names, so that an answer fits the original file too."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+    def __init__(self, problem: Problem, selectors: bool) -> None:
+        self._problem, self._selectors = problem, selectors
+        self._helpers: list[str] = []
         self._public: dict[Hashable, str] = {}
-        self._sort_names = Fresh(
-            Var(name, BOOL) for name in ("Bool", "Int", "Real", "String", "RegLan", "Array", "Seq")
-        )
+        self._sort_names = Fresh(Var(name, BOOL) for name in _SORTS)
         self._function_names = Fresh(Var(name, BOOL) for name in (*OPERATORS, "true", "false"))
         super().__init__(problem.datatypes)
         self._targets = [self._name(self._function_names, own.name, own) for own in problem.targets]
         constructors = [own for listed in problem.term_types.values() for own in listed]
-        self._nonterminal_names = Fresh(Var(own.name, BOOL) for own in constructors)
+        self._nonterminal_names = Fresh(Var(name, BOOL) for name in (*_SORTS, *(own.name for own in constructors)))
         self._constructor_names = {sort: Fresh() for sort in problem.term_types}
         self._taken = [Var(name.strip("|"), BOOL) for name in self._targets]
 
@@ -42,6 +52,9 @@ class _Writer(Symbols):
 
     def sort(self, sort: Sort) -> str:
         return self._name(self._sort_names, sort.name, sort) if sort.kind == "Term" else super().sort(sort)
+
+    def operator(self, app: App) -> str:
+        return Printer.operator(self, app)
 
     def _constructor(self, constructor: Constructor, children: Sequence[str]) -> str:
         name = self._name(self._constructor_names[constructor.term_type], constructor.name, constructor)
@@ -64,10 +77,12 @@ class _Writer(Symbols):
         for constraint in problem.constraints:
             self.forget_variables(self._taken)
             constraints.append(f"(constraint {self._formula(constraint, self._targets)})")
+        term_types, semantics = self._term_types(), self._semantics()
         return [
             "\n".join(declarations),
-            self._term_types(),
-            self._semantics(),
+            term_types,
+            "\n".join(self._helpers),
+            semantics,
             *map(self._synth_fun, problem.targets, self._targets),
             "\n".join(constraints),
             "(check-synth)",
@@ -76,14 +91,10 @@ class _Writer(Symbols):
     def _term_types(self) -> str:
         rows = []
         for constructors in self._problem.term_types.values():
-            shown = [self._constructor(own, [self._child(sort) for sort in own.children]) for own in constructors]
+            shown = [self._constructor(own, [self.sort(sort) for sort in own.children]) for own in constructors]
             rows.append(f"({' '.join(own if own[0] == '(' else f'({own})' for own in shown)})")
         heads = " ".join(f"({self.sort(sort)} 0)" for sort in self._problem.term_types)
         return f"(declare-term-types\n  ({heads})\n  ({_lines(rows, 3)}))"
-
-    def _child(self, sort: Sort) -> str:
-        """A bare `(Seq Int)` would look like a selector and a sort."""
-        return f"({self._function_names.name('value')} {self.sort(sort)})" if sort.kind == "Seq" else self.sort(sort)
 
     def _semantics(self) -> str:
         pairs = [self._definition(relation) for relation in self._problem.relations.values()]
@@ -127,7 +138,52 @@ class _Writer(Symbols):
         def items(call: Call) -> list[str | Expr]:
             return [self._relation(call.relation), subjects[call.subject], *call.args]
 
-        return self.expr(formula, items)
+        return self.expr(self._plain(formula), items, share=False)
+
+    def _plain(self, formula: Expr) -> Expr:
+        """With two operands for each associative operator, and a helper for each large part that occurs twice."""
+        nodes = postorder((formula,))
+        uses = Counter([arg for node in nodes for arg in node.args])
+        done: dict[Expr, Expr] = {}
+        sizes: dict[Expr, int] = {}
+        for node in nodes:
+            args = tuple([done[arg] for arg in node.args])
+            if isinstance(node, App) and node.op in ASSOCIATIVE:
+                own = args[0]
+                for arg in args[1:]:
+                    own = App(node.op, (own, arg), node.sort)
+            else:
+                own = App(node.op, args, node.sort, node.indices) if isinstance(node, App) else rebuild(node, args)
+            sizes[node] = 1 + sum(sizes[arg] for arg in node.args)
+            if uses[node] > 1 and node.pure and sizes[node] > _LARGEST_REPEATED:
+                own = self._helper(own)
+                sizes[node] = 1 + len(own.args)
+            done[node] = own
+        return done[formula]
+
+    def _helper(self, body: Expr) -> App:
+        name, params = self._function_names.name("shared.part"), free_variables(body)
+        text = self.expr(body, share=False)
+        self._helpers.append(f"(define-fun {name} {self.binders(params)} {self.sort(body.sort)} {text})")
+        return App(name, tuple(params), body.sort)
+
+    def application(self, app: App) -> list[str | Expr]:
+        if self._selectors or app.op not in ("is", "field"):
+            return super().application(app)
+        (value,), cases = app.args, []
+        other = FALSE if app.op == "is" else some_literal(app.sort, self.datatypes)
+        for variant in self.datatypes[value.sort]:
+            # Each case is a variable or a constant, so these names capture nothing.
+            fields = [f"x{at}" for at in range(len(variant.fields))]
+            pattern = " ".join([self.variant(value.sort, variant.name), *fields])
+            if variant.name == app.indices[0]:
+                result = "true" if app.op == "is" else fields[app.indices[1]]
+            elif other is None:
+                return super().application(app)
+            else:
+                result = self.expr(other, share=False)
+            cases.append(f"({f'({pattern})' if fields else pattern} {result})")
+        return ["match", value, f"({' '.join(cases)})"]
 
     def _synth_fun(self, target: Target, name: str) -> str:
         grammar = self._problem.grammar
@@ -146,7 +202,7 @@ class _Writer(Symbols):
     def _slot(self, slot: Slot) -> str:
         if isinstance(slot, str):
             return self._nonterminal(slot)
-        return f"(Constant {self.sort(slot)})" if isinstance(slot, Sort) else self.expr(slot, share=False)
+        return self.sort(slot) if isinstance(slot, Sort) else self.expr(slot, share=False)
 
 
 def _lines(rows: list[str], indent: int) -> str:

@@ -15,7 +15,7 @@ SCALAR_KINDS = frozenset({"Bool", "Int", "Real", "BitVec", "String"})
 _LARGEST_FOLDED = 4096
 _MOST_SPLICED = 64
 """A longer `and` inside an `and` stays nested, so that a chain of them does not take quadratic space."""
-_ASSOCIATIVE = frozenset({"+", "*", "str.++", "seq.++", "re.++", "re.union", "re.inter"})
+ASSOCIATIVE = frozenset({"+", "*", "str.++", "seq.++", "re.++", "re.union", "re.inter"})
 
 
 def integer(value: int) -> Lit:
@@ -110,7 +110,7 @@ def make(op: str, args: tuple[Expr, ...], sort: Sort, indices: Indices = ()) -> 
             return ite(*args)
         case "distinct" if len(args) == 2:
             return negate(equals(*args))
-    if len(args) == 1 and op in _ASSOCIATIVE:
+    if len(args) == 1 and op in ASSOCIATIVE:
         return args[0]
     app = App(op, args, sort, indices)
     values = [arg.value for arg in args if type(arg) is Lit]
