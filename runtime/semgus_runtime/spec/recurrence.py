@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
 
-from semgus2chc.ir.build import all_of, apply, integer, negate, substitute, substitute_all
+from semgus2chc.ir.build import all_of, apply, integer, substitute, substitute_all
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import SELF, TRUE, Expr, Var
+from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
@@ -20,7 +20,8 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.semantics.native.runner.machine import UNKNOWN
 from semgus_runtime.semantics.native.runner.trees import HOLE, shared_start, tail_call
 from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
-from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.solvers.houdini import surviving
+from semgus_runtime.solvers.smt import Smt, SolverError
 from semgus_runtime.spec.trial import Trial
 
 _FUELS = (12, 3, 200)
@@ -89,19 +90,7 @@ class Recurrence:
                 guesses += [apply(order, own, other) for other in others if other is not own for order in ("<=", ">=")]
         true = Evaluator(variables, guesses)(*values)
         kept = list(dict.fromkeys(guess for guess, holds in zip(guesses, true, strict=True) if holds))
-        while again in kept:
-            later = substitute_all(kept, step)
-            self._smt.push()
-            try:
-                self._smt.add(all_of((*kept, negate(all_of(later)))))
-                answer = self._smt.check()
-                if answer != Answer.SAT:
-                    return answer == Answer.UNSAT
-                survivors = [own for own, value in zip(kept, self._smt.values(later), strict=True) if value is TRUE]
-            finally:
-                self._smt.pop()
-            kept = survivors if len(survivors) < len(kept) else []
-        return False
+        return again in surviving(self._smt, kept, all_of, lambda own: substitute_all(own, step))
 
 
 def _committed(plans: Sequence[Plan]) -> bool:

@@ -9,14 +9,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 from semgus2chc.ir.build import all_of, any_of, equals, negate, substitute_all
-from semgus2chc.ir.expr import TRUE, App, Expr, Lit, free_variables, postorder
+from semgus2chc.ir.expr import App, Expr, Lit, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.clauses import Clauses
 from semgus_runtime.check.program.guesses import guesses
 from semgus_runtime.semantics.symbolic import TooLarge
+from semgus_runtime.solvers.houdini import surviving
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _PART_A_QUERY = 0.25
@@ -74,16 +76,8 @@ class _Summaries:
     def _kept(self, rule: Clause, facts: _Facts) -> list[Expr]:
         """Those facts of its head that the rule keeps."""
         assert rule.head
-        kept, body = facts[rule.head.predicate], self._body(rule, facts)
-        while kept:
-            claims = self._instances(rule.head, kept)
-            smt = self._solver(body, negate(all_of(claims)))
-            if (answer := smt.check()) is Answer.UNSAT:
-                break
-            truths = smt.values(claims) if answer is Answer.SAT else []
-            holding = [fact for fact, truth in zip(kept, truths, strict=False) if truth is TRUE]
-            kept = holding if len(holding) < len(kept) else []
-        return kept
+        body, instances = self._body(rule, facts), partial(self._instances, rule.head)
+        return surviving(self._solver(), facts[rule.head.predicate], lambda _: body, instances)
 
     def _keeps(self, rule: Clause, facts: _Facts, fact: Expr) -> bool:
         assert rule.head
