@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from semgus2chc.ir.expr import TRUE, App, Expr
+from semgus2chc.ir.expr import TRUE, Expr
+from semgus2chc.ir.matching import matched
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.check.proofs.space.behaviours import Behaviour, fixed_behaviour
@@ -60,16 +61,7 @@ class Stones:
 
 def _match(way: Way, wanted: Expr) -> list[Expr] | None:
     """What each child must be, for the one output of `way` to be `wanted`."""
-    parts: dict[int, Expr] = {}
-    pairs = [(output, wanted) for output in way.outputs]
-    for pattern, node in pairs:
-        if place := place_of(pattern):
-            if place[1] or pattern.sort != node.sort or parts.setdefault(place[0], node) is not node:
-                return None
-        elif isinstance(pattern, App) and isinstance(node, App):
-            if (pattern.op, pattern.indices, len(pattern.args)) != (node.op, node.indices, len(node.args)):
-                return None
-            pairs += zip(pattern.args, node.args, strict=True)
-        elif pattern is not node:
-            return None
-    return [parts[at] for at in range(len(parts))] if len(parts) == len(way.children) and pairs else None
+    found = matched(way.outputs[0], wanted, place_of) if len(way.outputs) == 1 else None
+    parts = {place_of(own): part for own, part in (found or {}).items()}
+    places = [(child, 0) for child in range(len(way.children))]
+    return [parts[own] for own in places] if found is not None and parts.keys() == set(places) else None

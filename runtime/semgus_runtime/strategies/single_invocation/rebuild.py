@@ -7,6 +7,7 @@ from functools import cached_property
 from semgus2chc.ir.expr import App, Expr, Lit, Var
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.matching import matched
 from semgus2chc.ir.plans import value_child
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import INT
@@ -40,10 +41,10 @@ class Rebuilder:
             self._spelled[spelled] = list(dict.fromkeys(spellings(goal, self._constants)))
         for spelling in self._spelled[spelled]:
             for production, meaning in (*index.get(self._key(spelling), ()), *index.get(None, ())):
-                parts: dict[Expr, Expr] = {}
                 # A child that stands for the whole is given the goal, and finds the spellings by itself.
                 whole = goal if self._key(meaning.value) is None else spelling
-                if self._match(meaning.value, whole, parts) and (term := self._fill(production, meaning, parts, depth)):
+                parts = matched(meaning.value, whole, lambda own: self._key(own) is None)
+                if parts is not None and (term := self._fill(production, meaning, parts, depth)):
                     self._terms[key] = term
                     return term
         return None
@@ -62,15 +63,6 @@ class Rebuilder:
             found = {key.value for key in index if isinstance(key, Lit) and key.sort == INT and key.value}
             self._constants = sorted({*self._constants, *found}, reverse=True)
         return self._indexes[nonterminal, relation]
-
-    def _match(self, pattern: Expr, expr: Expr, parts: dict[Expr, Expr]) -> bool:
-        key = self._key(pattern)
-        if key is None:
-            return pattern.sort == expr.sort and parts.setdefault(pattern, expr) is expr
-        if isinstance(pattern, App) and isinstance(expr, App):
-            alike = (key, pattern.indices, pattern.sort) == (self._key(expr), expr.indices, expr.sort)
-            return alike and all(self._match(*pair, parts) for pair in zip(pattern.args, expr.args, strict=True))
-        return pattern is expr
 
     def _fill(self, production: Production, meaning: Meaning, parts: dict[Expr, Expr], depth: int) -> Term | None:
         goals = {at: (relation, parts[own]) for own, (at, relation) in meaning.results.items() if own in parts}
