@@ -1,17 +1,20 @@
 import subprocess
 import sys
+from itertools import islice
 
 import pytest
 
 from languages import CASES, COUNT_UP, WITNESSES, answer, expressions, loops, program
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.build import integer
+from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
+from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
-from semgus_runtime.semantics.programs import Programs, holes_of
+from semgus_runtime.semantics.programs import Programs
 
 
 def judge(document, term):
@@ -39,9 +42,9 @@ def test_each_witness_is_valid(case):
 )
 def test_no_small_program_of_an_unrealizable_case_is_valid(case):
     problem = load(case).problem
-    for _, sketch in zip(range(3), Programs(problem).up_to(), strict=False):
-        if not holes_of(sketch):
-            assert isinstance(check_program(problem, sketch, Budget().at_most(60)), Invalid)
+    judged = [judge_sketch(problem, own, Budget().at_most(60)) for own in islice(Programs(problem).up_to(), 3)]
+    assert all(isinstance(own, Invalid) for own in judged)
+    assert judged or not smallest_terms(problem).keys() >= {target.start for target in problem.targets}
 
 
 DOUBLE = "(forall ((x Int) (r Int)) (= (Sem f x r) (= r (* 2 x))))"
@@ -151,9 +154,9 @@ def test_loops(constraint, term, expected):
     assert_judged(loops(constraint), term, expected)
 
 
-def test_a_fault_beyond_the_unrolling_is_not_missed():
-    document = loops(f"(forall {STATES} (=> (and (Run f x y a b) (= x 0)) (< a 5000)))")
-    assert check_program(document.problem, program(document, COUNT_UP), Budget().at_most(0.7)) != Valid()
+def test_a_fault_beyond_the_first_unrollings_is_not_missed():
+    document = loops(f"(forall {STATES} (=> (and (Run f x y a b) (= x 0)) (< a 12)))")
+    assert isinstance(check_program(document.problem, program(document, COUNT_UP), Budget().at_most(120)), Invalid)
 
 
 def test_a_loop_that_may_not_end_is_not_totally_correct():

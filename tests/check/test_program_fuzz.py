@@ -1,9 +1,8 @@
 """On two-bit words every quantifier can be expanded and every run finished, which gives the truth to compare with."""
 
 import random
+from functools import partial
 from itertools import product
-
-import pytest
 
 from languages import LOOPS, program
 from semgus2chc.frontend.load import loads
@@ -75,12 +74,18 @@ def truth(node, values, run):
     return args[2:] in run(args[:2]) if isinstance(node, Call) else function_of(node)(*args)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_no_verdict_contradicts_brute_force(seed):
-    problem, terms = random_problem(random.Random(seed))
-    (constraint,), interpreter = problem.constraints, Interpreter(problem)
-    holds = truth(constraint, {}, lambda inputs: interpreter.run("Run", terms[0], inputs).outputs)
-    assert not isinstance(check_program(problem, terms, Budget().at_most(2)), Invalid if holds else Valid)
-    # Unrolling decides most of these, so the Horn query is asked directly, to refute what is true.
-    true = constraint if holds else negate(constraint)
-    assert doubt_of_falsity(problem, terms, true, Unfolder(problem), Budget().at_most(0.5))
+def test_every_verdict_is_that_of_brute_force():
+    truths, decided, proved = [], 0, 0
+    for seed in range(8):
+        problem, terms = random_problem(random.Random(seed))
+        (constraint,), run = problem.constraints, partial(Interpreter(problem).run, "Run", terms[0])
+        truths.append(holds := truth(constraint, {}, lambda inputs, run=run: run(inputs).outputs))
+        judgement = check_program(problem, terms, Budget().at_most(20))
+        assert not isinstance(judgement, Invalid if holds else Valid), seed
+        decided += isinstance(judgement, Valid | Invalid)
+        # Unrolling decides most of these, so the Horn query is asked directly: it refutes only what is false.
+        true, false = (constraint, negate(constraint))[:: 1 if holds else -1]
+        assert doubt_of_falsity(problem, terms, true, Unfolder(problem), Budget().at_most(0.5)), seed
+        proved += proved < 2 and not doubt_of_falsity(problem, terms, false, Unfolder(problem), Budget().at_most(10))
+    assert set(truths) == {False, True}
+    assert (decided >= 7, proved) == (True, 2)

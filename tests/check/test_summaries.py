@@ -7,11 +7,11 @@ import pytest
 
 from languages import answer
 from semgus2chc.frontend.load import loads
-from semgus2chc.ir.build import apply, integer
+from semgus2chc.ir.build import apply, integer, negate
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import calls_in
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.program import check_program, summaries
+from semgus_runtime.check.program import check_program, induction, summaries
 from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.guesses import Guesses
 from semgus_runtime.check.program.polynomials import vanishing
@@ -33,8 +33,8 @@ def parsed(body, wanted):
     return document.problem, answer(document, f"(define-fun {SIGNATURE} {body})")
 
 
-def judged(body, wanted, seconds=120):
-    return check_program(*parsed(body, wanted), Budget().at_most(seconds))
+def judged(body, wanted):
+    return check_program(*parsed(body, wanted), Budget().at_most(120))
 
 
 def counting(step):
@@ -55,8 +55,19 @@ def test_a_polynomial_invariant_is_found(body, wanted):
     assert judged(body, wanted) == Valid()
 
 
-def test_what_holds_only_in_the_sampled_runs_proves_nothing():
-    assert judged(counting("(if (= i 900) (:= r 0) (:= r (+ r m)))"), "(* n m)", 3) != Valid()
+def summarised(monkeypatch, step):
+    """Whether summaries alone prove a product, with time enough."""
+    monkeypatch.setattr(induction, "_has_model", lambda *_: False)
+    monkeypatch.setattr(induction, "doubt_of_results", lambda *_: None)
+    (problem, program), budget = parsed(counting(step), "(* n m)"), Budget().at_most(120)
+    return not induction.doubt_of_falsity(
+        problem, program, negate(problem.constraints[0].body), Unfolder(problem), budget
+    )
+
+
+def test_what_holds_only_in_the_sampled_runs_proves_nothing(monkeypatch):
+    assert summarised(monkeypatch, "(:= r (+ r m))")
+    assert not summarised(monkeypatch, "(if (= i 900) (:= r 0) (:= r (+ r m)))")
 
 
 def test_a_false_guess_is_dropped(monkeypatch):
@@ -65,7 +76,7 @@ def test_a_false_guess_is_dropped(monkeypatch):
         return Guesses([apply("<", r_out, integer(0))], [apply("=", r_out, apply("+", r, apply("*", n, m)))])
 
     monkeypatch.setattr(summaries, "guesses", guesses)
-    assert judged(counting("(if (= i 900) (:= r 0) (:= r (+ r m)))"), "(* n m)", 3) != Valid()
+    assert not summarised(monkeypatch, "(if (= i 900) (:= r 0) (:= r (+ r m)))")
 
 
 @pytest.mark.parametrize("seed", range(3))
