@@ -15,13 +15,15 @@ from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import Source, read_source
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
-from semgus_runtime.check.answer import judge_answer
+from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back
+from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.compiled import is_compiled, open_compiled
 from semgus_runtime.driver.explain import result_of
 from semgus_runtime.driver.portfolio import Entry, Race, race
 from semgus_runtime.driver.schedule import EngineName, entries_for
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.outcomes import Invalid, Realizable, Stopped, Valid, Why
+from semgus_runtime.refute.exhaustion import check_thoroughly
 from semgus_runtime.results import Check, Result, Validity
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
@@ -32,6 +34,8 @@ from semgus_runtime.strategies.single_query import CompiledFile, OneEncoding
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
+_WARNING_SECONDS = 1.0
+"""Enough for one Horn query about a loop that never ends."""
 
 
 class ArgumentError(ValueError):
@@ -91,9 +95,9 @@ def check_answer(problem: str | Path, answer: str | Path, *, timeout: float = DE
     source = read_source(problem, is_compiled)
     document = open_compiled(source).document if is_compiled(source) else load_source(source)
     claim = read_source(answer, _always)
-    match isolated(lambda: [judge_answer(document, claim, budget)], budget):
-        case Valid():
-            return Check(validity=Validity.VALID)
+    match isolated(lambda: [judge_answer(document, claim, budget, check_thoroughly)], budget):
+        case Valid(trusted):
+            return Check(validity=Validity.VALID, reason=trusted and f"this check trusts {trusted}")
         case Invalid(reason):
             return Check(validity=Validity.INVALID, reason=reason)
         case Stopped(why, detail):
@@ -130,9 +134,35 @@ class _Run:
             ours = entries_for(document.problem, EngineName.AUTO)
             again = race(document.problem, ours, self.budget, self.jobs, self.progress)
             ended = Race(again.winner, again.outcomes | {"the solver": claims[0]})
-        if minimize and ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
-            ended = Race(ended.winner, ended.outcomes | {ended.winner: self._smallest(document, found)})
-        return replace(result_of(document, ended, minimized=minimize), seconds=round(time.monotonic() - self.began, 3))
+        warnings: tuple[str, ...] = ()
+        if ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
+            final = self._as_printed(document, found)
+            if minimize and final is found:
+                smaller = self._as_printed(document, self._smallest(document, found))
+                final = smaller if isinstance(smaller, Realizable) else found
+            warnings = self._warnings(document, final) if isinstance(final, Realizable) else ()
+            ended = Race(None if isinstance(final, Stopped) else ended.winner, {**ended.outcomes, ended.winner: final})
+        result = result_of(document, ended, minimized=minimize)
+        return replace(result, warnings=result.warnings + warnings, seconds=round(time.monotonic() - self.began, 3))
+
+    def _as_printed(self, document: Document, found: Realizable) -> Realizable | Stopped:
+        """The engine checked a term, and the user gets text."""
+        if reads_back(document, found.program):
+            return found
+        match isolated(lambda: [judge_printed(document, found.program, self.budget)], self.budget):
+            case Valid():
+                return found
+            case Stopped(why, detail):
+                return Stopped(Why.UNVERIFIED, f"as it is printed, its check stopped: {detail or why}", found.program)
+            case doubt:
+                return Stopped(Why.UNVERIFIED, f"as it is printed, {doubt.reason}", found.program)
+
+    def _warnings(self, document: Document, found: Realizable) -> tuple[str, ...]:
+        if not assumed_calls(document.problem):
+            return ()
+        budget = self.budget.at_most(_WARNING_SECONDS)
+        warning = isolated(lambda: [vacuity(document.problem, found.program, budget)], budget)
+        return (warning,) if isinstance(warning, str) else ()
 
     def _smallest(self, document: Document, found: Realizable) -> Realizable:
         from semgus_runtime.driver.minimize import minimize

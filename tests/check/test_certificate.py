@@ -1,15 +1,18 @@
 import json
+from pathlib import Path
 
 import pytest
 
 from every_encoding import case
-from semgus2chc import Encoding
-from semgus_runtime import Validity, check_answer, solve
+from semgus2chc import Encoding, compile_file
+from semgus_runtime import Validity, check_answer, decode, solve
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.certificate import seal
+from semgus_runtime.check.obligations import Obligations, Violation
+from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
 from semgus_runtime.solvers import second_opinion
-from semgus_runtime.solvers.session import Answer
 
+FAULTS = Path(__file__).parents[1] / "faults"
 PROBLEM = case("logical-and-unrealizable")
 
 
@@ -83,22 +86,62 @@ def test_a_later_format_is_not_judged(tmp_path, fields):
 
 @pytest.mark.parametrize("cvc5", [True, False])
 @pytest.mark.parametrize(
-    ("sort", "formula", "reread", "answer"),
+    ("sort", "formula", "reread", "satisfiable"),
     [
-        ("Int", "(let ((y (+ x 1))) (< y x))", True, Answer.UNSAT),
-        ("Int", "(= (* (- 1) x) 3)", True, Answer.SAT),
-        ("(_ BitVec 4)", "(not (= (bvudiv x #x0) #xf))", True, Answer.UNSAT),
-        ("(Array Int Int)", "(= (select (store x 1 2) 1) 3)", True, Answer.UNSAT),
-        ("Int", "(not (= (div (- 7) (- 2)) 4))", False, Answer.UNSAT),
-        ("Int", "(= (mod x 0) 5)", False, Answer.SAT),
-        ("String", r'(not (= (str.len "\u{41}") 1))', False, Answer.UNSAT),
+        ("Int", "(let ((x (+ x 1)) (y x)) (= x y))", False, False),
+        ("Int", "(= (* (- 1) x) 3)", True, True),
+        ("(_ BitVec 4)", "(not (= (bvudiv x #x0) #xf))", True, False),
+        ("(Array Int Int)", "(= (select (store x 1 2) 1) 3)", True, False),
+        ("Int", "(not (= (div (- 7) (- 2)) 4))", False, False),
+        ("Int", "(= (mod x 0) 5)", False, True),
+        ("String", r'(not (= (str.len "\u{41}") 1))', False, False),
     ],
 )
-def test_the_second_opinion(monkeypatch, cvc5, sort, formula, reread, answer):
+def test_the_second_opinion(monkeypatch, cvc5, sort, formula, reread, satisfiable):
     script = f"(declare-fun x () {sort})(define-fun p ((x {sort})) Bool {formula})(assert (p x))"
-    if not cvc5:
+    if cvc5:
+        pytest.importorskip("cvc5")
+    else:
         monkeypatch.setattr(second_opinion, "find_spec", lambda _: None)
-    assert (second_opinion._reread(script) is not None) == reread
-    assert second_opinion.decide(script, Budget()) is answer
-    if cvc5 and second_opinion.find_spec("cvc5"):
-        assert second_opinion._cvc5(second_opinion._reread(script) or script, Budget().at_most(60)) is answer
+    assert second_opinion.finds_model(script, Budget().at_most(60)) == (satisfiable and (cvc5 or reread))
+
+
+def test_a_second_opinion_can_only_reject(monkeypatch):
+    true, false = (Obligations([], [Violation("it", [("x", "Int")], f"({own} x x)")]) for own in ("<", "="))
+    monkeypatch.setattr(second_opinion, "finds_model", lambda *_: False)
+    assert isinstance(false.check(Budget(), second_opinion=True), Invalid)
+    assert true.check(Budget(), second_opinion=True) == Valid()
+    monkeypatch.setattr(second_opinion, "finds_model", lambda *_: True)
+    assert isinstance(true.check(Budget(), second_opinion=True), Inconclusive)
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "(exists ((v_1 Int)) (not (= v_1 b)))",
+        "(let ((a b) (b a)) (not (= a b)))",
+        "(let ((a 0) (c a)) (> c 0))",
+        "(! true :named false)",
+    ],
+)
+def test_a_model_means_what_its_text_says(tmp_path, body):
+    fields = json.loads((FAULTS / "forged-horn-model.proof").read_text())
+    fields["proof"]["model"] = [f"(define-fun run.E.Sem.E ((a Int) (b Int)) Bool {body})"]
+    assert checked(tmp_path, resealed(fields), FAULTS / "forged-horn-model.sl").validity is Validity.INVALID
+
+
+@pytest.mark.parametrize(
+    ("body", "verdict"),
+    [
+        ("(and (>= (_size A) 1) (>= B 2))", "unrealizable"),
+        ("(= B (+ (_size A) 1))", "unrealizable"),
+        ("(and (<= (_size A) 3) (>= B 2))", "unknown"),
+    ],
+)
+def test_eldaricas_size_is_read_and_certified(tmp_path, body, verdict):
+    problem, said = FAULTS / "eldarica-size.sl", (FAULTS / "eldarica-size.answer").read_text()
+    (tmp_path / "out.smt2").write_text(compile_file(problem, Encoding(terms="tree")))
+    (tmp_path / "answer").write_text(said.replace("(and (>= (_size A) 1) (>= B 2))", body))
+    result = decode(tmp_path / "out.smt2", tmp_path / "answer")
+    assert (result.verdict, result.checked) == (verdict, verdict == "unrealizable")
+    assert not result.checked or checked(tmp_path, result.certificate, problem).validity is Validity.VALID

@@ -1,37 +1,86 @@
-"""Judging a file that claims to answer a problem: a response, the JSON of one, or a certificate."""
+"""Judging text that claims to answer a problem: a response, the JSON of one, or a certificate."""
 
 from __future__ import annotations
+
+from contextlib import suppress
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Atom, read
 from semgus2chc.frontend.source import InputError, Source
+from semgus2chc.ir.expr import FALSE, calls_in
+from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.certificate import MARK, check_certificate
+from semgus_runtime.check.certificate import MARK, ProofCheck, check_certificate
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement
+from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.stored import read_object
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
 
-def judge_answer(document: Document, answer: Source, budget: Budget) -> Judgement:
+def judge_answer(document: Document, answer: Source, budget: Budget, check_proof: ProofCheck) -> Judgement:
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)
             if MARK in fields:
-                return check_certificate(document, fields, budget)
+                return check_certificate(document, fields, budget, check_proof)
             if "verdict" not in fields:
                 raise answer.error(0, "expected a certificate, or what `solve --json` prints")
             answer = Source(f"{answer.name} (its program)", str(fields.get("program") or "fail"))
-        nodes = read(answer)
-        if not nodes:
-            raise answer.error(0, "the file is empty; expected a response or a certificate")
-        if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail"):
-            return Inconclusive(_NEEDS_PROOF)
-        if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
-            raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")
-        document = document.widened(nodes) if document.widened else document
-        program = document.notation.read(nodes)
+        found = _read_response(document, answer)
     except InputError as error:
         return Invalid(str(error))
-    return check_program(document.problem, program, budget)
+    return check_program(*found, budget) if found else Inconclusive(_NEEDS_PROOF)
+
+
+def reads_back(document: Document, program: Program) -> bool:
+    """Whether the printed text plainly means `program`, so that a check of the one is a check of the other."""
+    with suppress(InputError, TooLarge):
+        found = _read_response(document, _printed(document, program))
+        if found == (document.problem, program):
+            return True
+        if found and (meaning := _meaning(*found)):
+            return meaning == _meaning(document.problem, program)
+    return False
+
+
+def judge_printed(document: Document, program: Program, budget: Budget) -> Judgement:
+    """What `check` says of the text that is printed for `program`."""
+    try:
+        found = _read_response(document, _printed(document, program))
+    except InputError as error:
+        return Invalid(str(error))
+    return check_program(*found, budget) if found else Invalid("the text is no program")
+
+
+def _printed(document: Document, program: Program) -> Source:
+    return Source("the answer", document.notation.show(program))
+
+
+def _read_response(document: Document, answer: Source) -> tuple[Problem, Program] | None:
+    """None for `infeasible` and `fail`. Raises `InputError`."""
+    nodes = read(answer)
+    if not nodes:
+        raise answer.error(0, "the file is empty; expected a response or a certificate")
+    if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail"):
+        return None
+    if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
+        raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")
+    document = document.widened(nodes) if document.widened else document
+    return document.problem, document.notation.read(nodes)
+
+
+def _meaning(problem: Problem, program: Program) -> list[object] | None:
+    """The constraints, and a formula for each run in them. None unless that is all that a check depends on."""
+    if not all(derives(problem.grammar, own.start, term) for own, term in zip(problem.targets, program, strict=True)):
+        return None
+    modes, unfolder, meaning = modes_of(problem), Unfolder(problem), list[object](problem.constraints)
+    for subject, relation in dict.fromkeys((call.subject, call.relation) for call in calls_in(*problem.constraints)):
+        run = unfolder.run(relation, program[subject], modes.inputs(relation), 0, Budget())
+        if run.cut is not FALSE or run.choices:
+            return None
+        meaning += [modes[relation], modes.inputs(relation), run]
+    return meaning

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import hashlib
 import json
+from collections.abc import Callable
 from typing import Any
 
 from semgus2chc.compiler import instance_data
 from semgus2chc.frontend.document import Document
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable
 from semgus_runtime.stored import read_instances
 
 FORMAT = 1
 MARK = "semgus2chc-certificate"
 """The key that holds the format's version."""
+ProofCheck = Callable[[Problem, tuple[Instance, ...], Proof, Budget], Judgement]
 
 
 def certificate_text(document: Document, verdict: Unrealizable) -> str:
@@ -36,7 +39,7 @@ def seal(fields: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def check_certificate(document: Document, fields: dict[str, Any], budget: Budget) -> Judgement:
+def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, check_proof: ProofCheck) -> Judgement:
     if fields.get(MARK) != FORMAT:
         return Inconclusive(
             f"the certificate has format {fields.get(MARK)!r}, and this release reads {FORMAT}; upgrade"
@@ -50,5 +53,4 @@ def check_certificate(document: Document, fields: dict[str, Any], budget: Budget
     except ValueError as error:
         return Invalid(str(error))
     proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
-    options = {"second_opinion": True} if proof.kind == "horn" else {}
-    return check_proof(document.problem, instances, proof, budget, **options)
+    return check_proof(document.problem, instances, proof, budget)

@@ -16,6 +16,8 @@ from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSU
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
 
 TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
+_INTERPRETERS_SHARE = 0.25
+"""Of the time for a check. The rest is for the native walk, which must not run out of it."""
 
 
 def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
@@ -23,6 +25,14 @@ def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proo
     if proof.kind != KIND:
         return check_proof(problem, instances, proof, budget)
     return replay(Instantiate(instances).apply(problem).result, proof.data, budget)
+
+
+def check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
+    """With a second opinion, and natively only for an exhaustion that the interpreter does not decide in its time."""
+    if proof.kind != KIND:
+        return check_proof(problem, instances, proof, budget, second_opinion=True)
+    judgement = check_proof(problem, instances, proof, budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE))
+    return check_quickly(problem, instances, proof, budget) if isinstance(judgement, Inconclusive) else judgement
 
 
 def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:

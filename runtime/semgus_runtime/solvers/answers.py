@@ -69,6 +69,8 @@ def passable(node: Node) -> str:
             nodes += own.items
         elif isinstance(own, Atom) and ("\0" in own.text or (own.kind != "string" and "\\" in own.text)):
             raise own.error("expected a symbol without a backslash")
+        elif isinstance(own, Atom) and own.text == ":named":  # It would define a symbol for the text that follows.
+            raise own.error("expected a formula without `:named`")
     return show(node)
 
 

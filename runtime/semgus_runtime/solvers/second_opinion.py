@@ -1,4 +1,7 @@
-"""Deciding a query with a parser that is not ours and, where it is installed, a solver that is not Z3."""
+"""Looking for a model of a query with a solver that is not Z3, or else with a parser that is not Z3's.
+
+It can only cast doubt on a proof, and never passes one.
+"""
 
 from __future__ import annotations
 
@@ -7,24 +10,24 @@ import re
 from importlib.util import find_spec
 
 from semgus_runtime.budget import Budget
-from semgus_runtime.solvers.session import Answer, Session
+from semgus_runtime.solvers.session import Answer, Session, SolverError
 
 _BEYOND_PYSMT = re.compile(
-    r'\((?:div|mod|abs|/|to_int|is_int|declare-datatypes|declare-sort) |"|\b(?:String|RegLan|Seq)\b'
+    r'\((?:div|mod|abs|/|to_int|is_int|declare-datatypes|declare-sort|exists|forall|let) |"|\b(?:String|RegLan|Seq)\b'
 )
-"""What pysmt lacks, or reads differently from SMT-LIB 2.6."""
-_CVC5_SECONDS = 20
+"""What pysmt lacks, or reads differently from SMT-LIB 2.6. It captures bound variables, and reads `let` in sequence."""
 
 
-def decide(script: str, budget: Budget) -> Answer:
-    """`script` is declarations and assertions. Z3 gets what cvc5 cannot read or decide."""
-    script = _reread(script) or script
-    answer = _cvc5(script, budget.at_most(min(_CVC5_SECONDS, budget.seconds_left / 2))) if find_spec("cvc5") else None
-    if answer is not None:
-        return answer
+def finds_model(script: str, budget: Budget) -> bool:
+    """`script` is declarations and assertions. cvc5 gets it if it is installed, else Z3 gets pysmt's reading."""
+    if find_spec("cvc5"):
+        return _cvc5(script, budget) is Answer.SAT
     session = Session(budget)
-    session.say(script)
-    return session.check()
+    try:
+        session.say(_reread(script) or "(assert false)")
+    except SolverError:
+        return False
+    return session.check() is Answer.SAT
 
 
 def _reread(script: str) -> str | None:

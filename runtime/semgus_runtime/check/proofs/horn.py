@@ -17,8 +17,9 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.model import check_model
-from semgus_runtime.outcomes import Invalid, Judgement, Proof
+from semgus_runtime.check.model import obligations_of
+from semgus_runtime.check.obligations import Obligations
+from semgus_runtime.outcomes import Judgement, Proof
 from semgus_runtime.solvers.answers import read_model
 
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
@@ -40,15 +41,18 @@ def clauses_of(examples: Problem, encoding: Encoding, *, peeled: bool) -> Rewrit
     return run([*([Peel()] if peeled else []), *horn_passes(encoding)], examples)
 
 
-def check(examples: Problem, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
+def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
     encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES})
     compiled = clauses_of(examples, encoding, peeled=data["peeled"])
     if not compiled.precision.keeps_refutations:
-        return Invalid("a model of an under-approximation proves nothing")
-    return check_against(write_horn(compiled.result), data, budget, second_opinion=second_opinion)
+        raise ValueError("a model of an under-approximation proves nothing")
+    return _obligations(write_horn(compiled.result), data)
 
 
-def check_against(file: HornFile, data: dict[str, Any], budget: Budget, *, second_opinion: bool = False) -> Judgement:
+def check_against(file: HornFile, data: dict[str, Any], budget: Budget) -> Judgement:
     """For a caller that has the clauses already."""
-    model = read_model(Source("the model", "\n".join(data["model"])), file.predicates)
-    return check_model(file, model, budget, second_opinion=second_opinion)
+    return _obligations(file, data).check(budget)
+
+
+def _obligations(file: HornFile, data: dict[str, Any]) -> Obligations:
+    return obligations_of(file, read_model(Source("the model", "\n".join(data["model"])), file.predicates))
