@@ -183,10 +183,17 @@ def descendants(roots: Iterable[Node]) -> list[Node]:
     return found
 
 
+def is_annotation(node: Node) -> bool:
+    """A `!` with no attribute may be a user's constructor."""
+    match node:
+        case Group([Atom("!"), _, Atom(_, "keyword"), *_]):
+            return True
+    return False
+
+
 def unannotated(node: Node) -> Node:
-    """The expression under any `!`."""
-    while head(node) == "!":
-        node = items(node, "(! expression attributes…)", 2)[1]
+    while isinstance(node, Group) and is_annotation(node):
+        node = node.items[1]
     return node
 
 

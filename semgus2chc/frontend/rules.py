@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 from semgus2chc.frontend.scope import RelationName, Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
@@ -31,7 +31,9 @@ class Signature:
 def is_relation(scope: Scope, definition: Group) -> bool:
     """Whether a definition matches on a term. Any other is a helper."""
     _, _, binders, _, body = definition.items
-    match unannotated(body):
+    while head(body) == "!":
+        body = items(body, "(! expression attributes…)", 2)[1]
+    match body:
         case Group([Atom("match"), Atom(matched), *_]):
             sorts = dict(scope.binders(binders))
             return any(own.kind == "Term" for name, own in sorts.items() if name == matched or matched not in sorts)

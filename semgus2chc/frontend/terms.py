@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from semgus2chc.frontend.applications import THEORY_NAMES, coerced, datatype_application, sorts_of, theory_application
 from semgus2chc.frontend.constants import constant
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, is_annotation, items, show, symbol
 from semgus2chc.frontend.scope import Function, Macro, Maker, RelationName, Scope, Selector, index
 from semgus2chc.frontend.source import InputError, suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
@@ -78,7 +78,7 @@ class Elaborator:
                     return self._quantified(node, first.text)
                 case "match":
                     return self._match(node)
-                case "!":
+                case "!" if is_annotation(node) or "!" not in self._functions:
                     return self._annotated(node)
                 case "as" | "_":
                     return self.application(node, [], node)
@@ -143,7 +143,9 @@ class Elaborator:
         return function.error(f"expected a declared name, found {brief(function)}{hint}")
 
     def _annotated(self, node: Node) -> Expr:
-        _, body, *attributes = items(node, "(! expression attributes…)", 2)
+        if not is_annotation(node):
+            raise node.error("expected (! expression :attribute…), an annotation; negation is `not`")
+        _, body, *attributes = items(node, "an annotation")
         result = self._any(body)
         for keyword, name in pairwise(attributes):
             is_named = show(keyword) == ":named" and not self._names

@@ -101,6 +101,7 @@ def sygus(text):
         (sygus("(constraint (= ((_ tuple.select 0) p) 1))"), "tuple.select", "tuples are not"),
         (sygus("(constraint ((lambda ((y Int)) true) 1))"), "lambda", "lambdas are not"),
         (sygus("(declare-var v (-> Int Int))"), "->", "function sorts are not"),
+        (sygus("(constraint (! (= (f 1) 1)))"), "(!", "negation is `not`"),
         (sygus("(constraint (= (** 2 3) 8))"), "**", "powers are not"),
         (sygus("(declare-weight w :default 1) (constraint (< (_ w f) 3))"), "w f", "weights are not"),
         (sygus("(declare-oracle-fun o (Int) Int bin)"), "declare-oracle", "oracles are not"),
@@ -206,6 +207,13 @@ def test_annotations_are_not_generated():
     )
     chain = f"(synth-fun {F} ((S Int) (A Int)) ((S Int ((! A :weight 1))) (A Int ((- (! x :weight 0))))))"
     assert reprinted(chain, f"{F} (- x)") == f"{F} (- x)"
+
+
+def test_a_constructor_or_a_helper_may_be_called_by_the_annotation_mark():
+    text = semgus("($x (= r x)) ((! e) (Sem e x (- r)))", grammar="((S E)) ((S E ($x (! S))))", spec="(Sem f 2 -2)")
+    assert valid(text.replace("$neg", "!"), "f () E (! $x)")
+    text = f"(define-fun ! ((n Int)) Int (- n)) (synth-fun {F} ((Start Int ((! x))))) (constraint (= (f 2) -2))"
+    assert valid(text, f"{F} (! x)")
 
 
 def test_an_answer_may_abbreviate_with_let():
