@@ -163,7 +163,6 @@ _SHARED: dict[str, tuple[str, str, Function]] = {
     "contains": ("ss", "b", lambda whole, part: meanings.index_of(whole, part) >= 0),
     "indexof": ("ssi", "i", meanings.index_of),
     "replace": ("sss", "s", meanings.replace),
-    "replace_all": ("sss", "s", meanings.replace_all),
     "rev": ("s", "s", lambda whole: whole[::-1]),
 }
 
@@ -182,6 +181,8 @@ _SEQUENCES = {
     "str.substr": _plain(fixed(STRING, INT, INT, gives=STRING), meanings.extract),
     "str.<": _plain(fixed(STRING, STRING, gives=BOOL), operator.lt, "chain"),
     "str.<=": _plain(fixed(STRING, STRING, gives=BOOL), operator.le, "chain"),
+    "str.replace_all": _plain(fixed(STRING, STRING, STRING, gives=STRING), meanings.replace_all),
+    "seq.replace_all": _comparing(takes.sequences("sss", "s", strings=False), meanings.replace_all, slice(2)),
     "str.replace_re": _plain(fixed(STRING, REGLAN, STRING, gives=STRING), meanings.replace_match),
     "str.replace_re_all": _plain(fixed(STRING, REGLAN, STRING, gives=STRING), meanings.replace_all_matches),
     "str.indexof_re": _plain(fixed(STRING, REGLAN, INT, gives=INT), meanings.index_of_match),
