@@ -1,9 +1,12 @@
-"""Small SyGuS problems over two integers, and all the terms of a grammar up to a depth."""
+"""Small SyGuS problems over two integers, the judgement of an answer, and the terms of a grammar up to a depth."""
 
 from itertools import product
 
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Term
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.answer import judge_answer
+from semgus_runtime.refute.exhaustion import check_thoroughly
 
 
 def sygus(grammar, *constraints):
@@ -12,6 +15,10 @@ def sygus(grammar, *constraints):
         f"(set-logic LIA) (synth-fun f ((x Int) (y Int)) Int {grammar and f'({grammar})'})"
         f"(declare-var x Int) (declare-var y Int) {stated} (check-synth)"
     )
+
+
+def judged(document, answer):
+    return judge_answer(document, answer, Budget(), check_thoroughly)
 
 
 def terms_of(grammar, name, depth, most=40):

@@ -9,9 +9,8 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.frontend.reader import Group, descendants, head, read
 from semgus2chc.frontend.source import Source
 from semgus2chc.passes.encoding import Encoding
-from semgus_runtime.budget import Budget
-from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.outcomes import Invalid, Valid
+from sygus_texts import judged
 
 FAULT = Path(__file__).parents[1] / "faults" / "emit-for-official-parser.sl"
 LISTS = "(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L)))))"
@@ -31,7 +30,7 @@ def emitted(text):
 
 
 def judgement(text, term):
-    return type(judge_answer(loads(text), Source("answer", f"(define-fun f () E {term})"), Budget()))
+    return type(judged(loads(text), Source("answer", f"(define-fun f () E {term})")))
 
 
 @pytest.mark.parametrize(

@@ -9,10 +9,8 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.grammar import derives
 from semgus_runtime import solve
-from semgus_runtime.budget import Budget
-from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.outcomes import Invalid, Valid
-from sygus_texts import terms_of
+from sygus_texts import judged, terms_of
 
 FAULTS = Path(__file__).parents[1] / "faults"
 F = "f ((x Int)) Int"
@@ -25,7 +23,7 @@ def answer(*definitions):
 
 
 def valid(problem, *definitions):
-    judgement = judge_answer(loads(problem), answer(*definitions), Budget())
+    judgement = judged(loads(problem), answer(*definitions))
     assert isinstance(judgement, Valid | Invalid)
     return judgement == Valid()
 
@@ -62,7 +60,7 @@ def semgus(cases, before="", grammar="", spec="(Sem f 2 2)"):
 def test_a_file_is_solved_and_its_answer_is_valid(name, ending):
     path = FAULTS / f"{name}.sl"
     program = solve(path, timeout=120).program
-    assert judge_answer(load(path), Source("answer", program), Budget()) == Valid()
+    assert judged(load(path), Source("answer", program)) == Valid()
     assert program.removesuffix("\n)").endswith(ending or ")")
     assert "to_real" not in program
     assert "!" not in program
@@ -202,9 +200,7 @@ def test_an_answer_without_a_grammar_cannot_reach_a_declared_variable():
 
 def test_annotations_are_not_generated():
     text = (FAULTS / "weight-annotation.sl").read_text()
-    assert (
-        judge_answer(loads(text), Source("a", (FAULTS / "weight-annotation.answer").read_text()), Budget()) == Valid()
-    )
+    assert judged(loads(text), Source("a", (FAULTS / "weight-annotation.answer").read_text())) == Valid()
     chain = f"(synth-fun {F} ((S Int) (A Int)) ((S Int ((! A :weight 1))) (A Int ((- (! x :weight 0))))))"
     assert reprinted(chain, f"{F} (- x)") == f"{F} (- x)"
 
@@ -247,7 +243,7 @@ def test_a_let_variable_is_derived_only_in_its_scope():
     bodies = [document.notation.show((own,)) for own in terms_of(document.problem.grammar, "Start", 4)]
     assert len(bodies) > 5
     assert all("(let" in body for body in bodies)
-    assert isinstance(judge_answer(document, answer(f"{F} (- z)"), Budget()), Invalid)
+    assert isinstance(judged(document, answer(f"{F} (- z)")), Invalid)
 
 
 def test_a_grammar_applies_the_earlier_function_itself(tmp_path):

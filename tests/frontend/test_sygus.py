@@ -5,10 +5,9 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.grammar import derives
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Invalid, Valid
-from sygus_texts import sygus, terms_of
+from sygus_texts import judged, sygus, terms_of
 
 F = "f ((x Int) (y Int)) Int"
 
@@ -124,7 +123,7 @@ def test_without_a_grammar_an_answer_may_use_all_of_the_logic(logic, sort, body,
     signature = f"f ((x {sort})) {sort}"
     document = loads(f"(set-logic {logic}) (synth-fun {signature}) (declare-var x {sort}) (constraint (= (f x) x))")
     answer = Source("answer", f"((define-fun {signature} {body}))")
-    assert isinstance(judge_answer(document, answer, Budget()), judgement)
+    assert isinstance(judged(document, answer), judgement)
 
 
 def test_a_large_body_is_printed_with_its_sharing():
