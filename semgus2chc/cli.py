@@ -15,7 +15,7 @@ from semgus2chc.frontend.load import load
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import refuse_to_overwrite, write_output
-from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.encoding import OPTIMIZATIONS, Encoding
 from semgus2chc.passes.instantiate import Instantiate
 from semgus2chc.passes.pipeline import horn_passes
 
@@ -37,26 +37,36 @@ def compile_problem(
     abstract: options.AbstractOption = None,
     unroll: options.UnrollOption = None,
     examples: options.ExamplesOption = None,
+    boundaries: options.BoundariesOption = None,
+    lemmas: options.LemmasOption = None,
+    shortcut: options.ShortcutOption = None,
+    blast: options.BlastOption = None,
+    totalize: options.TotalizeOption = None,
     emit: Annotated[Emit, typer.Option(help="Horn clauses, or standard SemGuS.")] = Emit.HORN,
     dump_after: Annotated[str | None, typer.Option(metavar="PASS", help="Print this pass's result on stderr.")] = None,
     depfile: Annotated[Path | None, typer.Option(help="Write a Make rule that names the libraries read.")] = None,
     version: options.VersionOption = False,
 ) -> None:
     """Compile a synthesis problem to Horn clauses: sat means unrealizable, and unsat realizable."""
+    added = {"boundaries": boundaries, "lemmas": lemmas, "shortcut": shortcut, "blast": blast, "totalize": totalize}
     encoding = options.encoding_of(
-        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll
+        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll, **added
     )
     encoding = encoding or Encoding()
     if emit == Emit.SEMGUS:
         if terms is not None or fuse:
             raise typer.BadParameter("--terms and --fuse shape Horn clauses, and --emit semgus stops before those")
+        if shaping := next((name for name, on in added.items() if on and name != "boundaries"), None):
+            raise typer.BadParameter(f"--{shaping} shapes Horn clauses, and --emit semgus stops before those")
         encoding = replace(encoding, vectorize=bool(vectorize))
     if depfile and not output:
         raise typer.BadParameter("--depfile needs -o, which names the rule's target")
     document = load(file)
     options.warn(document.warnings)
     passes = semgus_passes(document, encoding) if emit == Emit.SEMGUS else [Instantiate(()), *horn_passes(encoding)]
-    if dump_after not in (None, *(names := [step.name for step in passes])):
+    names = [step.name for step in passes]
+    names += [name for name in OPTIMIZATIONS if emit == Emit.HORN and getattr(encoding, name) is not False]
+    if dump_after not in (None, *names):
         raise typer.BadParameter(f"--dump-after names a pass that runs: {', '.join(names) or 'here, none does'}")
     libraries = [source.name for source in document.libraries.values()]
     for path in filter(None, (output, depfile)):
@@ -64,9 +74,12 @@ def compile_problem(
 
     def dump(name: str, result: Problem | HornSystem) -> None:
         if name == dump_after:
+            names.remove(name)
             options.say((write_semgus(result) if isinstance(result, Problem) else str(write_horn(result))).rstrip())
 
     text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump)
+    if dump_after in names:
+        options.say(f"{dump_after} does not suit this problem, and was left out")
     if depfile:
         write_output(depfile, _make_rule(str(output), libraries))
     write_output(output, text)

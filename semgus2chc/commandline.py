@@ -45,6 +45,19 @@ UnrollOption = Annotated[
 ExamplesOption = Annotated[
     str | None, _option("--examples", metavar="1,3", about="Keep only these constraints. Over-approximates.")
 ]
+BoundariesOption = Annotated[
+    bool | None, _option("--boundaries/--no-boundaries", about="Take examples at a specification's boundaries.")
+]
+LemmasOption = Annotated[
+    bool | None, _option("--lemmas/--no-lemmas", about="Conjoin facts that hold of every term of a nonterminal.")
+]
+ShortcutOption = Annotated[
+    bool | None, _option("--shortcut/--no-shortcut", about="Add skeletons of small programs, one SMT query each.")
+]
+BlastOption = Annotated[bool | None, _option("--blast/--no-blast", about="Write the skeletons as Boolean circuits.")]
+TotalizeOption = Annotated[
+    bool | None, _option("--totalize/--no-totalize", about="Write division and selectors as constraints.")
+]
 VersionOption = Annotated[
     bool, typer.Option("--version", help="Print the version and exit.", callback=_print_version, is_eager=True)
 ]
@@ -62,6 +75,8 @@ def encoding_of(examples: str | None, **choices: Any) -> Encoding | None:
     if examples is not None:
         numbers = [own.strip() for own in examples.split(",")]
         choices["examples"] = tuple(int(own) if own.isdecimal() else 0 for own in numbers)
+    if (choices["vectorize"] or choices["fuse"]) and not (choices["terms"] or choices["abstract"]):
+        choices["terms"] = Terms.ARRAY  # Naming a default pins it, as any other option does.
     given = {name: value for name, value in choices.items() if value is not None}
     try:
         return Encoding(**given) if given else None

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
-from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.backend.horn_file import theories_of, write_horn
 from semgus2chc.backend.manifest import Manifest
 from semgus2chc.backend.semgus_file import write_semgus
-from semgus2chc.backend.symbols import Symbols
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import InputError
-from semgus2chc.ir.expr import Var
-from semgus2chc.ir.problem import Problem
+from semgus2chc.instances import instance_data
+from semgus2chc.optimizer import choose, chosen_instances
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
-from semgus2chc.passes.pipeline import Hook, Step, horn_passes, problem_passes, run
+from semgus2chc.passes.instantiate import Instantiate
+from semgus2chc.passes.pipeline import Hook, Step, problem_passes, run
 
 
 def compile_file(path: str | Path, encoding: Encoding | None = None) -> str:
@@ -40,24 +38,29 @@ def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | No
 
 
 def _instantiate(document: Document, encoding: Encoding) -> Instantiate:
-    return Instantiate(seed_instances(document.problem, only=chosen_constraints(document, encoding)))
+    return Instantiate(chosen_instances(document.problem, encoding, chosen_constraints(document, encoding)))
 
 
 def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
     first = _instantiate(document, encoding)
-    passes: list[Step] = [first, *horn_passes(encoding)]
-    compiled = run(passes, document.problem, hook)
-    file = write_horn(compiled.result)
+    examples = run([first], document.problem, hook)
+    if hook and encoding.boundaries is not False:
+        hook("boundaries", examples.result)
+    choice = choose(examples.result, encoding)
+    compiled = run(choice.passes, examples.result, hook)
+    file = write_horn(compiled.result, for_z3=bool(choice.encoding.totalize))
     manifest = Manifest(
-        passes=[step.name for step in passes],
-        precision=compiled.precision.value,
-        encoding=asdict(encoding),
+        passes=[step.name for step in (first, *choice.passes)],
+        precision=examples.precision.then(compiled.precision).value,
+        encoding=asdict(choice.encoding),
         instances=[instance_data(document.problem, own) for own in first.instances],
         recipes=[clause.recipe for clause in file.clauses],
         source=Manifest.packed(document.bundle()),
+        lemmas=file.lemmas,
+        refutation=choice.refutation,
     )
     body = str(file)
-    return manifest.text(body, str(encoding)) + body
+    return manifest.text(body, str(choice.encoding), theories_of(body)) + body
 
 
 def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:
@@ -72,10 +75,3 @@ def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None
     names = ", ".join(step.name for step in passes) or "none"
     heading = f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}."
     return f"{heading}\n\n{write_semgus(rewritten.result, selectors=document.applies_selectors)}"
-
-
-def instance_data(problem: Problem, instance: Instance) -> dict[str, Any]:
-    """An instance as manifests and certificates store it. A variable that stays universal is null."""
-    printer = Symbols(problem.datatypes)
-    values = [None if isinstance(value, Var) else printer.expr(value) for value in instance.values]
-    return {"constraint": instance.constraint + 1, "values": values}

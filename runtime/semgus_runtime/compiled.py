@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import base64
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
-from semgus2chc.backend.manifest import FORMAT, PREFIX, Manifest
+from semgus2chc.backend.manifest import ADDED_IN_2, FORMAT, PREFIX, Manifest
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_bundle
 from semgus2chc.frontend.reader import Group, Node, head, items, read, show, symbol
@@ -30,6 +30,7 @@ class Compiled:
     encoding: Encoding
     precision: Precision
     instances: tuple[Instance, ...]
+    refutation: dict[str, Any] | None = None
 
 
 def is_compiled(source: Source) -> bool:
@@ -42,21 +43,24 @@ def open_compiled(source: Source) -> Compiled:
         raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in the comments at the top")
     at, name = source.text.index(PREFIX), f"{source.name} (its manifest)"
     stored = read_object(Source(name, "".join(_MANIFEST_LINE.findall(source.text))))
-    if stored.get("format") != FORMAT:
+    if (version := stored.get("format")) not in (1, FORMAT):
         raise source.error(
-            at, f"the manifest has format {stored.get('format')!r}, and this release reads {FORMAT}; upgrade"
+            at, f"the manifest has format {stored.get('format')!r}, and this release reads 1 to {FORMAT}; upgrade"
         )
     try:
-        manifest = Manifest(**{own.name: stored[own.name] for own in fields(Manifest)})
-        if manifest.digest(_COMMENT_LINE.sub("", source.text)) != stored["digest"]:
+        names = [own.name for own in fields(Manifest) if version != 1 or own.name not in ADDED_IN_2]
+        manifest = Manifest(**{name: stored[name] for name in names})
+        if manifest.digest(_COMMENT_LINE.sub("", source.text), version) != stored["digest"]:
             raise source.error(at, "the file was changed or cut short after it was compiled; compile the problem again")
         document = load_bundle(read_object(Source(name, base64.b64decode(manifest.source).decode())), name)
+        encoding = Encoding(**manifest.encoding)
         return Compiled(
             document,
-            read_horn(source, manifest.recipes),
-            Encoding(**manifest.encoding),
+            replace(read_horn(source, manifest.recipes), lemmas=dict(manifest.lemmas), for_z3=bool(encoding.totalize)),
+            encoding,
             Precision(manifest.precision),
             read_instances(document.problem, manifest.instances),
+            manifest.refutation and dict(manifest.refutation),
         )
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise source.error(at, f"the manifest is malformed ({type(error).__name__}: {error})") from None

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Ordering, Plan, Run, SharedRuns, value_child
-from semgus2chc.ir.problem import Constructor, Problem, Production
+from semgus2chc.ir.plans import Ordering, Plan, Run, value_child
+from semgus2chc.ir.problem import Problem, Production
 
 Key = tuple[str, str]
 """A nonterminal and a relation."""
@@ -33,7 +33,6 @@ class Case:
 class Cases:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.modes = problem, modes_of(problem)
-        self._plans: dict[tuple[str, Constructor], tuple[Plan, ...]] = {}
         self._cases: dict[Key, list[Case]] = {}
 
     def __getitem__(self, key: Key) -> list[Case]:
@@ -41,7 +40,7 @@ class Cases:
             self._cases[key] = [
                 Case(production, _nonterminals(key[0], production), _with_values(plan, production))
                 for production in self.problem.grammar[key[0]].productions
-                for plan in self._plans_of(key[1], production.constructor)
+                for plan in self.modes.relaxed_plans(key[1], production.constructor)
             ]
         return self._cases[key]
 
@@ -63,19 +62,6 @@ class Cases:
     def params(self, relation: str) -> tuple[Var, ...]:
         """Inputs, then outputs."""
         return (*self.modes.inputs(relation), *self.modes.outputs(relation))
-
-    def _plans_of(self, relation: str, constructor: Constructor) -> tuple[Plan, ...]:
-        if (plans := self.modes.plans(relation, constructor)) is not None:
-            return plans
-        if (relation, constructor) not in self._plans:
-            shared: SharedRuns = {}
-            relations, outputs = self.problem.relations, self.modes.outputs(relation)
-            modes = {name: self.modes[name] for name in relations}
-            self._plans[relation, constructor] = tuple(
-                Ordering.of_rule(rule, relations, modes, shared).relaxed(outputs)
-                for rule in self.problem.rules_of(relation, constructor)
-            )
-        return self._plans[relation, constructor]
 
 
 def _nonterminals(own: str, production: Production) -> dict[int, str]:

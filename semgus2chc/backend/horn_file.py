@@ -2,16 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from semgus2chc.backend.circuits import circuit_text
 from semgus2chc.backend.functions import Functions
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
+from semgus2chc.ir.circuits import CIRCUIT
 from semgus2chc.ir.expr import App, Expr, Fresh, Var, postorder
-from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate
+from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe, holes_under
 from semgus2chc.ir.literals import literal
+from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Sort
+
+_THEORIES = {
+    "integers": r"[ (]Int[ )]",
+    "reals": r"[ (]Real[ )]",
+    "bit-vectors": r"BitVec|#[xb]",
+    "arrays": r"\(Array ",
+    "datatypes": r"\(declare-datatypes ",
+    "sequences": r"[ (](?:String|RegLan|Seq)[ )]|\((?:str|seq|re)\.",
+}
 
 
 class AtomText(NamedTuple):
@@ -49,6 +63,10 @@ class HornFile:
     sort_declarations: tuple[str, ...]
     predicates: dict[str, tuple[str, ...]]
     clauses: tuple[ClauseText, ...]
+    lemmas: dict[str, str] = field(default_factory=dict)
+    """What the clauses assume of a predicate, over its arguments `x0`, `x1` and so on."""
+    for_z3: bool = False
+    """Whether it gives up CHC-COMP's logic where Z3 could not read it otherwise."""
 
     def constant(self, predicate: str, truth: str) -> str:
         """The definition that makes a predicate `true` everywhere, or `false`."""
@@ -57,16 +75,27 @@ class HornFile:
 
     def __str__(self) -> str:
         declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in self.predicates.items()]
-        commands = ["(set-logic HORN)", *self.sort_declarations, *declared, *map(str, self.clauses)]
-        return "\n".join([*commands, "(check-sat)", "(exit)", ""])
+        text = "\n".join([*self.sort_declarations, *declared, *map(str, self.clauses)])
+        if self.for_z3 and re.search(_THEORIES["sequences"], text):
+            # Under that logic Z3 does not know strings or sequences, though its Horn engine can work with them.
+            return f"(set-logic ALL)\n{text}\n(check-sat-using horn)\n(exit)\n"
+        return f"(set-logic HORN)\n{text}\n(check-sat)\n(exit)\n"
 
 
-def write_horn(system: HornSystem) -> HornFile:
+def theories_of(text: str) -> list[str]:
+    """What a solver needs for the commands of a Horn file."""
+    return [name for name, sign in _THEORIES.items() if re.search(sign, text)]
+
+
+def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:
     writer = _Writer(Symbols(system.datatypes))
     functions = Functions()
     *rules, query = [functions.relational(clause) for clause in (*system.clauses, system.query)]
     clauses = tuple(writer.clause(clause) for clause in (*rules, *functions.clauses, query))
-    return HornFile(tuple(writer.symbols.sort_declarations(writer.sorts)[0]), writer.predicates, clauses)
+    used = {atom.predicate for clause in rules for atom in clause.atoms}
+    lemmas = dict(writer.lemma(*own) for own in system.lemmas if own[0].predicate in used)
+    sorts = tuple(writer.symbols.sort_declarations(writer.sorts)[0])
+    return HornFile(sorts, writer.predicates, clauses, lemmas, for_z3)
 
 
 class _Writer:
@@ -105,19 +134,37 @@ class _Writer:
 
         head = atom(clause.head, set()) if clause.head else None
         body = tuple([atom(own) for own in clause.body])
-        recipe = None
-        if clause.recipe:
-            made = clause.recipe.constructor
-            parts = [
-                {"nonterminal": part.nonterminal, "atom": part.atom}
-                if isinstance(part, Child)
-                else {"value": name(part)}
-                for part in clause.recipe.parts
-            ]
-            recipe = {"constructor": made and [made.term_type.name, made.name], "parts": parts}
+        recipe = self._recipe(clause.recipe, name) if clause.recipe else None
         binders = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
-        constraint = self.symbols.expr(all_of([*facts, *clause.facts]))
+        constraint = self._constraint([*facts, *clause.facts])
         return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, recipe)
+
+    def _constraint(self, facts: list[Expr]) -> str:
+        circuits = [own for own in facts if isinstance(own, App) and own.op == CIRCUIT]
+        rest = self.symbols.expr(all_of(own for own in facts if own not in circuits))
+        texts = [circuit_text(list(map(self.symbols.expr, own.args)), *own.indices) for own in circuits]
+        return f"(and {' '.join(texts)} {rest})" if texts else rest
+
+    def _recipe(self, recipe: Recipe, name: Callable[[Expr], str]) -> dict[str, Any]:
+        holes = {own: at for at, own in enumerate(holes_under(own for own in recipe.parts if isinstance(own, Hole)))}
+
+        def part(own: Child | Hole | Expr) -> dict[str, Any]:
+            if isinstance(own, Child):
+                return {"nonterminal": own.nonterminal, "atom": own.atom}
+            return {"hole": holes[own]} if isinstance(own, Hole) else {"value": name(own)}
+
+        def built(made: Constructor | None, parts: Iterable[Child | Hole | Expr]) -> dict[str, Any]:
+            return {"constructor": made and [made.term_type.name, made.name], "parts": list(map(part, parts))}
+
+        options = [
+            [{"if": self.symbols.expr(own.chosen), **built(own.constructor, own.children)} for own in hole.options]
+            for hole in holes
+        ]
+        return built(recipe.constructor, recipe.parts) | ({"holes": options} if holes else {})
+
+    def lemma(self, atom: Atom, formula: Expr) -> tuple[str, str]:
+        self.symbols.forget_variables()
+        return self._declare(atom.predicate, (*atom.terms, *atom.args)), self.symbols.expr(formula)
 
     def _declare(self, predicate: Predicate, args: tuple[Expr, ...]) -> str:
         name = self.symbols.declared(predicate.kind, ".".join(filter(None, predicate[1:])), predicate)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -16,10 +16,11 @@ class Predicate(NamedTuple):
     """`syn` holds of the terms of a nonterminal, `sem` is a semantic relation, and `run` is both at once.
 
     `either` is a disjunction in the specification. `skip` steps over a term in a listing, and `digits` reads a value.
-    `fun` relates the arguments of an operator that solvers lack to its result.
+    `fun` relates the arguments of an operator that solvers lack to its result. `try` holds of the choices in a skeleton
+    that make a program.
     """
 
-    kind: Literal["syn", "sem", "run", "either", "skip", "digits", "fun"]
+    kind: Literal["syn", "sem", "run", "either", "skip", "digits", "fun", "try"]
     name: str = ""
     nonterminal: str = ""
 
@@ -46,7 +47,32 @@ class Recipe:
     """The term that a clause builds. The query's has no constructor, and a part for each target."""
 
     constructor: Constructor | None
-    parts: tuple[Child | Expr, ...]
+    parts: tuple[Child | Hole | Expr, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """The term that a hole builds if `chosen` holds. That is `TRUE`, a variable or a negated one."""
+
+    chosen: Expr
+    constructor: Constructor
+    children: tuple[Hole | Expr, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Hole:
+    """A choice among terms. Exactly one option is chosen, or else `deeper` holds: it is a term that none builds."""
+
+    options: tuple[Option, ...]
+    deeper: Expr
+
+
+def holes_under(roots: Iterable[Hole]) -> list[Hole]:
+    """Each once, the roots first."""
+    holes = list(roots)
+    for hole in holes:
+        holes += dict.fromkeys(own for option in hole.options for own in option.children if isinstance(own, Hole))
+    return holes
 
 
 @dataclass(frozen=True)
@@ -94,6 +120,8 @@ class HornSystem:
     clauses: tuple[Clause, ...]
     query: Clause
     datatypes: Datatypes
+    lemmas: tuple[tuple[Atom, Expr], ...] = ()
+    """What the clauses assume of a predicate, over an atom's variables."""
 
     def definitions(self) -> dict[Predicate, list[Clause]]:
         found: dict[Predicate, list[Clause]] = {}

@@ -27,6 +27,7 @@ class Modes:
         }
         self._modes = {name: _mode(own, own.input_hints) for name, own in self._relations.items()}
         self._plans: dict[tuple[str, Constructor], tuple[Plan, ...] | None] = {}
+        self._relaxed: dict[tuple[str, Constructor], tuple[Plan, ...]] = {}
         self._infer()
 
     def __getitem__(self, relation: str) -> Mode:
@@ -49,6 +50,17 @@ class Modes:
             ]
             self._plans[key] = tuple(filter(None, plans)) if all(plans) else None
         return self._plans[key]
+
+    def relaxed_plans(self, relation: str, constructor: Constructor) -> tuple[Plan, ...]:
+        """One plan for each rule in any case: see `Ordering.relaxed`."""
+        key = (relation, constructor)
+        if key not in self._relaxed:
+            shared: SharedRuns = {}
+            self._relaxed[key] = self.plans(*key) or tuple(
+                Ordering.of_rule(rule, self._relations, self._modes, shared).relaxed(self.outputs(relation))
+                for rule in self._rules[relation].get(constructor, ())
+            )
+        return self._relaxed[key]
 
     def plan_of_example(self, constraint: Expr) -> Plan | None:
         """The plan of a constraint that is calls and facts under `and` and `exists`. Its subjects are targets."""

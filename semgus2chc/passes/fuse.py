@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import equals
-from semgus2chc.ir.expr import App, Expr, Var
+from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate, Recipe
 from semgus2chc.passes.base import Rewritten
 
@@ -65,7 +65,7 @@ class Fuse:
         term = _built(rule)
         pairs = list(zip(term.args, production.recipe.parts, strict=True))
         children = {child: part.nonterminal for child, part in pairs if isinstance(part, Child)}
-        fixed = [equals(child, part) for child, part in pairs if not isinstance(part, Child | Var)]
+        fixed = [equals(child, part) for child, part in pairs if isinstance(part, Lit | App)]
         clause = Clause(replace(rule.head, predicate=predicate), rule.body, (*rule.facts, *fixed), production.recipe)
         return self._fused(clause, children, {term: predicate.nonterminal}, list(term.args))
 

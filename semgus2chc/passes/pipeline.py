@@ -37,13 +37,13 @@ def problem_passes(encoding: Encoding) -> list[Step]:
 
 
 def horn_passes(encoding: Encoding) -> list[Step]:
-    """The passes from a problem of examples to its Horn system."""
+    """The passes from a problem of examples to its Horn system, but for those that `optimizer` adds after them."""
     passes: list[Step] = [*problem_passes(encoding), Lower()]
     if encoding.fuse:
-        passes.append(Fuse(every_call=encoding.terms == Terms.NONE))
+        passes.append(Fuse(every_call=encoding.terms == Terms.NONE or bool(encoding.lemmas)))
     if encoding.terms != Terms.TREE:
         passes.append(Erase() if encoding.terms == Terms.NONE else Listing(encoding.terms))
-    return [*passes, Simplify()]
+    return [*passes, Simplify(keep_arguments=bool(encoding.lemmas))]
 
 
 def run(passes: Sequence[Step], problem: Problem, hook: Hook | None = None) -> Rewritten[Any]:

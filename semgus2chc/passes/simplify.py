@@ -23,12 +23,15 @@ _MOST_ROUNDS = 4
 
 @dataclass(frozen=True)
 class Simplify:
+    """Lemmas are about the arguments as they were, so they need `keep_arguments`."""
+
+    keep_arguments: bool = False
     name: ClassVar[str] = "simplify"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
         system = _useful(system)
         system = replace(system, clauses=tuple(map(_propagated, system.clauses)), query=_propagated(system.query))
-        return Rewritten(without_idle_arguments(_useful(system)))
+        return Rewritten(_useful(system) if self.keep_arguments else without_idle_arguments(_useful(system)))
 
 
 def _useful(system: HornSystem) -> HornSystem:

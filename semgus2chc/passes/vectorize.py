@@ -37,10 +37,14 @@ class Vectorize:
         return Rewritten(_Vectors(problem).problem())
 
 
+def vector_name(problem: Problem, relation: str, width: int) -> str:
+    name = f"{relation}.x{width}"
+    return Fresh(Var(own, BOOL) for own in problem.relations).name(name) if name in problem.relations else name
+
+
 class _Vectors:
     def __init__(self, problem: Problem) -> None:
         self._plain, self._modes = problem, modes_of(problem)
-        self._fresh_name = Fresh(Var(name, BOOL) for name in problem.relations)
         self._names: dict[tuple[str, int], str] = {}
         self._pending: list[tuple[str, int]] = []
 
@@ -62,7 +66,7 @@ class _Vectors:
 
     def _name(self, relation: str, width: int) -> str:
         if (relation, width) not in self._names:
-            self._names[relation, width] = self._fresh_name.name(f"{relation}.x{width}")
+            self._names[relation, width] = vector_name(self._plain, relation, width)
             self._pending.append((relation, width))
         return self._names[relation, width]
 

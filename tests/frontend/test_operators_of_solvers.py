@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from horn_form import assert_in_form
-from semgus2chc import compile_text
+from semgus2chc import Encoding, compile_text
 from semgus2chc.backend.functions import Functions
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.scope import Scope
@@ -88,9 +88,12 @@ def test_z3_is_given_the_definitions_in_each_scope(text, result):
 
 
 def test_a_horn_file_defines_them_by_clauses():
-    text = compile_text("""
+    text = compile_text(
+        """
         (synth-fun f ((x String)) String ((Start String ((str.to_upper (str.rev x))))))
-        (constraint (= (f "ab") "BA"))""")
+        (constraint (= (f "ab") "BA"))""",
+        Encoding(terms="array"),
+    )
     file = assert_in_form(text)
     assert {"fun.str.rev", "fun.str.to_upper"} <= {clause.head.predicate for clause in file.clauses[:-1]}
     assert not any("(str.rev" in clause.constraint or "(str.to_upper" in clause.constraint for clause in file.clauses)

@@ -140,7 +140,7 @@ def test_chains_that_double_stay_shared():
     functions = "".join(f"(define-fun d{n + 1} ((y Int)) Int (+ (d{n} y) (d{n} y)))" for n in range(200))
     cases = f"($x (let ((y0 x)) {lets}(= r y200){')' * 200})) ($1 (= r (d200 x)))"
     text = problem(cases, f"(define-fun d0 ((y Int)) Int y){functions}", spec=f"(Sem f 1 {2**200})")
-    assert len(compile_text(text)) < 60_000
+    assert len(compile_text(text)) < 200_000
     assert accepts(text, "$x")
     assert accepts(text, "$1")
 

@@ -53,7 +53,7 @@ def test_a_bare_verdict_is_the_solvers_word(z3):
     found = solve(case("euclidean-division"), solver=z3, timeout=120)
     assert "$quot" in found.program
     assert found.reason.startswith("realizable, on the solver's word")
-    refuted = solve(UNREALIZABLE, solver=z3, timeout=120)
+    refuted = solve(UNREALIZABLE, solver=z3, encoding=Encoding(terms="array"), timeout=120)
     assert (refuted.response, refuted.checked, refuted.certificate) == ("infeasible", False, None)
     assert "on the solver's word" in refuted.reason
 
@@ -142,7 +142,7 @@ def test_z3s_proof_is_read_through_its_lets():
     [
         ("(= v_1 3268)", "(= v_1 3269)", "was changed"),
         ('"exact"', '"under"', "was changed"),
-        ('"format":1', '"format":2', "upgrade"),
+        ('"format":2', '"format":3', "upgrade"),
         (";@ ", "; ", "with its manifest"),
     ],
 )

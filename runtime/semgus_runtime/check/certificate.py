@@ -7,8 +7,8 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from semgus2chc.compiler import instance_data
 from semgus2chc.frontend.document import Document
+from semgus2chc.instances import instance_data
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget

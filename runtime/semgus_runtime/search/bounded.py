@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from semgus2chc.ir.build import implies, negate
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, TooLarge
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Proof, Stopped, Why
-from semgus_runtime.semantics.skeleton import BEYOND, Skeleton, TooLarge
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _DEEPEST = 64
@@ -22,7 +22,9 @@ class _Query:
 
     def __init__(self, examples: Problem, depth: int, budget: Budget) -> None:
         self.bounds = {"depth": depth, "unroll": 2 * depth + 1}
-        self.skeleton = Skeleton(examples, depth, self.bounds["unroll"], budget)
+        self.skeleton = Skeleton(
+            examples, depth, self.bounds["unroll"], lambda size: size < MOST_NODES and not budget.spent
+        )
         self.smt = Smt(examples.datatypes, budget)
         self.smt.add(*self.skeleton.shape)
         self._semantics = (examples.grammar, examples.rules)
@@ -32,10 +34,10 @@ class _Query:
         """Whether `examples` only adds constraints, so that what the solver has learned still holds."""
         return self._semantics == (examples.grammar, examples.rules) and self._told <= set(examples.constraints)
 
-    def tell(self, examples: Problem, budget: Budget) -> None:
+    def tell(self, examples: Problem) -> None:
         for constraint in examples.constraints:
             if constraint not in self._told:
-                self.smt.add(*self.skeleton.satisfies(constraint, budget))
+                self.smt.add(self.skeleton.satisfies(constraint))
                 self._told.add(constraint)
 
 
@@ -62,7 +64,7 @@ class Bounded:
             query = _Query(examples, 0, budget)
         while True:
             self._last = (budget, query)
-            query.tell(examples, budget)
+            query.tell(examples)
             for _ in range(_MOST_PASSED_OVER):
                 if (answer := query.smt.check(negate(BEYOND))) is not Answer.SAT:
                     break

@@ -3,17 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from semgus2chc.backend.horn_file import HornFile, write_horn
+from semgus2chc.frontend.reader import items, read, show
+from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.optimizer import choose
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
-from semgus2chc.passes.pipeline import horn_passes, run
+from semgus2chc.passes.pipeline import run
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.proofs.horn import check_against, proof_of
 from semgus_runtime.outcomes import Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.search.protocol import Task
@@ -31,6 +36,8 @@ class Question:
     file: HornFile
     encoding: Encoding
     precision: Precision
+    refutation: dict[str, Any] | None = None
+    """What shows a `sat` without the solver's model, as the manifest has it."""
 
     def ask(self, solver: HornSolver, budget: Budget, seconds: float = math.inf) -> Program | Proof | Stopped:
         try:
@@ -48,8 +55,11 @@ class Question:
         if answer.verdict is Answer.SAT:
             if not self.precision.keeps_refutations:
                 return Stopped(Why.GAVE_UP, "no program ends within the bound on loops, which proves nothing")
-            if answer.model is not None or not self.file.predicates:
-                return proof_of(self.encoding, answer.model or {})
+            if self.refutation and self.refutation.get("by") == "skeleton":
+                return Proof("skeleton", {name: self.refutation.get(name) for name in ("depth", "unroll")})
+            if self.refutation or answer.model is not None or not self.file.predicates:
+                everything = {name: self.file.constant(name, "true") for name in self.file.predicates}
+                return proof_of(self.encoding, _with_lemmas(self.file, everything if self.refutation else answer.model))
             return Stopped(Why.SAYS_UNREALIZABLE if on_trust else Why.GAVE_UP, f"{who} said sat and gave no model")
         if answer.derivation is None and self.file.predicates:
             word = Why.SAYS_REALIZABLE if on_trust and self.precision.keeps_solutions else Why.GAVE_UP
@@ -62,8 +72,22 @@ class Question:
 
 def question_of(examples: Problem, encoding: Encoding, precision: Precision = Precision.EXACT) -> Question:
     """`precision` is that of `examples`."""
-    compiled = run(horn_passes(encoding), examples)
-    return Question(examples, write_horn(compiled.result), encoding, precision.then(compiled.precision))
+    choice = choose(examples, encoding)
+    compiled = run(choice.passes, examples)
+    file = write_horn(compiled.result, for_z3=bool(choice.encoding.totalize))
+    return Question(examples, file, choice.encoding, precision.then(compiled.precision), choice.refutation)
+
+
+def _with_lemmas(file: HornFile, model: Mapping[str, str] | None) -> dict[str, str]:
+    """A model of clauses that assume lemmas, made into one of the clauses without them."""
+    strengthened = {name: own for name, own in (model or {}).items() if not name.startswith("try.")}
+    for name in strengthened.keys() & file.lemmas.keys():
+        _, _, binders, _, body = items(read(Source("the model", strengthened[name]))[0], "a definition", 5, 5)
+        names = [show(items(own, "a parameter", 2, 2)[0]) for own in items(binders, "parameters")]
+        renamed = " ".join(f"(x{at} {own})" for at, own in enumerate(names))
+        lemma = f"(let ({renamed}) {file.lemmas[name]})" if names else file.lemmas[name]
+        strengthened[name] = f"(define-fun {name} {show(binders)} Bool (and {show(body)} {lemma}))"
+    return strengthened
 
 
 def conclude(
@@ -73,7 +97,10 @@ def conclude(
     if isinstance(item, Stopped):
         return item
     if isinstance(item, Proof):
-        judgement = check_against(question.file, item.data, task.budget)
+        if question.encoding.lemmas or question.encoding.shortcut:  # The proof is about clauses without those.
+            judgement = check_proof(task.problem, instances, item, task.budget)
+        else:
+            judgement = check_against(question.file, item.data, task.budget)
         if isinstance(judgement, Valid):
             return Unrealizable(instances, item)
         return Stopped(

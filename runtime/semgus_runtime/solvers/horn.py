@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from semgus2chc.backend.horn_file import HornFile
 from semgus2chc.frontend.source import InputError, source_of
@@ -18,8 +17,6 @@ _SPACER = "fp.engine=spacer"
 _WITNESSES = ("-model", "fp.print_certificate=true")
 _KEEP_PREDICATES = ("fp.xform.slice=false", "fp.xform.inline_linear=false", "fp.xform.inline_eager=false")
 """A derivation can be replayed only if its facts are of our predicates."""
-_SEQUENCES = re.compile(r"[ (](?:String|RegLan|Seq)[ )]|\((?:str|seq|re)\.")
-"""Under `(set-logic HORN)` Z3 does not know these sorts and operators, though Spacer can work with them."""
 
 
 @dataclass(frozen=True)
@@ -34,15 +31,11 @@ class HornSolver:
         return self.command[0] if self.command else "z3"
 
     def run(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> Finished | None:
-        text = str(file)
         if self.command:
-            return run_solver(self.command, text, budget, seconds)
+            return run_solver(self.command, str(file), budget, seconds)
         witnesses = _WITNESSES if file.predicates else ()  # Z3 says unknown if there is nothing to certify.
         options = [_SPACER, *witnesses, *_KEEP_PREDICATES, *self.options]
-        if _SEQUENCES.search(text):
-            text = text.replace("(set-logic HORN)", "(set-logic ALL)", 1)
-            options.append("tactic.default_tactic=horn")
-        return run_solver((bundled_z3(), *options, "{}"), text, budget, seconds)
+        return run_solver((bundled_z3(), *options, "{}"), str(replace(file, for_z3=True)), budget, seconds)
 
     def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
         """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""

@@ -7,6 +7,7 @@ and that clause's recipe says which constructor it builds and which premises bui
 from __future__ import annotations
 
 from collections import Counter
+from typing import Any
 
 from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
 from semgus2chc.backend.symbols import Symbols
@@ -64,7 +65,9 @@ class _Replay:
             for at, _ in fitting.most_common():
                 clause = self._clauses[step.predicate][at]
                 if (values := self._match(clause, step)) is not None:
-                    self._done[step] = self._follow(clause, step, values)
+                    self._done[step] = self._follow(
+                        clause.recipe or {}, (clause.recipe or {}).get("holes", []), step, values
+                    )
                     break
         if (result := self._done[step]) is None:
             raise SolverError(f"no clause derives a fact of {step.predicate or 'false'} from its premises")
@@ -75,32 +78,38 @@ class _Replay:
         assert clause.recipe
         commands = [f"(declare-const {name} {sort})" for name, sort in clause.variables]
         commands += [f"(assert {clause.constraint})", f"(assert {_same(clause.head, step)})"]
-        wanted = [part["value"] for part in clause.recipe["parts"] if "value" in part]
+        options = [option for hole in clause.recipe.get("holes", ()) for option in hole]
+        wanted = [part["value"] for own in (clause.recipe, *options) for part in own["parts"] if "value" in part]
+        wanted += [option["if"] for option in options]
         for at, atom in enumerate(clause.body):
-            options = [
+            premises = [
                 f"(and (= which!{at} {number}) {_same(atom, premise)})"
                 for number, premise in enumerate(step.premises)
                 if premise.predicate == atom.predicate
             ]
-            if options:
-                commands.append(f"(declare-const which!{at} Int)(assert (or {' '.join(options)}))")
+            if premises:
+                commands.append(f"(declare-const which!{at} Int)(assert (or {' '.join(premises)}))")
                 wanted.append(f"which!{at}")
         self._session.say("(push)" + "\n".join(commands))
         values = None
         if self._session.check() is Answer.SAT:
             replies = read(Source("<z3>", self._session.say(f"(get-value ({' '.join(wanted)}))"))) if wanted else []
             pairs = [items(pair, "a value", 2, 2) for reply in replies for pair in items(reply, "values")]
-            values = {show(name): value for name, value in pairs}
+            values = {name: value for name, (_, value) in zip(wanted, pairs, strict=False)}
         self._session.say("(pop)")
         return values
 
-    def _follow(self, clause: ClauseText, step: Step, values: dict[str, Node]) -> list[Term | Expr]:
-        assert clause.recipe
-        made = clause.recipe["constructor"] and self._constructors[tuple(clause.recipe["constructor"])]
+    def _follow(
+        self, recipe: dict[str, Any], holes: list[list[dict[str, Any]]], step: Step, values: dict[str, Node]
+    ) -> list[Term | Expr]:
+        made = recipe["constructor"] and self._constructors[tuple(recipe["constructor"])]
         children: list[Term | Expr] = []
-        for at, part in enumerate(clause.recipe["parts"]):
+        for at, part in enumerate(recipe["parts"]):
             if "value" in part:
                 children.append(self._reader.read(values[part["value"]], made.children[at]))
+            elif "hole" in part:
+                chosen = [own for own in holes[part["hole"]] if show(values[own["if"]]) == "true"]
+                children += self._follow(chosen[0], holes, step, values)
             elif which := values.get(f"which!{part['atom']}"):
                 children += self.built(step.premises[int(show(which))])
             elif part["nonterminal"] in self._smallest:

@@ -51,7 +51,8 @@ class CompiledFile:
         return f"horn {self.compiled.encoding}"
 
     def solve(self, task: Task) -> Outcome:
-        question = Question(task.problem, self.compiled.file, self.compiled.encoding, self.compiled.precision)
+        own = self.compiled
+        question = Question(task.problem, own.file, own.encoding, own.precision, own.refutation)
         if isinstance(self.oracle, HornSolver):
             item = question.ask(self.oracle, task.budget)
         else:

@@ -29,7 +29,7 @@ def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = Fal
     return Proof(
         "horn",
         {
-            "encoding": {name: getattr(encoding, name) for name in _CHOICES},
+            "encoding": {name: getattr(encoding, name) for name in (*_CHOICES, *["lemmas"] * bool(encoding.lemmas))},
             "peeled": peeled,
             "model": [*model.values()],
         },
@@ -37,12 +37,12 @@ def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = Fal
 
 
 def clauses_of(examples: Problem, encoding: Encoding, *, peeled: bool) -> Rewritten[HornSystem]:
-    """What a proof with these choices is a model of."""
+    """What a proof with these choices is a model of. With `lemmas`, they are ready for lemmas, but assume none."""
     return run([*([Peel()] if peeled else []), *horn_passes(encoding)], examples)
 
 
 def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
-    encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES})
+    encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES}, lemmas=data["encoding"].get("lemmas"))
     compiled = clauses_of(examples, encoding, peeled=data["peeled"])
     if not compiled.precision.keeps_refutations:
         raise ValueError("a model of an under-approximation proves nothing")

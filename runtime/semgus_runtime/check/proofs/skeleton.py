@@ -9,19 +9,21 @@ from __future__ import annotations
 from typing import Any
 
 from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.skeleton import MOST_NODES, Skeleton, TooLarge
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.semantics.skeleton import Skeleton, TooLarge
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     smt = Smt(examples.datatypes, budget)
     try:
-        skeleton = Skeleton(examples, int(data["depth"]), int(data["unroll"]), budget)
+        skeleton = Skeleton(
+            examples, int(data["depth"]), int(data["unroll"]), lambda size: size < MOST_NODES and not budget.spent
+        )
         smt.add(*skeleton.shape)
         for constraint in examples.constraints:
-            smt.add(*skeleton.satisfies(constraint, budget))
+            smt.add(skeleton.satisfies(constraint))
     except TooLarge:
         return Inconclusive("the skeleton is too large to build")
     except SolverError as error:

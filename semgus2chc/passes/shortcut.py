@@ -1,0 +1,170 @@
+"""Put skeletons of growing depth beside the recursive clauses, so that a small program takes one SAT or SMT query.
+
+    false <- run.N(listing, examples)
+
+    false <- try.1(c)       try.1(c) <- the first skeleton meets the examples, with the choices c
+                            try.1(c) <- try.2(d)        try.2(d) <- a deeper one does
+                            try.2(d) <- run.N(listing, examples)
+
+A skeleton holds only programs, so the verdict is the same. A solver that looks for short derivations first tries the
+small skeletons first. A skeleton that has every term and every run replaces the recursive clauses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice, pairwise, takewhile
+from typing import ClassVar
+
+from semgus2chc.ir.build import all_of
+from semgus2chc.ir.expr import FALSE, Expr, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe, holes_under
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.samples import constants_in
+from semgus2chc.ir.sorts import BOOL, INT
+from semgus2chc.passes.base import Rewritten
+from semgus2chc.passes.skeleton import Skeleton, TooLarge
+from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
+from semgus2chc.passes.skeleton.holes import option_counts
+
+_DEEPEST = 24
+_MOST_OPTIONS = 600
+_GROWTH = 1.5
+"""Each skeleton has more than so many times the options of the one before."""
+_MOST_NODES = 12_000
+_MOST_BOOLEAN_NODES = 150_000
+"""In all the skeletons together. A solver gets through far more of plain SAT."""
+_MOST_GATES = 50_000
+_UNROLL = 4
+_NARROWEST, _WIDEST = 6, 16
+_PASSED_ON = Recipe(None, (Child("", 0),))
+
+
+@dataclass(frozen=True)
+class _Rung:
+    """A skeleton's holes, the formula that says that it meets the examples, and perhaps facts that imply it."""
+
+    depth: int
+    roots: tuple[Hole, ...]
+    formula: Expr
+    circuit: list[Expr] | None
+    is_complete: bool
+    is_boolean: bool
+
+
+@dataclass(frozen=True)
+class Shortcut:
+    """`examples` is what the system was compiled from. With `circuits`, it makes those that `Blast` puts in."""
+
+    examples: Problem
+    circuits: bool
+    name: ClassVar[str] = "shortcut"
+
+    @cached_property
+    def rungs(self) -> list[_Rung]:
+        rungs = [own for own in self._rungs() if own.is_complete or FALSE not in (own.circuit or [own.formula])]
+        # Plain SAT gets no harder with room to spare, while a skeleton that is just too small is a pigeonhole problem.
+        return rungs[-1:] if rungs and rungs[-1].is_boolean else rungs
+
+    @property
+    def bounds(self) -> dict[str, int] | None:
+        """Those of the last skeleton, if it stands for all programs."""
+        return {"depth": self.rungs[-1].depth, "unroll": _UNROLL} if self.rungs and self.rungs[-1].is_complete else None
+
+    def _rungs(self) -> Iterator[_Rung]:
+        problem, width = self.examples, _integer_width(self.examples)
+        nodes_left, gates_left = _MOST_BOOLEAN_NODES, _MOST_GATES
+        counts = list(takewhile(_MOST_OPTIONS.__ge__, islice(option_counts(problem), _DEEPEST))) or [0]
+        last, nodes_each, gates_each, is_boolean = -1, 0.0, 0.0, False
+        for depth, options in enumerate(counts):
+            skipped = (
+                is_boolean
+                and depth > 2
+                and depth + 1 < len(counts)
+                and counts[depth + 1] * nodes_each < nodes_left * 0.8
+            )
+            if options <= last * _GROWTH or skipped:
+                continue
+            if options * nodes_each > nodes_left or options * gates_each > gates_left:
+                return
+            try:
+                skeleton = Skeleton(problem, depth, _UNROLL, nodes_left.__ge__, FALSE)
+                parts, is_boolean = [*skeleton.shape], True
+                for at, constraint in enumerate(problem.constraints):
+                    parts.append(skeleton.satisfies(constraint))
+                    if at < 3 and any(own.sort != BOOL for own in postorder(parts[-1:])):
+                        nodes_left, is_boolean = min(nodes_left, _MOST_NODES), False
+                    if skeleton.size * len(problem.constraints) > (at + 3) * nodes_left:
+                        return
+            except TooLarge:
+                return
+            roots, formula = skeleton.roots or (), all_of(parts)
+            complete = skeleton.has_every_term and skeleton.has_every_run
+            circuit, gates = None, 0
+            if self.circuits and not is_boolean and width <= _WIDEST and not complete:
+                try:
+                    circuit, gates = blasted(formula, set(_choices(roots)), width, gates_left)
+                except Unsupported:
+                    pass
+                except TooLarge:
+                    if gates_left < _MOST_GATES // 2:
+                        return
+                    gates = gates_left
+            yield _Rung(depth, roots, formula, circuit, complete, is_boolean)
+            nodes_left, gates_left = nodes_left - skeleton.size, gates_left - gates
+            last, nodes_each, gates_each = options, skeleton.size / (options or 1), gates / (options or 1)
+
+    def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        heads = [Atom(Predicate("try", str(at)), (), _choices(own.roots)) for at, own in enumerate(self.rungs, 1)]
+        if not heads:
+            return Rewritten(system)
+        clauses = [
+            Clause(head, (), (own.formula,), Recipe(None, own.roots))
+            for head, own in zip(heads, self.rungs, strict=True)
+        ]
+        clauses += [Clause(head, (_other(below),), (), _PASSED_ON) for head, below in pairwise(heads)]
+        if not self.bounds:
+            clauses += [Clause(head, (_other(head),), (), _PASSED_ON) for head in heads]  # Or Z3 would inline them all.
+            clauses += [replace(system.query, head=_other(heads[-1])), *system.clauses]
+        return Rewritten(replace(system, clauses=tuple(clauses), query=Clause(None, (heads[0],), (), _PASSED_ON)))
+
+
+@dataclass(frozen=True)
+class Blast:
+    """Put a circuit in the place of each skeleton that has one. It has only some of the programs: see `blasting`."""
+
+    shortcut: Shortcut
+    name: ClassVar[str] = "blast"
+
+    def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        circuits: dict[tuple[Expr, ...], tuple[Expr, ...]] = {
+            (own.formula,): tuple(own.circuit) for own in self.shortcut.rungs if own.circuit
+        }
+        clauses = [
+            replace(own, facts=circuits.get(own.facts, own.facts))
+            if own.head and own.head.predicate.kind == "try" and not own.body
+            else own
+            for own in system.clauses
+        ]
+        return Rewritten(replace(system, clauses=tuple(clauses)))
+
+
+def _choices(roots: tuple[Hole, ...]) -> tuple[Var, ...]:
+    options = [option for hole in holes_under(roots) for option in hole.options]
+    return tuple(free_variables(*(own for o in options for own in (o.chosen, *o.children) if isinstance(own, Expr))))
+
+
+def _other(atom: Atom) -> Atom:
+    return replace(atom, args=tuple(Var(f"other|{at}", own.sort) for at, own in enumerate(atom.args)))
+
+
+def _integer_width(examples: Problem) -> int:
+    """Enough for the numbers of the examples, but for an input that is the same in all of them, as a filler is."""
+    calls, modes = calls_in(*examples.constraints), modes_of(examples)
+    inputs = [{call.args[at] for at in modes[call.relation].inputs} for call in calls]
+    fillers = set.intersection(*inputs) if len(inputs) > 1 else set()
+    numbers = constants_in(own for own in postorder(examples.constraints) if not own.args and own not in fillers)
+    return max([_NARROWEST, *(own.bit_length() + 1 for own in numbers.get(INT, ()))])

@@ -1,0 +1,198 @@
+"""Bit-blasting: a formula over bit-vectors and integers as a circuit. Spacer is several times faster on that.
+
+An integer is a two's complement word, as wide as it needs to be up to a limit, with a wire that says that the word is
+its value. A Bool has such a wire too, so an overflow matters only where its value does. The circuit is true only where
+the formula surely is: it under-approximates, as Sketch does with its bounded integers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from functools import reduce
+from typing import NamedTuple
+
+from semgus2chc.ir.build import apply, equals, integer, ite
+from semgus2chc.ir.circuits import Circuit, Word
+from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
+from semgus2chc.ir.sorts import BOOL, INT, bitvec
+from semgus2chc.passes.skeleton.holes import TooLarge
+
+_ORDERS = {"lt": (False, 0), "gt": (True, 0), "ge": (False, 1), "le": (True, 1)}
+"""Each as `less`: whether the arguments swap, and whether it is negated."""
+_INTEGER_ORDERS = {"<": "lt", ">": "gt", ">=": "ge", "<=": "le"}
+
+
+class Unsupported(Exception):
+    """The formula has a sort or an operator that has no circuit here."""
+
+
+class _Value(NamedTuple):
+    bits: Word
+    known: int = 1
+
+
+def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tuple[list[Expr], int]:
+    """Facts that imply `formula` for the same values of `kept`, and the number of gates.
+
+    Raises `Unsupported`, and `TooLarge` past `most` gates.
+    """
+    blaster, done = _Blaster(width), dict[Expr, _Value]()
+    links = []
+    for node in postorder((formula,)):
+        if type(node) is App:
+            done[node] = blaster.apply(node, [done[own] for own in node.args])
+            if len(blaster.circuit.gates) > most:
+                raise TooLarge
+        elif node.sort.kind not in ("Bool", "Int", "BitVec"):
+            raise Unsupported
+        elif isinstance(node, Lit):
+            done[node] = blaster.constant(node)
+        elif isinstance(node, Var):
+            bits = [node] if node.sort == BOOL else blaster.variables(node.sort.width or width)
+            done[node] = _Value([blaster.circuit.input(own) for own in bits])
+            links += [equals(node, _number(node, bits))] if node.sort != BOOL and node in kept else []
+    circuit = blaster.circuit
+    return [circuit.formula(circuit.both(done[formula].bits[0], done[formula].known)), *links], len(circuit.gates)
+
+
+def _number(variable: Var, bits: list[Var]) -> Expr:
+    if variable.sort == INT:
+        weights = [*(1 << at for at in range(len(bits) - 1)), -1 << len(bits) - 1]
+        return apply("+", *[ite(bit, integer(own), integer(0)) for bit, own in zip(bits, weights, strict=True)])
+    words = [ite(own, Lit(1, bitvec(1)), Lit(0, bitvec(1))) for own in bits]
+    return reduce(lambda low, high: apply("concat", high, low), words)
+
+
+def _extended(word: Word, width: int) -> list[int]:
+    return [*word, *[word[-1]] * (width - len(word))]
+
+
+def _aligned(*words: Word, more: int = 0) -> list[list[int]]:
+    return [_extended(own, max(map(len, words)) + more) for own in words]
+
+
+class _Blaster:
+    def __init__(self, width: int) -> None:
+        self.circuit, self._width, self._serial = Circuit(), width, 0
+
+    def variables(self, count: int) -> list[Var]:
+        self._serial += count
+        return [Var(f"bit|{at}", BOOL) for at in range(self._serial - count, self._serial)]
+
+    def constant(self, node: Lit) -> _Value:
+        width = node.sort.width or (1 if node.sort == BOOL else node.value.bit_length() + 1)
+        bits = [node.value >> at & 1 for at in range(width)]
+        return self._narrowed(bits, 1) if node.sort == INT else _Value(bits)
+
+    def apply(self, app: App, args: list[_Value]) -> _Value:
+        circuit, op = self.circuit, app.op
+        if app.sort.kind == "Data" or op in ("is", "field"):
+            # Folding leaves these only where a field is taken of another variant, which has no value.
+            return _Value([0] * (app.sort.width or 1), 0)
+        if op == "ite":
+            test, then, otherwise = args
+            bits = circuit.chosen(test.bits[0], *_aligned(then.bits, otherwise.bits))
+            return _Value(bits, circuit.both(test.known, circuit.ite(test.bits[0], then.known, otherwise.known)))
+        known = circuit.all([own.known for own in args])
+        if op in ("and", "or"):
+            flip = int(op == "or")
+            if known != 1:  # One argument that decides is enough.
+                decides = circuit.all([circuit.both(own.known, own.bits[0] ^ flip ^ 1) ^ 1 for own in args]) ^ 1
+                known = circuit.either(known, decides)
+            return _Value([circuit.all([own.bits[0] ^ flip for own in args]) ^ flip], known)
+        words = [own.bits for own in args]
+        if app.sort == INT and app.args[0].sort == INT:
+            return self._arithmetic(op, words, known)
+        return _Value(self._bits(app, words), known)
+
+    def _narrowed(self, word: Word, known: int) -> _Value:
+        bits = list(word[: self._width])
+        fits = self.circuit.equal(_extended(bits, len(word)), word)
+        while len(bits) > 1 and bits[-1] == bits[-2]:
+            bits.pop()
+        return _Value(bits, self.circuit.both(known, fits)) if fits else _Value([0], 0)
+
+    def _arithmetic(self, op: str, words: list[Word], known: int) -> _Value:
+        circuit = self.circuit
+        if op == "abs":
+            return self._narrowed(self._size(words[0]), known)
+        if op in ("div", "mod"):
+            return self._divided(op, words[0], words[1], known)
+        result, *rest = [[0], *words] if len(words) == 1 else words
+        for word in rest:
+            left, right = _aligned(result, word, more=1)
+            if op == "*":
+                exact, small = self._product(result, word)
+                known = circuit.both(known, small)
+            elif op in ("+", "-"):
+                exact = circuit.sum(left, right) if op == "+" else circuit.difference(left, right)
+            else:
+                raise Unsupported
+            result, known = self._narrowed(exact, known)
+        return _Value(result, known)
+
+    def _size(self, word: Word) -> list[int]:
+        zero, wider = _aligned([0], word, more=1)
+        return self.circuit.chosen(word[-1], self.circuit.difference(zero, wider), wider)
+
+    def _product(self, left: Word, right: Word) -> tuple[Word, int]:
+        """It is exact unless the factors' highest bits are so high that it cannot fit, which the wire rules out."""
+        circuit, width = self.circuit, min(len(left) + len(right), self._width + 2)
+        above, too_large = 0, [0] * len(right)
+        for at in reversed(range(len(right) - 1)):
+            too_large[at] = above = circuit.either(above, circuit.xor(right[at], right[-1]))
+        clashes = [
+            circuit.both(circuit.xor(bit, left[-1]), too_large[max(0, self._width - 1 - at)]) ^ 1
+            for at, bit in enumerate(left)
+            if self._width - 1 - at < len(right)
+        ]
+        return circuit.product(_extended(left, width), _extended(right, width)), circuit.all(clashes)
+
+    def _divided(self, op: str, dividend: Word, divisor: Word, known: int) -> _Value:
+        """The quotient is new inputs, and it is known where they are right."""
+        circuit = self.circuit
+        quotient = [circuit.input(own) for own in self.variables(min(len(dividend) + 1, self._width))]
+        multiple, small = self._product(quotient, divisor)
+        rest, size = _aligned(circuit.difference(*_aligned(dividend, multiple, more=1)), self._size(divisor))
+        right = circuit.all([known, small, rest[-1] ^ 1, circuit.less(rest, size)])
+        return self._narrowed(quotient if op == "div" else rest, right)
+
+    def _bits(self, app: App, words: list[Word]) -> Word:
+        circuit, op = self.circuit, app.op
+        first, last = (words[0], words[-1]) if words else ((), ())
+        if (order := _INTEGER_ORDERS.get(op, op[3:] if op[:3] in ("bvu", "bvs") else "")) in _ORDERS:
+            swapped, negated = _ORDERS[order]
+            sides = [[*own[:-1], own[-1] ^ (op[:3] != "bvu")] for own in _aligned(first, last)]
+            return [circuit.less(sides[swapped], sides[not swapped]) ^ negated]
+        bitwise = {"bvand": circuit.both, "bvor": circuit.either, "bvxor": circuit.xor, "xor": circuit.xor}
+        if gate := bitwise.get(op):
+            return list(map(gate, first, last))
+        match op:
+            case "=" | "bvcomp":
+                return [circuit.equal(*_aligned(first, last))]
+            case "not" | "bvnot":
+                return [own ^ 1 for own in first]
+            case "bvadd":
+                return circuit.sum(first, last)
+            case "bvsub" | "bvneg":
+                return circuit.difference(first if op == "bvsub" else [0] * len(last), last)
+            case "bvmul":
+                return circuit.product(first, last)
+            case "concat":
+                return [*last, *first]
+            case "extract":
+                return first[app.indices[1] : app.indices[0] + 1]
+            case "zero_extend" | "sign_extend":
+                return [*first, *[first[-1] if op == "sign_extend" else 0] * app.indices[0]]
+            case "bvshl":
+                return self._shifted(first[::-1], last, 0)[::-1]
+            case "bvlshr" | "bvashr":
+                return self._shifted(first, last, first[-1] if op == "bvashr" else 0)
+        raise Unsupported
+
+    def _shifted(self, word: Word, distance: Word, fill: int) -> Word:
+        """Towards the low end."""
+        circuit, stages = self.circuit, (len(word) - 1).bit_length()
+        for at, bit in enumerate(distance[:stages]):
+            word = circuit.chosen(bit, [*word[1 << at :], *[fill] * (1 << at)], word)
+        return circuit.chosen(circuit.all([own ^ 1 for own in distance[stages:]]), word, [fill] * len(word))

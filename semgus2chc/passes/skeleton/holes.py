@@ -1,0 +1,115 @@
+"""All terms up to a depth, as a tree of holes. The productions that a hole chooses from share the holes below it."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache, reduce
+from itertools import count
+from operator import or_
+
+from semgus2chc.ir.build import all_of, any_of, implies, negate
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
+from semgus2chc.ir.grammar import Grammar
+from semgus2chc.ir.horn import Hole, Option
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import BOOL, Sort
+
+_DEEPEST = 150
+
+
+class TooLarge(Exception):
+    """The formula would take more memory or time than there is."""
+
+
+class Holes:
+    """A path takes at most `depth` steps around each cycle of the grammar. A deeper term needs `beyond`."""
+
+    def __init__(self, grammar: Grammar, depth: int, beyond: Expr, spend: Callable[[int], None]) -> None:
+        self._grammar, self._depth, self._beyond, self._spend = grammar, depth, beyond, spend
+        self._below = descendants(grammar)
+        self._serials = count()
+        self.shape: list[Expr] = []
+        """Says that each hole chooses one option."""
+        self.complete = True
+        """Whether no term was left out."""
+
+    def fresh(self, sort: Sort, hint: str = "v") -> Var:
+        return Var(f"{hint}|{next(self._serials)}", sort)
+
+    def hole(self, name: str, room: int | None = None, level: int = 0) -> Hole | None:
+        """None if no term of the nonterminal fits."""
+        if level > _DEEPEST:
+            raise TooLarge
+        productions, room = self._grammar[name].productions, self._depth if room is None else room
+        self._spend(4 * len(productions))
+        shared: dict[tuple[str | Sort, int], Hole | Expr | None] = {}
+
+        def child(slot: str | Sort, occurrence: int) -> Hole | Expr | None:
+            if (slot, occurrence) not in shared:
+                if isinstance(slot, str):
+                    left = room - 1 if name in self._below[slot] else self._depth
+                    shared[slot, occurrence] = self.hole(slot, left, level + 1) if left >= 0 else None
+                else:
+                    shared[slot, occurrence] = self.fresh(slot, "value")
+            return shared[slot, occurrence]
+
+        fitting = []
+        for production in productions:
+            seen: Counter[object] = Counter()
+            children = []
+            for slot in production.slots:
+                seen[slot] += 1
+                children.append(slot if isinstance(slot, Expr) else child(slot, seen[slot]))
+            if all(children):
+                fitting.append((production.constructor, tuple(filter(None, children))))
+        escapes = len(fitting) < len(productions)
+        self.complete &= not escapes
+        if not fitting:
+            return None
+        flags = self._one_of(len(fitting) + (escapes and self._beyond is not FALSE))
+        self.shape += [implies(flag, self._beyond) for flag in flags[len(fitting) :]]
+        options = tuple(Option(flag, *own) for flag, own in zip(flags, fitting, strict=False))
+        return Hole(options, any_of(flags[len(fitting) :]))
+
+    def _one_of(self, number: int) -> list[Expr]:
+        if number <= 2:
+            return [TRUE] if number == 1 else [first := self.fresh(BOOL, "is"), negate(first)]
+        flags: list[Expr] = [self.fresh(BOOL, "is") for _ in range(number)]
+        earlier: Expr = flags[0]
+        for flag in flags[1:]:
+            self.shape.append(negate(all_of((earlier, flag))))
+            earlier = App("or", (earlier, flag), BOOL)
+        self.shape.append(any_of(flags))
+        return flags
+
+
+def option_counts(problem: Problem) -> Iterator[int]:
+    """At most how many options the holes have, at depth 0, 1, 2 and so on. It ends if the grammar is finite."""
+    grammar, below = problem.grammar, descendants(problem.grammar)
+    children = {
+        name: reduce(or_, [Counter(own.nonterminals) for own in nonterminal.productions], Counter[str]())
+        for name, nonterminal in grammar.items()
+    }
+
+    @cache
+    def options(name: str, room: int, depth: int) -> int:
+        rooms = {child: room - 1 if name in below[child] else depth for child in children[name]}
+        inner = [times * options(own, rooms[own], depth) for own, times in children[name].items() if rooms[own] >= 0]
+        return len(grammar[name].productions) + sum(inner)
+
+    for depth in count() if any(name in own for name, own in below.items()) else (0,):
+        yield sum(options(own.start, depth, depth) for own in problem.targets)
+
+
+def descendants(grammar: Grammar) -> dict[str, set[str]]:
+    """For each nonterminal, those that its terms may have inside."""
+    children = {name: {c for p in own.productions for c in p.nonterminals} for name, own in grammar.items()}
+    below = {}
+    for name in grammar:
+        found, frontier = set[str](), children[name]
+        while frontier:
+            found |= frontier
+            frontier = set().union(*[children[child] for child in frontier]) - found
+        below[name] = found
+    return below

@@ -1,0 +1,65 @@
+"""Write the operators that have no value for some arguments as constraints on a new variable.
+
+    P(r) <- r = x div y    becomes    P(r) <- r = q, y = 0 or (x = q * y + m and 0 <= m < |y|)
+
+Spacer answers `unknown` to any file that has one, since it takes the open values for an uninterpreted function. In a
+clause they are existential already, so the same facts are derived.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+from semgus2chc.ir.build import all_of, apply, construct, equals, implies, integer, rebuild
+from semgus2chc.ir.expr import TRUE, App, Expr, Fresh, postorder
+from semgus2chc.ir.horn import Clause, HornSystem
+from semgus2chc.ir.partial import specified_if
+from semgus2chc.ir.sorts import INT, Datatypes
+from semgus2chc.passes.base import Rewritten
+
+_PARTIAL = frozenset({"div", "mod", "/", "field", "seq.nth"})
+
+
+@dataclass(frozen=True)
+class Totalize:
+    name: ClassVar[str] = "totalize"
+
+    def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        *clauses, query = [_total(own, system.datatypes) for own in (*system.clauses, system.query)]
+        return Rewritten(replace(system, clauses=tuple(clauses), query=query))
+
+
+def _total(clause: Clause, datatypes: Datatypes) -> Clause:
+    nodes = postorder(clause.exprs)
+    if not any(type(own) is App and own.op in _PARTIAL and specified_if(own) is not TRUE for own in nodes):
+        return clause
+    fresh, done = Fresh.avoiding(*clause.exprs), dict[Expr, Expr]()
+    definitions: dict[tuple[object, ...], tuple[list[Expr], Expr]] = {}
+    for node in nodes:
+        done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
+        if isinstance(own, App) and (specified := specified_if(own)) is not TRUE:
+            key = (own.op in ("div", "mod") or own.op, own.indices[:1], own.args)
+            if key not in definitions:
+                results, definition = _defined(own, fresh, datatypes)
+                definitions[key] = results, implies(specified, definition)
+            done[node] = definitions[key][0][own.indices[1] if own.op == "field" else own.op == "mod"]
+    clause = clause.with_exprs(done[own] for own in clause.exprs)
+    return replace(clause, facts=(*clause.facts, *(own for _, own in definitions.values())))
+
+
+def _defined(app: App, fresh: Fresh, datatypes: Datatypes) -> tuple[list[Expr], Expr]:
+    """New variables for its result and for those that go with it, and what defines them."""
+    first, last = app.args[0], app.args[-1]
+    if app.op == "field":
+        variant = next(own for own in datatypes[first.sort] if own.name == app.indices[0])
+        fields: list[Expr] = [fresh("field", sort) for _, sort in variant.fields]
+        return fields, equals(first, construct(first.sort, variant.name, *fields))
+    result = fresh("v", app.sort)
+    if app.op == "seq.nth":
+        return [result], equals(apply("seq.unit", result), apply("seq.at", first, last))
+    if app.op == "/":
+        return [result], equals(first, apply("*", result, last))
+    rest = fresh("rest", INT)
+    divides = equals(first, apply("+", apply("*", result, last), rest))
+    return [result, rest], all_of((divides, apply("<=", integer(0), rest), apply("<", rest, apply("abs", last))))
