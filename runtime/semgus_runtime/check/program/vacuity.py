@@ -75,7 +75,7 @@ def _inputs(problem: Problem, index: int, call: Call) -> Iterator[tuple[Expr, ..
     variables = [own for own in universals(problem, index) if has_values(own.sort, problem.datatypes)]
     outputs = set(free_variables(*call.args)).difference(free_variables(*[call.args[at] for at in mode.inputs]))
     constants, chance, seen = constants_in([body]), Random(0), set()
-    assuming = substitute(body, dict[Expr, Expr].fromkeys(calls_in(body), TRUE))
+    assuming = substitute(body, dict.fromkeys(list[Expr](calls_in(body)), TRUE))
     for turn in range(_DRAWS if len(outputs) == len(mode.outputs) else 0):
         values: dict[Var, Expr] = {
             own: literal(
