@@ -30,7 +30,7 @@ def test_only_the_constraints_that_conflict_make_a_proof():
     assert isinstance(judge(problem, []), Invalid)
 
 
-@pytest.mark.parametrize(("constraints", "behaviours"), [([7], 100), ("x", 100), ([0], None), ([0], 3), ([0.5], 100)])
+@pytest.mark.parametrize(("constraints", "behaviours"), [([7], 100), ("x", 100), ([0], None), ([0.5], 100)])
 def test_bad_data_is_invalid(constraints, behaviours):
     assert isinstance(judge(words(MONOTONE, lambda x, y: x ^ y, [(3, 5)]), constraints, behaviours), Invalid)
 
@@ -41,9 +41,15 @@ def test_a_spent_budget_and_an_open_value_prove_nothing():
 
 
 @pytest.mark.parametrize("production", ["$coin", "($const (Constant Int))", "$from", "($then A $above)"])
-def test_what_a_space_leaves_out_is_not_refuted(production):
+def test_what_a_table_cannot_list_is_not_refuted(production):
     assert judge(expressions("(Sem f 0 1)", productions="$x").problem) == Valid()
-    assert isinstance(judge(expressions("(Sem f 0 1)", productions=f"$x {production}").problem), Invalid)
+    judgement = judge(expressions("(Sem f 0 1)", productions=f"$x {production}").problem)
+    assert isinstance(judgement, Invalid if production == "$coin" else Inconclusive)
+
+
+@pytest.mark.parametrize(("wanted", "expected"), [(0, Invalid), (1, Invalid), (2, Invalid), (4, Valid)])
+def test_a_child_may_be_run_on_what_another_gave(wanted, expected):
+    assert isinstance(judge(expressions(f"(Sem f 3 {wanted})", productions="$pred ($then A A)").problem), expected)
 
 
 def test_it_agrees_with_trying_every_program_of_a_finite_grammar():

@@ -1,31 +1,56 @@
-"""Saturation: on some examples the terms of the grammar have finitely many behaviours, and each is wrong.
+"""A table: on some examples the terms of the grammar have finitely many behaviours, and each is wrong.
 
-    {"constraints": [positions among the examples], "behaviours": how many there are at most}
+    {"constraints": [positions among the examples], "behaviours": how many there are}
 
-The check applies every production to every choice of behaviours until none is new. It trusts mode analysis, the
-reference meaning of the operators, and the derivation of a space, which must be exact: every child is run on inputs
-that follow from the example's alone, by deterministic rules without loops. It uses no native code.
+A *column* of a nonterminal is a relation and inputs on which its terms are run, and a term's *behaviour* is its set of
+results in each column. A term's behaviour follows from its production and its children's behaviours, if they are run
+in their columns only. So the check has the reference interpreter apply every production to every choice of behaviours,
+until none is new. When a child is run in a column that it lacks, it gets that column and the check starts again.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from itertools import islice, product, repeat
 from typing import Any
 
-from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan, Run
+from semgus2chc.ir.problem import Problem, Production, Term
+from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.proofs.space.behaviours import Verdict, closure
-from semgus_runtime.check.proofs.space.examples import layout_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.semantics.interpreter import DEFAULT_FUEL, Interpreter, Values
 
 KIND = "saturation"
+_MOST_BEHAVIOURS = 100_000
+"""Unless the certificate says that there are more. It bounds the work, and proves nothing."""
+_MOST_COLUMNS = 2_000
+_CHUNK = 2_000
+"""So many choices are taken between two looks at the clock."""
+
+Column = tuple[str, Values]
+Results = frozenset[Values]
+Behaviour = dict[Column, Results]
+_Key = tuple[tuple[Results | None, ...], ...]
+
+
+class _Undecided(Exception):
+    pass
+
+
+class _Lacks(Exception):
+    """A child, by its position or its nonterminal, was run in a column that was not given."""
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    count = wrong_behaviours(examples, data["constraints"], budget, most=int(data["behaviours"]))
+    count = wrong_behaviours(examples, data["constraints"], budget, most=max(int(data["behaviours"]), _MOST_BEHAVIOURS))
     return Valid() if isinstance(count, int) else count
 
 
@@ -33,22 +58,176 @@ def wrong_behaviours(
     examples: Problem, constraints: Sequence[int], budget: Budget, *, most: int | None = None, steps: int | None = None
 ) -> int | Invalid | Inconclusive:
     """The number of behaviours on these constraints, if no program's meets them. `steps` bounds the applications."""
-    chosen = replace(examples, constraints=tuple(examples.constraints[at] for at in constraints))
-    table = table_of(chosen)
-    layout = layout_of(chosen, table, {}) if table else None
-    if not (layout and layout.space.exact):
-        return Invalid("the behaviours on the examples do not determine what a term does")
-    meets, count = Verdict(layout.conditions), 0
-    try:
-        for step, (cell, behaviour) in enumerate(closure(layout)):
-            if budget.spent or step == steps:
-                return Inconclusive("the behaviours were not closed in time")
-            if behaviour is not None:
-                count += 1
-                if cell == 0 and meets(behaviour):
-                    return Invalid("a program meets these examples")
-                if most is not None and count > most:
-                    return Invalid(f"there are more than {most} behaviours")
-    except NoValue as why:
-        return Inconclusive(f"a term has no definite value: {why}")
-    return count
+    table = Table(examples, budget, most, steps)
+    return table.close([examples.constraints[at] for at in constraints]) or sum(map(len, table.rows.values()))
+
+
+class Table:
+    """`rows` has the behaviours of each nonterminal."""
+
+    def __init__(self, problem: Problem, budget: Budget, most: int | None = None, steps: int | None = None) -> None:
+        self.problem, self.modes, self.budget = problem, modes_of(problem), budget
+        self._most, self._steps = most or math.inf, math.inf if steps is None else steps
+        self.rows: dict[str, list[Behaviour]] = {}
+        self._columns: dict[str, dict[Column, None]] = {name: {} for name in problem.grammar}
+        self._runs = cache(partial(_Runs, self))
+        self.interpreter = Interpreter(problem, self._results_of_child)
+        self.children: dict[Expr, tuple[int, dict[Column, Results | None]]] = {}
+        """For each hole of the run in hand, its position and what is given of it."""
+
+    def close(self, constraints: Sequence[Expr]) -> Invalid | Inconclusive | None:
+        """None if the table is closed, and no choice of its behaviours meets the constraints."""
+        plans = list(filter(None, map(self.modes.plan_of_example, constraints)))  # Leaving one out only weakens.
+        try:
+            while True:
+                try:
+                    return Invalid("a program meets these examples") if self._some_meets(plans) else None
+                except _Lacks as lack:
+                    self._add_column(*lack.args)
+        except _Undecided as why:
+            return Inconclusive(str(why))
+
+    def _some_meets(self, plans: Sequence[Plan]) -> bool:
+        grammar, starts = self.problem.grammar, [target.start for target in self.problem.targets]
+        roots = tuple(_hole(at, grammar[name].term_type) for at, name in enumerate(starts))
+        terms = [(name, own.nonterminals, _holed(own)) for name in grammar for own in grammar[name].productions]
+        rows = self.rows = {name: [] for name in grammar}
+        seen: dict[str, set[tuple[Any, ...]]] = {name: set() for name in grammar}
+        old: dict[str, int] | None = None
+        while old != (known := {name: len(own) for name, own in rows.items()}):
+            for groups in self._new_choices(starts, old, known):
+                if any(all(own) for chunk in self._applied(roots, plans, starts, groups) for own in chunk):
+                    return True
+            for name, names, term in terms:
+                for groups in self._new_choices(names, old, known):
+                    for chunk in self._applied(term, list(self._columns[name]), names, groups):
+                        new = [own for own in chunk if own not in seen[name]]
+                        seen[name].update(new)
+                        rows[name] += [dict(zip(self._columns[name], own[1:], strict=True)) for own in new]
+                        if new and sum(map(len, rows.values())) > self._most:
+                            raise _Undecided(f"there are more than {self._most} behaviours")
+            old = known
+        return False
+
+    def _new_choices(
+        self, names: Sequence[str], old: dict[str, int] | None, known: dict[str, int]
+    ) -> Iterator[list[list[Behaviour]]]:
+        """Groups of behaviours, whose products have each choice of known ones that are not all old, once."""
+        if old is None:
+            yield from [] if names else [[]]
+            return
+        for at, name in enumerate(names):
+            if old[name] < known[name]:
+                before = [self.rows[own][: old[own]] for own in names[:at]]
+                after = [self.rows[own][: known[own]] for own in names[at + 1 :]]
+                yield [*before, self.rows[name][old[name] : known[name]], *after]
+
+    def _applied(
+        self, subject: Any, columns: Sequence[Column | Plan], names: Sequence[str], groups: list[list[Behaviour]]
+    ) -> Iterator[dict[tuple[Any, ...], None]]:
+        """For each choice from `groups`, True and then the results in each column."""
+        runs = [self._runs(subject, own) for own in columns]
+        while True:
+            results = zip(repeat(True, math.prod(map(len, groups))), *[run.over(groups) for run in runs], strict=True)
+            try:
+                while chunk := list(islice(results, _CHUNK)):
+                    self._steps -= len(chunk)
+                    if self._steps < 0 or self.budget.spent:
+                        raise _Undecided("the behaviours were not closed in time")
+                    yield dict.fromkeys(chunk)
+                return
+            except _Lacks as lack:  # The run reads this column from now on.
+                at, column = lack.args
+                if column not in self._columns[names[at]]:
+                    raise _Lacks(names[at], column) from None
+
+    def _results_of_child(self, hole: Var, relation: str, inputs: Values) -> Results:
+        at, given = self.children[hole]
+        if (results := given.get((relation, inputs))) is None:
+            raise _Lacks(at, (relation, inputs))
+        return results
+
+    def _add_column(self, name: str, column: Column) -> None:
+        """Also for the children that are run on their parent's own inputs, which saves starting again for each."""
+        pending = [(name, column)]
+        for name, (relation, inputs) in pending:
+            if (relation, inputs) not in self._columns[name]:
+                self._columns[name][relation, inputs] = None
+                for constructor, slots in self.problem.grammar[name].productions:
+                    runs = [run for plan in self.modes.plans(relation, constructor) or () for run in plan.runs]
+                    pending += [
+                        (str(slots[own.subject]), (own.relation, inputs))
+                        for own in runs
+                        if self.passes_on(relation, own)
+                    ]
+                if len(self._columns[name]) > _MOST_COLUMNS:
+                    raise _Undecided("the terms are run on too many inputs")
+
+    def passes_on(self, relation: str, run: Run) -> bool:
+        return run.subject != SELF and run.inputs == self.modes.inputs(relation)
+
+
+class _Runs(dict[_Key, Results]):
+    """The results of a term with holes in one column, or of the targets in one example, by what it reads of them."""
+
+    def __init__(self, table: Table, subject: Any, column: Column | Plan) -> None:
+        self._table, self._subject, self._column = table, subject, column
+        parts = subject.children if isinstance(subject, Term) else subject
+        self._holes = [own for own in parts if isinstance(own, Var)]
+        self._reads: list[list[Column]] = [[] for _ in self._holes]
+        self._formula: Evaluator | None = None
+        # Most rules run each child once on their own inputs, and give an expression of the results. That is quicker.
+        if not isinstance(column, Plan) and len(plans := table.modes.plans(column[0], subject.constructor) or ()) == 1:
+            (plan,), runs = plans, sorted(plans[0].runs, key=lambda run: run.subject)
+            plain = not plan.conditions and all(table.passes_on(column[0], run) for run in runs)
+            if plain and [run.subject for run in runs] == list(range(len(parts))):
+                self._reads = [[(run.relation, column[1])] for run in runs]
+                given = [*table.modes.inputs(column[0]), *(own for run in runs for own in run.outputs)]
+                self._formula = Evaluator(given, plan.outputs)
+
+    def over(self, groups: list[list[Behaviour]]) -> Iterator[Results]:
+        keys = [[tuple(map(row.get, reads)) for row in rows] for reads, rows in zip(self._reads, groups, strict=True)]
+        return map(self.__getitem__, product(*keys))
+
+    def __missing__(self, key: _Key) -> Results:
+        if self._formula and isinstance(self._column, tuple):
+            with suppress(
+                NoValue, ValueError, TypeError
+            ):  # Unless each child has just one result, and all have values.
+                values = self._column[1]
+                for ((result,),) in key:  # type: ignore[misc]
+                    values += result
+                return self.setdefault(key, frozenset([self._formula(*values)]))
+        return self.setdefault(key, self._interpreted(key))
+
+    def _interpreted(self, key: _Key) -> Results:
+        table, given = self._table, enumerate(zip(self._holes, self._reads, key, strict=True))
+        table.children = {hole: (at, dict(zip(reads, own, strict=True))) for at, (hole, reads, own) in given}
+        try:
+            if isinstance(self._column, Plan):
+                results = table.interpreter.follow(self._column, self._subject, DEFAULT_FUEL, table.budget)
+            else:
+                results = table.interpreter.run(
+                    self._column[0], self._subject, self._column[1], DEFAULT_FUEL, table.budget
+                )
+        except _Lacks as lack:
+            at, column = lack.args
+            if column not in self._reads[at]:
+                self._reads[at].append(column)
+                self.clear()
+            raise
+        if results.gap:
+            raise _Undecided(f"a term has no definite value: {results.gap}")
+        return frozenset(results.outputs)
+
+
+def _hole(position: int, sort: Sort) -> Var:
+    return Var(f"hole|{position}", sort)
+
+
+def _holed(production: Production) -> Term:
+    constructor, slots = production
+    if any(isinstance(slot, Sort) for slot in slots):
+        raise _Undecided("a table needs a grammar that lists its constants")
+    parts = enumerate(zip(slots, constructor.children, strict=True))
+    return Term(constructor, tuple(slot if isinstance(slot, Expr) else _hole(at, sort) for at, (slot, sort) in parts))
