@@ -13,17 +13,18 @@ from semgus2chc.compiler import chosen_constraints
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import Source, read_source
+from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
-from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back
+from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.compiled import is_compiled, open_compiled
 from semgus_runtime.driver.explain import result_of
 from semgus_runtime.driver.portfolio import Entry, Race, race
 from semgus_runtime.driver.schedule import EngineName, entries_for
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.outcomes import Invalid, Realizable, Stopped, Valid, Why
-from semgus_runtime.refute.exhaustion import check_thoroughly
+from semgus_runtime.outcomes import Invalid, Judgement, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.refute.exhaustion import check_thoroughly, trusted_by
 from semgus_runtime.results import Check, Result, Validity
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
@@ -34,6 +35,7 @@ from semgus_runtime.strategies.single_query import CompiledFile, OneEncoding
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
+_REVIEW_SECONDS = 1.0
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
 
@@ -89,13 +91,33 @@ def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT
     return run.result(opened.document, [Entry(CompiledFile(opened, said))], minimize=False)
 
 
-def check_answer(problem: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Check:
-    """Check a program or a certificate against a problem. Both are paths. Raises `InputError`."""
+def check_answer(
+    problem: str | Path,
+    answer: str | Path,
+    *,
+    timeout: float = DEFAULT_CHECK_SECONDS,
+    emit_smt: str | Path | None = None,
+) -> Check:
+    """Check a program or a certificate against a problem. All three are paths. Raises `InputError`.
+
+    The obligations of a model are written to `emit_smt`, whether or not they hold.
+    """
     budget = _budget(timeout, DEFAULT_MEMORY_MB)
     source = read_source(problem, is_compiled)
     document = open_compiled(source).document if is_compiled(source) else load_source(source)
-    claim = read_source(answer, _always)
-    match isolated(lambda: [judge_answer(document, claim, budget, check_thoroughly)], budget):
+    claim, notes = read_source(answer, _always), []
+    if emit_smt is not None:
+        script = isolated(lambda: [script_of(document, claim)], budget)
+        if isinstance(script, str):
+            write_output(Path(emit_smt), script)
+        else:
+            notes.append(f"{emit_smt} was not written: {script.why if isinstance(script, Stopped) else script.reason}")
+    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, check_thoroughly)], budget))
+    return replace(checked, reason="\n".join(filter(None, [checked.reason, *notes])) or None)
+
+
+def _checked(judgement: Judgement | Stopped) -> Check:
+    match judgement:
         case Valid(trusted):
             return Check(validity=Validity.VALID, reason=trusted and f"this check trusts {trusted}")
         case Invalid(reason):
@@ -142,6 +164,9 @@ class _Run:
                 final = smaller if isinstance(smaller, Realizable) else found
             warnings = self._warnings(document, final) if isinstance(final, Realizable) else ()
             ended = Race(None if isinstance(final, Stopped) else ended.winner, {**ended.outcomes, ended.winner: final})
+        elif ended.winner and isinstance(refuted := ended.outcomes[ended.winner], Unrealizable):
+            last = self._reviewed(document, refuted)
+            ended = Race(None if isinstance(last, Stopped) else ended.winner, {**ended.outcomes, ended.winner: last})
         result = result_of(document, ended, minimized=minimize)
         return replace(result, warnings=result.warnings + warnings, seconds=round(time.monotonic() - self.began, 3))
 
@@ -156,6 +181,16 @@ class _Run:
                 return Stopped(Why.UNVERIFIED, f"as it is printed, its check stopped: {detail or why}", found.program)
             case doubt:
                 return Stopped(Why.UNVERIFIED, f"as it is printed, {doubt.reason}", found.program)
+
+    def _reviewed(self, document: Document, verdict: Unrealizable) -> Unrealizable | Stopped:
+        """The verdict stands if its review runs out of time or memory."""
+        first, budget = replace(verdict, trusted=trusted_by(verdict.proof)), self.budget.at_most(_REVIEW_SECONDS)
+        if verdict.proof.reason or budget.seconds_left < _REVIEW_SECONDS / 2:
+            return first
+        from semgus_runtime.refute.review import review
+
+        last = isolated(lambda: review(document.problem, first, budget), budget)
+        return first if isinstance(last, Stopped) and last.why is not Why.UNVERIFIED else last
 
     def _warnings(self, document: Document, found: Realizable) -> tuple[str, ...]:
         if not assumed_calls(document.problem):

@@ -100,10 +100,16 @@ def check(
     problem: Annotated[str, Argument(metavar="FILE", help="The problem.")],
     answer: Annotated[str, Argument(metavar="ANSWER", help="A response or a certificate; - is stdin.")],
     timeout: CheckTimeoutOption = api.DEFAULT_CHECK_SECONDS,
+    emit_smt: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Also write a model's obligations, which any SMT solver answers unsat."),
+    ] = None,
 ) -> None:
     """Print valid, invalid or inconclusive. The status is 0 only for valid."""
+    if emit_smt:
+        refuse_to_overwrite(emit_smt, [problem, answer])
     with _arguments():
-        checked = api.check_answer(problem, answer, timeout=timeout)
+        checked = api.check_answer(problem, answer, timeout=timeout, emit_smt=emit_smt)
     write_output(None, f"{checked.validity}\n")
     if checked.reason:
         options.say(checked.reason)
@@ -122,6 +128,10 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
     if result.conflict:
         numbers = ", ".join(map(str, result.conflict))
         options.say(f"no program meets constraint{'s' * (len(result.conflict) > 1)} {numbers}")
+    if result.explanation:
+        options.say(f"why: {result.explanation}")
+    if result.trusts:
+        options.say(f"this proof trusts {result.trusts}")
     if result.smallest is not None:
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
     if certificate and result.certificate:

@@ -39,10 +39,14 @@ Judgement = Valid | Invalid | Inconclusive
 
 @dataclass(frozen=True)
 class Proof:
-    """Why a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it."""
+    """Why a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it.
+
+    `reason` is the same for people, if whoever found the proof can say it.
+    """
 
     kind: str
     data: dict[str, Any]
+    reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -55,10 +59,14 @@ class Realizable:
 
 @dataclass(frozen=True)
 class Unrealizable:
-    """A proof, which passed its check, that no program satisfies these instances of the constraints."""
+    """A proof, which passed its check, that no program satisfies these instances of the constraints.
+
+    `trusted` is as in `Valid`.
+    """
 
     instances: tuple[Instance, ...]
     proof: Proof
+    trusted: str | None = None
 
 
 class Why(StrEnum):

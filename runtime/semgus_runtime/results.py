@@ -23,6 +23,7 @@ class Result:
 
     `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
     constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
+    `explanation` says why there is no program. `trusts` names code outside the checker that the proof rests on.
     """
 
     verdict: Verdict
@@ -36,6 +37,8 @@ class Result:
     smallest: bool | None = None
     certificate: str | None = None
     warnings: tuple[str, ...] = ()
+    explanation: str | None = None
+    trusts: str | None = None
 
     @property
     def response(self) -> str:
@@ -43,7 +46,17 @@ class Result:
         return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
 
     def to_json(self) -> str:
-        names = ("verdict", "checked", "program", "engine", "reason", "seconds", "conflict", "smallest")
+        names: tuple[str, ...] = (
+            "verdict",
+            "checked",
+            "program",
+            "engine",
+            "reason",
+            "seconds",
+            "conflict",
+            "smallest",
+        )
+        names += ("explanation", "trusts")
         return json.dumps({"version": _JSON_FORMAT} | {name: getattr(self, name) for name in names})
 
 

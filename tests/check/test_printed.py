@@ -29,7 +29,7 @@ def test_a_name_that_hides_an_operator_gives_no_wrong_program(tmp_path):
     problem = Path(__file__).parents[1] / "faults" / "lra-helper-abs.sl"
     result = solve(problem, timeout=60)
     (tmp_path / "answer").write_text(result.response)
-    assert check_answer(problem, tmp_path / "answer").validity is Validity.VALID or "as it is printed" in result.reason
+    assert check_answer(problem, tmp_path / "answer").validity is Validity.VALID
 
 
 @pytest.mark.parametrize("grammar", ["", "((S Int)) ((S Int (x 1 (+ S S) (+ x S))))"])

@@ -20,7 +20,8 @@ PROGRAM = "(\n  (define-fun f () E $quot)\n)\n"
 def test_standard_output_is_the_response_alone():
     assert runner("solve", "-", input=REALIZABLE.read_text()).stdout == PROGRAM
     done = runner("solve", UNREALIZABLE)
-    assert (done.returncode, done.stdout, done.stderr) == (0, "infeasible\n", "no program meets constraints 1, 2\n")
+    assert (done.returncode, done.stdout) == (0, "infeasible\n")
+    assert done.stderr.startswith("no program meets constraints 1, 2\nwhy: ")
 
 
 def test_json_is_one_object_that_check_reads():

@@ -12,9 +12,10 @@ from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.certificate import MARK, ProofCheck, check_certificate
+from semgus_runtime.check.certificate import MARK, ProofCheck, check_certificate, open_certificate
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement
+from semgus_runtime.check.proofs import obligations_of
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
 from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.stored import read_object
 
@@ -34,6 +35,21 @@ def judge_answer(document: Document, answer: Source, budget: Budget, check_proof
     except InputError as error:
         return Invalid(str(error))
     return check_program(*found, budget) if found else Inconclusive(_NEEDS_PROOF)
+
+
+def script_of(document: Document, answer: Source) -> str | Invalid | Inconclusive:
+    """The obligations of a certificate's model, as one SMT-LIB query."""
+    try:
+        fields = read_object(answer) if answer.text.lstrip().startswith("{") else {}
+    except InputError as error:
+        return Invalid(str(error))
+    claim = open_certificate(document, fields) if MARK in fields else Inconclusive("the answer is no certificate")
+    if not isinstance(claim, Unrealizable):
+        return claim
+    found = obligations_of(document.problem, claim.instances, claim.proof)
+    if found is None:
+        return Inconclusive(f"a proof of kind `{claim.proof.kind}` is no model")
+    return found if isinstance(found, Invalid) else found.script()
 
 
 def reads_back(document: Document, program: Program) -> bool:

@@ -12,10 +12,11 @@ from semgus2chc.instances import instance_data
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
+from semgus_runtime.check.model import SIZE
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable
 from semgus_runtime.stored import read_instances
 
-FORMAT = 1
+FORMAT = 2
 MARK = "semgus2chc-certificate"
 """The key that holds the format's version."""
 ProofCheck = Callable[[Problem, tuple[Instance, ...], Proof, Budget], Judgement]
@@ -23,7 +24,7 @@ ProofCheck = Callable[[Problem, tuple[Instance, ...], Proof, Budget], Judgement]
 
 def certificate_text(document: Document, verdict: Unrealizable) -> str:
     fields = {
-        MARK: FORMAT,
+        MARK: _format(verdict.proof.kind, verdict.proof.data),
         "problem": document.digest,
         "instances": [instance_data(document.problem, own) for own in verdict.instances],
         "kind": verdict.proof.kind,
@@ -39,10 +40,17 @@ def seal(fields: dict[str, Any]) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, check_proof: ProofCheck) -> Judgement:
-    if fields.get(MARK) != FORMAT:
+def _format(kind: object, data: object) -> int:
+    """The earliest version whose readers judge such a proof rightly."""
+    return FORMAT if kind in ("invariant", "saturation") or SIZE in str(data) else 1
+
+
+def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable | Invalid | Inconclusive:
+    """What it claims, which is still to be checked."""
+    latest = _format(fields.get("kind"), fields.get("proof"))
+    if fields.get(MARK) not in range(1, latest + 1):
         return Inconclusive(
-            f"the certificate has format {fields.get(MARK)!r}, and this release reads {FORMAT}; upgrade"
+            f"the certificate has format {fields.get(MARK)!r}, and this release reads {latest}; upgrade"
         )
     if fields.get("digest") != seal(fields):
         return Invalid("the certificate was altered after it was written")
@@ -52,5 +60,13 @@ def check_certificate(document: Document, fields: dict[str, Any], budget: Budget
         instances = read_instances(document.problem, fields.get("instances"))
     except ValueError as error:
         return Invalid(str(error))
-    proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
-    return check_proof(document.problem, instances, proof, budget)
+    return Unrealizable(instances, Proof(str(fields.get("kind")), fields.get("proof", {})))
+
+
+def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, check_proof: ProofCheck) -> Judgement:
+    claim = open_certificate(document, fields)
+    return (
+        check_proof(document.problem, claim.instances, claim.proof, budget)
+        if isinstance(claim, Unrealizable)
+        else claim
+    )

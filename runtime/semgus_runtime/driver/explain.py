@@ -40,6 +40,8 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             reason=said and f"{REFUTED_SOLVER} ({said}): our own search has a checked proof",
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
+            explanation=verdict.proof.reason,
+            trusts=verdict.trusted,
         )
     if word:
         claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE

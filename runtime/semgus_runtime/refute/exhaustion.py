@@ -11,7 +11,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.proofs import KINDS, check_proof
 from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSUITED, applies
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
 
@@ -25,6 +25,11 @@ def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proo
     if proof.kind != KIND:
         return check_proof(problem, instances, proof, budget)
     return replay(Instantiate(instances).apply(problem).result, proof.data, budget)
+
+
+def trusted_by(proof: Proof) -> str | None:
+    """What `check_quickly` trusts beyond the checker."""
+    return TRUSTED if proof.kind == KIND else KINDS[proof.kind]
 
 
 def check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:

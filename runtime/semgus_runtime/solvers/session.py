@@ -8,6 +8,8 @@ from enum import Enum
 from semgus_runtime.budget import Budget
 
 _LONGEST_MS = 2**31 - 1
+_LIMIT = "(set-option :timeout {})"
+_NO_LIMIT = _LIMIT.format(2**32 - 1)
 
 
 class Answer(Enum):
@@ -43,7 +45,8 @@ class Session:
         while not self.budget.spent:
             seconds, began = self.budget.seconds_left, time.monotonic()
             try:
-                reply = self.say(f"(set-option :timeout {int(min(seconds * 1000 + 1, _LONGEST_MS))}){command}")
+                # The limit would also cut short a later `push`.
+                reply = self.say(f"{_LIMIT.format(int(min(seconds * 1000 + 1, _LONGEST_MS)))}{command}{_NO_LIMIT}")
             except SolverError:
                 break
             if reply in ("sat", "unsat"):

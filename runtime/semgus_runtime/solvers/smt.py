@@ -43,6 +43,17 @@ class Smt:
     def add(self, *formulas: Expr) -> None:
         self.session.say("".join(f"(assert {text})" for text in self._texts(formulas)))
 
+    def define(self, name: str, params: Sequence[Var], body: Expr, *, recursive: bool = False) -> None:
+        """A function, which formulas apply as an `App` whose `op` is `name`."""
+        *_, text = self._texts([*params, body])
+        signature = f"{name} {self._symbols.binders(list(params))} {self._symbols.sort(body.sort)}"
+        self.session.say(f"(define-fun{'-rec' * recursive} {signature} {text})")
+
+    def declare(self, name: str, param: Var, sort: Sort) -> None:
+        """Likewise, an unknown function."""
+        self._texts([param])
+        self.session.say(f"(declare-fun {name} ({self._symbols.sort(param.sort)}) {self._symbols.sort(sort)})")
+
     def push(self) -> None:
         self._levels.append((set(self._declared), set(self._sorts), set(self._defined)))
         self.session.say("(push)")

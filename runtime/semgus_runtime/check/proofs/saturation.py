@@ -32,6 +32,8 @@ KIND = "saturation"
 _MOST_BEHAVIOURS = 100_000
 """Unless the certificate says that there are more. It bounds the work, and proves nothing."""
 _MOST_COLUMNS = 2_000
+_STEPS_A_RUN = 0.25
+"""An application with hundreds of columns to interpret is more than one step."""
 _CHUNK = 2_000
 """So many choices are taken between two looks at the clock."""
 
@@ -131,15 +133,18 @@ class Table:
             results = zip(repeat(True, math.prod(map(len, groups))), *[run.over(groups) for run in runs], strict=True)
             try:
                 while chunk := list(islice(results, _CHUNK)):
-                    self._steps -= len(chunk)
-                    if self._steps < 0 or self.budget.spent:
-                        raise _Undecided("the behaviours were not closed in time")
+                    self.spend(len(chunk))
                     yield dict.fromkeys(chunk)
                 return
             except _Lacks as lack:  # The run reads this column from now on.
                 at, column = lack.args
                 if column not in self._columns[names[at]]:
                     raise _Lacks(names[at], column) from None
+
+    def spend(self, steps: float) -> None:
+        self._steps -= steps
+        if self._steps < 0 or self.budget.spent:
+            raise _Undecided("the behaviours were not closed in time")
 
     def _results_of_child(self, hole: Var, relation: str, inputs: Values) -> Results:
         at, given = self.children[hole]
@@ -202,6 +207,7 @@ class _Runs(dict[_Key, Results]):
 
     def _interpreted(self, key: _Key) -> Results:
         table, given = self._table, enumerate(zip(self._holes, self._reads, key, strict=True))
+        table.spend(_STEPS_A_RUN)
         table.children = {hole: (at, dict(zip(reads, own, strict=True))) for at, (hole, reads, own) in given}
         try:
             if isinstance(self._column, Plan):

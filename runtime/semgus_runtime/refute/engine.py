@@ -1,0 +1,40 @@
+"""The engines that only refute. What they use is imported once they start, since most problems end before that."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from semgus2chc.passes.instantiate import seed_instances
+from semgus_runtime.outcomes import Outcome, Stopped, Why
+from semgus_runtime.search.protocol import Task
+
+_MOST_EXAMPLES = 24
+"""A conflict is seldom among more, and every finder slows down with them."""
+_ROUNDS = 3
+"""How often it starts again with the counterexamples that other engines have found since."""
+
+
+@dataclass(frozen=True)
+class Refuter:
+    """By lemmas that it guesses, or else by the compiler's analysis and by tables."""
+
+    guessing: bool
+
+    @property
+    def name(self) -> str:
+        return "guessed lemmas" if self.guessing else "analysis"
+
+    def solve(self, task: Task) -> Outcome:
+        from semgus_runtime.refute.finders import Finder, abstract_interpretation, contradiction, refutation, tables
+        from semgus_runtime.refute.lemmas import guessed_lemmas
+
+        finders: list[Finder] = [guessed_lemmas] if self.guessing else [contradiction, abstract_interpretation, tables]
+        seeds = seed_instances(task.problem)
+        known, heard = seeds[::-1] if any(own.values for own in seeds) else seeds, task.exchange.hear()
+        for _ in range(_ROUNDS):
+            known = tuple(dict.fromkeys([*heard[::-1], *known]))
+            if verdict := refutation(task.problem, known[:_MOST_EXAMPLES], finders, task.budget, task.budget):
+                return verdict
+            if not (heard := [own for own in task.exchange.hear() if own not in known]):
+                break
+        return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "found no invariant that refutes")
