@@ -16,6 +16,7 @@ from semgus_runtime.driver.features import Features
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
+from semgus_runtime.refute.engine import Refuter
 from semgus_runtime.refute.self_composition import SelfComposition
 from semgus_runtime.search.baseline import Baseline
 from semgus_runtime.search.bounded import Bounded
@@ -102,6 +103,12 @@ def _spacer(f: Features) -> float:
     return (1.5 if f.executable else 3) / (4 if f.kinds & {"String", "RegLan", "Seq"} else 1)
 
 
+def _lemmas(f: Features) -> float:
+    """Loops over plain numbers and words have searches and proofs of their own, which need the time."""
+    plain = f.executable and f.control.loops and f.kinds <= {"Bool", "Int", "BitVec", "Array"}
+    return 0 if f.inductive else 0.5 if plain else 1
+
+
 def _brute_force(f: Features) -> float:
     native = all(own.kind in ("Bool", "Int", "BitVec", "Array") for own in f.sorts)
     if not native and f.control.threading:
@@ -124,6 +131,8 @@ SCHEDULE = (
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
     Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
+    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 1.2 * (not f.inductive)),
+    Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
     Row(_ENUMERATE, lambda f: Fallback(), _brute_force),
     Row(_BASELINE, lambda f: Cegis(Baseline()), lambda f: 1),
 )
