@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.problem import Problem, Term
+from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
@@ -48,6 +48,7 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
         return Invalid(UNSUITED)
     search = _Cases(examples)
     pending = [(tuple(search.hole(target.start) for target in examples.targets), 0)]
+    whole: list[Program] = []
     while pending and not budget.spent:
         parts, size = pending.pop()
         if (holes := search.needed(parts, budget)) is None:
@@ -56,14 +57,17 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
             if size >= most:
                 return Inconclusive(f"programs of more than {most} nodes remain")
             pending += [(_filled(parts, holes[0], term), size + 1) for term in search.choices(holes[0])]
-            continue
-        program = tuple(own for own in parts if isinstance(own, Term))
+        else:
+            whole.append(tuple(own for own in parts if isinstance(own, Term)))
+    if pending:
+        return Inconclusive("time ran out")
+    for program in sorted(whole, key=search.fitting.__contains__, reverse=True):
         match check_program(examples, program, budget.at_most(SECONDS_A_PROGRAM)):
             case Valid():
                 return Invalid("a program satisfies the examples", witness=program)
             case Inconclusive():
                 return Inconclusive("a program could not be refuted")
-    return Inconclusive("time ran out") if pending else Valid()
+    return Valid()
 
 
 class _Cases:
@@ -72,6 +76,8 @@ class _Cases:
         self._plans = list(filter(None, map(modes_of(examples).plan_of_example, examples.constraints)))
         self._nonterminals: dict[Expr, str] = {}
         self._numbers = count()
+        self.fitting: set[_Parts] = set()
+        """What met every example. It is looked at before the runs that did not end, which take a solver."""
 
     def hole(self, nonterminal: str) -> Term | Expr:
         hole = Var(f"hole|{next(self._numbers)}", self._grammar[nonterminal].term_type)
@@ -84,7 +90,7 @@ class _Cases:
 
     def needed(self, parts: _Parts, budget: Budget) -> list[Expr] | None:
         """None if an example fails. Else the holes, first those that a run reaches."""
-        reached = []
+        reached, met = [], 0
         for plan in self._plans:
             try:
                 results = self._interpreter.follow(plan, parts, _FUEL, budget)
@@ -93,6 +99,8 @@ class _Cases:
                 continue
             if results.complete and not results.outputs:
                 return None
+            met += bool(results.outputs)
+        self.fitting.update([parts] * (met == len(self._plans)))
         return reached or _holes(parts)
 
 
