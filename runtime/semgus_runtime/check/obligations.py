@@ -9,6 +9,8 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.solvers.session import Answer, Session, SolverError
 
+_FIRST_SECONDS, _GROWTH = 1.0, 8
+"""Nearly every obligation takes milliseconds."""
 _SECOND_OPINION_SHARE = 0.25
 """Of the time that is left once Z3 has passed every obligation."""
 _SECOND_OPINION_SECONDS = 5.0
@@ -40,9 +42,7 @@ class Obligations:
             session = Session(budget)
             session.say("\n".join(self.prelude))
             for violation in self.violations:
-                session.say(f"(push)\n{violation}")
-                answer = session.check()
-                session.say("(pop)")
+                answer = self._decided(violation, session, budget)
                 if answer is Answer.SAT:
                     return Invalid(f"the model violates {violation.name}")
                 if answer is Answer.UNKNOWN:
@@ -50,6 +50,22 @@ class Obligations:
         except SolverError as error:
             return Invalid(f"the model is not well formed: {error}")
         return self._second_opinion(budget) if second_opinion else Valid()
+
+    def _decided(self, violation: Violation, session: Session, budget: Budget) -> Answer:
+        """Z3 simplifies more, at a higher price, when it has a single query. So the two ways take turns."""
+        seconds = _FIRST_SECONDS
+        while True:
+            session.budget = shared = budget.at_most(seconds)
+            session.say(f"(push)\n{violation}")
+            answer = session.check()
+            session.say("(pop)")
+            if answer is not Answer.UNKNOWN:
+                return answer
+            timed_out, alone = shared.spent, Session(budget.at_most(seconds))
+            alone.say("\n".join([*self.prelude, str(violation)]))
+            if (answer := alone.check()) is not Answer.UNKNOWN or budget.spent or not (timed_out or alone.budget.spent):
+                return answer
+            seconds *= _GROWTH
 
     def _second_opinion(self, budget: Budget) -> Judgement:
         from semgus_runtime.solvers.second_opinion import finds_model

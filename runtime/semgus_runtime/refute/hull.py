@@ -1,6 +1,6 @@
 """The linear facts that hold of a set of points, as more points are added.
 
-Equalities are Karr's (1976), and the same modulo small primes are Granger's congruences. Inequalities are the bounds of
+Equalities are Karr's (1976), and the same modulo prime powers are Granger's congruences. Inequalities are the bounds of
 a fixed set of forms, as in an octagon, and they are widened with thresholds.
 """
 
@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 from semgus2chc.ir.build import apply, equals, integer
 from semgus2chc.ir.expr import FALSE, Expr
@@ -24,37 +25,44 @@ _LARGEST_FACTOR = 10**6
 
 
 class _Equalities:
-    """Rows r with r · (1, point) = 0, over the rationals or modulo a prime. Row k gives entry k by earlier ones."""
+    """Rows r with r · (1, point) = 0, over the rationals or modulo a prime power. Row k is the one about entry k."""
 
     def __init__(self, size: int, modulus: int) -> None:
         self.modulus = modulus
         self.rows = {own: [int(at == own) for at in range(size + 1)] for own in range(size + 1)}
 
     def add(self, point: Sequence[int]) -> bool:
-        errors = {own: sum(map(int.__mul__, row, point)) for own, row in self.rows.items()}
-        errors = {own: error for own, error in errors.items() if (error % self.modulus if self.modulus else error)}
-        if errors:
-            pivot, scale = self.rows.pop(first := min(errors)), errors.pop(first)
-            for own, error in errors.items():
+        """One row that the point breaks mends the others, and is dropped, or holds for a smaller modulus."""
+        modulus, errors = self.modulus, {own: sum(map(int.__mul__, row, point)) for own, row in self.rows.items()}
+        errors = {own: error for own, error in errors.items() if (error % modulus if modulus else error)}
+        if not errors:
+            return False
+        first = min(errors, key=lambda own: math.gcd(errors[own], modulus) if modulus else 0)
+        pivot, scale = self.rows[first], errors.pop(first)
+        common = math.gcd(scale, modulus) if modulus else 1
+        for own, error in errors.items():
+            if modulus:
+                times = error // common * pow(scale // common, -1, modulus)
+                self.rows[own] = [(a - times * b) % modulus for a, b in zip(self.rows[own], pivot, strict=True)]
+            else:
                 row = [scale * a - error * b for a, b in zip(self.rows[own], pivot, strict=True)]
-                if self.modulus:
-                    self.rows[own] = [a * pow(row[own], -1, self.modulus) % self.modulus for a in row]
-                else:
-                    divisor = math.gcd(*row) * (1 if row[own] > 0 else -1)
-                    self.rows[own] = [a // divisor for a in row]
-            return True
-        return False
+                divisor = math.gcd(*row) * (1 if row[own] > 0 else -1)
+                self.rows[own] = [a // divisor for a in row]
+        self.rows[first] = [a * (modulus // common) % (modulus or 1) for a in pivot]
+        if not any(self.rows[first]):
+            del self.rows[first]
+        return True
 
 
 class Hull:
     """It starts empty. Its coordinates are all Int or all Real."""
 
     def __init__(
-        self, size: int, sort: Sort, forms: Mapping[Form, Sequence[Number]], given: int, primes: Sequence[int]
+        self, size: int, sort: Sort, forms: Mapping[Form, Sequence[Number]], given: int, moduli: Sequence[int]
     ) -> None:
         """Each form has the bounds to try, least first. Nothing is said of the first `given` coordinates alone."""
         self._sort, self._thresholds, self._given = sort, forms, given
-        self._exact, *self._modular = (_Equalities(size, own) for own in (0, *(primes if sort == INT else ())))
+        self._exact, *self._modular = (_Equalities(size, own) for own in (0, *(moduli if sort == INT else ())))
         self._bounds: dict[Form, Number | None] = dict.fromkeys(forms)
         self.version = 0
 
@@ -78,12 +86,13 @@ class Hull:
         self.version += any(grew)
         return any(grew)
 
-    def forget(self) -> None:
-        """Become the set of all points."""
-        for own in (self._exact, *self._modular):
-            own.rows.clear()
-        self._bounds.clear()
+    def forget(self) -> bool:
+        """Drop the congruences, or if there are none the bounds, or else the equalities. Whether anything is left."""
+        stages: list[list[dict[Any, Any]]] = [[own.rows for own in self._modular], [self._bounds], [self._exact.rows]]
+        for own in next((stage for stage in stages if any(stage)), ()):
+            own.clear()
         self.version += 1
+        return any(own for stage in stages for own in stage)
 
     def facts(self, coordinates: Sequence[Expr]) -> Iterator[Expr]:
         """Those that plainly follow from others are left out."""
@@ -98,10 +107,12 @@ class Hull:
             if own > self._given and max(map(abs, row)) <= _LARGEST_FACTOR:
                 yield self._compared("=", form, -constant, coordinates)
         for modular in self._modular:
-            for own, (constant, *row) in modular.rows.items():
+            for own, row in modular.rows.items():
+                common = math.gcd(modular.modulus, *row)
+                modulus, constant, *row = (a // common for a in (modular.modulus, *row))
                 if own > self._given and own not in self._exact.rows:
                     total = self._sum(tuple((at, factor) for at, factor in enumerate(row) if factor), 0, coordinates)
-                    yield equals(apply("mod", total, integer(modular.modulus)), integer(-constant % modular.modulus))
+                    yield equals(apply("mod", total, integer(modulus)), integer(-constant % modulus))
         for form, bound in self._bounds.items():
             alone = [self._bounds.get((term,)) for term in form]
             implied = len(form) > 1 and None not in alone and bound == sum(filter(None, alone))

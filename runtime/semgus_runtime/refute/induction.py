@@ -8,8 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import combinations
+from math import gcd
 
 from semgus2chc.analysis import Fact, primed
 from semgus2chc.ir.build import all_of, apply, equals, integer, negate, substitute, substitute_all
@@ -17,6 +19,7 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Expr, Lit, Var, free_variables, postorder
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.samples import constants_of
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.budget import Budget
@@ -25,12 +28,14 @@ from semgus_runtime.refute.contexts import Atom, Clause, Contexts, Lanes, Place
 from semgus_runtime.refute.hull import Form, Hull, Number
 from semgus_runtime.refute.model import PRODUCTION, Model, Subject
 from semgus_runtime.refute.observations import Observation
-from semgus_runtime.refute.views import Features, View, flag, is_flag
+from semgus_runtime.refute.views import TOP, Features, View, flag, is_flag
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _QUERY_SECONDS = 0.3
-_PRIMES, _NEAR_ZERO = (2, 3), (-1, 0, 1)
-_MOST_PINS = 4
+_PRIME_POWERS = (16, 9, 5, 7, 11, 13)
+"""Congruences are modulo 2, 3, and what of these divides a constant of the language."""
+_NEAR_ZERO = (-1, 0, 1)
+_MOST_PINS = _MOST_ORDERED_FLAGS = 4
 _MOST_FEATURES = 10
 """Of a run's inputs, or its outputs. The forms grow with their square."""
 _LARGEST = 1 << 40
@@ -63,8 +68,10 @@ class Induction:
         self._definitions: dict[tuple[Predicate, int], str] = {}
         self._points: dict[Atom, tuple[Expr, ...]] = {}
         self._unfoldings: dict[object, list[Expr]] = {}
-        self._verified: dict[Clause, list[int]] = {}
+        self._verified: dict[Clause, list[int] | None] = {}
         self._declared = 0
+        numbers = [6, *filter(None, constants_of(replace(problem, constraints=())).get(INT, ()))]
+        self._moduli = [own for power in _PRIME_POWERS if (own := max(gcd(power, n) for n in numbers)) > 1]
 
     @cached_property
     def _smt(self) -> Smt:
@@ -112,8 +119,7 @@ class Induction:
                         break
                     hull, changed = self.predicate(*clause.head[:2]).hull, True
                     if point is None or not hull.add(point):
-                        hull.forget()
-                        self._verified[clause] = self._versions(clause)
+                        self._verified[clause] = None if hull.forget() else self._versions(clause)
                     if clause.head.answer and clause.head.place in roots:
                         yield
 
@@ -153,7 +159,7 @@ class Induction:
                 for own in used
                 for node in nodes
                 if node.sort == own.parameter.sort
-            ] + residues_of_products(parts, _PRIMES)
+            ] + residues_of_products(parts, [own for own in range(2, 17) if any(m % own == 0 for m in self._moduli)])
         return self._unfoldings[key]
 
     def point(self, atom: Atom) -> tuple[Expr, ...]:
@@ -197,14 +203,19 @@ class Induction:
             pairs = [(at, at + len(runs[0])) for at in range(len(features), len(features) + len(runs[0]))] or pairs
             features += [own for run in runs for own in run]
             for one, other in zip(first[part], sides[-1][part], strict=True):
-                features += self._features.relations(one, other) if one is not other else []
+                features += [*TOP.between(one, other), *self._view.between(one, other)] if one is not other else []
         new, forms = range(given, len(features)), list[Form]()
         if len(sides) > 1:
             forms += [((a, -1), (b, 1)) for a, b in pairs if a in new]
         elif not (self._for_pairs or counts):
-            forms += [((own, 1),) for own in new if not is_flag(features[own])]
-            forms += [((other, -1), (own, 1)) for own in new for other in range(own)]
-            forms += [((a, -1), (b, -1), (own, 1)) for own in new for a, b in combinations(range(min(given, 4)), 2)]
+            numbers = [at for at, own in enumerate(features) if not is_flag(own)]
+            few = len(features) - len(numbers) <= _MOST_ORDERED_FLAGS
+            sums = combinations([at for at in range(given) if few or at in numbers][:4], 2)
+            forms += [((own, 1),) for own in new if own in numbers]
+            forms += [
+                ((other, -1), (own, 1)) for own in new for other in range(own) if few or {own, other} <= {*numbers}
+            ]
+            forms += [((a, -1), (b, -1), (own, 1)) for a, b in sums for own in new if few or own in numbers]
             forms += (
                 [tuple((at, 1 if at in new else -1) for at in range(len(features)))]
                 if given < len(features) - 1
@@ -212,9 +223,11 @@ class Induction:
             )
         forms += [tuple((at, -factor) for at, factor in own) for own in forms]
         thresholds = self._thresholds(place)
-        bounds = {own: thresholds if len(own) == 1 else _NEAR_ZERO for own in forms}
-        primes = () if self._for_pairs or counts else _PRIMES
-        return Predicate([*sum(sides, ()), *counts], features, partial(Hull, forms=bounds, given=given, primes=primes))
+        bounds = {
+            own: thresholds if len(own) == 1 else (0,) if is_flag(features[own[-1][0]]) else _NEAR_ZERO for own in forms
+        }
+        moduli = () if self._for_pairs or counts else self._moduli
+        return Predicate([*sum(sides, ()), *counts], features, partial(Hull, forms=bounds, given=given, moduli=moduli))
 
     def _thresholds(self, place: Place) -> list[Number]:
         """Those next to the numbers of the example."""

@@ -21,11 +21,13 @@ from semgus_runtime.refute.induction import Induction
 from semgus_runtime.refute.model import Model
 from semgus_runtime.refute.observations import Observations
 from semgus_runtime.refute.spacer import strengthened
-from semgus_runtime.refute.views import ORDER, PLAIN, TOP, Features, View, element_views
+from semgus_runtime.refute.views import ORDER, PLAIN, TOP, Features, View, element_views, relation_views
 from semgus_runtime.solvers.smt import SolverError
 
 _MOST_PRODUCTIONS, _MOST_COUNTED = 150, 24
 """Each production is a query a round, and each one that is counted a coordinate."""
+_ELEMENTS_A_TURN = 4
+"""A view of elements takes a fraction of the time that two examples do."""
 _MOST_EXAMPLES = 8
 _ATTEMPT_SECONDS, _SPACER_SECONDS = 2.0, 0.7
 
@@ -96,11 +98,12 @@ class _Search:
         by_elements: list[list[_Attempt]] = [
             [(self._induction(view), [(own,)]) for view in self._views(own)] for own in self._calls if structured
         ]
-        elements = [own for turn in zip_longest(*by_elements) for own in turn if own]
+        elements = (own for turn in zip_longest(*by_elements) for own in turn if own)
         views = [PLAIN, *[ORDER] * any(own.kind == "Data" for own in sorts), *[TOP] * structured]
-        shapes = [(self._induction(view), own) for own in singles for view in views[1:]]
-        paired = [(self._induction(view, True), own) for own in pairs for view in views[:2]]
-        yield from (own for turn in zip_longest(elements, paired, shapes) for own in turn if own)
+        orders = relation_views({own.kind for own in sorts})
+        shapes = [(self._induction(view), own) for own in singles for view in (*views[1:], *orders)]
+        paired = [(self._induction(view, True), own) for own in pairs for view in views if view is not TOP]
+        yield from (own for turn in zip_longest(*[elements] * _ELEMENTS_A_TURN, paired, shapes) for own in turn if own)
 
     def _given(self, call: Call) -> list[Expr]:
         return [call.args[at] for at in self._modes[call.relation].inputs]

@@ -109,6 +109,7 @@ def _reason_of_table(examples: Problem, instances: Sequence[Instance], budget: B
                     " ".join(words(literal(*own, examples.datatypes)) for own in zip(result, sorts, strict=True))
                     for result in found
                 ]
+                texts = [f"({own})" if len(sorts) > 1 else own for own in texts]
                 results.append(" or ".join(sorted(texts)) or "no result")
         shown.append(results[0] if len(results) == 1 else f"({', '.join(results)})")
     shown = list(dict.fromkeys(shown))

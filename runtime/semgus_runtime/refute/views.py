@@ -7,9 +7,8 @@ is 6", "the sum is kept" and "the list never grows" are all linear facts in some
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
-from itertools import permutations
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from typing import Literal, NamedTuple
 
 from semgus2chc.analysis import Measure
@@ -23,7 +22,15 @@ from semgus2chc.ir.values import Value
 from semgus_runtime.refute.model import Model
 from semgus_runtime.refute.wording import Words
 
-_MOST_BITS, _MOST_CELLS, _MOST_CONSTANTS = 8, 6, 5
+_MOST_BITS, _MOST_CELLS, _MOST_CONSTANTS = 4, 6, 5
+_WIDEST_PARITY = 64
+_RELATIONS = {
+    "=": ("Data", "Array", "Seq", "String", "BitVec"),
+    **{f"str.{op}": ("String",) for op in ("prefixof", "suffixof", "contains")},
+    **{f"seq.{op}": ("Seq",) for op in ("prefixof", "suffixof", "contains")},
+    **dict.fromkeys(("bvule", "bvand"), ("BitVec",)),
+}
+"""The kinds of sort that each relates. `bvand` stands for having no bit that the other lacks."""
 _ZERO, _ONE = integer(0), integer(1)
 
 
@@ -31,18 +38,27 @@ class View(NamedTuple):
     """`of_scalar` gives numbers and Bools. `shape` says what is seen of lists, trees and strings.
 
     `sums` is the scalars summed over the nodes, and `sizes` is that with lengths and the counts of variants. `order` is
-    the measures that depend on positions, and `top` is the outermost node and the relations between two values.
+    the measures that depend on positions, and `top` is the outermost node.
+    `relation` is an operator to try between two values of a sort, and its direction.
     """
 
     of_scalar: Callable[[Expr], list[Expr]]
     shape: Literal["sums", "sizes", "order", "top"] = "sums"
+    relation: tuple[str, bool] | None = None
+
+    def between(self, one: Expr, other: Expr) -> list[Expr]:
+        if self.relation is None or one.sort != other.sort or one.sort.kind not in _RELATIONS[self.relation[0]]:
+            return []
+        op, pair = self.relation[0], (one, other) if self.relation[1] else (other, one)
+        return [flag(equals(apply(op, *pair), pair[0]) if op == "bvand" else apply(op, *pair))]
 
 
 def _itself(value: Expr) -> list[Expr]:
     if value.sort.kind == "BitVec":
-        width = value.sort.width
-        bits = range(width) if width <= _MOST_BITS else (0, 1, 2, width - 1)
-        return [_is_one(apply("extract", value, indices=(at, at))) for at in bits]
+        bits = [
+            _is_one(apply("extract", value, indices=(at, at))) for at in range(min(value.sort.width, _WIDEST_PARITY))
+        ]
+        return [*bits[:_MOST_BITS], *bits[_MOST_BITS:][-1:], reduce(partial(apply, "xor"), bits)]
     return [value] if value.sort.kind in ("Int", "Real", "Bool") else []
 
 
@@ -50,7 +66,14 @@ def _is_one(bit: Expr) -> Expr:
     return equals(bit, Lit(1, bit.sort))
 
 
-PLAIN, ORDER, TOP = View(_itself, "sizes"), View(_itself, "order"), View(_itself, "top")
+PLAIN, ORDER = View(_itself, "sizes"), View(_itself, "order")
+TOP = View(_itself, "top", ("=", True))
+
+
+def relation_views(kinds: Collection[str]) -> list[View]:
+    """One for each order that these kinds of sort have. Solvers are slow on several at once."""
+    orders = [op for op, own in _RELATIONS.items() if op != "=" and own[0] in kinds]
+    return [View(lambda _: [], relation=(op, forwards)) for op in orders for forwards in (True, False)]
 
 
 def element_views(given: Sequence[Expr], wanted: Sequence[Expr]) -> Iterator[View]:
@@ -97,21 +120,16 @@ class Features:
         self._indices = [own for own in dict.fromkeys(keys) if isinstance(own, Lit)][:_MOST_CELLS]
 
     def of_run(self, view: View, params: Sequence[Expr]) -> list[list[Expr]]:
-        """For each parameter. At the `top`, also how it relates to the earlier ones of its sort."""
-        found = [self._of(view, own, frozenset()) for own in params]
-        for at, param in enumerate(params):
-            for earlier in params[:at] if view.shape == "top" else ():
-                found[at] += self.relations(earlier, param) if earlier.sort == param.sort else []
-        return found
-
-    def relations(self, one: Expr, other: Expr) -> list[Expr]:
-        tests = [] if one.sort.kind in ("Int", "Real", "RegLan") else [equals(other, one)]
-        theory = {"String": "str", "Seq": "seq"}.get(one.sort.kind)
-        for pair in permutations((one, other)):
-            tests += [apply(f"{theory}.{op}", *pair) for op in ("prefixof", "suffixof") if theory]
-            if one.sort.kind == "BitVec":
-                tests += [apply("bvule", *pair), equals(apply("bvand", *pair), pair[0])]
-        return list(map(flag, tests))
+        """For each parameter, with how it is related to the earlier ones. What may be an index is always seen."""
+        indices = {own.sort.args[0] for own in params if own.sort.kind == "Array" and view.shape == "sums"} & {INT}
+        return [
+            [
+                *self._of(view, own, frozenset()),
+                *[own] * (own.sort in indices),
+                *(part for earlier in params[:at] for part in view.between(earlier, own)),
+            ]
+            for at, own in enumerate(params)
+        ]
 
     def _of(self, view: View, value: Expr, inside: frozenset[Sort]) -> list[Expr]:
         sort, found = value.sort, list(map(flag, view.of_scalar(value)))

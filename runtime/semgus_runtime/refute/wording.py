@@ -82,6 +82,10 @@ class Words:
                 return self._phrase(test if flag else negate(test))
             case App("ite", (test, Lit(1), Lit(0))):
                 return f"[{say(test, 0)}]", 6
+            case App("xor", (_, App("=", (App("extract", (word,)), _)))) if word.sort.width > 1:
+                return f"{say(word, 6)} has an odd number of ones in its lowest {min(word.sort.width, 64)} bits", 3
+            case App("=", (App("extract", (word,), _, (high, low)), Lit(1))) if high == low:
+                return f"bit {high} of {say(word, 6)}", 6
             case App("not", (App(op, (left, right)),)) if op in _OPPOSITES:
                 return f"{say(left, 4)} {_OPPOSITES[op]} {say(right, 4)}", 3
             case App("not", (App("str.contains" | "seq.contains", (whole, part)),)):
@@ -108,7 +112,7 @@ class Words:
                 return f" {op} ".join([say(first, own), *(say(arg, own + 1) for arg in others)]), own
             case App(_, args) if free_variables(node):
                 return f"({' '.join([self._printer.operator(node), *(say(own, 6) for own in args)])})", 6
-        return self._printer.expr(node), 6
+        return self._printer.expr(node, share=False), 6
 
     def _measured(self, measure: Measure, whole: str) -> tuple[str, int]:
         if measure.name in self._model.labels:

@@ -1,0 +1,93 @@
+"""A fault in the code that finds proofs gives no wrong verdict. Each test first shows that its fault does mislead."""
+
+from dataclasses import replace
+
+import pytest
+
+from languages import LOOPS, expressions
+from scheduled import engines
+from semgus2chc.analysis import analyse
+from semgus2chc.analysis.domains.congruences import Congruence
+from semgus2chc.frontend.load import load
+from semgus2chc.ir.expr import App
+from semgus2chc.passes.instantiate import seed_instances
+from semgus2chc.passes.query import goals_of
+from semgus_runtime import Validity, Verdict, api, check_answer
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.certificate import certificate_text
+from semgus_runtime.driver.portfolio import Entry
+from semgus_runtime.driver.workers import isolated
+from semgus_runtime.outcomes import Unrealizable
+from semgus_runtime.refute import exhaustion, induction, review
+from semgus_runtime.refute.engine import Refuter
+from semgus_runtime.refute.finders import refutation
+from semgus_runtime.refute.lemmas import guessed_lemmas
+from semgus_runtime.search.protocol import Task
+from semgus_runtime.semantics.native.operators import LOWERINGS
+from small_languages import examples_of
+
+BODY = "(U S (($set_x V))) (V E (($- W W) ($+ W W))) (W E ($x $y))"
+LOOP = f"((A S) (T B) (U S) (V E) (W E)) ((A S (($while T U))) (T B (($< W W))) {BODY})"
+SUMS = "((U S) (V E)) ((U S (($set_x ($+ V V)))) (V E ($x $y ($+ V V))))"
+
+
+@pytest.fixture
+def solvable(tmp_path):
+    def write(grammar, example):
+        (tmp_path / "problem.sl").write_text(f"{LOOPS} (synth-fun f () S {grammar}) (constraint (Run f {example}))")
+        return tmp_path / "problem.sl"
+
+    return write
+
+
+def assert_caught(monkeypatch, path):
+    """The search and its native replay agree on a false proof, which neither `solve` nor `check` lets out."""
+    document, budget = load(path), Budget().at_most(120)
+    engine = engines(document.problem, "top-down")[0]
+    claimed = isolated(lambda: [engine.solve(Task(document.problem, budget))], budget)
+    assert isinstance(claimed, Unrealizable)
+    path.with_suffix(".proof").write_text(certificate_text(document, claimed))
+    assert check_answer(path, path.with_suffix(".proof")).validity is Validity.INVALID
+    monkeypatch.setattr(api, "entries_for", lambda *_: [Entry(engine)])
+    monkeypatch.setattr(api, "_REVIEW_SECONDS", 60)
+    monkeypatch.setattr(review, "_INTERPRETER_SECONDS", 60)
+    result = api.solve(path, timeout=120)
+    assert result.verdict is Verdict.UNKNOWN
+    assert "the reference interpreter rejects" in result.reason
+
+
+def test_a_wrong_native_operator(monkeypatch, solvable):
+    monkeypatch.setitem(LOWERINGS, "+", LOWERINGS["*"])
+    assert_caught(monkeypatch, solvable(LOOP, "2 5 7 5"))
+
+
+def test_a_search_that_prunes_too_much(monkeypatch, solvable):
+    def pruned(examples):
+        sums = examples.grammar["V"]
+        return replace(examples, grammar=examples.grammar | {"V": replace(sums, productions=sums.productions[:1])})
+
+    path, replay = solvable(LOOP, "2 5 7 5"), exhaustion.replay
+    top_down = type(engines(load(path).problem, "top-down")[0].search)
+    search = top_down.search
+    monkeypatch.setattr(top_down, "search", lambda self, examples, *rest: search(self, pruned(examples), *rest))
+    monkeypatch.setattr(exhaustion, "replay", lambda examples, *rest: replay(pruned(examples), *rest))
+    assert_caught(monkeypatch, path)
+
+
+def test_a_wrong_transfer_function(monkeypatch):
+    def transfer(app, args, lattice, right=Congruence.transfer):
+        """Every sum is taken for even."""
+        double = App("*", app.args, app.sort), (args[0], lattice.of(2, app.sort))
+        return right(*double, lattice) if app.op == "+" else right(app, args, lattice)
+
+    monkeypatch.setattr(Congruence, "transfer", staticmethod(transfer))
+    problem = expressions("(Sem f 3 7)", productions="($+ $x ($const (Constant Int)))").problem
+    assert analyse(examples_of(problem), goals_of(examples_of(problem))).refutation
+    assert not isinstance(Refuter(guessing=False).solve(Task(problem, Budget().at_most(120))), Unrealizable)
+
+
+def test_lemmas_that_were_only_observed(monkeypatch, solvable):
+    monkeypatch.setattr(induction.Induction, "weaken", lambda *_: iter(()))
+    problem, budget = load(solvable(SUMS, "2 5 1001 5")).problem, Budget().at_most(120)
+    model = next(guessed_lemmas(examples_of(problem), budget))
+    assert refutation(problem, seed_instances(problem), [lambda *_: iter([model])], budget, budget) is None
