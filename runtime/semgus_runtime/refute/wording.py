@@ -54,7 +54,8 @@ class Words:
         return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
 
     def bindings(self, params: Sequence[Var], values: Sequence[Expr]) -> str:
-        return ", ".join(f"{self(own)} = {self(value)}" for own, value in zip(params, values, strict=True))
+        pairs = zip(params, values, strict=True)
+        return ", ".join(f"any {self(a)}" if isinstance(b, Var) else f"{self(a)} = {self(b)}" for a, b in pairs)
 
     def _say(self, node: Expr, around: int) -> str:
         text, tightness = self._phrase(node)
@@ -84,7 +85,7 @@ class Words:
                 return f"[{say(test, 0)}]", 6
             case App("xor", (_, App("=", (App("extract", (word,)), _)))) if word.sort.width > 1:
                 return f"{say(word, 6)} has an odd number of ones in its lowest {min(word.sort.width, 64)} bits", 3
-            case App("=", (App("extract", (word,), _, (high, low)), Lit(1))) if high == low:
+            case App("extract", (word,), _, (high, low)) if high == low:
                 return f"bit {high} of {say(word, 6)}", 6
             case App("not", (App(op, (left, right)),)) if op in _OPPOSITES:
                 return f"{say(left, 4)} {_OPPOSITES[op]} {say(right, 4)}", 3
