@@ -104,9 +104,10 @@ def _spacer(f: Features) -> float:
 
 
 def _lemmas(f: Features) -> float:
-    """Loops over plain numbers and words have searches and proofs of their own, which need the time."""
-    plain = f.executable and f.control.loops and f.kinds <= {"Bool", "Int", "BitVec", "Array"}
-    return 0 if f.inductive else 0.5 if plain else 1
+    """Plain numbers and words have searches and proofs of their own, which need the time."""
+    if not (f.executable and f.kinds <= {"Bool", "Int", "BitVec", "Array"}):
+        return 1
+    return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
 
 
 def _brute_force(f: Features) -> float:
