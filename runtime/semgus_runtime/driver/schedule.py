@@ -132,7 +132,7 @@ SCHEDULE = (
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
     Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
-    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 1.2 * (not f.inductive)),
+    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 2),
     Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
     Row(_ENUMERATE, lambda f: Fallback(), _brute_force),
     Row(_BASELINE, lambda f: Cegis(Baseline()), lambda f: 1),
