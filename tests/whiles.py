@@ -7,7 +7,6 @@ from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import INT, bitvec
 from semgus2chc.ir.values import ArrayValue
 from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.native.runner.trees import CHILDREN, SPARE
 from small_languages import examples_of
 
 BYTE = bitvec(8)
@@ -105,23 +104,6 @@ def all_terms(problem, name):
     for constructor, slots in problem.grammar[name].productions:
         options = [list(all_terms(problem, slot)) if isinstance(slot, str) else [slot] for slot in slots]
         yield from (Term(constructor, children) for children in product(*options))
-
-
-def plant(trees, chance, depth):
-    """Put a random term at the root, with the smallest choices below `depth`. Gives its nodes."""
-    nodes = []
-
-    def grow(nonterminal, depth):
-        choices = range(trees.first[nonterminal], trees.first[nonterminal + 1])
-        choice = chance.choice([own for own in choices if depth > 0 or trees.growth[own] == 0])
-        nodes.append(node := len(nodes) * trees.stride)
-        trees.nodes[node], trees.nodes[node + SPARE] = choice, nonterminal
-        for at in range(trees.arity[choice]):
-            trees.nodes[node + CHILDREN + at] = grow(trees.slots[choice * trees.widest + at], depth - 1)
-        return node
-
-    trees.roots[0] = grow(trees.starts[0], depth)
-    return nodes
 
 
 def result_of(problem, term, state, sort=INT, fuel=3000):

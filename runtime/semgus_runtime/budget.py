@@ -8,6 +8,8 @@ import time
 from dataclasses import dataclass, replace
 
 DEFAULT_MEMORY_MB = 2048
+_RESERVED_MB = 200
+"""For Python, LLVM, the solver that checks programs, and passing arrays."""
 
 
 class Pauses:
@@ -48,6 +50,11 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return max(0.0, min(self.deadline, self.allowance + _pauses.seconds) - time.monotonic())
+
+    @property
+    def search_bytes(self) -> int:
+        """What a search may fill with terms, values and tables."""
+        return max(self.memory_mb * 3 // 4 - _RESERVED_MB << 20, self.memory_mb << 17)
 
     @property
     def spent(self) -> bool:

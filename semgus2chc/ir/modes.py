@@ -86,6 +86,16 @@ class Modes:
         return self._closed(lambda name: self._all_plans(name, exclusive))
 
     @cached_property
+    def branching(self) -> frozenset[str]:
+        """The relations that reach rules with plans of which several may apply at once."""
+
+        def apart(name: str) -> bool:
+            constructors = self._term_types[self._relations[name].term_type]
+            return all(exclusive(self.plans(name, own) or ()) for own in constructors)
+
+        return frozenset(self._relations) - self._closed(apart)
+
+    @cached_property
     def total(self) -> frozenset[str]:
         """The loop-free, deterministic relations with exactly one result for every term and input."""
         candidates = self.loop_free & self.deterministic

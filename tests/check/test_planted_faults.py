@@ -24,6 +24,8 @@ from semgus_runtime.refute.finders import refutation
 from semgus_runtime.refute.lemmas import guessed_lemmas
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.native.operators import LOWERINGS
+from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.strategies import small_first
 from small_languages import examples_of
 
 BODY = "(U S (($set_x V))) (V E (($- W W) ($+ W W))) (W E ($x $y))"
@@ -42,6 +44,7 @@ def solvable(tmp_path):
 
 def assert_caught(monkeypatch, path):
     """The search and its native replay agree on a false proof, which neither `solve` nor `check` lets out."""
+    monkeypatch.setattr(small_first, "_SECONDS", 0)
     document, budget = load(path), Budget().at_most(120)
     engine = engines(document.problem, "top-down")[0]
     claimed = isolated(lambda: [engine.solve(Task(document.problem, budget))], budget)
@@ -69,7 +72,9 @@ def test_a_search_that_prunes_too_much(monkeypatch, solvable):
     path, replay = solvable(LOOP, "2 5 7 5"), exhaustion.replay
     top_down = type(engines(load(path).problem, "top-down")[0].search)
     search = top_down.search
-    monkeypatch.setattr(top_down, "search", lambda self, examples, *rest: search(self, pruned(examples), *rest))
+    monkeypatch.setattr(
+        top_down, "search", lambda self, goal, *rest: search(self, goal_of(pruned(goal.problem)), *rest)
+    )
     monkeypatch.setattr(exhaustion, "replay", lambda examples, *rest: replay(pruned(examples), *rest))
     assert_caught(monkeypatch, path)
 

@@ -205,8 +205,9 @@ import sys
 from languages import *
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
+from semgus_runtime.outcomes import Valid
 document = loops("(exists ((b Int)) (Run f 0 3 3 b))")
-print(check_program(document.problem, program(document, COUNT_UP), Budget()), "z3" in sys.modules)
+print(check_program(document.problem, program(document, COUNT_UP), Budget()) == Valid(), "z3" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=CASES.parent, capture_output=True, text=True, check=True)
-    assert done.stdout == "Valid() False\n"
+    assert done.stdout == "True False\n"

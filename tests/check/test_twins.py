@@ -7,8 +7,8 @@ import pytest
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import twins
 from semgus_runtime.outcomes import Invalid, Valid
-from semgus_runtime.semantics.native.runner.trees import Trees
-from whiles import example, number, plant, result_of, whiles
+from semgus_runtime.semantics.native.trees import Trees
+from whiles import example, number, result_of, whiles
 
 SCALED, HIDDEN = ((1, 2), (2, 4)), ((1, 2, 5, 6), (1, 2, 7, 8))
 
@@ -59,7 +59,7 @@ def test_never_refutes_what_a_program_does(seed):
     problem = whiles(rules, [example(state, "true") for state in states])
     trees, results = Trees(problem, {}), [None]
     while not all(results):
-        plant(trees, chance, 4)
+        trees.plant(chance, 12)
         results = [result_of(problem, trees.program()[0], state, fuel=300) for state in states]
     wanted = [f"(= x2 {number(x)}) (= y2 {number(y)}) (= (select m2 1) {number(m.select(1))})" for x, y, m in results]
     assert isinstance(judged(rules, states, wanted, ratio), Invalid)

@@ -8,11 +8,12 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.queries import Impossible
 from semgus_runtime.driver.minimize import minimize
-from semgus_runtime.driver.minimize_behaviours import smallest_on
 from semgus_runtime.outcomes import Valid
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.semantics.programs import Programs, size_of
+from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.strategies.deduction.smallest import smallest_on
 
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
 
@@ -65,5 +66,5 @@ def test_pruning_by_behaviour_loses_no_size():
     for behaviour in rng.sample([own for own in sizes if all(own)], 12):
         examples = [f"(Sem f {x} {r})" for x, ((r,),) in zip((0, 2, 5), behaviour, strict=True)]
         examples = trimmed(expressions(*examples, productions=productions).problem)
-        assert size_of(smallest_on(examples, 6, Budget())) == sizes[behaviour]
-        assert smallest_on(examples, sizes[behaviour] - 1, Budget()) == Impossible()
+        assert size_of(smallest_on(goal_of(examples), 6, Budget())) == sizes[behaviour]
+        assert smallest_on(goal_of(examples), sizes[behaviour] - 1, Budget()) == Impossible()

@@ -3,7 +3,7 @@ import pytest
 from languages import loops
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.spec.goals import goal_of
 
 GRAMMAR = """((P S) (V E) (C B))
   ((P S (($set_x V) ($seq P P) ($while C P) {})) (V E ($x $y $1 ($+ V V))) (C B (($< V V))))"""
@@ -17,7 +17,7 @@ def instantiated(constraint, more=""):
 
 def test_an_open_input_that_no_term_changes_takes_its_final_value():
     rewritten = instantiated(OPEN_Y)
-    assert [lane.inputs for lane in table_of(rewritten.result).lanes] == [(1, 7)]
+    assert [own.inputs for own in goal_of(rewritten.result).examples] == [(1, 7)]
     assert rewritten.precision is Precision.EXACT
 
 

@@ -75,6 +75,7 @@ def test_an_undecided_program_stands_in_the_way_of_a_proof():
     assert outcome.why is Why.UNVERIFIED
 
 
-def test_the_fallback_leaves_plain_examples_to_other_engines():
-    assert not engines(load(CASES / "xor-three-examples.sl").problem, "fallback")
-    assert not engines(load(CASES / "logical-specification.sl").problem, "fallback")
+@pytest.mark.parametrize("family", ["auto", "enumerate"])
+@pytest.mark.parametrize("case", ["xor-three-examples", "logical-specification"])
+def test_the_fallback_is_always_there(case, family):
+    assert engines(load(CASES / f"{case}.sl").problem, "fallback", family)

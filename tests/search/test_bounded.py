@@ -12,6 +12,7 @@ from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.outcomes import Invalid, Proof, Realizable, Unrealizable, Valid
 from semgus_runtime.search.bounded import Bounded
 from semgus_runtime.search.protocol import Task
+from semgus_runtime.spec.goals import goal_of
 from small_languages import examples_of
 from sygus_texts import terms_of
 
@@ -79,7 +80,7 @@ def test_it_takes_no_division_by_zero_for_the_value_that_it_needs():
         """(synth-fun f ((x Int)) Int ((E Int)) ((E Int (x (div x (Constant Int)) (+ E E)))))
         (constraint (= (f 1) 3)) (constraint (= (f 5) 15))"""
     ).problem
-    first = next(Bounded().search(examples_of(problem), Budget()))
+    first = next(Bounded().search(goal_of(examples_of(problem)), Budget()))
     assert check_program(problem, first, Budget()) == Valid()
 
 

@@ -11,17 +11,22 @@ from semgus2chc.ir.grammar import derives
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Realizable, Unrealizable, Why
 from semgus_runtime.refute.self_composition import SelfComposition
-from semgus_runtime.search.loops.control import Control
-from semgus_runtime.search.loops.mutation import NO_CHANGE, Mutations
-from semgus_runtime.search.loops.pools import pool
-from semgus_runtime.search.loops.searches import Annealing, Assembly, TopDown
+from semgus_runtime.search.annealing import anneal
+from semgus_runtime.search.assembly import assemble, plain_pools
+from semgus_runtime.search.mutation import NO_CHANGE, Mutations
+from semgus_runtime.search.native import Native
+from semgus_runtime.search.native import testing as running
+from semgus_runtime.search.pools import MOST_TERMS
 from semgus_runtime.search.protocol import Task
-from semgus_runtime.semantics.native.runner.trees import Trees
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.search.top_down import enumerate_top_down
+from semgus_runtime.semantics.control import Control
+from semgus_runtime.semantics.native.trees import Trees
+from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.cegis import Cegis
 from small_languages import examples_of
 from whiles import BYTE, example, number, numbers, whiles
 
+TOP_DOWN, ANNEALING, ASSEMBLY = (Native("", own) for own in (enumerate_top_down, anneal, assemble))
 GRAMMAR = {
     "S0": "($while B1 S1)",
     "B1": "($< E2 E2)",
@@ -55,7 +60,7 @@ def test_expressions_are_left_to_other_engines():
 
 def test_top_down_finds_a_smallest_program_and_meets_conditions_that_pin_nothing():
     problem = loops(*(f"(exists ((a Int) (b Int)) (and (Run f {x} 1 a b) (> a {x + 1})))" for x in (0, 5))).problem
-    assert solved(TopDown(), problem).program[0].size == 6
+    assert solved(TOP_DOWN, problem).program[0].size == 6
 
 
 def statements(variables, specification):
@@ -67,22 +72,25 @@ def statements(variables, specification):
 
 def test_assembly_finds_the_plain_loop_in_a_free_grammar():
     problem = statements("nr", " ".join(f"(example (p {n} 1) (_ {math.factorial(n)}))" for n in range(9)))
-    assert solved(Assembly(), problem).program[0].size == 13
+    assert solved(ASSEMBLY, problem).program[0].size == 13
 
 
 def test_assembly_finds_a_loop_that_is_right_for_all_inputs():
     problem = statements("nr", "(declare-var n Int) (constraint (=> (>= n 0) (= (* 2 (at (p n 0) r)) (* n (+ n 1)))))")
-    assert isinstance(solved(Assembly(), problem), Realizable)
+    assert isinstance(solved(ASSEMBLY, problem), Realizable)
 
 
 def test_assembly_ends_without_a_verdict_on_a_finite_grammar():
     problem = whiles(GRAMMAR | {"S1": "($set_x E1) ($set_y E1)"}, [example((0, 3), "(= x2 1000)")])
-    assert solved(Assembly(), problem).why is Why.GAVE_UP
+    assert solved(ASSEMBLY, problem).why is Why.GAVE_UP
 
 
 def test_a_pool_has_one_term_for_each_behaviour_and_no_control_flow():
     examples = examples_of(whiles(GRAMMAR, [example((0, 3), "(= x2 6)")]))
-    terms = list(pool(examples, table_of(examples), Control(examples), "S1"))
+    with running(goal_of(examples), Budget()) as tester:
+        pools, pool = plain_pools(tester, Control(examples)), tester.trees.names.index("S1")
+        pools.start()
+        terms = [tester.trees.term(pools.terms[pool * MOST_TERMS + at]) for at in range(pools.available(pool, 100))]
     assert all(derives(examples.grammar, "S1", term) and term.size == 4 for term in terms)
     # Of two variables, each gets one of the 19 sums and differences of x, y, 0 and 1. Both may keep their value.
     assert len(terms) == 2 * 19 - 1
@@ -90,18 +98,18 @@ def test_a_pool_has_one_term_for_each_behaviour_and_no_control_flow():
 
 def test_annealing_finds_a_loop():
     problem = whiles(GRAMMAR, [example((0, n), f"(= x2 {n * (n + 1)})") for n in (1, 2, 3, 4)])
-    assert isinstance(solved(Annealing(), problem), Realizable)
+    assert isinstance(solved(ANNEALING, problem), Realizable)
 
 
 def test_annealing_works_on_bit_vectors_and_arrays():
     grammar = GRAMMAR | {"S1": "($seq S1 S1) ($set_x E1) ($put E2 E1)", "E2": f"$x $y {numbers(1, sort=BYTE)}"}
     cells = " ".join(f"(= (select m2 {number(at, BYTE)}) {number(at + 3, BYTE)})" for at in range(3))
-    assert isinstance(solved(Annealing(), whiles(grammar, [example((0, 3), cells, BYTE)], BYTE)), Realizable)
+    assert isinstance(solved(ANNEALING, whiles(grammar, [example((0, 3), cells, BYTE)], BYTE)), Realizable)
 
 
 def test_a_constant_comes_from_the_examples():
     problem = whiles({"S0": "($seq S0 S0) ($set_x ($num (Constant Int)))"}, [example((0, 0), "(= x2 4711)")])
-    assert isinstance(solved(TopDown(), problem), Realizable)
+    assert isinstance(solved(TOP_DOWN, problem), Realizable)
 
 
 def test_twins_are_found_among_other_examples():
@@ -109,9 +117,15 @@ def test_twins_are_found_among_other_examples():
     assert len(solved(SelfComposition(), whiles(GRAMMAR | {"E2": "$x $y"}, examples)).instances) >= 2
 
 
-def test_a_rule_without_a_plan_is_unsuited():
-    problem = expressions("(Sem f 1 2)", productions="$x ($then A A) $above").problem
-    assert solved(Annealing(), problem).why == Why.UNSUITED
+def test_a_rule_without_a_plan_does_not_stop_the_search():
+    problem = expressions("(Sem f 1 4)", "(Sem f 2 8)", productions="$x ($then A A) ($+ A A) $above").problem
+    assert isinstance(solved(TOP_DOWN, problem), Realizable)
+
+
+def test_more_productions_than_a_few_hundred_do_not_stop_the_search():
+    constants = " ".join(f"($const {own})" for own in range(600))
+    problem = expressions("(Sem f 1 598)", "(Sem f 2 599)", productions=f"$x ($then A A) ($+ A A) {constants}").problem
+    assert isinstance(solved(TOP_DOWN, problem), Realizable)
 
 
 def test_changes_keep_a_term_in_the_grammar_and_free_what_they_drop():

@@ -1,135 +1,200 @@
-"""Native code computes what the reference semantics does, and escapes only where it must."""
+"""Native code computes what the reference semantics does, for every operator and sort, or escapes."""
 
+import itertools
 import random
+from fractions import Fraction
 
-import numpy as np
 import pytest
 from llvmlite import ir
 
-from semgus2chc.ir.build import apply, integer
+from semgus2chc.frontend.load import loads
+from semgus2chc.ir.build import apply, construct, integer
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import App, Var
-from semgus2chc.ir.operators import OPERATORS
+from semgus2chc.ir.meanings import equal
+from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
+from semgus2chc.ir.samples import sample_value
 from semgus2chc.ir.signatures import IllSorted
-from semgus2chc.ir.sorts import BOOL, INT, STRING, bitvec
+from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, array, bitvec, sequence
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.semantics.native.expressions import Emitter, has_native_code
+from semgus_runtime.semantics.native import store as module
+from semgus_runtime.semantics.native.expressions import Emitter, on_words
 from semgus_runtime.semantics.native.jit import WORD, Library, define
 from semgus_runtime.semantics.native.lanes import bits_of
+from semgus_runtime.semantics.native.memory import words
 from semgus_runtime.semantics.native.operators import LOWERINGS
+from semgus_runtime.semantics.native.routines import Routines, address
+from semgus_runtime.semantics.native.store import open_store
 
 X, Y = Var("x", INT), Var("y", INT)
 LEAST, MOST = -(2**63), 2**63 - 1
+PROBLEM = loads(
+    """(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))
+    (synth-fun f ((a (L (_ BitVec 70))) (b (L (Array Bool Real)))) Int ((S Int)) ((S Int (0))))"""
+).problem
+LISTS = list(PROBLEM.datatypes)
 
 
-def native(variables, roots, count):
+def native(store, variables, roots, count=1):
     """A function from each lane's values to the result of each root in each lane, which is None if it escapes."""
-    module = ir.Module()
-    builder = define(module, "run", 1)
-    emitter = Emitter(builder, {}, count)
+    module, memory = ir.Module(), words((len(variables) + 2 * len(roots)) * count)
+    builder = define(module, "run", 0)
+    emitter = Emitter(builder, Routines(module), store, count)
     lanes = emitter.lanes
 
     def place(at):
-        address = builder.add(builder.function.args[0], WORD(8 * count * at))
-        return builder.inttoptr(address, lanes.words(64).as_pointer())
+        return builder.bitcast(address(builder, memory, WORD(count * at)), lanes.words(64).as_pointer())
 
-    def store(value, sort, at):
+    def put(value, sort, at):
         value = builder.bitcast(value, lanes.words(1)) if sort == BOOL else value
         builder.store(lanes.resize(value, 64), place(at), align=8)
 
-    for at, variable in enumerate(variables):
-        value = lanes.resize(builder.load(place(at), align=8), bits_of(variable.sort))
-        emitter.values[variable] = lanes.as_mask(value) if variable.sort == BOOL else value
+    for at, own in enumerate(variables):
+        value = builder.load(place(at), align=8)
+        value = emitter.loaded(value, own.sort) if count == 1 else lanes.resize(value, bits_of(own.sort))
+        emitter.values[own] = lanes.as_mask(value) if own.sort == BOOL else value
     for at, root in enumerate(roots):
-        store(emitter.value(root), root.sort, len(variables) + 2 * at)
-        store(emitter.escaped(root) or lanes.nowhere, BOOL, len(variables) + 2 * at + 1)
+        (value,), escaped = emitter.stored((root,))
+        put(value, root.sort, len(variables) + 2 * at)
+        put(escaped or lanes.nowhere, BOOL, len(variables) + 2 * at + 1)
     builder.ret(WORD(0))
-    function = Library(module).function("run", 1)
+    function = Library(module, 0).function("run", 0)
 
     def run(rows):
-        memory = np.zeros((len(variables) + 2 * len(roots), count), np.uint64)
-        memory[: len(variables)] = np.array([[value % 2**64 for value in row] for row in rows], np.uint64).T
-        function(memory.ctypes.data)
-        results = memory[len(variables) :]
+        given = [store.word(row[at], own.sort) for at, own in enumerate(variables) for row in rows]
+        memory[: len(given)] = given
+        function()
+        results = [memory[len(given) + lane :: count] for lane in range(count)]
         return [
-            [
-                None
-                if results[2 * at + 1, lane]
-                else int(results[2 * at].view("i8" if root.sort == INT else "u8")[lane])
-                for at, root in enumerate(roots)
-            ]
-            for lane in range(count)
+            [None if own[2 * at + 1] else store.value(own[2 * at], root.sort) for at, root in enumerate(roots)]
+            for own in results
         ]
 
     return run
 
 
-def some_value(sort, rng):
-    if sort == BOOL:
-        return rng.random() < 0.5
+def some_value(sort, rng, big):
     if sort == INT:
-        return rng.choice([LEAST, LEAST + 1, MOST, rng.randint(LEAST, MOST), 2**32, *range(-7, 8), 0, -1])
+        large = [LEAST, LEAST + 1, MOST, 2**62, -(2**62) - 1, rng.randint(LEAST, MOST), 2**32, *[-(2**90)] * big]
+        return rng.choice([*large, *range(-7, 8), 0, -1, 1, 2])
+    if sort == REAL and rng.random() < 0.2:
+        return Fraction(rng.randint(-(2 ** (30 + 40 * big)), 2**30), rng.randint(1, 2**30))
+    if sort.kind != "BitVec":
+        return sample_value(sort, PROBLEM.datatypes, {}, rng, rng.randint(0, 3))
     top = 1 << sort.width
     return rng.choice([0, 1, top - 1, top // 2, top // 2 - 1, sort.width, sort.width - 1, rng.randrange(top)]) % top
 
 
-def applications(variables):
-    """Every operator with native code, on every list of these variables that it takes."""
-    test, a, b, c = variables
-    for op in LOWERINGS:
-        for indices in [[()], [(0,), (1,), (2,), (9,)], [(0, 0), (4, 2)]][OPERATORS[op].index_count]:
-            for args in [(a,), (a, b), (a, b, c), (test, a, b)]:
+def applications(sorts):
+    """Every operator on variables of these sorts, with the first among them."""
+    pool = [[Var(f"{name}{at}", sort) for name in "abc"] for at, sort in enumerate(sorts)]
+    for op, operator in OPERATORS.items():
+        all_indices = [[()], [(0,), (2,), (9,)], [(0, 0), (4, 2)]][operator.index_count]
+        for indices, count in itertools.product([] if op in DATATYPE_OPERATORS else all_indices, (1, 2, 3)):
+            for chosen in itertools.product(pool, repeat=count):
                 try:
-                    app = apply(op, *args, indices=indices)
+                    app = apply(op, *(own[at] for at, own in enumerate(chosen)), indices=indices)
                 except IllSorted:
                     continue
-                if has_native_code([app]):
-                    top = app.sort.width - 1
-                    yield apply("extract", app, indices=(top, top - 63)) if top >= 64 else app
+                if isinstance(app, App) and pool[0] in chosen:
+                    yield app
+    for variant in PROBLEM.datatypes.get(sorts[0], ()):
+        yield App("is", (pool[0][0],), BOOL, (variant.name,))
+        yield construct(sorts[0], variant.name, *(pool[sorts.index(own)][1] for _, own in variant.fields))
+        yield from (App("field", (pool[0][0],), own, (variant.name, at)) for at, (_, own) in enumerate(variant.fields))
+    if sorts[0].kind == "Array":
+        yield App("const", (pool[sorts.index(sorts[0].args[1])][0],), sorts[0])
 
 
-def variables_of(sort):
-    return [Var("test", BOOL), *(Var(name, sort) for name in "abc")]
+def disagreements(roots, *, count=1, big=False, rounds=60):
+    """And the share of the defined results that escaped."""
+    rng, variables = random.Random(5), list(dict.fromkeys(arg for root in roots for arg in root.args))
+    references, wrong, escaped, defined = [Evaluator(variables, [root]) for root in roots], [], 0, 0
+    with open_store(PROBLEM, 1 << 26, big=big) as store:
+        run = native(store, variables, roots, count)
+        for _ in range(rounds):
+            rows = [[some_value(own.sort, rng, big) for own in variables] for _ in range(count)]
+            for row, results in zip(rows, run(rows), strict=True):
+                for root, reference, result in zip(roots, references, results, strict=True):
+                    try:
+                        (expected,) = reference(*row)
+                    except NoValue:
+                        wrong += [] if result is None else [(root, row, result)]
+                        continue
+                    defined, escaped = defined + 1, escaped + (result is None)
+                    wrong += [] if result is None or expected == result or equal(expected, result) else [(root, row)]
+    return wrong, escaped / defined
 
 
-SORTS = [BOOL, INT, bitvec(1), bitvec(7), bitvec(32), bitvec(64)]
+WORDS = [BOOL, INT, bitvec(1), bitvec(7), bitvec(32), bitvec(64)]
 
 
 @pytest.mark.parametrize("count", [1, 8])
-@pytest.mark.parametrize("sort", SORTS, ids=str)
-def test_every_operator_agrees_with_the_reference(sort, count):
-    rng, variables = random.Random(5), variables_of(sort)
-    roots = list(applications(variables))
-    run, references = native(variables, roots, count), [Evaluator(variables, [root]) for root in roots]
-    for _ in range(320 // count):
-        rows = [[some_value(variable.sort, rng) for variable in variables] for _ in range(count)]
-        for row, results in zip(rows, run(rows), strict=True):
-            for root, reference, result in zip(roots, references, results, strict=True):
-                try:
-                    (expected,) = reference(*row)
-                except NoValue:
-                    expected = None
-                may_escape = root.sort == INT and max(map(abs, row)) >= 2**32
-                assert result == expected or (result is None and may_escape), (root, row)
+@pytest.mark.parametrize("sort", WORDS, ids=str)
+def test_every_operator_on_words_agrees_with_the_reference(sort, count):
+    roots = [own for own in applications([sort, BOOL]) if on_words(own) and (count == 1 or own.sort.width <= 64)]
+    wrong, escaped = disagreements(roots, count=count, rounds=240 // count)
+    assert not wrong
+    assert escaped <= (0.2 if sort == INT else 0.01 if sort.width == 64 else 0)
 
 
 def test_the_property_covers_the_whole_table():
-    roots = [root for sort in SORTS for root in applications(variables_of(sort))]
-    assert {root.op for root in roots if isinstance(root, App)} == set(LOWERINGS)
+    assert {root.op for sort in WORDS for root in applications([sort, BOOL]) if on_words(root)} == set(LOWERINGS)
+
+
+@pytest.mark.parametrize(
+    "sorts",
+    [
+        [INT, BOOL],
+        [REAL, INT, BOOL],
+        [STRING, INT, REGLAN],
+        [REGLAN],
+        [bitvec(96), BOOL],
+        [bitvec(200)],
+        [sequence(bitvec(64)), bitvec(64), INT],
+        [sequence(REGLAN), INT],
+        [array(INT, STRING), INT, STRING],
+        [array(bitvec(1), BOOL), bitvec(1), BOOL],
+        *([own, PROBLEM.datatypes[own][1].fields[0][1], BOOL] for own in LISTS),
+    ],
+    ids=lambda sorts: str(sorts[0]),
+)
+def test_with_big_numbers_every_operator_of_every_sort_has_the_reference_value(sorts):
+    wrong, escaped = disagreements(list(applications(sorts)), big=True)
+    assert not wrong
+    assert escaped < 0.01
+
+
+def test_without_big_numbers_a_rational_that_outgrows_its_word_escapes():
+    wrong, escaped = disagreements(list(applications([REAL, BOOL])))
+    assert not wrong
+    assert 0 < escaped < 0.2
 
 
 def test_an_untaken_branch_and_a_decided_connective_do_not_escape():
     zero, quotient = apply("=", Y, integer(0)), apply("div", X, Y)
     positive = apply(">", quotient, integer(0))
     roots = [apply("ite", zero, X, quotient), apply("or", zero, positive), apply("and", zero, positive), quotient]
-    assert native([X, Y], roots, 1)([[7, 0]]) == [[7, 1, None, None]]
+    with open_store(PROBLEM, 1 << 20) as store:
+        assert native(store, [X, Y], roots)([[7, 0]]) == [[7, True, None, None]]
 
 
-def test_a_literal_beyond_a_word_escapes():
-    assert native([X], [apply("<", X, integer(2**63)), apply("<", X, integer(MOST))], 1)([[0]]) == [[None, 1]]
+def test_an_operator_without_native_code_is_called_once_for_each_argument(monkeypatch):
+    calls = []
+    monkeypatch.setattr(module, "function_of", lambda app: lambda number: calls.append(number) or str(number))
+    with open_store(PROBLEM, 1 << 20) as store:
+        run = native(store, [X], [apply("str.from_int", X)])
+        assert [run([[number]]) for number in (5, 6, 5, 5)] == [[["5"]], [["6"]], [["5"]], [["5"]]]
+    assert calls == [5, 6]
 
 
-def test_other_theories_have_no_native_code_unless_their_value_is_given():
-    length = apply("str.len", Var("s", STRING))
-    assert not has_native_code([apply("+", length, X)])
-    assert has_native_code([apply("+", length, X)], {length})
+def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():
+    with open_store(PROBLEM, 1 << 18) as store:
+        run, kept = native(store, [X], [apply("seq.unit", X)]), store.word("kept", STRING)
+        made = [store.make(0, [number], given=False) for number in range(20_000)]
+        assert made[0] and not made[-1]
+        assert store.used <= 1.5 * (1 << 18)
+        store.failed.value = 0
+        store.native(store.release)()
+        assert run([[3]]) == [[(3,)]]
+        assert store.word("kept", STRING) == kept

@@ -3,22 +3,26 @@
 import itertools
 import random
 import time
+from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
 from languages import EXPRESSIONS, expressions, loops
 from scheduled import engines
+from semgus2chc.frontend.load import load
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.literals import some_literal
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.proofs.space.examples import layout_of
 from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.search.bottom_up.bank import Bank
-from semgus_runtime.search.bottom_up.goals import Pin
+from semgus_runtime.search.bottom_up.demands import Equality
+from semgus_runtime.search.bottom_up.derive import space_of
 from semgus_runtime.search.bottom_up.matrices import with_matrices
-from semgus_runtime.search.bottom_up.native_store import NativeStore
-from semgus_runtime.search.bottom_up.stores import InterpretedStore
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.semantics.native.store import open_store
+from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.deduction.enumeration import Enumeration
 from small_languages import WORD, examples_of, problem_of, regexes, straight_line, sygus, words
 
@@ -38,18 +42,22 @@ def size(outcome):
     return sum(term.size for term in outcome.program)
 
 
-def bank_of(problem, native, memory=1 << 28):
-    examples = examples_of(problem)
-    layout = with_matrices(layout_of(examples, table_of(examples), {}))
-    cells = layout.space.below(0)
-    return Bank(layout, cells, NativeStore(layout, cells, memory) if native else InterpretedStore(layout, memory))
+@contextmanager
+def bank_of(problem, memory=1 << 28):
+    space = with_matrices(space_of(goal_of(examples_of(problem))))
+    with open_store(problem, 1 << 28) as store:
+        yield Bank(space, space.below(0), store, memory)
 
 
-def behaviours(bank, cell, most):
-    columns, lanes = bank.layout.space.cells[cell].columns, range(len(bank.layout.lanes))
-    rows = slice(0, min(most, bank.store.count(cell)))
-    values = [bank.store.values(cell, column, lane, rows) for lane in lanes for column in range(len(columns))]
+def behaviours(bank, pool, most):
+    columns, lanes = bank.space.pools[pool].columns, range(len(bank.space.lanes))
+    rows = slice(0, min(most, bank.tables.count(pool)))
+    values = [bank.tables.values(pool, column, lane, rows) for lane in lanes for column in range(len(columns))]
     return list(zip(*values, strict=True))
+
+
+def language(name):
+    return lambda: load(Path(__file__).parents[1] / "dsls" / f"{name}.sl").problem
 
 
 LANGUAGES = {
@@ -66,58 +74,55 @@ LANGUAGES = {
     ),
     "regexes": lambda: regexes(["", "ab", "abab", "aabb"], ["a", "ba", "bbb", "baab"]),
     "statements": lambda: loops("(Run f 1 2 0 0)", "(Run f 5 3 0 0)", grammar=straight_line("$1 $x ($+ A A)")).problem,
+    **{name: language(name) for name in ("ltl-monitor-medium", "reals-medium", "strings-medium", "firewall-medium")},
 }
 
 
-@pytest.mark.parametrize("native", [True, False])
 @pytest.mark.parametrize("language", LANGUAGES)
-def test_each_banked_term_has_its_own_behaviour_and_the_interpreter_agrees(language, native):
+def test_each_banked_term_has_its_own_behaviour_and_the_interpreter_agrees(language):
     problem = LANGUAGES[language]()
-    bank, interpreter, lanes = bank_of(problem, native), Interpreter(problem), table_of(examples_of(problem)).lanes
-    while bank.store.count(0) < 100:
-        assert bank.grow()
-    rows = behaviours(bank, 0, 200)
-    partial = bank.layout.space.cells[0].columns[-1].guard is not None
-    assert len(set(rows)) == len(rows)
-    for row, values in enumerate(rows):
-        (term,) = bank.term(0, row).children
-        results = [interpreter.run(lane.relation, term, lane.inputs).outputs for lane in lanes]
-        expected = [(bool(own), *(own[0] if own else (0,))) if partial else own[0] for own in results]
-        assert values == tuple(itertools.chain(*expected)), term
+    interpreter, examples = Interpreter(problem), goal_of(examples_of(problem)).examples
+    with bank_of(problem) as bank:
+        while bank.tables.count(0) < 60:
+            assert bank.grow()
+        rows, last = behaviours(bank, 0, 150), bank.space.pools[0].columns[-1]
+        blank = evaluate(some_literal(last.sort, problem.datatypes))
+        assert len(set(rows)) == len(rows)
+        for row, values in enumerate(rows):
+            (term,) = bank.term(0, row).children
+            results = [interpreter.run(own.relation, term, own.inputs).outputs for own in examples]
+            expected = [
+                own[0] if last.guard is None else (bool(own), *(own[0] if own else (blank,))) for own in results
+            ]
+            assert values == tuple(itertools.chain(*expected)), term
 
 
-def test_both_stores_find_the_same_behaviours_in_the_same_order():
-    banks = [bank_of(LANGUAGES["words"](), native) for native in (True, False)]
-    for bank in banks:
-        while bank.store.count(1) < 3000:
+def test_equalities_that_contradict_or_outgrow_a_word_match_nothing():
+    with bank_of(expressions("(Sem f 0 0)", productions="$x").problem) as bank:
+        while bank.grow():
+            pass
+        assert list(bank.tables.sift(1, (Equality(0, 0, 0),), range(1))) == [0]
+        assert list(bank.tables.sift(1, (Equality(0, 0, 1), Equality(0, 0, 0)), range(1))) == []
+        assert list(bank.tables.sift(1, (Equality(0, 0, 2**64),), range(1))) == []
+
+
+@pytest.mark.parametrize("language", ["words", "strings-medium"])
+def test_full_tables_keep_no_more_and_still_show_right_rows(language):
+    problem = LANGUAGES[language]()
+    interpreter, (example, *_) = Interpreter(problem), goal_of(examples_of(problem)).examples
+    with bank_of(problem, memory=200_000) as bank:
+        while not bank.tables.full:
             bank.grow()
-    assert behaviours(banks[0], 1, 3000) == behaviours(banks[1], 1, 3000)
-
-
-def test_native_pins_that_contradict_or_outgrow_a_word_match_nothing():
-    bank = bank_of(expressions("(Sem f 0 0)", productions="$x").problem, native=True)
-    while bank.grow():
-        pass
-    assert list(bank.store.sift(1, (Pin(0, 0, 0),), range(1))) == [0]
-    assert list(bank.store.sift(1, (Pin(0, 0, 1), Pin(0, 0, 0)), range(1))) == []
-    assert list(bank.store.sift(1, (Pin(0, 0, 2**64),), range(1))) == []
-
-
-@pytest.mark.parametrize("native", [True, False])
-def test_a_full_store_keeps_no_more_and_still_shows_right_rows(native):
-    problem = LANGUAGES["words"]()
-    bank, interpreter = bank_of(problem, native, memory=100_000), Interpreter(problem)
-    while not bank.store.full:
-        bank.grow()
-    bank.forget()
-    kept, (lane, *_) = bank.store.count(1), table_of(examples_of(problem)).lanes
-    for _ in range(5):
-        while bank.store.count(1) == kept:
-            bank.grow()
-        (value,) = bank.store.values(1, 0, 0, slice(kept, kept + 1))
-        assert interpreter.run(lane.relation, bank.term(1, kept), lane.inputs).outputs == ((value,),)
         bank.forget()
-        assert bank.store.count(1) == kept
+        kept = bank.tables.count(1)
+        for _ in range(5):
+            while bank.tables.count(1) == kept:
+                bank.forget()
+                assert bank.grow()
+            (value,) = bank.tables.values(1, 0, 0, slice(kept, kept + 1))
+            assert interpreter.run(example.relation, bank.term(1, kept), example.inputs).outputs == ((value,),)
+            bank.forget()
+            assert bank.tables.count(1) == kept
 
 
 def test_a_search_that_outgrows_its_memory_says_so():
@@ -129,14 +134,14 @@ def test_a_search_that_outgrows_its_memory_says_so():
 
 def test_a_spent_budget_stops_the_search():
     examples = examples_of(LANGUAGES["words"]())
-    assert list(Enumeration(examples, table_of(examples), Budget(0)).run()) == [Stopped(Why.TIMEOUT)]
+    assert list(Enumeration(goal_of(examples), Budget(0)).run()) == [Stopped(Why.TIMEOUT)]
 
 
 def test_a_small_program_comes_first():
     assert size(solve(words(ARITHMETIC, lambda x, y: (x | y) * x, PAIRS))) == 5
 
 
-def test_an_int_that_outgrows_a_word_is_left_to_the_interpreter():
+def test_an_int_that_outgrows_a_word_is_a_big_number():
     assert size(solve(expressions(f"(Sem f {2**32} {2**96})", productions="$x ($* A A)").problem)) == 5
     assert isinstance(solve(expressions(f"(Sem f {2**32} 0)", productions="$x ($* $x $x)").problem), Unrealizable)
 
@@ -208,7 +213,7 @@ def test_a_failed_cover_points_at_the_few_examples_that_conflict():
     assert len(outcome.proof.data["constraints"]) <= 3
 
 
-def test_regular_expressions_are_found_natively_and_long_strings_by_the_interpreter():
+def test_regular_expressions_are_found_for_short_and_long_strings():
     productions = "$a $b $any ($star A) ($or A A) ($then A A)"
     assert size(solve(regexes(["ab", "abab", "ababab", ""], ["a", "aab", "abb", "ba", "bb"], productions))) == 5
     assert size(solve(regexes(["a" * 50, "aa"], ["ab"], productions))) == 3

@@ -21,7 +21,8 @@ class FirstFit:
     name: str = "first fit"
     rounds: list = field(default_factory=list)
 
-    def search(self, examples, budget):
+    def search(self, goal, budget):
+        examples = goal.problem
         self.rounds.append(examples.constraints)
         programs = Programs(examples)
         for candidate in programs.up_to(7):
@@ -37,7 +38,7 @@ class Scripted:
     name: str = "scripted"
     searches: int = 0
 
-    def search(self, examples, budget):
+    def search(self, goal, budget):
         self.searches += 1
         yield from self.items
 

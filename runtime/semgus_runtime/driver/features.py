@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from semgus2chc.ir.expr import App, Call, Expr, Quantified, postorder
+from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, postorder
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.passes.instantiate import universals
-from semgus_runtime.search.loops.control import Control
+from semgus2chc.passes.instantiate import Instantiate, seed_instances, universals
+from semgus_runtime.search.moves import steps_of
+from semgus_runtime.semantics.control import Control
 from semgus_runtime.semantics.programs import count_programs
-from semgus_runtime.spec.examples import is_executable
 from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
+from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
@@ -35,11 +36,19 @@ class Features:
 
     @cached_property
     def executable(self) -> bool:
-        return is_executable(self.problem)
+        return goal_of(Instantiate(seed_instances(self.problem, 1)).apply(self.problem).result).deterministic
 
     @cached_property
     def control(self) -> Control:
         return Control(self._trimmed)
+
+    @cached_property
+    def stepwise(self) -> bool:
+        """Whether a program can be a chain of steps, each of which goes on from the result of the last."""
+        return bool(
+            self.control.threading
+            and steps_of(self._trimmed, {own.relation for own in calls_in(*self.problem.constraints)})
+        )
 
     @cached_property
     def programs(self) -> float:
@@ -47,7 +56,8 @@ class Features:
 
     @cached_property
     def starts_with_loop(self) -> bool:
-        return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
+        loops = self.control.loops - self.control.recursions
+        return any(own and all(each.constructor in loops for each in own) for own in self._starts)
 
     @cached_property
     def starts_with_choice(self) -> bool:

@@ -14,10 +14,11 @@ from semgus2chc.ir.problem import Program, Term
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.program.queries import Impossible
-from semgus_runtime.driver.minimize_behaviours import smallest_on
 from semgus_runtime.outcomes import Inconclusive, Invalid, Realizable
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.programs import Programs, holes_of, size_of
+from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.strategies.deduction.smallest import smallest_on
 
 _LARGEST_REPLACEMENT = 5
 _MOST_REPLACEMENTS = 300
@@ -103,7 +104,9 @@ def _by_behaviours(task: Task, program: Program) -> Realizable | None:
     instances: tuple[Instance, ...] = seed_instances(task.problem)[:_FIRST_EXAMPLES]
     tried: set[Program] = set()
     while True:
-        found = smallest_on(Instantiate(instances).apply(task.problem).result, size_of(program) - 1, task.budget)
+        found = smallest_on(
+            goal_of(Instantiate(instances).apply(task.problem).result), size_of(program) - 1, task.budget
+        )
         if isinstance(found, Impossible):
             return Realizable(program, smallest=True)
         if found is None or found in tried:

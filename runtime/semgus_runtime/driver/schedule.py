@@ -18,18 +18,23 @@ from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
 from semgus_runtime.refute.engine import Refuter
 from semgus_runtime.refute.self_composition import SelfComposition
+from semgus_runtime.search.annealing import anneal
+from semgus_runtime.search.assembly import assemble
 from semgus_runtime.search.baseline import Baseline
 from semgus_runtime.search.bounded import Bounded
 from semgus_runtime.search.brute_force import Fallback
 from semgus_runtime.search.horn import HornSearch
-from semgus_runtime.search.loops.searches import MOST_EXHAUSTED, Annealing, Assembly, TopDown
+from semgus_runtime.search.native import Method, Native
 from semgus_runtime.search.protocol import Engine
+from semgus_runtime.search.states import search_states
+from semgus_runtime.search.top_down import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
 from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
+from semgus_runtime.strategies.small_first import SmallFirst
 
 
 class EngineName(StrEnum):
@@ -66,6 +71,10 @@ def _first(f: Features) -> int | None:
     return None if f.logical or len(f.problem.constraints) <= most else _FIRST_EXAMPLES
 
 
+def _native(name: str, method: Method) -> Engine:
+    return Cegis(SmallFirst(Native(name, method)))
+
+
 def _single_invocation(f: Features) -> float:
     """Over integers it ends soon, and mostly with an answer."""
     return 0 if not f.single_invocation else 8 if f.single_invocation.over_integers else 1
@@ -73,7 +82,7 @@ def _single_invocation(f: Features) -> float:
 
 def _bottom_up(f: Features) -> float:
     """Over numbers a specification is seldom a program in disguise, and other engines reason about it better."""
-    share = 0 if f.starts_with_loop else 0.5 if f.control.loops else 3
+    share = 0 if f.starts_with_loop else 0.5 if f.control.loops > f.control.recursions else 3
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
@@ -85,7 +94,7 @@ def _by_count(f: Features, few: float, some: float, many: float) -> float:
 
 
 def _assembly(f: Features) -> float:
-    return _by_count(f, 0, 3, 3) if f.control.loops and len(f.problem.targets) == 1 else 0
+    return _by_count(f, 0, 3, 3) if len(f.problem.targets) == 1 else 0
 
 
 def _affine(f: Features) -> float:
@@ -111,21 +120,22 @@ def _lemmas(f: Features) -> float:
 
 
 def _brute_force(f: Features) -> float:
-    native = all(own.kind in ("Bool", "Int", "BitVec", "Array") for own in f.sorts)
-    if not native and f.control.threading:
-        return 2
-    return 0.5 if len(f.problem.targets) > 1 or not f.executable else 0.3 * f.beyond_examples
+    """It always runs, so that something searches where every other engine stops."""
+    return 0.5 if len(f.problem.targets) > 1 or not f.executable else 0.3 if f.beyond_examples else 0.02
 
 
 SCHEDULE = (
     Row(_AUTO, lambda f: SingleInvocation(), _single_invocation),
     Row(_AUTO, lambda f: Joint(), lambda f: 3 * f.jointly_single_invocation),
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
-    Row(_ENUMERATE, lambda f: Cegis(BottomUp(f.subgoals, f.logical), _first(f)), _bottom_up),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: Cegis(TopDown()), lambda f: _by_count(f, 3, 5, 0.5)),
-    Row(_ENUMERATE, lambda f: Cegis(Annealing()), lambda f: _by_count(f, 0, 1, 5)),
-    Row(_ENUMERATE, lambda f: Cegis(Assembly()), _assembly),
+    Row(_ENUMERATE, lambda f: _native("enumerate top-down", enumerate_top_down), lambda f: _by_count(f, 3, 5, 0.5)),
+    Row(_ENUMERATE, lambda f: _native("enumerate by annealing", anneal), lambda f: _by_count(f, 0, 1, 5)),
+    Row(
+        _ENUMERATE, lambda f: _native("search over states", search_states), lambda f: _by_count(f, 0, 1, 3) * f.stepwise
+    ),
+    Row(_ENUMERATE, lambda f: _native("enumerate by assembly", assemble), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 1)),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),

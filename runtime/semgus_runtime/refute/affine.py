@@ -7,7 +7,6 @@ ordinary Horn model, and is checked as one.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from semgus2chc.backend.horn_file import write_horn
@@ -15,14 +14,15 @@ from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, equals, implies, negate
 from semgus2chc.ir.expr import Expr, Lit, Var
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
-from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.horn import clauses_of, proof_of
-from semgus_runtime.outcomes import Proof, Stopped, Why
+from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.refute.lattice import Lattice
+from semgus_runtime.search.protocol import Found
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.spec.goals import Goal
 
 _ERASED = Encoding(terms=Terms.NONE)
 
@@ -34,7 +34,8 @@ class LinearRelations:
     peeled: bool
     name: str = "horn, linear relations"
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Proof | Stopped]:
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
         system = clauses_of(examples, _ERASED, peeled=self.peeled).result
         try:
             model = _Model(system, Smt(system.datatypes, budget))

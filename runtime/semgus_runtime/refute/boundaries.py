@@ -33,7 +33,7 @@ _MOST_BEHAVIOURS = 100_000
 _Pair = tuple[list[int], list[int]]
 
 
-def straddling(
+def at_boundaries(
     problem: Problem, specification: Specification, choices: Choices, pieces: Pieces
 ) -> Iterator[Unrealizable]:
     """Guesses. Closing the behaviours is all the work, and the check does that, so it is not done here too."""

@@ -5,7 +5,7 @@ This is the code that found the proof, so a mistake in it would be made twice. W
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
@@ -14,6 +14,14 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import KINDS, check_proof
 from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSUITED, applies
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
+from semgus_runtime.refute.recurrence import Recurrence
+from semgus_runtime.search.native import testing
+from semgus_runtime.search.top_down import FINISHED, PAUSED, UNDECIDED, TopDown
+from semgus_runtime.semantics.native.trees import Unsupported
+from semgus_runtime.spec.goals import goal_of
+
+if TYPE_CHECKING:
+    from semgus_runtime.search.tester import Tester
 
 TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
 _INTERPRETERS_SHARE = 0.25
@@ -41,29 +49,26 @@ def check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: P
 
 
 def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    from semgus_runtime.semantics.native.runner.trees import Unsupported
-    from semgus_runtime.spec.recurrence import Recurrence
-    from semgus_runtime.spec.trial import Trial
-    from semgus_runtime.spec.walk import FINISHED, PAUSED, STEPS, UNDECIDED, Walk
-
-    size = max(0, int(data["size"]))
     if not applies(examples):
         return Invalid(UNSUITED)
     try:
-        trial = Trial(examples, {})
-        walk, recurrence = Walk(trial), Recurrence(trial, budget)
+        with testing(goal_of(examples), budget) as tester:
+            return _replay(tester, max(0, int(data["size"])), budget)
     except Unsupported as why:
         return Inconclusive(str(why))
-    walk.start(size)
-    while not budget.spent:
-        event = walk.resume(STEPS)
-        if walk.too_large.value:
+
+
+def _replay(tester: Tester, size: int, budget: Budget) -> Judgement:
+    examples, search = tester.goal.problem, TopDown(tester)
+    recurrence = Recurrence(tester, search.run, budget)
+    for event in search.events(size, budget):
+        if search.too_large.value:
             return Invalid(f"programs of more than {size} nodes remain")
         if event == FINISHED:
             return Valid(TRUSTED)
         if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
             continue
-        judgement = check_program(examples, program := trial.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
+        judgement = check_program(examples, program := tester.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
         if isinstance(judgement, Valid):
             return Invalid("a program satisfies the examples", witness=program)
         if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.

@@ -7,11 +7,10 @@ from fractions import Fraction
 from itertools import combinations
 from typing import ClassVar
 
-from semgus2chc.ir.problem import Problem
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import twins
 from semgus_runtime.outcomes import Proof, Valid
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.spec.goals import Goal
 
 _MOST_EXAMPLES = 8
 """Each pair takes a fixpoint over the grammar."""
@@ -20,12 +19,11 @@ _MOST_EXAMPLES = 8
 class SelfComposition:
     name: ClassVar[str] = "self-composition"
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Proof]:
-        table = table_of(examples)
-        for (one, first), (other, second) in combinations(enumerate(table.lanes[:_MOST_EXAMPLES] if table else ()), 2):
+    def search(self, goal: Goal, budget: Budget) -> Iterator[Proof]:
+        for (one, first), (other, second) in combinations(enumerate(goal.examples[:_MOST_EXAMPLES]), 2):
             numbers = [(a, b) for a, b in zip(first.inputs, second.inputs, strict=False) if type(a) is type(b) is int]
             for ratio in dict.fromkeys([Fraction(1), *(Fraction(b, a) for a, b in numbers if a * b > 0)]):
                 data = {"lanes": [one, other], "ratio": [ratio.numerator, ratio.denominator]}
-                if twins.check(examples, data, budget) == Valid():
+                if twins.check(goal.problem, data, budget) == Valid():
                     yield Proof(twins.KIND, data)
                     return

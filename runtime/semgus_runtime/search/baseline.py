@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from semgus2chc.ir.expr import Expr, Var
@@ -12,8 +11,10 @@ from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Proof, Stopped, Why
 from semgus_runtime.search.horn import question_of
+from semgus_runtime.search.protocol import Found
 from semgus_runtime.semantics.programs import Programs, holes_of
 from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.spec.goals import Goal
 
 _SECONDS_PER_TERM = 1.0
 """The solver may never answer about a term that does not end."""
@@ -26,7 +27,8 @@ class Baseline:
         self._refuted: dict[Program, frozenset[Expr]] = {}
         """With the examples that refuted each, so that a round of CEGIS does not ask again."""
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
         constraints = frozenset(examples.constraints)
         for sketch in Programs(examples).up_to():
             if sketch in self._refuted and self._refuted[sketch] <= constraints:

@@ -10,7 +10,9 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, TooLarge
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Proof, Stopped, Why
+from semgus_runtime.search.protocol import Found
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.spec.goals import Goal
 
 _DEEPEST = 64
 _MOST_PASSED_OVER = 30
@@ -49,7 +51,8 @@ class Bounded:
     def __init__(self) -> None:
         self._last: tuple[Budget, _Query] | None = None
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
         try:
             yield from self._grow(examples, budget)
         except TooLarge:

@@ -6,36 +6,35 @@ from collections import Counter
 
 from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit, postorder
 from semgus2chc.ir.literals import literal, some_literal
-from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import Value
-from semgus_runtime.spec.examples import Table
+from semgus_runtime.spec.goals import Goal
 
 _MOST_CONSTANTS = 12
 
 
-def constants_of(examples: Problem, table: Table) -> dict[Sort, list[Expr]]:
-    productions = [production for own in examples.grammar.values() for production in own.productions]
+def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:
+    productions = [production for own in goal.problem.grammar.values() for production in own.productions]
     sorts = {slot for production in productions for slot in production.slots if isinstance(slot, Sort)}
-    return {sort: _constants(examples, table, sort) for sort in sorts}
+    return {sort: _constants(goal, sort) for sort in sorts}
 
 
-def _constants(examples: Problem, table: Table, sort: Sort) -> list[Expr]:
+def _constants(goal: Goal, sort: Sort) -> list[Expr]:
     """The simplest ones, then what the examples suggest most often: outputs, and how they differ from inputs.
 
     Any other literal of the examples comes last.
     """
     if sort == BOOL:
         return [FALSE, TRUE]
-    numeric, expected = sort.kind in ("Int", "Real", "BitVec"), table.expected()
+    examples, numeric, expected = goal.problem, sort.kind in ("Int", "Real", "BitVec"), dict(goal.wanted)
     votes: Counter[Value] = Counter()
-    for lane in table.lanes:
-        given = [value for value in lane.inputs if numeric and type(value) is int]
-        for output in (expected[own] for own in lane.outputs if own.sort == sort and own in expected):
+    for example in goal.examples:
+        given = [value for value in example.inputs if numeric and type(value) is int]
+        for output in (expected[own] for own in example.outputs if own.sort == sort and own in expected):
             votes.update([output - value for value in given])
             votes.update([output // value for value in given if value and output % value == 0])
             votes.update([output ^ value for value in given if sort.kind == "BitVec"])
-    votes.update(node.value for node in postorder(table.conditions) if isinstance(node, Lit) and node.sort == sort)
+    votes.update(node.value for node in postorder(goal.conditions) if isinstance(node, Lit) and node.sort == sort)
     values = [*((1, -1, 2) if numeric else ()), *(value for value, _ in votes.most_common(_MOST_CONSTANTS))]
     spelled = [
         literal(value % (1 << sort.width) if sort.width else value, sort, examples.datatypes) for value in values

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,11 +21,12 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.proofs.horn import check_against, proof_of
 from semgus_runtime.outcomes import Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.search.protocol import Task
+from semgus_runtime.search.protocol import Found, Task
 from semgus_runtime.solvers.answers import SolverAnswer, Step
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.replay import replay
 from semgus_runtime.solvers.session import Answer, SolverError
+from semgus_runtime.spec.goals import Goal
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ class HornSearch:
     def name(self) -> str:
         return f"horn {self.encoding}"
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
         yield question_of(examples, self.encoding).ask(self.solver, budget)
         yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")

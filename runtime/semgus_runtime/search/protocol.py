@@ -10,6 +10,7 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Outcome, Proof, Stopped
+from semgus_runtime.spec.goals import Goal
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,17 @@ class Engine(Protocol):
     def solve(self, task: Task) -> Outcome: ...
 
 
+Found = Iterator[Program | Proof | Stopped]
+
+
 class Search(Protocol):
-    """The part of an engine that works on examples. `Cegis` makes an engine of it, and does the checking."""
+    """It takes a goal and yields programs. A strategy is a search too, so any strategy can call any other.
+
+    `Cegis` makes an engine of one, and does the checking.
+    """
 
     @property
     def name(self) -> str: ...
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
-        """Yield programs that should satisfy `examples`, and go on if resumed; a proof or a stop is the last item.
-
-        `examples` comes from the instantiate pass: its grammar is trimmed, and in its constraints calls stand only
-        under `and`, `or` and an outermost `exists`.
-        """
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        """Yield programs that should meet `goal`, and go on if resumed; a proof or a stop is the last item."""

@@ -1,6 +1,6 @@
 """The reference interpreter: every result of a term on an input, for every theory.
 
-Evaluation is tabled. Each goal (a relation, a term and an input) is run once, and whoever waits for it goes on with
+Evaluation is tabled. Each call (a relation, a term and an input) is run once, and whoever waits for it goes on with
 each of its results. So equal runs are shared, a rule may have several results or none, and a loop that comes back to
 a state ends. There is no recursion in Python, however deep the term or long the loop.
 """
@@ -10,13 +10,13 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from sys import getsizeof
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.fold import follow
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Term
@@ -24,7 +24,7 @@ from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.budget import Budget
 
 Values = tuple[Value, ...]
-Goal = tuple[str, Term, Values]
+_Call = tuple[str, Term, Values]
 Oracle = Callable[[Var, str, Values], Iterable[Values]]
 """All results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
 
@@ -58,7 +58,7 @@ class _Stage(NamedTuple):
 
 
 class _Entry:
-    """What is known of a goal. A call's subject is a position in `subjects`, where `SELF` is the last."""
+    """What is known of a call. A run's subject is a position in `subjects`, where `SELF` is the last."""
 
     __slots__ = ("results", "subjects", "waiting")
 
@@ -72,45 +72,43 @@ _Task = tuple[_Entry, _Stage, Values]
 
 
 def _staged(plan: Plan, given: Sequence[Var]) -> _Stage:
-    variables = list(given)
-    parts: list[tuple[Evaluator | None, Evaluator, Run]] = []
-    test = None
-    for is_run, steps in groupby(plan.steps, lambda step: isinstance(step, Run)):
-        if not is_run:
-            test = Evaluator(variables, [all_of(step for step in steps if isinstance(step, Expr))])
-            continue
-        for run in steps:
-            assert isinstance(run, Run)
-            parts.append((test, Evaluator(variables, run.inputs), run))
-            variables += run.outputs
-            test = None
-    stage = _Stage(test, Evaluator(variables, plan.outputs), None, None)
-    for part in reversed(parts):
-        stage = _Stage(*part, stage)
-    return stage
+    variables, tests = list(given), list[Expr]()
+    parts: list[tuple[Evaluator | None, Evaluator, Run | None]] = []
+
+    def stage(run: Run | None, roots: Sequence[Expr]) -> Sequence[Var]:
+        parts.append((Evaluator(variables, [all_of(tests)]) if tests else None, Evaluator(variables, roots), run))
+        tests.clear()
+        variables.extend(run.outputs if run else ())
+        return run.outputs if run else ()
+
+    stage(None, follow(plan, {}, lambda roots, _: roots, tests.append, stage) or ())
+    first = _Stage(*parts.pop(), None)
+    while parts:
+        first = _Stage(*parts.pop(), first)
+    return first
 
 
 class Interpreter:
-    """Keep one for many runs: it prepares each rule once, and remembers recent goals that it finished."""
+    """Keep one for many runs: it prepares each rule once, and remembers recent calls that it finished."""
 
     def __init__(self, problem: Problem, oracle: Oracle | None = None) -> None:
         """`oracle` is asked in every run that reaches a hole. What it raises ends the run."""
         self._modes, self._oracle = modes_of(problem), oracle
         self._rules: dict[tuple[str, Constructor], list[_Stage] | None] = {}
         self._plans: dict[Plan, _Stage] = {}
-        self._finished: dict[Goal, _Entry] = {}
+        self._finished: dict[_Call, _Entry] = {}
         self._kept_fuel = 0
 
     def run(
         self, relation: str, term: Term, inputs: Sequence[Value], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
     ) -> Results:
         """`inputs` and each result are in the order of the relation's mode. Fuel is about one unit a step of a rule."""
-        goal = (relation, term, tuple(inputs))
-        if goal in self._finished:
-            return Results(tuple(self._finished[goal].results))
+        call = (relation, term, tuple(inputs))
+        if call in self._finished:
+            return Results(tuple(self._finished[call].results))
         entry = _Entry((*term.children, term))
         tasks: deque[_Task] = deque()
-        return self._saturate(entry, {goal: entry}, tasks, self._start(goal, entry, tasks), fuel, budget)
+        return self._saturate(entry, {call: entry}, tasks, self._start(call, entry, tasks), fuel, budget)
 
     def follow(
         self, plan: Plan, program: Sequence[Term | Expr], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
@@ -121,9 +119,9 @@ class Interpreter:
         entry = _Entry(program)
         return self._saturate(entry, {}, deque([(entry, self._plans[plan], ())]), None, fuel, budget)
 
-    def _start(self, goal: Goal, entry: _Entry, tasks: deque[_Task]) -> str | None:
-        """Queue the rules of a goal, or say why they cannot be run."""
-        relation, term, known = goal
+    def _start(self, call: _Call, entry: _Entry, tasks: deque[_Task]) -> str | None:
+        """Queue the rules of a call, or say why they cannot be run."""
+        relation, term, known = call
         key = (relation, term.constructor)
         if key not in self._rules:
             plans = self._modes.plans(*key)
@@ -141,7 +139,7 @@ class Interpreter:
         return None
 
     def _saturate(
-        self, root: _Entry, table: dict[Goal, _Entry], tasks: deque[_Task], gap: str | None, fuel: int, budget: Budget
+        self, root: _Entry, table: dict[_Call, _Entry], tasks: deque[_Task], gap: str | None, fuel: int, budget: Budget
     ) -> Results:
         finished, spent, next_look, asked = self._finished, 0, 0, False
         while tasks:
@@ -170,13 +168,13 @@ class Interpreter:
                 tasks.extend([(entry, then, known + result) for result in self._oracle(term, run.relation, values)])
                 continue
             assert isinstance(term, Term)
-            goal = (run.relation, term, values)
-            callee = finished.get(goal)
+            call = (run.relation, term, values)
+            callee = finished.get(call)
             if callee is None:
-                callee = table.get(goal)
+                callee = table.get(call)
                 if callee is None:
-                    callee = table[goal] = _Entry(entry.subjects if run.subject == SELF else (*term.children, term))
-                    gap = self._start(goal, callee, tasks) or gap
+                    callee = table[call] = _Entry(entry.subjects if run.subject == SELF else (*term.children, term))
+                    gap = self._start(call, callee, tasks) or gap
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
                 callee.waiting.append((entry, then, known))
             tasks.extend([(entry, then, known + result) for result in callee.results])
@@ -184,7 +182,7 @@ class Interpreter:
             self._keep(table, spent)
         return Results(tuple(root.results), gap)
 
-    def _keep(self, table: dict[Goal, _Entry], spent: int) -> None:
+    def _keep(self, table: dict[_Call, _Entry], spent: int) -> None:
         for entry in table.values():
             entry.waiting.clear()
         self._kept_fuel += spent

@@ -6,12 +6,13 @@ and each variable of a rule that cannot be ordered, becomes a new variable. Loop
 
 from __future__ import annotations
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, equals, ite, rebuild, substitute_all
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, Expr, Fresh, Var, postorder
+from semgus2chc.ir.fold import follow
 from semgus2chc.ir.guards import exclusive, exhaustive
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
@@ -44,7 +45,7 @@ class Unfolded:
         return all_of((self.holds, *map(equals, outputs, self.outputs)))
 
 
-class _Goal(NamedTuple):
+class _Call(NamedTuple):
     relation: str
     term: Term
     inputs: tuple[Expr, ...]
@@ -60,10 +61,6 @@ class _Branch(NamedTuple):
     cut: Expr
 
 
-_Steps = Generator[_Goal, Unfolded, Unfolded]
-_BranchSteps = Generator[_Goal, Unfolded, _Branch]
-
-
 class Unfolder:
     """Keep one for many terms. A value child of a term may be any expression, also one with variables."""
 
@@ -72,8 +69,8 @@ class Unfolder:
         self._shapes: dict[tuple[str, Constructor], tuple[bool, bool]] = {}
         self._fresh = Fresh()
         self._choices: list[Var] = []
-        self._bound = 0
-        self._known: dict[_Goal, Unfolded] = {}
+        self._bound, self._runs, self._budget = 0, 0, Budget()
+        self._known: dict[_Call, Unfolded] = {}
 
     def variable(self, sort: Sort) -> Var:
         """One that no other has the name of: no user's symbol has a `|`."""
@@ -83,68 +80,61 @@ class Unfolder:
         """A term may call itself `bound` times in a row. Raises `TooLarge`."""
         if bound != self._bound or len(self._known) > _MOST_KEPT:
             self._known = {}
-        self._choices, self._bound = [], bound
-        known, root = self._known, _Goal(relation, term, tuple(inputs), bound)
-        stack = [(root, 0, self._unfold(root))]
-        result: Unfolded | None = None
-        runs = 0
-        while stack:
-            goal, choices_before, steps = stack[-1]
-            try:
-                wanted = steps.send(result) if result else next(steps)
-            except StopIteration as finished:
-                result = finished.value
-                stack.pop()
-                if len(self._choices) == choices_before:  # Two runs that choose may choose differently.
-                    known[goal] = finished.value
-                continue
-            result = known.get(wanted)
-            if result is None:
-                runs += 1
-                if runs > _MOST_RUNS or budget.spent:
-                    raise TooLarge
-                stack.append((wanted, len(self._choices), self._unfold(wanted)))
-        assert result
+        self._choices, self._bound, self._budget, self._runs = [], bound, budget, 0
+        try:
+            result = self._result(_Call(relation, term, tuple(inputs), bound))
+        except RecursionError:
+            raise TooLarge from None
         return Unfolded(result.holds, result.outputs, result.cut, tuple(self._choices))
+
+    def _result(self, asked: _Call) -> Unfolded:
+        if (result := self._known.get(asked)) is None:
+            self._runs, before = self._runs + 1, len(self._choices)
+            if self._runs > _MOST_RUNS or (self._runs > 1 and self._budget.spent):
+                raise TooLarge
+            result = self._unfold(asked)
+            if len(self._choices) == before:  # Two runs that choose may choose differently.
+                self._known[asked] = result
+        return result
 
     def _choose(self, sort: Sort) -> Var:
         self._choices.append(self.variable(sort))
         return self._choices[-1]
 
-    def _callee(self, goal: _Goal, relation: str, subject: int, inputs: Sequence[Expr]) -> _Goal:
-        term = goal.term if subject == SELF else goal.term.children[subject]
+    def _callee(self, asked: _Call, relation: str, subject: int, inputs: Sequence[Expr]) -> Unfolded:
+        term = asked.term if subject == SELF else asked.term.children[subject]
         assert isinstance(term, Term)
-        return _Goal(relation, term, tuple(inputs), goal.rounds - 1 if subject == SELF else self._bound)
+        return self._result(_Call(relation, term, tuple(inputs), asked.rounds - 1 if subject == SELF else self._bound))
 
-    def _no_result(self, goal: _Goal, cut: Expr) -> Unfolded:
+    def _no_result(self, asked: _Call, cut: Expr) -> Unfolded:
         """Its outputs mean nothing, so any expression of the right sort will do."""
-        given = {own.sort: own for own in goal.inputs}
-        sorts = [output.sort for output in self._modes.outputs(goal.relation)]
+        given = {own.sort: own for own in asked.inputs}
+        sorts = [output.sort for output in self._modes.outputs(asked.relation)]
         fillers = [given.get(own) or some_literal(own, self._problem.datatypes) or self._choose(own) for own in sorts]
         return Unfolded(FALSE, tuple(fillers), cut)
 
-    def _unfold(self, goal: _Goal) -> _Steps:
-        if goal.rounds < 0:
-            return self._no_result(goal, TRUE)
-        key = (goal.relation, goal.term.constructor)
+    def _unfold(self, asked: _Call) -> Unfolded:
+        if asked.rounds < 0:
+            return self._no_result(asked, TRUE)
+        key = (asked.relation, asked.term.constructor)
         plans = self._modes.plans(*key)
         branches: list[_Branch] = []
         runs: dict[Run, Unfolded] = {}
         if plans is None:
             for rule in self._problem.rules_of(*key):
-                branches += [(yield from self._guess(goal, rule))]
+                branches.append(self._guess(asked, rule))
         else:
-            values: dict[Expr, Expr] = dict(zip(self._modes.inputs(goal.relation), goal.inputs, strict=True))
-            values |= {value_child(at, c.sort): c for at, c in enumerate(goal.term.children) if isinstance(c, Expr)}
+            values: dict[Expr, Expr] = dict(zip(self._modes.inputs(asked.relation), asked.inputs, strict=True))
+            values |= {value_child(at, c.sort): c for at, c in enumerate(asked.term.children) if isinstance(c, Expr)}
             for plan in plans:
-                branches += [(yield from self._follow(goal, plan, values, runs))]
+                branches.append(self._follow(asked, plan, values, runs))
         if key not in self._shapes:
             self._shapes[key] = (False, False) if plans is None else (exclusive(plans), exhaustive(plans))
         apart, covering = self._shapes[key]
         cut = any_of(branch.cut for branch in branches)
         live = [branch for branch in branches if branch.holds is not FALSE]
         if not live:
-            return self._no_result(goal, cut)
+            return self._no_result(asked, cut)
         *others, last = live
         holds, outputs = last.holds, last.outputs
         for branch in reversed(others):
@@ -154,28 +144,31 @@ class Unfolder:
         total = apart and covering and all(run.holds is TRUE for run in runs.values())
         return Unfolded(TRUE if total else holds, outputs, cut)
 
-    def _follow(self, goal: _Goal, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _BranchSteps:
+    def _follow(self, asked: _Call, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _Branch:
         guards: list[Expr] = []
         holds: Expr = TRUE
         cut: Expr = FALSE
-        for step in plan.steps:
-            if isinstance(step, Run):
-                if step not in runs:
-                    runs[step] = yield self._callee(goal, step.relation, step.subject, _filled(step.inputs, values))
-                    values.update(zip(step.outputs, runs[step].outputs, strict=True))
-                cut = any_of((cut, all_of((holds, runs[step].cut))))
-                holds = all_of((holds, runs[step].holds))
-            else:
-                guards += _filled((step,), values)
-                holds = all_of((holds, guards[-1]))
-            if holds is FALSE:
-                return _Branch(FALSE, FALSE, (), cut)
-        return _Branch(all_of(guards), holds, _filled(plan.outputs, values), cut)
 
-    def _guess(self, goal: _Goal, rule: Rule) -> _BranchSteps:
-        values: dict[Var, Expr] = dict(zip(self._modes.inputs(goal.relation), goal.inputs, strict=True))
-        values |= {own: c for own, c in zip(rule.children, goal.term.children, strict=True) if isinstance(c, Expr)}
-        outputs = self._modes.outputs(goal.relation)
+        def assume(condition: Expr) -> bool:
+            nonlocal holds
+            guards.append(condition)
+            return (holds := all_of((holds, condition))) is not FALSE
+
+        def call(run: Run, inputs: Sequence[Expr]) -> Sequence[Expr] | None:
+            nonlocal holds, cut
+            result = runs[run] = runs.get(run) or self._callee(asked, run.relation, run.subject, inputs)
+            cut, holds = any_of((cut, all_of((holds, result.cut)))), all_of((holds, result.holds))
+            return None if holds is FALSE else result.outputs
+
+        outputs = follow(plan, values, _filled, assume, call)
+        return (
+            _Branch(FALSE, FALSE, (), cut) if outputs is None else _Branch(all_of(guards), holds, tuple(outputs), cut)
+        )
+
+    def _guess(self, asked: _Call, rule: Rule) -> _Branch:
+        values: dict[Var, Expr] = dict(zip(self._modes.inputs(asked.relation), asked.inputs, strict=True))
+        values |= {own: c for own, c in zip(rule.children, asked.term.children, strict=True) if isinstance(c, Expr)}
+        outputs = self._modes.outputs(asked.relation)
         for variable in (*rule.variables, *outputs):
             if variable not in values:
                 values[variable] = self._choose(variable.sort)
@@ -183,7 +176,7 @@ class Unfolder:
         finished, cuts = [], []
         for call in rule.calls if facts is not FALSE else ():
             args, mode = substitute_all(call.args, values), self._modes[call.relation]
-            run = yield self._callee(goal, call.relation, call.subject, [args[at] for at in mode.inputs])
+            run = self._callee(asked, call.relation, call.subject, [args[at] for at in mode.inputs])
             finished.append(run.gives([args[at] for at in mode.outputs]))
             cuts.append(run.cut)
         cut = all_of((facts, any_of(cuts), *map(any_of, zip(finished, cuts, strict=True))))

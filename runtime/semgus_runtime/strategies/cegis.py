@@ -1,4 +1,4 @@
-"""Counterexample-guided synthesis: what makes an engine of a search over examples.
+"""CEGIS (Solar-Lezama and others, ASPLOS 2006): what makes an engine of a search.
 
 The search sees a few instances of the constraints. Each candidate is checked against the untouched problem, and the
 instance that it fails joins the others. A proof for some instances is a proof for the whole.
@@ -11,6 +11,7 @@ from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
+from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import TRUE, Expr
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
@@ -19,6 +20,8 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.refute.exhaustion import check_quickly
 from semgus_runtime.search.protocol import Search, Task
+from semgus_runtime.spec.goals import Input, goal_of
+from semgus_runtime.spec.results import allowed_results, named_results
 from semgus_runtime.strategies.totality import guessed_examples
 
 _SHRINKING_SECONDS = 0.2
@@ -75,6 +78,8 @@ class _Loop:
         self._met: dict[Instance, None] = {}
         self._instances: dict[Expr, Instance] = {}
         """Those met, by the example that each gives. One that gives nothing, or nothing new, is left out."""
+        self._allowed: dict[Input, Expr] = {}
+        """What they say of every result of a run that may have several."""
         self._guessing, self._guess_failed = False, False
         seeds = seed_instances(task.problem)
         # Corner values come first among the seeds of a formula, and teach least.
@@ -103,15 +108,18 @@ class _Loop:
 
     def _learn(self, instances: Sequence[Instance], most: int | None = None) -> bool:
         """Take in instances until `most` new examples came of them. Whether any did."""
-        count = len(self._instances)
-        new = [instance for instance in dict.fromkeys(instances) if instance not in self._met]
+        count, allowed = len(self._instances), dict(self._allowed)
+        named = [own for instance in instances for own in (instance, *named_results(self._problem, instance))]
+        new = [instance for instance in dict.fromkeys(named) if instance not in self._met]
         while new and (wanted := len(new) if most is None else count + most - len(self._instances)) > 0:
             some, new = tuple(new[:wanted]), new[wanted:]
             self._met.update(dict.fromkeys(some))
             for instance, example in zip(some, self._examples(some).constraints, strict=True):
                 if example is not TRUE:
                     self._instances.setdefault(example, instance)
-        return len(self._instances) > count
+                for key, condition in allowed_results(self._problem, instance):
+                    self._allowed[key] = all_of((self._allowed.get(key, TRUE), condition))
+        return len(self._instances) > count or allowed != self._allowed
 
     def _guess(self, guessing: bool) -> None:
         met = list(self._met)
@@ -147,7 +155,7 @@ class _Loop:
     def _searching(
         self, instances: tuple[Instance, ...], budget: Budget
     ) -> Iterator[Iterator[Program | Proof | Stopped]]:
-        items = self._search.search(self._examples(instances), budget)
+        items = self._search.search(goal_of(self._examples(instances)).restricted(self._allowed), budget)
         try:
             yield items
         finally:

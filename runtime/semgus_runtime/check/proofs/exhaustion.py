@@ -19,7 +19,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.spec.goals import goal_of
 
 KIND = "exhaustion"
 UNSUITED = "exhaustion needs examples, deterministic rules, and a grammar that lists its constants"
@@ -36,10 +36,9 @@ class _Reached(Exception):
 
 def applies(examples: Problem) -> bool:
     """Whether each production is one choice, and a run has one result at most."""
-    table = table_of(examples)
     slots = [slot for own in examples.grammar.values() for production in own.productions for slot in production.slots]
     closed = not any(isinstance(slot, Sort) for slot in slots)
-    return table is not None and closed and all(own.relation in modes_of(examples).deterministic for own in table.lanes)
+    return closed and goal_of(examples).deterministic
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:

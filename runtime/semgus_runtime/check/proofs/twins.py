@@ -20,8 +20,7 @@ from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.spec.examples import Lane, table_of
-from semgus_runtime.spec.goals import goals_of
+from semgus_runtime.spec.goals import Example, goal_of
 
 KIND = "twins"
 
@@ -38,11 +37,11 @@ class _OutOfStep(Exception):
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    table, modes = table_of(examples), modes_of(examples)
+    goal, modes = goal_of(examples), modes_of(examples)
     numerator, denominator = map(int, data["ratio"])
-    if table is None or numerator <= 0 or denominator <= 0:
+    if not goal.runnable or numerator <= 0 or denominator <= 0:
         return Invalid("twins need a table of examples and a positive ratio")
-    first, second = (table.lanes[number] for number in data["lanes"])
+    first, second = (goal.examples[number] for number in data["lanes"])
     if (first.target, first.relation) != (second.target, second.relation) or first.relation not in modes.deterministic:
         return Invalid("twins are runs of one target by one deterministic relation")
     ratio, sorts = Fraction(numerator, denominator), [own.sort for own in modes.inputs(first.relation)]
@@ -53,12 +52,13 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
         return Invalid("the two runs may take different rules")
     except TimeoutError:
         return Inconclusive("time ran out")
-    goals = {(goal.output, goal.cell): goal for condition in table.conditions for goal in goals_of(condition)}
+    wanted = {own.slot: own.value for own in goal.wanted if _comparable(own.place.sort)}
     for ties, output, twin in zip(kept or (), first.outputs, second.outputs, strict=kept is not None):
-        for (own, cell), goal in goals.items():
-            other = goals.get((twin, cell)) if own is output and _comparable(goal.sort) else None
-            if other and any(_breaks(tie, ratio, cell, goal.value, other.value, first, second) for tie in ties):
-                return Valid()
+        for own, cell in filter(None, wanted):
+            if own is output and (twin, cell) in wanted:
+                values = wanted[own, cell], wanted[twin, cell]
+                if any(_breaks(tie, ratio, cell, *values, first, second) for tie in ties):
+                    return Valid()
     return Invalid("the outputs keep their ties")
 
 
@@ -76,7 +76,7 @@ def _ties(position: int, sort: Sort, one: Value, other: Value, ratio: Fraction) 
     return frozenset(tie for tie in holds if holds[tie])
 
 
-def _breaks(tie: int, ratio: Fraction, cell: Value, one: Value, other: Value, first: Lane, second: Lane) -> bool:
+def _breaks(tie: int, ratio: Fraction, cell: Value, one: Value, other: Value, first: Example, second: Example) -> bool:
     if tie == _SCALED:
         return bool(one * ratio != other)
     if tie == _SAME or one == other:

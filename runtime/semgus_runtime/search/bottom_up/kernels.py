@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache, reduce
+from functools import lru_cache
 
 from llvmlite import ir
 
 from semgus2chc.ir.expr import Expr, free_variables
 from semgus2chc.ir.sorts import Sort
-from semgus_runtime.check.proofs.space.cells import place_of
 from semgus_runtime.search.bottom_up.rows import Chunk, stored_bits
+from semgus_runtime.search.bottom_up.space import place_of
 from semgus_runtime.semantics.native.expressions import Emitter
 from semgus_runtime.semantics.native.jit import WORD, Library, counting, define
 from semgus_runtime.semantics.native.lanes import Lanes, bits_of
+from semgus_runtime.semantics.native.routines import Routines
+from semgus_runtime.semantics.native.store import Store
 
 _MOST_TUNED_VALUES = 4000
+"""Past this, allocating registers well takes longer than it saves. Only routines need the optimiser."""
 
 
 def _pointer(builder: ir.IRBuilder, address: ir.Value, offset: int, to: ir.Type) -> ir.Value:
@@ -26,9 +29,11 @@ def _stored_type(lanes: Lanes, sort: Sort) -> ir.Type:
     return ir.IntType(max(8, lanes.count)) if sort.kind == "Bool" else lanes.words(stored_bits(sort))
 
 
-def _load(lanes: Lanes, chunk: Chunk, address: ir.Value, column: int) -> ir.Value:
-    sort, builder = chunk.sorts[column], lanes.builder
+def _load(emitter: Emitter, chunk: Chunk, address: ir.Value, column: int) -> ir.Value:
+    sort, lanes, builder = chunk.sorts[column], emitter.lanes, emitter.builder
     value = builder.load(_pointer(builder, address, chunk.offsets[column], _stored_type(lanes, sort)), align=1)
+    if lanes.count == 1:
+        return emitter.loaded(value, sort)
     return builder.trunc(value, lanes.mask) if sort.kind == "Bool" else lanes.resize(value, bits_of(sort))
 
 
@@ -38,11 +43,11 @@ def _store(lanes: Lanes, chunk: Chunk, address: ir.Value, column: int, value: ir
     builder.store(value, _pointer(builder, address, chunk.offsets[column], value.type), align=1)
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=128)
 def combiner(
-    outputs: tuple[Expr, ...], fixed: tuple[Expr, ...], children: tuple[Chunk, ...], lanes: int
+    outputs: tuple[Expr, ...], fixed: tuple[Expr, ...], children: tuple[Chunk, ...], lanes: int, store: Store
 ) -> Callable[..., int]:
-    """The code of a way: `combine(rows, row size, serials, first, count, chunks, fixed row, *ranges)`.
+    """The code of an operation: `combine(rows, row size, serials, first, count, chunks, fixed row, *ranges)`.
 
     Each child has a range: the address of its first row, the number of rows, and their size. Choices of one row from
     each are numbered, the last child changing fastest. For `count` choices from `first` on, the code writes a row
@@ -52,7 +57,7 @@ def combiner(
     builder = define(module, "combine", 7 + 3 * len(children))
     rows, row_size, serials, first, count, chunks, fixed_row, *ranges = builder.function.args
     own, given = (Chunk(tuple(node.sort for node in nodes), lanes) for nodes in (outputs, fixed))
-    emitter = Emitter(builder, {}, lanes)
+    emitter = Emitter(builder, Routines(module), store, lanes)
     written, escaped = builder.alloca(WORD), builder.alloca(emitter.lanes.mask)
     builder.store(WORD(0), written)
     with counting(builder, count) as step:
@@ -73,19 +78,17 @@ def combiner(
 
             starts = {child: within(source, children[child]) for child, source in sources.items()}
             for column, node in enumerate(fixed):
-                emitter.values[node] = _load(emitter.lanes, given, within(fixed_row, given), column)
+                emitter.values[node] = _load(emitter, given, within(fixed_row, given), column)
             for variable in free_variables(*outputs):
                 if place := place_of(variable):
-                    emitter.values[variable] = _load(emitter.lanes, children[place[0]], starts[place[0]], place[1])
-            target = within(row, own)
-            for column, output in enumerate(outputs):
-                _store(emitter.lanes, own, target, column, emitter.value(output))
-            builder.store(
-                reduce(builder.or_, filter(None, [builder.load(escaped), emitter.escaped(*outputs)])), escaped
-            )
+                    emitter.values[variable] = _load(emitter, children[place[0]], starts[place[0]], place[1])
+            values, escapes = emitter.stored(outputs)
+            for column, value in enumerate(values):
+                _store(emitter.lanes, own, within(row, own), column, value)
+            builder.store(builder.or_(builder.load(escaped), escapes or emitter.lanes.nowhere), escaped)
         builder.store(serial, _pointer(builder, builder.add(serials, builder.mul(at, WORD(8))), 0, WORD))
         sound = builder.icmp_unsigned("==", builder.load(escaped), emitter.lanes.nowhere)
         builder.store(builder.add(at, builder.zext(sound, WORD)), written)
     builder.ret(builder.load(written))
-    effort = int(len(emitter.values) <= _MOST_TUNED_VALUES)
+    effort = 0 if len(emitter.values) > _MOST_TUNED_VALUES else 1 if len(module.functions) < 2 or lanes > 1 else 2
     return Library(module, effort).function("combine", len(builder.function.args))

@@ -14,9 +14,7 @@ from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite, neg
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, free_variables, postorder
 from semgus2chc.ir.sorts import BOOL, REGLAN
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.check.proofs.space.behaviours import fixed_behaviour, fixed_parts
-from semgus_runtime.check.proofs.space.cells import Cell, Column, Space, Way, place_of, read
-from semgus_runtime.check.proofs.space.examples import Layout
+from semgus_runtime.search.bottom_up.space import Column, Operation, Pool, Space, fixed_parts, place_of, read
 
 Span = tuple[int, int]
 Matrix = dict[Span, Expr]
@@ -31,22 +29,21 @@ class _Unsupported(Exception):
     pass
 
 
-def with_matrices(layout: Layout) -> Layout:
-    """An equivalent layout without RegLan columns, or else the same one."""
-    space = layout.space
-    if not any(column.sort == REGLAN for cell in space.cells for column in cell.columns):
-        return layout
-    nodes = postorder(output for cell in space.cells for way in cell.ways for output in way.outputs)
+def with_matrices(space: Space) -> Space:
+    """An equivalent space without RegLan columns, or else the same one."""
+    if not any(column.sort == REGLAN for pool in space.pools for column in pool.columns):
+        return space
+    nodes = postorder(output for pool in space.pools for operation in pool.operations for output in operation.outputs)
     subjects = list({node.args[0] for node in nodes if isinstance(node, App) and node.op == "str.in_re"})
     if len(subjects) != 1 or any(map(place_of, free_variables(*subjects))):
-        return layout
+        return space
     try:
-        longest = max(map(len, fixed_behaviour(layout, subjects)[0]))
-        if longest > _LONGEST_STRING or any(column.sort == REGLAN for column in space.cells[0].columns):
-            return layout
-        return replace(layout, space=_Lowering(space, subjects[0], longest).space())
+        longest = max(map(len, space.fixed_behaviour(subjects)[0]))
+        if longest > _LONGEST_STRING or any(column.sort == REGLAN for column in space.pools[0].columns):
+            return space
+        return _Lowering(space, subjects[0], longest).space()
     except (_Unsupported, NoValue):
-        return layout
+        return space
 
 
 class _Lowering:
@@ -55,28 +52,28 @@ class _Lowering:
         self._length = apply("str.len", subject)
         self._spans = [_EMPTY, *((at, at + size) for size in range(1, longest + 1) for at in range(longest - size + 1))]
         self._starts = [
-            list(accumulate((len(self._spans) if own.sort == REGLAN else 1 for own in cell.columns), initial=0))
-            for cell in space.cells
+            list(accumulate((len(self._spans) if own.sort == REGLAN else 1 for own in pool.columns), initial=0))
+            for pool in space.pools
         ]
 
     def space(self) -> Space:
-        cells = []
-        for cell, starts in zip(self._space.cells, self._starts, strict=True):
+        pools = []
+        for pool, starts in zip(self._space.pools, self._starts, strict=True):
             columns: list[Column] = []
-            for own in cell.columns:
+            for own in pool.columns:
                 guard = None if own.guard is None else starts[own.guard]
                 flags = [Column(BOOL, guard, FALSE)] * len(self._spans)
                 columns += flags if own.sort == REGLAN else [own._replace(guard=guard)]
-            cells.append(Cell(tuple(columns), tuple(map(self._way, cell.ways))))
-        return replace(self._space, cells=tuple(cells))
+            pools.append(Pool(tuple(columns), tuple(map(self._operation, pool.operations))))
+        return replace(self._space, pools=tuple(pools))
 
-    def _way(self, way: Way) -> Way:
-        fixed = fixed_parts(way.outputs)
+    def _operation(self, operation: Operation) -> Operation:
+        fixed = fixed_parts(operation.outputs)
         plain = {part: part for part in fixed if part.sort != REGLAN}
         matrices = {part: self._fixed(part) for part in fixed if part.sort == REGLAN}
-        for node in postorder(way.outputs, set(fixed)):
+        for node in postorder(operation.outputs, set(fixed)):
             if place := place_of(node):
-                child, start = place[0], self._starts[way.children[place[0]]][place[1]]
+                child, start = place[0], self._starts[operation.children[place[0]]][place[1]]
                 if node.sort == REGLAN:
                     matrices[node] = {span: read(child, at, BOOL) for at, span in enumerate(self._spans, start)}
                 else:
@@ -95,9 +92,11 @@ class _Lowering:
             else:
                 raise _Unsupported
         outputs = [
-            own for root in way.outputs for own in (matrices[root].values() if root in matrices else [plain[root]])
+            own
+            for root in operation.outputs
+            for own in (matrices[root].values() if root in matrices else [plain[root]])
         ]
-        return replace(way, outputs=tuple(outputs))
+        return replace(operation, outputs=tuple(outputs))
 
     def _within(self, span: Span) -> Expr:
         return apply("<=", integer(span[1]), self._length)

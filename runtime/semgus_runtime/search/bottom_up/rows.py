@@ -1,7 +1,7 @@
 """How a behaviour lies in memory.
 
 A row is a series of chunks, one for every few lanes, padded with zeros to whole words. A chunk holds each column in
-turn: a vector of Ints or bit-vectors, or for a Bool one bit a lane in whole bytes. Spare lanes repeat others.
+turn: a vector of words or narrower numbers, or for a Bool one bit a lane in whole bytes. Spare lanes repeat others.
 """
 
 from __future__ import annotations
@@ -15,20 +15,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.ir.values import Value
 from semgus_runtime.semantics.native.lanes import bits_of
 
 Rows = NDArray[np.uint8]
-Selection = slice | NDArray[np.int64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Selection = slice | Indices
 
 
 def stored_bits(sort: Sort) -> int:
     """The size of one lane of a column."""
-    return 1 if sort.kind == "Bool" else max(8, 1 << (bits_of(sort) - 1).bit_length())
+    return 1 if sort.kind == "Bool" else max(8, min(64, 1 << (bits_of(sort) - 1).bit_length()))
 
 
 def _dtype(sort: Sort) -> np.dtype[np.generic]:
-    return np.dtype(np.int64 if sort.kind == "Int" else f"u{max(1, stored_bits(sort) // 8)}")
+    return np.dtype(np.int64 if stored_bits(sort) == 64 else f"u{max(1, stored_bits(sort) // 8)}")
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ class Chunk:
         chunk, at = divmod(lane, self.lanes)
         return 8 * (chunk * self.size + self.offsets[column]) + at * stored_bits(self.sorts[column])
 
-    def pack(self, behaviour: Sequence[Sequence[Value]], chunks: int) -> Rows:
-        """One row. Raises `OverflowError` if an Int does not fit."""
+    def pack(self, behaviour: Sequence[Sequence[int]], chunks: int) -> Rows:
+        """One row, from words of the store."""
         row = np.zeros(self.row_size(chunks), np.uint8)
         body = row[: chunks * self.size].reshape(chunks, self.size)
         for sort, start, values in zip(self.sorts, self.offsets, behaviour, strict=False):
@@ -64,7 +65,7 @@ class Chunk:
         return row
 
     def values(self, rows: Rows, column: int, lane: int, selection: Selection) -> NDArray[np.generic]:
-        """The value of a column in a lane, for each of the selected rows."""
+        """The word of a column in a lane, for each of the selected rows."""
         sort = self.sorts[column]
         offset, bit = divmod(self.first_bit(column, lane), 8)
         found = np.ndarray((len(rows),), _dtype(sort), rows, offset, rows.strides[:1])[selection]

@@ -6,6 +6,7 @@ import ctypes
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from llvmlite import binding, ir
@@ -13,6 +14,13 @@ from llvmlite import binding, ir
 WORD = ir.IntType(64)
 _SECONDS_BEFORE_OPTIMISING = 0.07
 """Optimising takes about twice as long, and makes the code about three times as fast."""
+
+
+@cache
+def _host() -> tuple[binding.Target, str, str]:
+    binding.initialize_native_target()
+    binding.initialize_native_asmprinter()
+    return binding.Target.from_default_triple(), binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
 
 
 class Library:
@@ -23,11 +31,8 @@ class Library:
     """
 
     def __init__(self, module: ir.Module | str, effort: int = 1) -> None:
-        binding.initialize_native_target()
-        binding.initialize_native_asmprinter()
-        machine = binding.Target.from_default_triple().create_target_machine(
-            cpu=binding.get_host_cpu_name(), features=binding.get_host_cpu_features().flatten(), opt=effort, jit=True
-        )
+        target, cpu, features = _host()
+        machine = target.create_target_machine(cpu=cpu, features=features, opt=effort, jit=True)
         parsed = binding.parse_assembly(str(module))
         parsed.triple, parsed.data_layout = machine.triple, str(machine.target_data)
         parsed.verify()

@@ -2,6 +2,7 @@
 
 An Int is a signed 64-bit word and a bit-vector an integer of its width; for several lanes, a vector of those.
 A Bool is a mask, an integer with one bit a lane, so Boolean rules are bit-sliced and for one lane it is an `i1`.
+Any other value is its word in the store.
 """
 
 from __future__ import annotations
@@ -11,11 +12,12 @@ from llvmlite import ir
 from semgus2chc.ir.sorts import Sort
 
 INT_BITS = 64
-LEAST_INT = -(1 << INT_BITS - 1)
+WIDEST_COMPUTED = 128
+"""Wide enough for the product of two words."""
 
 
 def bits_of(sort: Sort) -> int:
-    return {"Bool": 1, "Int": INT_BITS}.get(sort.kind, sort.width)
+    return 1 if sort.kind == "Bool" else sort.width if 0 < sort.width <= WIDEST_COMPUTED else INT_BITS
 
 
 def width_of(value: ir.Value) -> int:
@@ -34,9 +36,6 @@ class Lanes:
 
     def words(self, width: int) -> ir.Type:
         return ir.IntType(width) if self.count == 1 else ir.VectorType(ir.IntType(width), self.count)
-
-    def type_of(self, sort: Sort) -> ir.Type:
-        return self.mask if sort.kind == "Bool" else self.words(bits_of(sort))
 
     def constant(self, width: int, value: int) -> ir.Value:
         word = ir.IntType(width)(value)

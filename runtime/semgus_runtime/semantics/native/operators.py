@@ -9,7 +9,8 @@ from itertools import combinations
 from llvmlite import ir
 
 from semgus2chc.ir.expr import App
-from semgus_runtime.semantics.native.lanes import INT_BITS, LEAST_INT, Lanes, width_of
+from semgus_runtime.semantics.native.lanes import INT_BITS, Lanes, width_of
+from semgus_runtime.semantics.native.memory import LEAST_WORD
 
 Lowering = Callable[..., ir.Value]
 """It takes the `Lanes`, the application, and the value of each argument."""
@@ -59,13 +60,13 @@ def _magnitude(lanes: Lanes, value: ir.Value) -> ir.Value:
 
 
 def _absolute(lanes: Lanes, _: App, value: ir.Value) -> ir.Value:
-    lanes.escape_if(lanes.compare("==", value, LEAST_INT))
+    lanes.escape_if(lanes.compare("==", value, LEAST_WORD))
     return _magnitude(lanes, value)
 
 
 def _euclidean(lanes: Lanes, app: App, dividend: ir.Value, divisor: ir.Value) -> ir.Value:
     builder, one = lanes.builder, lanes.like(divisor, 1)
-    unsafe = builder.or_(lanes.compare("==", divisor, 0), lanes.compare("==", dividend, LEAST_INT))
+    unsafe = builder.or_(lanes.compare("==", divisor, 0), lanes.compare("==", dividend, LEAST_WORD))
     lanes.escape_if(unsafe)
     divisor = lanes.choose(unsafe, one, divisor)
     remainder = builder.srem(dividend, divisor)
@@ -124,7 +125,7 @@ def _bit(lanes: Lanes, mask: ir.Value) -> ir.Value:
 
 def _natural(lanes: Lanes, _: App, value: ir.Value) -> ir.Value:
     if width_of(value) >= INT_BITS:
-        lanes.escape_if(lanes.compare(">", value, ~LEAST_INT, signed=False))
+        lanes.escape_if(lanes.compare(">", value, ~LEAST_WORD, signed=False))
     return lanes.resize(value, INT_BITS)
 
 

@@ -12,10 +12,10 @@ import numpy as np
 
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.problem import Term
-from semgus_runtime.check.proofs.space.cells import Way, place_of
-from semgus_runtime.search.bottom_up.goals import ABSORBED, Goal, NoSplit, Pin, bits_of
-from semgus_runtime.search.bottom_up.stores import Flags
-from semgus_runtime.strategies.deduction.solver import Solver
+from semgus_runtime.search.bottom_up.demands import ABSORBED, Demands, Equality, NoSplit, bits_of
+from semgus_runtime.search.bottom_up.rows import Flags
+from semgus_runtime.search.bottom_up.space import Operation, place_of
+from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _MOST_HEADS = 1 << 18
 _TESTS_PER_PASS = 200
@@ -37,69 +37,75 @@ class Cover:
 
     words: bool
 
-    def __call__(self, solver: Solver, cell: int, goal: Goal) -> Term | Expr | None:
-        for way in solver.space.cells[cell].ways:
-            parts = self._parts(solver, cell, way, goal) if len(way.children) == 2 else None
-            if parts and (found := _cover(solver, cell, way, *parts)):
+    def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+        for operation in deducer.space.pools[pool].operations:
+            parts = self._parts(deducer, pool, operation, goal) if len(operation.children) == 2 else None
+            if parts and (found := _cover(deducer, pool, operation, *parts)):
                 return found
         return None
 
-    def _parts(self, solver: Solver, cell: int, way: Way, goal: Goal) -> tuple[tuple[Goal, ...], list[Pin]] | None:
+    def _parts(
+        self, deducer: Deducer, pool: int, operation: Operation, goal: Demands
+    ) -> tuple[tuple[Demands, ...], list[Equality]] | None:
         """What each child must do, and the single bits that one child must supply."""
-        forced: list[Pin] = []
-        needed: list[Pin] = []
-        for pin in goal:
-            if not isinstance(pin, Pin):
+        forced: list[Equality] = []
+        needed: list[Equality] = []
+        for equality in goal:
+            if not isinstance(equality, Equality):
                 return None
-            output = way.outputs[pin.column]
+            output = operation.outputs[equality.column]
             pointwise = [place_of(arg) for arg in output.args] in (
-                [(0, pin.column), (1, pin.column)],
-                [(1, pin.column), (0, pin.column)],
+                [(0, equality.column), (1, equality.column)],
+                [(1, equality.column), (0, equality.column)],
             )
             if not (isinstance(output, App) and output.op in ABSORBED and pointwise):
-                forced.append(pin)
+                forced.append(equality)
             elif output.sort.kind == "Bool":
-                (forced if pin.value == ABSORBED[output.op] else needed).append(pin)
+                (forced if equality.value == ABSORBED[output.op] else needed).append(equality)
             elif self.words:
-                care = bits_of(pin, output)
-                wanted = care & (~pin.value if ABSORBED[output.op] else pin.value)
-                forced += [pin._replace(value=pin.value & ~wanted, care=care & ~wanted)] if care != wanted else []
+                care = bits_of(equality, output)
+                wanted = care & (~equality.value if ABSORBED[output.op] else equality.value)
+                forced += (
+                    [equality._replace(value=equality.value & ~wanted, care=care & ~wanted)] if care != wanted else []
+                )
                 bits = [1 << at for at in range(output.sort.width) if wanted >> at & 1]
-                needed += [pin._replace(value=pin.value & bit, care=bit) for bit in bits]
+                needed += [equality._replace(value=equality.value & bit, care=bit) for bit in bits]
             else:
                 return None
-        parts = solver.splitter.split(way, tuple(forced)) if needed else NoSplit.ENTANGLED
+        parts = deducer.splitter.split(operation, tuple(forced)) if needed else NoSplit.ENTANGLED
         return None if isinstance(parts, NoSplit) else (parts, needed)
 
 
-def _cover(solver: Solver, cell: int, way: Way, forced: tuple[Goal, ...], needed: list[Pin]) -> Term | Expr | None:
-    """A chain of `way`: terms of one child, the heads, down to a last term of the other."""
-    tail = 0 if way.children[0] == cell != way.children[1] else 1
-    head, head_cell, tail_cell = 1 - tail, way.children[1 - tail], way.children[tail]
-    count = solver.bank.store.count(head_cell)
-    if not solver.afford(1, count + _TESTS_PER_PASS * len(needed)):
+def _cover(
+    deducer: Deducer, pool: int, operation: Operation, forced: tuple[Demands, ...], needed: list[Equality]
+) -> Term | Expr | None:
+    """A chain of `operation`: terms of one child, the heads, down to a last term of the other."""
+    tail = 0 if operation.children[0] == pool != operation.children[1] else 1
+    head, head_pool, tail_pool = 1 - tail, operation.children[1 - tail], operation.children[tail]
+    count = deducer.bank.tables.count(head_pool)
+    if not deducer.afford(1, count + _TESTS_PER_PASS * len(needed)):
         return None
-    rows = solver.sieve.rows(head_cell, forced[head], _MOST_HEADS)
-    rows = rows[: solver.afford(len(rows), len(needed))]
+    rows = deducer.lookup.rows(head_pool, forced[head], _MOST_HEADS)
+    rows = rows[: deducer.afford(len(rows), len(needed))]
     if not len(rows):
         return None
-    flags = np.array([solver.sieve.meeting(head_cell, pin, rows) for pin in needed]).T
-    picks = greedy_cover(flags)[: None if tail_cell == cell else 1]
-    heads = [solver.bank.term(head_cell, int(rows[pick])) for pick in picks]
+    flags = np.array([deducer.lookup.meeting(head_pool, equality, rows) for equality in needed]).T
+    picks = greedy_cover(flags)[: None if tail_pool == pool else 1]
+    heads = [deducer.bank.term(head_pool, int(rows[pick])) for pick in picks]
 
-    def left_by(picks: list[int]) -> Goal:
+    def left_by(picks: list[int]) -> Demands:
         return tuple(needed[at] for at in np.flatnonzero(~flags[picks].any(axis=0)))
 
     left = left_by(picks)
-    if not left and (last := solver.solve(tail_cell, (*left_by(picks[:-1]), *forced[tail]))):
+    if not left and (last := deducer.solve(tail_pool, (*left_by(picks[:-1]), *forced[tail]))):
         heads.pop()
-    elif not (last := solver.solve(tail_cell, (*left, *forced[tail])) if len(left) < len(needed) else None):
-        if tail_cell != cell or not (last := solver.solve(cell, forced[tail])):
+    elif not (last := deducer.solve(tail_pool, (*left, *forced[tail])) if len(left) < len(needed) else None):
+        if tail_pool != pool or not (last := deducer.solve(pool, forced[tail])):
             return None
-        for pin in left:
-            if not (found := solver.solve(head_cell, (pin, *forced[head]))):
+        for equality in left:
+            if not (found := deducer.solve(head_pool, (equality, *forced[head]))):
                 return None
             heads.append(found)
     for term in reversed(heads):
-        last = way.build([term, last] if tail else [last, term])
+        last = operation.build([term, last] if tail else [last, term])
     return last

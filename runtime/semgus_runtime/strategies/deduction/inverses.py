@@ -11,9 +11,9 @@ from dataclasses import replace
 from semgus2chc.ir.build import apply
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Term
-from semgus_runtime.check.proofs.space.cells import read
-from semgus_runtime.search.bottom_up.goals import Goal, values_of
-from semgus_runtime.strategies.deduction.solver import Solver
+from semgus_runtime.search.bottom_up.demands import Demands, values_of
+from semgus_runtime.search.bottom_up.space import read
+from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _INVERSES = {
     "+": ("-", True),
@@ -26,25 +26,25 @@ _INVERSES = {
 """The operator that gives the second argument from the result and the first, and whether the result comes first."""
 
 
-def meet_in_the_middle(solver: Solver, cell: int, goal: Goal) -> Term | Expr | None:
-    bank, layout, wanted = solver.bank, solver.bank.layout, values_of(goal)
-    for way in solver.space.cells[cell].ways if len(wanted) == len(layout.lanes) else ():
+def meet_in_the_middle(deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+    bank, space, wanted = deducer.bank, deducer.bank.space, values_of(goal)
+    for operation in deducer.space.pools[pool].operations if len(wanted) == len(space.lanes) else ():
         if (
-            (op := solver.space.operator(way)) in _INVERSES
-            and len(way.children) == 2
-            and all(map(bank.store.count, way.children))
+            (op := deducer.space.operator(operation)) in _INVERSES
+            and len(operation.children) == 2
+            and all(map(bank.tables.count, operation.children))
         ):
-            sort, (inverse, result_first) = way.outputs[0].sort, _INVERSES[op]
+            sort, (inverse, result_first) = operation.outputs[0].sort, _INVERSES[op]
             result, first = Var("wanted|", sort), read(0, 0, sort)
             second = apply(inverse, result, first) if result_first else apply(inverse, first, result)
             asked = replace(
-                layout,
-                space=replace(layout.space, inputs=(*layout.space.inputs, result)),
-                lanes=tuple((*lane, wanted[at]) for at, lane in enumerate(layout.lanes)),
+                space,
+                inputs=(*space.inputs, result),
+                lanes=tuple((*lane, wanted[at]) for at, lane in enumerate(space.lanes)),
             )
-            for pair in bank.store.pairs(asked, second, *way.children):
+            for pair in bank.tables.pairs(asked, second, *operation.children):
                 if pair:
-                    return way.build([bank.term(*own) for own in zip(way.children, pair, strict=True)])
-                if solver.budget.spent:
+                    return operation.build([bank.term(*own) for own in zip(operation.children, pair, strict=True)])
+                if deducer.budget.spent:
                     return None
     return None

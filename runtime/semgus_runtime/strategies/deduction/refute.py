@@ -12,10 +12,10 @@ from semgus2chc.ir.problem import Problem
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.saturation import KIND, wrong_behaviours
 from semgus_runtime.outcomes import Proof
-from semgus_runtime.search.bottom_up.goals import Goal, lanes_of
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.search.bottom_up.demands import Demands, lanes_of
+from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.deduction.covers import greedy_cover
-from semgus_runtime.strategies.deduction.solver import Solver
+from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _MOST_DEAD_ENDS = 4
 _MOST_SINGLES = 8
@@ -29,10 +29,10 @@ class Refuter:
         self._examples, self._budget = examples, budget
         self._tried: set[tuple[tuple[int, ...], int]] = set()
 
-    def from_dead_ends(self, solver: Solver) -> Proof | None:
-        """Each term of a saturated cell fails somewhere in the goal. A few lanes are enough to fail them all."""
-        for cell, goal in solver.dead_ends[:_MOST_DEAD_ENDS]:
-            inputs = {solver.bank.layout.lanes[lane] for lane in _conflict(solver, cell, goal)}
+    def from_dead_ends(self, deducer: Deducer) -> Proof | None:
+        """Each term of a saturated pool fails somewhere in the goal. A few lanes are enough to fail them all."""
+        for pool, goal in deducer.dead_ends[:_MOST_DEAD_ENDS]:
+            inputs = {deducer.bank.space.lanes[lane] for lane in _conflict(deducer, pool, goal)}
             chosen = [at for at, own in enumerate(self._inputs) if not inputs.isdisjoint(own)]
             if proof := self._attempt(chosen, _STEPS_FOR_A_CONFLICT):
                 return proof
@@ -48,8 +48,8 @@ class Refuter:
 
     @cached_property
     def _inputs(self) -> list[list[object]]:
-        tables = [table_of(replace(self._examples, constraints=(own,))) for own in self._examples.constraints]
-        return [[lane.inputs for lane in table.lanes] if table else [] for table in tables]
+        goals = [goal_of(replace(self._examples, constraints=(own,))) for own in self._examples.constraints]
+        return [[example.inputs for example in goal.examples] for goal in goals]
 
     def _attempt(self, constraints: Sequence[int], steps: int) -> Proof | None:
         if (tuple(constraints), steps) in self._tried:
@@ -59,9 +59,9 @@ class Refuter:
         return Proof(KIND, {"constraints": list(constraints), "behaviours": count}) if isinstance(count, int) else None
 
 
-def _conflict(solver: Solver, cell: int, goal: Goal) -> set[int]:
-    count = solver.bank.store.count(cell)
+def _conflict(deducer: Deducer, pool: int, goal: Demands) -> set[int]:
+    count = deducer.bank.tables.count(pool)
     if not 0 < count * len(goal) <= _MOST_FLAGS:
         return set()
-    fails = np.array([~solver.sieve.meeting(cell, demand, slice(0, count)) for demand in goal])
+    fails = np.array([~deducer.lookup.meeting(pool, demand, slice(0, count)) for demand in goal])
     return {lane for pick in greedy_cover(fails) for lane in lanes_of(goal[pick])}

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from semgus2chc.ir.expr import Expr
-from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Proof, Stopped, Why
-from semgus_runtime.spec.examples import table_of
+from semgus_runtime.outcomes import Stopped, Why
+from semgus_runtime.search.protocol import Found
+from semgus_runtime.spec.goals import Goal
 
 
 @dataclass(frozen=True)
@@ -23,10 +22,10 @@ class BottomUp:
     def name(self) -> str:
         return "enumerate bottom-up" + (", by subgoals" if self.subgoals else "")
 
-    def search(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+    def search(self, goal: Goal, budget: Budget) -> Found:
         from semgus_runtime.strategies.deduction.enumeration import Enumeration
 
-        if table := table_of(examples):
-            yield from Enumeration(examples, table, budget, self.subgoals, general=self.general).run()
+        if goal.runnable:
+            yield from Enumeration(goal, budget, self.subgoals, general=self.general).run()
         else:
             yield Stopped(Why.UNSUITED, "the examples do not give the inputs of each run")

@@ -17,10 +17,10 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.meanings import index_of
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import Value
-from semgus_runtime.check.proofs.space.cells import Way
-from semgus_runtime.search.bottom_up.goals import Goal, Pin, values_of
-from semgus_runtime.strategies.deduction.positions import Known, Positions, cheapest, way_of
-from semgus_runtime.strategies.deduction.solver import Solver
+from semgus_runtime.search.bottom_up.demands import Demands, Equality, values_of
+from semgus_runtime.search.bottom_up.space import Operation
+from semgus_runtime.strategies.deduction.deducer import Deducer
+from semgus_runtime.strategies.deduction.positions import Known, Positions, cheapest, operation_of
 
 _CONCATENATIONS = ("str.++", "seq.++")
 _SLICES = ("str.substr", "seq.extract")
@@ -35,49 +35,69 @@ _Piece = tuple[Term | Expr, tuple[int, ...]]
 
 
 class Sequences:
-    """A join."""
+    """A deduction."""
 
     def __init__(self) -> None:
         self._positions: dict[tuple[int, int, Known, tuple[int, ...]], Positions] = {}
         self._effort = 0
 
-    def __call__(self, solver: Solver, cell: int, goal: Goal) -> Term | Expr | None:
-        space, wanted = solver.space, values_of(goal)
-        ways = [way for way in space.cells[cell].ways if space.operator(way) in (*_CONCATENATIONS, *_SLICES)]
-        if not (wanted and ways and solver.afford(1, _TESTS_PER_ROW * solver.bank.store.count(cell) + _TESTS_PER_GOAL)):
+    def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+        space, wanted = deducer.space, values_of(goal)
+        operations = [
+            operation
+            for operation in space.pools[pool].operations
+            if space.operator(operation) in (*_CONCATENATIONS, *_SLICES)
+        ]
+        if not (
+            wanted
+            and operations
+            and deducer.afford(1, _TESTS_PER_ROW * deducer.bank.tables.count(pool) + _TESTS_PER_GOAL)
+        ):
             return None
-        if self._effort != solver.bank.effort:
-            self._positions, self._effort = {}, solver.bank.effort
-        slices = {cell: list(self._slices(solver, cell, wanted))}
-        for term, cuts in _longest(slices[cell])[:1]:
+        if self._effort != deducer.bank.effort:
+            self._positions, self._effort = {}, deducer.bank.effort
+        slices = {pool: list(self._slices(deducer, pool, wanted))}
+        for term, cuts in _longest(slices[pool])[:1]:
             if cuts == tuple(map(len, wanted.values())):
                 return term
-        for way in (way for way in ways if space.operator(way) in _CONCATENATIONS):
-            first, second = way.children
+        for operation in (operation for operation in operations if space.operator(operation) in _CONCATENATIONS):
+            first, second = operation.children
             if first not in slices:
-                slices[first] = list(self._slices(solver, first, wanted))
-            for term, cuts in _longest([*_banked(solver, first, wanted), *slices[first]])[:_MOST_PREFIXES]:
-                rest = tuple(Pin(0, lane, whole[cut:]) for (lane, whole), cut in zip(wanted.items(), cuts, strict=True))
-                if found := solver.solve(second, rest):
-                    return way.build([term, found])
+                slices[first] = list(self._slices(deducer, first, wanted))
+            for term, cuts in _longest([*_banked(deducer, first, wanted), *slices[first]])[:_MOST_PREFIXES]:
+                rest = tuple(
+                    Equality(0, lane, whole[cut:]) for (lane, whole), cut in zip(wanted.items(), cuts, strict=True)
+                )
+                if found := deducer.solve(second, rest):
+                    return operation.build([term, found])
         return None
 
-    def _slices(self, solver: Solver, cell: int, wanted: Mapping[int, Value]) -> Iterator[_Piece]:
+    def _slices(self, deducer: Deducer, pool: int, wanted: Mapping[int, Value]) -> Iterator[_Piece]:
         lanes = tuple(wanted)
-        for way in solver.space.cells[cell].ways:
-            if solver.space.operator(way) in _SLICES:
-                sources = cheapest(solver.bank, way.children[0], lanes, _SOURCES_AMONG)
+        for operation in deducer.space.pools[pool].operations:
+            if deducer.space.operator(operation) in _SLICES:
+                sources = cheapest(deducer.bank, operation.children[0], lanes, _SOURCES_AMONG)
                 shared = {own: list(map(_shared_lengths, own.values, wanted.values())) for own in sources}
                 best = sorted(sources, key=lambda own: (-sum(lane.max() for lane in shared[own]), own.size))
                 for source in best[:_MOST_SOURCES]:
-                    yield from self._cuts(solver, way, source, lanes, shared[source])
+                    yield from self._cuts(deducer, operation, source, lanes, shared[source])
 
     def _cuts(
-        self, solver: Solver, way: Way, source: Known, lanes: tuple[int, ...], shared: list[NDArray[np.int64]]
+        self,
+        deducer: Deducer,
+        operation: Operation,
+        source: Known,
+        lanes: tuple[int, ...],
+        shared: list[NDArray[np.int64]],
     ) -> Iterator[_Piece]:
         """For each of the best starts, the longest slice that is right: by its length, and by its end."""
-        starts, lengths = (self._of(solver, cell, way.children[0], source, lanes) for cell in way.children[1:])
-        minus, sizes = way_of(solver.space, way.children[2], "-"), np.array([len(own) for own in source.values])
+        starts, lengths = (
+            self._of(deducer, pool, operation.children[0], source, lanes) for pool in operation.children[1:]
+        )
+        minus, sizes = (
+            operation_of(deducer.space, operation.children[2], "-"),
+            np.array([len(own) for own in source.values]),
+        )
         # A start outside the source gives nothing, as the one at its end does.
         inside = np.where((starts.table >= 0) & (starts.table <= sizes), starts.table, sizes)
         right = np.column_stack([own[inside[:, at]] for at, own in enumerate(shared)])
@@ -89,11 +109,11 @@ class Sequences:
                 if gains.any():
                     length = lengths.known[best := int(gains.argmax())].term
                     length = minus.build([length, start.term]) if minus and subtracts else length
-                    yield way.build([source.term, start.term, length]), tuple(cuts[best].tolist())
+                    yield operation.build([source.term, start.term, length]), tuple(cuts[best].tolist())
 
-    def _of(self, solver: Solver, cell: int, source_cell: int, source: Known, lanes: tuple[int, ...]) -> Positions:
-        if (key := (cell, source_cell, source, lanes)) not in self._positions:
-            self._positions[key] = Positions(solver.bank, *key)
+    def _of(self, deducer: Deducer, pool: int, source_pool: int, source: Known, lanes: tuple[int, ...]) -> Positions:
+        if (key := (pool, source_pool, source, lanes)) not in self._positions:
+            self._positions[key] = Positions(deducer.bank, *key)
         return self._positions[key]
 
 
@@ -107,15 +127,15 @@ def _shared_lengths(source: Value, wanted: Value) -> NDArray[np.int64]:
     return lengths
 
 
-def _banked(solver: Solver, cell: int, wanted: Mapping[int, Value]) -> list[_Piece]:
-    rows = solver.sieve.prefixes(cell, wanted)
-    sizes = [[len(value) for value in solver.bank.store.values(cell, 0, lane, rows)] for lane in wanted]
+def _banked(deducer: Deducer, pool: int, wanted: Mapping[int, Value]) -> list[_Piece]:
+    rows = deducer.lookup.prefixes(pool, wanted)
+    sizes = [[len(value) for value in deducer.bank.tables.values(pool, 0, lane, rows)] for lane in wanted]
     longest = sorted(zip(rows, zip(*sizes, strict=True), strict=True), key=lambda own: -sum(own[1]))
-    return [(solver.bank.term(cell, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
+    return [(deducer.bank.term(pool, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
 
 
 def _longest(pieces: list[_Piece]) -> list[_Piece]:
-    """The smallest term for each way to cut, from the longest down."""
+    """The smallest term for each operation to cut, from the longest down."""
     found: dict[tuple[int, ...], Term | Expr] = {}
     for term, cuts in sorted(pieces, key=lambda own: (-sum(own[1]), own[0].size if isinstance(own[0], Term) else 1)):
         found.setdefault(cuts, term)

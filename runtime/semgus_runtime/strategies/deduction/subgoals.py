@@ -1,4 +1,4 @@
-"""The subexpressions of a logical specification, as stepping stones to it.
+"""The subexpressions of a logical specification, as stepping components to it.
 
 A term that behaves like one of them is probably a part of the answer, so it becomes a leaf and the bank starts again.
 """
@@ -9,7 +9,7 @@ from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import Expr, Quantified, Var, calls_in, postorder
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus_runtime.check.proofs.space.examples import example_input
+from semgus_runtime.search.bottom_up.space import example_input
 
 _MOST_SUBGOALS = 100
 

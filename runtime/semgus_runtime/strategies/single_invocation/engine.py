@@ -14,7 +14,7 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.proofs.linear_pieces import pieces_of
 from semgus_runtime.outcomes import Inconclusive, Outcome, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.refute.boundaries import straddling
+from semgus_runtime.refute.boundaries import at_boundaries
 from semgus_runtime.refute.pieces import refutation
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Smt, SolverError
@@ -22,7 +22,7 @@ from semgus_runtime.spec.formulas import Choices
 from semgus_runtime.spec.functions import Specification, specification_of
 from semgus_runtime.strategies.single_invocation.cover import cover
 from semgus_runtime.strategies.single_invocation.rebuild import Rebuilder
-from semgus_runtime.strategies.single_invocation.spellings import layouts
+from semgus_runtime.strategies.single_invocation.rewrites import layouts
 
 _LARGEST = 200_000
 """Of a term as a tree, which is how a grammar makes us print it."""
@@ -58,7 +58,7 @@ class SingleInvocation:
                         return Realizable((term,))
                     case Inconclusive(reason):
                         return Stopped(Why.UNVERIFIED, reason, (term,))
-        for verdict in straddling(problem, specification, choices, pieces) if pieces else ():
+        for verdict in at_boundaries(problem, specification, choices, pieces) if pieces else ():
             if holds(verdict):
                 return verdict
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "found no solution that fits the grammar")

@@ -1,4 +1,4 @@
-"""Writing an expression in the grammar, by matching its spellings against what the productions mean."""
+"""Writing an expression in the grammar, by matching its rewrites against what the productions mean."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import INT
 from semgus_runtime.budget import Budget
 from semgus_runtime.spec.functions import Meaning, Meanings
-from semgus_runtime.strategies.single_invocation.spellings import spellings
+from semgus_runtime.strategies.single_invocation.rewrites import rewrites
 
 _DEEPEST = 300
 _Key = tuple[str, int] | Expr | None
@@ -29,7 +29,7 @@ class Rebuilder:
         self._indexes: dict[tuple[str, str], dict[_Key, list[tuple[Production, Meaning]]]] = {}
         self._constants: list[int] = []
         self._terms: dict[tuple[str, str, Expr], Term | None] = {}
-        self._spelled: dict[tuple[Expr, int], list[Expr]] = {}
+        self._rewritten: dict[tuple[Expr, int], list[Expr]] = {}
 
     def term(self, nonterminal: str, relation: str, goal: Expr, depth: int = 0) -> Term | None:
         key = (nonterminal, relation, goal)
@@ -37,12 +37,12 @@ class Rebuilder:
             return self._terms.get(key)
         self._terms[key] = None
         index = self._index(nonterminal, relation)
-        if (spelled := (goal, len(self._constants))) not in self._spelled:
-            self._spelled[spelled] = list(dict.fromkeys(spellings(goal, self._constants)))
-        for spelling in self._spelled[spelled]:
-            for production, meaning in (*index.get(self._key(spelling), ()), *index.get(None, ())):
-                # A child that stands for the whole is given the goal, and finds the spellings by itself.
-                whole = goal if self._key(meaning.value) is None else spelling
+        if (known := (goal, len(self._constants))) not in self._rewritten:
+            self._rewritten[known] = list(dict.fromkeys(rewrites(goal, self._constants)))
+        for rewritten in self._rewritten[known]:
+            for production, meaning in (*index.get(self._key(rewritten), ()), *index.get(None, ())):
+                # A child that stands for the whole is given the goal, and finds the rewrites by itself.
+                whole = goal if self._key(meaning.value) is None else rewritten
                 parts = matched(meaning.value, whole, lambda own: self._key(own) is None)
                 if parts is not None and (term := self._fill(production, meaning, parts, depth)):
                     self._terms[key] = term

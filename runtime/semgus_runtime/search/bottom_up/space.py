@@ -1,0 +1,161 @@
+"""A grammar and its semantics as functions from the behaviours of children to the behaviour of their parent.
+
+A *context* is a relation and inputs for it, written over the inputs of an example. A *pool* is a nonterminal together
+with the contexts in which it is run, and its *columns* are the outputs of those runs. A term's *behaviour* is the
+value of each column in each *lane*, and a lane is an example. An *operation* is a production of a pool: it gives each
+column as an expression over the inputs and the children's columns. So two terms of one pool with one behaviour are
+interchangeable.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from semgus2chc.ir.build import ite
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import App, Expr, Var, postorder
+from semgus2chc.ir.problem import Constructor, Term
+from semgus2chc.ir.sorts import Sort, term_sort
+from semgus2chc.ir.values import Value
+from semgus_runtime.search.enumerator import below
+
+BUNDLE = Constructor("", term_sort(""))
+"""Holds several terms together. A term of the root pool is a bundle of one term for each target."""
+_COMMUTATIVE = frozenset({"and", "or", "xor", "=", "+", "*", "bvand", "bvor", "bvxor", "bvadd", "bvmul"})
+
+Behaviour = tuple[tuple[Value, ...], ...]
+"""For each column, its value in each lane."""
+
+
+class _Family:
+    """Variables that each stand for a pair of numbers."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self.places: dict[Expr, tuple[int, int]] = {}
+
+    def __call__(self, first: int, second: int, sort: Sort) -> Var:
+        self.places[variable := Var(f"{self._name}|{first}|{second}", sort)] = first, second
+        return variable
+
+
+read = _Family("read")
+"""What an operation calls a column of one of its children: by the child, and the column."""
+entry = _Family("entry")
+"""What a condition calls one value of a behaviour: by the column, and the lane."""
+place_of, column_and_lane = read.places.get, entry.places.__getitem__
+
+
+def example_input(target: int, relation: str, position: int, sort: Sort) -> Var:
+    return Var(f"input|{target}|{relation}|{position}", sort)
+
+
+class Column(NamedTuple):
+    """If a run may have no result, `guard` is the column that says whether it has. If not, the value is `blank`."""
+
+    sort: Sort
+    guard: int | None = None
+    blank: Expr | None = None
+
+
+class Shape(NamedTuple):
+    """The top of a term. A number stands for that child of the operation."""
+
+    constructor: Constructor
+    parts: tuple[int | Shape | Expr, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """`children` are numbers of pools. An output means nothing where its guard is false.
+
+    It costs as much as it has constructors, and a value 1, unless it is a `component`, which costs 1.
+    """
+
+    shape: Shape | Term | Expr
+    children: tuple[int, ...]
+    outputs: tuple[Expr, ...]
+    component: bool = False
+
+    def build(self, children: Sequence[Term | Expr]) -> Term | Expr:
+        def fill(part: int | Shape | Term | Expr) -> Term | Expr:
+            if isinstance(part, Shape):
+                return Term(part.constructor, tuple(map(fill, part.parts)))
+            return children[part] if isinstance(part, int) else part
+
+        return fill(self.shape)
+
+    @cached_property
+    def cost(self) -> int:
+        def size(part: int | Shape | Term | Expr) -> int:
+            return 1 + sum(map(size, part.parts)) if isinstance(part, Shape) else getattr(part, "size", 0)
+
+        return 1 if self.component else max(1, size(self.shape))
+
+    @cached_property
+    def symmetric(self) -> bool:
+        def commutes(column: int, output: Expr) -> bool:
+            reads = {read(child, column, output.args[0].sort) for child in (0, 1)} if len(output.args) == 2 else None
+            return isinstance(output, App) and output.op in _COMMUTATIVE and set(output.args) == reads
+
+        alike = len(self.children) == 2 and self.children[0] == self.children[1]
+        return alike and all(commutes(column, output) for column, output in enumerate(self.outputs))
+
+
+@dataclass(frozen=True)
+class Pool:
+    columns: tuple[Column, ...]
+    operations: tuple[Operation, ...]
+
+    def stored(self, operation: Operation) -> tuple[Expr, ...]:
+        """Its outputs, blank where there is no result, so that equal behaviours are equal rows."""
+        outputs = operation.outputs
+        return tuple(
+            output if column.guard is None or column.blank is None else ite(outputs[column.guard], output, column.blank)
+            for column, output in zip(self.columns, outputs, strict=True)
+        )
+
+
+@dataclass(frozen=True)
+class Space:
+    """Pool 0 is the root, whose behaviour must meet `conditions`. Each lane has a value for each of `inputs`.
+
+    If it is `exact`, its terms are those of the grammar, and each behaviour is the true one.
+    """
+
+    inputs: tuple[Var, ...]
+    lanes: tuple[tuple[Value, ...], ...]
+    pools: tuple[Pool, ...]
+    conditions: tuple[Expr, ...]
+    exact: bool
+
+    def operator(self, operation: Operation) -> str | None:
+        """That of an operation which only applies one to its children, in order. They have one column each."""
+        match operation.outputs:
+            case [App(op, args)] if list(map(place_of, args)) == [(at, 0) for at in range(len(operation.children))]:
+                return op if all(len(self.pools[child].columns) == 1 for child in operation.children) else None
+        return None
+
+    def below(self, *pools: int) -> list[int]:
+        return below({at: own.operations for at, own in enumerate(self.pools)}, *pools)
+
+    def fixed_behaviour(self, roots: Sequence[Expr]) -> Behaviour:
+        """The values of expressions over the inputs alone. Raises `NoValue`."""
+        evaluator = Evaluator(self.inputs, roots)
+        return tuple(zip(*[evaluator(*lane) for lane in self.lanes], strict=True))
+
+
+def fixed_parts(roots: Sequence[Expr]) -> list[Expr]:
+    """The largest subexpressions that read no child, and so have one value a lane for all terms."""
+    varying: set[Expr] = set()
+    parts: dict[Expr, None] = {}
+    for node in postorder(roots):
+        if not varying.isdisjoint(node.args):
+            varying.add(node)
+            parts.update({arg: None for arg in node.args if arg not in varying})
+        elif place_of(node):
+            varying.add(node)
+    return list(parts | {root: None for root in roots if root not in varying})

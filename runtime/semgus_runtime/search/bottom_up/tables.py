@@ -1,0 +1,238 @@
+"""The behaviours of a bank, each once, as rows that native code builds, hashes and compares."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from semgus2chc.ir.expr import Expr, Lit, postorder
+from semgus2chc.ir.sorts import BOOL, INT, Sort
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.search.bottom_up import hashing, kernels
+from semgus_runtime.search.bottom_up.demands import Equality
+from semgus_runtime.search.bottom_up.rows import Chunk, Flags, Indices, Rows, Selection, stored_bits
+from semgus_runtime.search.bottom_up.space import Operation, Pool, Space, fixed_parts
+from semgus_runtime.semantics.native.expressions import on_words
+from semgus_runtime.semantics.native.lanes import WIDEST_COMPUTED
+from semgus_runtime.semantics.native.store import BIG, Store, fits_word
+
+_BATCH_BYTES = 1 << 19
+"""A batch should still be in the cache when it is hashed."""
+_LARGEST_BATCH = 1 << 13
+_VECTOR = 4
+_HANDLE_COST = 4
+"""About how much longer a candidate takes where it needs the store."""
+_MOST_ROWS = 1 << 31
+"""A slot of the hash table has half a word for a row."""
+
+
+@lru_cache(maxsize=256)
+def _precomputed(outputs: tuple[Expr, ...]) -> tuple[Expr, ...]:
+    """The parts that the reference semantics computes beforehand. Only a literal that is no handle is compiled in."""
+    return tuple(own for own in fixed_parts(outputs) if not (isinstance(own, Lit) and _is_plain(own)))
+
+
+def _is_plain(literal: Lit) -> bool:
+    return abs(literal.value) < BIG if literal.sort == INT else fits_word(literal.sort, WIDEST_COMPUTED)
+
+
+def _lanes(space: Space, pools: Sequence[Pool], store: Store) -> int:
+    """How many are computed at once: a word of Bools, a vector of numbers, or one where the store is needed."""
+    stored = [pool.stored(own) for pool in pools for own in pool.operations if own.children]
+    columns = {column.sort for pool in pools for column in pool.columns}
+    fixed = {part for outputs in stored for part in _precomputed(outputs)}
+    nodes = [node for node in postorder((own for outputs in stored for own in outputs), fixed) if node.args]
+    if store.big or not all(map(fits_word, columns | {own.sort for own in fixed})) or not all(map(on_words, nodes)):
+        return 1
+    return next((size for size in (16, 32) if len(space.lanes) <= size), 64) if columns <= {BOOL} else _VECTOR
+
+
+@lru_cache(maxsize=1024)
+def _tests(chunk: Chunk, equalities: tuple[Equality, ...]) -> list[tuple[int, np.uint64, np.uint64]]:
+    """Equalities on words as words of a row, each with a mask and the bits that it must leave, most telling first."""
+    masks, values = 0, 0
+    for column, lane, word, care in equalities:
+        start = chunk.first_bit(column, lane)
+        mask = ((1 << stored_bits(chunk.sorts[column])) - 1 if care is None else care) << start
+        if word is None or ((value := word << start & mask) ^ values) & mask & masks:
+            return [(0, np.uint64(0), np.uint64(1))]
+        masks, values = masks | mask, values | value
+    size = -(-masks.bit_length() // 64) * 8
+    mask_words, value_words = (np.frombuffer(own.to_bytes(size, "little"), np.uint64) for own in (masks, values))
+    places = sorted(np.flatnonzero(mask_words).tolist(), key=lambda at: (-int(mask_words[at]).bit_count(), -at))
+    return [(at, mask_words[at], value_words[at]) for at in places]
+
+
+class _Kernel(NamedTuple):
+    combine: Callable[..., int]
+    fixed: Rows
+    children: list[_Arena]
+
+
+class _Arena:
+    """The rows of one pool, and their hash table."""
+
+    def __init__(self, chunk: Chunk, chunks: int) -> None:
+        self.chunk, self.size, self.count, self.kept = chunk, chunk.row_size(chunks), 0, 0
+        self.rows: Rows = np.empty((0, self.size), np.uint8)
+        self.table = np.zeros(1 << 10, np.uint64)
+        self.address = 0
+
+    @property
+    def used(self) -> int:
+        """In bytes, with the serial that the bank keeps for each row."""
+        return self.count * (self.size + 8) + self.table.nbytes
+
+
+class Tables:
+    """The rows of a pool are numbered as they arrive. `batch` candidates take a few milliseconds.
+
+    It is `lossless` while every candidate had a behaviour that could be computed. Once it is `full`, every candidate
+    gets a row, but only until the next `forget`.
+    """
+
+    def __init__(self, space: Space, pools: Sequence[int], store: Store, memory: int) -> None:
+        self._space, self._store, self._memory = space, store, memory
+        sorts = {pool: tuple(column.sort for column in space.pools[pool].columns) for pool in pools}
+        self._lanes = _lanes(space, [space.pools[pool] for pool in pools], store)
+        self._chunks = -(-len(space.lanes) // self._lanes)
+        self._arenas = {pool: _Arena(Chunk(own, self._lanes), self._chunks) for pool, own in sorts.items()}
+        widest = max((arena.size for arena in self._arenas.values()), default=1)
+        self.batch = max(16, min(_LARGEST_BATCH, _BATCH_BYTES // widest) // (_HANDLE_COST if self._lanes == 1 else 1))
+        self.lossless, self.full = True, False
+        self._serials = np.zeros(self.batch, np.int64)
+        self._hashes = np.zeros(self.batch + hashing.LOOKAHEAD, np.int64)
+        self._buffers = (self._serials.ctypes.data // 8, self._hashes.ctypes.data // 8)
+        self._kernels: dict[Operation, _Kernel | None] = {}
+        self._looker, self._mover = hashing.compiled()
+        self._words: dict[tuple[Sort, Value], int | None] = {}
+
+    def count(self, pool: int) -> int:
+        return self._arenas[pool].count if pool in self._arenas else 0
+
+    def kept(self, pool: int) -> int:
+        return self._arenas[pool].kept
+
+    def forget(self) -> None:
+        self._store.native(self._store.release)()
+        for arena in self._arenas.values():
+            arena.count = arena.kept
+
+    def combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> Indices:
+        """Add the behaviours of these `choice`s of children, and give the serials of the new ones."""
+        arena, outputs = self._arenas[pool], self._space.pools[pool].stored
+        if not operation.children:
+            self._reserve(arena, 1)
+            row, self._serials[0] = self._packed(self._space, outputs(operation)), 0
+            arena.rows[arena.count], written = 0 if row is None else row, int(row is not None)
+        else:
+            if operation not in self._kernels:
+                self._kernels[operation] = self._compile(self._space, outputs(operation), operation.children)
+            written = self._write(arena, self._kernels[operation], ranges, serials)
+        self.lossless &= written == len(serials)
+        return self._serials[: self._admit(self._arenas[pool], written)].copy()
+
+    def pairs(self, space: Space, output: Expr, source: int, pool: int) -> Iterator[tuple[int, int] | None]:
+        """Rows of `source` on which `output` behaves as a row of `pool` does, with that row. None is a pause."""
+        arena, kernel, rows = self._arenas[pool], self._compile(space, (output,), (source,)), range(self.count(source))
+        for start in rows[:: self.batch]:
+            written = self._write(arena, kernel, [rows], rows[start : start + self.batch])
+            found = self._look_up(arena, written, adding=False)
+            yield (int(self._serials[0]), int(self._serials[1])) if found else None
+
+    def values(self, pool: int, column: int, lane: int, rows: Selection) -> list[Value]:
+        arena = self._arenas[pool]
+        words, sort = arena.chunk.values(arena.rows, column, lane, rows).tolist(), arena.chunk.sorts[column]
+        return list(map({word: self._store.value(word, sort) for word in set(words)}.__getitem__, words))
+
+    def among(self, pool: int, lane: int, values: Iterable[Value], rows: Selection) -> Flags:
+        """Whether the first column has one of these values."""
+        arena = self._arenas[pool]
+        words = [word for own in values if (word := self._word(own, arena.chunk.sorts[0])) is not None]
+        return np.isin(arena.chunk.values(arena.rows, 0, lane, rows), words)
+
+    def _word(self, value: Value, sort: Sort) -> int | None:
+        if (sort, value) not in self._words:
+            self._words[sort, value] = None
+            with suppress(NoValue):
+                self._words[sort, value] = self._store.word(value, sort)
+        return self._words[sort, value]
+
+    def _tests(self, chunk: Chunk, equalities: tuple[Equality, ...]) -> list[tuple[int, np.uint64, np.uint64]]:
+        if self._lanes == 1 or INT in chunk.sorts:
+            equalities = tuple(own._replace(value=self._word(own.value, chunk.sorts[own.column])) for own in equalities)
+        return _tests(chunk, equalities)
+
+    def meeting(self, pool: int, equality: Equality, rows: Selection) -> Flags:
+        arena = self._arenas[pool]
+        words = arena.rows.view(np.uint64)
+        flags = [words[rows, at] & mask == bits for at, mask, bits in self._tests(arena.chunk, (equality,))]
+        return np.asarray(np.logical_and.reduce(flags))
+
+    def sift(self, pool: int, equalities: tuple[Equality, ...], rows: range) -> Indices:
+        arena, left = self._arenas[pool], np.arange(rows.start, rows.stop)
+        words = arena.rows.view(np.uint64)
+        for at, mask, bits in self._tests(arena.chunk, equalities):
+            if len(left):
+                left = left[words[slice(rows.start, rows.stop) if len(left) == len(rows) else left, at] & mask == bits]
+        return left
+
+    def _packed(self, space: Space, roots: tuple[Expr, ...]) -> Rows | None:
+        try:
+            columns = zip(roots, space.fixed_behaviour(roots), strict=True)
+            words = [[self._store.word(value, root.sort) for value in values] for root, values in columns]
+        except NoValue:
+            return None
+        return Chunk(tuple(root.sort for root in roots), self._lanes).pack(words, self._chunks)
+
+    def _compile(self, space: Space, outputs: tuple[Expr, ...], children: tuple[int, ...]) -> _Kernel | None:
+        if (row := self._packed(space, fixed := _precomputed(outputs))) is None:
+            return None
+        arenas = [self._arenas[child] for child in children]
+        chunks = tuple(own.chunk for own in arenas)
+        return _Kernel(kernels.combiner(outputs, fixed, chunks, self._lanes, self._store), row, arenas)
+
+    def _write(self, arena: _Arena, kernel: _Kernel | None, ranges: Sequence[range], serials: range) -> int:
+        """Put a batch after the arena's rows, and say how many of its candidates did not escape."""
+        if kernel is None:
+            return 0
+        self._reserve(arena, len(serials))
+        arguments = [arena.address + arena.count * arena.size, arena.size, 8 * self._buffers[0], serials.start]
+        arguments += [len(serials), self._chunks, kernel.fixed.ctypes.data]
+        for child, rows in zip(kernel.children, ranges, strict=True):
+            arguments += [child.address + rows.start * child.size, len(rows), child.size]
+        return kernel.combine(*arguments)
+
+    def _look_up(self, arena: _Arena, count: int, *, adding: bool) -> int:
+        table = (arena.table.ctypes.data // 8, len(arena.table) - 1)
+        return self._looker(arena.address // 8, arena.size // 8, arena.count, count, *self._buffers, *table, adding)
+
+    def _admit(self, arena: _Arena, count: int) -> int:
+        new = count if self.full else self._look_up(arena, count, adding=True)
+        arena.count += new
+        if not self.full:
+            arena.kept, self._store.kept.value = arena.count, self._store.top.value
+        return new
+
+    def _reserve(self, arena: _Arena, more: int) -> None:
+        """Make room for a batch. Pages that are not yet written take no memory."""
+        needed, slots = arena.count + more, len(arena.table)
+        while 2 * needed > slots:
+            slots *= 4 if slots < 1 << 22 else 2
+        used = (
+            self._store.used + sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
+        )
+        self.full |= needed > _MOST_ROWS or used > self._memory
+        if needed > len(arena.rows):
+            # The last step is a long one, so that the copy is never a large part of the memory.
+            small = 64 * needed * arena.size < self._memory
+            rows = np.empty((4 * needed if small else needed + self._memory // arena.size, arena.size), np.uint8)
+            rows[: arena.count] = arena.rows[: arena.count]
+            arena.rows, arena.address = rows, rows.ctypes.data
+        if slots > len(arena.table) and not self.full:
+            old, arena.table = arena.table, np.zeros(slots, np.uint64)
+            self._mover(old.ctypes.data // 8, len(old), arena.table.ctypes.data // 8, slots - 1)

@@ -1,0 +1,88 @@
+"""How far a value is from the one that is wanted, from its sort alone. It guides a search, and means nothing more."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+from semgus2chc.ir.sorts import Sort
+from semgus_runtime.semantics.native.memory import words
+
+if TYPE_CHECKING:
+    from semgus_runtime.search.tester import Tester
+
+NUMBER, BITS, _DATA, _ITEMS, _OTHER = range(5)
+_KINDS = {"Int": NUMBER, "Bool": BITS, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
+_NEAR = 8
+"""Up to here, as on a small grid, each unit between two numbers counts. Further on, each doubling does."""
+_FARTHEST_FIELD = 6
+"""Inside a recursive value, so that its shape counts for more than any one number in it."""
+_PER_NODE = 8
+_DEEPEST = 200
+
+
+class Distances:
+    """`sort` has the number of the sort of each of a tester's wants, and `kind` how a sort is compared."""
+
+    def __init__(self, tester: Tester) -> None:
+        self._tester, self._store, datatypes = tester, tester.store, tester.store.datatypes
+        sorts = list(dict.fromkeys(own.place.sort for own in tester.wants))
+        variants: list[list[Sort]] = []
+        for sort in sorts:
+            variants += (more := [[own for _, own in variant.fields] for variant in datatypes.get(sort, ())])
+            sorts += [own for own in dict.fromkeys(own for fields in more for own in fields) if own not in sorts]
+        self.sort = words(sorts.index(own.place.sort) for own in tester.wants)
+        self.kind = words(BITS if 0 < own.width <= 64 else _KINDS.get(own.kind, _OTHER) for own in sorts)
+        self._variants = words(accumulate((len(datatypes.get(own, ())) for own in sorts), initial=0))
+        self._record = words(len(datatypes.get(own, ())) == 1 for own in sorts)
+        self._first = words(accumulate(map(len, variants), initial=0))
+        self._fields = words(sorts.index(own) for fields in variants for own in fields)
+
+    def of(self, example: int) -> int:
+        """Of the outputs in the tester's memory."""
+        total = 0
+        for want in range(self._tester.first[example], self._tester.first[example + 1]):
+            total += self.between(self.sort[want], self._tester.actual(want), self._tester.wanted[want], 0)
+        return total
+
+    def between(self, sort: int, one: int, other: int, depth: int) -> int:
+        if one == other:
+            return 0
+        kind = self.kind[sort]
+        if kind == NUMBER:
+            gap = abs(one - other)
+            return 1 + (gap if gap > 0 and gap <= _NEAR else _NEAR + (gap // _NEAR).bit_length())
+        if kind == BITS:
+            return 2 * (one ^ other).bit_count()
+        if kind == _ITEMS:
+            return self._edits(one, other)
+        if kind == _OTHER or depth > _DEEPEST:
+            return _FARTHEST_FIELD
+        if self._store.tag(one) != self._store.tag(other):
+            return 2 + self._weight(sort, one, depth) + self._weight(sort, other, depth)
+        total = 0
+        for at in range(self._store.size(one)):
+            field = self._field(sort, one, at)
+            far = self.between(field, self._store.item(one, at), self._store.item(other, at), depth + 1)
+            total += far if self._record[sort] or self.kind[field] > BITS else min(far, _FARTHEST_FIELD)
+        return total
+
+    def _field(self, sort: int, value: int, at: int) -> int:
+        return int(self._fields[self._first[self._variants[sort] + self._store.tag(value)] + at])
+
+    def _weight(self, sort: int, value: int, depth: int) -> int:
+        if self.kind[sort] != _DATA or not self._store.size(value) or depth > _DEEPEST:
+            return 0
+        total = _PER_NODE
+        for at in range(self._store.size(value)):
+            total += self._weight(self._field(sort, value, at), self._store.item(value, at), depth + 1)
+        return min(total, _PER_NODE * _DEEPEST)
+
+    def _edits(self, one: int, other: int) -> int:
+        """The items that differ, with both aligned at their start or at their end, and those that one lacks."""
+        left, right = self._store.size(one), self._store.size(other)
+        starts, ends = 0, 0
+        for at in range(min(left, right)):
+            starts += self._store.item(one, at) != self._store.item(other, at)
+            ends += self._store.item(one, left - 1 - at) != self._store.item(other, right - 1 - at)
+        return 2 * min(starts, ends) + 3 * abs(left - right)

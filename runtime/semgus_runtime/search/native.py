@@ -1,0 +1,47 @@
+"""What the searches that run whole programs share. LLVM is loaded only once one of them starts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from semgus_runtime.budget import Budget
+from semgus_runtime.outcomes import Stopped, Why
+from semgus_runtime.search.protocol import Found
+from semgus_runtime.semantics.native.trees import Unsupported
+from semgus_runtime.spec.goals import Goal
+
+if TYPE_CHECKING:
+    from semgus_runtime.search.tester import Tester
+
+Method = Callable[["Tester", Budget], Found]
+
+_STORES_SHARE = 3
+"""The store gets a third of a search's memory. Its tables of terms and states, Python and LLVM need the rest."""
+
+
+@contextmanager
+def testing(goal: Goal, budget: Budget) -> Iterator[Tester]:
+    """Raises `Unsupported`."""
+    from semgus_runtime.search.tester import Tester
+    from semgus_runtime.semantics.native.store import open_store
+
+    with open_store(goal.problem, budget.search_bytes // _STORES_SHARE) as store:
+        yield Tester(goal, store)
+
+
+@dataclass(frozen=True)
+class Native:
+    """Makes a search of a function that works with a tester."""
+
+    name: str
+    method: Method
+
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        try:
+            with testing(goal, budget) as tester:
+                yield from self.method(tester, budget)
+        except Unsupported as why:
+            yield Stopped(Why.UNSUITED, str(why))
