@@ -13,7 +13,7 @@ _FIRST_SECONDS, _GROWTH = 1.0, 8
 """Nearly every obligation takes milliseconds."""
 _SECOND_OPINION_SHARE = 0.25
 """Of the time that is left once Z3 has passed every obligation."""
-_SECOND_OPINION_SECONDS = 5.0
+_SECOND_OPINION_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,11 @@ class Obligations:
 
     def script(self) -> str:
         """One query for all of them: some violation holds, for some value of its variables."""
-        cases = []
-        for own in self.violations:
-            binders = " ".join(f"({name} {sort})" for name, sort in own.variables)
+        declared, cases = [], []
+        for number, own in enumerate(self.violations, 1):
+            declared += [f"(declare-fun in.{number}.{name} () {sort})" for name, sort in own.variables]
+            binders = " ".join(f"({name} in.{number}.{name})" for name, _ in own.variables)
             comment = " ".join(own.name.encode("ascii", "replace").decode().split())
-            cases += [f"  ; {comment}", f"  (exists ({binders}) {own.formula})" if binders else f"  {own.formula}"]
+            cases += [f"  ; {comment}", f"  (let ({binders}) {own.formula})" if binders else f"  {own.formula}"]
         head = ["; unsat means that the model is right, and so that no program exists.", "(set-logic ALL)"]
-        return "\n".join([*head, *self.prelude, "(assert (or false", *cases, "))", "(check-sat)", ""])
+        return "\n".join([*head, *self.prelude, *declared, "(assert (or false", *cases, "))", "(check-sat)", ""])
