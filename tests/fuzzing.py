@@ -137,7 +137,7 @@ def manifest(chance):
 
 
 def certificate(chance):
-    path = chance.choice(sorted(STORED.glob("*.proof")))
+    path = chance.choice(sorted(STORED.parent.glob("v*/*.proof")))
     stored = json.loads(path.read_text())
     part = chance.choice(["proof", "proof", "proof", "instances", "kind"])
     stored[part] = mutated_json(stored[part], chance)

@@ -35,7 +35,8 @@ from semgus_runtime.strategies.single_query import CompiledFile, OneEncoding
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
-_REVIEW_SECONDS = 1.0
+_LEAST_REVIEW_SECONDS, _REVIEW_SECONDS = 0.5, 3.0
+"""With less left, a review of a refutation is not begun. Its own steps mostly end it within a second."""
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
 
@@ -185,7 +186,7 @@ class _Run:
     def _reviewed(self, document: Document, verdict: Unrealizable) -> Unrealizable | Stopped:
         """The verdict stands if its review runs out of time or memory."""
         first, budget = replace(verdict, trusted=trusted_by(verdict.proof)), self.budget.at_most(_REVIEW_SECONDS)
-        if verdict.proof.reason or budget.seconds_left < _REVIEW_SECONDS / 2:
+        if verdict.proof.reason or budget.seconds_left < _LEAST_REVIEW_SECONDS:
             return first
         from semgus_runtime.refute.review import review
 

@@ -14,7 +14,7 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.certificate import MARK, ProofCheck, check_certificate, open_certificate
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import obligations_of
+from semgus_runtime.check.proofs import check_proof, obligations_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
 from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.stored import read_object
@@ -22,12 +22,12 @@ from semgus_runtime.stored import read_object
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
 
-def judge_answer(document: Document, answer: Source, budget: Budget, check_proof: ProofCheck) -> Judgement:
+def judge_answer(document: Document, answer: Source, budget: Budget, check: ProofCheck = check_proof) -> Judgement:
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)
             if MARK in fields:
-                return check_certificate(document, fields, budget, check_proof)
+                return check_certificate(document, fields, budget, check)
             if "verdict" not in fields:
                 raise answer.error(0, "expected a certificate, or what `solve --json` prints")
             answer = Source(f"{answer.name} (its program)", str(fields.get("program") or "fail"))
