@@ -68,7 +68,7 @@ class Induction:
         self._definitions: dict[tuple[Predicate, int], str] = {}
         self._points: dict[Atom, tuple[Expr, ...]] = {}
         self._unfoldings: dict[object, list[Expr]] = {}
-        self._verified: dict[Clause, list[int] | None] = {}
+        self._verified: dict[Clause, list[int]] = {}
         self._declared = 0
         numbers = [6, *filter(None, constants_of(replace(problem, constraints=())).get(INT, ()))]
         self._moduli = [own for power in _PRIME_POWERS if (own := max(gcd(power, n) for n in numbers)) > 1]
@@ -106,26 +106,33 @@ class Induction:
 
     def weaken(self, groups: Sequence[Lanes], budget: Budget) -> Iterator[None]:
         """Until the lemmas are inductive. It yields whenever those about the examples' own runs have changed."""
-        roots, changed = {self.contexts.root(own).place for own in groups}, True
-        while changed:
-            changed = False
-            for clause in (own for lanes in groups for own in self.contexts.clauses(lanes)):
-                while self._verified.get(clause) != (versions := self._versions(clause)):
+        roots = {self.contexts.root(own).place for own in groups}
+        clauses = [own for lanes in groups for own in self.contexts.clauses(lanes)]
+        # A clause seldom breaks when only its head has grown, so those wait until the others hold.
+        while stale := self._stale(clauses, slice(1, None)) or self._stale(clauses, slice(None)):
+            for clause in stale:
+                hull, answer = self.predicate(*clause.head[:2]).hull, Answer.UNKNOWN
+                while answer is not Answer.UNSAT:
                     if budget.spent:
                         raise SolverError("the time ran out")
                     answer, point = self._ask(clause.body, clause.head, budget)
-                    if answer is Answer.UNSAT:
-                        self._verified[clause] = versions
-                        break
-                    hull, changed = self.predicate(*clause.head[:2]).hull, True
-                    if point is None or not hull.add(point):
-                        self._verified[clause] = None if hull.forget() else self._versions(clause)
-                    if clause.head.answer and clause.head.place in roots:
-                        yield
+                    if answer is not Answer.UNSAT:
+                        if (point is None or not hull.add(point)) and not hull.forget():
+                            answer = Answer.UNSAT  # The head says nothing any more.
+                        if clause.head.answer and clause.head.place in roots:
+                            yield
+                self._verified[clause] = self._versions(clause)
+
+    def _stale(self, clauses: Sequence[Clause], part: slice) -> list[Clause]:
+        """Those that were not verified with the present versions of this part of their atoms."""
+        return [
+            own
+            for own in clauses
+            if own not in self._verified or self._verified[own][part] != self._versions(own)[part]
+        ]
 
     def _versions(self, clause: Clause) -> list[int]:
-        """A clause that held still does, unless its body got weaker."""
-        return [self.predicate(*own[:2]).hull.version for own in clause.body if isinstance(own, Atom)]
+        return [self.predicate(*own[:2]).hull.version for own in (clause.head, *clause.body) if isinstance(own, Atom)]
 
     def _ask(
         self, body: Sequence[Atom | Expr], head: Atom | None, budget: Budget

@@ -102,7 +102,7 @@ class _Search:
         views = [PLAIN, *[ORDER] * any(own.kind == "Data" for own in sorts), *[TOP] * structured]
         orders = relation_views({own.kind for own in sorts})
         shapes = [(self._induction(view), own) for own in singles for view in (*views[1:], *orders)]
-        paired = [(self._induction(view, True), own) for own in pairs for view in views if view is not TOP]
+        paired = [(self._induction(view, True), own) for own in pairs for view in views[::-1] if view is not TOP]
         yield from (own for turn in zip_longest(*[elements] * _ELEMENTS_A_TURN, paired, shapes) for own in turn if own)
 
     def _given(self, call: Call) -> list[Expr]:
