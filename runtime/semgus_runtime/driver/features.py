@@ -43,6 +43,10 @@ class Features:
         return Control(self._trimmed)
 
     @cached_property
+    def branching(self) -> bool:
+        return bool(modes_of(self._trimmed).branching)
+
+    @cached_property
     def stepwise(self) -> bool:
         """Whether a program can be a chain of steps, each of which goes on from the result of the last."""
         return bool(
@@ -56,8 +60,7 @@ class Features:
 
     @cached_property
     def starts_with_loop(self) -> bool:
-        loops = self.control.loops - self.control.recursions
-        return any(own and all(each.constructor in loops for each in own) for own in self._starts)
+        return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
 
     @cached_property
     def starts_with_choice(self) -> bool:

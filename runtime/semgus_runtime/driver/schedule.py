@@ -82,13 +82,13 @@ def _single_invocation(f: Features) -> float:
 
 def _bottom_up(f: Features) -> float:
     """Over numbers a specification is seldom a program in disguise, and other engines reason about it better."""
-    share = 0 if f.starts_with_loop else 0.5 if f.control.loops > f.control.recursions else 3
+    share = 0 if f.starts_with_loop else 0.5 if f.control.loops else 3
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
 def _by_count(f: Features, few: float, some: float, many: float) -> float:
     """For the searches that run whole programs, by how many of those there are."""
-    if not f.control.threading:
+    if not (f.control.threading or f.control.recursions or f.branching):
         return 0
     return few if f.programs <= _SOON_EXHAUSTED else some if f.programs <= MOST_EXHAUSTED else many
 

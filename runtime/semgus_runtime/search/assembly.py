@@ -35,7 +35,7 @@ def assemble(tester: Tester, budget: Budget) -> Iterator[Program]:
 def plain_pools(tester: Tester, control: Control) -> Pools:
     """For each nonterminal, its terms without control flow."""
     trees = tester.trees
-    plain = [Choice(at, trees.children[at]) for at, own in enumerate(trees.choices) if not control.is_part(own)]
+    plain = [Choice(at, trees.children[at]) for at, own in enumerate(trees.choices) if not control.is_control(own)]
     return Pools(
         tester, [Pool(n, [own for own in plain if trees.owner[own.number] == n]) for n in range(len(trees.names))]
     )
@@ -43,8 +43,9 @@ def plain_pools(tester: Tester, control: Control) -> Pools:
 
 class _Assembler:
     def __init__(self, tester: Tester) -> None:
-        self._tester, self._trees, self._control = tester, tester.trees, Control(tester.trees.problem)
-        self._pools = plain_pools(tester, self._control)
+        self._tester, self._trees = tester, tester.trees
+        self._pools = plain_pools(tester, control := Control(tester.trees.problem))
+        self._sketches = Sketches(tester.trees, control, self._pools)
         self._start, self._stop, self._filled, self._next = (words(MOST_PARTS) for _ in range(4))
         self._depth, self._fresh, self._hole, self._used = Register(), Register(), Register(), 0
         # Most candidates never end, and the examples with the smallest numbers show that soonest.
@@ -55,7 +56,7 @@ class _Assembler:
         (self._resume_natively,) = self._pools.start(self._resume)
 
     def programs(self, budget: Budget) -> Iterator[Program]:
-        for sketch in Sketches(self._trees, self._control, self._pools.available):
+        for sketch in self._sketches:
             self._used, self._depth.value, self._fresh.value = 0, 0, 1
             self._trees.roots[0] = self._lay(sketch)
             while not budget.spent and (event := self._resume_natively(_STEPS)) != _FINISHED:
@@ -71,7 +72,8 @@ class _Assembler:
             nodes[node : node + CHILDREN + len(sketch.children)] = [sketch.choice, 0, *map(self._lay, sketch.children)]
         else:
             nodes[node], nodes[node + SPARE] = HOLE, sketch.nonterminal
-            self._start[number], self._stop[number] = (sketch.nonterminal * MOST_TERMS + at for at in sketch[1:])
+            terms, first = self._sketches.terms(sketch), sketch.nonterminal * MOST_TERMS
+            self._start[number], self._stop[number] = first + terms.start, first + terms.stop
         return node
 
     def _resume(self, steps: int) -> int:

@@ -1,13 +1,14 @@
-"""Control flow, whose holes each take a band of a pool. The sketches with fewest programs come first."""
+"""Control flow whose holes each take a band of a pool. The sketches with fewest programs come first."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
 from semgus2chc.ir.problem import Constructor
+from semgus_runtime.search.pools import MOST_TERMS, Pools
 from semgus_runtime.semantics.control import Control
 from semgus_runtime.semantics.native.trees import Trees
 
@@ -16,15 +17,15 @@ MOST_PARTS = 128
 _FIRST_BAND, _WIDENING = 12, 3
 _NODE_PRICE, _BRANCH_PRICE = 2, 6
 """What a sequence, and any other control flow, multiply the number of programs by. There are many ways to add one."""
+_TERM_PRICE = 300
+"""Finding one more term for a pool costs about as much as trying so many programs."""
 _MOST_SKETCHES = 200_000
+"""They are kept in memory."""
 
 
 class Hole(NamedTuple):
-    """It takes the terms of a nonterminal's pool from `start` to below `stop`."""
-
     nonterminal: int
-    start: int
-    stop: int
+    band: int = 0
 
 
 class Frame(NamedTuple):
@@ -36,15 +37,14 @@ Sketch = Frame | Hole
 
 
 class Sketches:
-    """`available` says how many terms the pool of a nonterminal has, up to some number."""
+    """If the grammar has loops, each sketch has one: other searches are better at what needs none."""
 
-    def __init__(self, trees: Trees, control: Control, available: Callable[[int, int], int]) -> None:
-        self._trees, self._control, self._available = trees, control, available
-        self._loops = control.loops - control.recursions
-        """If there are any, a sketch has one. Other searches are better at what needs none."""
+    def __init__(self, trees: Trees, control: Control, pools: Pools) -> None:
+        self._trees, self._control, self._pools = trees, control, pools
+        self._bounds = [[0] for _ in trees.names]
 
     def __iter__(self) -> Iterator[Sketch]:
-        root, serials = self._hole(int(self._trees.starts[0])), count()
+        root, serials = Hole(self._trees.starts[0]), count()
         pending: list[tuple[float, int, Sketch]] = [(0, next(serials), root)]
         seen: set[Sketch] = {root}
         while pending and len(seen) < _MOST_SKETCHES:
@@ -52,28 +52,34 @@ class Sketches:
             if len(parts := list(_parts(sketch))) > MOST_PARTS:
                 continue
             holes = [own for own in parts if isinstance(own, Hole)]
-            loops = any(self._is(own, self._loops) for own in parts) or not self._loops
-            if whole := loops and all(hole.stop for hole in holes):
+            loops = not self._control.loops or any(self._is(own, self._control.loops) for own in parts)
+            whole = loops and all(self.terms(own).stop for own in holes)
+            if whole and all(map(self.terms, holes)):
                 yield sketch
-            for other in self._changed(sketch, None, widen=whole, deepen=not any(hole.start for hole in holes)):
+            for other in self._changed(sketch, None, widen=whole, deepen=not any(own.band for own in holes)):
                 if other not in seen:
                     seen.add(other)
                     heapq.heappush(pending, (self._price(other), next(serials), other))
 
-    def _hole(self, nonterminal: int) -> Hole:
-        return Hole(nonterminal, 0, self._available(nonterminal, _FIRST_BAND))
+    def terms(self, hole: Hole) -> range:
+        """Their numbers in the pool, which is grown for it."""
+        bounds = self._bounds[hole.nonterminal]
+        while len(bounds) <= hole.band + 1:
+            bounds.append(self._pools.available(hole.nonterminal, _FIRST_BAND * _WIDENING ** (len(bounds) - 1)))
+        return range(*bounds[hole.band : hole.band + 2])
 
     def _is(self, sketch: Sketch, constructors: set[Constructor]) -> bool:
         return isinstance(sketch, Frame) and self._trees.choices[sketch.choice].constructor in constructors
 
     def _price(self, sketch: Sketch) -> float:
-        price = 1.0
+        price, largest = 1.0, 0
         for part in _parts(sketch):
             if isinstance(part, Hole):
-                price *= max(1, part.stop)
+                terms = _FIRST_BAND * _WIDENING**part.band if part.band else self.terms(part).stop
+                price, largest = price * max(1, terms), max(largest, terms * (part.band > 1))
             else:
                 price *= _NODE_PRICE if self._is(part, self._control.sequences) else _BRANCH_PRICE
-        return price
+        return price + _TERM_PRICE * largest
 
     def _changed(self, sketch: Sketch, barred: int | None, *, widen: bool, deepen: bool) -> Iterator[Sketch]:
         """With one hole moved to its next band, or made a frame. A sequence never begins with a like one."""
@@ -83,12 +89,13 @@ class Sketches:
                 for other in self._changed(child, first, widen=widen, deepen=deepen):
                     yield Frame(sketch.choice, (*sketch.children[:at], other, *sketch.children[at + 1 :]))
             return
-        trees, name = self._trees, sketch.nonterminal
-        if widen and (stop := self._available(name, sketch.stop * _WIDENING)) > sketch.stop:
-            yield Hole(name, sketch.stop, stop)
-        for choice in range(trees.first[name], trees.first[name + 1]) if deepen else ():
-            if choice != barred and self._control.is_part(trees.choices[choice]):
-                yield Frame(choice, tuple(self._hole(trees.names.index(n)) for n in trees.choices[choice].nonterminals))
+        trees, (pool, band) = self._trees, sketch
+        if widen and _FIRST_BAND * _WIDENING**band < MOST_TERMS:
+            ended = self._pools.is_saturated(pool) and self.terms(sketch).stop == self._pools.kept(pool)
+            yield from [] if ended else [Hole(pool, band + 1)]
+        for choice in trees.choices_of(pool) if deepen else ():
+            if choice != barred and self._control.leads_to_control(trees.choices[choice]):
+                yield Frame(choice, tuple(map(Hole, trees.children[choice])))
 
     def _associates(self, choice: int) -> bool:
         production, owner = self._trees.choices[choice], self._trees.names[self._trees.owner[choice]]

@@ -9,7 +9,7 @@ from itertools import accumulate
 from llvmlite import ir
 
 from semgus2chc.ir.build import substitute
-from semgus2chc.ir.expr import Expr, Var, free_variables
+from semgus2chc.ir.expr import TRUE, Expr, Var, free_variables
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.search.constants import constants_of
 from semgus_runtime.semantics.native.expressions import Emitter
@@ -65,7 +65,7 @@ class Tester:
         self._outputs = words(len(own.outputs) if own.relation in modes.branching else _PLAIN for own in examples)
         self._required = words(own.required for own in examples)
         self._allowed = words(
-            self._place(own.allowed, at) if own.allowed.args else _PLAIN for at, own in enumerate(examples)
+            self._place(own.allowed, at) if own.allowed is not TRUE else _PLAIN for at, own in enumerate(examples)
         )
         self._value_at = self._write_places()
         self._finish = self._choose if modes.branching else self._unchanged

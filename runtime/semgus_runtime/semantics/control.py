@@ -9,37 +9,44 @@ from semgus2chc.ir.problem import Constructor, Problem, Production
 
 
 class Control:
-    """`threading` constructors loop, or run a child on what another run gave. `above` nonterminals can derive one.
+    """Sets of constructors, by how they run their children and themselves.
 
-    `recursions` are the `loops` that the inputs alone steer: they pass no result on.
+    `threading` ones run something on what another run gave, and `loops` are those that also run themselves.
+    `recursions` run themselves as the inputs alone say. `above` are the nonterminals that can derive a threading one.
     """
 
     def __init__(self, problem: Problem) -> None:
         modes = modes_of(problem)
-        self.loops: set[Constructor] = set()
-        self.sequences: set[Constructor] = set()
         self.threading: set[Constructor] = set()
+        self.sequences: set[Constructor] = set()
+        self._forwarding: set[Constructor] = set()
+        recursive: set[Constructor] = set()
         for name, relation in problem.relations.items():
             for constructor in problem.term_types[relation.term_type]:
                 for plan in (plans := modes.plans(name, constructor) or ()):
-                    if any(run.subject == SELF for run in plan.runs):
-                        self.loops.add(constructor)
-                    if dependent_runs(plan):
-                        self.threading.add(constructor)
-                    if len(plans) == 1 and _is_sequence(plan, modes.inputs(name)):
-                        self.sequences.add(constructor)
-        self.recursions = self.loops - self.threading
-        self.threading |= self.loops
+                    for found, holds in (
+                        (recursive, any(run.subject == SELF for run in plan.runs)),
+                        (self.threading, dependent_runs(plan)),
+                        (self.sequences, len(plans) == 1 and _is_sequence(plan, modes.inputs(name))),
+                        (self._forwarding, any(run.outputs == plan.outputs for run in plan.runs)),
+                    ):
+                        found.update([constructor] if holds else [])
+        self.loops, self.recursions = recursive & self.threading, recursive - self.threading
         self.above: set[str] = set()
         while more := [
             name
             for name, own in problem.grammar.items()
-            if name not in self.above and any(map(self.is_part, own.productions))
+            if name not in self.above and any(map(self.leads_to_control, own.productions))
         ]:
             self.above.update(more)
 
-    def is_part(self, production: Production) -> bool:
+    def leads_to_control(self, production: Production) -> bool:
         return production.constructor in self.threading or not self.above.isdisjoint(production.nonterminals)
+
+    def is_control(self, production: Production) -> bool:
+        """Whether it threads, or only chooses among children that may."""
+        chooses = production.constructor in self._forwarding and self.leads_to_control(production)
+        return chooses or production.constructor in self.threading
 
 
 def dependent_runs(plan: Plan) -> list[Run]:
