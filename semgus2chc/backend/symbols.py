@@ -21,7 +21,7 @@ _RESERVED = frozenset({*KEYWORDS, *OPERATORS, *ALIASES, *_OTHER_THEORIES.split()
 
 
 class Symbols(Printer):
-    """With `prefix`, variables are safe to declare globally too."""
+    """With `prefix`, variables are numbered: safe to declare globally, and a solver cannot be swayed by their names."""
 
     def __init__(self, datatypes: Datatypes, prefix: str = "") -> None:
         super().__init__(datatypes)
@@ -49,7 +49,7 @@ class Symbols(Printer):
     def variable(self, variable: Var) -> str:
         name = self._variables.get(variable)
         if name is None:
-            plain = self._prefix + re.sub(r"[^A-Za-z0-9_]", "_", variable.name[:40].strip("|"))
+            plain = self._prefix or re.sub(r"[^A-Za-z0-9_]", "_", variable.name[:40].strip("|"))
             safe = plain[:1].isalpha() and plain not in _RESERVED and not plain.startswith(("bv", "round"))
             name = self._variables[variable] = self._fresh_variable.name(plain if safe else f"v_{plain}")
         return name

@@ -13,6 +13,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
+from itertools import islice
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
@@ -22,6 +23,7 @@ from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.samples import has_values, sample_values
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue
 from semgus2chc.passes.base import Precision, Rewritten
@@ -96,14 +98,19 @@ def _with_kept_inputs(problem: Problem, example: Expr, frames: Callable[[], Fram
 
 
 def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] | None = None) -> tuple[Instance, ...]:
-    """Every plain constraint, and `count` instances of each logical one: corner values first, then seeded ones."""
+    """Every plain constraint, and `count` instances of each logical one: corner values first, then seeded ones.
+
+    A variable's values follow from its place among the problem's, so its name changes nothing.
+    """
     found: dict[Instance, None] = {}
+    variables = tuple(dict.fromkeys(own for at in range(len(problem.constraints)) for own in universals(problem, at)))
+    places = {own: at for at, own in enumerate(variables)}
     for index in range(len(problem.constraints)) if only is None else sorted(only):
         variables = universals(problem, index)
         has_inputs = variables and not result_variables(problem, problem.constraints[index]).issuperset(variables)
         for turn in range(count if has_inputs else 1):
             values = [
-                _sample(own.sort, turn, random.Random(f"{turn} {own.name}"), problem.datatypes) or own
+                _sample(own.sort, turn, random.Random(f"{turn} {places[own]}"), problem.datatypes) or own
                 for own in variables
             ]
             found[Instance(index, tuple(values))] = None
@@ -130,4 +137,7 @@ def _sample(sort: Sort, turn: int, chance: random.Random, datatypes: Datatypes) 
             ]
             entries = {at: cell.value for at, cell in enumerate(cells) if isinstance(cell, Lit)}
             return literal(ArrayValue(sort.args[0], 0, entries), sort, datatypes)
-    return some_literal(sort, datatypes)
+    if not (turn and has_values(sort, datatypes)):
+        return some_literal(sort, datatypes)
+    *_, value = islice(sample_values(sort, datatypes, {}, chance), turn + 1)
+    return literal(value, sort, datatypes)

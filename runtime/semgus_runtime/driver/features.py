@@ -43,6 +43,17 @@ class Features:
         return Control(self._trimmed)
 
     @cached_property
+    def numeric_loops(self) -> bool:
+        """Whether it has loops over nothing but numbers and arrays, where small changes make small differences."""
+        return bool(self.control.loops) and self.kinds <= {"Bool", "Int", "BitVec", "Array"}
+
+    @cached_property
+    def primitive_steps(self) -> bool:
+        """Whether what a sequence or a loop is made of can be a single constructor."""
+        types = {own.term_type for own in self.control.threading}
+        return any(not own.children for sort in types for own in self._trimmed.term_types[sort])
+
+    @cached_property
     def branching(self) -> bool:
         return bool(modes_of(self._trimmed).branching)
 

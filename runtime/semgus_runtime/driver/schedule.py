@@ -82,19 +82,28 @@ def _single_invocation(f: Features) -> float:
 
 def _bottom_up(f: Features) -> float:
     """Over numbers a specification is seldom a program in disguise, and other engines reason about it better."""
-    share = 0 if f.starts_with_loop else 0.5 if f.control.loops else 3
+    share = (
+        0 if f.starts_with_loop else 0.5 if f.control.loops or (f.control.threading and f.control.recursions) else 3.5
+    )
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
-def _by_count(f: Features, few: float, some: float, many: float) -> float:
-    """For the searches that run whole programs, by how many of those there are."""
+def _by_count(f: Features, few: float, some: float, many: float, otherwise: float) -> float:
+    """For the searches that run whole programs, by how many of those there are. `many` is for numeric loops."""
     if not (f.control.threading or f.control.recursions or f.branching):
         return 0
-    return few if f.programs <= _SOON_EXHAUSTED else some if f.programs <= MOST_EXHAUSTED else many
+    if f.programs > MOST_EXHAUSTED:
+        return many if f.numeric_loops else otherwise
+    return few if f.programs <= _SOON_EXHAUSTED else some
+
+
+def _states(f: Features) -> float:
+    """Assignments and loops are too many moves, and a loop's first rounds bring no state nearer."""
+    return _by_count(f, 0, 0.3, 5 if f.primitive_steps else 0.3, 4) if f.stepwise else 0
 
 
 def _assembly(f: Features) -> float:
-    return _by_count(f, 0, 3, 3) if len(f.problem.targets) == 1 else 0
+    return _by_count(f, 0, 3, 3, 3) if len(f.problem.targets) == 1 else 0
 
 
 def _affine(f: Features) -> float:
@@ -130,13 +139,11 @@ SCHEDULE = (
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: _native("enumerate top-down", enumerate_top_down), lambda f: _by_count(f, 3, 5, 0.5)),
-    Row(_ENUMERATE, lambda f: _native("enumerate by annealing", anneal), lambda f: _by_count(f, 0, 1, 5)),
-    Row(
-        _ENUMERATE, lambda f: _native("search over states", search_states), lambda f: _by_count(f, 0, 1, 3) * f.stepwise
-    ),
+    Row(_ENUMERATE, lambda f: _native("enumerate top-down", enumerate_top_down), lambda f: _by_count(f, 3, 5, 0.5, 3)),
+    Row(_ENUMERATE, lambda f: _native("enumerate by annealing", anneal), lambda f: _by_count(f, 0, 1, 5, 2)),
+    Row(_ENUMERATE, lambda f: _native("search over states", search_states), _states),
     Row(_ENUMERATE, lambda f: _native("enumerate by assembly", assemble), _assembly),
-    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 1)),
+    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 1, 0.3)),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),

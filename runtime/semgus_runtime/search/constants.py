@@ -20,9 +20,9 @@ def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:
 
 
 def _constants(goal: Goal, sort: Sort) -> list[Expr]:
-    """The simplest ones, then what the examples suggest most often: outputs, and how they differ from inputs.
+    """The simplest ones, the specification's own and their neighbours, then what the examples suggest most often.
 
-    Any other literal of the examples comes last.
+    That is outputs, and how they differ from inputs. Any other literal of the examples comes last.
     """
     if sort == BOOL:
         return [FALSE, TRUE]
@@ -35,7 +35,9 @@ def _constants(goal: Goal, sort: Sort) -> list[Expr]:
             votes.update([output // value for value in given if value and output % value == 0])
             votes.update([output ^ value for value in given if sort.kind == "BitVec"])
     votes.update(node.value for node in postorder(goal.conditions) if isinstance(node, Lit) and node.sort == sort)
-    values = [*((1, -1, 2) if numeric else ()), *(value for value, _ in votes.most_common(_MOST_CONSTANTS))]
+    stated = [own.value for own in goal.literals if own.sort == sort]
+    stated += [value + step for value in stated for step in (-1, 1) if numeric]
+    values = [*((1, -1, 2) if numeric else ()), *stated, *(value for value, _ in votes.most_common(_MOST_CONSTANTS))]
     spelled = [
         literal(value % (1 << sort.width) if sort.width else value, sort, examples.datatypes) for value in values
     ]

@@ -32,8 +32,11 @@ _MOST_UNDECIDED = 600
 """The check of a proof has a solver decide each."""
 _SHORT_FUEL, _HASTY_FUEL, _LONG_FUEL = 24, 200, 10_000
 """For a first look; then for a program that intervals leave, when no proof is wanted and when one is."""
-_SHARED_FUEL = 500_000
-"""The n-th program of a pass that stays undecided may take this over n² rounds. So few programs get much each."""
+_SHARED_FUEL, _FUEL_OF_FEW = 500_000, 3 * 10**7
+"""The n-th program of a pass that stays undecided may take the first over n² rounds, so few get much each.
+
+A tiny grammar shares out the second instead, which is a tenth of a second.
+"""
 _MORE_FUEL, _MOST_FUEL = 8, 10**10
 """Where a whole grammar leaves some undecided, it is gone through again with so many times the fuel."""
 _WIDENINGS = ((2, 1), (8, 2), (40, 12), (300, 2))
@@ -78,7 +81,7 @@ class TopDown:
         self._widenings = len(_WIDENINGS)
         self._depth, self._limit, self._hole, self._fresh = Register(), Register(), Register(), Register()
         self.too_large, self.thorough, self.undecided, self.candidates = Register(), Register(), Register(), Register()
-        self.share = Register(_SHARED_FUEL)
+        self.share = Register(max(_SHARED_FUEL, int(_FUEL_OF_FEW / count_programs(self._trees.problem))))
         self._resume_natively, self.run = tester.compile(self._resume, tester.run)
 
     def events(self, size: int, budget: Budget, *, thorough: bool = True) -> Iterator[int]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, apply, conjuncts, exists, substitute, substitute_all
 from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import TRUE, App, Call, Expr, Var, free_variables
+from semgus2chc.ir.expr import TRUE, App, Call, Expr, Lit, Var, free_variables
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
@@ -65,6 +65,8 @@ class Goal:
     examples: tuple[Example, ...] = ()
     conditions: tuple[Expr, ...] = ()
     runnable: bool = False
+    literals: tuple[Lit, ...] = ()
+    """Those of a logical specification that the examples are instances of, as hints."""
 
     @property
     def deterministic(self) -> bool:

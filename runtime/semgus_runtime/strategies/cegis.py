@@ -9,12 +9,12 @@ from __future__ import annotations
 import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from semgus2chc.ir.build import all_of
-from semgus2chc.ir.expr import TRUE, Expr
+from semgus2chc.ir.expr import TRUE, Expr, Lit, postorder
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
@@ -81,6 +81,8 @@ class _Loop:
         self._allowed: dict[Input, Expr] = {}
         """What they say of every result of a run that may have several."""
         self._guessing, self._guess_failed = False, False
+        logical = [own for at, own in enumerate(task.problem.constraints) if universals(task.problem, at)]
+        self._literals = tuple(node for node in postorder(logical) if isinstance(node, Lit))
         seeds = seed_instances(task.problem)
         # Corner values come first among the seeds of a formula, and teach least.
         self._learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
@@ -155,7 +157,8 @@ class _Loop:
     def _searching(
         self, instances: tuple[Instance, ...], budget: Budget
     ) -> Iterator[Iterator[Program | Proof | Stopped]]:
-        items = self._search.search(goal_of(self._examples(instances)).restricted(self._allowed), budget)
+        goal = replace(goal_of(self._examples(instances)).restricted(self._allowed), literals=self._literals)
+        items = self._search.search(goal, budget)
         try:
             yield items
         finally:
