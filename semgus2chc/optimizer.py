@@ -19,7 +19,7 @@ from semgus2chc.passes.shortcut import Blast, Shortcut
 from semgus2chc.passes.totalize import Totalize
 
 _FEWEST_POINTS, _MOST_POINTS = 8, 16
-_ANALYSIS_STEPS = 12_000
+_ANALYSIS_STEPS = 8_000
 _MOST_VECTOR_NODES = 15_000
 """Past this, the recursive clauses run one example at a time, so that their size does not grow with the examples."""
 

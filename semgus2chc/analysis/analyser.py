@@ -39,7 +39,7 @@ def analyse(problem: Problem, goals: Sequence[Expr] = (), *, plain: bool = False
     examples = _examples(goals)
     stages: list[tuple[float, list[Callable[[], Invariant]]]] = [
         (0.6, [partial(analyser.values, own) for own in examples or analyser.open_calls()]),
-        (0.2, [partial(analyser.equalities, goals)]),
+        (0.3, [partial(analyser.equalities, goals)]),
         (0.3, [partial(analyser.states, own) for own in examples]),
         (1, [partial(analyser.pair, *own) for own in _pairs(examples)]),
     ]

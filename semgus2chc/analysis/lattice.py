@@ -193,9 +193,11 @@ class Lattice:
 
     def call(self, op: str, *args: Abstract) -> Abstract:
         """`apply` for an operator whose sort follows from its arguments."""
-        sorts = tuple([own.sort for own in args])
-        app = App(op, tuple([Var("", sort) for sort in sorts]), OPERATORS[op].signature(sorts, ()))
-        return self.apply(app, args)
+        if (op, args) not in self._applied:
+            sorts = tuple([own.sort for own in args])
+            app = App(op, tuple([Var("", sort) for sort in sorts]), OPERATORS[op].signature(sorts, ()))
+            self._applied[op, args] = self.apply(app, args)
+        return self._applied[op, args]
 
     def apply(self, app: App, args: tuple[Abstract, ...]) -> Abstract:
         """It has every value of the operator on `args`. Where SMT-LIB leaves one open, it has all values."""

@@ -64,6 +64,7 @@ class Pair:
         )
 
     def _take(self, firsts: Sequence[Expr], seconds: Sequence[Expr], box: Box) -> None:
+        self._lattice.spend(2 * len(self._given) + len(box))
         self._first.known.update(zip(firsts, box, strict=False))
         self._second.known.update(zip(seconds, box[len(firsts) :], strict=False))
         self._given.update(zip(zip(firsts, seconds, strict=True), box[2 * len(firsts) :], strict=True))

@@ -66,7 +66,10 @@ class Boundaries:
         """Those that cover the most come first. More than `fewest` are taken only for what they cover."""
         if not self.variables:
             return []
-        conditions, candidates = self._conditions(), list(map(self._drawn, range(fewest)))
+        conditions = self._conditions()
+        if conditions and any(own.sort.kind == "BitVec" for own in self.variables):
+            fewest = most  # A test on words has boundaries that no repair finds, and its result tells little.
+        candidates = list(map(self._drawn, range(fewest)))
         for turn, condition in enumerate(conditions * _STARTS):
             if self._steps > 0:
                 start = self._drawn(turn // len(conditions) + turn % len(conditions) + 2 * _STARTS + 1)
@@ -107,11 +110,9 @@ class Boundaries:
 
     def _drawn(self, turn: int) -> Point:
         point = {own: self._value(own.sort, turn) for own in self.variables}
-        for first, second in (
-            pairwise(self.variables) if turn % 4 == 2 else ()
-        ):  # Equal or close inputs are rare by luck.
-            if first.sort == second.sort and first.sort.kind == "BitVec":
-                point[second] = point[first] ^ (turn > 2) * self._rng.randrange(4) % (1 << first.sort.width)
+        for first, second in pairwise(self.variables) if turn % 3 == 2 else ():
+            if first.sort == second.sort and first.sort.kind == "BitVec":  # Close inputs are rare by luck.
+                point[second] = point[first] ^ point[first] % 32 >> self._rng.randint(1, 3)
         return point
 
     def _value(self, sort: Sort, turn: int) -> Value:
@@ -119,11 +120,11 @@ class Boundaries:
         if sort.kind == "BitVec":
             # A run of equal bits makes a circuit small, and is what carries and masks need. Two words have none.
             bits, top = rng.getrandbits(sort.width), 1 << sort.width - 1
-            low = bits % 32
+            low, known = bits % 32, rng.choice([*self._constants.get(sort, ()), 0]) + rng.randint(-1, 1)
             words = (bits | 1 | top, low * 8, 0, -1, ~(low * 4 | 8), top, bits << 2 & ~top, low * 2 + 1, top - 1 - low)
-            known = rng.choice([*self._constants.get(sort, ()), bits]) + rng.randint(-1, 1)
-            at = turn if len(self.variables) == 1 or turn == 2 else rng.randrange(len(words) + 1)
-            return (words[at] if at < len(words) else known) % (2 * top)
+            if turn < len(words) and (turn % 2 == 0 or len(self.variables) == 1):
+                return words[turn] % (2 * top)
+            return rng.choice((low, low * 4, ~low, top + low, known, *words[2:6])) % (2 * top)
         value = sample_value(sort, self._problem.datatypes, self._constants, rng, 3 + turn % 6)
         if sort.kind not in ("Int", "Real"):
             return value

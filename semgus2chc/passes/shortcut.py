@@ -15,7 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import islice, pairwise, takewhile
+from itertools import islice, pairwise
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of
@@ -28,13 +28,13 @@ from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.skeleton import Skeleton, TooLarge
 from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
-from semgus2chc.passes.skeleton.holes import option_counts
+from semgus2chc.passes.skeleton.holes import Depth, option_counts
 
 _DEEPEST = 24
 _MOST_OPTIONS = 600
 _GROWTH = 1.5
 """Each skeleton has more than so many times the options of the one before."""
-_MOST_NODES = 12_000
+_MOST_NODES = 30_000
 _MOST_BOOLEAN_NODES = 150_000
 """In all the skeletons together. A solver gets through far more of plain SAT."""
 _MOST_GATES = 50_000
@@ -47,7 +47,6 @@ _PASSED_ON = Recipe(None, (Child("", 0),))
 class _Rung:
     """A skeleton's holes, the formula that says that it meets the examples, and perhaps facts that imply it."""
 
-    depth: int
     roots: tuple[Hole, ...]
     formula: Expr
     circuit: list[Expr] | None
@@ -72,37 +71,23 @@ class Shortcut:
     @property
     def bounds(self) -> dict[str, int] | None:
         """Those of the last skeleton, if it stands for all programs."""
-        return {"depth": self.rungs[-1].depth, "unroll": _UNROLL} if self.rungs and self.rungs[-1].is_complete else None
+        return {"depth": 0, "unroll": _UNROLL} if self.rungs and self.rungs[-1].is_complete else None
 
     def _rungs(self) -> Iterator[_Rung]:
-        problem, width = self.examples, _integer_width(self.examples)
-        nodes_left, gates_left = _MOST_BOOLEAN_NODES, _MOST_GATES
-        counts = list(takewhile(_MOST_OPTIONS.__ge__, islice(option_counts(problem), _DEEPEST))) or [0]
-        last, nodes_each, gates_each, is_boolean = -1, 0.0, 0.0, False
-        for depth, options in enumerate(counts):
-            skipped = (
-                is_boolean
-                and depth > 2
-                and depth + 1 < len(counts)
-                and counts[depth + 1] * nodes_each < nodes_left * 0.8
-            )
-            if options <= last * _GROWTH or skipped:
+        """The cost of each skeleton is foretold from that of the one before, by their numbers of options."""
+        width, nodes_left, gates_left = _integer_width(self.examples), _MOST_BOOLEAN_NODES, _MOST_GATES
+        nodes_each, gates_each, is_boolean = 0.0, 0.0, False
+        sizes = _growing(self.examples)
+        for (depth, options), (_, more) in pairwise([*sizes, (Depth(0, 0), nodes_left * nodes_left)]):
+            if is_boolean and depth.outer > 2 and more * nodes_each < nodes_left * 0.8:
                 continue
             if options * nodes_each > nodes_left or options * gates_each > gates_left:
                 return
             try:
-                skeleton = Skeleton(problem, depth, _UNROLL, nodes_left.__ge__, FALSE)
-                parts, is_boolean = [*skeleton.shape], True
-                for at, constraint in enumerate(problem.constraints):
-                    parts.append(skeleton.satisfies(constraint))
-                    if at < 3 and any(own.sort != BOOL for own in postorder(parts[-1:])):
-                        nodes_left, is_boolean = min(nodes_left, _MOST_NODES), False
-                    if skeleton.size * len(problem.constraints) > (at + 3) * nodes_left:
-                        return
+                skeleton, formula, is_boolean = self._built(depth, nodes_left)
             except TooLarge:
                 return
-            roots, formula = skeleton.roots or (), all_of(parts)
-            complete = skeleton.has_every_term and skeleton.has_every_run
+            roots, complete = skeleton.roots or (), skeleton.has_every_term and skeleton.has_every_run
             circuit, gates = None, 0
             if self.circuits and not is_boolean and width <= _WIDEST and not complete:
                 try:
@@ -113,9 +98,21 @@ class Shortcut:
                     if gates_left < _MOST_GATES // 2:
                         return
                     gates = gates_left
-            yield _Rung(depth, roots, formula, circuit, complete, is_boolean)
-            nodes_left, gates_left = nodes_left - skeleton.size, gates_left - gates
-            last, nodes_each, gates_each = options, skeleton.size / (options or 1), gates / (options or 1)
+            yield _Rung(roots, formula, circuit, complete, is_boolean)
+            nodes_left = (nodes_left if is_boolean else min(nodes_left, _MOST_NODES)) - skeleton.size
+            gates_left, nodes_each, gates_each = gates_left - gates, skeleton.size / options, gates / options
+
+    def _built(self, depth: Depth, most: int) -> tuple[Skeleton, Expr, bool]:
+        """With its formula, and whether that is over Bools alone. It gives up as soon as it is set to pass `most`."""
+        constraints = self.examples.constraints
+        skeleton = Skeleton(self.examples, depth, _UNROLL, most.__ge__, FALSE)
+        parts, is_boolean = [*skeleton.shape], True
+        for done, constraint in enumerate(constraints, 1):
+            parts.append(skeleton.satisfies(constraint))
+            is_boolean = is_boolean and (done > 3 or all(own.sort == BOOL for own in postorder(parts[-1:])))
+            if skeleton.size * (len(constraints) + 2) > (done + 2) * (most if is_boolean else min(most, _MOST_NODES)):
+                raise TooLarge
+        return skeleton, all_of(parts), is_boolean
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
         heads = [Atom(Predicate("try", str(at)), (), _choices(own.roots)) for at, own in enumerate(self.rungs, 1)]
@@ -150,6 +147,17 @@ class Blast:
             for own in system.clauses
         ]
         return Rewritten(replace(system, clauses=tuple(clauses)))
+
+
+def _growing(examples: Problem) -> list[tuple[Depth, int]]:
+    """The depths worth a skeleton, with their numbers of options. A finite grammar has one, however large."""
+    sizes: list[tuple[Depth, int]] = []
+    for depth, options in islice(option_counts(examples), 2 * _DEEPEST):
+        if sizes and options > _MOST_OPTIONS:
+            break
+        if options > (sizes[-1][1] * _GROWTH if sizes else 0):
+            sizes.append((depth, options))
+    return sizes
 
 
 def _choices(roots: tuple[Hole, ...]) -> tuple[Var, ...]:

@@ -15,7 +15,7 @@ from semgus2chc.ir.horn import Hole
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.sorts import BOOL
-from semgus2chc.passes.skeleton.holes import Holes, TooLarge
+from semgus2chc.passes.skeleton.holes import Depth, Holes, TooLarge
 from semgus2chc.passes.skeleton.runs import Runs
 
 __all__ = ["BEYOND", "MOST_NODES", "Skeleton", "TooLarge"]
@@ -32,10 +32,12 @@ class Skeleton:
     """
 
     def __init__(
-        self, problem: Problem, depth: int, unroll: int, allows: Callable[[int], bool], beyond: Expr = BEYOND
+        self, problem: Problem, depth: int | Depth, unroll: int, allows: Callable[[int], bool], beyond: Expr = BEYOND
     ) -> None:
         self._modes, self._allows, self.size = modes_of(problem), allows, 0
-        self._holes = Holes(problem.grammar, depth, beyond, self._spend)
+        self._holes = Holes(
+            problem.grammar, Depth(depth, depth) if isinstance(depth, int) else depth, beyond, self._spend
+        )
         self._runs = Runs(problem, unroll, beyond, self._holes.fresh, self._spend)
         roots = [self._holes.hole(target.start) for target in problem.targets]
         self.roots = tuple(filter(None, roots)) if all(roots) else None

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, reduce
 from itertools import count
 from operator import or_
+from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, implies, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
@@ -22,10 +23,17 @@ class TooLarge(Exception):
     """The formula would take more memory or time than there is."""
 
 
-class Holes:
-    """A path takes at most `depth` steps around each cycle of the grammar. A deeper term needs `beyond`."""
+class Depth(NamedTuple):
+    """How many steps a path may take around the first cycle of the grammar that it meets, and around each later one."""
 
-    def __init__(self, grammar: Grammar, depth: int, beyond: Expr, spend: Callable[[int], None]) -> None:
+    outer: int
+    inner: int
+
+
+class Holes:
+    """A term that is deeper than `depth` needs `beyond`."""
+
+    def __init__(self, grammar: Grammar, depth: Depth, beyond: Expr, spend: Callable[[int], None]) -> None:
         self._grammar, self._depth, self._beyond, self._spend = grammar, depth, beyond, spend
         self._below = descendants(grammar)
         self._serials = count()
@@ -41,14 +49,14 @@ class Holes:
         """None if no term of the nonterminal fits."""
         if level > _DEEPEST:
             raise TooLarge
-        productions, room = self._grammar[name].productions, self._depth if room is None else room
+        productions, room = self._grammar[name].productions, self._depth.outer if room is None else room
         self._spend(4 * len(productions))
         shared: dict[tuple[str | Sort, int], Hole | Expr | None] = {}
 
         def child(slot: str | Sort, occurrence: int) -> Hole | Expr | None:
             if (slot, occurrence) not in shared:
                 if isinstance(slot, str):
-                    left = room - 1 if name in self._below[slot] else self._depth
+                    left = _room(self._below, name, slot, room, self._depth)
                     shared[slot, occurrence] = self.hole(slot, left, level + 1) if left >= 0 else None
                 else:
                     shared[slot, occurrence] = self.fresh(slot, "value")
@@ -84,8 +92,12 @@ class Holes:
         return flags
 
 
-def option_counts(problem: Problem) -> Iterator[int]:
-    """At most how many options the holes have, at depth 0, 1, 2 and so on. It ends if the grammar is finite."""
+def _room(below: dict[str, set[str]], parent: str, child: str, room: int, depth: Depth) -> int:
+    return room - 1 if parent in below[child] else depth.inner if parent in below[parent] else room
+
+
+def option_counts(problem: Problem) -> Iterator[tuple[Depth, int]]:
+    """Growing depths, and at most how many options the holes then have. There is just one if the grammar is finite."""
     grammar, below = problem.grammar, descendants(problem.grammar)
     children = {
         name: reduce(or_, [Counter(own.nonterminals) for own in nonterminal.productions], Counter[str]())
@@ -93,13 +105,14 @@ def option_counts(problem: Problem) -> Iterator[int]:
     }
 
     @cache
-    def options(name: str, room: int, depth: int) -> int:
-        rooms = {child: room - 1 if name in below[child] else depth for child in children[name]}
+    def options(name: str, room: int, depth: Depth) -> int:
+        rooms = {child: _room(below, name, child, room, depth) for child in children[name]}
         inner = [times * options(own, rooms[own], depth) for own, times in children[name].items() if rooms[own] >= 0]
         return len(grammar[name].productions) + sum(inner)
 
-    for depth in count() if any(name in own for name, own in below.items()) else (0,):
-        yield sum(options(own.start, depth, depth) for own in problem.targets)
+    for step in count() if any(name in own for name, own in below.items()) else (0,):
+        depth = Depth(step // 2, (step + 1) // 2)
+        yield depth, sum(options(own.start, depth.outer, depth) for own in problem.targets)
 
 
 def descendants(grammar: Grammar) -> dict[str, set[str]]:
