@@ -11,7 +11,7 @@ from semgus2chc.ir.expr import calls_in, postorder
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.boundaries import Boundaries
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus2chc.passes.lemmas import Lemmas
 from semgus2chc.passes.pipeline import Step, horn_passes
 from semgus2chc.passes.query import goals_of
@@ -19,24 +19,17 @@ from semgus2chc.passes.shortcut import Blast, Shortcut
 from semgus2chc.passes.totalize import Totalize
 
 _FEWEST_POINTS, _MOST_POINTS = 8, 16
-_ANALYSIS_STEPS = 8_000
+_ANALYSIS_STEPS, _STEPS_A_CALL = 3_000, 400
+"""A refutation mostly takes a few hundred steps, and the compiler should not keep its user waiting."""
 _MOST_VECTOR_NODES = 15_000
 """Past this, the recursive clauses run one example at a time, so that their size does not grow with the examples."""
 
 
 def chosen_instances(problem: Problem, encoding: Encoding, only: Collection[int] | None) -> tuple[Instance, ...]:
-    """If the analysis refutes a logical specification at one point, then that point is enough."""
     if encoding.boundaries is False:
         return seed_instances(problem, only=only)
     boundaries = Boundaries(problem, only)
     points = boundaries.points(_FEWEST_POINTS, _MOST_POINTS if _size(problem) < _MOST_VECTOR_NODES // 4 else 4)
-    if points and encoding.lemmas is not False:
-        examples = Instantiate(boundaries.instances(points)).apply(problem).result
-        refutation = analyse(examples, goals_of(examples), plain=True, steps=_ANALYSIS_STEPS).refutation
-        for point in points if refutation else ():
-            alone = Instantiate(boundaries.instances([point])).apply(problem).result
-            if analyse(alone, goals_of(alone), plain=True, steps=_ANALYSIS_STEPS // 4).refutation:
-                return boundaries.instances([point])
     return boundaries.instances(points)
 
 
@@ -53,7 +46,9 @@ def choose(examples: Problem, encoding: Encoding) -> Choice:
     """The passes from a problem of examples to its Horn system."""
     facts = Facts(())
     if encoding.lemmas is not False:
-        facts = analyse(examples, goals_of(examples), plain=True, steps=_ANALYSIS_STEPS)
+        goals = goals_of(examples)
+        steps = _ANALYSIS_STEPS + _STEPS_A_CALL * min(len(calls_in(*goals)), 2 * _MOST_POINTS)
+        facts = analyse(examples, goals, plain=True, steps=steps * (10 if encoding.lemmas else 1))
     lemmas = bool(facts.refutation) if encoding.lemmas is None else encoding.lemmas
     added: list[Step] = [Lemmas(examples, facts)] if lemmas else []
     refutation: dict[str, Any] | None = None

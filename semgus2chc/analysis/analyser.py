@@ -46,7 +46,7 @@ def analyse(problem: Problem, goals: Sequence[Expr] = (), *, plain: bool = False
     for share, attempts in stages:
         left = int(share * steps)
         for at, attempt in enumerate(attempts):
-            analyser.lattice.steps = allowed = left // min(2, len(attempts) - at)
+            analyser.lattice.steps = allowed = left // min(4, len(attempts) - at)
             with contextlib.suppress(OutOfSteps):
                 found.append(attempt())
             spent = allowed - max(0, analyser.lattice.steps)

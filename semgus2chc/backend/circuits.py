@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from semgus2chc.ir.circuits import INPUT, Gate
 
-_OPERATORS = ("and", "xor", "ite")
+_OPENINGS = ("(and", "(xor", "(ite")
 _LONGEST = 400
 
 
@@ -23,9 +23,12 @@ def circuit_text(inputs: Sequence[str], gates: Sequence[Gate], root: int) -> str
         if uses[at] and gate[0] == INPUT:
             texts[at] = inputs[gate[1]]
         elif uses[at]:
-            parts = [f"(not {texts[own >> 1]})" if own & 1 else texts[own >> 1] for own in gate[1:]]
-            text = texts[at] = f"({_OPERATORS[gate[0]]} {' '.join(parts)})"
-            depth = depths[at] = max([depths[own >> 1] for own in gate[1:]])
+            text, depth = _OPENINGS[gate[0]], 0
+            for wire in gate[1:]:
+                below = wire >> 1
+                text += f" (not {texts[below]})" if wire & 1 else f" {texts[below]}"
+                depth = depths[below] if depths[below] > depth else depth
+            texts[at], depths[at] = (text := text + ")"), depth
             if uses[at] > 1 or len(text) > _LONGEST:
                 levels += [[]] if depth == len(levels) else []
                 levels[depth].append(f"(g!{at:x} {text})")

@@ -19,13 +19,14 @@ from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Sort
 
 _THEORIES = {
-    "integers": r"[ (]Int[ )]",
-    "reals": r"[ (]Real[ )]",
-    "bit-vectors": r"BitVec|#[xb]",
-    "arrays": r"\(Array ",
-    "datatypes": r"\(declare-datatypes ",
-    "sequences": r"[ (](?:String|RegLan|Seq)[ )]|\((?:str|seq|re)\.",
+    "integers": (r"Int\b(?<=[ (]Int)",),
+    "reals": (r"Real\b(?<=[ (]Real)",),
+    "bit-vectors": ("BitVec ", "#[xb]"),
+    "arrays": (r"\(Array ",),
+    "datatypes": (r"\(declare-datatypes ",),
+    "sequences": (r"String\b(?<=[ (]String)", r"RegLan\b(?<=[ (]RegLan)", r"\(Seq ", r"\(str\.", r"\(seq\.", r"\(re\."),
 }
+"""Each pattern begins with plain text, which is what makes a search of megabytes quick."""
 
 
 class AtomText(NamedTuple):
@@ -76,7 +77,7 @@ class HornFile:
     def __str__(self) -> str:
         declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in self.predicates.items()]
         text = "\n".join([*self.sort_declarations, *declared, *map(str, self.clauses)])
-        if self.for_z3 and re.search(_THEORIES["sequences"], text):
+        if self.for_z3 and any(re.search(own, text) for own in _THEORIES["sequences"]):
             # Under that logic Z3 does not know strings or sequences, though its Horn engine can work with them.
             return f"(set-logic ALL)\n{text}\n(check-sat-using horn)\n(exit)\n"
         return f"(set-logic HORN)\n{text}\n(check-sat)\n(exit)\n"
@@ -84,7 +85,7 @@ class HornFile:
 
 def theories_of(text: str) -> list[str]:
     """What a solver needs for the commands of a Horn file."""
-    return [name for name, sign in _THEORIES.items() if re.search(sign, text)]
+    return [name for name, signs in _THEORIES.items() if any(re.search(own, text) for own in signs)]
 
 
 def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:

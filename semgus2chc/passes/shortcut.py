@@ -32,12 +32,11 @@ from semgus2chc.passes.skeleton.holes import Depth, option_counts
 
 _DEEPEST = 24
 _MOST_OPTIONS = 600
-_GROWTH = 1.5
+_GROWTH = 1.8
 """Each skeleton has more than so many times the options of the one before."""
-_MOST_NODES = 30_000
+_MOST_NODES, _MOST_GATES = 24_000, 48_000
+"""In all the skeletons together, and half of that if there are loops. A solver seldom gets through more."""
 _MOST_BOOLEAN_NODES = 150_000
-"""In all the skeletons together. A solver gets through far more of plain SAT."""
-_MOST_GATES = 50_000
 _UNROLL = 4
 _NARROWEST, _WIDEST = 6, 16
 _PASSED_ON = Recipe(None, (Child("", 0),))
@@ -75,7 +74,9 @@ class Shortcut:
 
     def _rungs(self) -> Iterator[_Rung]:
         """The cost of each skeleton is foretold from that of the one before, by their numbers of options."""
-        width, nodes_left, gates_left = _integer_width(self.examples), _MOST_BOOLEAN_NODES, _MOST_GATES
+        share = 1 if len(modes_of(self.examples).loop_free) == len(self.examples.relations) else 2
+        width, most_nodes, most_gates = _integer_width(self.examples), _MOST_NODES // share, _MOST_GATES // share
+        nodes_left, gates_left = _MOST_BOOLEAN_NODES, most_gates
         nodes_each, gates_each, is_boolean = 0.0, 0.0, False
         sizes = _growing(self.examples)
         for (depth, options), (_, more) in pairwise([*sizes, (Depth(0, 0), nodes_left * nodes_left)]):
@@ -84,7 +85,7 @@ class Shortcut:
             if options * nodes_each > nodes_left or options * gates_each > gates_left:
                 return
             try:
-                skeleton, formula, is_boolean = self._built(depth, nodes_left)
+                skeleton, formula, is_boolean = self._built(depth, min(nodes_left, most_nodes), nodes_left)
             except TooLarge:
                 return
             roots, complete = skeleton.roots or (), skeleton.has_every_term and skeleton.has_every_run
@@ -95,22 +96,22 @@ class Shortcut:
                 except Unsupported:
                     pass
                 except TooLarge:
-                    if gates_left < _MOST_GATES // 2:
+                    if gates_left < most_gates // 2:
                         return
                     gates = gates_left
             yield _Rung(roots, formula, circuit, complete, is_boolean)
-            nodes_left = (nodes_left if is_boolean else min(nodes_left, _MOST_NODES)) - skeleton.size
+            nodes_left = (nodes_left if is_boolean else min(nodes_left, most_nodes)) - skeleton.size
             gates_left, nodes_each, gates_each = gates_left - gates, skeleton.size / options, gates / options
 
-    def _built(self, depth: Depth, most: int) -> tuple[Skeleton, Expr, bool]:
+    def _built(self, depth: Depth, most: int, most_boolean: int) -> tuple[Skeleton, Expr, bool]:
         """With its formula, and whether that is over Bools alone. It gives up as soon as it is set to pass `most`."""
         constraints = self.examples.constraints
-        skeleton = Skeleton(self.examples, depth, _UNROLL, most.__ge__, FALSE)
+        skeleton = Skeleton(self.examples, depth, _UNROLL, most_boolean.__ge__, FALSE)
         parts, is_boolean = [*skeleton.shape], True
         for done, constraint in enumerate(constraints, 1):
             parts.append(skeleton.satisfies(constraint))
             is_boolean = is_boolean and (done > 3 or all(own.sort == BOOL for own in postorder(parts[-1:])))
-            if skeleton.size * (len(constraints) + 2) > (done + 2) * (most if is_boolean else min(most, _MOST_NODES)):
+            if skeleton.size * (len(constraints) + 2) > (done + 2) * (most_boolean if is_boolean else most):
                 raise TooLarge
         return skeleton, all_of(parts), is_boolean
 
