@@ -90,7 +90,9 @@ class Shortcut:
                 return
             roots, complete = skeleton.roots or (), skeleton.has_every_term and skeleton.has_every_run
             circuit, gates = None, 0
-            if self.circuits and not is_boolean and width <= _WIDEST and not complete:
+            # Arithmetic is quicker than SAT at finding a constant, or at large numbers.
+            is_arithmetic = width > _WIDEST or any(own.sort == INT for own in _choices(roots))
+            if self.circuits and not (is_boolean or is_arithmetic or complete):
                 try:
                     circuit, gates = blasted(formula, set(_choices(roots)), width, gates_left)
                 except Unsupported:

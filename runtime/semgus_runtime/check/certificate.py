@@ -42,7 +42,8 @@ def seal(fields: dict[str, Any]) -> str:
 
 def _format(kind: object, data: object) -> int:
     """The earliest version whose readers judge such a proof rightly."""
-    return FORMAT if kind in ("invariant", "saturation") or SIZE in str(data) else 1
+    has_lemmas = kind == "horn" and isinstance(data, dict) and "lemmas" in str(data.get("encoding"))
+    return FORMAT if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
 
 
 def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable | Invalid | Inconclusive:

@@ -11,7 +11,7 @@ from collections.abc import Collection
 from functools import reduce
 from typing import NamedTuple
 
-from semgus2chc.ir.build import apply, equals, integer, ite
+from semgus2chc.ir.build import apply, equals, ite
 from semgus2chc.ir.circuits import Circuit, Word
 from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
 from semgus2chc.ir.sorts import BOOL, INT, bitvec
@@ -32,7 +32,7 @@ class _Value(NamedTuple):
 
 
 def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tuple[list[Expr], int]:
-    """Facts that imply `formula` for the same values of `kept`, and the number of gates.
+    """Facts that imply `formula` for the same values of `kept`, which has no integer, and the number of gates.
 
     Raises `Unsupported`, and `TooLarge` past `most` gates.
     """
@@ -50,15 +50,12 @@ def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tupl
         elif isinstance(node, Var):
             bits = [node] if node.sort == BOOL else blaster.variables(node.sort.width or width)
             done[node] = _Value([blaster.circuit.input(own) for own in bits])
-            links += [equals(node, _number(node, bits))] if node.sort != BOOL and node in kept else []
+            links += [equals(node, _word(bits))] if node.sort != BOOL and node in kept else []
     circuit = blaster.circuit
     return [circuit.formula(circuit.both(done[formula].bits[0], done[formula].known)), *links], len(circuit.gates)
 
 
-def _number(variable: Var, bits: list[Var]) -> Expr:
-    if variable.sort == INT:
-        weights = [*(1 << at for at in range(len(bits) - 1)), -1 << len(bits) - 1]
-        return apply("+", *[ite(bit, integer(own), integer(0)) for bit, own in zip(bits, weights, strict=True)])
+def _word(bits: list[Var]) -> Expr:
     words = [ite(own, Lit(1, bitvec(1)), Lit(0, bitvec(1))) for own in bits]
     return reduce(lambda low, high: apply("concat", high, low), words)
 
