@@ -168,7 +168,7 @@ def _wants(examples: Problem, instances: Sequence[Instance], words: Words, secon
             several = sum(own.constraint == instance.constraint for own in instances) > 1 and len(calls) == 1
             where = f" on {_inputs(examples, words, calls)}" if several else ""
             found.append(f"constraint {instance.constraint + 1} wants {wanted}{where}")
-    return found
+    return sorted(found, key=lambda own: " wants a result" in own)
 
 
 def _given(examples: Problem, call: Call) -> list[Expr]:

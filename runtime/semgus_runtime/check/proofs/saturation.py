@@ -11,8 +11,7 @@ until none is new. When a child is run in a column that it lacks, it gets that c
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from itertools import islice, product, repeat
 from typing import Any
@@ -73,6 +72,8 @@ class Table:
         self.rows: dict[str, list[Behaviour]] = {}
         self._columns: dict[str, dict[Column, None]] = {name: {} for name in problem.grammar}
         self._runs = cache(partial(_Runs, self))
+        self.only: Callable[[Values], Results] = cache(lambda result: frozenset([result]))
+        """Equal sets are then one object, which is quicker to compare."""
         self.interpreter = Interpreter(problem, self._results_of_child)
         self.children: dict[Expr, tuple[int, dict[Column, Results | None]]] = {}
         """For each hole of the run in hand, its position and what is given of it."""
@@ -181,6 +182,7 @@ class _Runs(dict[_Key, Results]):
         self._holes = [own for own in parts if isinstance(own, Var)]
         self._reads: list[list[Column]] = [[] for _ in self._holes]
         self._formula: Evaluator | None = None
+        self._inputs: Values = ()
         # Most rules run each child once on their own inputs, and give an expression of the results. That is quicker.
         if not isinstance(column, Plan) and len(plans := table.modes.plans(column[0], subject.constructor) or ()) == 1:
             (plan,), runs = plans, sorted(plans[0].runs, key=lambda run: run.subject)
@@ -188,21 +190,22 @@ class _Runs(dict[_Key, Results]):
             if plain and [run.subject for run in runs] == list(range(len(parts))):
                 self._reads = [[(run.relation, column[1])] for run in runs]
                 given = [*table.modes.inputs(column[0]), *(own for run in runs for own in run.outputs)]
-                self._formula = Evaluator(given, plan.outputs)
+                self._formula, self._inputs = Evaluator(given, plan.outputs), column[1]
 
     def over(self, groups: list[list[Behaviour]]) -> Iterator[Results]:
         keys = [[tuple(map(row.get, reads)) for row in rows] for reads, rows in zip(self._reads, groups, strict=True)]
         return map(self.__getitem__, product(*keys))
 
     def __missing__(self, key: _Key) -> Results:
-        if self._formula and isinstance(self._column, tuple):
-            with suppress(
-                NoValue, ValueError, TypeError
-            ):  # Unless each child has just one result, and all have values.
-                values = self._column[1]
+        if self._formula:
+            try:
+                values = self._inputs
                 for ((result,),) in key:  # type: ignore[misc]
                     values += result
-                return self.setdefault(key, frozenset([self._formula(*values)]))
+                results = self[key] = self._table.only(self._formula(*values))
+                return results
+            except (NoValue, ValueError, TypeError):
+                pass  # A child has no result or several, or a value is unspecified.
         return self.setdefault(key, self._interpreted(key))
 
     def _interpreted(self, key: _Key) -> Results:
