@@ -19,7 +19,7 @@ from semgus2chc.passes.shortcut import Blast, Shortcut
 from semgus2chc.passes.totalize import Totalize
 
 _FEWEST_POINTS, _MOST_POINTS = 8, 16
-_ANALYSIS_STEPS, _STEPS_A_CALL = 3_000, 400
+_ANALYSIS_STEPS, _STEPS_A_CALL = 5_500, 400
 """A refutation mostly takes a few hundred steps, and the compiler should not keep its user waiting."""
 _MOST_VECTOR_NODES = 15_000
 """Past this, the recursive clauses run one example at a time, so that their size does not grow with the examples."""
