@@ -1,9 +1,11 @@
-"""The speed and the memory of bottom-up enumeration, on bit-vector problems with 10 examples.
+"""The speed and the memory of enumeration: bottom-up on bit-vectors, and top-down on small languages of other sorts.
 
     python benchmarks/enumerator.py [--seconds 3] [--timeout 20] [--memory-seconds 60] [--memory 2048]
 
-Speeds are by CPU time on one core. A candidate is a term that is built, run on every example and looked up among the
-behaviours so far. The comparison with cvc5 is by wall time, from the start of each process to its end.
+Speeds are by CPU time on one core. Bottom-up, a candidate is a term that is built, run on 10 examples and looked up
+among the behaviours so far. Top-down, it is a program that is run until it fails an example; one that only leads to
+the filling of a hole does not count. Compiling counts. The comparison with cvc5 is by wall time,
+from the start of each process to its end.
 """
 
 from __future__ import annotations
@@ -16,17 +18,20 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
 import psutil
 
-from semgus2chc.frontend.load import loads
+from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.search.native import testing
+from semgus_runtime.search.top_down import TopDown
 from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.semantics.programs import Programs
-from semgus_runtime.spec.examples import Table, table_of
+from semgus_runtime.spec.goals import Goal, goal_of
 from semgus_runtime.strategies.deduction.enumeration import Enumeration
 
 WORD = "(_ BitVec 32)"
@@ -37,6 +42,7 @@ TARGETS: dict[str, Callable[[int, int], int]] = {
     "(x * y >> 1) * (x | y)": lambda x, y: (x * y % 2**32 >> 1) * (x | y),
     "(x * x & y) + ((x ^ y) >> 1) * y": lambda x, y: (x * x & y) + ((x ^ y) >> 1) * y,
 }
+LANGUAGES = ("stack", "list-combinators", "list-recursion", "strings", "let-environment")
 SOLVE = [sys.executable, "-m", "semgus_runtime", "solve", "--engine", "enumerate", "--jobs", "1"]
 CVC5 = [sys.executable, "-m", "semgus_runtime.experiments.cvc5_driver"]
 
@@ -57,21 +63,35 @@ def noise(x: int, y: int) -> int:
     return random.Random(x ^ y).getrandbits(32)
 
 
-def bank_speed(examples: Problem, table: Table, seconds: float, memory: int, *, native: bool) -> float:
-    """Compiling counts. The run ends early if memory fills, since from then on nothing is looked up."""
+def first_goal(problem: Problem) -> Goal:
+    return goal_of(Instantiate(seed_instances(problem)).apply(problem).result)
+
+
+def bank_speed(goal: Goal, seconds: float, memory: int) -> float:
+    """The run ends early if memory fills, since from then on nothing is looked up."""
     began = time.process_time()
-    bank = Enumeration(examples, table, Budget(memory_mb=memory)).bank(native=native)
-    while time.process_time() - began < seconds and not bank.store.full:
-        bank.grow()
-    return bank.work / (time.process_time() - began)
+    with Enumeration(goal, Budget(memory_mb=memory)).bank() as bank:
+        while time.process_time() - began < seconds and not bank.tables.full:
+            bank.grow()
+        return bank.work / (time.process_time() - began)
 
 
-def interpreter_speed(examples: Problem, table: Table, seconds: float) -> float:
-    interpreter, behaviours, began = Interpreter(examples), set(), time.process_time()
-    for count, (term,) in enumerate(Programs(examples).up_to(), 1):
-        behaviours.add(tuple(interpreter.run(lane.relation, term, lane.inputs).outputs for lane in table.lanes))
+def top_down_speed(goal: Goal, seconds: float) -> float:
+    began = time.process_time()
+    with testing(goal, Budget()) as tester:
+        search = TopDown(tester)
+        for _ in (event for size in count(1) for event in search.events(size, Budget(), thorough=False)):
+            if (spent := time.process_time() - began) >= seconds:
+                return search.candidates.value / spent
+    raise AssertionError("the grammar is infinite")
+
+
+def interpreter_speed(goal: Goal, seconds: float) -> float:
+    interpreter, behaviours, began = Interpreter(goal.problem), set(), time.process_time()
+    for tried, (term,) in enumerate(Programs(goal.problem).up_to(), 1):
+        behaviours.add(tuple(interpreter.run(own.relation, term, own.inputs).outputs for own in goal.examples))
         if (spent := time.process_time() - began) >= seconds:
-            return count / spent
+            return tried / spent
     raise AssertionError("the grammar is infinite")
 
 
@@ -107,7 +127,20 @@ def main() -> None:
     parser.add_argument("--timeout", type=float, default=20, help="for each solver on each problem")
     parser.add_argument("--memory-seconds", type=float, default=60, help="the length of the run that finds nothing")
     parser.add_argument("--memory", type=int, default=DEFAULT_MEMORY_MB, help="the limit, in MB")
+    parser.add_argument("--speeds", action="store_true", help="measure only the candidates a second")
     options = parser.parse_args()
+    if not options.speeds:
+        compare(options)
+    goal = first_goal(loads(sygus(noise)).problem)
+    print("\nCandidates a second")
+    print(f"  {'bit-vectors, bottom-up':36}{bank_speed(goal, options.seconds, options.memory):12,.0f}")
+    print(f"  {'bit-vectors, reference interpreter':36}{interpreter_speed(goal, options.seconds):12,.0f}")
+    for name in LANGUAGES:
+        goal = first_goal(load(Path(__file__).parents[1] / "tests" / "dsls" / f"{name}-unrealizable.sl").problem)
+        print(f"  {name + ', top-down':36}{top_down_speed(goal, options.seconds):12,.0f}", flush=True)
+
+
+def compare(options: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "problem.sl"
         # This comes first: a child's peak starts from its parent's, and the banks below make this process large.
@@ -120,14 +153,6 @@ def main() -> None:
             path.write_text(sygus(function))
             ours = timed([*SOLVE, "--timeout", str(options.timeout), str(path)], options.timeout)
             print(f"  {name:34}{ours:15} {timed([*CVC5, str(path)], options.timeout)}", flush=True)
-    problem = loads(sygus(noise)).problem
-    examples = Instantiate(seed_instances(problem)).apply(problem).result
-    table = table_of(examples)
-    assert table is not None
-    print("\nCandidates a second")
-    for name, native in (("native bank", True), ("interpreted bank", False)):
-        print(f"  {name:24}{bank_speed(examples, table, options.seconds, options.memory, native=native):12,.0f}")
-    print(f"  {'reference interpreter':24}{interpreter_speed(examples, table, options.seconds):12,.0f}")
 
 
 if __name__ == "__main__":

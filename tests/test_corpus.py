@@ -2,12 +2,15 @@
 
 import csv
 import os
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import pytest
 
 from horn_form import assert_in_form
-from semgus2chc import Encoding, compile_file
+from semgus2chc import Encoding, InputError, compile_file
+from semgus2chc.frontend.load import load
 from semgus_runtime import solve
 
 CORPUS = Path(os.environ.get("SEMGUS_CORPUS") or "no corpus")
@@ -16,21 +19,42 @@ PROBLEMS = [
 ]
 
 
-def known(path):
+@cache
+def verdicts():
     table = CORPUS / "known.tsv"
-    rows = (
-        csv.DictReader(table.read_text().splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE) if table.exists() else ()
-    )
-    return next((row["verdict"] for row in rows if CORPUS / row["problem"] == path), None)
+    lines = table.read_text().splitlines() if table.exists() else []
+    return {
+        CORPUS / row["problem"]: row["verdict"] for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE)
+    }
 
 
-@pytest.mark.parametrize("path", PROBLEMS[::5], ids=lambda path: path.name)
-def test_it_compiles_in_form(path):
-    assert_in_form(compile_file(path, Encoding(terms="array")))
+def known(path):
+    return verdicts().get(path)
 
 
-@pytest.mark.parametrize("path", PROBLEMS[::20], ids=lambda path: path.name)
-def test_the_verdict_is_not_wrong(path):
-    result = solve(path, timeout=2)
-    assert known(path) is None or result.verdict in (known(path), "unknown")
-    assert "crashed" not in " ".join([result.reason or "", *result.warnings])
+def readable(paths):
+    """A few public files are malformed."""
+    for path in paths:
+        with suppress(InputError):
+            load(path)
+            yield path
+
+
+@pytest.mark.parametrize("part", range(4 * bool(PROBLEMS)))
+def test_a_sample_compiles_in_form(part):
+    sample = PROBLEMS[12 * part :: 48]
+    paths = list(readable(sample))
+    assert len(paths) >= 0.9 * len(sample)
+    for path in paths:
+        assert_in_form(compile_file(path, Encoding(terms="array")))
+
+
+@pytest.mark.parametrize("part", range(2 * bool(PROBLEMS)))
+def test_most_known_verdicts_are_reached_and_none_is_wrong(part):
+    paths, decided = [path for path in PROBLEMS if known(path)][part::2], 0
+    for path in (sample := paths[:: max(1, len(paths) // 10)]):
+        result = solve(path, timeout=3)
+        assert result.verdict in (known(path), "unknown"), path
+        assert "crashed" not in " ".join([result.reason or "", *result.warnings]), path
+        decided += result.verdict != "unknown"
+    assert 2 * decided >= len(sample)

@@ -1,7 +1,6 @@
 """Examples for a logical specification, chosen as a tester would: corner cases, and both sides of each condition.
 
-All constraints are taken at the same points. Candidates come from math import gcd
-from random values, and from repairing one variable at a
+All constraints are taken at the same points. Candidates come from random values, and from repairing one variable at a
 time until a condition of the specification holds, fails or is on its boundary (Korel, 1990). A few candidates that
 between them cover the most of these cases are kept.
 """

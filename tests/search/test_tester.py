@@ -145,10 +145,10 @@ def test_a_routine_does_natively_what_it_does_in_python():
     assert native.longest.value == 111
 
 
-@pytest.mark.parametrize(("seconds", "efforts"), [(math.inf, [0]), (-1, [0, 2])])
-def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, seconds, efforts):
+@pytest.mark.parametrize(("patience", "efforts"), [(math.inf, [0]), (-1, [0, 2])])
+def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, patience, efforts):
     used = []
-    monkeypatch.setattr(jit, "_SECONDS_BEFORE_OPTIMISING", seconds)
+    monkeypatch.setattr(jit, "_PATIENCE", patience)
     monkeypatch.setattr(jit, "Library", lambda text, effort: used.append(effort) or Library(text, effort))
     plain, native, module = Collatz(), Collatz(), ir.Module()
     name = Routines(module).export(native.fill)

@@ -18,6 +18,7 @@ from semgus_runtime.semantics.programs import count_programs
 from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
+from semgus_runtime.strategies.divide_and_conquer import choice_of
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
 
@@ -63,6 +64,14 @@ class Features:
         return bool(
             self.control.threading
             and steps_of(self._trimmed, {own.relation for own in calls_in(*self.problem.constraints)})
+        )
+
+    @cached_property
+    def chooses(self) -> bool:
+        """Whether a program can begin with a choice between two children."""
+        relations = {own.relation for own in calls_in(*self.problem.constraints)}
+        return len(self._starts) == len(relations) == 1 and bool(
+            choice_of(self._trimmed, self.problem.targets[0].start, *relations)
         )
 
     @cached_property

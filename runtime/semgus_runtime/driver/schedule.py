@@ -1,7 +1,8 @@
 """The one table of what runs when, and with what share of the time.
 
 A share is relative: an engine with 3 gets three times the time of one with 1, and with 0 it does not run. Among equal
-shares, the earlier row starts first. The shares were fitted on the public suites.
+shares, the earlier row starts first. An engine that ends soon has a large share, so that it starts early.
+The shares were fitted on the public suites.
 """
 
 from __future__ import annotations
@@ -24,13 +25,14 @@ from semgus_runtime.search.baseline import Baseline
 from semgus_runtime.search.bounded import Bounded
 from semgus_runtime.search.brute_force import Fallback
 from semgus_runtime.search.horn import HornSearch
-from semgus_runtime.search.native import Method, Native
+from semgus_runtime.search.native import Native
 from semgus_runtime.search.protocol import Engine
 from semgus_runtime.search.states import search_states
 from semgus_runtime.search.top_down import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
+from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer
 from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
@@ -64,15 +66,12 @@ _LINEAR_EXAMPLES = 12
 """Linear relations show only among more examples than a function has arguments."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
+_TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
 
 
 def _first(f: Features) -> int | None:
     most = _MOST_BOOLEAN_EXAMPLES if f.output_kinds <= {"Bool", "RegLan"} else _MOST_EXAMPLES
     return None if f.logical or len(f.problem.constraints) <= most else _FIRST_EXAMPLES
-
-
-def _native(name: str, method: Method) -> Engine:
-    return Cegis(SmallFirst(Native(name, method)))
 
 
 def _single_invocation(f: Features) -> float:
@@ -95,6 +94,10 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
     if f.programs > MOST_EXHAUSTED:
         return many if f.numeric_loops else otherwise
     return few if f.programs <= _SOON_EXHAUSTED else some
+
+
+def _annealing(f: Features) -> float:
+    return _by_count(f, 0, 1, 5, 2)
 
 
 def _states(f: Features) -> float:
@@ -139,11 +142,12 @@ SCHEDULE = (
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: _native("enumerate top-down", enumerate_top_down), lambda f: _by_count(f, 3, 5, 0.5, 3)),
-    Row(_ENUMERATE, lambda f: _native("enumerate by annealing", anneal), lambda f: _by_count(f, 0, 1, 5, 2)),
-    Row(_ENUMERATE, lambda f: _native("search over states", search_states), _states),
-    Row(_ENUMERATE, lambda f: _native("enumerate by assembly", assemble), _assembly),
-    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 1, 0.3)),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 3)),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states))), _states),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
+    Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), lambda f: _by_count(f, 0, 0, 0.3, 1) * f.chooses),
+    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 2.5, 0.3)),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),

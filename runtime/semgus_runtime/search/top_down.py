@@ -81,6 +81,7 @@ class TopDown:
         self._widenings = len(_WIDENINGS)
         self._depth, self._limit, self._hole, self._fresh = Register(), Register(), Register(), Register()
         self.too_large, self.thorough, self.undecided, self.candidates = Register(), Register(), Register(), Register()
+        self._telling = Register()
         self.share = Register(max(_SHARED_FUEL, int(_FUEL_OF_FEW / count_programs(self._trees.problem))))
         self._resume_natively, self.run = tester.compile(self._resume, tester.run)
 
@@ -174,17 +175,20 @@ class TopDown:
         return 0
 
     def _run_exactly(self, fuel: int) -> int:
-        verdict = FITS
+        """Unless `thorough`, it begins with the example that last refuted a pattern. A proof must be repeatable."""
+        verdict, example = FITS, 0 if self.thorough.value else self._telling.value
         self._tester.store.tidy()
-        for example in range(self._tester.count):
+        for _ in range(self._tester.count):
             status = self._tester.run(example, fuel)
             self._status[example] = status
             if status == NO_RESULT or (status == DONE and self._tester.misses(example)):
+                self._telling.value = example
                 return _REFUTED
             if status == OPEN and verdict != _SPLIT:
                 verdict, self._hole.value = _SPLIT, self._tester.machine.hole.value
             elif status != DONE and verdict == FITS:
                 verdict = UNDECIDED
+            example = example + 1 if example + 1 < self._tester.count else 0
         return _REFUTED if verdict == FITS and self._tester.misses(self._tester.count) else verdict
 
     def _run_intervals(self, widening: int) -> int:

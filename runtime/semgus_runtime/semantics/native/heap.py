@@ -87,12 +87,11 @@ class Heap(Linked):
         top = self.top.value
         if top > self.limit or size > self.longest.value:
             return self.fail()
-        self.words[top + SHAPE] = tag << HALF | size
-        code = 0
-        for at in range(top + SHAPE, top + ITEMS + size):
-            code = (code ^ self.words[at]) * SPREAD
-            code ^= code >> HALF
-        code = code * STIR >> HALF & LOW
+        code = tag << HALF | size
+        self.words[top + SHAPE] = code
+        for at in range(top + ITEMS, top + ITEMS + size):
+            code = code * SPREAD + self.words[at]
+        code = (code ^ code >> HALF) * STIR >> HALF & LOW
         other = self._buckets[code & self._mask.value]
         while other:
             if self.words[other] & LOW == code:

@@ -12,8 +12,8 @@ from typing import Any
 from llvmlite import binding, ir
 
 WORD = ir.IntType(64)
-_SECONDS_BEFORE_OPTIMISING = 0.07
-"""Optimising takes about twice as long, and makes the code about three times as fast."""
+_PATIENCE = 1.5
+"""Code is optimised once it has run this many times as long as it took to compile. It is then about 3 times as fast."""
 
 
 @cache
@@ -56,19 +56,20 @@ class Tiers:
     """A module that is compiled in haste, and well once it has run for a while. It must keep no state of its own."""
 
     def __init__(self, module: ir.Module) -> None:
-        self._text, self._seconds = str(module), 0.0
+        self._text, began = str(module), time.thread_time()
         self._arities = {own.name: len(own.args) for own in module.functions}
         self._library, self._optimised = Library(self._text, 0), False
+        self._seconds_left = _PATIENCE * (time.thread_time() - began)
         self._functions: dict[str, Callable[..., int]] = {}
 
     def call(self, name: str, *arguments: int) -> int:
-        if self._seconds > _SECONDS_BEFORE_OPTIMISING and not self._optimised:
+        if self._seconds_left < 0 and not self._optimised:
             self._library, self._optimised, self._functions = Library(self._text, 2), True, {}
         if name not in self._functions:
             self._functions[name] = self._library.function(name, self._arities[name])
         began = time.thread_time()
         result = self._functions[name](*arguments)
-        self._seconds += time.thread_time() - began
+        self._seconds_left -= time.thread_time() - began
         return result
 
 

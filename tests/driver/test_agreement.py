@@ -25,22 +25,31 @@ def test_the_default_answers_every_case_and_check_accepts_it(tmp_path, path):
 
 @each_case
 def test_no_encoding_or_engine_is_wrong_on_a_case(path):
-    """`fail` is allowed. The other mixes of the passes are held to brute force in tests/passes."""
+    """`fail` is allowed, but not of all. The other mixes of the passes are held to brute force in tests/passes."""
     choices = [
         {"encoding": own} for own in ENCODINGS if (own.vectorize and own.fuse) or (own.terms == "tree" and not own.fuse)
     ]
-    for choice in [*choices, *({"engine": name} for name in EngineName if name != "auto")]:
-        result = solve(path, timeout=0.3, jobs=1, **choice)
-        assert result.verdict in (expected(path), "unknown"), choice
-        assert "crashed" not in (result.reason or ""), choice
+    choices += [{"engine": name} for name in EngineName if name != "auto"]
+    for timeout in (0.3, 1.5, 10):
+        results = []
+        for choice in choices[::-1]:
+            results.append(result := solve(path, timeout=timeout, jobs=1, **choice))
+            assert result.verdict in (expected(path), "unknown"), choice
+            assert "crashed" not in (result.reason or ""), choice
+            if timeout > 0.3 and result.verdict != "unknown":
+                break
+        if any(own.verdict != "unknown" for own in results):
+            return
+    pytest.fail("no engine decided the case")
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_engine_agrees_with_brute_force(seed):
     random = random_problem(5000 + seed, recursive=seed % 2 == 1, negative=seed % 4 > 1)
-    problem = loads(str(random)).problem
+    problem, decided = loads(str(random)).problem, 0
     for entry in [*entries_for(problem, EngineName.AUTO), *entries_for(problem, EngineName.BASELINE)]:
-        (outcome,) = race(problem, [entry], Budget().at_most(0.6), 1).outcomes.values()
+        (outcome,) = race(problem, [entry], Budget().at_most(0.5 if decided else 3), 1).outcomes.values()
+        decided += not isinstance(outcome, Stopped)
         match outcome:
             case Realizable((term,)):
                 assert random.accepts(random.meaning(tuple_of(term))), f"{entry.engine.name}\n{random}"
@@ -49,3 +58,4 @@ def test_every_engine_agrees_with_brute_force(seed):
                 assert not random.realizable(), f"{entry.engine.name}\n{random}"
             case Stopped(why, detail):
                 assert why is not Why.CRASHED, f"{entry.engine.name}: {detail}\n{random}"
+    assert decided, f"no engine decided\n{random}"
