@@ -10,6 +10,8 @@ from semgus_runtime.search.protocol import Task
 
 _MOST_EXAMPLES = 24
 """A conflict is seldom among more, and every finder slows down with them."""
+_LEAST_SECONDS, _PART_OF_THE_TIME = 2.5, 0.15
+"""Most problems have a program, and most invariants are found within that, so then the searches get the core."""
 _ROUNDS = 3
 """How often it starts again with the counterexamples that other engines have found since."""
 
@@ -31,10 +33,11 @@ class Refuter:
         finders: list[Finder] = [guessed_lemmas] if self.guessing else [contradiction, abstract_interpretation, tables]
         seeds = seed_instances(task.problem)
         known, heard = seeds[::-1] if any(own.values for own in seeds) else seeds, task.exchange.hear()
+        search = task.budget.at_most(max(_LEAST_SECONDS, task.budget.seconds_left * _PART_OF_THE_TIME))
         for _ in range(_ROUNDS):
             known = tuple(dict.fromkeys([*heard[::-1], *known]))
-            if verdict := refutation(task.problem, known[:_MOST_EXAMPLES], finders, task.budget, task.budget):
+            if verdict := refutation(task.problem, known[:_MOST_EXAMPLES], finders, search, task.budget):
                 return verdict
-            if not (heard := [own for own in task.exchange.hear() if own not in known]):
+            if search.spent or not (heard := [own for own in task.exchange.hear() if own not in known]):
                 break
         return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "found no invariant that refutes")

@@ -24,6 +24,8 @@ Finder = Callable[[Problem, Budget], Iterator[Model] | Iterator[Proof]]
 _MOST_PAIRED = 8
 _CHECK_SECONDS = 3.0
 """A model that takes longer is one that the solver is lost in."""
+_ANALYSIS_SECONDS = 2
+"""Twice what the compiler allows it, which the reachable states of a small grid take."""
 _REASON_SECONDS = 0.5
 _MOST_UNCLOSED = 1
 """After so many examples whose table did not close, the next such one ends the search."""
@@ -80,8 +82,8 @@ def contradiction(examples: Problem, budget: Budget) -> Iterator[Model]:
 
 
 def abstract_interpretation(examples: Problem, budget: Budget) -> Iterator[Model]:
-    """The compiler's analysis. It has no clock, and its steps take about a second."""
-    facts = analyse(examples, goals_of(examples), steps=int(STEPS * min(1, budget.seconds_left)))
+    """The compiler's analysis. It has no clock, and `STEPS` take about a second."""
+    facts = analyse(examples, goals_of(examples), steps=int(STEPS * min(_ANALYSIS_SECONDS, budget.seconds_left)))
     if found := facts.refutation:
         lemmas = {Subject(*key, 1): own for key, own in found.single.items()}
         yield Model(lemmas | {Subject(*key, 2): own for key, own in found.paired.items()}, facts.measures)
