@@ -127,7 +127,7 @@ def _spacer(f: Features) -> float:
 def _lemmas(f: Features) -> float:
     """Plain numbers and words have searches and proofs of their own, which need the time."""
     if not (f.executable and f.kinds <= {"Bool", "Int", "BitVec", "Array"}):
-        return 1
+        return 2
     return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
 
 
