@@ -11,6 +11,7 @@ from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Result, Verdict
 
 _MOST_REASONS = 6
+"""A longer list hides the one that matters."""
 
 
 def result_of(document: Document, race: Race, *, minimized: bool) -> Result:

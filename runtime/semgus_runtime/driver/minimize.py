@@ -22,8 +22,11 @@ from semgus_runtime.strategies.deduction.smallest import smallest_on
 
 _LARGEST_REPLACEMENT = 5
 _MOST_REPLACEMENTS = 300
+"""Each edit is checked, so only small terms are tried, and not too many."""
 _SECONDS_PER_CHECK = 2.0
+"""One hard program must not hold up the others."""
 _FIRST_EXAMPLES = 8
+"""Counterexamples add the others that matter."""
 
 _Path = tuple[int, ...]
 

@@ -24,11 +24,13 @@ from semgus_runtime.search.protocol import Engine, Exchange, Task
 from semgus_runtime.solvers.guardian import Guardian
 
 _TURN_SECONDS = 0.1
+"""Short enough to be fair within a second, and long enough that switching costs little."""
 _HEAD_START_SECONDS = 0.5
 """An engine spends about this long on imports and set-up, so a shorter first turn would be wasted."""
 _FIRST_MEMORY_CHECK = 5
 """In turns. An easy problem is answered by then, without the cost of importing psutil."""
 _LAST_WORDS_SECONDS = 0.15
+"""After the deadline, for an engine to name a candidate that it could not verify."""
 
 Progress = Callable[[list[str]], None]
 """Told the names of the engines that are running."""

@@ -23,7 +23,9 @@ from semgus_runtime.solvers.guardian import Guardian
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.1
+"""How often the clock and the memory are looked at."""
 _GRACE_SECONDS = 0.3
+"""After the deadline, for a worker to say why it stopped."""
 
 
 class Worker(Generic[T]):

@@ -17,9 +17,13 @@ from semgus_runtime.solvers.horn import HornSolver
 
 _FIRST_SECONDS = 0.3
 _GROWTH = 3
+"""Spacer answers most questions at once or never, so the first round is short."""
 _CHECK_FACTOR = 4
+"""A candidate's check may take this many times as long as its question."""
 _MOST_ALONE = 8
+"""The questions of a round must stay few."""
 _BITS, _MODULI = 4, (2, 3)
+"""Low bits and small residues are those that arithmetic keeps."""
 
 
 def erased_encodings(sorts: Collection[Sort]) -> tuple[Encoding, ...]:

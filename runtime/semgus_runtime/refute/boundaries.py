@@ -24,11 +24,14 @@ from semgus_runtime.spec.formulas import Choices, comparison
 from semgus_runtime.spec.functions import Specification
 
 _FAR = 10**9
+"""Far past any constant that a short sum can reach."""
 _TRIES = 12
 _MOST_PAIRS = 8
+"""Each pair that is tried costs a saturation."""
 _MOST_LEAVES = 20
 """Of a piece. With more, the behaviours are too many to list."""
 _MOST_BEHAVIOURS = 100_000
+"""The check closes so many in a few seconds."""
 
 _Pair = tuple[list[int], list[int]]
 

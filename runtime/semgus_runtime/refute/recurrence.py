@@ -29,7 +29,9 @@ if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
 
 _FUELS = (12, 3, 200)
+"""Where the run is stopped. A loop may need some rounds to settle, or be inside another."""
 _INNER_ROUNDS = 4
+"""How far a loop inside the one in question is unrolled."""
 
 
 class Recurrence:

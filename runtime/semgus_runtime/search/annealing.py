@@ -28,8 +28,11 @@ _PLAIN, _LIGHTEST, _HEAVIEST, _SHIFT = 16, 4, 128, 4
 """A want's weights, and what one reweighing changes."""
 _FAILED, _ANY_ERROR, _FARTHEST = 64 * _UNIT, 1 << 60, 1 << 50
 _ROUNDS = (1, 2, 2, 3, 3, 4, 4, 4, 5, 6, 8, 8, 10, 16, 40)
+"""Where a loop is cut. Most walks take few, since their runs are then short."""
 _STEPS = (4000, 8000, 16000, 32000)
+"""Of a walk. One that has found nothing by then is seldom better than a new start."""
 _SHRINKING_STEPS = 20000
+"""Some milliseconds."""
 
 
 def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:

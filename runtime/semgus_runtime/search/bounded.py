@@ -15,6 +15,7 @@ from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.spec.goals import Goal
 
 _DEEPEST = 64
+"""No solver gets through a deeper skeleton."""
 _MOST_PASSED_OVER = 30
 """With free constants, one depth has no end of programs that fit the examples and fail the check for one reason."""
 

@@ -19,6 +19,7 @@ from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.programs import Programs, holes_of
 
 _SECONDS_PER_PROGRAM = 1.5
+"""At first. One that needs more is postponed."""
 
 
 class Fallback:

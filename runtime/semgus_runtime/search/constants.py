@@ -11,6 +11,7 @@ from semgus2chc.ir.values import Value
 from semgus_runtime.spec.goals import Goal
 
 _MOST_CONSTANTS = 12
+"""Each is a leaf, and so widens every level of a search."""
 
 
 def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:

@@ -18,7 +18,9 @@ _NEAR = 8
 _FARTHEST_FIELD = 6
 """Inside a recursive value, so that its shape counts for more than any one number in it."""
 _PER_NODE = 8
+"""More than any field, so that a value of the right shape is nearer than one of another."""
 _DEEPEST = 200
+"""It bounds the native stack."""
 
 
 class Distances:

@@ -23,14 +23,15 @@ from semgus2chc.ir.values import Value
 from semgus_runtime.search.tester import Tester
 from semgus_runtime.semantics.native.boxes import ANYTHING, INTERVAL, LIMIT, NOTHING, Box, Boxes, bounds, is_numeric
 from semgus_runtime.semantics.native.jit import WORD
-from semgus_runtime.semantics.native.machine import FRAME_FUEL
 from semgus_runtime.semantics.native.memory import Register, Words, words
 from semgus_runtime.semantics.native.routines import address
 from semgus_runtime.semantics.native.store import fits_word
 from semgus_runtime.semantics.native.trees import shared_start, tail_call
+from semgus_runtime.semantics.native.writer import FRAME_FUEL
 from semgus_runtime.spec.goals import Wanted
 
 _MOST_TRACKED = 6
+"""Each index makes the box of an array one interval wider."""
 _FLAG = ir.IntType(1)
 
 

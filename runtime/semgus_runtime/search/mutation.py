@@ -11,7 +11,9 @@ from semgus_runtime.semantics.native.trees import CHILDREN, MOST_NODES, SPARE, T
 
 NO_CHANGE = -1
 _GROWTH = 3
+"""A new part is at most so much larger than the smallest, so that a change stays small."""
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
+"""Knuth's, for MMIX."""
 
 
 class Chance:

@@ -35,6 +35,7 @@ _SMALL = 2
 _FUEL, _LEAST_FUEL = 60, 6
 """A term gets half as much after each context in which it did not end."""
 _BATCH = 1 << 8
+"""About a millisecond of candidates."""
 _CANDIDATES_PER_TERM, _FREE_CANDIDATES = 12, 2000
 """How hard a pool tries to reach the number of terms that is asked for."""
 _FINGERPRINT = 1 << 30

@@ -15,6 +15,7 @@ from semgus_runtime.semantics.native.trees import Trees
 MOST_PARTS = 128
 """The frames and holes of one sketch."""
 _FIRST_BAND, _WIDENING = 12, 3
+"""The first has the leaves and simplest statements of a usual grammar."""
 _NODE_PRICE, _BRANCH_PRICE = 2, 6
 """What a sequence, and any other control flow, multiply the number of programs by. There are many ways to add one."""
 _TERM_PRICE = 300

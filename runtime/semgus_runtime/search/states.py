@@ -24,6 +24,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.distance import Distances
 from semgus_runtime.search.moves import Moves
 from semgus_runtime.search.pools import MOST_TERMS, Pools
+from semgus_runtime.search.queues import Queues
 from semgus_runtime.semantics.native.memory import Register, words
 from semgus_runtime.semantics.native.trees import DONE, OPEN, SPARE
 
@@ -36,11 +37,16 @@ _QUEUES = ((64, 1, 160), (0, 8, 8), (16, 4, 16))
 """For each, the price of a unit of distance, the eighths of a path's cost that count, and the price of a band."""
 _TURN = 20_000
 """The runs of one queue before the one that has had least time has its turn."""
+_UNKNOWN_DISTANCE = 64
+"""For a state that cannot be compared with what is wanted: far, but not out of reach."""
 _FUEL = 300
+"""For one move, which may be a loop."""
 _BANDS = 24
+"""They double, so these cover a whole pool."""
 _FIRST_TAG = 1 << 29
 """Of the store's tags, which no value has, for the states of each queue."""
 _KEY_SHIFT, _STATE_SHIFT = 36, 6
+"""An entry of a queue is its key, its state, its band, and whether successors are kept."""
 _OBJECT, _PARENT, _MOVE, _COST, _DISTANCE, _EXAMPLE, _NEAREST, _RECORD = range(8)
 """A state's record: its object in the store, how it was reached, and its farthest example with the distance there."""
 _POOL, _WRAPPER, _VALUES = range(3)
@@ -67,7 +73,7 @@ class _States:
         self._size, self._draft = _VALUES + tester.count * self._row, self._pools.end + self._row
         self._store.longest.value = max(self._store.longest.value, self._size)
         self._records, self._count = words(self._most * _RECORD), Register()
-        self._heaps, self._lengths = words(len(_QUEUES) * 2 * self._most), words(len(_QUEUES))
+        self._queues = Queues(len(_QUEUES), 2 * self._most)
         self._per_distance, self._per_cost, self._per_band = (words(own) for own in zip(*_QUEUES, strict=True))
         self._bounds, self._known = words(len(self._moves.pools) * (_BANDS + 1)), words(len(self._moves.pools))
         self._needy, self._last_state, self._last_move = Register(), Register(), Register()
@@ -128,15 +134,15 @@ class _States:
 
     def _resume(self, queue: int, runs: int) -> int:
         while runs > 0:
-            if not self._lengths[queue]:
+            if not self._queues.lengths[queue]:
                 return _EMPTY
-            entry = self._heaps[queue * 2 * self._most + 1]
+            entry = self._queues.least(queue)
             state, band = ((entry & (1 << _KEY_SHIFT) - 1) >> _STATE_SHIFT) * _RECORD, entry >> 1 & 31
             pool = self._store.item(self._records[state + _OBJECT], _POOL)
             if band >= self._known[pool]:
                 self._needy.value = pool
                 return _NEEDS_MOVES
-            self._pop(queue)
+            self._queues.pop(queue)
             first, stop = self._bounds[pool * (_BANDS + 1) + band], self._bounds[pool * (_BANDS + 1) + band + 1]
             runs -= 1 + (stop - first) * (self._tester.count if entry & 1 else 1)
             if not entry & 1:
@@ -223,7 +229,7 @@ class _States:
             return _FAILED
         self._memory[row], self._memory[self._draft + _POOL] = 1 + relation, self._moves.pool[owner]
         if owner != self._trees.starts[0]:
-            return max(1, min(self._records[state + _NEAREST], _BIT * _BIT))
+            return max(1, min(self._records[state + _NEAREST], _UNKNOWN_DISTANCE))
         for at in range(self._pools.outputs[relation]):
             self._memory[results + at] = self._memory[row + 1 + at]
         return self._distances.of(example) if measuring else self._tester.misses(example)
@@ -249,7 +255,7 @@ class _States:
             self._memory[self._tester.scratch + at] = self._memory[
                 row + 1 + self._moves.kept[relation * self._row + at]
             ]
-        return 1 + (self._distances.of(example) if self._finish(relation, wrapper, example) else _BIT * _BIT)
+        return 1 + (self._distances.of(example) if self._finish(relation, wrapper, example) else _UNKNOWN_DISTANCE)
 
     def _finish(self, relation: int, wrapper: int, example: int) -> int:
         """Whether the outputs in the scratch area, as those of the hole, give the example a result."""
@@ -272,7 +278,6 @@ class _States:
         return whole * _BIT + (max(number, 1) * _BIT >> whole) - _BIT
 
     def _push(self, queue: int, state: int, band: int, keeping: int, delay: int) -> None:
-        """Into a binary heap, whose root is its word 1."""
         key = (
             self._per_distance[queue] * min(self._records[state + _DISTANCE], 1 << 16)
             + self._per_band[queue] * band
@@ -280,23 +285,4 @@ class _States:
         )
         key += self._records[state + _COST] * self._per_cost[queue] // 8
         entry = key << _KEY_SHIFT | state // _RECORD << _STATE_SHIFT | band << 1 | keeping
-        heap, at = queue * 2 * self._most, self._lengths[queue] + 1
-        if at < 2 * self._most:
-            self._lengths[queue] = at
-            while at > 1 and self._heaps[heap + at // 2] > entry:
-                self._heaps[heap + at] = self._heaps[heap + at // 2]
-                at //= 2
-            self._heaps[heap + at] = entry
-
-    def _pop(self, queue: int) -> None:
-        heap, at = queue * 2 * self._most, 1
-        entry = self._heaps[heap + self._lengths[queue]]
-        self._lengths[queue] -= 1
-        while 2 * at <= self._lengths[queue]:
-            child = 2 * at + (
-                2 * at < self._lengths[queue] and self._heaps[heap + 2 * at + 1] < self._heaps[heap + 2 * at]
-            )
-            if self._heaps[heap + child] >= entry:
-                break
-            self._heaps[heap + at], at = self._heaps[heap + child], child
-        self._heaps[heap + at] = entry
+        self._queues.push(queue, entry)

@@ -29,10 +29,12 @@ Oracle = Callable[[Var, str, Values], Iterable[Values]]
 """All results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
 
 DEFAULT_FUEL = 100_000
+"""A fraction of a second."""
 OUT_OF_FUEL = "a run did not end within its fuel"
 _BYTES_PER_FUEL = 512
 """Large values cost fuel too, so that fuel bounds memory."""
 _MOST_KEPT_FUEL = 100_000
+"""Finished calls are remembered up to this much, which bounds their memory."""
 _NO_LIMIT = Budget()
 
 

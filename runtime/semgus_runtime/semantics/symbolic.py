@@ -22,7 +22,9 @@ from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.budget import Budget
 
 _MOST_RUNS = 200_000
+"""No solver gets through a larger formula."""
 _MOST_KEPT = 20_000
+"""It bounds the memory of unfoldings that are shared between terms."""
 
 
 class TooLarge(Exception):

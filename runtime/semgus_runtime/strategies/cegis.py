@@ -25,6 +25,7 @@ from semgus_runtime.spec.results import allowed_results, named_results
 from semgus_runtime.strategies.totality import guessed_examples
 
 _SHRINKING_SECONDS = 0.2
+"""For a proof from fewer instances, which is nicer but no more true."""
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ from semgus_runtime.spec.goals import Example, Goal, subgoal
 _FIRST_SECONDS = 0.6
 """For each smaller goal: enough to compile, and search for as long. It doubles when a round has failed."""
 _FUEL = 3000
+"""For the interpreter, on a term that a search has just run."""
 
 
 class Choice(NamedTuple):

@@ -14,6 +14,7 @@ from semgus_runtime.spec.goals import Goal
 _SECONDS = 0.02
 """About a tenth of what compiling takes. It is for all rounds of CEGIS together."""
 _FUEL = 300
+"""A longer run is better left to native code."""
 
 
 class SmallFirst:

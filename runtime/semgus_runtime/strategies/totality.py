@@ -28,6 +28,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 
 _SECONDS_TO_DECIDE = 0.5
+"""An undecided part is dropped, which only weakens the example."""
 
 
 def guessed_examples(problem: Problem, instances: Sequence[Instance]) -> Problem:

@@ -45,6 +45,7 @@ from semgus_runtime.spec.goals import Example, Goal
 _MOST_CONTEXTS, _MOST_IN_CLOSURE = 16, 64
 """Of one pool. The code of an operation grows with them."""
 _MOST_POOLS_PER_NONTERMINAL = 12
+"""A rule that shifts its input would make them without end."""
 
 
 def space_of(goal: Goal) -> Space:

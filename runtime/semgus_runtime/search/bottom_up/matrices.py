@@ -22,6 +22,7 @@ Matrix = dict[Span, Expr]
 _LONGEST_STRING = 32
 """The code for a concatenation grows with the cube of the length."""
 _LONGEST_LOOP = 16
+"""Each repetition is a concatenation."""
 _EMPTY = (0, 0)
 
 

@@ -23,7 +23,9 @@ from semgus_runtime.semantics.native.store import BIG, Store, fits_word
 _BATCH_BYTES = 1 << 19
 """A batch should still be in the cache when it is hashed."""
 _LARGEST_BATCH = 1 << 13
+"""Enough to hide the cost of a call from Python."""
 _VECTOR = 4
+"""The 64-bit numbers in a common vector register."""
 _HANDLE_COST = 4
 """About how much longer a candidate takes where it needs the store."""
 _MOST_ROWS = 1 << 31

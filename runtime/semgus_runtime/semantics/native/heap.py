@@ -15,10 +15,13 @@ from semgus_runtime.semantics.native.routines import Linked
 SHAPE, ITEMS = 1, 2
 HALF, LOW = 32, (1 << 32) - 1
 MOST_ITEMS = 1 << 20
+"""Of one object. The heap has room past its limit for one that is being written."""
 _MOST_WORDS = 1 << 30
 """A link has half a word."""
 _FIRST, _FIRST_BUCKETS, _WORDS_PER_BUCKET = 8, 1 << 12, 4
+"""Objects average four words or more, so a bucket has about one."""
 SPREAD, STIR = -7046029254386353131, -4658895280553007687
+"""Odd multipliers with well-mixed bits, for hashing."""
 _LEAST_GARBAGE = 1 << 14
 """In words. So much stays in the processor's cache, and finding an object again is cheaper than making it."""
 _LEAST_LONGEST, _STRETCH = 256, 4

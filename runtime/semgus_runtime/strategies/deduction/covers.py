@@ -18,6 +18,7 @@ from semgus_runtime.search.bottom_up.space import Operation, place_of
 from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _MOST_HEADS = 1 << 18
+"""It bounds the matrix of what each term covers."""
 _TESTS_PER_PASS = 200
 """What it costs to make one test at all, on however few rows."""
 

@@ -24,7 +24,9 @@ from semgus_runtime.strategies.deduction.deducer import Deducer
 _TESTS_PER_CONDITION = 30
 """A condition is evaluated in Python."""
 _TESTS_PER_SPLIT = 2
+"""A test is weighed on both of its sides."""
 _DEEPEST = 100
+"""A deeper tree only lists the examples."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,9 @@ _DEEPEST = 120
 """Splitting recurses in Python."""
 _FREE_TESTS = 1 << 21
 _TESTS_PER_CANDIDATE = 12
+"""Deductions get a start, and then about as much time as the bank has had."""
 _MOST_TESTS = 1 << 23
+"""It bounds the arrays of one deduction."""
 
 
 class Deduction(Protocol):

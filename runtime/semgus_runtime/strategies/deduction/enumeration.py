@@ -32,7 +32,9 @@ _PLAIN_CANDIDATES = 25_000
 _MOST_PLAIN_LANES = 7
 """With more, small programs have been refuted several times over, and subgoals no longer wait."""
 _PATIENT_BATCHES = 200
+"""Single examples seldom refute, so they wait for about a second of search."""
 _BATCHES_PER_LOOK = 4
+"""Looking for the goal more often would cost as much as growing."""
 
 
 class Enumeration:

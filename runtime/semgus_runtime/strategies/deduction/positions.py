@@ -19,10 +19,13 @@ from semgus_runtime.search.bottom_up.bank import Bank
 from semgus_runtime.search.bottom_up.space import Operation, Space
 
 _MOST_ROWS = 3000
+"""Of the bank. Larger terms are seldom positions, and each is decoded."""
 _MOST_ANCHORS = 40
 _MOST_SEPARATORS = 24
 _MOST_OCCURRENCES = 4
+"""These three bound the places whose neighbours are tried, to about a hundred."""
 _FARTHEST = 6
+"""From such a place. A longer way is better taken from another."""
 
 
 class Known(NamedTuple):

@@ -19,9 +19,12 @@ from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _MOST_DEAD_ENDS = 4
 _MOST_SINGLES = 8
+"""Each attempt runs on the interpreter, so there are few."""
 _STEPS_FOR_A_SINGLE = 2000
 _STEPS_FOR_A_CONFLICT = 300_000
+"""A single example is a long shot, and a conflict from a failed cover is nearly sure."""
 _MOST_FLAGS = 1 << 24
+"""It bounds the matrix of which term fails where."""
 
 
 class Refuter:

@@ -25,10 +25,13 @@ from semgus_runtime.strategies.deduction.positions import Known, Positions, chea
 _CONCATENATIONS = ("str.++", "seq.++")
 _SLICES = ("str.substr", "seq.extract")
 _MOST_PREFIXES = 3
+"""Each is followed to the end, so only the longest are."""
 _MOST_SOURCES, _SOURCES_AMONG = 3, 40
 _MOST_STARTS = 24
+"""Only the terms and the starts that share most with the wanted text are sliced."""
 _TESTS_PER_ROW = 2
 _TESTS_PER_GOAL = 20_000
+"""What a goal costs, in the deducer's unit."""
 
 _Piece = tuple[Term | Expr, tuple[int, ...]]
 """A term, and how much of what is wanted it gives in each lane."""

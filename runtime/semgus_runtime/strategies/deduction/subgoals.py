@@ -12,6 +12,7 @@ from semgus2chc.ir.problem import Problem
 from semgus_runtime.search.bottom_up.space import example_input
 
 _MOST_SUBGOALS = 100
+"""Each is looked for after every few batches."""
 
 
 def subgoals_of(problem: Problem) -> tuple[Expr, ...]:

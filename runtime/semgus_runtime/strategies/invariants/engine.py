@@ -38,6 +38,7 @@ _SOLVERS = (HornSolver(options=("fp.spacer.global=true",)), HornSolver(options=(
 _KEEP_FACTS = "fp.xform.subsumption_checker=false"
 """Else a predicate that holds everywhere is left out of a derivation."""
 _FIRST_SECONDS, _GROWTH = 0.5, 3
+"""Of each solver's turn. Most invariants come at once."""
 _VIOLATED = Atom(Predicate("either", "violated"), ())
 _ERASED = Encoding(terms=Terms.NONE, vectorize=False)
 

@@ -17,6 +17,7 @@ from semgus_runtime.solvers.smt import Answer, Smt
 from semgus_runtime.spec.formulas import Choices, implicant
 
 _MOST_CASES = 200
+"""With more, the specification is no case split, and the cases would not end."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from semgus_runtime.spec.functions import Meaning, Meanings
 from semgus_runtime.strategies.single_invocation.rewrites import rewrites
 
 _DEEPEST = 300
+"""Rewrites that only wrap a goal could go on for ever."""
 _Key = tuple[str, int] | Expr | None
 """What a meaning begins with: an operator and its arity, a leaf, or None for a child, which matches anything."""
 
