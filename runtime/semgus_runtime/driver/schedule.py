@@ -80,10 +80,9 @@ def _single_invocation(f: Features) -> float:
 
 
 def _bottom_up(f: Features) -> float:
-    """Over numbers a specification is seldom a program in disguise, and other engines reason about it better."""
-    share = (
-        0 if f.starts_with_loop else 0.5 if f.control.loops or (f.control.threading and f.control.recursions) else 3.5
-    )
+    """It misses what a loop or a pipeline does. Over numbers, a logical specification is better reasoned about."""
+    partial = f.control.loops or (f.control.threading and f.control.recursions)
+    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 3.5
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
@@ -97,21 +96,25 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
 
 
 def _annealing(f: Features) -> float:
-    return _by_count(f, 0, 1, 5, 2)
+    return _by_count(f, 0, 1, 5, 3.5 if f.control.threading else 1)
 
 
 def _states(f: Features) -> float:
     """Assignments and loops are too many moves, and a loop's first rounds bring no state nearer."""
-    return _by_count(f, 0, 0.3, 5 if f.primitive_steps else 0.3, 4) if f.stepwise else 0
+    return _by_count(f, 0, 0.3, 8 if f.primitive_steps else 0.3, 4) if f.stepwise else 0
 
 
 def _assembly(f: Features) -> float:
-    return _by_count(f, 0, 3, 3, 3) if len(f.problem.targets) == 1 else 0
+    return _by_count(f, 0, 3, 3, 2.5) if f.control.threading and len(f.problem.targets) == 1 else 0
+
+
+def _self_composition(f: Features) -> float:
+    return _by_count(f, 0, 0, 1 if f.primitive_steps else 2.5, 0.2)
 
 
 def _affine(f: Features) -> float:
     """Of a loop it sees only the guard, which tells something only if every program starts alike."""
-    return 1 if "Int" in f.kinds and (f.total or not f.starts_with_choice) else 0
+    return 1 if "Int" in f.kinds and "Data" not in f.kinds and (f.total or not f.starts_with_choice) else 0
 
 
 def _bounded(f: Features) -> float:
@@ -120,8 +123,8 @@ def _bounded(f: Features) -> float:
 
 
 def _spacer(f: Features) -> float:
-    """It seldom gets anywhere with strings or sequences."""
-    return (1.5 if f.executable else 3) / (4 if f.kinds & {"String", "RegLan", "Seq"} else 1)
+    """It seldom gets anywhere with strings, sequences or datatypes that it could as well leave to a search."""
+    return (1.5 if f.executable else 3) / (4 if f.kinds & {"String", "RegLan", "Seq", *["Data"] * f.executable} else 1)
 
 
 def _lemmas(f: Features) -> float:
@@ -142,12 +145,12 @@ SCHEDULE = (
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 3)),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states))), _states),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), lambda f: _by_count(f, 0, 0, 0.3, 1) * f.chooses),
-    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _by_count(f, 0, 0, 2.5, 0.3)),
+    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _self_composition),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),

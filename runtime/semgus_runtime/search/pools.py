@@ -19,13 +19,25 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.search.enumerator import Enumerator
 from semgus_runtime.semantics.native.memory import Register, words
-from semgus_runtime.semantics.native.trees import ALL_NODES, CHILDREN, DONE, HOLE, MOST_NODES, OPEN, SPARE, UNKNOWN
+from semgus_runtime.semantics.native.trees import (
+    ALL_NODES,
+    CHILDREN,
+    DONE,
+    HOLE,
+    MOST_NODES,
+    OPEN,
+    SPARE,
+    UNKNOWN,
+    Unsupported,
+)
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
 
 MOST_TERMS = 1 << 20
 """Of one pool."""
+_MOST_POOLS = 256
+"""Each takes the address space of that many terms."""
 _PROGRAMS, _LARGEST_GROWTH, _MOST_PASSES = 60, 12, 4
 """The random programs in which contexts are looked for, their size, and which visit of a node may be the one taken."""
 _MET, _VARIED = 20, 12
@@ -64,6 +76,8 @@ class Pools(Enumerator[Choice]):
     """`terms` has the nodes of a pool from its number times `MOST_TERMS` on. Call `start` before anything else."""
 
     def __init__(self, tester: Tester, pools: Sequence[Pool]) -> None:
+        if len(pools) > _MOST_POOLS:
+            raise Unsupported("the grammar has too many nonterminals")
         super().__init__({at: own.choices for at, own in enumerate(pools)}, _BATCH)
         self._tester, self._trees, self._store, self._machine = tester, tester.trees, tester.store, tester.machine
         self.terms, self._counts = words(len(pools) * MOST_TERMS), words(len(pools))
@@ -73,9 +87,7 @@ class Pools(Enumerator[Choice]):
         self.inputs = words(len(self._trees.modes[name].inputs) for name in self._machine.relations)
         self.outputs = words(map(self._machine.outputs, self._machine.relations))
         self._free, self._stride = Register(MOST_NODES * self._trees.stride), 1 + self._machine.widest
-        self._contexts = tester.scratch + self._stride
-        self.end = self._contexts + len(self._trees.names) * (_MET + _VARIED) * self._stride
-        """From here on, the tester's memory is free."""
+        self._contexts = tester.reserve(len(self._trees.names) * (_MET + _VARIED) * self._stride)
         self._chance = Random(0)
 
     def start(self, *methods: Callable[..., object]) -> list[Callable[..., int]]:

@@ -70,7 +70,8 @@ class _States:
         self._moves, self._memory, self._most = Moves(tester), tester.memory, min(most, 1 << 29)
         self._pools, self._distances = Pools(tester, self._moves.pools), Distances(tester)
         self._forward, self._row = self._moves.forward, 1 + self._machine.widest
-        self._size, self._draft = _VALUES + tester.count * self._row, self._pools.end + self._row
+        self._size = _VALUES + tester.count * self._row
+        self._given, self._draft = tester.reserve(self._row), tester.reserve(self._size)
         self._store.longest.value = max(self._store.longest.value, self._size)
         self._records, self._count = words(self._most * _RECORD), Register()
         self._queues = Queues(len(_QUEUES), 2 * self._most)
@@ -213,13 +214,13 @@ class _States:
         handle, row = self._records[state + _OBJECT], self._draft + _VALUES + example * self._row
         for at in range(self._row):
             self._memory[row + at] = 0
-            self._memory[self._pools.end + at] = self._store.item(handle, _VALUES + example * self._row + at)
-        if not self._memory[self._pools.end]:
+            self._memory[self._given + at] = self._store.item(handle, _VALUES + example * self._row + at)
+        if not self._memory[self._given]:
             return 0
         if self._forward:
             return self._go_forward(handle, move, example, row, measuring)
         for at in range(self._row - 1):
-            self._machine.answer[at] = self._memory[self._pools.end + 1 + at]
+            self._machine.answer[at] = self._memory[self._given + 1 + at]
         owner = self._trees.owner[self._trees.nodes[move]]
         relation, results = self._moves.relation[owner], self._tester.results[example]
         self._machine.answering.value = 1
@@ -235,8 +236,8 @@ class _States:
         return self._distances.of(example) if measuring else self._tester.misses(example)
 
     def _go_forward(self, handle: int, move: int, example: int, row: int, measuring: int) -> int:
-        relation, wrapper = self._memory[self._pools.end] - 1, self._store.item(handle, _WRAPPER)
-        status = self._tester.enter(relation, move, self._pools.end + 1, self._tester.scratch, _FUEL)
+        relation, wrapper = self._memory[self._given] - 1, self._store.item(handle, _WRAPPER)
+        status = self._tester.enter(relation, move, self._given + 1, self._tester.scratch, _FUEL)
         if status == DONE:
             return _FAILED if not self._finish(relation, wrapper, example) or self._tester.misses(example) else 0
         if status != OPEN:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
@@ -33,7 +34,7 @@ _PLAIN = -1
 class Tester:
     """Example `n` has inputs in `memory` from `sources[n]`, outputs from `results[n]`, and wants from `first[n]`.
 
-    What is wanted of several examples together belongs to number `count`. From `scratch` on, `memory` is free.
+    What is wanted of several examples together belongs to number `count`. `scratch` has room for any outputs.
     """
 
     def __init__(self, goal: Goal, store: Store) -> None:
@@ -46,8 +47,9 @@ class Tester:
         ends = list(
             accumulate((size for own in examples for size in (len(own.inputs), len(own.outputs) + 1)), initial=0)
         )
-        self.sources, self.results, self.scratch = words(ends[:-1:2]), words([*ends[1::2], 0]), ends[-1]
-        self.memory = words(self.scratch + _ROOM)
+        self.sources, self.results, self._reserved = words(ends[:-1:2]), words([*ends[1::2], 0]), ends[-1]
+        self.memory = words(self._reserved + _ROOM)
+        self.scratch = self.reserve(self.machine.widest)
         self._enter = self.machine.entrance(self.memory)
         self.relation = words(self.machine.relations.index(own.relation) for own in examples)
         self.target = words(own.target for own in examples)
@@ -83,7 +85,7 @@ class Tester:
         numbered.sort(key=lambda own: (own[0], own[1] if own[1] >= 0 else ~own[1] - _ROOM))
         self.wants = [wanted for _, _, wanted in numbered]
         self.owner, self._place_of = words(own[0] for own in numbered), words(own[1] for own in numbered)
-        self.first = words(sum(own < example for own in self.owner) for example in range(self.count + 2))
+        self.first = words(bisect_left(self.owner, example) for example in range(self.count + 2))
         self.wanted = words(self.store.word(own.value, own.place.sort) for own in self.wants)
 
     def _place(self, place: Expr, example: int) -> int:
@@ -115,6 +117,13 @@ class Tester:
         builder.position_at_end(switch.default)
         builder.ret(otherwise)
         return function
+
+    def reserve(self, size: int) -> int:
+        """Where that many words of `memory` start that nothing else uses."""
+        if self._reserved + size > len(self.memory):
+            raise Unsupported("there are too many examples or nonterminals")
+        self._reserved += size
+        return self._reserved - size
 
     def compile(self, *methods: Callable[..., object]) -> list[Callable[..., int]]:
         """Native versions of routines that use this tester."""
