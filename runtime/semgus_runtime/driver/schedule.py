@@ -150,7 +150,7 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), lambda f: _by_count(f, 0, 0, 0.3, 1) * f.chooses),
-    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), lambda f: _self_composition),
+    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), _self_composition),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
