@@ -8,8 +8,8 @@ between them cover the most of these cases are kept.
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterator
-from itertools import islice, pairwise
-from math import gcd
+from itertools import islice, pairwise, product
+from math import gcd, inf, prod
 from random import Random
 
 from semgus2chc.ir.build import all_of, negate
@@ -28,6 +28,8 @@ Point = dict[Var, Value]
 _ORDERS = frozenset({"<", "<=", ">", ">=", "="})
 _STEPS = 40_000
 """Nodes evaluated, in all."""
+_ALL_POINTS = 64
+"""If there are no more points than this, all are taken."""
 _REPAIRS = 60
 _STARTS = 5
 _FAR = 20
@@ -65,6 +67,9 @@ class Boundaries:
         """Those that cover the most come first. More than `fewest` are taken only for what they cover."""
         if not self.variables:
             return []
+        sizes = [2 if own.sort == BOOL else 1 << own.sort.width if own.sort.width else inf for own in self.variables]
+        if prod(min(own, _ALL_POINTS + 1) for own in sizes) <= _ALL_POINTS:
+            return [dict(zip(self.variables, own, strict=True)) for own in product(*[range(int(n)) for n in sizes])]
         conditions = self._conditions()
         if conditions and any(own.sort.kind == "BitVec" for own in self.variables):
             fewest = most  # A test on words has boundaries that no repair finds, and its result tells little.

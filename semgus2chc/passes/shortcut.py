@@ -77,7 +77,7 @@ class Shortcut:
         share = 1 if len(modes_of(self.examples).loop_free) == len(self.examples.relations) else 2
         width, most_nodes, most_gates = _integer_width(self.examples), _MOST_NODES // share, _MOST_GATES // share
         nodes_left, gates_left = _MOST_BOOLEAN_NODES, most_gates
-        nodes_each, gates_each, is_boolean = 0.0, 0.0, False
+        nodes_each, gates_each, is_boolean = 8.0, 0.0, False
         sizes = _growing(self.examples)
         for (depth, options), (_, more) in pairwise([*sizes, (Depth(0, 0), nodes_left * nodes_left)]):
             if is_boolean and depth.outer > 2 and more * nodes_each < nodes_left * 0.8:
