@@ -1,5 +1,6 @@
 """Each optimization keeps exactly the programs that brute force finds, and its proofs check without it."""
 
+import os
 from dataclasses import replace
 from itertools import pairwise, product
 from pathlib import Path
@@ -7,7 +8,10 @@ from random import Random
 
 import pytest
 
+from every_encoding import case
+from horn_form import assert_in_form
 from random_problems import random_problem, tuple_of
+from running import compiler
 from semgus2chc import Encoding, compile_file, compile_text
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import all_of, apply, equals, ite, negate
@@ -176,3 +180,23 @@ def test_examples_reach_a_rare_case_and_both_sides_of_a_boundary():
     firsts = {own[0] for own in points if own == sorted(set(own))}
     assert 1001 in firsts
     assert min(firsts) <= 1000
+
+
+def test_a_small_specification_is_taken_at_every_point():
+    declared = "(declare-var p Bool) (declare-var w (_ BitVec 3))"
+    problem = sygus({"x": "Bool"}, {"E": ("Bool", "x (not E)")}, ["(=> (bvult w #b101) (= (f p) p))"], declared)
+    assert len({own.values[:2] for own in chosen_instances(problem, Encoding(), None)}) == 16
+
+
+def test_the_default_is_in_form_and_the_same_in_any_process():
+    for own in (case("logical-specification"), REASONS / "one-high-port.sl"):
+        assert_in_form(text := compile_file(own))
+        assert compiler(own, env=os.environ | {"PYTHONHASHSEED": "7"}).stdout == text
+
+
+def test_a_pass_can_be_dumped_or_left_out():
+    path = case("logical-specification")
+    assert "(declare-fun try.1" in compiler(path, "--dump-after", "shortcut").stderr
+    left_out = compiler(path, "--no-shortcut", "--dump-after", "blast")
+    assert "left out" in left_out.stderr
+    assert "try.1" not in left_out.stdout
