@@ -87,6 +87,13 @@ def test_it_refutes_a_grammar_that_cannot_afford_a_test():
     assert outcome.proof.kind == "saturation"
 
 
+@pytest.mark.parametrize(("leaves", "verdict"), [("x 0 1", Unrealizable), ("x y 0 1", Realizable)])
+def test_it_refutes_long_sums_if_only_the_root_reads_an_argument(leaves, verdict):
+    sums = " ".join(f"(S{at + 1} Int (S{at} (+ S{at} S{at})))" for at in range(5))
+    grammar = f"(Start Int (y (ite B S5 S5))) (B Bool ((<= S5 S5))) (S0 Int ({leaves})) {sums}"
+    assert isinstance(solve(sygus(grammar, "(= (f x y) (ite (> (+ x y) 2) (+ x y) 0))")), verdict)
+
+
 def test_it_keeps_to_a_size_limit():
     assert isinstance(solve(sygus("", *MAX), size_limit=5), Stopped)
 

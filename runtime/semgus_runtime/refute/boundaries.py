@@ -2,18 +2,21 @@
 
 The points are far out and otherwise unremarkable, so only a test of that very boundary tells them apart. If the grammar
 cannot afford the test and the results together, its terms have few behaviours on the two, and all are wrong.
+
+Where only the root of a term can read an argument, the points lie on that argument's axis instead. Then no subterm
+tells them apart, however long its sums are.
 """
 
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, product
+from itertools import chain, islice, product
 
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import App, Expr, calls_in, postorder
+from semgus2chc.ir.expr import App, Expr, calls_in, free_variables, postorder
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.values import NoValue
@@ -21,7 +24,7 @@ from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure
 from semgus_runtime.outcomes import Proof, Unrealizable
 from semgus_runtime.spec.formulas import Choices, comparison
-from semgus_runtime.spec.functions import Specification
+from semgus_runtime.spec.functions import Meanings, Specification
 
 _FAR = 10**9
 """Far past any constant that a short sum can reach."""
@@ -30,6 +33,8 @@ _MOST_PAIRS = 8
 """Each pair that is tried costs a saturation."""
 _MOST_LEAVES = 20
 """Of a piece. With more, the behaviours are too many to list."""
+_MOST_BLIND_LEAVES = _MOST_LEAVES**2
+"""The same for terms that give one number on both points, and not two."""
 _MOST_BEHAVIOURS = 100_000
 """The check closes so many in a few seconds."""
 
@@ -40,37 +45,53 @@ def at_boundaries(
     problem: Problem, specification: Specification, choices: Choices, pieces: Pieces
 ) -> Iterator[Unrealizable]:
     """Guesses. Closing the behaviours is all the work, and the check does that, so it is not done here too."""
-    if pieces.at_least([-1] * (len(specification.arguments) + 1), -_MOST_LEAVES):
-        for pair in islice(_pairs(specification, choices), _MOST_PAIRS):
-            instances = tuple(own for point in pair for own in _instances(problem, point))
-            data = {"constraints": list(range(len(instances))), "behaviours": _MOST_BEHAVIOURS}
-            yield Unrealizable(instances, Proof("saturation", data))
-
-
-def _pairs(specification: Specification, choices: Choices) -> Iterator[_Pair]:
-    """Pairs on which no likely result is right twice, one for each way in which the right results change.
-
-    The arguments that a boundary does not mention are zero at first, which makes fewer behaviours.
-    """
-    arguments, chance = specification.arguments, random.Random(0)
-    right = Evaluator(arguments, [choices.accepts(value) for value in choices.likely])
+    arguments, minus = specification.arguments, [-1] * (len(specification.arguments) + 1)
+    if not pieces.at_least(minus, -_MOST_BLIND_LEAVES):
+        return
     forms = [comparison(node) for node in postorder([choices.formula]) if isinstance(node, App) and node.op == "<="]
     boundaries = [form.vector(arguments) for form in forms if form and all(atom in arguments for atom, _ in form.terms)]
-    seen = set()
+    axes, origin = _read_by_no_subterm(problem, specification), [0] * len(arguments)
+    near = [(-1, _across(own, origin, at)) for at in axes for own in boundaries if own[at]]
+    far = _far_out(boundaries) if pieces.at_least(minus, -_MOST_LEAVES) else ()
+    for pair in islice(_telling(chain(near, far), specification, choices), _MOST_PAIRS):
+        instances = tuple(own for point in pair for own in _instances(problem, point))
+        data = {"constraints": list(range(len(instances))), "behaviours": _MOST_BEHAVIOURS}
+        yield Unrealizable(instances, Proof("saturation", data))
+
+
+def _read_by_no_subterm(problem: Problem, specification: Specification) -> list[int]:
+    """Positions among the arguments."""
+    meanings, grammar = Meanings(problem), problem.grammar
+    inner = {name for own in grammar.values() for production in own.productions for name in production.nonterminals}
+    leaves = [own for name in inner for own in grammar[name].productions if not own.nonterminals]
+    read = free_variables(*[found.value for own in leaves if (found := meanings.of(specification.relation, own))])
+    return [at for at, own in enumerate(specification.arguments) if own not in read]
+
+
+def _far_out(boundaries: list[list[int]]) -> Iterator[tuple[int, _Pair]]:
+    """Each pair after how far out the arguments are that its boundary does not mention. Zero makes fewer behaviours."""
+    chance = random.Random(0)
     for others, boundary, _ in product((0, _FAR), boundaries, range(_TRIES)):
         reaches = [_FAR if factor else others for factor in boundary[:-1]]
-        pair = _across(boundary, [chance.randint(-reach, reach) for reach in reaches])
+        _, at = min((abs(factor), at) for at, factor in enumerate(boundary[:-1]) if factor)
+        yield others, _across(boundary, [chance.randint(-reach, reach) for reach in reaches], at)
+
+
+def _telling(pairs: Iterable[tuple[int, _Pair]], specification: Specification, choices: Choices) -> Iterator[_Pair]:
+    """Pairs on which no likely result is right twice: of each group, one for each way that the right results change."""
+    right = Evaluator(specification.arguments, [choices.accepts(value) for value in choices.likely])
+    seen = set()
+    for group, pair in pairs:
         with suppress(NoValue):
             change = tuple(zip(right(*pair[0]), right(*pair[1]), strict=True))
-            if not any(map(all, change)) and (others, change) not in seen:
-                seen.add((others, change))
+            if not any(map(all, change)) and (group, change) not in seen:
+                seen.add((group, change))
                 yield pair
 
 
-def _across(boundary: list[int], point: list[int]) -> _Pair:
-    """Move the point along one axis to the last place where the form is at most zero, and one step further."""
+def _across(boundary: list[int], point: list[int], at: int) -> _Pair:
+    """Move the point along an axis to the last place where the form is at most zero, and one step further."""
     *factors, constant = boundary
-    at = min((own for own, factor in enumerate(factors) if factor), key=lambda own: abs(factors[own]))
     sign = 1 if factors[at] > 0 else -1
     last = point[at] + sign * ((-constant - measure(factors, point)) // abs(factors[at]))
     return [*point[:at], last, *point[at + 1 :]], [*point[:at], last + sign, *point[at + 1 :]]
