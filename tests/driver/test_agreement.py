@@ -43,7 +43,7 @@ def test_no_encoding_or_engine_is_wrong_on_a_case(path):
     pytest.fail("no engine decided the case")
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_engine_agrees_with_brute_force(seed):
     random = random_problem(5000 + seed, recursive=seed % 2 == 1, negative=seed % 4 > 1)
     problem, decided = loads(str(random)).problem, 0

@@ -1,4 +1,4 @@
-"""A model of the erased clauses made of linear equalities and congruences between the examples' outputs.
+"""Linear equalities and congruences (Karr; Granger) between the examples' outputs, as a model of the erased clauses.
 
 Sums of x, y and 1 obey f(1,1) = f(1,0) + f(0,1) - f(0,0), which Spacer does not find. Here each predicate starts
 empty, and grows to the smallest lattice with each fact that a clause adds, until none adds any. The result is an

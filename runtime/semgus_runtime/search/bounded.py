@@ -1,4 +1,4 @@
-"""Finding a program with one SMT query over a skeleton, which grows until it has one."""
+"""Constraint-based synthesis (Sketch, by Solar-Lezama; Rosette): one SMT query over a skeleton of growing depth."""
 
 from __future__ import annotations
 

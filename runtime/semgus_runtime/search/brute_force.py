@@ -1,4 +1,4 @@
-"""The last resort: every program by size, each judged against the untouched constraints.
+"""Generate and test, as the last resort: every program by size, each judged against the untouched constraints.
 
 It is slow, but asks nothing of the semantics or the specification. It finds a solution if the checker can verify one,
 and it refutes a finite grammar.

@@ -1,4 +1,4 @@
-"""Compile, ask a Horn solver, and make a candidate or a proof of what it says."""
+"""The method of Kim, Hu, D'Antoni and Reps (POPL 2021): compile to Horn clauses, and read the solver's witness."""
 
 from __future__ import annotations
 

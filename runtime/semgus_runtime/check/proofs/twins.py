@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from semgus2chc.ir.expr import SELF, App, Expr, Lit, postorder
+from semgus2chc.ir.fold import follow
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production
@@ -109,16 +110,17 @@ class _Summaries:
         for at, slot in enumerate(production.slots):
             if isinstance(slot, Expr):
                 (known[value_child(at, slot.sort)],) = _ties_of((slot,), known)
-        for step in plan.steps:
-            if isinstance(step, Run):
-                subject = nonterminal if step.subject == SELF else str(production.slots[step.subject])
-                results = self._kept.setdefault((subject, step.relation, _ties_of(step.inputs, known)), None)
-                if results is None:
-                    return
-                known.update(zip(step.outputs, results, strict=True))
-            elif _SAME not in _ties_of((step,), known)[0]:
+
+        def assume(ties: Ties) -> None:
+            if _SAME not in ties:
                 raise _OutOfStep
-        outputs = _ties_of(plan.outputs, known)
+
+        def run(step: Run, given: Sequence[Ties]) -> Sequence[Ties] | None:
+            subject = nonterminal if step.subject == SELF else str(production.slots[step.subject])
+            return self._kept.setdefault((subject, step.relation, tuple(given)), None)
+
+        if (outputs := follow(plan, known, _ties_of, assume, run)) is None:
+            return
         self._kept[call] = tuple(new & old for new, old in zip(outputs, self._kept[call] or outputs, strict=True))
 
 

@@ -1,4 +1,4 @@
-"""Joining terms with a production that is a disjunction, a conjunction, or either one on the bits of a word.
+"""Greedy set cover (as in Scarlet), for a disjunction, a conjunction, or either one on the bits of a word.
 
 No argument of an `or` may set a bit that the goal wants clear, and each bit that it wants set needs one argument.
 So the terms that do no harm are sifted out, and a greedy set cover picks among them. `and` is the dual.

@@ -1,4 +1,4 @@
-"""Meeting a goal from a bank: by one of its terms, by splitting the goal among children, or by deducing terms."""
+"""Meeting a goal from a bank: by one of its terms, by splitting the goal among children, or by a deduction."""
 
 from __future__ import annotations
 

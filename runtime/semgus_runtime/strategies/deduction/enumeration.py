@@ -1,4 +1,4 @@
-"""Bottom-up search: grow a bank, and keep trying to meet the examples from it."""
+"""Bottom-up search with top-down deduction (Duet, by Lee): grow a bank, and keep trying to meet the goal from it."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Joining two terms through an operator that can be undone, which meets in the middle.
+"""Inverse semantics (Duet; Simba, by Yoon, Lee and Yi): meeting in the middle of an operator that can be undone.
 
 For `(+ a b)` to give the wanted values, `b` must behave as `wanted - a`. One pass over the bank looks each such
 behaviour up, and so tries every pair of terms.

@@ -1,4 +1,4 @@
-"""Building a string, or a sequence, from the left: a piece that begins it in every lane, and then the rest as a goal.
+"""Inverse semantics of concatenation (FlashFill, by Gulwani): a piece that begins the wanted text, and then the rest.
 
 A piece is a term of the bank, or a slice of one. A slice is not looked for among all triples of terms: the wanted
 text tells where it may start, and each start where it may end.

@@ -1,4 +1,4 @@
-"""The subexpressions of a logical specification, as stepping components to it.
+"""The subexpressions of a logical specification, as likely parts of its answer.
 
 A term that behaves like one of them is probably a part of the answer, so it becomes a leaf and the bank starts again.
 """
