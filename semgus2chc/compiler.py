@@ -12,7 +12,6 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import InputError
 from semgus2chc.instances import instance_data
-from semgus2chc.optimizer import choose, chosen_instances
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate
 from semgus2chc.passes.pipeline import Hook, Step, problem_passes, run
@@ -38,10 +37,14 @@ def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | No
 
 
 def _instantiate(document: Document, encoding: Encoding) -> Instantiate:
+    from semgus2chc.optimizer import chosen_instances  # Late, so that the runner starts without the analysis.
+
     return Instantiate(chosen_instances(document.problem, encoding, chosen_constraints(document, encoding)))
 
 
 def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
+    from semgus2chc.optimizer import choose
+
     first = _instantiate(document, encoding)
     examples = run([first], document.problem, hook)
     if hook and encoding.boundaries is not False:

@@ -28,6 +28,7 @@ class Features:
         self._starts = [self._trimmed.grammar[target.start].productions for target in problem.targets]
         self.sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
         self.kinds = {sort.kind for sort in self.sorts}
+        self.numeric = self.kinds <= {"Bool", "Int", "BitVec", "Array"}
         self.logical = any(universals(problem, index) for index in range(len(problem.constraints)))
         """Whether some constraint is about all inputs, and so is no example."""
 
@@ -42,11 +43,6 @@ class Features:
     @cached_property
     def control(self) -> Control:
         return Control(self._trimmed)
-
-    @cached_property
-    def numeric_loops(self) -> bool:
-        """Whether it has loops over nothing but numbers and arrays, where small changes make small differences."""
-        return bool(self.control.loops) and self.kinds <= {"Bool", "Int", "BitVec", "Array"}
 
     @cached_property
     def primitive_steps(self) -> bool:

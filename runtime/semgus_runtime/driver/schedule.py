@@ -82,7 +82,7 @@ def _single_invocation(f: Features) -> float:
 def _bottom_up(f: Features) -> float:
     """It misses what a loop or a pipeline does. Over numbers, a logical specification is better reasoned about."""
     partial = f.control.loops or (f.control.threading and f.control.recursions)
-    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 3.5
+    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 4
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
@@ -91,7 +91,7 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
     if not (f.control.threading or f.control.recursions or f.branching):
         return 0
     if f.programs > MOST_EXHAUSTED:
-        return many if f.numeric_loops else otherwise
+        return many if f.control.loops and f.numeric else otherwise
     return few if f.programs <= _SOON_EXHAUSTED else some
 
 
@@ -101,7 +101,8 @@ def _annealing(f: Features) -> float:
 
 def _states(f: Features) -> float:
     """Assignments and loops are too many moves, and a loop's first rounds bring no state nearer."""
-    return _by_count(f, 0, 0.3, 8 if f.primitive_steps else 0.3, 4) if f.stepwise else 0
+    assignments = f.numeric and not f.primitive_steps
+    return 0 if not f.stepwise else _by_count(f, 0, 0.3, 0.3, 1) if assignments else _by_count(f, 0, 1, 8, 4)
 
 
 def _assembly(f: Features) -> float:
@@ -129,7 +130,7 @@ def _spacer(f: Features) -> float:
 
 def _lemmas(f: Features) -> float:
     """Plain numbers and words have searches and proofs of their own, which need the time."""
-    if not (f.executable and f.kinds <= {"Bool", "Int", "BitVec", "Array"}):
+    if not (f.executable and f.numeric):
         return 2
     return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
 
@@ -145,7 +146,7 @@ SCHEDULE = (
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 4)),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),

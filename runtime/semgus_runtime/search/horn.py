@@ -11,7 +11,6 @@ from semgus2chc.backend.horn_file import HornFile, write_horn
 from semgus2chc.frontend.reader import items, read, show
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.optimizer import choose
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
@@ -73,6 +72,8 @@ class Question:
 
 def question_of(examples: Problem, encoding: Encoding, precision: Precision = Precision.EXACT) -> Question:
     """`precision` is that of `examples`."""
+    from semgus2chc.optimizer import choose  # Late, since most problems end before Spacer has a turn.
+
     choice = choose(examples, encoding)
     compiled = run(choice.passes, examples)
     file = write_horn(compiled.result, for_z3=bool(choice.encoding.totalize))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, apply, integer, negate, substitute, substitute_all
 from semgus2chc.ir.expr import TRUE, App, Expr, free_variables, postorder
+from semgus2chc.ir.fold import follow
 from semgus2chc.ir.guards import exhaustive
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.plans import Plan, Run, value_child
@@ -65,18 +66,22 @@ def _reached(clauses: Clauses, part: Part, inputs: Sequence[Expr]) -> Atom:
     return Atom(Predicate("run", f"part{clauses.looping[part]}"), (), tuple(inputs))
 
 
-def _starts(clauses: Clauses, part: Part, plan: Plan) -> Iterator[Start]:
-    values = {value_child(at, own.sort): own for at, own in enumerate(part.term.children) if isinstance(own, Expr)}
+def _starts(clauses: Clauses, part: Part, plan: Plan) -> list[Start]:
+    values: dict[Expr, Expr] = {
+        value_child(at, c.sort): c for at, c in enumerate(part.term.children) if isinstance(c, Expr)
+    }
     context: list[Atom | Expr] = [_reached(clauses, part, clauses.modes.inputs(part.relation))]
-    for step in plan.steps:
-        if not isinstance(step, Run):
-            context.append(substitute(step, values))
-            continue
-        callee, inputs = part.callee(step.relation, step.subject), substitute_all(step.inputs, values)
-        yield Start(tuple(context), callee, inputs)
-        mode = clauses.modes[step.relation]
-        args = dict(zip((*mode.inputs, *mode.outputs), (*inputs, *step.outputs), strict=True))
+    starts = []
+
+    def call(run: Run, inputs: Sequence[Expr]) -> Sequence[Expr]:
+        callee, mode = part.callee(run.relation, run.subject), clauses.modes[run.relation]
+        starts.append(Start(tuple(context), callee, tuple(inputs)))
+        args = dict(zip((*mode.inputs, *mode.outputs), (*inputs, *run.outputs), strict=True))
         context.append(clauses.goal(callee, [args[at] for at in sorted(args)]))
+        return run.outputs
+
+    follow(plan, values, substitute_all, context.append, call)
+    return starts
 
 
 def _ranks(clauses: Clauses, part: Part) -> list[Expr]:
