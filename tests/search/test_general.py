@@ -36,6 +36,7 @@ def solved(engine, problem):
         ("list-combinators", "assembly"),
         ("let-environment", "assembly"),
         ("guarded-commands", "top-down"),
+        ("guarded-commands-hard", "union"),
         ("robot", "assembly"),
         ("ltl-monitor", "bottom-up"),
         ("reals", "bottom-up"),
@@ -43,7 +44,7 @@ def solved(engine, problem):
     ],
 )
 def test_a_search_finds_a_program_of_ten_nodes(language, engine):
-    problem = load(TESTS / "dsls" / f"{language}-medium.sl").problem
+    problem = load(TESTS / "dsls" / (f"{language}.sl" if "hard" in language else f"{language}-medium.sl")).problem
     assert solved(engines(problem, engine)[0], problem)
 
 

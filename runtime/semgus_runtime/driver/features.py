@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
 from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, postorder
@@ -18,7 +19,6 @@ from semgus_runtime.semantics.programs import count_programs
 from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
-from semgus_runtime.strategies.divide_and_conquer import choice_of
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
 
@@ -28,6 +28,7 @@ class Features:
         self._starts = [self._trimmed.grammar[target.start].productions for target in problem.targets]
         self.sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
         self.kinds = {sort.kind for sort in self.sorts}
+        self._relations = {own.relation for own in calls_in(*problem.constraints)}
         self.numeric = self.kinds <= {"Bool", "Int", "BitVec", "Array"}
         self.logical = any(universals(problem, index) for index in range(len(problem.constraints)))
         """Whether some constraint is about all inputs, and so is no example."""
@@ -57,17 +58,13 @@ class Features:
     @cached_property
     def stepwise(self) -> bool:
         """Whether a program can be a chain of steps, each of which goes on from the result of the last."""
-        return bool(
-            self.control.threading
-            and steps_of(self._trimmed, {own.relation for own in calls_in(*self.problem.constraints)})
-        )
+        return bool(self.control.threading and steps_of(self._trimmed, self._relations))
 
-    @cached_property
-    def chooses(self) -> bool:
-        """Whether a program can begin with a choice between two children."""
-        relations = {own.relation for own in calls_in(*self.problem.constraints)}
-        return len(self._starts) == len(relations) == 1 and bool(
-            choice_of(self._trimmed, self.problem.targets[0].start, *relations)
+    def starts_with(self, recognise: Callable[[Problem, str, str], object]) -> bool:
+        """Whether the one target, run by one relation, has the production that `recognise` looks for."""
+        start = self.problem.targets[0].start
+        return len(self._starts) == len(self._relations) == 1 and bool(
+            recognise(self._trimmed, start, *self._relations)
         )
 
     @cached_property

@@ -32,11 +32,12 @@ from semgus_runtime.search.top_down import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
-from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer
+from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer, choice_of
 from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
 from semgus_runtime.strategies.small_first import SmallFirst
+from semgus_runtime.strategies.union import Union, union_of
 
 
 class EngineName(StrEnum):
@@ -109,6 +110,10 @@ def _assembly(f: Features) -> float:
     return _by_count(f, 0, 3, 3, 2.5) if f.control.threading and len(f.problem.targets) == 1 else 0
 
 
+def _divide_and_conquer(f: Features) -> float:
+    return _by_count(f, 0, 0, 0.3, 1) if f.control.threading and f.starts_with(choice_of) else 0
+
+
 def _self_composition(f: Features) -> float:
     return _by_count(f, 0, 0, 1 if f.primitive_steps else 2.5, 0.2)
 
@@ -150,7 +155,8 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
-    Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), lambda f: _by_count(f, 0, 0, 0.3, 1) * f.chooses),
+    Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), _divide_and_conquer),
+    Row(_ENUMERATE, lambda f: Cegis(Union(_TOP_DOWN)), lambda f: 3 if f.branching and f.starts_with(union_of) else 0),
     Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), _self_composition),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import closing
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Outcome, Proof, Stopped
@@ -54,3 +55,10 @@ class Search(Protocol):
 
     def search(self, goal: Goal, budget: Budget) -> Found:
         """Yield programs that should meet `goal`, and go on if resumed; a proof or a stop is the last item."""
+
+
+def first_term(search: Search, goal: Goal, budget: Budget) -> Term | None:
+    """For a strategy that hands on a goal with one target. The search is closed, since it may hold much memory."""
+    with closing(item for item in search.search(goal, budget)) as items:
+        found = next(items, None)
+    return found[0] if isinstance(found, tuple) else None

@@ -8,7 +8,6 @@ makes better trees from its own terms; this is for branches that it cannot hold,
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -19,7 +18,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.budget import Budget
-from semgus_runtime.search.protocol import Found, Search
+from semgus_runtime.search.protocol import Found, Search, first_term
 from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.spec.goals import Example, Goal, subgoal
 
@@ -108,9 +107,7 @@ class _Splitter:
 
     def _ask(self, nonterminal: str, examples: Sequence[Example], conditions: Sequence[Expr]) -> Term | None:
         goal = subgoal(self._goal.problem, nonterminal, examples, conditions)
-        with closing(own for own in self._search.search(goal, self._budget.at_most(self._seconds))) as items:
-            found = next(items, None)
-        return found[0] if isinstance(found, tuple) else None
+        return first_term(self._search, goal, self._budget.at_most(self._seconds))
 
     def _meets(self, term: Term, nonterminal: str, example: Example, conditions: Sequence[Expr]) -> bool:
         (constraint,) = subgoal(self._goal.problem, nonterminal, [example], conditions).problem.constraints
