@@ -11,9 +11,13 @@ from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Realizable
 from semgus_runtime.search.bounded import Bounded
+from semgus_runtime.search.native import Native
 from semgus_runtime.search.protocol import Task
+from semgus_runtime.search.top_down import enumerate_top_down
+from semgus_runtime.semantics.programs import size_of
 from semgus_runtime.strategies import cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
+from semgus_runtime.strategies.deduction.smallest import smallest_on
 from small_languages import sygus
 
 TESTS = Path(__file__).parents[1]
@@ -142,3 +146,40 @@ def test_the_examples_of_a_logical_specification_vary_in_every_sort(sort):
     declarations = f"(declare-datatype L ((nil) (cons (hd Int) (tl L)))) (declare-var v {sort})"
     problem = sygus({"x": sort}, {"S": (sort, "x")}, ["(= (f v) v)"], declarations)
     assert len({instance.values[0] for instance in seed_instances(problem)}) >= 3
+
+
+TWO_STEPS = """
+(declare-datatype Box ((box (cells (Array Bool Int)))))
+(declare-term-types ((P 0)) ((($then P P) ($one) ($two))))
+(define-funs-rec ((Run ((t P) (s {0}) (r {0})) Bool))
+  ((match t ((($then a b) (exists ((m {0})) (and (Run a s m) (Run b m r)))) ($one (= r {1})) ($two (= r {2}))))))
+(synth-fun f () P ((A P) (B P)) ((A P (($then B B))) (B P ($one $two))))
+(constraint (Run f {3} {4}))
+"""
+ZEROS, ONES = (f"((as const (Array Bool Int)) {own})" for own in range(2))
+SPELLINGS = {
+    "array": ("(Array Bool Int)", "(store s true 1)", "(store s false 1)", ZEROS, ONES),
+    "field": (
+        "Box",
+        "(box (store (cells s) true 1))",
+        "(box (store (cells s) false 1))",
+        f"(box {ZEROS})",
+        f"(box {ONES})",
+    ),
+    "regex": (
+        "RegLan",
+        "(re.opt s)",
+        "(re.+ s)",
+        '(str.to_re "a")',
+        '(re.union (re.* (str.to_re "aa")) (re.* (str.to_re "a")))',
+    ),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_an_output_may_be_spelled_otherwise_than_the_wanted_value(spelling):
+    text = TWO_STEPS.format(*SPELLINGS[spelling])
+    problem = loads(text).problem
+    assert solved(cegis.Cegis(Native("top-down", enumerate_top_down)), problem)[0].size == 3
+    nested = text.replace("(Run a s m) (Run b m r)", f"(Run a s m) (= r (let ((s m)) {SPELLINGS[spelling][2]}))")
+    assert size_of(smallest_on(cegis.goal_of(loads(nested).problem), 3, Budget())) == 3

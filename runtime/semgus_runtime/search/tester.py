@@ -9,8 +9,9 @@ from itertools import accumulate
 
 from llvmlite import ir
 
-from semgus2chc.ir.build import substitute
-from semgus2chc.ir.expr import TRUE, Expr, Var, free_variables
+from semgus2chc.ir.build import equals, substitute
+from semgus2chc.ir.expr import TRUE, App, Expr, Var, free_variables
+from semgus2chc.ir.literals import literal
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.search.constants import constants_of
 from semgus_runtime.semantics.native.expressions import Emitter
@@ -78,10 +79,14 @@ class Tester:
         for wanted in self.goal.wanted:
             whose = {owners[own] for own in free_variables(wanted.place)}
             example = whose.pop() if len(whose) == 1 else self.count
-            if isinstance(wanted.place, Var):
-                numbered.append((example, ~self.goal.examples[example].outputs.index(wanted.place), wanted))
+            place = wanted.place
+            if not self.store.is_canonical(place.sort):  # Whatever equals the wanted value is given its word.
+                spelled = literal(wanted.value, place.sort, self.store.datatypes)
+                place = App("ite", (equals(place, spelled), spelled, place), place.sort)
+            if isinstance(place, Var):
+                numbered.append((example, ~self.goal.examples[example].outputs.index(place), wanted))
             elif len(self._places) < _MOST_PLACES:
-                numbered.append((example, self._place(wanted.place, example), wanted))
+                numbered.append((example, self._place(place, example), wanted))
         numbered.sort(key=lambda own: (own[0], own[1] if own[1] >= 0 else ~own[1] - _ROOM))
         self.wants = [wanted for _, _, wanted in numbered]
         self.owner, self._place_of = words(own[0] for own in numbered), words(own[1] for own in numbered)

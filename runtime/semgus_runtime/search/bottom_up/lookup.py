@@ -58,7 +58,9 @@ class Lookup:
 
     def meeting(self, pool: int, demand: Demand, rows: Selection) -> Flags:
         if isinstance(demand, Equality):
-            return self._tables.meeting(pool, demand, rows)
+            if self._tables.by_word(pool, demand):
+                return self._tables.meeting(pool, demand, rows)
+            demand = self._tables.condition(pool, demand)
         places, evaluator = _test_of(demand)
 
         def holds(values: tuple[Value, ...]) -> bool:
@@ -75,10 +77,9 @@ class Lookup:
         return np.fromiter(map(verdicts.__getitem__, cases), bool, len(cases))
 
     def _sift(self, pool: int, goal: Demands, start: int, end: int) -> Indices:
-        rows = self._tables.sift(
-            pool, tuple(equality for equality in goal if isinstance(equality, Equality)), range(start, end)
-        )
-        for demand in reversed(goal):
-            if len(rows) and not isinstance(demand, Equality):
+        plain = dict.fromkeys(own for own in goal if isinstance(own, Equality) and self._tables.by_word(pool, own))
+        rows = self._tables.sift(pool, tuple(plain), range(start, end))
+        for demand in reversed(goal) if len(plain) < len(goal) else ():
+            if len(rows) and demand not in plain:
                 rows = rows[self.meeting(pool, demand, rows)]
         return rows

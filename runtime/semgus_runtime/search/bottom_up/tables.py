@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from semgus2chc.ir.build import equals
 from semgus2chc.ir.expr import Expr, Lit, postorder
+from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.search.bottom_up import hashing, kernels
 from semgus_runtime.search.bottom_up.demands import Equality
 from semgus_runtime.search.bottom_up.rows import Chunk, Flags, Indices, Rows, Selection, stored_bits
-from semgus_runtime.search.bottom_up.space import Operation, Pool, Space, fixed_parts
+from semgus_runtime.search.bottom_up.space import Operation, Pool, Space, entry, fixed_parts
 from semgus_runtime.semantics.native.expressions import on_words
 from semgus_runtime.semantics.native.lanes import WIDEST_COMPUTED
 from semgus_runtime.semantics.native.store import BIG, Store, fits_word
@@ -100,6 +102,7 @@ class Tables:
     def __init__(self, space: Space, pools: Sequence[int], store: Store, memory: int) -> None:
         self._space, self._store, self._memory = space, store, memory
         sorts = {pool: tuple(column.sort for column in space.pools[pool].columns) for pool in pools}
+        self._canonical = {pool: list(map(store.is_canonical, own)) for pool, own in sorts.items()}
         self._lanes = _lanes(space, [space.pools[pool] for pool in pools], store)
         self._chunks = -(-len(space.lanes) // self._lanes)
         self._arenas = {pool: _Arena(Chunk(own, self._lanes), self._chunks) for pool, own in sorts.items()}
@@ -168,6 +171,14 @@ class Tables:
         if self._lanes == 1 or INT in chunk.sorts:
             equalities = tuple(own._replace(value=self._word(own.value, chunk.sorts[own.column])) for own in equalities)
         return _tests(chunk, equalities)
+
+    def by_word(self, pool: int, equality: Equality) -> bool:
+        """Whether `meeting` and `sift` can test it. Otherwise a value has several words, and `condition` must do."""
+        return self._canonical[pool][equality.column]
+
+    def condition(self, pool: int, equality: Equality) -> Expr:
+        sort = self._arenas[pool].chunk.sorts[equality.column]
+        return equals(entry(equality.column, equality.lane, sort), literal(equality.value, sort, self._store.datatypes))
 
     def meeting(self, pool: int, equality: Equality, rows: Selection) -> Flags:
         arena = self._arenas[pool]

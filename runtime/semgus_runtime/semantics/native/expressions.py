@@ -131,7 +131,11 @@ class Emitter:
         numbers = [
             own for own, of in zip((value, *args), (node, *node.args), strict=True) if of.sort.kind in ("Int", "Real")
         ]
-        if value is None:
+        sort = node.args[0].sort
+        if value is None and node.op == "=" and sort.kind == "Array" and all(map(self._store.is_canonical, sort.args)):
+            defaults = [self._call(self._store.item, own, WORD(0)) for own in args]  # If they agree, the words decide.
+            value = self._defined(node, args, inherited, lanes.compare("!=", *defaults), lanes.compare("==", *args))
+        elif value is None:
             value = self._defined(node, args, inherited)
         elif self._store.big and numbers and node.op not in _MOVING:
             large = [lanes.compare("<", builder.add(own, WORD(BIG)), 0) for own in numbers]
