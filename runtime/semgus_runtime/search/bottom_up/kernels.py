@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from llvmlite import ir
 
@@ -12,13 +12,13 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.search.bottom_up.rows import Chunk, stored_bits
 from semgus_runtime.search.bottom_up.space import place_of
 from semgus_runtime.semantics.native.expressions import Emitter
-from semgus_runtime.semantics.native.jit import WORD, Library, counting, define
+from semgus_runtime.semantics.native.jit import WORD, Library, Tiers, counting, define
 from semgus_runtime.semantics.native.lanes import Lanes, bits_of
 from semgus_runtime.semantics.native.routines import Routines
 from semgus_runtime.semantics.native.store import Store
 
 _MOST_TUNED_VALUES = 4000
-"""Past this, allocating registers well takes longer than it saves. Only routines need the optimiser."""
+"""Past this, allocating registers well takes longer than it saves."""
 
 
 def _pointer(builder: ir.IRBuilder, address: ir.Value, offset: int, to: ir.Type) -> ir.Value:
@@ -90,5 +90,8 @@ def combiner(
         sound = builder.icmp_unsigned("==", builder.load(escaped), emitter.lanes.nowhere)
         builder.store(builder.add(at, builder.zext(sound, WORD)), written)
     builder.ret(builder.load(written))
-    effort = 0 if len(emitter.values) > _MOST_TUNED_VALUES else 1 if len(module.functions) < 2 or lanes > 1 else 2
-    return Library(module, effort).function("combine", len(builder.function.args))
+    if lanes == 1:  # It calls routines, which only the optimiser makes fast.
+        return partial(Tiers(module).call, "combine")
+    return Library(module, int(len(emitter.values) <= _MOST_TUNED_VALUES)).function(
+        "combine", len(builder.function.args)
+    )
