@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import combinations
 from math import gcd
 
@@ -57,25 +57,39 @@ class Predicate:
         return [*self.hull.facts(self.features), *added]
 
 
-class Induction:
-    def __init__(
-        self, problem: Problem, contexts: Contexts, features: Features, view: View, for_pairs: bool = False
-    ) -> None:
-        """Lemmas about one run that are only there `for_pairs` are equalities, which are quicker to find."""
-        self.problem, self._modes, self.contexts = problem, modes_of(problem), contexts
-        self._features, self._view, self._for_pairs = features, view, for_pairs
-        self._predicates: dict[tuple[Place, bool], Predicate] = {}
+class Workspace:
+    """What all views of a problem share. A solver takes about as long to start as most views take to drop."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.features, self.smt = problem, Features(problem), Smt(problem.datatypes, Budget())
         self._definitions: dict[tuple[Predicate, int], str] = {}
+        self._declared = 0
+
+    def name_of(self, predicate: Predicate) -> str:
+        """Each version of a predicate is sent to the solver once."""
+        if (key := (predicate, predicate.hull.version)) not in self._definitions:
+            self._definitions[key] = name = f"lemmas.{len(self._definitions)}"
+            self.smt.define(name, predicate.coordinates, all_of(predicate.hull.facts(predicate.coordinates)))
+        return self._definitions[key]
+
+    def declare_measures(self) -> None:
+        for measure in list(self.features.measures.values())[self._declared :]:
+            self.smt.declare(measure.name, measure.parameter, measure.body.sort)
+            self._declared += 1
+
+
+class Induction:
+    def __init__(self, workspace: Workspace, contexts: Contexts, view: View, for_pairs: bool = False) -> None:
+        """Lemmas about one run that are only there `for_pairs` are equalities, which are quicker to find."""
+        problem, self._features, self._smt = workspace.problem, workspace.features, workspace.smt
+        self.problem, self._modes, self.contexts = problem, modes_of(problem), contexts
+        self._workspace, self._view, self._for_pairs = workspace, view, for_pairs
+        self._predicates: dict[tuple[Place, bool], Predicate] = {}
         self._points: dict[Atom, tuple[Expr, ...]] = {}
         self._unfoldings: dict[object, list[Expr]] = {}
         self._verified: dict[Clause, list[int]] = {}
-        self._declared = 0
         numbers = [6, *filter(None, constants_of(replace(problem, constraints=())).get(INT, ()))]
         self._moduli = [own for power in _PRIME_POWERS if (own := max(gcd(power, n) for n in numbers)) > 1]
-
-    @cached_property
-    def _smt(self) -> Smt:
-        return Smt(self.problem.datatypes, Budget())
 
     def observe(self, observations: Iterable[Observation]) -> None:
         seen = set()
@@ -141,9 +155,7 @@ class Induction:
         parts = [self._holds(own) if isinstance(own, Atom) else own for own in body]
         parts += [negate(self._holds(head))] if head else []
         parts += self.unfoldings(body, head)
-        for measure in list(self._features.measures.values())[self._declared :]:
-            self._smt.declare(measure.name, measure.parameter, measure.body.sort)
-            self._declared += 1
+        self._workspace.declare_measures()
         self._smt.session.budget = budget.at_most(_QUERY_SECONDS)
         self._smt.push()
         try:
@@ -176,12 +188,7 @@ class Induction:
         return self._points[atom]
 
     def _holds(self, atom: Atom) -> Expr:
-        """Each version of a predicate is sent to the solver once."""
-        predicate = self.predicate(*atom[:2])
-        if (key := (predicate, predicate.hull.version)) not in self._definitions:
-            self._definitions[key] = name = f"lemmas.{len(self._definitions)}"
-            self._smt.define(name, predicate.coordinates, all_of(predicate.hull.facts(predicate.coordinates)))
-        return App(self._definitions[key], self.point(atom), BOOL)
+        return App(self._workspace.name_of(self.predicate(*atom[:2])), self.point(atom), BOOL)
 
     def predicate(self, place: Place, answer: bool) -> Predicate:
         if (place, answer) not in self._predicates:

@@ -17,11 +17,11 @@ from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.query import goals_of
 from semgus_runtime.budget import Budget
 from semgus_runtime.refute.contexts import Contexts, Lanes, NoPlan
-from semgus_runtime.refute.induction import Induction
+from semgus_runtime.refute.induction import Induction, Workspace
 from semgus_runtime.refute.model import Model
 from semgus_runtime.refute.observations import Observations
 from semgus_runtime.refute.spacer import strengthened
-from semgus_runtime.refute.views import ORDER, PLAIN, TOP, Features, View, element_views, relation_views
+from semgus_runtime.refute.views import ORDER, PLAIN, TOP, View, element_views, relation_views
 from semgus_runtime.solvers.smt import SolverError
 
 _MOST_PRODUCTIONS, _MOST_COUNTED = 150, 24
@@ -46,12 +46,8 @@ class _Search:
         goals = goals_of(examples)
         self._conditions = [own for own in goals if own.pure]
         self._calls = [own for own in goals if isinstance(own, Call)][:_MOST_EXAMPLES]
-        self._observations, self._features, self._contexts = (
-            Observations(examples),
-            Features(examples),
-            Contexts(examples, {}),
-        )
-        self._induction = cache(partial(Induction, examples, self._contexts, self._features))
+        self._observations, self._workspace = Observations(examples), Workspace(examples)
+        self._induction = cache(partial(Induction, self._workspace, Contexts(examples, {})))
         self._observed: set[object] = set()
 
     def models(self) -> Iterator[Model]:
@@ -94,7 +90,7 @@ class _Search:
         productions = [(name, at) for name, own in self._examples.grammar.items() for at in range(len(own.productions))]
         if len(productions) <= _MOST_COUNTED and len(self._examples.targets) == 1:
             counts = Contexts(self._examples, {own: Var(f"count|{at}", INT) for at, own in enumerate(productions)})
-            yield Induction(self._examples, counts, self._features, PLAIN), [own for (own,) in singles]
+            yield Induction(self._workspace, counts, PLAIN), [own for (own,) in singles]
         by_elements: list[list[_Attempt]] = [
             [(self._induction(view), [(own,)]) for view in self._views(own)] for own in self._calls if structured
         ]
