@@ -3,15 +3,18 @@
 import math
 import random
 from collections import Counter
+from contextlib import contextmanager
 
 import pytest
 from llvmlite import ir
 
+from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply
 from semgus2chc.ir.expr import Lit
 from semgus2chc.ir.sorts import INT
 from semgus_runtime.budget import Budget
 from semgus_runtime.refute.recurrence import Recurrence
+from semgus_runtime.search.distance import Distances
 from semgus_runtime.search.intervals import Intervals
 from semgus_runtime.search.native import testing as running
 from semgus_runtime.semantics.interpreter import Interpreter
@@ -19,7 +22,7 @@ from semgus_runtime.semantics.native import jit
 from semgus_runtime.semantics.native.jit import Library
 from semgus_runtime.semantics.native.memory import Register, words
 from semgus_runtime.semantics.native.routines import Routines
-from semgus_runtime.semantics.native.trees import DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
+from semgus_runtime.semantics.native.trees import CHILDREN, DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
 from semgus_runtime.spec.goals import Wanted, goal_of
 from whiles import BYTE, example, numbers, whiles
 
@@ -155,3 +158,40 @@ def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, patience, ef
     tiers = jit.Tiers(module)
     assert [tiers.call(name, count) for count in (5, 30)] == [plain.fill(5), plain.fill(30)]
     assert used == efforts
+
+
+NESTING = """
+(declare-datatype T ((leaf (v Int)) (fork (left T) (right T))))
+(declare-term-types ((P 0)) ((($nest P) ($step))))
+(define-funs-rec ((Run ((t P) (s T) (r T)) Bool)) ((match t ((($nest a) {}) ($step (= r {}))))))
+(synth-fun f () P) (constraint (Run f (leaf 0) (leaf 1)))
+"""
+
+
+@contextmanager
+def nested(rules, step, depth):
+    with running(goal_of(loads(NESTING.format(rules, step)).problem), Budget()) as tester:
+        trees = tester.trees
+        for at in range(depth + 1):
+            trees.nodes[at * trees.stride], trees.nodes[at * trees.stride + CHILDREN] = (
+                at == depth,
+                (at + 1) * trees.stride,
+            )
+        yield tester
+
+
+@pytest.mark.parametrize(
+    "rules",
+    ["(exists ((m T)) (and (Run a s m) (Run a m r)))", "(Run a s r) (Run a (fork s s) r)"],
+    ids=["twice", "either"],
+)
+def test_nesting_that_doubles_the_runs_decides_nothing(rules):
+    with nested(rules, "(leaf 0)", 24) as tester:
+        assert tester.compile(tester.run)[0](0, 10) == UNKNOWN
+
+
+def test_the_distance_of_a_tree_does_not_visit_every_shared_part():
+    with nested("(exists ((m T)) (and (Run a s m) (= r (fork m m))))", "s", 100) as tester:
+        run, distance = tester.compile(tester.run, Distances(tester).of)
+        assert run(0, 10) == DONE
+        assert distance(0) > 100

@@ -21,6 +21,7 @@ _PER_NODE = 8
 """More than any field, so that a value of the right shape is nearer than one of another."""
 _DEEPEST = 200
 """It bounds the native stack."""
+_HEAVIEST = _PER_NODE * _DEEPEST
 
 
 class Distances:
@@ -61,7 +62,7 @@ class Distances:
         if kind == _OTHER or depth > _DEEPEST:
             return _FARTHEST_FIELD
         if self._store.tag(one) != self._store.tag(other):
-            return 2 + self._weight(sort, one, depth) + self._weight(sort, other, depth)
+            return 2 + self._weight(sort, one, _HEAVIEST) + self._weight(sort, other, _HEAVIEST)
         total = 0
         for at in range(self._store.size(one)):
             field = self._field(sort, one, at)
@@ -72,13 +73,14 @@ class Distances:
     def _field(self, sort: int, value: int, at: int) -> int:
         return int(self._fields[self._first[self._variants[sort] + self._store.tag(value)] + at])
 
-    def _weight(self, sort: int, value: int, depth: int) -> int:
-        if self.kind[sort] != _DATA or not self._store.size(value) or depth > _DEEPEST:
+    def _weight(self, sort: int, value: int, most: int) -> int:
+        """It stops at `most`, since a tree that shares its parts may be far larger than its objects."""
+        if self.kind[sort] != _DATA or not self._store.size(value) or most <= 0:
             return 0
         total = _PER_NODE
         for at in range(self._store.size(value)):
-            total += self._weight(self._field(sort, value, at), self._store.item(value, at), depth + 1)
-        return min(total, _PER_NODE * _DEEPEST)
+            total += self._weight(self._field(sort, value, at), self._store.item(value, at), most - total)
+        return total
 
     def _edits(self, one: int, other: int) -> int:
         """The items that differ, with both aligned at their start or at their end, and those that one lacks."""

@@ -25,6 +25,8 @@ from semgus_runtime.spec.goals import Goal
 
 _FRAMES = 50_000
 """So many calls of terms on themselves fit in the native stack."""
+_REPEATS_PER_FUEL = 16
+"""A long loop may run a child several times in each round."""
 _ROOM = 1 << 20
 """Words of `memory` for the inputs that a search makes up."""
 _MOST_PLACES = 200
@@ -138,6 +140,7 @@ class Tester:
 
     def enter(self, relation: int, node: int, source: int, destination: int, fuel: int) -> int:
         self.machine.fuel.value, self.machine.frames.value = fuel, _FRAMES
+        self.machine.repeats.value = _FRAMES + _REPEATS_PER_FUEL * fuel
         return int(self._enter(relation, node, source, destination))
 
     def run(self, example: int, fuel: int) -> int:

@@ -33,7 +33,8 @@ _NO_LIMIT = -1
 class Machine:
     """Each round of a loop takes one of `fuel`. Recursion on a smaller input takes none.
 
-    Any recursion takes one of `frames`, which guards the native stack.
+    Any recursion takes one of `frames`, which guards the native stack. Any other way to run a child many times
+    takes one of `repeats`, since nesting that is exponential.
 
     A search may set `rounds`: a loop that wants more leaves by its rule without a loop, and adds one to `cuts`.
     That is no run of the user's semantics, but it tells how near a program is that does not end yet.
@@ -46,7 +47,7 @@ class Machine:
         self.trees, self.store, self.relations = trees, store, list(trees.problem.relations)
         self.routines = Routines(ir.Module())
         self.fuel, self.frames, self.rounds, self.cuts = Register(), Register(), Register(_NO_LIMIT), Register()
-        self.hole, self.passes, self.answering = Register(), Register(), Register()
+        self.hole, self.passes, self.answering, self.repeats = Register(), Register(), Register(), Register()
         self.widest = max(1, *(len(own.params) for own in trees.problem.relations.values()))
         self.asked, self.answer = words(1 + self.widest), words(self.widest)
         self.spinning = words(2 + self.widest)

@@ -33,6 +33,9 @@ class SetWriter(Writer):
         builder.store(WORD(DONE), self._status)
         builder.store(self._empty, self._results)
 
+    def _run_repeatedly(self, plan: Plan) -> list[int]:
+        return [run.subject for run in plan.runs]
+
     def _return(self, values: Sequence[ir.Value]) -> None:
         super()._return([*values, self._builder.load(self._results)][:2])
 

@@ -42,7 +42,7 @@ class Writer:
         self._node, *self._inputs = self._function.args
         self._builder = ir.IRBuilder(self._block())
         self._stops = {status: self._block() for status in (NO_RESULT, OPEN, UNKNOWN)}
-        self._otherwise, self._fuelled = self._stops[NO_RESULT], True
+        self._otherwise, self._fuelled, self._repeated = self._stops[NO_RESULT], True, set[int]()
         self._emitter = Emitter(self._builder, machine.routines, machine.store)
 
     def write(self) -> None:
@@ -57,7 +57,12 @@ class Writer:
             self._fuelled, block = self._relation in self._machine.unbounded[choices[0]], self._begin()
             for choice in choices:
                 switch.add_case(WORD(choice), block)
+            self._repeated = {subject for plan in plans for subject in self._run_repeatedly(plan)}
             self._case(plans)
+
+    def _run_repeatedly(self, plan: Plan) -> list[int]:
+        subjects = [run.subject for run in plan.runs]
+        return [own for own in subjects if subjects.count(own) > 1]
 
     def _block(self) -> ir.Block:
         return self._function.append_basic_block()
@@ -94,6 +99,9 @@ class Writer:
     def _count(self, register: Register, change: int) -> ir.Value:
         self._write(register, count := self._builder.add(self._read(register), WORD(change)))
         return count
+
+    def _take(self, register: Register) -> None:
+        self._leave_if(self._is(self._count(register, -1), "<", 0), self._stops[UNKNOWN])
 
     def _hole(self) -> None:
         builder, machine = self._builder, self._machine
@@ -138,9 +146,11 @@ class Writer:
         """The status, and the words that the run gives."""
         machine = self._machine
         if run.subject == SELF:
-            self._leave_if(self._is(self._count(machine.frames, -1), "<", 0), self._stops[UNKNOWN])
+            self._take(machine.frames)
             if self._fuelled:
                 self._spend(FRAME_FUEL)
+        elif run.subject in self._repeated:
+            self._take(machine.repeats)
         subject = self._node if run.subject == SELF else self._word(run.subject)
         result = machine.leaves[run.relation].call(self._builder, machine.functions[run.relation], subject, inputs)
         return [self._builder.extract_value(result, at) for at in range(len(result.type.elements))]
@@ -176,6 +186,8 @@ class Writer:
                 if self._fuelled:
                     self._leave_if(loop.repeats(state), self._stops[NO_RESULT])
                     self._spend(1, state)
+                else:
+                    self._take(self._machine.repeats)
                 loop.go_round(state)
             else:
                 self._return([WORD(DONE), *self._follow(plan.steps, plan.outputs)])
