@@ -9,7 +9,7 @@ from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Realizable
+from semgus_runtime.outcomes import Realizable, Why
 from semgus_runtime.search.bounded import Bounded
 from semgus_runtime.search.native import Native
 from semgus_runtime.search.protocol import Task
@@ -183,3 +183,8 @@ def test_an_output_may_be_spelled_otherwise_than_the_wanted_value(spelling):
     assert solved(cegis.Cegis(Native("top-down", enumerate_top_down)), problem)[0].size == 3
     nested = text.replace("(Run a s m) (Run b m r)", f"(Run a s m) (= r (let ((s m)) {SPELLINGS[spelling][2]}))")
     assert size_of(smallest_on(cegis.goal_of(loads(nested).problem), 3, Budget())) == 3
+
+
+def test_self_composition_passes_over_runs_that_need_have_no_result():
+    problem = load(TESTS / "dsls" / "parsers-easy.sl").problem
+    assert engines(problem, "self-composition")[0].solve(Task(problem, Budget())).why == Why.GAVE_UP

@@ -20,7 +20,8 @@ class SelfComposition:
     name: ClassVar[str] = "self-composition"
 
     def search(self, goal: Goal, budget: Budget) -> Iterator[Proof]:
-        for (one, first), (other, second) in combinations(enumerate(goal.examples[:_MOST_EXAMPLES]), 2):
+        examples = [(at, own) for at, own in enumerate(goal.examples[:_MOST_EXAMPLES]) if own.required]
+        for (one, first), (other, second) in combinations(examples, 2):
             numbers = [(a, b) for a, b in zip(first.inputs, second.inputs, strict=False) if type(a) is type(b) is int]
             for ratio in dict.fromkeys([Fraction(1), *(Fraction(b, a) for a, b in numbers if a * b > 0)]):
                 data = {"lanes": [one, other], "ratio": [ratio.numerator, ratio.denominator]}
