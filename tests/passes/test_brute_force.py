@@ -76,7 +76,9 @@ def derivable(system):
     """None if Spacer cannot tell within its steps."""
     session = Session(Budget())
     session.say(str(write_horn(system)).replace("(check-sat)\n(exit)", f"(set-option :rlimit {STEPS})"))
-    return {Answer.UNSAT: True, Answer.SAT: False}.get(session.check())
+    answer = session.check()
+    session.say("(set-option :rlimit 0)")  # It holds for the whole process.
+    return {Answer.UNSAT: True, Answer.SAT: False}.get(answer)
 
 
 def probes(problem, chance):

@@ -81,8 +81,8 @@ def _single_invocation(f: Features) -> float:
 
 
 def _bottom_up(f: Features) -> float:
-    """It misses what a loop or a pipeline does. Over numbers, a logical specification is better reasoned about."""
-    partial = f.control.loops or (f.control.threading and f.control.recursions)
+    """It misses what a loop, a pipeline or a choice does. Over numbers, a logical specification is better reasoned about."""
+    partial = f.branching or f.control.loops or (f.control.threading and f.control.recursions)
     share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 4
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
@@ -97,7 +97,7 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
 
 
 def _annealing(f: Features) -> float:
-    return _by_count(f, 0, 1, 5, 3.5 if f.control.threading else 1)
+    return _by_count(f, 0, 1, 5, 3.5 if f.control.threading or f.branching else 1)
 
 
 def _states(f: Features) -> float:

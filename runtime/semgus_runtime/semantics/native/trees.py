@@ -16,7 +16,7 @@ from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Term
+from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.semantics.native.memory import words
 
@@ -26,8 +26,8 @@ MOST_NODES = 4096
 """Of the program that a search works on. It has the first nodes."""
 ALL_NODES = 1 << 22
 """The others hold the terms that a search keeps."""
-_MOST_VALUES = 64
-"""Of the ways to fill the free value children of one production."""
+_MOST_VALUES = 144
+"""Of the ways to fill the free value children of one production: all, for two children."""
 
 DONE, NO_RESULT, OPEN, UNKNOWN = range(4)
 """How a run ends: see `machine`."""
@@ -141,7 +141,10 @@ def tail_call(relation: str, plan: Plan) -> Run | None:
 
 def _closed(production: Production, constants: Mapping[Sort, Sequence[Expr]]) -> list[Production]:
     options = [constants.get(slot, ()) if isinstance(slot, Sort) else (slot,) for slot in production.slots]
-    return [Production(production.constructor, slots) for slots in islice(product(*options), _MOST_VALUES)]
+    found: dict[tuple[Slot, ...], None] = {}
+    for count in range(1, max(map(len, options), default=1) + 1):  # Every child varies before any has all its values.
+        found |= dict.fromkeys(islice(product(*(own[:count] for own in options)), _MOST_VALUES))
+    return [Production(production.constructor, slots) for slots in islice(found, _MOST_VALUES)]
 
 
 def _specialised(plan: Plan, values: Sequence[Expr | None]) -> Plan:
