@@ -43,11 +43,12 @@ def loop_problem(examples=4, productions=12, stores=0, lets=0):
 
 
 def growth(folder):
-    print("what grows, how many, seconds, peak MB, output KB (default encoding)")
+    print("what grows, how many, seconds, peak MB, output KB (--terms array)")
     for name, usual in (("examples", 10), ("productions", 20), ("stores", 500), ("lets", 500)):
         for count in (usual, 10 * usual, 100 * usual):
             (folder / "in.sl").write_text(loop_problem(**{name: count}))
-            seconds, megabytes = min(measure("semgus2chc", folder / "in.sl", "-o", folder / "out") for _ in range(3))
+            command = ("semgus2chc", folder / "in.sl", "--terms", "array", "-o", folder / "out")
+            seconds, megabytes = min(measure(*command) for _ in range(3))
             size = (folder / "out").stat().st_size / 1000
             print(f"{name:12}{count:8}{seconds:8.2f}{megabytes:8.0f}{size:10.0f}", flush=True)
 
