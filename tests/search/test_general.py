@@ -120,7 +120,7 @@ def test_renaming_symbols_does_not_change_the_search(search, monkeypatch):
     class Enough(Exception):
         pass
 
-    def noting(problem, program, budget):
+    def noting(problem, program, budget, **options):
         judgement = check(problem, program, budget)
         runs[-1].append((program[0].size, getattr(judgement, "counterexample", None)))
         if len(runs[-1]) == 2:

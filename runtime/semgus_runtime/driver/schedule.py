@@ -81,7 +81,7 @@ def _single_invocation(f: Features) -> float:
 
 
 def _bottom_up(f: Features) -> float:
-    """It misses what a loop, a pipeline or a choice does. Over numbers, a logical specification is better reasoned about."""
+    """It misses what a loop, a pipeline or a choice does. Over numbers, other engines reason better about a formula."""
     partial = f.branching or f.control.loops or (f.control.threading and f.control.recursions)
     share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 4
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
@@ -136,7 +136,7 @@ def _spacer(f: Features) -> float:
 def _lemmas(f: Features) -> float:
     """Plain numbers and words have searches and proofs of their own, which need the time."""
     if not (f.executable and f.numeric):
-        return 2
+        return 2.5
     return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
 
 

@@ -6,6 +6,7 @@ Results travel through files, since a pipe would block whoever writes to, or rea
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import pickle
 import select
@@ -22,6 +23,8 @@ from semgus_runtime.solvers.guardian import Guardian
 
 T = TypeVar("T")
 
+_ALLOCATIONS_PER_COLLECTION = 50_000
+"""Python's own 700 make a long run of the interpreter spend half of its time looking for cycles."""
 _POLL_SECONDS = 0.1
 """How often the clock and the memory are looked at."""
 _GRACE_SECONDS = 0.3
@@ -52,6 +55,7 @@ class Worker(Generic[T]):
             self._guardian.watch(os.getpid())
             self._guardian.detach()
             self._pauses.adopt()
+            gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             signal.setitimer(signal.ITIMER_REAL, 0)
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)

@@ -57,7 +57,7 @@ class Judge:
         if limit is not None and sum(term.size for term in program) > limit:
             return None
         if program not in self._undecided:
-            match check_program(self.task.problem, program, budget):
+            match check_program(self.task.problem, program, budget, likely=True):
                 case Valid():
                     return Realizable(program)
                 case Invalid(_, counterexample):

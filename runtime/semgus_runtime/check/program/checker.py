@@ -35,9 +35,12 @@ _LONGEST_STAGE = 60.0
 _TIMEOUT = "the time ran out"
 
 
-def check_program(problem: Problem, program: Program, budget: Budget) -> Judgement:
-    """Calls with the same `problem` object share what was prepared for it."""
-    return _checker(problem).check(program, budget)
+def check_program(problem: Problem, program: Program, budget: Budget, *, likely: bool = False) -> Judgement:
+    """Calls with the same `problem` object share what was prepared for it.
+
+    If the program is `likely` to be right, a long run of an example comes before any proof that it never ends.
+    """
+    return _checker(problem).check(program, budget, likely)
 
 
 @lru_cache(maxsize=4)
@@ -52,7 +55,7 @@ class _Checker:
         self._unfolder = Unfolder(problem)
         self._queries = Queries(problem.datatypes, self._unfolder.variable)
 
-    def check(self, program: Program, budget: Budget) -> Judgement:
+    def check(self, program: Program, budget: Budget, likely: bool) -> Judgement:
         targets = self._problem.targets
         if len(program) != len(targets):
             return Invalid(f"the problem asks for {len(targets)} terms, and the answer has {len(program)}")
@@ -70,7 +73,7 @@ class _Checker:
             elif judgement.reason == OUT_OF_FUEL:
                 endless.setdefault(instance.constraint, instance)
         unsettled = [at for at in range(len(self._problem.constraints)) if at not in settled]
-        left = {at: self._attempts(at, program, endless.get(at), budget) for at in unsettled}
+        left = {at: self._attempts(at, program, endless.get(at), budget, likely) for at in unsettled}
         doubts: dict[int, str] = {}
         # The constraints take turns, so that a hard one does not hide that another plainly fails.
         while left and not budget.spent:
@@ -116,12 +119,14 @@ class _Checker:
         reason = self._runner.failure(index, self._body(index), values, program, fuel, budget)
         return Invalid(reason, Instance(index, tuple(values.values())))
 
-    def _attempts(self, index: int, program: Program, endless: Instance | None, budget: Budget) -> Iterator[Judgement]:
+    def _attempts(
+        self, index: int, program: Program, endless: Instance | None, budget: Budget, likely: bool
+    ) -> Iterator[Judgement]:
         """Ever dearer ways to judge a constraint. `endless` is an instance of it on which a short run did not end."""
         logical = bool(universals(self._problem, index))
         # What a run of an example does not reach, a few rounds of unrolling do not either.
         if endless and not logical:
-            for fuel, seconds in _LONG_RUNS:
+            for fuel, seconds in _LONG_RUNS[likely:]:
                 yield self._by_running(endless, program, min(fuel, budget.memory_mb * _FUEL_PER_MB), budget)
                 yield from self._refuted(endless, program, budget.at_most(seconds))
             yield self._by_induction(index, program, budget)
