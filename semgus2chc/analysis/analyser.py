@@ -37,16 +37,17 @@ def analyse(problem: Problem, goals: Sequence[Expr] = (), *, plain: bool = False
     analyser = Analyser(problem, plain=plain)
     found: list[Invariant] = []
     examples = _examples(goals)
-    stages: list[tuple[float, list[Callable[[], Invariant]]]] = [
-        (0.6, [partial(analyser.values, own) for own in examples or analyser.open_calls()]),
-        (0.3, [partial(analyser.equalities, goals)]),
-        (0.3, [partial(analyser.states, own) for own in examples]),
-        (1, [partial(analyser.pair, *own) for own in _pairs(examples)]),
+    # Each stage has a share of the steps that are left, and one attempt may take one of so many parts of it.
+    stages: list[tuple[float, int, list[Callable[[], Invariant]]]] = [
+        (0.6, 4, [partial(analyser.values, own) for own in examples or analyser.open_calls()]),
+        (0.3, 1, [partial(analyser.equalities, goals)]),
+        (0.5, 2, [partial(analyser.states, own) for own in examples]),
+        (1, 4, [partial(analyser.pair, *own) for own in _pairs(examples)]),
     ]
-    for share, attempts in stages:
+    for share, parts, attempts in stages:
         left = int(share * steps)
         for at, attempt in enumerate(attempts):
-            analyser.lattice.steps = allowed = left // min(4, len(attempts) - at)
+            analyser.lattice.steps = allowed = left // min(parts, len(attempts) - at)
             with contextlib.suppress(OutOfSteps):
                 found.append(attempt())
             spent = allowed - max(0, analyser.lattice.steps)
