@@ -191,8 +191,7 @@ class _Writer:
         return self._function.append_basic_block()
 
     def _word(self, offset: int) -> ir.Value:
-        builder = self._builder
-        return builder.load(address(builder, self._trees.nodes, builder.add(self._node, WORD(offset))))
+        return self._trees.load(self._builder, self._node, offset)
 
     def _go_on_if(self, test: ir.Value, otherwise: ir.Block) -> None:
         onward = self._block()

@@ -11,6 +11,8 @@ from functools import cached_property
 from itertools import accumulate, islice, product
 from random import Random
 
+from llvmlite import ir
+
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.grammar import smallest_terms
@@ -18,7 +20,9 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
+from semgus_runtime.semantics.native.jit import WORD
 from semgus_runtime.semantics.native.memory import words
+from semgus_runtime.semantics.native.routines import address
 
 HOLE = -1
 SPARE, CHILDREN = 1, 2
@@ -72,6 +76,10 @@ class Trees:
 
     def choices_of(self, nonterminal: int) -> range:
         return range(self.first[nonterminal], self.first[nonterminal + 1])
+
+    def load(self, builder: ir.IRBuilder, node: ir.Value, offset: int) -> ir.Value:
+        """Native code that reads one word of a node."""
+        return builder.load(address(builder, self.nodes, builder.add(node, WORD(offset))))
 
     @cached_property
     def cases(self) -> dict[str, list[tuple[list[int], tuple[Plan, ...]]]]:

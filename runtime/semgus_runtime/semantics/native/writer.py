@@ -72,8 +72,7 @@ class Writer:
         return block
 
     def _word(self, offset: int) -> ir.Value:
-        builder = self._builder
-        return builder.load(address(builder, self._trees.nodes, builder.add(self._node, WORD(offset))))
+        return self._trees.load(self._builder, self._node, offset)
 
     def _return(self, values: Sequence[ir.Value]) -> None:
         result = ir.Constant(self._function.ftype.return_type, None)
