@@ -1,192 +1,22 @@
 """The `semgus-run` command."""
 
-import signal
-import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Annotated
-
-import typer
-from typer import Argument, Option
-
 from semgus2chc import commandline as options
-from semgus2chc.output import refuse_to_overwrite, write_output
-from semgus_runtime import api
-from semgus_runtime.budget import DEFAULT_MEMORY_MB
-from semgus_runtime.driver.schedule import EngineName
+from semgus_runtime import commands
 from semgus_runtime.experiments import commands as experiments
-from semgus_runtime.results import Result, Validity, Verdict
 
 app = options.new_app()
 
-_OVERRUN_SECONDS = 1.0
-_LONGEST_ALARM_SECONDS = 1e8
-
-JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
-PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]
-CertificateOption = Annotated[Path | None, Option(metavar="FILE", help="On `infeasible`, write the proof here.")]
-CheckTimeoutOption = Annotated[float, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
-
 
 @app.callback(no_args_is_help=True, epilog="Example: semgus-run solve max.sl --timeout 10")
-def commands(version: options.VersionOption = False) -> None:
+def semgus_run(version: options.VersionOption = False) -> None:
     """Solve synthesis problems with a checked program or a checked proof, and run experiments."""
 
 
-@app.command(epilog="Example: semgus-run solve xor.sl --timeout 10 --certificate xor.proof")
-def solve(
-    file: Annotated[str, Argument(metavar="FILE", help="A problem, or a compiled .smt2; - is stdin.")],
-    timeout: Annotated[float | None, Option(metavar="SECONDS", help="Answer `fail` after this long.")] = None,
-    engine: Annotated[EngineName, Option(help="Which engines to run.")] = EngineName.AUTO,
-    solver: Annotated[str | None, Option(metavar="COMMAND", help="A Horn solver, such as 'golem {}'.")] = None,
-    jobs: Annotated[int | None, Option("--jobs", "-j", metavar="N", min=1, help="Cores to use. Default: all.")] = None,
-    memory: Annotated[int, Option(metavar="MB", min=1, help="Memory for all engines together.")] = DEFAULT_MEMORY_MB,
-    json: JsonOption = False,
-    pretty: PrettyOption = False,
-    certificate: CertificateOption = None,
-    minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
-    terms: options.TermsOption = None,
-    vectorize: options.VectorizeOption = None,
-    fuse: options.FuseOption = None,
-    abstract: options.AbstractOption = None,
-    unroll: options.UnrollOption = None,
-    examples: options.ExamplesOption = None,
-) -> None:
-    """Print a checked program, `infeasible` or `fail`. With encoding options, run the horn engine on just those."""
-    encoding = options.encoding_of(
-        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll
-    )
-    if certificate:
-        refuse_to_overwrite(certificate, [file])
-    try:
-        with _arguments(), _alarm(timeout), _progress() as progress:
-            result = api.solve(
-                file,
-                timeout=timeout,
-                engine=engine,
-                encoding=encoding,
-                solver=solver,
-                jobs=jobs,
-                memory=memory,
-                minimize=minimize,
-                progress=progress,
-            )
-    except _Overrun:
-        result = Result(verdict=Verdict.UNKNOWN, reason="timeout, while reading the problem", seconds=timeout or 0)
-    _report(result, json, pretty, certificate)
-
-
-@app.command(epilog="Example: z3 -model out.smt2 | semgus-run decode out.smt2 -")
-def decode(
-    compiled: Annotated[str, Argument(metavar="OUT.SMT2", help="A file that semgus2chc wrote.")],
-    answer: Annotated[str, Argument(metavar="ANSWER", help="What a Horn solver printed for it; - is stdin.")],
-    timeout: CheckTimeoutOption = api.DEFAULT_CHECK_SECONDS,
-    json: JsonOption = False,
-    pretty: PrettyOption = False,
-    certificate: CertificateOption = None,
-) -> None:
-    """Check a Horn solver's output, and print the response that it means."""
-    if certificate:
-        refuse_to_overwrite(certificate, [compiled, answer])
-    with _arguments():
-        result = api.decode(compiled, answer, timeout=timeout)
-    _report(result, json, pretty, certificate)
-
-
-@app.command(epilog="Example: semgus-run solve max.sl | semgus-run check max.sl -")
-def check(
-    problem: Annotated[str, Argument(metavar="FILE", help="The problem.")],
-    answer: Annotated[str, Argument(metavar="ANSWER", help="A response or a certificate; - is stdin.")],
-    timeout: CheckTimeoutOption = api.DEFAULT_CHECK_SECONDS,
-    emit_smt: Annotated[
-        Path | None,
-        Option(metavar="FILE", help="Also write a model's obligations, which any SMT solver answers unsat."),
-    ] = None,
-) -> None:
-    """Print valid, invalid or inconclusive. The status is 0 only for valid."""
-    if emit_smt:
-        refuse_to_overwrite(emit_smt, [problem, answer])
-    with _arguments():
-        checked = api.check_answer(problem, answer, timeout=timeout, emit_smt=emit_smt)
-    write_output(None, f"{checked.validity}\n")
-    if checked.reason:
-        options.say(checked.reason)
-    raise typer.Exit(checked.validity is not Validity.VALID)
-
-
+app.command(epilog="Example: semgus-run solve xor.sl --timeout 10 --certificate xor.proof")(commands.solve)
+app.command(epilog="Example: z3 -model out.smt2 | semgus-run decode out.smt2 -")(commands.decode)
+app.command(epilog="Example: semgus-run solve max.sl | semgus-run check max.sl -")(commands.check)
 for command in (experiments.bench, experiments.report, experiments.rules):
     app.command()(command)
-
-
-def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) -> None:
-    options.warn(result.warnings)
-    write_output(None, f"{result.to_json() if json else (pretty and result.pretty) or result.response}\n")
-    if result.reason:
-        options.say(result.reason)
-    if result.conflict:
-        numbers = ", ".join(map(str, result.conflict))
-        options.say(f"no program meets constraint{'s' * (len(result.conflict) > 1)} {numbers}")
-    if result.explanation:
-        options.say(f"why: {result.explanation}")
-    if result.trusts:
-        options.say(f"this proof trusts {result.trusts}")
-    if result.smallest is not None:
-        options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
-    if certificate and result.certificate:
-        write_output(certificate, result.certificate)
-    elif certificate and not result.program:
-        options.say(f"{certificate} was not written: there is no checked proof")
-
-
-@contextmanager
-def _arguments() -> Iterator[None]:
-    try:
-        yield
-    except api.ArgumentError as error:
-        raise typer.BadParameter(str(error)) from None
-
-
-class _Overrun(BaseException):
-    pass
-
-
-@contextmanager
-def _alarm(timeout: float | None) -> Iterator[None]:
-    """The engines keep to the time limit by themselves. This holds reading and analysing the problem to it too."""
-
-    def ring(_number: int, _frame: object) -> None:
-        raise _Overrun
-
-    if timeout is not None and 0 < timeout < _LONGEST_ALARM_SECONDS:
-        signal.signal(signal.SIGALRM, ring)
-        signal.setitimer(signal.ITIMER_REAL, timeout + _OVERRUN_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[list[str]], None] | None]:
-    """One line on a terminal. It is redrawn by hand, because a process that forks must have no other thread."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich.console import Console
-    from rich.live import Live
-    from rich.spinner import Spinner
-    from rich.text import Text
-
-    began, spinner = time.monotonic(), Spinner("dots")
-    with Live(spinner, console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as live:
-
-        def show(engines: list[str]) -> None:
-            spinner.update(text=Text(f"{time.monotonic() - began:5.1f} s  {' | '.join(engines)}"))
-            live.refresh()
-
-        yield show
 
 
 def main() -> None:
