@@ -91,3 +91,23 @@ class Stopped:
 
 
 Outcome = Realizable | Unrealizable | Stopped
+
+
+@dataclass(frozen=True)
+class NoneUpTo:
+    """No program of at most this size meets the constraints. It is a search's word, and no checker sees it."""
+
+    size: int
+
+
+@dataclass(frozen=True)
+class NearMiss:
+    """A program, and the positions of the constraints that it was seen to fail. The lowest `rank` is the nearest."""
+
+    program: Program
+    missed: tuple[int, ...]
+    rank: tuple[int, ...]
+
+
+Note = NoneUpTo | NearMiss
+"""How far an engine got, which is told to the user if none has a verdict."""

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Outcome, Proof, Stopped
+from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Proof, Stopped
 from semgus_runtime.spec.goals import Goal
 
 
 @dataclass(frozen=True)
 class Exchange:
-    """How engines that run side by side share counterexamples. `hear` gives the new ones, and never waits."""
+    """How engines that run side by side share counterexamples, and tell the driver how far they got.
 
-    tell: Callable[[Instance], None] = lambda _: None
+    `hear` gives the new counterexamples, and never waits.
+    """
+
+    tell: Callable[[Instance | Note], None] = lambda _: None
     hear: Callable[[], list[Instance]] = list
 
 
@@ -55,6 +58,32 @@ class Search(Protocol):
 
     def search(self, goal: Goal, budget: Budget) -> Found:
         """Yield programs that should meet `goal`, and go on if resumed; a proof or a stop is the last item."""
+
+
+_listeners: dict[Goal, Callable[[NoneUpTo | Program], None]] = {}
+
+
+def report(goal: Goal, news: NoneUpTo | Program) -> None:
+    """How a search says how far it got, for the message that goes with `fail`. `goal` is the object that it was given.
+
+    - `NoneUpTo(n)`: every program of at most n constructors is known to miss `goal`. A run that spent its fuel, a
+      hash, a sample of contexts or a few values for a free constant show no such thing.
+    - A program: the nearest miss so far by the search's own measure. Any program of the grammar is safe, since it
+      is run again to see what it misses. That takes about a millisecond, so report only a new best.
+
+    Nobody listens to a goal that a strategy made, so a search need not know whose goal it has.
+    """
+    if listener := _listeners.get(goal):
+        listener(news)
+
+
+@contextmanager
+def listening(goal: Goal, listener: Callable[[NoneUpTo | Program], None]) -> Iterator[None]:
+    _listeners[goal] = listener
+    try:
+        yield
+    finally:
+        del _listeners[goal]
 
 
 def first_term(search: Search, goal: Goal, budget: Budget) -> Term | None:
