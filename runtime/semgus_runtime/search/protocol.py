@@ -21,8 +21,9 @@ class Exchange:
     `hear` gives the new counterexamples, and never waits.
     """
 
-    tell: Callable[[Instance | Note], None] = lambda _: None
+    tell: Callable[[Instance], None] = lambda _: None
     hear: Callable[[], list[Instance]] = list
+    note: Callable[[Note], None] = lambda _: None
 
 
 @dataclass(frozen=True)
