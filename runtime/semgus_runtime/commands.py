@@ -16,7 +16,7 @@ from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus_runtime import api
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.driver.schedule import EngineName
-from semgus_runtime.results import Result, Validity, Verdict
+from semgus_runtime.results import Cause, Result, Validity, Verdict
 
 _OVERRUN_SECONDS = 1.0
 _LONGEST_ALARM_SECONDS = 1e8
@@ -65,7 +65,8 @@ def solve(
                 progress=progress,
             )
     except _Overrun:
-        result = Result(verdict=Verdict.UNKNOWN, reason="timeout, while reading the problem", seconds=timeout or 0)
+        reason = "timeout, while reading the problem"
+        result = Result(verdict=Verdict.UNKNOWN, reason=reason, cause=Cause.TIMEOUT, seconds=timeout or 0)
     _report(result, json, pretty, certificate)
 
 

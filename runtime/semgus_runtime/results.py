@@ -17,6 +17,16 @@ class Verdict(StrEnum):
     UNKNOWN = "unknown"
 
 
+class Cause(StrEnum):
+    """Why there is no verdict, or that our proof contradicts a solver that the caller named."""
+
+    TIMEOUT = "timeout"
+    MEMORY = "memory"
+    CRASHED = "crashed"
+    GAVE_UP = "gave up"
+    WRONG_SOLVER = "wrong solver"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A verdict that is not `checked` is the bare word of a solver that the caller named.
@@ -32,6 +42,7 @@ class Result:
     pretty: str | None = None
     engine: str | None = None
     reason: str | None = None
+    cause: Cause | None = None
     seconds: float = 0.0
     conflict: tuple[int, ...] | None = None
     smallest: bool | None = None
@@ -52,6 +63,7 @@ class Result:
             "program",
             "engine",
             "reason",
+            "cause",
             "seconds",
             "conflict",
             "smallest",

@@ -8,7 +8,7 @@ from semgus2chc.frontend.document import Document
 from semgus_runtime.check.certificate import certificate_text
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
-from semgus_runtime.results import REFUTED_SOLVER, Result, Verdict
+from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict
 
 _MOST_REASONS = 6
 """A longer list hides the one that matters."""
@@ -39,6 +39,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             verdict=Verdict.UNREALIZABLE,
             checked=True,
             reason=said and f"{REFUTED_SOLVER} ({said}): our own search has a checked proof",
+            cause=Cause.WRONG_SOLVER if word else None,
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
             explanation=verdict.proof.reason,
@@ -48,7 +49,14 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
         claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
         missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({said}){missing}")
-    return replace(result, reason=_why_not(document, stops))
+    return replace(result, reason=_why_not(document, stops), cause=_cause({stop.why for stop in stops.values()}))
+
+
+def _cause(whys: set[Why]) -> Cause:
+    """A lack of memory or a crash is the cause only if it stopped every engine."""
+    if Why.TIMEOUT in whys:
+        return Cause.TIMEOUT
+    return Cause.MEMORY if whys == {Why.MEMORY} else Cause.CRASHED if whys == {Why.CRASHED} else Cause.GAVE_UP
 
 
 def _why_not(document: Document, stops: dict[str, Stopped]) -> str:
