@@ -16,6 +16,7 @@ from semgus2chc.ir.literals import some_literal
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.search.bottom_up.bank import Bank
+from semgus_runtime.search.bottom_up.behaviours import Behaviours
 from semgus_runtime.search.bottom_up.demands import Equality
 from semgus_runtime.search.bottom_up.derive import space_of
 from semgus_runtime.search.bottom_up.matrices import with_matrices
@@ -28,6 +29,7 @@ from small_languages import WORD, examples_of, problem_of, regexes, straight_lin
 
 RNG = random.Random(7)
 PAIRS = [(RNG.getrandbits(32), RNG.getrandbits(32)) for _ in range(10)]
+PAIRS_OF_DIGITS = [(2, 3), (5, 1), (7, 4), (3, 8), (9, 2), (4, 6)]
 ARITHMETIC = "x y #x00000001 (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvmul E E) (bvlshr E E)"
 
 
@@ -88,6 +90,7 @@ def test_each_banked_term_has_its_own_behaviour_and_the_interpreter_agrees(langu
         rows, last = behaviours(bank, 0, 150), bank.space.pools[0].columns[-1]
         blank = evaluate(some_literal(last.sort, problem.datatypes))
         assert len(set(rows)) == len(rows)
+        evaluated = Behaviours(bank.space)
         for row, values in enumerate(rows):
             (term,) = bank.term(0, row).children
             results = [interpreter.run(own.relation, term, own.inputs).outputs for own in examples]
@@ -95,6 +98,8 @@ def test_each_banked_term_has_its_own_behaviour_and_the_interpreter_agrees(langu
                 own[0] if last.guard is None else (bool(own), *(own[0] if own else (blank,))) for own in results
             ]
             assert values == tuple(itertools.chain(*expected)), term
+            computed = evaluated.of(0, bank.term(0, row))
+            assert [own if last.guard is None or own[0] else (False, blank) for own in computed] == expected, term
 
 
 def test_equalities_that_contradict_or_outgrow_a_word_match_nothing():
@@ -255,3 +260,55 @@ def test_independent_assignments_are_solved_one_output_at_a_time():
 def test_a_start_that_always_loops_gets_no_bottom_up_search():
     grammar = "((P S) (T B) (Q S) (A E)) ((P S (($while T Q))) (T B (($< A A))) (Q S (($set_x A))) (A E ($x $y)))"
     assert engines(loops("(Run f 1 2 2 2)", grammar=grammar).problem, "bottom-up") == []
+
+
+def test_a_formula_over_the_reals_is_undone_through_a_sum_a_minimum_and_a_partial_quotient():
+    assert size(solve(language("reals-hard")())) >= 15
+
+
+def test_a_product_of_integers_is_undone_only_where_it_divides():
+    rows = [
+        f"(= (f {x} {y}) {y + (x * x * x + y * y * y * y + 1) * (x * y * y + x * x * x * x + y)})"
+        for x, y in PAIRS_OF_DIGITS
+    ]
+    assert size(solve(sygus({"x": "Int", "y": "Int"}, {"E": ("Int", "x y 1 (+ E E) (* E E)")}, rows))) >= 21
+
+
+@pytest.mark.parametrize(
+    "slices",
+    ["(str.substr S I I)", "(mid S I I)", "(between S I I)", "(left S I) (right S I)"],
+    ids=["plain", "from one", "up to an end", "from both sides"],
+)
+def test_a_slice_may_be_counted_in_any_linear_way(slices):
+    declarations = """
+        (define-fun mid ((s String) (i Int) (n Int)) String (str.substr s (- i 1) n))
+        (define-fun between ((s String) (i Int) (j Int)) String (str.substr s i (- j i)))
+        (define-fun left ((s String) (n Int)) String (str.substr s 0 n))
+        (define-fun right ((s String) (n Int)) String (str.substr s (- (str.len s) n) n))"""
+    grammar = {
+        "S": ("String", f's "," (str.++ S S) {slices}'),
+        "I": ("Int", "0 1 2 (+ I I) (- I I) (str.len S) (str.indexof S S I)"),
+    }
+    rows = [
+        f'(= (f "{own}") "{own[-2:]},{own[: own.index(",", own.index(",") + 1) - 1]},{own[:2]}")' for own in RECORDS
+    ]
+    assert size(solve(sygus({"s": "String"}, grammar, rows, declarations))) > 20
+
+
+def test_cases_are_deduced_one_by_one_and_told_apart_by_their_own_parts():
+    grammar = {
+        "S": ("String", 's "," (str.++ S S) (str.replace S S S) (str.substr S I I) (ite B S S)'),
+        "I": ("Int", "0 1 -1 (+ I I) (- I I) (str.len S) (str.indexof S S I)"),
+        "B": ("Bool", "(= I I)"),
+    }
+    chance = random.Random(3)
+    fields = [
+        ["".join(chance.sample("abcdefghijklm", chance.randint(2, 9))) for _ in range(2 + at % 3)] for at in range(15)
+    ]
+    rows = [f'(= (f "{",".join(own)}") "{own[-1]},{own[-2]}")' for own in fields]
+    assert size(solve(sygus({"s": "String"}, grammar, rows))) > 50
+
+
+def test_a_start_that_only_names_another_nonterminal_shares_its_pool():
+    grammar = {"Start": ("Int", "E"), "E": ("Int", "x 1 (+ E E)")}
+    assert len(space_of(goal_of(sygus({"x": "Int"}, grammar, ["(= (f 1) 2)"]))).below(0)) == 2

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Term
 from semgus_runtime.search.bottom_up.rows import Indices
-from semgus_runtime.search.bottom_up.space import Operation, Space
+from semgus_runtime.search.bottom_up.space import Behaviour, Operation, Space
 from semgus_runtime.search.bottom_up.tables import Tables
 from semgus_runtime.search.enumerator import Enumerator, choice
 from semgus_runtime.semantics.native.store import Store
@@ -45,6 +45,16 @@ class Bank(Enumerator[Operation]):
 
     def kept(self, pool: int) -> int:
         return self.tables.kept(pool)
+
+    def leaves(self, pool: int) -> range:
+        """The rows of the least cost."""
+        return next(iter(self._growth[pool].levels.values()), range(0)) if self.tables.count(pool) else range(0)
+
+    def cheapest(self, pool: int, most: int) -> list[tuple[Term | Expr, Behaviour]]:
+        rows, lanes = slice(0, min(most, self.tables.count(pool))), range(len(self.space.lanes))
+        columns = range(len(self.space.pools[pool].columns))
+        values = [zip(*[self.tables.values(pool, at, lane, rows) for lane in lanes], strict=True) for at in columns]
+        return [(self.term(pool, row), own) for row, own in enumerate(zip(*values, strict=True))]
 
     def _combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> None:
         start = self.tables.count(pool)

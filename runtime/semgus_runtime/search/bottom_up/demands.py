@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
 
 from semgus2chc.ir.build import conjuncts, substitute
-from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import App, Expr, Var, free_variables
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.values import NoValue, Value
-from semgus_runtime.search.bottom_up.space import Operation, Space, column_and_lane, entry, place_of
+from semgus_runtime.search.bottom_up.space import Operation, Pool, Space, column_and_lane, entry, place_of
 from semgus_runtime.spec.goals import wanted_by
 
 
@@ -46,12 +47,24 @@ def _as_equality(condition: Expr) -> Equality | None:
     return Equality(*column_and_lane(place), value) if isinstance(place, Var) else None
 
 
-def values_of(goal: Demands) -> dict[int, Value]:
-    """The value in each lane, if that is all that a goal on one column says."""
-    values = {
-        equality.lane: equality.value for equality in goal if isinstance(equality, Equality) and equality.care is None
-    }
-    return values if len(values) == len(goal) else {}
+def values_of(pool: Pool, goal: Demands) -> dict[int, Value]:
+    """The value in each lane, if the pool has one and that is all that the goal says."""
+    plain = [own for own in goal if isinstance(own, Equality) and own.care is None and pool.has_one_value]
+    return {own.lane: own.value for own in plain if own.column == len(pool.columns) - 1 and len(plain) == len(goal)}
+
+
+def demands_for(pool: Pool, values: Mapping[int, Value]) -> Demands:
+    guards = len(pool.columns) - 1
+    return tuple(
+        Equality(at, lane, own) for lane, value in values.items() for at, own in enumerate([*[True] * guards, value])
+    )
+
+
+@lru_cache(maxsize=4096)
+def test_of(condition: Expr) -> tuple[list[tuple[int, int]], Evaluator]:
+    """The column and the lane of each value that it reads, and its truth from those."""
+    entries = free_variables(condition)
+    return [column_and_lane(own) for own in entries], Evaluator(entries, [condition])
 
 
 def lanes_of(demand: Demand) -> set[int]:

@@ -110,7 +110,7 @@ class _Builder:
             pools = [Pool(self._columns([context for _, context in runs]), (root,))]
             pools += (self._pool(*key) for key in self._keys)  # The keys grow as their pools are made.
             if before == sum(map(len, self._closure.values())):
-                return _without_dead_operations(pools)
+                return _without_dead_operations(_merged(pools))
 
     @cached_property
     def _smallest(self) -> dict[str, Term]:
@@ -120,11 +120,9 @@ class _Builder:
         columns: list[Column] = []
         for context in contexts:
             sorts = [output.sort for output in self._modes.outputs(context.relation)]
-            if context.relation in self._modes.total:
-                columns += map(Column, sorts)
-            else:
-                guard, datatypes = len(columns), self._problem.datatypes
-                columns += [Column(BOOL), *(Column(sort, guard, some_literal(sort, datatypes)) for sort in sorts)]
+            guard = None if context.relation in self._modes.total else len(columns)
+            columns += [Column(BOOL)] * (guard is not None)
+            columns += [Column(sort, guard, some_literal(sort, self._problem.datatypes)) for sort in sorts]
         return tuple(columns)
 
     def _pool(self, slot: Slot, contexts: tuple[Context, ...]) -> Pool:
@@ -266,6 +264,17 @@ def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Prod
             parts.append(len(slots))
             slots.append(slot)
     return Shape(production.constructor, tuple(parts))
+
+
+def _merged(pools: list[Pool]) -> list[Pool]:
+    """Of pools with the same operations, as a start symbol has that only names another, one stands for all."""
+    keys = [(pool.columns, *((own.shape, own.children, own.outputs) for own in pool.operations)) for pool in pools]
+    last = {key: at for at, key in enumerate(keys)}
+
+    def moved(operation: Operation) -> Operation:
+        return replace(operation, children=tuple(last[keys[child]] for child in operation.children))
+
+    return [replace(pool, operations=tuple(map(moved, pool.operations))) for pool in pools]
 
 
 def _without_dead_operations(pools: list[Pool]) -> tuple[Pool, ...]:

@@ -3,27 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import lru_cache
 
 import numpy as np
 
-from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import Expr, free_variables
 from semgus2chc.ir.values import NoValue, Value
-from semgus_runtime.search.bottom_up.demands import Demand, Demands, Equality
+from semgus_runtime.search.bottom_up.demands import Demand, Demands, Equality, test_of
 from semgus_runtime.search.bottom_up.rows import Flags, Indices, Selection
-from semgus_runtime.search.bottom_up.space import column_and_lane
 from semgus_runtime.search.bottom_up.tables import Tables
 
 _BLOCK = 1 << 15
 """So many rows stay in the cache while one demand after another is tested."""
 _NO_ROWS = np.zeros(0, np.int64)
-
-
-@lru_cache(maxsize=4096)
-def _test_of(condition: Expr) -> tuple[list[tuple[int, int]], Evaluator]:
-    entries = free_variables(condition)
-    return [column_and_lane(own) for own in entries], Evaluator(entries, [condition])
 
 
 class Lookup:
@@ -45,7 +35,7 @@ class Lookup:
         return found[:most]
 
     def prefixes(self, pool: int, wanted: Mapping[int, Value]) -> Indices:
-        """The rows whose one column is a prefix of the wanted sequence in each of these lanes."""
+        """The rows whose value is a prefix of the wanted sequence in each of these lanes."""
         rows = np.arange(self._tables.count(pool))
         for lane, whole in wanted.items():
             rows = rows[self._tables.among(pool, lane, (whole[:end] for end in range(len(whole) + 1)), rows)]
@@ -61,7 +51,7 @@ class Lookup:
             if self._tables.by_word(pool, demand):
                 return self._tables.meeting(pool, demand, rows)
             demand = self._tables.condition(pool, demand)
-        places, evaluator = _test_of(demand)
+        places, evaluator = test_of(demand)
 
         def holds(values: tuple[Value, ...]) -> bool:
             try:

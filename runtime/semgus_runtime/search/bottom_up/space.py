@@ -14,9 +14,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from semgus2chc.ir.build import ite
+from semgus2chc.ir.build import conjuncts, ite, substitute
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import App, Expr, Var, postorder
+from semgus2chc.ir.expr import TRUE, App, Expr, Var, postorder
 from semgus2chc.ir.problem import Constructor, Term
 from semgus2chc.ir.sorts import Sort, term_sort
 from semgus2chc.ir.values import Value
@@ -88,6 +88,27 @@ class Operation:
 
         return fill(self.shape)
 
+    def parts(self, term: Term | Expr) -> list[Term | Expr] | None:
+        """The children from which it builds `term`, if it does."""
+        found: dict[int, Term | Expr] = {}
+        pending: list[tuple[int | Shape | Term | Expr, Term | Expr]] = [(self.shape, term)]
+        for part, own in pending:
+            if isinstance(part, Shape) and isinstance(own, Term) and part.constructor == own.constructor:
+                pending += zip(part.parts, own.children, strict=True)
+            elif isinstance(part, int):
+                found[part] = own
+            elif part is not own:
+                return None
+        return [found[at] for at in range(len(found))]
+
+    @cached_property
+    def value(self) -> Expr:
+        """In a pool with one value: what it gives, provided that it gives anything."""
+        *guards, value = self.outputs or (TRUE,)
+        if isinstance(value, App) and value.op == "ite" and set(conjuncts(value.args[0])) <= set(conjuncts(*guards)):
+            value = value.args[1]
+        return substitute(value, {own: TRUE for own in conjuncts(*guards) if place_of(own)})
+
     @cached_property
     def cost(self) -> int:
         def size(part: int | Shape | Term | Expr) -> int:
@@ -109,6 +130,11 @@ class Operation:
 class Pool:
     columns: tuple[Column, ...]
     operations: tuple[Operation, ...]
+
+    @property
+    def has_one_value(self) -> bool:
+        """Whether its terms give one value a lane. That is the last column, and any other says whether there is one."""
+        return bool(self.columns) and len(self.columns) == 1 + (self.columns[-1].guard is not None)
 
     def stored(self, operation: Operation) -> tuple[Expr, ...]:
         """Its outputs, blank where there is no result, so that equal behaviours are equal rows."""
@@ -132,12 +158,16 @@ class Space:
     conditions: tuple[Expr, ...]
     exact: bool
 
+    def values_read(self, operation: Operation) -> list[Var]:
+        """What an operation calls the value of each child. Empty unless each has one."""
+        pools = [self.pools[child] for child in operation.children]
+        simple = all(own.has_one_value for own in pools)
+        return [read(at, len(own.columns) - 1, own.columns[-1].sort) for at, own in enumerate(pools) if simple]
+
     def operator(self, operation: Operation) -> str | None:
-        """That of an operation which only applies one to its children, in order. They have one column each."""
-        match operation.outputs:
-            case [App(op, args)] if list(map(place_of, args)) == [(at, 0) for at in range(len(operation.children))]:
-                return op if all(len(self.pools[child].columns) == 1 for child in operation.children) else None
-        return None
+        """That of an operation which only applies one to the values of its children, in order."""
+        value = operation.value
+        return value.op if isinstance(value, App) and list(value.args) == self.values_read(operation) else None
 
     def below(self, *pools: int) -> list[int]:
         return below({at: own.operations for at, own in enumerate(self.pools)}, *pools)
@@ -146,6 +176,10 @@ class Space:
         """The values of expressions over the inputs alone. Raises `NoValue`."""
         evaluator = Evaluator(self.inputs, roots)
         return tuple(zip(*[evaluator(*lane) for lane in self.lanes], strict=True))
+
+
+def size_of(term: Term | Expr) -> int:
+    return term.size if isinstance(term, Term) else 1
 
 
 def fixed_parts(roots: Sequence[Expr]) -> list[Expr]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -92,6 +92,13 @@ class _Arena:
         return self.count * (self.size + 8) + self.table.nbytes
 
 
+class Index(NamedTuple):
+    """Behaviours that can be looked up, and the row of a pool that each stands for."""
+
+    arena: _Arena
+    rows: Sequence[int]
+
+
 class Tables:
     """The rows of a pool are numbered as they arrive. `batch` candidates take a few milliseconds.
 
@@ -100,7 +107,7 @@ class Tables:
     """
 
     def __init__(self, space: Space, pools: Sequence[int], store: Store, memory: int) -> None:
-        self._space, self._store, self._memory = space, store, memory
+        self._space, self.store, self.memory = space, store, memory
         sorts = {pool: tuple(column.sort for column in space.pools[pool].columns) for pool in pools}
         self._canonical = {pool: list(map(store.is_canonical, own)) for pool, own in sorts.items()}
         self._lanes = _lanes(space, [space.pools[pool] for pool in pools], store)
@@ -123,7 +130,7 @@ class Tables:
         return self._arenas[pool].kept
 
     def forget(self) -> None:
-        self._store.native(self._store.release)()
+        self.store.native(self.store.release)()
         for arena in self._arenas.values():
             arena.count = arena.kept
 
@@ -141,30 +148,48 @@ class Tables:
         self.lossless &= written == len(serials)
         return self._serials[: self._admit(self._arenas[pool], written)].copy()
 
-    def pairs(self, space: Space, output: Expr, source: int, pool: int) -> Iterator[tuple[int, int] | None]:
-        """Rows of `source` on which `output` behaves as a row of `pool` does, with that row. None is a pause."""
-        arena, kernel, rows = self._arenas[pool], self._compile(space, (output,), (source,)), range(self.count(source))
-        for start in rows[:: self.batch]:
-            written = self._write(arena, kernel, [rows], rows[start : start + self.batch])
-            found = self._look_up(arena, written, adding=False)
-            yield (int(self._serials[0]), int(self._serials[1])) if found else None
+    def whole(self, pool: int) -> Index:
+        return Index(self._arenas[pool], range(self.count(pool)))
+
+    def index(self, space: Space, outputs: tuple[Expr, ...], pool: int, count: int) -> Index:
+        """Of the first rows of a pool, by `outputs` of them."""
+        arena, rows = _Arena(self._arenas[pool].chunk, self._chunks), []
+        for written in self._mapped(arena, space, outputs, pool, count):
+            new = 0 if self.full else self._look_up(arena, written, adding=True)
+            arena.count += new
+            rows += self._serials[:new].tolist()
+        return Index(arena, rows)
+
+    def pairs(
+        self, space: Space, outputs: tuple[Expr, ...], pool: int, count: int, index: Index
+    ) -> Iterator[tuple[int, int] | None]:
+        """Those of the first rows of a pool whose `outputs` are in the index, with the row there. None is a pause."""
+        for written in self._mapped(index.arena, space, outputs, pool, count):
+            found = self._look_up(index.arena, written, adding=False)
+            yield (int(self._serials[0]), index.rows[int(self._serials[1])]) if found else None
+
+    def _mapped(self, arena: _Arena, space: Space, outputs: tuple[Expr, ...], pool: int, count: int) -> Iterator[int]:
+        kernel, rows = self._compile(space, outputs, (pool,)), range(min(count, self.count(pool)))
+        return (self._write(arena, kernel, [rows], rows[at : at + self.batch]) for at in rows[:: self.batch])
 
     def values(self, pool: int, column: int, lane: int, rows: Selection) -> list[Value]:
         arena = self._arenas[pool]
         words, sort = arena.chunk.values(arena.rows, column, lane, rows).tolist(), arena.chunk.sorts[column]
-        return list(map({word: self._store.value(word, sort) for word in set(words)}.__getitem__, words))
+        if sort == BOOL or (sort == INT and not self.store.big):
+            return list(words)
+        return list(map({word: self.store.value(word, sort) for word in set(words)}.__getitem__, words))
 
     def among(self, pool: int, lane: int, values: Iterable[Value], rows: Selection) -> Flags:
-        """Whether the first column has one of these values."""
+        """Whether the last column has one of these values."""
         arena = self._arenas[pool]
-        words = [word for own in values if (word := self._word(own, arena.chunk.sorts[0])) is not None]
-        return np.isin(arena.chunk.values(arena.rows, 0, lane, rows), words)
+        words = [word for own in values if (word := self._word(own, arena.chunk.sorts[-1])) is not None]
+        return np.isin(arena.chunk.values(arena.rows, len(arena.chunk.sorts) - 1, lane, rows), words)
 
     def _word(self, value: Value, sort: Sort) -> int | None:
         if (sort, value) not in self._words:
             self._words[sort, value] = None
             with suppress(NoValue):
-                self._words[sort, value] = self._store.word(value, sort)
+                self._words[sort, value] = self.store.word(value, sort)
         return self._words[sort, value]
 
     def _tests(self, chunk: Chunk, equalities: tuple[Equality, ...]) -> list[tuple[int, np.uint64, np.uint64]]:
@@ -178,7 +203,7 @@ class Tables:
 
     def condition(self, pool: int, equality: Equality) -> Expr:
         sort = self._arenas[pool].chunk.sorts[equality.column]
-        return equals(entry(equality.column, equality.lane, sort), literal(equality.value, sort, self._store.datatypes))
+        return equals(entry(equality.column, equality.lane, sort), literal(equality.value, sort, self.store.datatypes))
 
     def meeting(self, pool: int, equality: Equality, rows: Selection) -> Flags:
         arena = self._arenas[pool]
@@ -196,18 +221,20 @@ class Tables:
 
     def _packed(self, space: Space, roots: tuple[Expr, ...]) -> Rows | None:
         try:
-            columns = zip(roots, space.fixed_behaviour(roots), strict=True)
-            words = [[self._store.word(value, root.sort) for value in values] for root, values in columns]
+            behaviour = space.fixed_behaviour(roots)
         except NoValue:
             return None
-        return Chunk(tuple(root.sort for root in roots), self._lanes).pack(words, self._chunks)
+        words = [[self._word(own, root.sort) for own in values] for root, values in zip(roots, behaviour, strict=True)]
+        if any(None in own for own in words):
+            return None
+        return Chunk(tuple(root.sort for root in roots), self._lanes).pack(cast(list[list[int]], words), self._chunks)
 
     def _compile(self, space: Space, outputs: tuple[Expr, ...], children: tuple[int, ...]) -> _Kernel | None:
         if (row := self._packed(space, fixed := _precomputed(outputs))) is None:
             return None
         arenas = [self._arenas[child] for child in children]
         chunks = tuple(own.chunk for own in arenas)
-        return _Kernel(kernels.combiner(outputs, fixed, chunks, self._lanes, self._store), row, arenas)
+        return _Kernel(kernels.combiner(outputs, fixed, chunks, self._lanes, self.store), row, arenas)
 
     def _write(self, arena: _Arena, kernel: _Kernel | None, ranges: Sequence[range], serials: range) -> int:
         """Put a batch after the arena's rows, and say how many of its candidates did not escape."""
@@ -228,7 +255,7 @@ class Tables:
         new = count if self.full else self._look_up(arena, count, adding=True)
         arena.count += new
         if not self.full:
-            arena.kept, self._store.kept.value = arena.count, self._store.top.value
+            arena.kept, self.store.kept.value = arena.count, self.store.top.value
         return new
 
     def _reserve(self, arena: _Arena, more: int) -> None:
@@ -236,14 +263,12 @@ class Tables:
         needed, slots = arena.count + more, len(arena.table)
         while 2 * needed > slots:
             slots *= 4 if slots < 1 << 22 else 2
-        used = (
-            self._store.used + sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
-        )
-        self.full |= needed > _MOST_ROWS or used > self._memory
+        used = self.store.used + sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
+        self.full |= needed > _MOST_ROWS or used > self.memory
         if needed > len(arena.rows):
             # The last step is a long one, so that the copy is never a large part of the memory.
-            small = 64 * needed * arena.size < self._memory
-            rows = np.empty((4 * needed if small else needed + self._memory // arena.size, arena.size), np.uint8)
+            small = 64 * needed * arena.size < self.memory
+            rows = np.empty((4 * needed if small else needed + self.memory // arena.size, arena.size), np.uint8)
             rows[: arena.count] = arena.rows[: arena.count]
             arena.rows, arena.address = rows, rows.ctypes.data
         if slots > len(arena.table) and not self.full:

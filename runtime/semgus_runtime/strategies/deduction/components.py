@@ -24,9 +24,8 @@ class Components:
         self._met: dict[tuple[int, Expr], Term | Expr] = {}
         for subgoal in subgoals:
             for pool in pools:
-                *guards, last = self._pools[pool].columns or (None,)
-                if last and last.sort == subgoal.sort and len(guards) == (last.guard is not None):
-                    outputs = (*[TRUE] * len(guards), subgoal)
+                if space.pools[pool].has_one_value and (columns := space.pools[pool].columns)[-1].sort == subgoal.sort:
+                    outputs = (*[TRUE for _ in columns[1:]], subgoal)
                     with suppress(NoValue):
                         self._open[pool, subgoal] = outputs, space.fixed_behaviour(outputs)
 

@@ -6,6 +6,7 @@ children in its own pool, and `test` reads the other children. Its tests get a p
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -28,6 +29,19 @@ _TESTS_PER_SPLIT = 2
 _DEEPEST = 100
 """A deeper tree only lists the examples."""
 
+Leaves = dict[Term | Expr, Flags]
+"""Terms, and where each is right."""
+
+
+def by_lane(goal: Demands) -> dict[int, Demands]:
+    """Empty if a demand relates several lanes."""
+    lanes: dict[int, Demands] = {}
+    for demand in goal:
+        if len(own := list(lanes_of(demand))) != 1:
+            return {}
+        lanes[own[0]] = (*lanes.get(own[0], ()), demand)
+    return lanes
+
 
 @dataclass(frozen=True)
 class Conditional:
@@ -40,29 +54,34 @@ class Conditional:
     tests: int
 
     def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
-        tables = deducer.bank.tables
-        if pool != self.pool or not tables.count(pool) or any(len(lanes_of(demand)) != 1 for demand in goal):
-            return None
-        lanes = sorted({lane for demand in goal for lane in lanes_of(demand)})
-        costs = sum(1 if isinstance(demand, Equality) else _TESTS_PER_CONDITION for demand in goal)
-        rows = slice(0, deducer.afford(tables.count(pool), costs))
+        lanes = by_lane(goal) if pool == self.pool else {}
+        return self.tree(deducer, list(lanes), self.leaves(deducer, lanes)) if lanes else None
+
+    def leaves(self, deducer: Deducer, lanes: Mapping[int, Demands]) -> Leaves:
+        """A few terms of the bank, that are right wherever any is."""
+        costs = sum(1 if isinstance(each, Equality) else _TESTS_PER_CONDITION for own in lanes.values() for each in own)
+        rows = slice(0, deducer.afford(deducer.bank.tables.count(self.pool), costs))
         right = np.ones((rows.stop, len(lanes)), bool, order="F")
-        for demand in goal:
-            right[:, lanes.index(*lanes_of(demand))] &= deducer.lookup.meeting(pool, demand, rows)
+        for at, demands in enumerate(lanes.values() if rows.stop else ()):
+            for demand in demands:
+                right[:, at] &= deducer.lookup.meeting(self.pool, demand, rows)
+        return {deducer.bank.term(self.pool, row): right[row] for row in greedy_cover(right)}
+
+    def tree(self, deducer: Deducer, lanes: list[int], leaves: Leaves) -> Term | Expr | None:
+        tables, right = deducer.bank.tables, np.array(list(leaves.values()))
         most = deducer.afford(tables.count(self.tests), _TESTS_PER_SPLIT * len(lanes))
         tests = deducer.lookup.rows(self.tests, tuple(Equality(1, lane, True) for lane in lanes), most)
-        if not (len(tests) and right.any(axis=0).all()):
+        if not (len(tests) and leaves and right.any(axis=0).all()):
             return None
-        leaves = np.array(greedy_cover(right))
         holds = np.column_stack([tables.meeting(self.tests, Equality(0, lane, True), tests) for lane in lanes])
-        return self._tree(deducer, leaves, right[leaves], tests, holds, _DEEPEST)
+        return self._tree(deducer, list(leaves), right, tests, holds, _DEEPEST)
 
     def _tree(
-        self, deducer: Deducer, leaves: Indices, right: Flags, tests: Indices, holds: Flags, depth: int
+        self, deducer: Deducer, leaves: list[Term | Expr], right: Flags, tests: Indices, holds: Flags, depth: int
     ) -> Term | Expr | None:
         """`right` and `holds` have a row for each leaf and each test, and a column for each lane that gets here."""
-        for leaf in leaves[right.all(axis=1)]:
-            return deducer.bank.term(self.pool, int(leaf))
+        for leaf in np.flatnonzero(right.all(axis=1)):
+            return leaves[leaf]
         useful = holds.any(axis=1) & ~holds.all(axis=1)
         if not (depth and useful.any()) or deducer.budget.spent:
             return None

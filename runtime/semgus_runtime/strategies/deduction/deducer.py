@@ -9,6 +9,7 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.bottom_up.bank import Bank
+from semgus_runtime.search.bottom_up.behaviours import Behaviours
 from semgus_runtime.search.bottom_up.demands import Demands, NoSplit, Splitter
 from semgus_runtime.search.bottom_up.lookup import Lookup
 from semgus_runtime.search.bottom_up.space import Space
@@ -48,15 +49,16 @@ def pools_to_search(space: Space, splitter: Splitter, goal: Demands) -> list[int
 class Deducer:
     def __init__(self, bank: Bank, splitter: Splitter, budget: Budget) -> None:
         self.bank, self.splitter, self.budget, self.lookup = bank, splitter, budget, Lookup(bank.tables)
-        self.space = bank.space
+        self.space, self.behaviours = bank.space, Behaviours(bank.space)
         self.dead_ends: list[tuple[int, Demands]] = []
         """The goals of the last attempt that no term of a saturated pool meets."""
         self._operations = [
             sorted(pool.operations, key=lambda operation: len(operation.children)) for pool in self.space.pools
         ]
         self._answers: dict[tuple[int, Demands], Term | Expr | None] = {}
+        self._nearest: dict[tuple[int, Demands], tuple[int, Term | Expr]] = {}
         self._deductions: Sequence[Deduction] = ()
-        self._depth = self._allowance = 0
+        self._depth, self._allowance = 0, _FREE_TESTS + _TESTS_PER_CANDIDATE * bank.effort
 
     def afford(self, rows: int, tests: int) -> int:
         """On how many of `rows` a deduction may make so many tests each. It must not cost more than the bank did."""
@@ -64,24 +66,36 @@ class Deducer:
         self._allowance -= rows * tests
         return rows
 
-    def attempt(self, goal: Demands, deductions: Sequence[Deduction] = ()) -> Term | None:
-        """A term of the root that meets `goal`, from the bank as it now is."""
-        self._answers, self._deductions, self.dead_ends = {}, deductions, []
-        self._allowance = _FREE_TESTS + _TESTS_PER_CANDIDATE * self.bank.effort
-        found = self.solve(0, goal)
-        return found if isinstance(found, Term) else None
+    def attempt(
+        self, goal: Demands, deductions: Sequence[Deduction] = (), pool: int = 0, share: float = 1
+    ) -> Term | Expr | None:
+        """A term that meets `goal`, from the bank as it now is, with this share of the usual allowance."""
+        self._answers, self._nearest, self._deductions, self.dead_ends = {}, {}, deductions, []
+        self._allowance = int(share * (_FREE_TESTS + _TESTS_PER_CANDIDATE * self.bank.effort))
+        return self.solve(pool, goal)
+
+    def accepts(self, pool: int, goal: Demands, term: Term | Expr) -> bool:
+        """Whether a guess meets the goal."""
+        met = sum(self.behaviours.meets(pool, term, demand) for demand in goal)
+        if met > self._nearest.get((pool, goal), (0,))[0]:
+            self._nearest[pool, goal] = met, term
+        return met == len(goal)
+
+    def nearest(self, pool: int, goal: Demands) -> Term | Expr | None:
+        """Of the guesses in this attempt, the one that met most of the goal."""
+        return self._nearest.get((pool, goal), (0, None))[1]
 
     def solve(self, pool: int, goal: Demands) -> Term | Expr | None:
         if (pool, goal) not in self._answers and self._depth < _DEEPEST and not self.budget.spent:
             self._answers[pool, goal] = None  # A goal that leads back to itself is no use.
             self._depth += 1
             self._answers[pool, goal] = (
-                self._look_up(pool, goal) or self._split(pool, goal) or self._deduction(pool, goal)
+                self.look_up(pool, goal) or self._split(pool, goal) or self._deduction(pool, goal)
             )
             self._depth -= 1
         return self._answers.get((pool, goal))
 
-    def _look_up(self, pool: int, goal: Demands) -> Term | Expr | None:
+    def look_up(self, pool: int, goal: Demands) -> Term | Expr | None:
         for row in self.lookup.rows(pool, goal):
             return self.bank.term(pool, int(row))
         if self.bank.is_saturated(pool):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import cast
 
 from semgus2chc.ir.expr import Expr
-from semgus2chc.ir.problem import Program
+from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Proof, Stopped, Why
 from semgus_runtime.search.bottom_up.bank import Bank
@@ -22,7 +22,8 @@ from semgus_runtime.strategies.deduction.components import Components
 from semgus_runtime.strategies.deduction.covers import Cover
 from semgus_runtime.strategies.deduction.decisions import with_conditionals
 from semgus_runtime.strategies.deduction.deducer import Deducer, Deduction, pools_to_search
-from semgus_runtime.strategies.deduction.inverses import meet_in_the_middle
+from semgus_runtime.strategies.deduction.inverses import Inverses
+from semgus_runtime.strategies.deduction.piecewise import Piecewise
 from semgus_runtime.strategies.deduction.refute import Refuter
 from semgus_runtime.strategies.deduction.sequences import Sequences
 
@@ -33,6 +34,8 @@ _MOST_PLAIN_LANES = 7
 """With more, small programs have been refuted several times over, and subgoals no longer wait."""
 _PATIENT_BATCHES = 200
 """Single examples seldom refute, so they wait for about a second of search."""
+_PIECEWISE_BATCHES = 80
+"""A program by deduced cases is the largest of all, so it waits longer."""
 _BATCHES_PER_LOOK = 4
 """Looking for the goal more often would cost as much as growing."""
 
@@ -45,9 +48,8 @@ class Enumeration:
         self._problem, self._space, self._budget = goal.problem, space, budget
         self._goal, self._splitter = demands_of(space.conditions), Splitter(space, goal.problem.datatypes)
         searched = pools_to_search(space, self._splitter, self._goal)
-        conditionals = [own for own in conditionals if own.pool in searched]
-        self._pools = space.below(*searched, *(own.tests for own in conditionals))
-        self._deductions: list[Deduction] = [meet_in_the_middle, Sequences(), *conditionals, Cover(words=not general)]
+        self._conditionals, self._general = [own for own in conditionals if own.pool in searched], general
+        self._pools = space.below(*searched, *(own.tests for own in self._conditionals))
         self._refuter = Refuter(goal.problem, budget) if space.exact else None
         self._components = Components(self._space, space.below(*searched), subgoals)
         self._offered: set[Program] = set()
@@ -72,14 +74,19 @@ class Enumeration:
         bank, tables = deducer.bank, deducer.bank.tables
         plain = max(_PLAIN_BATCHES * tables.batch, _PLAIN_CANDIDATES)
         next_deduction: float = plain
-        growing = True
+        growing, inverses = True, Inverses(self._space)
+        unconditional: list[Deduction] = [inverses.meet, Sequences(self._space), inverses.peel]
+        deductions = [*unconditional[:-1], *self._conditionals, Cover(words=not self._general), inverses.peel]
+        piecewise = [Piecewise(own, unconditional) for own in self._conditionals if not self._general]
         while growing:
             next_look = bank.effort + max(tables.batch // 4, min(bank.effort // 2, _BATCHES_PER_LOOK * tables.batch))
             while growing and bank.effort < next_look and not self._budget.spent:
                 growing = bank.grow()
             deducing = bank.effort >= next_deduction or not growing or (tables.full and next_deduction < math.inf)
-            found = deducer.attempt(self._goal) or (deducer.attempt(self._goal, self._deductions) if deducing else None)
-            if found and found.children not in self._offered:
+            found = deducer.attempt(self._goal) or (deducer.attempt(self._goal, deductions) if deducing else None)
+            if deducing and piecewise and not found and bank.effort >= _PIECEWISE_BATCHES * tables.batch:
+                found = deducer.attempt(self._goal, piecewise)
+            if isinstance(found, Term) and found.children not in self._offered:
                 self._offered.add(cast(Program, found.children))
                 yield cast(Program, found.children)
             if self._budget.spent:

@@ -9,91 +9,98 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.meanings import index_of
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import Value
 from semgus_runtime.search.bottom_up.bank import Bank
-from semgus_runtime.search.bottom_up.space import Operation, Space
+from semgus_runtime.search.bottom_up.space import Operation, Space, size_of
 
-_MOST_ROWS = 3000
-"""Of the bank. Larger terms are seldom positions, and each is decoded."""
-_MOST_ANCHORS = 40
+MOST_ROWS = 2000
+"""Of the bank. Larger terms are seldom positions."""
+_MOST_ANCHORS = 60
 _MOST_SEPARATORS = 24
 _MOST_OCCURRENCES = 4
-"""These three bound the places whose neighbours are tried, to about a hundred."""
+"""These three bound the places whose neighbours are tried, to a few hundred."""
 _FARTHEST = 6
-"""From such a place. A longer way is better taken from another."""
+"""From such a place. A longer way is better taken from another, or is a constant of the bank."""
 
 
 class Known(NamedTuple):
-    """A term of a pool with one column, and its value in each of some lanes."""
+    """A term, and its value in each lane."""
 
     term: Term | Expr
     values: tuple[Value, ...]
 
-    @property
-    def size(self) -> int:
-        return self.term.size if isinstance(self.term, Term) else 1
 
-
-def cheapest(bank: Bank, pool: int, lanes: tuple[int, ...], most: int) -> list[Known]:
-    rows = slice(0, min(most, bank.tables.count(pool)))
-    columns = zip(*[bank.tables.values(pool, 0, lane, rows) for lane in lanes], strict=True)
-    return [Known(bank.term(pool, row), values) for row, values in enumerate(columns)]
+def cheapest(bank: Bank, pool: int, most: int) -> list[Known]:
+    return [Known(term, behaviour[-1]) for term, behaviour in bank.cheapest(pool, most)]
 
 
 def operation_of(space: Space, pool: int, op: str) -> Operation | None:
     """One that applies `op` to two terms of the pool itself."""
-    return next(
-        (
-            operation
-            for operation in space.pools[pool].operations
-            if space.operator(operation) == op and {*operation.children} == {pool}
-        ),
-        None,
-    )
+    operations = space.pools[pool].operations
+    return next((own for own in operations if space.operator(own) == op and own.children == (pool, pool)), None)
 
 
 class Positions:
-    """Terms of `pool` for cutting a term of `source_pool`, smallest first. `table` has a row of values for each."""
+    """Terms of `pool` for cutting `source`, smallest first. `table` has a row for each lane, and a column for each."""
 
-    def __init__(self, bank: Bank, pool: int, source_pool: int, source: Known, lanes: tuple[int, ...]) -> None:
-        self._bank, self._space, self._pool, self._lanes = bank, bank.space, pool, lanes
-        self._steps = {
-            sign: operation for op, sign in (("+", 1), ("-", -1)) if (operation := operation_of(self._space, pool, op))
-        }
+    def __init__(self, bank: Bank, pool: int, source_pool: int | None, source: Known) -> None:
+        self._bank, self._pool = bank, pool
         longest = 2 * max(map(len, source.values)) + _FARTHEST
-        banked = [own for own in cheapest(bank, pool, lanes, _MOST_ROWS) if max(map(abs, own.values)) <= longest]
-        self._constants = {own.values[0]: own for own in reversed(banked) if len(set(own.values)) == 1}
-        anchors = [*banked[:_MOST_ANCHORS], *self._occurrences(source_pool, source)]
-        distances = [sign * distance for distance in range(1, _FARTHEST + 1) for sign in (1, -1)]
-        near = filter(None, (self._moved(anchor, distance) for anchor in anchors for distance in distances))
-        found: dict[tuple[Value, ...], Known] = {}
-        for own in sorted([*banked, *anchors, *near], key=lambda own: own.size):
-            found.setdefault(own.values, own)
-        self.known = list(found.values())
-        self.table: NDArray[np.int64] = np.array(list(found), np.int64).reshape(-1, len(lanes))
+        banked = [own for own in cheapest(bank, pool, MOST_ROWS) if max(map(abs, own.values)) <= longest]
+        self._constants = {own.values[0]: own.term for own in reversed(banked) if len(set(own.values)) == 1}
+        plus, minus = (operation_of(bank.space, pool, op) for op in "+-")
+        if plus and (one := self._constants.get(1)):
+            for number in range(2, _FARTHEST + 1):
+                self._constants.setdefault(number, plus.build([self._constants[number - 1], one]))
+        near = sorted(self._constants.keys() - {0}, key=lambda own: size_of(self._constants[own]))[: 3 * _FARTHEST]
+        self._shifts = {
+            sign * number: (operation, self._constants[number])
+            for number in reversed(near)
+            for sign, operation in ((-1, minus), (1, plus))
+            if operation
+        }
+        anchors = list(
+            {
+                own.values: own for own in [*self._occurrences(source_pool, source), *banked[:_MOST_ANCHORS]][::-1]
+            }.values()
+        )
+        places = [(own, 0) for own in (*banked, *anchors)]
+        places += [(own, distance) for own in anchors for distance in self._shifts]
+        extra = {0: 0} | {distance: 1 + size_of(own) for distance, (_, own) in self._shifts.items()}
+        order = np.argsort([size_of(own.term) + extra[distance] for own, distance in places], kind="stable")
+        table = np.array([own.values for own in (*banked, *anchors)], np.int32).reshape(-1, len(source.values))
+        shifted = table[len(banked) :, None] + np.array(list(self._shifts), np.int32)[:, None]
+        table = np.concatenate([table, shifted.reshape(-1, table.shape[1])])[order]
+        first = np.sort(np.unique(table.view(f"V{table.shape[1] * table.itemsize}"), return_index=True)[1])
+        self._places = [places[at] for at in order[first]]
+        self.table = np.ascontiguousarray(table[first].T)
 
-    def _moved(self, anchor: Known, distance: int) -> Known | None:
-        operation, constant = self._steps.get(1 if distance > 0 else -1), self._constants.get(abs(distance))
-        if operation is None or constant is None:
-            return None
-        return Known(operation.build([anchor.term, constant.term]), tuple(own + distance for own in anchor.values))
+    def term(self, column: int) -> Term | Expr:
+        anchor, distance = self._places[column]
+        return self._moved(anchor.term, distance)
 
-    def _occurrences(self, source_pool: int, source: Known) -> Iterator[Known]:
-        for operation in self._space.pools[self._pool].operations:
-            searches = self._space.operator(operation) in ("str.indexof", "seq.indexof")
+    def _moved(self, term: Term | Expr, distance: int) -> Term | Expr:
+        return self._shifts[distance][0].build([term, self._shifts[distance][1]]) if distance else term
+
+    def _occurrences(self, source_pool: int | None, source: Known) -> Iterator[Known]:
+        """The first of each separator; and after that of any separator, the next few of each."""
+        space = self._bank.space
+        for operation in space.pools[self._pool].operations if 0 in self._constants and 1 in self._shifts else ():
+            searches = space.operator(operation) in ("str.indexof", "seq.indexof")
             if searches and operation.children[::2] == (source_pool, self._pool):
-                for separator in cheapest(self._bank, operation.children[1], self._lanes, _MOST_SEPARATORS):
-                    yield from self._each(operation, source, separator)
-
-    def _each(self, operation: Operation, source: Known, separator: Known) -> Iterator[Known]:
-        start = self._constants.get(0)
-        for _ in range(_MOST_OCCURRENCES if all(separator.values) else 0):
-            if start is None or min(found := tuple(map(index_of, source.values, separator.values, start.values))) < 0:
-                return
-            yield (place := Known(operation.build([source.term, separator.term, start.term]), found))
-            start = self._moved(place, 1)
+                pool, origin = operation.children[1], Known(self._constants[0], (0,) * len(source.values))
+                separators = cheapest(self._bank, pool, min(_MOST_SEPARATORS, len(self._bank.leaves(pool))))
+                pending = [(origin, own, _MOST_OCCURRENCES) for own in separators if all(own.values)]
+                seen = {origin.values}
+                for start, separator, left in pending:
+                    found = tuple(map(index_of, source.values, separator.values, start.values))
+                    if found not in seen and max(found) > 0:
+                        seen.add(found)
+                        yield (place := Known(operation.build([source.term, separator.term, start.term]), found))
+                        after = Known(self._moved(place.term, 1), tuple(own + 1 for own in found))
+                        following = separators if start is origin else [separator] * (left > 1)
+                        pending += [(after, own, left - 1) for own in following]

@@ -1,128 +1,202 @@
 """Inverse semantics of concatenation (FlashFill, by Gulwani): a piece that begins the wanted text, and then the rest.
 
 A piece is a term of the bank, or a slice of one. A slice is not looked for among all triples of terms: the wanted
-text tells where it may start, and each start where it may end.
+text tells where it may start, and each start where it may end. A rule slices if its start and its length are linear in
+its children, so it may count from 1, from the right, or up to an end.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from functools import cache, partial
 from itertools import takewhile
 from operator import eq
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.build import integer, substitute_all
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import App, Expr, Var, free_variables
 from semgus2chc.ir.meanings import index_of
 from semgus2chc.ir.problem import Term
-from semgus2chc.ir.values import Value
-from semgus_runtime.search.bottom_up.demands import Demands, Equality, values_of
-from semgus_runtime.search.bottom_up.space import Operation
+from semgus2chc.ir.sorts import INT
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.search.bottom_up.demands import Demands, demands_for, values_of
+from semgus_runtime.search.bottom_up.space import Operation, Space, place_of, size_of
+from semgus_runtime.semantics.linear import linear
 from semgus_runtime.strategies.deduction.deducer import Deducer
-from semgus_runtime.strategies.deduction.positions import Known, Positions, cheapest, operation_of
+from semgus_runtime.strategies.deduction.positions import MOST_ROWS, Known, Positions, cheapest, operation_of
 
 _CONCATENATIONS = ("str.++", "seq.++")
-_SLICES = ("str.substr", "seq.extract")
 _MOST_PREFIXES = 3
 """Each is followed to the end, so only the longest are."""
-_MOST_SOURCES, _SOURCES_AMONG = 3, 40
+_MOST_SOURCES, _SOURCES_AMONG = 2, 12
 _MOST_STARTS = 24
 """Only the terms and the starts that share most with the wanted text are sliced."""
 _TESTS_PER_ROW = 2
-_TESTS_PER_GOAL = 20_000
+_TESTS_PER_GOAL, _TESTS_PER_LANE = 20_000, 2000
 """What a goal costs, in the deducer's unit."""
 
-_Piece = tuple[Term | Expr, tuple[int, ...]]
-"""A term, and how much of what is wanted it gives in each lane."""
+
+class _Piece(NamedTuple):
+    """A term, and how much of what is wanted it gives in each lane: -1 where it gives something else."""
+
+    term: Term | Expr
+    cuts: tuple[int, ...]
+
+
+class _Slice(NamedTuple):
+    """Which children give the source, the start and the length, if any does; and their factors in those numbers.
+
+    `parts` gives the source, and the start and length where the children give 0, from the inputs and that source.
+    """
+
+    operation: Operation
+    source: int | None
+    first: int | None
+    second: int | None
+    factors: tuple[int, int, int]
+    """Of the first child in the start and in the length, and of the second in the length."""
+    parts: Evaluator
+
+
+def _slices(space: Space, pool: int) -> list[_Slice]:
+    found = []
+    for operation in space.pools[pool].operations:
+        match operation.value:
+            case App("str.substr" | "seq.extract" | "str.at" | "seq.at", (whole, start, *rest)):
+                reads, length = space.values_read(operation), rest[0] if rest else integer(1)
+                sources = [own for own in reads if own is whole]
+                first = [own for own in reads if own.sort == INT and own in free_variables(start)]
+                second = [own for own in reads if own.sort == INT and own not in first]
+                roles = [reads.index(own[0]) if own else None for own in (sources, first, second)]
+                if len(operation.children) == len(roles) - roles.count(None):
+                    pairs = ((start, first), (length, first), (length, second))
+                    a, b, c = (linear(number).factor(own[0]) if own else 0 for number, own in pairs)
+                    parts = substitute_all([whole, start, length], dict.fromkeys(first + second, integer(0)))
+                    variables: list[Var] = [*space.inputs, *(sources or [Var("unused|", INT)])]
+                    if not set(filter(place_of, free_variables(*parts))) - set(sources):
+                        found.append(
+                            _Slice(operation, roles[0], roles[1], roles[2], (a, b, c), Evaluator(variables, parts))
+                        )
+    return found
 
 
 class Sequences:
-    """A deduction."""
+    """A deduction, for one bank."""
 
-    def __init__(self) -> None:
-        self._positions: dict[tuple[int, int, Known, tuple[int, ...]], Positions] = {}
-        self._effort = 0
+    def __init__(self, space: Space) -> None:
+        self._slices = cache(partial(_slices, space))
+        self._sources: dict[_Slice, list[tuple[Known, NDArray[np.int32]]]] = {}
+        self._positions: dict[tuple[int, Known], tuple[int, Positions]] = {}
 
     def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
-        space, wanted = deducer.space, values_of(goal)
-        operations = [
-            operation
-            for operation in space.pools[pool].operations
-            if space.operator(operation) in (*_CONCATENATIONS, *_SLICES)
-        ]
-        if not (
-            wanted
-            and operations
-            and deducer.afford(1, _TESTS_PER_ROW * deducer.bank.tables.count(pool) + _TESTS_PER_GOAL)
-        ):
+        space, wanted = deducer.space, values_of(deducer.space.pools[pool], goal)
+        joins = [own for own in space.pools[pool].operations if space.operator(own) in _CONCATENATIONS]
+        cost = _TESTS_PER_ROW * deducer.bank.tables.count(pool) + _TESTS_PER_GOAL + _TESTS_PER_LANE * len(wanted)
+        if not (wanted and (joins or self._slices(pool)) and deducer.afford(1, cost)):
             return None
-        if self._effort != deducer.bank.effort:
-            self._positions, self._effort = {}, deducer.bank.effort
-        slices = {pool: list(self._slices(deducer, pool, wanted))}
-        for term, cuts in _longest(slices[pool])[:1]:
-            if cuts == tuple(map(len, wanted.values())):
-                return term
-        for operation in (operation for operation in operations if space.operator(operation) in _CONCATENATIONS):
-            first, second = operation.children
+        slices, whole = {pool: list(self._pieces(deducer, pool, wanted))}, tuple(map(len, wanted.values()))
+        best = min(slices[pool], key=lambda own: (-sum(map(eq, own.cuts, whole)), size_of(own.term)), default=None)
+        if best and deducer.accepts(pool, goal, best.term):
+            return best.term
+        for operation in joins:
+            first, second = operation.children[0], operation.children[-1]
             if first not in slices:
-                slices[first] = list(self._slices(deducer, first, wanted))
-            for term, cuts in _longest([*_banked(deducer, first, wanted), *slices[first]])[:_MOST_PREFIXES]:
-                rest = tuple(
-                    Equality(0, lane, whole[cut:]) for (lane, whole), cut in zip(wanted.items(), cuts, strict=True)
+                slices[first] = list(self._pieces(deducer, first, wanted))
+            pieces = _longest([*_banked(deducer, first, wanted), *slices[first]], whole)
+            for term, cuts in pieces[:_MOST_PREFIXES] if len(operation.children) == 2 else ():
+                rest = demands_for(
+                    space.pools[second], {at: own[cut:] for (at, own), cut in zip(wanted.items(), cuts, strict=True)}
                 )
-                if found := deducer.solve(second, rest):
-                    return operation.build([term, found])
+                found = deducer.solve(second, rest) or deducer.nearest(second, rest)
+                if found and deducer.accepts(pool, goal, joined := operation.build([term, found])):
+                    return joined
         return None
 
-    def _slices(self, deducer: Deducer, pool: int, wanted: Mapping[int, Value]) -> Iterator[_Piece]:
-        lanes = tuple(wanted)
-        for operation in deducer.space.pools[pool].operations:
-            if deducer.space.operator(operation) in _SLICES:
-                sources = cheapest(deducer.bank, operation.children[0], lanes, _SOURCES_AMONG)
-                shared = {own: list(map(_shared_lengths, own.values, wanted.values())) for own in sources}
-                best = sorted(sources, key=lambda own: (-sum(lane.max() for lane in shared[own]), own.size))
-                for source in best[:_MOST_SOURCES]:
-                    yield from self._cuts(deducer, operation, source, lanes, shared[source])
+    def _pieces(self, deducer: Deducer, pool: int, wanted: Mapping[int, Value]) -> Iterator[_Piece]:
+        for rule in self._slices(pool):
+            sources = self._sources_of(deducer, rule)
+            shared = [[_shared_lengths(own.values[lane], wanted[lane]) for lane in wanted] for own, _ in sources]
+            gains = [sum(max(each.values(), default=0) for each in own) for own in shared]
+            for at in sorted(filter(gains.__getitem__, range(len(gains))), key=lambda at: -gains[at])[:_MOST_SOURCES]:
+                source, offsets = sources[at]
+                yield from self._cuts(deducer, rule, source, offsets[:, list(wanted), None], shared[at], wanted)
+
+    def _sources_of(self, deducer: Deducer, rule: _Slice) -> list[tuple[Known, NDArray[np.int32]]]:
+        """What it may slice, with the start and the length in each lane where its children give 0."""
+        if rule not in self._sources:
+            lanes, self._sources[rule] = deducer.space.lanes, []
+            sources = [Known(integer(0), (0,) * len(lanes))]
+            if rule.source is not None:
+                sources = cheapest(deducer.bank, rule.operation.children[rule.source], 4 * _SOURCES_AMONG)
+                sources = sorted(sources, key=lambda own: len(set(own.values)) == 1)[:_SOURCES_AMONG]
+            for term, values in sources:
+                with suppress(NoValue, OverflowError):
+                    texts, *offsets = zip(*[rule.parts(*a, b) for a, b in zip(lanes, values, strict=True)], strict=True)
+                    self._sources[rule].append((Known(term, texts), np.array(offsets, np.int32)))
+        return self._sources[rule]
 
     def _cuts(
         self,
         deducer: Deducer,
-        operation: Operation,
+        rule: _Slice,
         source: Known,
-        lanes: tuple[int, ...],
-        shared: list[NDArray[np.int64]],
+        offsets: NDArray[np.int32],
+        shared: list[dict[int, int]],
+        wanted: Mapping[int, Value],
     ) -> Iterator[_Piece]:
-        """For each of the best starts, the longest slice that is right: by its length, and by its end."""
-        starts, lengths = (
-            self._of(deducer, pool, operation.children[0], source, lanes) for pool in operation.children[1:]
+        """For each of the best starts: the longest slice that is a prefix, and the one that is most often the whole."""
+        operation, (a, b, c), lanes = rule.operation, rule.factors, list(wanted)
+        firsts, seconds = (
+            None if at is None else self._of(deducer, rule, at, source) for at in (rule.first, rule.second)
         )
-        minus, sizes = (
-            operation_of(deducer.space, operation.children[2], "-"),
-            np.array([len(own) for own in source.values]),
+        first, second = (own.table[lanes] if own else np.zeros((len(lanes), 1), np.int32) for own in (firsts, seconds))
+        minus = (
+            rule.second is not None
+            and firsts is seconds
+            and operation_of(deducer.space, operation.children[rule.second], "-")
         )
+        sizes = np.array([len(source.values[lane]) for lane in lanes], np.int32)[:, None]
+        whole = np.array([len(own) for own in wanted.values()], np.int32)[:, None]
+        starts, lengths = offsets[0] + a * first, offsets[1] + c * second
         # A start outside the source gives nothing, as the one at its end does.
-        inside = np.where((starts.table >= 0) & (starts.table <= sizes), starts.table, sizes)
-        right = np.column_stack([own[inside[:, at]] for at, own in enumerate(shared)])
-        for row in np.argsort(-right.sum(axis=1), kind="stable")[:_MOST_STARTS]:
-            start, room = starts.known[row], sizes - inside[row]
-            for subtracts in (False, True) if minus and starts is lengths else (False,):
-                cuts = np.clip(lengths.table - subtracts * starts.table[row], 0, room)
-                gains = cuts.sum(axis=1) * (cuts <= right[row]).all(axis=1)
-                if gains.any():
-                    length = lengths.known[best := int(gains.argmax())].term
-                    length = minus.build([length, start.term]) if minus and subtracts else length
-                    yield operation.build([source.term, start.term, length]), tuple(cuts[best].tolist())
+        starts = np.where((starts >= 0) & (starts <= sizes), starts, sizes)
+        table = np.zeros((len(lanes), sizes.max() + 1), np.int32)
+        for row, own in zip(table, shared, strict=True):
+            row[list(own)] = list(own.values())
+        right = np.take_along_axis(table, starts, axis=1)
+        for at in np.argsort(-right.sum(axis=0), kind="stable")[: _MOST_STARTS * bool(lengths.size)]:
+            for subtracts in (False, True) if minus and not b else (False,):
+                cuts = np.minimum(
+                    np.maximum(lengths + (b - c * subtracts) * first[:, at, None], 0), sizes - starts[:, at, None]
+                )
+                fits = cuts <= right[:, at, None]
+                for gains in (cuts.sum(axis=0) * fits.all(axis=0), (fits & (cuts == whole)).sum(axis=0)):
+                    if gains[best := int(gains.argmax())]:
+                        children = {rule.source: source.term}
+                        children |= {rule.first: firsts.term(at)} if firsts else {}
+                        children |= {rule.second: seconds.term(best)} if seconds else {}
+                        if minus and subtracts:
+                            children[rule.second] = minus.build([children[rule.second], children[rule.first]])
+                        term = operation.build([children[own] for own in range(len(operation.children))])
+                        yield _Piece(term, tuple(np.where(fits[:, best], cuts[:, best], -1).tolist()))
 
-    def _of(self, deducer: Deducer, pool: int, source_pool: int, source: Known, lanes: tuple[int, ...]) -> Positions:
-        if (key := (pool, source_pool, source, lanes)) not in self._positions:
-            self._positions[key] = Positions(deducer.bank, *key)
-        return self._positions[key]
+    def _of(self, deducer: Deducer, rule: _Slice, child: int, source: Known) -> Positions:
+        pool, children = rule.operation.children[child], rule.operation.children
+        rows = min(MOST_ROWS, deducer.bank.tables.count(pool))
+        if self._positions.get((pool, source), (None,))[0] != rows:
+            source_pool = None if rule.source is None else children[rule.source]
+            self._positions[pool, source] = rows, Positions(deducer.bank, pool, source_pool, source)
+        return self._positions[pool, source][1]
 
 
-def _shared_lengths(source: Value, wanted: Value) -> NDArray[np.int64]:
-    """For each position of `source`, and its end, how much of `wanted` stands there."""
-    lengths = np.zeros(len(source) + 1, np.int64)
+def _shared_lengths(source: Value, wanted: Value) -> dict[int, int]:
+    """How much of `wanted` stands at each position of `source` where any does."""
+    lengths = {}
     start = index_of(source, wanted[:1]) if wanted else -1
     while start >= 0:
         lengths[start] = sum(takewhile(bool, map(eq, source[start : start + len(wanted)], wanted)))
@@ -131,15 +205,17 @@ def _shared_lengths(source: Value, wanted: Value) -> NDArray[np.int64]:
 
 
 def _banked(deducer: Deducer, pool: int, wanted: Mapping[int, Value]) -> list[_Piece]:
-    rows = deducer.lookup.prefixes(pool, wanted)
-    sizes = [[len(value) for value in deducer.bank.tables.values(pool, 0, lane, rows)] for lane in wanted]
+    rows, last = deducer.lookup.prefixes(pool, wanted), len(deducer.space.pools[pool].columns) - 1
+    sizes = [[len(value) for value in deducer.bank.tables.values(pool, last, lane, rows)] for lane in wanted]
     longest = sorted(zip(rows, zip(*sizes, strict=True), strict=True), key=lambda own: -sum(own[1]))
-    return [(deducer.bank.term(pool, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
+    return [_Piece(deducer.bank.term(pool, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
 
 
-def _longest(pieces: list[_Piece]) -> list[_Piece]:
-    """The smallest term for each operation to cut, from the longest down."""
-    found: dict[tuple[int, ...], Term | Expr] = {}
-    for term, cuts in sorted(pieces, key=lambda own: (-sum(own[1]), own[0].size if isinstance(own[0], Term) else 1)):
-        found.setdefault(cuts, term)
-    return [(term, cuts) for cuts, term in found.items()]
+def _longest(pieces: list[_Piece], whole: tuple[int, ...]) -> list[_Piece]:
+    """The smallest prefix for each way to cut, from the longest down. One that is mostly empty is a coincidence."""
+    found: dict[tuple[int, ...], _Piece] = {}
+    for piece in sorted(pieces, key=lambda own: (-sum(own.cuts), size_of(own.term))):
+        found.setdefault(piece.cuts, piece)
+    return [
+        own for cuts, own in found.items() if min(cuts) >= 0 and 2 * np.count_nonzero(cuts) > np.count_nonzero(whole)
+    ]
