@@ -6,8 +6,10 @@ from itertools import product
 
 import pytest
 
+from semgus2chc.frontend.load import load_bundle
 from semgus2chc.frontend.source import InputError
 from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.regex import matches
 from short_form import Language, problem, satisfies
 
 LEAVES = {'"a"': "a", '"*"': r"\*", '"a*"': r"a\*", '""': "", "any": ".", "none": r"[^\s\S]"}
@@ -39,15 +41,48 @@ def test_every_cell_and_the_pretty_form_agree_with_python():
                 assert j > len(word) or matched == bool(re.fullmatch(pattern, word[i:j])), (pattern, word, i, j)
 
 
+def test_reglan_has_the_same_languages_and_pretty_forms():
+    matrices, language = (Language(name, "() Regex", GRAMMAR) for name in ("regex", "reglan"))
+    rng = random.Random(2)
+    for _ in range(100):
+        term, pattern = some_regex(rng, 3)
+        ((regex,),) = language.run(term)
+        assert all(matches(word, regex) == bool(re.fullmatch(pattern, word)) for word in WORDS), pattern
+        assert language.pretty(term) == matrices.pretty(term)
+
+
+@pytest.mark.parametrize("length", [200, 2000])
+def test_an_example_of_any_length_also_from_a_bundle(length):
+    word = "ab" * (length // 2)
+    document = problem("regex", f'(synth-fun r () Regex) (accept "{word}") (reject "{word}a")')
+    for own in (document, load_bundle(document.bundle())):
+        assert satisfies(own, '(define-fun r () Regex (star (concat "a" "b")))')
+        assert not satisfies(own, '(define-fun r () Regex (star (union "a" "b")))')
+        assert not satisfies(own, '(define-fun r () Regex (star (concat "b" "a")))')
+
+
+def test_what_the_matrices_can_hold_keeps_them():
+    document = problem("regex", f'(synth-fun r () Regex ((R Regex (none)))) (accept "{"a" * 101}")')
+    assert list(document.libraries) == ["regex"]
+
+
+def test_a_mistake_in_a_long_problem_is_told_and_not_its_size():
+    with pytest.raises(
+        InputError, match=r"(?s)\Ap\.sl:2:\d+: error: [^\n]*`stra`.*regex\.sgl:\d+:1: note: .* too large"
+    ):
+        problem("regex", f'(synth-fun r () Regex ((R Regex ((star R) (stra R))))) (accept "{"a" * 200}")')
+
+
+@pytest.mark.parametrize("library", ["regex", "reglan"])
 @pytest.mark.parametrize("seed", range(8))
-def test_accept_and_reject_agree_with_python(seed):
+def test_accept_and_reject_agree_with_python(library, seed):
     rng = random.Random(seed)
     term, pattern = some_regex(rng, 2)
     labels = {word: bool(re.fullmatch(pattern, word)) for word in [*WORDS[:4], *rng.sample(WORDS, 3)]}
 
     def holds(labels):
         examples = " ".join(f'({"accept" if label else "reject"} "{word}")' for word, label in labels.items())
-        language = Language("regex", "() Regex", GRAMMAR, examples)
+        language = Language(library, "() Regex", GRAMMAR, examples)
         return satisfies(language.document, language.definition(term))
 
     assert holds(labels)

@@ -26,6 +26,7 @@ from semgus2chc.ir.expr import Fresh, Lit, Var
 from semgus2chc.ir.recursive import RECURSIVE
 from semgus2chc.ir.sorts import BOOL, STRING
 from semgus2chc.ir.values import NoValue
+from semgus2chc.limits import MOST_EXPANSION
 
 _BUILT_IN = (THEORY_NAMES | {"true", "false"}) - {*DERIVED, *RECURSIVE}
 """The names that libraries rely on. A problem may well have its own `nand`."""
@@ -35,8 +36,22 @@ def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] 
     """With `bundled`, those are the only libraries there are."""
     commands = commands_of(nodes)
     check_version(source, list(commands), "short-form")
-    library = Library(Scope())
-    importer = Importer(library, bundled)
+    importer = Importer(Library(Scope()), bundled, falling_back=False)
+    try:
+        return _document(source, commands, importer)
+    except InputError:
+        if not importer.fallbacks or importer.library.scope.expansion <= MOST_EXPANSION:
+            raise
+    try:
+        return _document(source, commands, Importer(Library(Scope()), bundled, falling_back=True))
+    except InputError as error:
+        where = importer.fallbacks[0]
+        note = where.source.describe(where.at, "note", "the problem is too large for this library, so it fell back")
+        raise InputError(f"{error}\n{note}") from None
+
+
+def _document(source: Source, commands: list[Group], importer: Importer) -> Document:
+    library = importer.library
     definitions = {"use": importer.use, **library.commands}
     for command in commands:
         if command.head in definitions:

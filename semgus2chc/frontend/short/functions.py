@@ -7,14 +7,15 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from semgus2chc.frontend.productions import hiding, unwrapped
-from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
+from semgus2chc.frontend.reader import Group, Node, brief, descendants, head, items, show, symbol
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.short.phrases import Resolver
 from semgus2chc.frontend.short.semantics import Semantics, Spelling, Type, blaming
-from semgus2chc.frontend.short.templates import Context
+from semgus2chc.frontend.short.templates import Context, Expander
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.ir.expr import Fresh
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.limits import MOST_EXPANSION
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,35 @@ def read_function(command: Group, context: Context, names: Fresh, sets: Mapping[
     context = replace(context, state=dict(scope.binders(params)))
     if any(own.kind == "Term" for own in context.state.values()):
         raise params.error("expected variables that hold values, found a term type")
-    sort, semantics = scope.sort(result), Semantics(context, names)
-    own = semantics.type(sort, result)
-    default = None if grammar else _default_grammar(command, context, sort, sets)
-    with blaming(command) if default else nullcontext():
-        expanded = _grammar([default] if default else unwrapped(grammar), context, sort, semantics)
+    sort = scope.sort(result)
+    listed = unwrapped(grammar) if grammar else [_default_grammar(command, context, sort, sets)]
+    with nullcontext() if grammar else blaming(command):
+        context = _surveyed(listed[-1], context)
+        semantics = Semantics(context, names)
+        own = semantics.type(sort, result)
+        expanded = _grammar(listed, context, sort, semantics)
     commands = [*semantics.commands(command), group(command, "synth-fun", name, group(params), own.name, *expanded)]
     signature = " ".join(map(show, (name, params, result)))
     return Function(symbol(name, "a name"), signature, sort, context, own, semantics.spellings, commands)
+
+
+def _surveyed(grammar: Node, context: Context) -> Context:
+    """`context` with the variables that the grammar binds. What is known to be too large is refused at once."""
+    scope, state, expander, costs = context.library.scope, dict(context.state), Expander(context), {}
+    listed = [own for row in items(grammar, "a grammar", 1) if isinstance(row, Group) for own in row.items[2:]]
+    for node in descendants([production for own in listed if isinstance(own, Group) for production in own.items]):
+        for construct in context.library.constructs.get(head(node) or "", ()):
+            operands = items(node, "a production")[1:]
+            if len(operands) >= len(construct.params):
+                for param, operand in zip(construct.params, operands, strict=False):
+                    if param.binds:
+                        state.setdefault(symbol(operand, "a name for a variable"), scope.value_sort(param.pattern))
+                if cost := construct.attributes.get(":cost"):
+                    costs[construct] = expander.integer(cost, expander.environment(node, {}))
+                break
+    if sum(costs.values()) > MOST_EXPANSION:
+        scope.spend(sum(costs.values()), grammar)
+    return replace(context, state=state, bound=state.keys() - context.state.keys())
 
 
 def _grammar(grammar: list[Node], context: Context, sort: Sort, semantics: Semantics) -> list[Node]:

@@ -34,10 +34,12 @@ class Importer:
     """Adds libraries to `library`, each once. With `bundled`, those are the only ones, and no file is opened.
 
     A library's reference is its name if it is shipped, and else `./` and its path from the problem's folder.
+    With `falling_back`, a library is read up to its `fallback` command, and the one that it names stands for the rest.
     """
 
-    def __init__(self, library: Library, bundled: Mapping[str, Source] | None) -> None:
-        self._library, self._bundled = library, bundled
+    def __init__(self, library: Library, bundled: Mapping[str, Source] | None, *, falling_back: bool) -> None:
+        self.library, self._bundled, self._falling_back = library, bundled, falling_back
+        self.fallbacks: list[Group] = []
         self._chain: list[str] = []
         self.sources: dict[str, Source] = {}
 
@@ -83,8 +85,11 @@ class Importer:
     def _define(self, source: Source) -> None:
         nodes = read(source)
         check_version(source, nodes, "library")
-        commands = {"use": self.use, **self._library.commands}
+        commands = {"use": self.use, "fallback": self.fallbacks.append, **self.library.commands}
         for node in nodes[1:]:
+            if isinstance(node, Group) and node.head == "fallback" and self._falling_back:
+                self.use(node)
+                break
             if isinstance(node, Group) and node.head in commands:
                 commands[node.head](node)
             elif head(node) not in IGNORED:

@@ -39,6 +39,8 @@ class Parameter(NamedTuple):
     name: str
     kind: Literal["child", "Variable", "Constant"]
     pattern: Node
+    binds: bool = False
+    """Whether a grammar may give this variable a new name, as that of a lambda."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +140,7 @@ class Library:
 
     def _construct(self, command: Group) -> None:
         _, name, binders, result, *rest = items(command, f"({command.head} name ((parameter type)…) type body)", 5)
-        attributes, bodies = _attributes(rest, (":pretty", ":level", ":associative"))
+        attributes, bodies = _attributes(rest, (":pretty", ":level", ":associative", ":cost"))
         text, params, is_operator = name_of(name), _parameters(binders), command.head == "define-operator"
         if text is None:
             raise name.error(f"expected the construct's name, found {brief(name)}")
@@ -175,6 +177,8 @@ def _parameters(node: Node) -> tuple[Parameter, ...]:
         if (text := symbol(name, "a parameter's name")) in found:
             raise name.error(f"{brief(name)} is bound twice in this list; expected a new name")
         match head(pattern):
+            case "Variable" if isinstance(pattern, Group) and [*map(show, pattern.items[2:])] == [":bound"]:
+                found[text] = Parameter(text, "Variable", pattern.items[1], binds=True)
             case "Variable" | "Constant" as kind:
                 found[text] = Parameter(text, kind, items(pattern, f"({kind} sort)", 2, 2)[1])
             case _:

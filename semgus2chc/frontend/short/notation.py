@@ -42,7 +42,8 @@ class ShortNotation:
         for function, target, (params, sort, body) in zip(
             self._functions, self._problem.targets, definitions, strict=True
         ):
-            if scope.binders(params) != list(function.context.state.items()) or scope.sort(sort) != function.sort:
+            declared = [own for own in function.context.state.items() if own[0] not in function.context.bound]
+            if scope.binders(params) != declared or scope.sort(sort) != function.sort:
                 raise params.error(f"expected the signature `{function.signature}`")
             parser = _Parser(self._problem, self._library, self._spellings, function.context.state)
             terms.append(parser.whole(self._library.binary(body), target.start))

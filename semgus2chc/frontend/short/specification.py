@@ -40,11 +40,12 @@ class Specification:
         if (name := name_of(first) or "") not in self._functions:
             raise first.error(f"expected a synth-fun, found {brief(first)}{suggestion(name, self._functions)}")
         kind = self._functions[name].type
-        count = len(kind.outputs)
-        shape = f"a final value or `_` for each of ({' '.join(own.label for own in kind.outputs)})"
-        given = [expected] if kind.has_one_value else items(expected, shape, count, count)
+        labels = [own.label for own in kind.outputs if not own.bound]
+        shape = f"a final value or `_` for each of ({' '.join(labels)})"
+        given = iter([expected] if kind.has_one_value else items(expected, shape, len(labels), len(labels)))
         left_open, outputs = [], list[Node]()
-        for node, output in zip(given, kind.outputs, strict=True):
+        for output in kind.outputs:
+            node = atom(expected, "_") if output.bound else next(given)
             if name_of(node) == "_":
                 left_open.append(self._result(name, output))
             outputs.append(atom(node, left_open[-1].name) if name_of(node) == "_" else self._value(node, output.sort))
@@ -119,26 +120,35 @@ class Specification:
 
     def _call(self, where: Node, name: str, inputs: list[Node], outputs: list[Node]) -> Node:
         kind = self._functions[name].type
-        if len(inputs) != len(kind.inputs):
-            labels = " ".join(own.label for own in kind.inputs)
-            raise where.error(f"`{name}` expects {len(kind.inputs)} arguments ({labels}), found {len(inputs)}")
-        values = [self._value(node, own.sort) for node, own in zip(inputs, kind.inputs, strict=True)]
+        labels, given = [own.label for own in kind.inputs if not own.bound], iter(inputs)
+        if len(inputs) != len(labels):
+            raise where.error(f"`{name}` expects {len(labels)} arguments ({' '.join(labels)}), found {len(inputs)}")
+        values = [
+            self._zero(where, own.sort) if own.bound else self._value(next(given), own.sort) for own in kind.inputs
+        ]
         return group(where, kind.relation, name, *values, *outputs)
 
+    def _zero(self, where: Node, sort: Sort) -> Node:
+        if (zero := some_literal(sort, self._scope.datatypes)) is None:
+            raise where.error(f"expected a sort with literals, found {sort}")
+        return spelled(where, zero, self._scope)
+
     def _value(self, node: Node, sort: Sort) -> Node:
-        """Spells out the two shorthands for values: a numeral for a bit-vector, and `(array element…)`."""
+        """Spells out the shorthands for values: a numeral for a bit-vector, `(list item…)` and `(array element…)`."""
         if sort.kind == "BitVec" and isinstance(node, Atom) and node.kind == "numeral":
             number, size = constant(node).value, 1 << sort.width
             if not -size // 2 <= number < size:
                 raise node.error(f"expected a number that fits in {sort.width} bits, found {brief(node)}")
             return spelled(node, Lit(number % size, sort), self._scope)
+        if sort.kind == "Seq" and head(node) == "list" and "list" not in self._scope.functions:
+            units = [group(own, "seq.unit", self._value(own, sort.args[0])) for own in items(node, "(list item…)")[1:]]
+            return group(node, "seq.++", *units) if len(units) > 1 else units[0] if units else self._zero(node, sort)
         if sort.kind != "Array" or head(node) != "array" or "array" in self._scope.functions:
             return node
         index, element = sort.args
-        zero = some_literal(sort, self._scope.datatypes)
-        if zero is None or index.kind not in ("Int", "BitVec"):
-            raise node.error(f"`array` expects numbers as indices and a sort with literals, found {sort}")
-        result = spelled(node, zero, self._scope)
+        if index.kind not in ("Int", "BitVec"):
+            raise node.error(f"`array` expects numbers as indices, found {sort}")
+        result = self._zero(node, sort)
         for at, own in enumerate(items(node, "(array element…)")[1:]):
             result = group(own, "store", result, self._value(numeral(own, at), index), self._value(own, element))
         return result

@@ -40,21 +40,29 @@ Environment = Mapping[str, Meaning]
 
 
 class Declared(NamedTuple):
-    """One SMT variable. `label` names it to the user: its key if it is a component, and else its name."""
+    """One SMT variable. `label` names it to the user: its key if it is a component, and else its name.
+
+    One that is `bound` stands for a variable that the grammar binds, which examples leave out.
+    """
 
     name: str
     sort: Sort
     label: str
+    bound: bool = False
 
 
 @dataclass(frozen=True)
 class Context:
-    """What is the same for all the templates of one synth-fun. No name that they bind is in `reserved`."""
+    """What is the same for all the templates of one synth-fun. No name that they bind is in `reserved`.
+
+    `state` has the synth-fun's parameters, and then the variables that its grammar binds, which are `bound`.
+    """
 
     library: Library
     state: Mapping[str, Sort]
     longest: int
     reserved: Set[str]
+    bound: Set[str] = frozenset()
 
 
 class Expander:
@@ -105,7 +113,7 @@ class Expander:
             components = env[name] = {}
             for key, own in shape.items():
                 label = ".".join(map(str, key))
-                declared.append(Declared(self.fresh(f"{name}.{label}"), own, label))
+                declared.append(Declared(self.fresh(f"{name}.{label}"), own, label, key[0] in self._context.bound))
                 components[key] = atom(variable, declared[-1].name)
         return declared
 

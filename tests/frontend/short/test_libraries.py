@@ -65,7 +65,7 @@ def test_libraries_as_people_save_them(write, opened, content):
 @pytest.mark.parametrize(
     ("uses", "message"),
     [
-        ("imperitive", "shipped: bitvectors, booleans, core, imperative, integers, regex, strings.*mean `imperative`"),
+        ("imperitive", "shipped: bitvectors, booleans, core, imperative, .*mean `imperative`"),
         ('"mien.sgl"', 'in this folder: "mine.sgl".*did you mean `"mine.sgl"`'),
         ("mine", 'did you mean `"mine.sgl"`'),
         ("mine.sgl", "write a path in quotes"),

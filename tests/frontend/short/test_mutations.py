@@ -25,7 +25,8 @@ def damaged(rng, text):
 
 
 @pytest.mark.parametrize(
-    ("example", "library"), [("array-fill", "imperative"), ("max", "core"), ("swap", "core"), ("no-star", "regex")]
+    ("example", "library"),
+    [("array-fill", "imperative"), ("max", "core"), ("swap", "core"), ("no-star", "regex"), ("sum-above", "lists")],
 )
 def test_damage(example, library):
     original, rng, counts = load(SHIPPED / "examples" / f"{example}.sl").bundle(), random.Random(example), Counter()
