@@ -9,34 +9,35 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from semgus2chc.compiler import chosen_constraints
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import Source, read_source
+from semgus2chc.ir.problem import Problem
 from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.compiled import is_compiled, open_compiled
-from semgus_runtime.driver.explain import result_of
-from semgus_runtime.driver.portfolio import Entry, Race, race
-from semgus_runtime.driver.schedule import EngineName, entries_for
+from semgus_runtime.driver.explain import advice_on, result_of
+from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.outcomes import Invalid, Judgement, Realizable, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.refute.exhaustion import check_thoroughly, trusted_by
-from semgus_runtime.results import Check, Result, Validity
+from semgus_runtime.results import Check, Result, Validity, Verdict
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.process import split_command
-from semgus_runtime.strategies.single_query import CompiledFile, OneEncoding
+from semgus_runtime.strategies.small_first import SmallPrograms
 
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
 _LEAST_REVIEW_SECONDS, _REVIEW_SECONDS = 0.5, 3.0
 """With less left, a review of a refutation is not begun. Its own steps mostly end it within a second."""
+_FIRST_LOOK_SECONDS = 1.0
+"""The look at the smallest programs ends sooner by itself, unless one run or check takes long."""
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
 
@@ -56,13 +57,14 @@ def solve(
     memory: int = DEFAULT_MEMORY_MB,
     minimize: bool = False,
     progress: Callable[[list[str]], None] | None = None,
+    shrink: bool = True,
 ) -> Result:
     """Solve the problem, or the compiled file, at `path`. The arguments are the options of `semgus-run solve`.
 
     `progress` is called often with the names of the engines that are running.
     Raises `InputError` for a file that cannot be used, and `ValueError` for arguments that cannot.
     """
-    run = _Run(time.monotonic(), _budget(timeout, memory), jobs or _cores(), progress)
+    run = _Run(time.monotonic(), _budget(timeout, memory), jobs or _cores(), progress, shrink, minimize)
     try:
         name, horn = EngineName(engine), HornSolver(None if solver is None else split_command(solver))
     except ValueError as error:
@@ -73,23 +75,35 @@ def solve(
     if is_compiled(source):
         if encoding or name not in (EngineName.AUTO, EngineName.HORN):
             raise ArgumentError("a compiled file has its encoding already, and is for the horn engine")
+        from semgus_runtime.strategies.single_query import CompiledFile
+
         compiled = open_compiled(source)
-        return run.result(compiled.document, [Entry(CompiledFile(compiled, horn))], minimize=minimize)
-    document = load_source(source)
-    if encoding or solver:
-        encoding = encoding or Encoding()
-        entries = [Entry(OneEncoding(encoding, horn, chosen_constraints(document, encoding)))]
+        document, entries = compiled.document, [Entry(CompiledFile(compiled, horn))]
+        ended = run.race(document.problem, entries)
+    elif encoding or solver:
+        from semgus2chc.compiler import chosen_constraints
+        from semgus_runtime.strategies.single_query import OneEncoding
+
+        document, encoding = load_source(source), encoding or Encoding()
+        ended = run.race(document.problem, [Entry(OneEncoding(encoding, horn, chosen_constraints(document, encoding)))])
     else:
-        entries = entries_for(document.problem, name)
-    return run.result(document, entries, minimize=minimize)
+        document = load_source(source)
+        ended = run.scheduled(document.problem, name)
+    result = run.result(document, ended)
+    if result.verdict is not Verdict.UNKNOWN:
+        return result
+    every_engine = name is EngineName.AUTO and not (encoding or solver or is_compiled(source))
+    return replace(result, advice=advice_on(ended, every_engine=every_engine))
 
 
 def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Result:
     """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`."""
-    run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores(), None)
+    from semgus_runtime.strategies.single_query import CompiledFile
+
+    run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores())
     opened = open_compiled(read_source(compiled, _always))
     said = parse_answer(read_source(answer, _always), opened.file.predicates)
-    return run.result(opened.document, [Entry(CompiledFile(opened, said))], minimize=False)
+    return run.result(opened.document, run.race(opened.document.problem, [Entry(CompiledFile(opened, said))]))
 
 
 def check_answer(
@@ -115,6 +129,13 @@ def check_answer(
             notes.append(f"{emit_smt} was not written: {script.why if isinstance(script, Stopped) else script.reason}")
     checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, check_thoroughly)], budget))
     return replace(checked, reason="\n".join(filter(None, [checked.reason, *notes])) or None)
+
+
+def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
+    """The schedule loads every engine, which an easy problem does without."""
+    from semgus_runtime.driver import schedule
+
+    return schedule.entries_for(problem, schedule.EngineName(engine))
 
 
 def _checked(judgement: Judgement | Stopped) -> Check:
@@ -148,27 +169,42 @@ class _Run:
     began: float
     budget: Budget
     jobs: int
-    progress: Callable[[list[str]], None] | None
+    progress: Callable[[list[str]], None] | None = None
+    shrink: bool = False
+    minimize: bool = False
 
-    def result(self, document: Document, entries: list[Entry], *, minimize: bool) -> Result:
-        ended = race(document.problem, entries, self.budget, self.jobs, self.progress)
+    def race(self, problem: Problem, entries: list[Entry]) -> Race:
+        return race(problem, entries, self.budget, self.jobs, self.progress, shrink=self.shrink)
+
+    def scheduled(self, problem: Problem, name: EngineName) -> Race:
+        first = Race(None, {})
+        if name in (EngineName.AUTO, EngineName.ENUMERATE):
+            budget = self.budget.at_most(min(_FIRST_LOOK_SECONDS, self.budget.seconds_left / 2))
+            first = race(problem, [Entry(SmallPrograms())], budget, 1, self.progress, shrink=self.shrink)
+        if first.winner:
+            return first
+        ended = self.race(problem, entries_for(problem, name))
+        return replace(ended, notes=first.notes + ended.notes)
+
+    def result(self, document: Document, ended: Race) -> Result:
         claims = [own for own in ended.outcomes.values() if isinstance(own, Stopped) and own.why is Why.SAYS_REALIZABLE]
         if claims:
-            ours = entries_for(document.problem, EngineName.AUTO)
-            again = race(document.problem, ours, self.budget, self.jobs, self.progress)
-            ended = Race(again.winner, again.outcomes | {"the solver": claims[0]})
+            again = self.scheduled(document.problem, EngineName.AUTO)
+            ended = replace(again, outcomes=again.outcomes | {"the solver": claims[0]})
         warnings: tuple[str, ...] = ()
         if ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
             final = self._as_printed(document, found)
-            if minimize and final is found:
-                smaller = self._as_printed(document, self._smallest(document, found))
-                final = smaller if isinstance(smaller, Realizable) else found
+            if isinstance(final, Stopped) and found.first:
+                final = self._as_printed(document, Realizable(found.first))
+            if self.minimize and isinstance(final, Realizable) and not final.smallest:
+                smaller = self._as_printed(document, self._smallest(document, final))
+                final = smaller if isinstance(smaller, Realizable) else final
             warnings = self._warnings(document, final) if isinstance(final, Realizable) else ()
             ended = Race(None if isinstance(final, Stopped) else ended.winner, {**ended.outcomes, ended.winner: final})
         elif ended.winner and isinstance(refuted := ended.outcomes[ended.winner], Unrealizable):
             last = self._reviewed(document, refuted)
             ended = Race(None if isinstance(last, Stopped) else ended.winner, {**ended.outcomes, ended.winner: last})
-        result = result_of(document, ended, minimized=minimize)
+        result = result_of(document, ended, minimized=self.minimize)
         return replace(result, warnings=result.warnings + warnings, seconds=round(time.monotonic() - self.began, 3))
 
     def _as_printed(self, document: Document, found: Realizable) -> Realizable | Stopped:

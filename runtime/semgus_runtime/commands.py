@@ -15,7 +15,7 @@ from semgus2chc import commandline as options
 from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus_runtime import api
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
-from semgus_runtime.driver.schedule import EngineName
+from semgus_runtime.driver.portfolio import EngineName
 from semgus_runtime.results import Cause, Result, Validity, Verdict
 
 _OVERRUN_SECONDS = 1.0
@@ -38,6 +38,7 @@ def solve(
     pretty: PrettyOption = False,
     certificate: CertificateOption = None,
     minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
+    shrink: Annotated[bool, Option(help="Spend a moment on making the program smaller.")] = True,
     terms: options.TermsOption = None,
     vectorize: options.VectorizeOption = None,
     fuse: options.FuseOption = None,
@@ -62,6 +63,7 @@ def solve(
                 jobs=jobs,
                 memory=memory,
                 minimize=minimize,
+                shrink=shrink,
                 progress=progress,
             )
     except _Overrun:
@@ -112,8 +114,13 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
     if result.reason:
         options.say(result.reason)
     if result.conflict:
-        numbers = ", ".join(map(str, result.conflict))
-        options.say(f"no program meets constraint{'s' * (len(result.conflict) > 1)} {numbers}")
+        options.say(f"no program meets {_constraints(result.conflict)}")
+    if result.none_up_to:
+        options.say(f"no program of size {result.none_up_to} or less is a solution")
+    if result.misses:
+        options.say(f"the nearest program that was found fails {_constraints(result.misses)}:\n{result.near_miss}")
+    for advice in result.advice:
+        options.say(f"try: {advice}")
     if result.explanation:
         options.say(f"why: {result.explanation}")
     if result.trusts:
@@ -124,6 +131,10 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         write_output(certificate, result.certificate)
     elif certificate and not result.program:
         options.say(f"{certificate} was not written: there is no checked proof")
+
+
+def _constraints(numbers: tuple[int, ...]) -> str:
+    return f"constraint{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
 @contextmanager

@@ -51,10 +51,14 @@ class Proof:
 
 @dataclass(frozen=True)
 class Realizable:
-    """A program that passed its check. `smallest` means that it is proved that none is smaller."""
+    """A program that passed its check. `smallest` means that it is proved that none is smaller.
+
+    If it was shrunk, `first` is the program that the engine found.
+    """
 
     program: Program
     smallest: bool = False
+    first: Program | None = None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,10 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 _JSON_FORMAT = 1
+_JSON_FIELDS = (
+    *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
+    *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
+)
 REFUTED_SOLVER = "the solver is wrong"
 """How the reason begins when our own proof contradicts a solver that the caller named."""
 
@@ -34,6 +38,9 @@ class Result:
     `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
     constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
     `explanation` says why there is no program. `trusts` names code outside the checker that the proof rests on.
+
+    Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
+    that came nearest. It fails the constraints in `misses`. `advice` says what to try next.
     """
 
     verdict: Verdict
@@ -50,6 +57,10 @@ class Result:
     warnings: tuple[str, ...] = ()
     explanation: str | None = None
     trusts: str | None = None
+    none_up_to: int | None = None
+    near_miss: str | None = None
+    misses: tuple[int, ...] | None = None
+    advice: tuple[str, ...] = ()
 
     @property
     def response(self) -> str:
@@ -57,19 +68,7 @@ class Result:
         return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
 
     def to_json(self) -> str:
-        names: tuple[str, ...] = (
-            "verdict",
-            "checked",
-            "program",
-            "engine",
-            "reason",
-            "cause",
-            "seconds",
-            "conflict",
-            "smallest",
-        )
-        names += ("explanation", "trusts")
-        return json.dumps({"version": _JSON_FORMAT} | {name: getattr(self, name) for name in names})
+        return json.dumps({"version": _JSON_FORMAT} | {name: getattr(self, name) for name in _JSON_FIELDS})
 
 
 class Validity(StrEnum):

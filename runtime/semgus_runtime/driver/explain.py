@@ -7,7 +7,7 @@ from dataclasses import replace
 from semgus2chc.frontend.document import Document
 from semgus_runtime.check.certificate import certificate_text
 from semgus_runtime.driver.portfolio import Race
-from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
+from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict
 
 _MOST_REASONS = 6
@@ -49,7 +49,29 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
         claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
         missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({said}){missing}")
-    return replace(result, reason=_why_not(document, stops), cause=_cause({stop.why for stop in stops.values()}))
+    # A grammar that can be widened lists only some of the programs that the user allows.
+    sizes = [own.size for own in race.notes if isinstance(own, NoneUpTo) and not document.widened]
+    nearest = min((own for own in race.notes if isinstance(own, NearMiss)), key=lambda own: own.rank, default=None)
+    if nearest and not any(own.candidate for own in stops.values()):
+        shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
+        result = replace(result, near_miss=shown, misses=numbers)
+    cause = _cause({stop.why for stop in stops.values()})
+    return replace(result, reason=_why_not(document, stops), cause=cause, none_up_to=max(sizes, default=None))
+
+
+def advice_on(race: Race, *, every_engine: bool) -> tuple[str, ...]:
+    """What to try after a search for a program ended without a verdict, likeliest first."""
+    whys = {own.why for own in race.outcomes.values() if isinstance(own, Stopped)}
+    searching = Why.TIMEOUT in whys and Why.UNVERIFIED not in whys
+    advice = {
+        "`semgus-run check` on the candidate, with a longer --timeout": Why.UNVERIFIED in whys,
+        "the default engines, without --engine, --solver or an encoding option": not every_engine,
+        "more --memory": Why.MEMORY in whys,
+        "a longer --timeout": Why.TIMEOUT in whys,
+        "a grammar with fewer productions, or one that fixes the outline of the program": searching,
+        "`semgus-run lint`, and `semgus-run run` on a program that you expect, to test the semantics": every_engine,
+    }
+    return tuple(text for text, applies in advice.items() if applies)
 
 
 def _cause(whys: set[Why]) -> Cause:

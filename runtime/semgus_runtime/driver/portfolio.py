@@ -6,22 +6,26 @@ the best guess starts at once and a long shot still gets its chance.
 
 from __future__ import annotations
 
-import os
 import pickle
 import select
 import signal
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from pathlib import Path
+from typing import Generic, TypeVar
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.driver.workers import Worker
-from semgus_runtime.outcomes import Outcome, Stopped, Why
+from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped, Why
 from semgus_runtime.search.protocol import Engine, Exchange, Task
+from semgus_runtime.semantics.programs import size_of
 from semgus_runtime.solvers.guardian import Guardian
+
+T = TypeVar("T")
 
 _TURN_SECONDS = 0.1
 """Short enough to be fair within a second, and long enough that switching costs little."""
@@ -31,9 +35,19 @@ _FIRST_MEMORY_CHECK = 5
 """In turns. An easy problem is answered by then, without the cost of importing psutil."""
 _LAST_WORDS_SECONDS = 0.15
 """After the deadline, for an engine to name a candidate that it could not verify."""
+_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE = 0.29, 1 / 3
+"""The winner may shrink its program for so long, or for this part of the time that the race took."""
 
 Progress = Callable[[list[str]], None]
 """Told the names of the engines that are running."""
+
+
+class EngineName(StrEnum):
+    AUTO = "auto"
+    HORN = "horn"
+    ENUMERATE = "enumerate"
+    BOUNDED = "bounded"
+    BASELINE = "baseline"
 
 
 @dataclass(frozen=True)
@@ -50,6 +64,7 @@ class Race:
 
     winner: str | None
     outcomes: dict[str, Outcome]
+    notes: tuple[Note, ...] = ()
 
 
 @dataclass(eq=False)
@@ -64,14 +79,19 @@ class _Runner:
 
 
 def race(
-    problem: Problem, entries: Sequence[Entry], budget: Budget, jobs: int, progress: Progress | None = None
+    problem: Problem,
+    entries: Sequence[Entry],
+    budget: Budget,
+    jobs: int,
+    progress: Progress | None = None,
+    *,
+    shrink: bool = False,
 ) -> Race:
+    """With `shrink`, a winner goes on to make its program smaller. It has loaded what that needs already."""
     with Guardian() as guardian:
-        # Several engines may be large at once, so each plans for a part of the memory. The total is enforced below.
-        own = replace(budget, memory_mb=budget.memory_mb // min(2, len(entries) or 1))
-        contest = _Contest(guardian, Task(problem, own, _exchange(guardian.folder / "instances")), entries)
+        contest = _Contest(guardian, problem, entries, budget, shrink)
         try:
-            return contest.run(budget, jobs, progress)
+            return contest.run(jobs, progress)
         finally:
             for runner in contest.live:
                 if runner.worker:
@@ -82,15 +102,22 @@ def race(
 
 
 class _Contest:
-    def __init__(self, guardian: Guardian, task: Task, entries: Sequence[Entry]) -> None:
-        self._guardian, self._task = guardian, task
+    def __init__(
+        self, guardian: Guardian, problem: Problem, entries: Sequence[Entry], budget: Budget, shrink: bool
+    ) -> None:
+        self._guardian, self._budget, self._shrink, self._began = guardian, budget, shrink, time.monotonic()
+        self._instances = _Log[Instance](guardian.folder / "instances")
+        self._notes = _Log[Note](guardian.folder / "notes")
+        # Several engines may be large at once, so each plans for a part of the memory. The total is enforced below.
+        own = replace(budget, memory_mb=budget.memory_mb // min(2, len(entries) or 1))
+        self._task = Task(problem, own, Exchange(self._instances.append, self._instances.read, self._notes.append))
         self.live = [_Runner(entry) for entry in entries]
         self._outcomes: dict[str, Outcome] = {}
         self._winner: str | None = None
 
-    def run(self, budget: Budget, jobs: int, progress: Progress | None) -> Race:
+    def run(self, jobs: int, progress: Progress | None) -> Race:
         running: list[_Runner] = []
-        turn = 0
+        budget, turn = self._budget, 0
         while self.live and not self._winner and not budget.spent:
             chosen = sorted(self.live, key=lambda runner: runner.due)[:jobs]
             for runner in running:
@@ -108,7 +135,7 @@ class _Contest:
             self._turn(started, last_words.seconds_left)
         if not self._winner:
             self._outcomes |= {runner.entry.engine.name: Stopped(Why.TIMEOUT) for runner in self.live}
-        return Race(self._winner, self._outcomes)
+        return Race(self._winner, self._outcomes, () if self._winner else tuple(self._notes.read()))
 
     def _turn(self, running: list[_Runner], seconds: float) -> None:
         workers = [self._resumed(runner) for runner in running]
@@ -120,12 +147,35 @@ class _Contest:
                 self._retire(runner)
 
     def _resumed(self, runner: _Runner) -> Worker[Outcome]:
-        runner.worker = runner.worker or Worker(self._guardian, lambda: [runner.entry.engine.solve(self._task)])
+        runner.worker = runner.worker or Worker(self._guardian, lambda: self._work(runner.entry.engine))
         runner.worker.resume()
         return runner.worker
 
+    def _work(self, engine: Engine) -> Iterator[Outcome]:
+        yield (found := engine.solve(task := self._task))
+        if self._shrink and isinstance(found, Realizable) and not self._is_smallest(found):
+            from semgus_runtime.strategies.shrinking import shrink
+
+            self._instances.position = 0
+            for program in shrink(replace(task, budget=task.budget.at_most(self._to_shrink())), found.program):
+                yield Realizable(program, first=found.program)
+
+    def _is_smallest(self, found: Realizable) -> bool:
+        sizes = (own.size for own in self._notes.read() if isinstance(own, NoneUpTo))
+        return found.smallest or size_of(found.program) == max(sizes, default=0) + 1
+
+    def _to_shrink(self) -> float:
+        """It leaves time for the check of the program as it is printed."""
+        seconds = max(_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE * (time.monotonic() - self._began))
+        return min(seconds, self._budget.seconds_left / 2)
+
     def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:
         assert runner.worker
+        if self._shrink and not otherwise and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
+            for other in self.live:
+                if other.worker and other is not runner:
+                    other.worker.send(signal.SIGKILL)
+            runner.worker.await_end(self._budget.at_most(self._to_shrink()))
         outcome = self._outcomes[runner.entry.engine.name] = runner.worker.finish(otherwise)
         self.live.remove(runner)
         if not isinstance(outcome, Stopped):
@@ -137,27 +187,24 @@ class _Contest:
             self._retire(max(sizes, key=sizes.__getitem__), Stopped(Why.MEMORY))
 
 
-def _exchange(path: Path) -> Exchange:
-    """A file that every engine appends to. Each process has its own copy of `heard`, made by the fork."""
-    path.touch()
-    heard = 0
+class _Log(Generic[T]):
+    """A file that every engine appends to. Each process has its own copy of `position`, made by the fork."""
 
-    def tell(instance: Instance) -> None:
-        message = pickle.dumps(instance)
-        descriptor = os.open(path, os.O_WRONLY | os.O_APPEND)
-        os.write(descriptor, len(message).to_bytes(8) + message)
-        os.close(descriptor)
+    def __init__(self, path: Path) -> None:
+        self._path, self.position = path, 0
+        path.touch()
 
-    def hear() -> list[Instance]:
-        nonlocal heard
+    def append(self, item: T) -> None:
+        message = pickle.dumps(item)
+        with self._path.open("ab", buffering=0) as file:
+            file.write(len(message).to_bytes(8) + message)
+
+    def read(self) -> list[T]:
+        """What is new and whole."""
         found = []
-        with path.open("rb") as file:
-            file.seek(heard)
-            while len(size := file.read(8)) == 8 and len(message := file.read(int.from_bytes(size))) == int.from_bytes(
-                size
-            ):
+        with self._path.open("rb") as file:
+            file.seek(self.position)
+            while len(head := file.read(8)) == 8 and len(message := file.read(size := int.from_bytes(head))) == size:
                 found.append(pickle.loads(message))
-                heard = file.tell()
+                self.position = file.tell()
         return found
-
-    return Exchange(tell, hear)

@@ -25,8 +25,8 @@ T = TypeVar("T")
 
 _ALLOCATIONS_PER_COLLECTION = 50_000
 """Python's own 700 make a long run of the interpreter spend half of its time looking for cycles."""
-_POLL_SECONDS = 0.1
-"""How often the clock and the memory are looked at."""
+_POLL_SECONDS = 0.3
+"""How often the memory is looked at. Short work is done by then, without the cost of importing psutil."""
 _GRACE_SECONDS = 0.3
 """After the deadline, for a worker to say why it stopped."""
 
@@ -37,14 +37,14 @@ class Worker(Generic[T]):
     def __init__(self, guardian: Guardian, produce: Callable[[], Iterable[T | Stopped]]) -> None:
         self._guardian = guardian
         self._folder = Path(tempfile.mkdtemp(dir=guardian.folder))
-        self._ended, alive = os.pipe()
+        self._news, self._alive = os.pipe()
         self._status: int | None = None
         self._pauses = Pauses()
         self._paused_at: float | None = None
         self._pid = os.fork()
         if self._pid == 0:
             self._work(produce)
-        os.close(alive)
+        os.close(self._alive)
         with contextlib.suppress(ProcessLookupError, PermissionError):
             os.setpgid(self._pid, self._pid)  # It does so too, but perhaps not before our first signal.
         guardian.watch(self._pid)
@@ -78,10 +78,33 @@ class Worker(Generic[T]):
         if not (keep and (self._folder / "result").exists()):
             (self._folder / "draft").write_bytes(pickle.dumps(result))
             (self._folder / "draft").replace(self._folder / "result")
+            os.write(self._alive, b".")
 
     def fileno(self) -> int:
-        """Readable once the process has ended."""
-        return self._ended
+        """Readable once the process has a result, or has ended."""
+        return self._news
+
+    def await_end(self, budget: Budget) -> Stopped | None:
+        """Why the wait was cut short, if it was."""
+        while not self._ends_within(min(budget.seconds_left, _POLL_SECONDS)):
+            if budget.spent:
+                return Stopped(Why.TIMEOUT)
+            if self.megabytes() > budget.memory_mb:
+                return Stopped(Why.MEMORY)
+        return None
+
+    def _ends_within(self, seconds: float) -> bool:
+        limit = Budget().at_most(seconds)
+        while select.select([self], [], [], limit.seconds_left)[0]:
+            if not os.read(self._news, select.PIPE_BUF):
+                return True
+        return False
+
+    def latest(self, otherwise: Stopped) -> T | Stopped:
+        with contextlib.suppress(FileNotFoundError):
+            result: T | Stopped = pickle.loads((self._folder / "result").read_bytes())
+            return result
+        return otherwise
 
     def pause(self) -> None:
         self.send(signal.SIGSTOP)
@@ -115,12 +138,9 @@ class Worker(Generic[T]):
             self.send(signal.SIGKILL)
             self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
             self._guardian.forget(self._pid)
-            os.close(self._ended)
-        with contextlib.suppress(FileNotFoundError):
-            result: T | Stopped = pickle.loads((self._folder / "result").read_bytes())
-            return result
+            os.close(self._news)
         how = f"signal {-self._status}" if self._status < 0 else "no result; is the disk full?"
-        return otherwise or Stopped(Why.CRASHED, f"its process ended with {how}")
+        return self.latest(otherwise or Stopped(Why.CRASHED, f"its process ended with {how}"))
 
 
 def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T | Stopped:
@@ -128,11 +148,7 @@ def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T 
     with Guardian() as guardian:
         worker = Worker(guardian, produce)
         try:
-            while not select.select([worker], [], [], _POLL_SECONDS)[0]:
-                if budget.spent and not select.select([worker], [], [], _GRACE_SECONDS)[0]:
-                    return worker.finish(Stopped(Why.TIMEOUT))
-                if worker.megabytes() > budget.memory_mb:
-                    return worker.finish(Stopped(Why.MEMORY))
-            return worker.finish()
+            grace = Budget(memory_mb=budget.memory_mb).at_most(budget.seconds_left + _GRACE_SECONDS)
+            return worker.finish(worker.await_end(grace))
         finally:
             worker.finish()

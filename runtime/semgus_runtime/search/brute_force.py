@@ -15,8 +15,9 @@ from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.search.progress import Progress
 from semgus_runtime.search.protocol import Task
-from semgus_runtime.semantics.programs import Programs, holes_of
+from semgus_runtime.semantics.programs import Programs, holes_of, size_of
 
 _SECONDS_PER_PROGRAM = 1.5
 """At first. One that needs more is postponed."""
@@ -30,7 +31,10 @@ class Fallback:
         failed: dict[Instance, None] = {}
         unverified: Stopped | None = None
         postponed: dict[Program, None] = {}
+        progress = Progress(task)
         for sketch, limit in _turns(Programs(problem).up_to(task.size_limit), postponed):
+            if not postponed:
+                progress.none_up_to(size_of(sketch) - 1)
             postponed.pop(sketch, None)
             match judge_sketch(problem, sketch, budget.at_most(limit)):
                 case Realizable() as found:
@@ -39,6 +43,8 @@ class Fallback:
                     return _refuted(task, (instance,))
                 case Invalid(_, counterexample):
                     failed.update(dict.fromkeys([counterexample] if counterexample else _whole(problem)))
+                    if counterexample:
+                        progress.near_miss(sketch, counterexample)
                 case Inconclusive(reason) if not budget.spent:
                     postponed[sketch] = None
                     if not (unverified or holes_of(sketch)):

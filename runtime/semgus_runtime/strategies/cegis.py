@@ -7,21 +7,31 @@ instance that it fails joins the others. A proof for some instances is a proof f
 from __future__ import annotations
 
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from semgus2chc.ir.build import all_of
-from semgus2chc.ir.expr import TRUE, Expr, Lit, postorder
-from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances, universals
+from semgus2chc.ir.problem import Program
+from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.outcomes import (
+    Inconclusive,
+    Invalid,
+    NoneUpTo,
+    Outcome,
+    Proof,
+    Realizable,
+    Stopped,
+    Unrealizable,
+    Valid,
+    Why,
+)
 from semgus_runtime.refute.exhaustion import check_quickly
-from semgus_runtime.search.protocol import Search, Task
-from semgus_runtime.spec.goals import Input, goal_of
-from semgus_runtime.spec.results import allowed_results, named_results
+from semgus_runtime.search.progress import Progress
+from semgus_runtime.search.protocol import Search, Task, listening
+from semgus_runtime.strategies.sample import Sample
 from semgus_runtime.strategies.totality import guessed_examples
 
 _SHRINKING_SECONDS = 0.2
@@ -51,6 +61,10 @@ class Judge:
     unverified: Stopped | None = None
     _undecided: set[Program] = field(default_factory=set)
 
+    @cached_property
+    def progress(self) -> Progress:
+        return Progress(self.task)
+
     def __call__(self, program: Program, budget: Budget) -> Realizable | Instance | None:
         """The verdict if the program will do, or else the instance that it fails, if one is known."""
         limit = self.task.size_limit
@@ -61,6 +75,8 @@ class Judge:
                 case Valid():
                     return Realizable(program)
                 case Invalid(_, counterexample):
+                    if counterexample:
+                        self.progress.near_miss(program, counterexample)
                     return counterexample
                 case Inconclusive(reason):
                     self._undecided.add(program)
@@ -75,64 +91,39 @@ class Judge:
 class _Loop:
     def __init__(self, search: Search, task: Task, first: int | None) -> None:
         self._search, self._task, self._problem = search, task, task.problem
-        self._judge = Judge(task)
-        self._met: dict[Instance, None] = {}
-        self._instances: dict[Expr, Instance] = {}
-        """Those met, by the example that each gives. One that gives nothing, or nothing new, is left out."""
-        self._allowed: dict[Input, Expr] = {}
-        """What they say of every result of a run that may have several."""
-        self._guessing, self._guess_failed = False, False
-        logical = [own for at, own in enumerate(task.problem.constraints) if universals(task.problem, at)]
-        self._literals = tuple(node for node in postorder(logical) if isinstance(node, Lit))
+        self._judge, self._sample = Judge(task), Sample(task.problem)
+        self._guess_failed = False
         seeds = seed_instances(task.problem)
         # Corner values come first among the seeds of a formula, and teach least.
-        self._learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
+        self._sample.learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
 
     def run(self) -> Outcome:
         while not self._task.budget.spent:
-            self._learn(self._task.exchange.hear())
-            instances, began = tuple(self._instances.values()), time.monotonic()
+            self._sample.learn(self._task.exchange.hear())
+            instances, began = self._sample.instances, time.monotonic()
             match self._round(instances):
                 case Realizable() as found:
                     return found
-                case Proof() | Stopped() if self._guessing:
+                case Proof() | Stopped() if self._sample.guessing:
                     self._guess_failed = True
-                    self._guess(False)
+                    self._sample.guess(False)
                 case Proof() as proof:
                     return self._proved(instances, proof, began)
                 case Stopped() as stopped:
                     return self._judge.stop(stopped)
         return self._judge.stop(Stopped(Why.TIMEOUT))
 
-    def _examples(self, instances: tuple[Instance, ...]) -> Problem:
-        if self._guessing:
-            return guessed_examples(self._problem, instances)
-        return Instantiate(instances).apply(self._problem).result
-
-    def _learn(self, instances: Sequence[Instance], most: int | None = None) -> bool:
-        """Take in instances until `most` new examples came of them. Whether any did."""
-        count, allowed = len(self._instances), dict(self._allowed)
-        named = [own for instance in instances for own in (instance, *named_results(self._problem, instance))]
-        new = [instance for instance in dict.fromkeys(named) if instance not in self._met]
-        while new and (wanted := len(new) if most is None else count + most - len(self._instances)) > 0:
-            some, new = tuple(new[:wanted]), new[wanted:]
-            self._met.update(dict.fromkeys(some))
-            for instance, example in zip(some, self._examples(some).constraints, strict=True):
-                if example is not TRUE:
-                    self._instances.setdefault(example, instance)
-                for key, condition in allowed_results(self._problem, instance):
-                    self._allowed[key] = all_of((self._allowed.get(key, TRUE), condition))
-        return len(self._instances) > count or allowed != self._allowed
-
-    def _guess(self, guessing: bool) -> None:
-        met = list(self._met)
-        self._guessing, self._instances, self._met = guessing, {}, {}
-        self._learn(met)
-
     def _guess_helps(self, instance: Instance) -> bool:
-        if self._guessing or self._guess_failed:
+        if self._sample.guessing or self._guess_failed:
             return False
-        return guessed_examples(self._problem, (instance,)).constraints != self._examples((instance,)).constraints
+        guessed = guessed_examples(self._problem, (instance,))
+        return guessed.constraints != self._sample.examples((instance,)).constraints
+
+    def _hear(self, news: NoneUpTo | Program) -> None:
+        if not isinstance(news, NoneUpTo):
+            self._judge.progress.near_miss(news)
+        elif not self._sample.guessing:
+            self._judge.progress.none_up_to(news.size)
 
     def _round(self, instances: tuple[Instance, ...]) -> Realizable | Proof | Stopped | None:
         """Search on the present examples. None means that they have changed, or that the time is spent."""
@@ -144,11 +135,11 @@ class _Loop:
                 verdict = self._judge(item, budget)
                 if isinstance(verdict, Realizable):
                     return verdict
-                if verdict and self._learn([verdict]):
+                if verdict and self._sample.learn([verdict]):
                     self._task.exchange.tell(verdict)
                     return None
                 if verdict and self._guess_helps(verdict):
-                    self._guess(True)
+                    self._sample.guess(True)
                     return None
                 if budget.spent:
                     return None
@@ -158,10 +149,11 @@ class _Loop:
     def _searching(
         self, instances: tuple[Instance, ...], budget: Budget
     ) -> Iterator[Iterator[Program | Proof | Stopped]]:
-        goal = replace(goal_of(self._examples(instances)).restricted(self._allowed), literals=self._literals)
+        goal = self._sample.goal(instances)
         items = self._search.search(goal, budget)
         try:
-            yield items
+            with listening(goal, self._hear):
+                yield items
         finally:
             if isinstance(items, Generator):
                 items.close()  # It may hold a solver process or much memory.

@@ -1,0 +1,166 @@
+"""Making a solution smaller, with no claim that the result is smallest. Size is the number of constructors.
+
+Single edits come first, since they need no compiling. A large program then goes on a walk in native code.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+from itertools import chain, islice
+
+from semgus2chc.ir.expr import Expr, Lit
+from semgus2chc.ir.grammar import smallest_terms
+from semgus2chc.ir.problem import Program, Term
+from semgus2chc.ir.sorts import Sort
+from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
+from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.search.constants import constants_of
+from semgus_runtime.search.interpreted import Examples
+from semgus_runtime.search.protocol import Task
+from semgus_runtime.semantics.programs import Programs, holes_of, size_of, with_values
+from semgus_runtime.strategies.sample import Sample
+
+_SAMPLES = 12
+"""Of a logical constraint. The walk is compiled again for each counterexample, so it should seldom need one."""
+_FIRST_EDITS = 0.1
+"""The part of the time for edits before the walk. They go on after it, if time is left."""
+_LEAST_TO_WALK, _MOST_TO_WALK = 8, 1000
+"""Fewer constructors beyond the grammar's smallest program are not worth compiling for. More do not fit its tables."""
+_LARGEST_REPLACEMENT, _MOST_REPLACEMENTS = 3, 100
+"""Of the terms that an edit takes from a nonterminal, or from the program itself."""
+_FUEL = 5000
+_SECONDS_PER_CHECK = 2.0
+"""One hard program must not hold up the others."""
+
+_Path = tuple[int, ...]
+
+
+def shrink(task: Task, program: Program) -> Iterator[Program]:
+    """Yield ever smaller programs, each checked, given a valid one."""
+    smallest = smallest_terms(task.problem)
+    excess = size_of(program) - sum(smallest[own.start].size for own in task.problem.targets if own.start in smallest)
+    if excess:
+        shrinker = _Shrinker(task, program)
+        yield from shrinker.edits(task.budget.at_most(task.budget.seconds_left * _FIRST_EDITS))
+        if excess >= _LEAST_TO_WALK:
+            yield from shrinker.walks()
+            yield from shrinker.edits(task.budget)
+
+
+class _Shrinker:
+    def __init__(self, task: Task, program: Program) -> None:
+        self._problem, self._budget, self._best = task.problem, task.budget, program
+        self._assuming = bool(assumed_calls(task.problem))
+        """If so, a program that never ends may be valid. That is small, but no improvement."""
+        self._sample = Sample(task.problem, guessing=self._assuming)
+        self._sample.learn([*task.exchange.hear(), *seed_instances(task.problem, _SAMPLES)])
+        self._examples = Examples(self._sample.examples(self._sample.instances), self._sample.instances)
+        self._edited: set[tuple[bool, int, _Path, Term]] = set()
+
+    def _takes(self, program: Program) -> bool:
+        if not self._examples.met_by(program, _FUEL):
+            return False
+        budget = self._budget.at_most(_SECONDS_PER_CHECK)
+        match check_program(self._problem, program, budget):
+            case Valid() if not (self._assuming and (vacuity(self._problem, program, budget) or budget.spent)):
+                self._best = program
+                return True
+            case Invalid(_, Instance() as failed) if self._sample.learn([failed]):
+                self._examples.add(self._sample.examples((failed,)), (failed,))
+        return False
+
+    def edits(self, budget: Budget) -> Iterator[Program]:
+        """Put in the place of a subterm one of its own subterms, or a small term, for as long as that helps.
+
+        The first drops steps, branches and loops. It is tried everywhere before the second, which is dearer.
+        """
+        while self._edit(budget):
+            yield self._best
+
+    def _edit(self, budget: Budget) -> bool:
+        for own_parts in (True, False):
+            for target, term in enumerate(self._best):
+                for path, old in _subterms(term):
+                    if (place := (own_parts, target, path, old)) in self._edited:
+                        continue
+                    inner = (own for _, own in islice(_subterms(old), _MOST_REPLACEMENTS))
+                    for new in sorted(dict.fromkeys(inner), key=_size) if own_parts else self._small_terms:
+                        if budget.spent:
+                            return False
+                        if new.size < old.size and new.constructor.term_type == old.constructor.term_type:
+                            edited = (*self._best[:target], _replaced(term, path, new), *self._best[target + 1 :])
+                            if self._takes(edited):
+                                return True
+                    self._edited.add(place)
+        return False
+
+    @cached_property
+    def _small_terms(self) -> list[Term]:
+        programs, found = Programs(self._problem), dict[Term, None]()
+        for name in programs.nonterminals:
+            sketches = (own for size in range(_LARGEST_REPLACEMENT) for own in programs.of_size((name,), size + 1))
+            found |= dict.fromkeys(islice(chain.from_iterable(map(self._filled, sketches)), _MOST_REPLACEMENTS))
+        return sorted(found, key=_size)
+
+    def _filled(self, sketch: Program) -> Program:
+        """Its term, or, if that has one hole, a term for each likely constant."""
+        match holes_of(sketch):
+            case []:
+                return sketch
+            case [hole]:
+                return tuple(with_values(sketch, {hole: value})[0] for value in self._constants[hole.sort])
+        return ()
+
+    @cached_property
+    def _constants(self) -> dict[Sort, list[Expr]]:
+        return constants_of(self._sample.goal(self._sample.instances))
+
+    def walks(self) -> Iterator[Program]:
+        from semgus_runtime.search.native import testing
+        from semgus_runtime.search.shrinking import Walker
+        from semgus_runtime.semantics.native.trees import Unsupported
+
+        instances = None
+        with suppress(Unsupported):
+            while instances != (instances := self._sample.instances) and size_of(self._best) <= _MOST_TO_WALK:
+                goal = replace(self._sample.goal(instances), literals=_values(self._best))
+                with testing(goal, self._budget) as tester:
+                    for found in Walker(tester).walks(lambda: self._best, self._budget):
+                        if self._takes(found):
+                            yield found
+                        elif instances != self._sample.instances:
+                            break
+
+
+def _size(term: Term) -> int:
+    return term.size
+
+
+def _values(program: Program) -> tuple[Lit, ...]:
+    children = (child for term in program for _, own in _subterms(term) for child in own.children)
+    return tuple(dict.fromkeys(child for child in children if isinstance(child, Lit)))
+
+
+def _subterms(term: Term) -> Iterator[tuple[_Path, Term]]:
+    """From the root down, level by level."""
+    pending: list[tuple[_Path, Term]] = [((), term)]
+    for path, own in pending:
+        yield path, own
+        pending += [((*path, at), child) for at, child in enumerate(own.children) if isinstance(child, Term)]
+
+
+def _replaced(term: Term, path: _Path, new: Term) -> Term:
+    spine = [term]
+    for at in path:
+        child = spine[-1].children[at]
+        assert isinstance(child, Term)
+        spine.append(child)
+    for parent, at in zip(reversed(spine[:-1]), reversed(path), strict=True):
+        new = Term(parent.constructor, (*parent.children[:at], new, *parent.children[at + 1 :]))
+    return new
