@@ -18,6 +18,9 @@ from semgus2chc.version import __version__
 
 _MOST_WARNINGS = 5
 
+# The IR is millions of small objects with no cycles among them. Setting this here also speeds up the later imports.
+gc.set_threshold(200_000, 20, 50)
+
 
 def _option(*names: str, about: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=about, metavar=metavar, show_default=False)
@@ -105,7 +108,6 @@ def _terminate(number: int, _frame: object) -> NoReturn:
 def run_app(app: typer.Typer, name: str) -> None:
     """A rejected input or a failed write is a message and status 1. A signal unwinds, so that clean-ups run."""
     signal.signal(signal.SIGTERM, _terminate)
-    gc.set_threshold(200_000, 20, 50)  # The IR is millions of small objects with no cycles among them.
     try:
         app(prog_name=name)
         return

@@ -1,4 +1,7 @@
-"""The runner's operations. Each does its work in forked processes, so that limits hold whatever a solver does."""
+"""The runner's operations. Each does its work in forked processes, so that limits hold whatever a solver does.
+
+Imports are most of the time that an easy problem takes, so what it does not need is imported late.
+"""
 
 from __future__ import annotations
 
@@ -7,23 +10,24 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 
+from semgus2chc.backend.manifest import PREFIX
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import Source, read_source
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.instantiate import universals
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
-from semgus_runtime.compiled import is_compiled, open_compiled
 from semgus_runtime.driver.explain import advice_on, result_of
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.outcomes import Invalid, Judgement, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.refute.exhaustion import check_thoroughly, trusted_by
 from semgus_runtime.results import Check, Result, Validity, Verdict
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
@@ -36,8 +40,8 @@ _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and the one in hand would be lost."""
 _LEAST_REVIEW_SECONDS, _REVIEW_SECONDS = 0.5, 3.0
 """With less left, a review of a refutation is not begun. Its own steps mostly end it within a second."""
-_FIRST_LOOK_SECONDS = 1.0
-"""The look at the smallest programs ends sooner by itself, unless one run or check takes long."""
+_FIRST_SHARE = 10.0
+"""The look at the smallest programs ends soon, so it keeps its core."""
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
 
@@ -71,10 +75,11 @@ def solve(
         raise ArgumentError(f"the engine or the solver's command cannot be used: {error}") from None
     if (encoding or solver) and name not in (EngineName.AUTO, EngineName.HORN):
         raise ArgumentError(f"an encoding or a solver is for the horn engine, not for {name}")
-    source = read_source(path, is_compiled)
-    if is_compiled(source):
+    source = read_source(path, _is_compiled)
+    if _is_compiled(source):
         if encoding or name not in (EngineName.AUTO, EngineName.HORN):
             raise ArgumentError("a compiled file has its encoding already, and is for the horn engine")
+        from semgus_runtime.compiled import open_compiled
         from semgus_runtime.strategies.single_query import CompiledFile
 
         compiled = open_compiled(source)
@@ -92,12 +97,13 @@ def solve(
     result = run.result(document, ended)
     if result.verdict is not Verdict.UNKNOWN:
         return result
-    every_engine = name is EngineName.AUTO and not (encoding or solver or is_compiled(source))
+    every_engine = name is EngineName.AUTO and not (encoding or solver or _is_compiled(source))
     return replace(result, advice=advice_on(ended, every_engine=every_engine))
 
 
 def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Result:
     """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`."""
+    from semgus_runtime.compiled import open_compiled
     from semgus_runtime.strategies.single_query import CompiledFile
 
     run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores())
@@ -117,6 +123,9 @@ def check_answer(
 
     The obligations of a model are written to `emit_smt`, whether or not they hold.
     """
+    from semgus_runtime.compiled import is_compiled, open_compiled
+    from semgus_runtime.refute.exhaustion import check_thoroughly
+
     budget = _budget(timeout, DEFAULT_MEMORY_MB)
     source = read_source(problem, is_compiled)
     document = open_compiled(source).document if is_compiled(source) else load_source(source)
@@ -156,6 +165,14 @@ def _budget(timeout: float | None, memory: int) -> Budget:
     return Budget(math.inf if timeout is None else time.monotonic() + timeout, memory)
 
 
+def _is_compiled(source: Source) -> bool:
+    if PREFIX not in source.text:
+        return False
+    from semgus_runtime.compiled import is_compiled
+
+    return is_compiled(source)
+
+
 def _always(_: Source) -> bool:
     return True
 
@@ -173,18 +190,18 @@ class _Run:
     shrink: bool = False
     minimize: bool = False
 
-    def race(self, problem: Problem, entries: list[Entry]) -> Race:
-        return race(problem, entries, self.budget, self.jobs, self.progress, shrink=self.shrink)
+    def race(self, problem: Problem, entries: list[Entry], later: Callable[[], list[Entry]] | None = None) -> Race:
+        return race(problem, entries, self.budget, self.jobs, self.progress, shrink=self.shrink, later=later)
 
     def scheduled(self, problem: Problem, name: EngineName) -> Race:
-        first = Race(None, {})
-        if name in (EngineName.AUTO, EngineName.ENUMERATE):
-            budget = self.budget.at_most(min(_FIRST_LOOK_SECONDS, self.budget.seconds_left / 2))
-            first = race(problem, [Entry(SmallPrograms())], budget, 1, self.progress, shrink=self.shrink)
-        if first.winner:
-            return first
-        ended = self.race(problem, entries_for(problem, name))
-        return replace(ended, notes=first.notes + ended.notes)
+        if any(universals(problem, at) for at in range(len(problem.constraints))):
+            import_module("z3")  # Once, and not in each worker.
+        if name not in (EngineName.AUTO, EngineName.ENUMERATE):
+            return self.race(problem, entries_for(problem, name))
+        ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], lambda: entries_for(problem, name))
+        if not ended.winner and len(ended.outcomes) > 1:
+            del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
+        return ended
 
     def result(self, document: Document, ended: Race) -> Result:
         claims = [own for own in ended.outcomes.values() if isinstance(own, Stopped) and own.why is Why.SAYS_REALIZABLE]
@@ -221,6 +238,8 @@ class _Run:
 
     def _reviewed(self, document: Document, verdict: Unrealizable) -> Unrealizable | Stopped:
         """The verdict stands if its review runs out of time or memory."""
+        from semgus_runtime.refute.exhaustion import trusted_by
+
         first, budget = replace(verdict, trusted=trusted_by(verdict.proof)), self.budget.at_most(_REVIEW_SECONDS)
         if verdict.proof.reason or budget.seconds_left < _LEAST_REVIEW_SECONDS:
             return first

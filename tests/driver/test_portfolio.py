@@ -11,7 +11,7 @@ from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.driver.portfolio import Entry, race
 from semgus_runtime.driver.workers import Worker
-from semgus_runtime.outcomes import Realizable, Stopped, Why
+from semgus_runtime.outcomes import NoneUpTo, Realizable, Stopped, Why
 from semgus_runtime.solvers.guardian import Guardian
 from waiting import eventually
 
@@ -85,6 +85,20 @@ def test_engines_hear_each_others_counterexamples():
         return Realizable((*eventually(task.exchange.hear), *task.exchange.hear()))
 
     assert run(hears, tells).outcomes["hears"] == Realizable((Instance(1),))
+
+
+def test_later_engines_join_one_that_does_not_end():
+    first, later = [Entry(Scripted("spins", spins))], [Entry(Scripted("wins", wins))]
+    for jobs in (1, 2):
+        assert race(PROBLEM, first, Budget().at_most(120), jobs, later=lambda: later).winner == "wins"
+
+
+def test_a_note_outlives_its_engine():
+    def notes(task):
+        task.exchange.note(NoneUpTo(4))
+        os.kill(os.getpid(), 9)
+
+    assert run(notes).notes == (NoneUpTo(4),)
 
 
 def test_a_step_does_not_lose_its_time_while_it_is_paused(tmp_path):

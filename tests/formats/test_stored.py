@@ -1,10 +1,11 @@
 """Files that releases wrote. Never change one: a new version of a format gets a new folder."""
 
+import json
 from pathlib import Path
 
 import pytest
 
-from semgus_runtime import Validity, check_answer, decode, solve
+from semgus_runtime import Result, Validity, check_answer, decode, solve
 from semgus_runtime.check.proofs import KINDS
 
 HERE = Path(__file__).parent
@@ -26,3 +27,12 @@ def test_a_stored_compiled_file_is_still_decoded_and_solved(compiled):
     verdict = "realizable" if "unsat" in said.read_text().splitlines() else "unrealizable"
     for result in (decode(compiled, said, timeout=120), solve(compiled, timeout=120)):
         assert (result.verdict, result.checked, result.reason) == (verdict, True, None)
+
+
+@pytest.mark.parametrize("stored", sorted(HERE.glob("v*/*.json")), ids=lambda path: path.stem)
+def test_a_stored_json_result_is_still_read_and_still_written(stored):
+    fields = json.loads(stored.read_text())
+    version = fields.pop("version")
+    assert json.loads(Result(**fields).to_json()).items() >= {"version": version, **fields}.items()
+    wanted = Validity.VALID if fields["program"] else Validity.INCONCLUSIVE
+    assert check_answer(HERE / "v1" / "result.sl", stored, timeout=120).validity is wanted

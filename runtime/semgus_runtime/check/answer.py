@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Atom, read
@@ -12,17 +13,21 @@ from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.certificate import MARK, ProofCheck, check_certificate, open_certificate
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof, obligations_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
 from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.stored import read_object
 
+if TYPE_CHECKING:
+    from semgus_runtime.check.certificate import ProofCheck
+
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
 
 def judge_answer(document: Document, answer: Source, budget: Budget, check: ProofCheck = check_proof) -> Judgement:
+    from semgus_runtime.check.certificate import MARK, check_certificate
+
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)
@@ -39,6 +44,8 @@ def judge_answer(document: Document, answer: Source, budget: Budget, check: Proo
 
 def script_of(document: Document, answer: Source) -> str | Invalid | Inconclusive:
     """The obligations of a certificate's model, as one SMT-LIB query."""
+    from semgus_runtime.check.certificate import MARK, open_certificate
+
     try:
         fields = read_object(answer) if answer.text.lstrip().startswith("{") else {}
     except InputError as error:

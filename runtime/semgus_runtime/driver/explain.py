@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
-from semgus_runtime.check.certificate import certificate_text
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict
@@ -34,6 +33,8 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             smallest=verdict.smallest if minimized else None,
         )
     if isinstance(verdict, Unrealizable):
+        from semgus_runtime.check.certificate import certificate_text
+
         return replace(
             result,
             verdict=Verdict.UNREALIZABLE,
@@ -52,7 +53,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
     # A grammar that can be widened lists only some of the programs that the user allows.
     sizes = [own.size for own in race.notes if isinstance(own, NoneUpTo) and not document.widened]
     nearest = min((own for own in race.notes if isinstance(own, NearMiss)), key=lambda own: own.rank, default=None)
-    if nearest and not any(own.candidate for own in stops.values()):
+    if nearest:
         shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
         result = replace(result, near_miss=shown, misses=numbers)
     cause = _cause({stop.why for stop in stops.values()})

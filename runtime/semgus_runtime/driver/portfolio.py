@@ -33,6 +33,8 @@ _HEAD_START_SECONDS = 0.5
 """An engine spends about this long on imports and set-up, so a shorter first turn would be wasted."""
 _FIRST_MEMORY_CHECK = 5
 """In turns. An easy problem is answered by then, without the cost of importing psutil."""
+_FIRST_LOOK = 4
+"""In turns, if there is only one core. With more, the other engines are loaded after the first turn."""
 _LAST_WORDS_SECONDS = 0.15
 """After the deadline, for an engine to name a candidate that it could not verify."""
 _LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE = 0.29, 1 / 3
@@ -86,12 +88,16 @@ def race(
     progress: Progress | None = None,
     *,
     shrink: bool = False,
+    later: Callable[[], list[Entry]] | None = None,
 ) -> Race:
-    """With `shrink`, a winner goes on to make its program smaller. It has loaded what that needs already."""
+    """With `shrink`, a winner goes on to make its program smaller. It has loaded what that needs already.
+
+    With `later`, `entries` only have a first look. Unless they win at once, its engines join them.
+    """
     with Guardian() as guardian:
         contest = _Contest(guardian, problem, entries, budget, shrink)
         try:
-            return contest.run(jobs, progress)
+            return contest.run(jobs, progress, later)
         finally:
             for runner in contest.live:
                 if runner.worker:
@@ -108,14 +114,19 @@ class _Contest:
         self._guardian, self._budget, self._shrink, self._began = guardian, budget, shrink, time.monotonic()
         self._instances = _Log[Instance](guardian.folder / "instances")
         self._notes = _Log[Note](guardian.folder / "notes")
-        # Several engines may be large at once, so each plans for a part of the memory. The total is enforced below.
-        own = replace(budget, memory_mb=budget.memory_mb // min(2, len(entries) or 1))
-        self._task = Task(problem, own, Exchange(self._instances.append, self._instances.read, self._notes.append))
-        self.live = [_Runner(entry) for entry in entries]
+        self._task = Task(problem, budget, Exchange(self._instances.append, self._instances.read, self._notes.append))
+        self.live: list[_Runner] = []
+        self._enter(entries)
         self._outcomes: dict[str, Outcome] = {}
         self._winner: str | None = None
 
-    def run(self, jobs: int, progress: Progress | None) -> Race:
+    def _enter(self, entries: Sequence[Entry]) -> None:
+        # Several engines may be large at once, so each plans for a part of the memory. The total is enforced too.
+        own = replace(self._budget, memory_mb=self._budget.memory_mb // min(2, len(entries) or 1))
+        self._task = replace(self._task, budget=own)
+        self.live += map(_Runner, entries)
+
+    def run(self, jobs: int, progress: Progress | None, later: Callable[[], list[Entry]] | None) -> Race:
         running: list[_Runner] = []
         budget, turn = self._budget, 0
         while self.live and not self._winner and not budget.spent:
@@ -129,6 +140,9 @@ class _Contest:
             self._turn(running, min(_TURN_SECONDS, budget.seconds_left))
             if (turn := turn + 1) >= _FIRST_MEMORY_CHECK and turn % 2 and not self._winner:
                 self._limit_memory(budget.memory_mb)
+            if later and not self._winner and (not self.live or jobs > 1 or turn == _FIRST_LOOK):
+                self._enter(later())
+                later = None
         # At the deadline an engine may have a candidate that it could not verify, and that is worth hearing of.
         last_words = Budget().at_most(_LAST_WORDS_SECONDS)
         while not (self._winner or last_words.spent) and (started := [own for own in self.live if own.worker]):

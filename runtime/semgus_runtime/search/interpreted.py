@@ -21,22 +21,18 @@ class Examples:
     def __init__(self, examples: Problem, instances: Sequence[Instance]) -> None:
         self._interpreter = Interpreter(examples)
         self._plans: list[tuple[int, Plan]] = []
-        self.passed = 0
-        """How many the last program of `met_by` met, before one that it did not."""
         self.add(examples, instances)
 
     def add(self, examples: Problem, instances: Sequence[Instance]) -> None:
         plans = map(modes_of(examples).plan_of_example, examples.constraints)
         self._plans += [(own.constraint, plan) for own, plan in zip(instances, plans, strict=True) if plan]
 
-    def met_by(self, program: Program, fuel: int) -> bool | None:
-        """None if a run does not tell. The example that rejects a program is tried first on the next."""
+    def met_by(self, program: Program, fuel: int) -> bool:
+        """Not if a run does not tell. The example that rejects a program is tried first on the next."""
         for at, (_, plan) in enumerate(self._plans):
-            results = self._interpreter.follow(plan, program, fuel)
-            if not results.outputs:
-                self.passed = at
+            if not self._interpreter.follow(plan, program, fuel).outputs:
                 self._plans.insert(0, self._plans.pop(at))
-                return False if results.complete else None
+                return False
         return True
 
     def missed_by(self, program: Program, fuel: int, budget: Budget) -> list[int] | None:

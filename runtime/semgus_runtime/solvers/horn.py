@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
-from semgus2chc.backend.horn_file import HornFile
 from semgus2chc.frontend.source import InputError, source_of
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.answers import SolverAnswer, parse_answer
 from semgus_runtime.solvers.process import Finished, bundled_z3, run_solver
 from semgus_runtime.solvers.session import SolverError
+
+if TYPE_CHECKING:
+    from semgus2chc.backend.horn_file import HornFile
 
 _SPACER = "fp.engine=spacer"
 """Left to itself, Z3 gives clauses over small finite sorts to an engine that has no witnesses."""

@@ -15,7 +15,6 @@ from semgus2chc.passes.instantiate import Instance, seed_instances, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.concrete import Runner
-from semgus_runtime.check.program.induction import doubt_of_falsity
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
@@ -152,12 +151,16 @@ class _Checker:
 
     def _refuted(self, instance: Instance, program: Program, budget: Budget) -> Iterator[Invalid]:
         """By an invariant, which also covers a run that never ends."""
+        from semgus_runtime.check.program.induction import doubt_of_falsity
+
         values = dict(zip(universals(self._problem, instance.constraint), instance.values, strict=True))
         formula = substitute(self._body(instance.constraint), values)
         if not doubt_of_falsity(self._problem, program, formula, self._unfolder, _share(budget)):
             yield self._invalid(instance.constraint, values, program, _SHORT_RUN, budget)
 
     def _by_induction(self, index: int, program: Program, budget: Budget) -> Judgement:
+        from semgus_runtime.check.program.induction import doubt_of_falsity
+
         doubt = doubt_of_falsity(self._problem, program, negate(self._body(index)), self._unfolder, _share(budget))
         return Inconclusive(doubt) if doubt else Valid()
 

@@ -22,7 +22,6 @@ from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import universals
 from semgus_runtime.budget import Budget
-from semgus_runtime.check.program.induction import doubt_of_falsity
 from semgus_runtime.semantics.interpreter import OUT_OF_FUEL, Interpreter
 from semgus_runtime.semantics.symbolic import Unfolder
 
@@ -49,6 +48,8 @@ def assumed_calls(problem: Problem) -> list[tuple[int, Call]]:
 
 def vacuity(problem: Problem, program: Program, budget: Budget) -> str | None:
     """A warning, if it is proved that some run that a constraint is about has no result."""
+    from semgus_runtime.check.program.induction import doubt_of_falsity
+
     interpreter, modes = Interpreter(problem), modes_of(problem)
     for index, call in assumed_calls(problem):
         for inputs in islice(_inputs(problem, index, call), _RUNS):

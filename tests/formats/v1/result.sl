@@ -1,0 +1,6 @@
+(set-logic NIA)
+(synth-fun f ((x Int)) Int ((A Int)) ((A Int (x 1 (+ A A) (* A A)))))
+(constraint (= (f 2) 4))
+(constraint (= (f 3) 9))
+(constraint (= (f 4) 16))
+(check-synth)

@@ -1,0 +1,111 @@
+import os
+import signal
+from pathlib import Path
+
+import pytest
+
+from languages import EXPRESSIONS, expressions, loops, program
+from semgus2chc.frontend.load import load
+from semgus_runtime import api
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.program.vacuity import vacuity
+from semgus_runtime.driver import portfolio
+from semgus_runtime.driver.portfolio import Entry
+from semgus_runtime.outcomes import Realizable, Valid
+from semgus_runtime.search.protocol import Task
+from semgus_runtime.semantics.programs import size_of
+from semgus_runtime.strategies import shrinking, small_first
+
+ARITHMETIC = "$x $1 ($+ A A) ($- A A) ($* A A)"
+DSLS = Path(__file__).parent.parent / "dsls"
+BLOATED = "($+ ($* $x $1) ($- $x ($- $1 $1)))"
+
+
+def shrunk(document, term):
+    budget, found = Budget().at_most(120), [program(document, term)]
+    found += shrinking.shrink(Task(document.problem, budget), found[0])
+    sizes = list(map(size_of, found))
+    assert sizes == sorted(set(sizes), reverse=True)
+    assert all(check_program(document.problem, own, budget) == Valid() for own in found)
+    return found[-1]
+
+
+@pytest.mark.parametrize(
+    ("document", "term", "size"),
+    [
+        (expressions("(Sem f 3 6)", "(Sem f 4 8)", productions=ARITHMETIC), BLOATED, 3),
+        (loops("(Run f 2 5 5 5)"), "($seq ($set_x $0) ($seq ($set_y $y) ($set_x $y)))", 2),
+        (expressions("(Sem f 0 3)", productions="$1 ($+ A A) ($const (Constant Int))"), "($+ $1 ($+ $1 $1))", 1),
+        (expressions("(Sem f 3 6)", productions="($+ ($* $x $1) $x)"), "($+ ($* $x $1) $x)", 5),
+    ],
+)
+def test_edits_drop_steps_and_replace_subterms_within_the_grammar(document, term, size):
+    assert size_of(shrunk(document, term)) == size
+
+
+@pytest.mark.parametrize(
+    "constraints",
+    [[f"(Sem f {x} {x**3 + x})" for x in (-3, 0, 2, 7)], ["(forall ((x Int)) (Sem f x (+ x (* x x x))))"]],
+)
+def test_the_walk_finds_what_no_single_edit_does(constraints, monkeypatch):
+    document = expressions(*constraints, productions=ARITHMETIC)
+    term = "($- ($+ ($* $x ($* $x $x)) $1) ($- $1 $x))"
+    assert size_of(shrunk(document, term)) == 7
+    monkeypatch.setattr(shrinking, "_LEAST_TO_WALK", 100)
+    assert size_of(shrunk(document, term)) == 11
+
+
+def test_the_walk_cancels_steps_that_undo_each_other():
+    steps = ["$dup", "$mul", "$swap", "$swap", "$swap", "$dup", "$mul"]
+    term = "".join(f"($seq {step} " for step in steps) + "$add" + ")" * len(steps)
+    assert size_of(shrunk(load(DSLS / "stack-medium.sl"), term)) == 11
+
+
+def test_what_fits_every_sample_is_still_checked():
+    productions = "$x $0 ($+ A A) ($- A A) ($ifzero A A A) ($const 1000)"
+    document = expressions("(forall ((x Int)) (Sem f x (ite (= x 1000) 0 x)))", productions=productions)
+    term = "($ifzero ($- $x ($const 1000)) ($- $x $x) ($+ $x $0))"
+    assert shrunk(document, term) == program(document, "($ifzero ($- $x ($const 1000)) $0 $x)")
+
+
+def test_a_program_that_ends_is_not_traded_for_one_that_does_not():
+    contract = "(forall ((x Int) (r Int)) (=> (and (> x 0) (Sem f x r)) (= r (+ x x))))"
+    document = expressions(contract, productions="$x $1 $spin $stuck ($+ A A) ($* A A)")
+    assert check_program(document.problem, program(document, "$stuck"), Budget()) == Valid()
+    found = shrunk(document, "($+ ($* $x $1) $x)")
+    assert found == program(document, "($+ $x $x)")
+    assert vacuity(document.problem, found, Budget()) is None
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    """With one engine, which finds a bloated program."""
+
+    class Bloated:
+        name = "bloated"
+
+        def solve(self, task):
+            return Realizable(program(load(path), BLOATED))
+
+    (path := tmp_path / "double.sl").write_text(
+        f"{EXPRESSIONS} (synth-fun f () E ((A E)) ((A E ({ARITHMETIC})))) (constraint (Sem f 3 6))"
+    )
+    monkeypatch.setattr(small_first, "_SEARCH_SECONDS", -1)
+    monkeypatch.setattr(portfolio, "_LEAST_SHRINKING_SECONDS", 60)
+    monkeypatch.setattr(api, "entries_for", lambda *_: [Entry(Bloated())])
+    return lambda **options: api.solve(path, **options)
+
+
+def test_solve_shrinks_unless_told_not_to(solve):
+    result = solve()
+    assert ("($+ $x $x))" in result.program, result.engine, result.smallest) == (True, "bloated", None)
+    assert BLOATED in solve(shrink=False).program
+
+
+@pytest.mark.parametrize("fault", [lambda *_: 1 // 0, lambda *_: os.kill(os.getpid(), 9), lambda *_: signal.pause()])
+def test_the_first_program_stands_if_shrinking_fails_or_hangs(solve, monkeypatch, fault):
+    monkeypatch.setattr(portfolio, "_LEAST_SHRINKING_SECONDS", 0.2)
+    monkeypatch.setattr(shrinking, "shrink", fault)
+    result = solve()
+    assert (BLOATED in result.program, result.warnings) == (True, ())
