@@ -199,7 +199,7 @@ class _Run:
         if name not in (EngineName.AUTO, EngineName.ENUMERATE):
             return self.race(problem, entries_for(problem, name))
         ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], lambda: entries_for(problem, name))
-        if not ended.winner and len(ended.outcomes) > 1:
+        if ended.outcomes.get(SmallPrograms.name) == Stopped(Why.TIMEOUT) and len(ended.outcomes) > 1:
             del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
         return ended
 
