@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import glob
 import os
 import sys
 from collections.abc import Iterable
@@ -40,11 +41,38 @@ def write_output(path: Path | None, text: str) -> None:
 
 
 def replace_file(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
+    """Writes a draft beside `path`, and renames it. One that a killed writer left goes at the next write."""
+    start = f".{path.name[:100]}."
+    _remove_abandoned(path.parent, start)
+    draft = path.with_name(f"{start}{os.getpid()}.part")
     try:
-        draft.write_bytes(content)
+        try:
+            _write_unnamed(draft, content)
+        except OSError:
+            draft.write_bytes(content)
         if path.exists():
             draft.chmod(path.stat().st_mode)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _write_unnamed(path: Path, content: bytes) -> None:
+    """The file gets its name only when it is whole, so a kill leaves nothing. Not every file system can do that."""
+    if sys.platform != "linux":
+        raise OSError
+    with open(os.open(path.parent, os.O_TMPFILE | os.O_WRONLY, 0o666), "wb") as file:
+        file.write(content)
+        file.flush()
+        # With a descriptor, which an absolute path makes no use of, Python calls `linkat` and follows the link.
+        os.link(f"/proc/self/fd/{file.fileno()}", path, src_dir_fd=file.fileno())
+
+
+def _remove_abandoned(folder: Path, start: str) -> None:
+    """The drafts with this start whose writers have ended."""
+    for draft in folder.glob(f"{glob.escape(start)}[1-9]*.part"):
+        with contextlib.suppress(OSError, ValueError, OverflowError):
+            try:
+                os.kill(int(draft.name[len(start) : -len(".part")]), 0)
+            except ProcessLookupError:
+                draft.unlink()

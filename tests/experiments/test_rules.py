@@ -62,6 +62,8 @@ def test_the_rules_do_what_is_out_of_date_and_no_more(tmp_path, installed):
     (tmp_path / "problems/it's,(b)&.sl").write_text(USES_LIBRARY)
     shutil.copy(ROOT / "tests/cases/untaken-branch-has-no-term.sl", tmp_path / "problems/plain.sl")
 
+    (tmp_path / "out/runs/killed").mkdir(parents=True)
+    (tmp_path / "out/runs/killed/gone.sl.jsonl.part").touch()
     status, printed = make("-j2")
     assert status == 0, printed
     assert {(row.suite, row.problem, row.configuration): row.outcome for row in written(tmp_path / "out")} == {

@@ -30,7 +30,6 @@ def write_report(folder: Path, comparison: Comparison, table: Table, conflicts: 
     files["index.html"] = page(comparison, conflicts, {name: forms["svg"] for name, forms in images.items()}).encode()
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
-        # The name is fixed, so what a killed report leaves behind is reused and does not pile up.
         replace_file(folder / name, content)
 
 

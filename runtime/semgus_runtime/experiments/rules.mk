@@ -91,7 +91,9 @@ semgus_rules = $(eval $(semgus_horn_rule))$(foreach solver,$(SOLVERS),$(eval $(s
 $(call semgus_each,semgus_rules)
 
 # The list of results is read from its file, since it may be too long for a command line.
+# By now every run has ended, so a draft is one that a killed make left, of a target that is no longer wanted.
 $(OUT)/results.jsonl: $(SEMGUS_RESULTS) $(OUT)/settings/results
+	@find $(call semgus_quote,$(OUT)/horn) $(call semgus_quote,$(OUT)/runs) -type f -name '*.part' -delete
 	@tr ' ' '\n' < $(call semgus_quote,$(OUT)/settings/results) | sed 1d | tr '\n' '\0' | xargs -0 cat > $(semgus_part)
 	$(semgus_rename)
 
