@@ -4,6 +4,7 @@ import signal
 import pytest
 
 from benching import bench, finish, pids, python, scripted, start_bench, written
+from semgus_runtime.results import Cause, Result, Verdict
 from waiting import alive, eventually
 
 # One process in a session of its own whose parent has ended, and one that ignores SIGTERM.
@@ -103,6 +104,25 @@ def test_a_horn_solver_that_is_refuted_gets_no_credit(tmp_path):
     (tmp_path / "a.sl").write_text("(synth-fun f ((x Int)) Int ((S Int (x 1)))) (constraint (= (f 2) 3))")
     bench(tmp_path, "a.sl", "--define", "mine.toml", "-c", "liar")
     assert [row.outcome for row in written(tmp_path)] == ["wrong"]
+
+
+def test_how_our_solver_stopped_is_read_from_values_and_not_from_text(tmp_path, monkeypatch):
+    """In place of `solve`, the problem file is run as Python."""
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site/sitecustomize.py").write_text(
+        "import runpy, sys\nrunpy.run_module = lambda *_, **__: exec(open(sys.argv[2]).read())"
+    )
+    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(tmp_path / "site"), os.environ.get("PYTHONPATH", "")]))
+    misleading = {"timeout": "crashed", "memory": "timeout", "crashed": "the solver is wrong", "gave up": "memory"}
+    scripts = {"raises": "raise KeyError", "rejected": "sys.exit('Traceback (most recent call last):')"}
+    for cause, reason in misleading.items():
+        scripts[cause] = f"print({Result(verdict=Verdict.UNKNOWN, cause=Cause(cause), reason=reason).to_json()!r})"
+    (tmp_path / "suite").mkdir()
+    for name, script in scripts.items():
+        (tmp_path / "suite" / f"{name}.sl").write_text(script)
+    bench(tmp_path, "suite", "-c", "default", "--quiet")
+    outcomes = {row.problem.removesuffix(".sl"): row.outcome for row in written(tmp_path)}
+    assert outcomes == {name: name for name in scripts} | {"raises": "crashed"}
 
 
 def test_a_missing_solver_is_refused_before_any_run(tmp_path):

@@ -24,11 +24,21 @@ from semgus_runtime.experiments.meter import Abandoned, Measured, Meter
 from semgus_runtime.experiments.modern import modern
 from semgus_runtime.experiments.parcels import unpack
 from semgus_runtime.experiments.rows import Row, Status
-from semgus_runtime.results import REFUTED_SOLVER, Verdict
+from semgus_runtime.results import Cause, Validity, Verdict
 from semgus_runtime.solvers.guardian import Guardian
 
-_SEMGUS_RUN = (sys.executable, "-P", "-m", "semgus_runtime")
+# Python ends an uncaught exception with status 1, which for `semgus-run` means a bad input.
+_LAUNCHER = """
+import os, runpy, sys
+try:
+    runpy.run_module("semgus_runtime", run_name="__main__", alter_sys=True)
+except Exception:
+    sys.__excepthook__(*sys.exc_info())
+    sys.exit(os.EX_SOFTWARE)
+"""
+_SEMGUS_RUN = (sys.executable, "-P", "-c", _LAUNCHER)
 _LEAST_SECONDS_ASIDE = 30.0  # for checking an answer or asking for a version, which are not part of the run
+_STATUSES = {Cause.TIMEOUT: Status.TIMEOUT, Cause.MEMORY: Status.MEMORY, Cause.CRASHED: Status.CRASHED}
 
 
 def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
@@ -96,23 +106,21 @@ def _charge(row: Row, run: Measured) -> Row:
 
 def _read_result(row: Row, run: Measured) -> Row:
     """From `solve --json`."""
-    if run.exit_code in (1, 2) and not run.stopped and "Traceback (most recent call last)" not in run.complaint:
+    if run.exit_code in (1, 2) and not run.stopped:
         return replace(row, status=Status.REJECTED, reason=run.complaint[:1000])
     if run.stopped or run.exit_code:
         return _failed(row, run)
     try:
         result = json.loads(run.output)
         row = replace(row, verdict=Verdict(result["verdict"]), reason=result["reason"], engine=result["engine"])
+        cause = result["cause"]
     except (ValueError, KeyError, TypeError):
         return _failed(row, run)
-    if (row.reason or "").startswith(REFUTED_SOLVER):  # the verdict is then ours, and no credit to it
+    if cause == Cause.WRONG_SOLVER:  # the verdict is then ours, and no credit to it
         return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN)
     if row.solved:
         return replace(row, status=Status.SOLVED, checked=result["checked"], program=result["program"])
-    causes = (Status.TIMEOUT, Status.MEMORY, Status.CRASHED)
-    return replace(
-        row, status=next((cause for cause in causes if (row.reason or "").startswith(cause)), Status.GAVE_UP)
-    )
+    return replace(row, status=_STATUSES.get(cause, Status.GAVE_UP))
 
 
 def _read_response(row: Row, run: Measured) -> Row:
@@ -136,7 +144,7 @@ def _judge(row: Row, check: Measured) -> Row:
     if check.exit_code == 0 and not check.stopped:
         return replace(row, checked=True)
     reason = " ".join(f"{check.output} {check.complaint}".split())[:1000]
-    if check.output.startswith("invalid"):
+    if check.output == Validity.INVALID:
         return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN, reason=reason)
     return replace(row, reason=f"not checked: {reason}")
 
