@@ -18,6 +18,8 @@ help:
 	@echo 'speed     measure the compiler, start-up and the enumerator'
 	@echo 'bench     run the shipped examples in several configurations'
 	@echo 'paper     rerun the Table 1 of the paper; needs CORPUS=DIR'
+	@echo 'families  solve each folder of CORPUS=DIR, and report by folder'
+	@echo 'sygus     the same for SyGuS problems, beside cvc5, on one core'
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
