@@ -16,6 +16,7 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.mutation import NO_CHANGE, Mutations
+from semgus_runtime.semantics.native.jit import Library
 from semgus_runtime.semantics.native.memory import Register
 from semgus_runtime.semantics.native.trees import CHILDREN, DONE, Unsupported
 from semgus_runtime.semantics.programs import size_of
@@ -25,11 +26,11 @@ if TYPE_CHECKING:
 
 _UNIT = 16
 """The cost of one constructor."""
-_TEMPERATURES, _PRICES, _SLACKS = (32, 48), (256, 512, 4096, 4096), (8, 16, 30)
+_TEMPERATURES, _PRICES, _SLACKS = (48, 100), (600, 4096), (6, 8, 16)
 """No one setting suits every problem, so each walk draws its own. The slack is how much a program may grow."""
-_STEPS, _LEGS = 1000, 20
+_STEPS, _LEGS = 1000, 60
 """A walk has so many legs of so many steps. Between legs, the clock is looked at."""
-_PATIENCE = 0.6
+_PATIENCE = 1.5
 """The walks end once this many legs for each pair of constructors have found nothing."""
 _FUELS = (16, 64, 256, 1024)
 """Runs get twice the first that is enough for the solution."""
@@ -44,7 +45,10 @@ class Walker(Mutations):
         self._tester, self._telling, self._cost = tester, Register(), Register()
         self._fuel, self._price, self._temperature, self._largest = Register(), Register(), Register(), Register()
         self._choice = cache(self._choice_of)
-        self._walk_natively, self._errors_natively = tester.compile(self._walk, self._errors)
+        routines = tester.machine.routines
+        walk, errors = routines.export(self._walk), routines.export(self._errors)
+        library = Library(routines.module, 0)  # Optimizing would take longer than the walks do, to double their speed.
+        self._walk_natively, self._errors_natively = library.function(walk, 2), library.function(errors, 1)
 
     def walks(self, best: Callable[[], Program], budget: Budget) -> Iterator[Program]:
         """Programs that meet the goal and are smaller than the `best` so far, where each walk starts.
