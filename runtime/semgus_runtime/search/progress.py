@@ -12,7 +12,7 @@ from semgus_runtime.search.interpreted import Examples
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.programs import size_of
 
-_SHARE, _FREE_SECONDS = 0.03, 0.02
+_SHARE, _FREE_SECONDS = 0.02, 0.02
 """The part of an engine's time that may go to running near misses, and what they may take besides."""
 _SAMPLES = 8
 """Of a logical constraint. They are the same in every engine, so that near misses compare."""
