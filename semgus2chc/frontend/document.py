@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Protocol
 
 from semgus2chc.frontend.reader import Group, Node, brief, head, items, read, show, symbol
+from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.ir.problem import Problem, Program
 
@@ -37,6 +38,8 @@ class Document:
     """Where no grammar can list all that an answer may use: the same problem, with room for this response."""
     applies_selectors: bool = True
     """If not, the problem reads a datatype's field only where a `match` has found it."""
+    scope: Scope = field(default_factory=Scope)
+    """What the file declares, and the places of the problem's parts."""
 
     def bundle(self) -> dict[str, Any]:
         """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""
@@ -56,7 +59,7 @@ class Document:
 def unconstrained(source: Source, constraints: Sized) -> list[str]:
     """The warning about a problem that asks for nothing."""
     message = "there is no constraint, so every program of the grammar is a solution"
-    return [] if constraints else [source.describe(len(source.text.rstrip()), "warning", message)]
+    return [] if constraints else [source.warning(len(source.text.rstrip()), message)]
 
 
 def _bare(source: Source) -> str:

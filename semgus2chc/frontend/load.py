@@ -30,7 +30,11 @@ def load_bundle(bundle: Mapping[str, Any], name: str = "<manifest>") -> Document
 
 def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -> Document:
     """With `libraries`, those are the only ones there are."""
-    nodes = _nodes(source)
+    return load_nodes(source, _nodes(source), libraries)
+
+
+def load_nodes(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
+    """The problem that these commands state."""
     commands = {head(node) for node in nodes}
     if commands & {"short-form", "use"}:
         from semgus2chc.frontend.short.commands import read_short

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 
+from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
@@ -92,6 +93,13 @@ class Grammars:
                     known[node] = known.get(node) or self._productions(node, own_sort, text)
                     found += known[node]
                 self.nonterminals[unique] = Nonterminal(unique, own_sort, tuple(dict.fromkeys(found)))
+        written = {
+            text: WrittenNonterminal(
+                items(pair, "a pair")[0], self._rows.get(text, ()), [unique] * (own.kind == "Term")
+            )
+            for pair, (text, (unique, own)) in zip(listed, self._declared.items(), strict=True)
+        }
+        self._scope.places.grammars.append((next(iter(written)), written))
         return start
 
     def _nonterminal(self, node: Node, sort: Sort) -> str | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
+from semgus2chc.frontend.places import Body
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 from semgus2chc.frontend.scope import RelationName, Scope
 from semgus2chc.frontend.source import suggestion
@@ -91,7 +92,8 @@ def read_relation(
                 rules += _rules(scope, signature, own, names if constructor else None, names[:1], node)
         rest = rest if constructor else []
     warnings += [
-        listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value") for own in rest
+        listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value", "no-rule")
+        for own in rest
     ]
     rules = list({(rule.constructor, rule.children, rule.calls, rule.facts): rule for rule in rules}.values())
     inputs = frozenset(hints[":input"])
@@ -144,7 +146,7 @@ def _rules(
         cases = _cases(_opened(negation_normal(body), elaborator.origins, node))
     except TooManyCases:
         raise node.error(f"this body is more than the limit of {MOST_RULES_PER_BODY:,} rules") from None
-    return [
+    rules = [
         Rule(
             signature.name,
             constructor,
@@ -154,6 +156,9 @@ def _rules(
         )
         for goals in cases
     ]
+    scope.places.rules.update(dict.fromkeys(rules, Body(node, elaborator.origins)))
+    scope.places.false_bodies += [] if rules else [node]
+    return rules
 
 
 def _opened(body: Expr, origins: Mapping[Expr, Node], node: Node) -> Expr:

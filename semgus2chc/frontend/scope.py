@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from semgus2chc.frontend.derived import DERIVED, Derived
+from semgus2chc.frontend.places import Places
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
@@ -94,6 +95,7 @@ class Scope:
     applies_selectors: bool = False
     """If not, every field that is read comes from a `match`, and matters only where the value has it."""
     warnings: list[str] = field(default_factory=list)
+    places: Places = field(default_factory=Places)
 
     def spend(self, amount: int, node: Node) -> None:
         self.expansion += amount

@@ -38,7 +38,8 @@ def read_semgus(source: Source, nodes: list[Node]) -> Document:
     problem = reader.problem()
     notation = ConstructorNotation(problem, reader.scope, reader.spellings, tuple(reader.signatures))
     warnings = (*reader.scope.warnings, *unconstrained(source, problem.constraints))
-    return Document(problem, notation, source, warnings, applies_selectors=reader.scope.applies_selectors)
+    scope = reader.scope
+    return Document(problem, notation, source, warnings, applies_selectors=scope.applies_selectors, scope=scope)
 
 
 class _Reader:
@@ -94,10 +95,11 @@ class _Reader:
             self._relations[name] = replace(
                 own, params=own.params + constants, input_hints=own.input_hints.union(added)
             )
-        self._rules = [
-            replace(rule, calls=tuple(Call(own.relation, own.subject, own.args + constants) for own in rule.calls))
-            for rule in self._rules
-        ]
+        bodies = self.scope.places.rules
+        for at, rule in enumerate(self._rules):
+            calls = tuple(Call(own.relation, own.subject, own.args + constants) for own in rule.calls)
+            self._rules[at] = replace(rule, calls=calls)
+            bodies[self._rules[at]] = bodies.pop(rule)
 
     def _declare_term_types(self, command: Group) -> None:
         names, bodies = sort_declarations(command, "(declare-term-types ((name 0)…) ((constructor…)…))")
@@ -158,6 +160,7 @@ class _Reader:
     def _constraint(self, command: Group) -> None:
         _, body = items(command, "(constraint formula)", 2, 2)
         self._constraints.append(Elaborator(self.scope, subjects=self._subjects).of_sort(body, BOOL))
+        self.scope.places.constraints.append(body)
 
 
 def _passing(constants: tuple[Var, ...], formula: Expr) -> Expr:

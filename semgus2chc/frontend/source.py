@@ -27,6 +27,15 @@ class InputError(Exception):
     """An input that cannot be used. Its text says where, and what was expected."""
 
 
+class InputWarning(str):
+    """The text of a warning, which still has its parts."""
+
+    source: Source
+    at: int
+    message: str
+    kind: str
+
+
 @dataclass(frozen=True, eq=False)
 class Source:
     """Bytes that were not UTF-8 are lone surrogates in `text`. The reader allows those in comments only."""
@@ -40,17 +49,26 @@ class Source:
         end = self.text.find("\n", at)
         end = len(self.text) if end < 0 else end
         left = max(start, at - _SHOWN // 2) if end - start > _SHOWN else start
-        before = _visible(("…" if left > start else "") + self.text[left:at])
-        after = _visible(self.text[at : min(end, left + _SHOWN)] + ("…" if end > left + _SHOWN else ""))
+        before = visible(("…" if left > start else "") + self.text[left:at])
+        after = visible(self.text[at : min(end, left + _SHOWN)] + ("…" if end > left + _SHOWN else ""))
         indent = sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in before)
-        place = f"{_visible(self.name)}:{self.text.count(chr(10), 0, at) + 1}:{at - start + 1}"
-        return f"{place}: {severity}: {_visible(message)}\n  {before}{after}\n  {' ' * indent}^"
+        place = ":".join(map(str, (visible(self.name), *self.position(at))))
+        return f"{place}: {severity}: {visible(message)}\n  {before}{after}\n  {' ' * indent}^"
+
+    def position(self, at: int) -> tuple[int, int]:
+        """The line and the column, from 1."""
+        return self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
+
+    def warning(self, at: int, message: str, kind: str = "reader") -> InputWarning:
+        text = InputWarning(self.describe(at, "warning", message))
+        text.source, text.at, text.message, text.kind = self, at, message, kind
+        return text
 
     def error(self, at: int, message: str) -> InputError:
         return InputError(self.describe(at, "error", message))
 
 
-def _visible(text: str) -> str:
+def visible(text: str) -> str:
     return "".join(c if c.isprintable() else " " if c.isspace() else "\N{REPLACEMENT CHARACTER}" for c in text)
 
 

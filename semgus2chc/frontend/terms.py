@@ -44,7 +44,7 @@ class Elaborator:
         self.declared: dict[Var, None] = {}
         """The scope's variables that were mentioned, also through a define-fun. A parameter may look just like one."""
         self.origins: dict[Expr, Node] = {}
-        """Where each call and quantifier was written."""
+        """Where each quantifier and each Boolean application, such as a call, was written."""
         self._expanded: dict[tuple[Macro, tuple[Expr, ...]], Expr] = {}
 
     def of_sort(self, node: Node, sort: Sort) -> Expr:
@@ -96,6 +96,8 @@ class Elaborator:
             result = self._named(function, operands, stated, node)
         if stated not in (None, result.sort):
             raise node.error(f"expected {stated}, found {result.sort}")
+        if self._subjects and result.sort == BOOL:
+            self.origins.setdefault(result, node)
         return result
 
     def _named(self, function: Node, operands: list[Node], stated: Sort | None, node: Node) -> Expr:
@@ -110,9 +112,7 @@ class Elaborator:
                 args = self._arguments(function, operands, list(sorts))
                 subject = args.pop(position)
                 assert isinstance(subject, Var)
-                call = Call(name, self._subjects.get(subject, 0), tuple(args))
-                self.origins.setdefault(call, node)
-                return call
+                return Call(name, self._subjects.get(subject, 0), tuple(args))
         if not (declared or name in THEORY_NAMES or name in ("true", "false", "const", "seq.empty")):
             if name.startswith("is-") and any(isinstance(own, Maker) for own in self._functions.get(name[3:], ())):
                 return self._tester(Atom(function.source, function.at, name[3:]), operands, node)

@@ -75,6 +75,9 @@ class Ordering:
     ) -> None:
         self._relations, self._modes, self._shared = relations, modes, shared
         self._steps: list[Run | Expr] = []
+        self.origins: list[Expr] = []
+        """For each step, the fact or the call that it comes from."""
+        self._roots: list[Expr] = []
         self._occurrences: dict[tuple[str, int, tuple[Expr, ...]], int] = {}
         self.values: dict[Expr, Expr] = {}
         self._goals: list[Expr | None] = []
@@ -83,7 +86,7 @@ class Ordering:
         self._ready: list[tuple[int, int]] = []
         self.values.update(given.items())
         for goal in goals:
-            self._add(goal)
+            self._add(goal, goal)
         self._propagate()
 
     @classmethod
@@ -119,10 +122,12 @@ class Ordering:
 
     def _propagate(self) -> None:
         while self._ready:
-            self._attempt(heapq.heappop(self._ready)[1])
+            self._attempt(number := heapq.heappop(self._ready)[1])
+            self.origins += [self._roots[number]] * (len(self._steps) - len(self.origins))
 
-    def _add(self, goal: Expr) -> None:
+    def _add(self, goal: Expr, root: Expr) -> None:
         number = len(self._goals)
+        self._roots.append(root)
         self._goals.append(goal)
         self._missing.append(set(self.needs(goal)))
         for variable in self._missing[number]:
@@ -173,7 +178,9 @@ class Ordering:
                 self._goals[number] = None
                 self._steps.append(self._known(App("is", (whole,), BOOL, pattern.indices)))
                 for at, part in enumerate(pattern.args):
-                    self._add(equals(part, App("field", (whole,), part.sort, (*pattern.indices, at))))
+                    self._add(
+                        equals(part, App("field", (whole,), part.sort, (*pattern.indices, at))), self._roots[number]
+                    )
                 return
 
     def _run(self, call: Call) -> None:
@@ -190,7 +197,7 @@ class Ordering:
             if isinstance(argument, Var) and argument not in self.values:
                 self._define(argument, result)
             else:
-                self._add(equals(argument, result))
+                self._add(equals(argument, result), call)
 
 
 def _isolated(fact: Expr, variable: Var) -> Expr:

@@ -8,7 +8,7 @@ a state ends. There is no recursion in Python, however deep the term or long the
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from sys import getsizeof
 from typing import NamedTuple
@@ -24,7 +24,8 @@ from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.budget import Budget
 
 Values = tuple[Value, ...]
-_Call = tuple[str, Term, Values]
+Application = tuple[str, Term, Values]
+"""A relation, a term and inputs."""
 Oracle = Callable[[Var, str, Values], Iterable[Values]]
 """All results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
 
@@ -66,7 +67,7 @@ class _Entry:
 
     def __init__(self, subjects: Sequence[Term | Expr]) -> None:
         self.subjects = subjects
-        self.results: dict[Values, None] = {}
+        self.results: dict[Values, int] = {}
         self.waiting: list[_Task] = []
 
 
@@ -98,7 +99,7 @@ class Interpreter:
         self._modes, self._oracle = modes_of(problem), oracle
         self._rules: dict[tuple[str, Constructor], list[_Stage] | None] = {}
         self._plans: dict[Plan, _Stage] = {}
-        self._finished: dict[_Call, _Entry] = {}
+        self._finished: dict[Application, _Entry] = {}
         self._kept_fuel = 0
 
     def run(
@@ -112,6 +113,16 @@ class Interpreter:
         tasks: deque[_Task] = deque()
         return self._saturate(entry, {call: entry}, tasks, self._start(call, entry, tasks), fuel, budget)
 
+    def tabulate(
+        self, call: Application, fuel: int, budget: Budget
+    ) -> tuple[Results, dict[Application, Mapping[Values, int]]]:
+        """As `run`, with every call that was made. Each result has a number above those that it was derived from."""
+        self._finished, self._kept_fuel = {}, 0
+        entry, tasks = _Entry((*call[1].children, call[1])), deque[_Task]()
+        table = {call: entry}
+        results = self._saturate(entry, table, tasks, self._start(call, entry, tasks), fuel, budget)
+        return results, {made: own.results for made, own in table.items()}
+
     def follow(
         self, plan: Plan, program: Sequence[Term | Expr], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
     ) -> Results:
@@ -121,7 +132,7 @@ class Interpreter:
         entry = _Entry(program)
         return self._saturate(entry, {}, deque([(entry, self._plans[plan], ())]), None, fuel, budget)
 
-    def _start(self, call: _Call, entry: _Entry, tasks: deque[_Task]) -> str | None:
+    def _start(self, call: Application, entry: _Entry, tasks: deque[_Task]) -> str | None:
         """Queue the rules of a call, or say why they cannot be run."""
         relation, term, known = call
         key = (relation, term.constructor)
@@ -141,7 +152,13 @@ class Interpreter:
         return None
 
     def _saturate(
-        self, root: _Entry, table: dict[_Call, _Entry], tasks: deque[_Task], gap: str | None, fuel: int, budget: Budget
+        self,
+        root: _Entry,
+        table: dict[Application, _Entry],
+        tasks: deque[_Task],
+        gap: str | None,
+        fuel: int,
+        budget: Budget,
     ) -> Results:
         finished, spent, next_look, asked = self._finished, 0, 0, False
         while tasks:
@@ -160,7 +177,7 @@ class Interpreter:
                 continue
             if run is None or then is None:
                 if values not in entry.results:
-                    entry.results[values] = None
+                    entry.results[values] = spent
                     tasks.extend([(caller, stage, before + values) for caller, stage, before in entry.waiting])
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
                 continue
@@ -184,7 +201,7 @@ class Interpreter:
             self._keep(table, spent)
         return Results(tuple(root.results), gap)
 
-    def _keep(self, table: dict[_Call, _Entry], spent: int) -> None:
+    def _keep(self, table: dict[Application, _Entry], spent: int) -> None:
         for entry in table.values():
             entry.waiting.clear()
         self._kept_fuel += spent

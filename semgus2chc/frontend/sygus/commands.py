@@ -69,9 +69,9 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     assumed: list[Expr] = []
     formulas: list[Expr] = []
     for command in stated:
-        (assumed if command.head == "assume" else formulas).extend(
-            elaborator.of_sort(node, BOOL) for node in _formulas(functions, command)
-        )
+        written = _formulas(functions, command)
+        (assumed if command.head == "assume" else formulas).extend(elaborator.of_sort(node, BOOL) for node in written)
+        scope.places.constraints += [] if command.head == "assume" else written
     formulas = [implies(all_of(assumed), formula) for formula in formulas]
     language, used = Language(scope, functions), postorder(formulas)
     for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
@@ -90,7 +90,8 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     narrow = any(grammar.is_narrowed for grammar in grammars)
     notation = FunctionNotation(scope, tuple(functions), tuple(grammars))
     warnings = (*scope.warnings, *unconstrained(source, formulas))
-    return Document(problem, notation, source, warnings, widened=partial(read_sygus, source, nodes) if narrow else None)
+    widened = partial(read_sygus, source, nodes) if narrow else None
+    return Document(problem, notation, source, warnings, widened=widened, scope=scope)
 
 
 def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[Function], list[Group]]:

@@ -10,6 +10,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, cast
 
+from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.productions import hiding
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show, symbol
 from semgus2chc.frontend.recursion import free_symbols
@@ -52,19 +53,24 @@ class WrittenGrammar:
     def __init__(self, scope: Scope, language: Language, function: Function, *, checking: bool) -> None:
         self._scope, self._language, self._function, self._checking = scope, language, function, checking
         self._rows: dict[str, _Row] = {}
+        self._declared: dict[str, Node] = {}
         self._copies: dict[_Variables, dict[str, str]] = {}
         self._shared: dict[Hashable, _Shared] = {}
         self._patterns: dict[Constructor, Node] = {}
         self.is_narrowed = False
         """Whether the grammar for checking has more."""
         start = self._read(*function.grammar[-2:])
-        self._written = list(self._rows)
         self._locals = self._open_locals()
         self.start = self._names(function.params)[start]
         done = 0
         while done < len(self._copies):
             self._define([*self._copies][done])
             done += 1
+        written = {
+            text: WrittenNonterminal(name, self._rows[text].productions, [own[text] for own in self._copies.values()])
+            for text, name in self._declared.items()
+        }
+        scope.places.grammars.append((start, written))
 
     def _read(self, first: Node, second: Node | None = None) -> str:
         """SyGuS v2 lists the nonterminals first and starts at the first. v1 has no list, and starts at `Start`."""
@@ -79,7 +85,7 @@ class WrittenGrammar:
         for name, sort, *_ in listed:
             if (text := symbol(name, "a nonterminal")) in self._rows or text in params:
                 raise name.error(f"{brief(name)} is already declared; expected a new name")
-            self._rows[text] = _Row(self._scope.value_sort(sort), [])
+            self._rows[text], self._declared[text] = _Row(self._scope.value_sort(sort), []), name
             if self._is_constant(text):
                 self._scope.warnings.append(hiding(name, "a constant"))
         start = "Start" if second is None and "Start" in self._rows else next(iter(self._rows))
@@ -113,13 +119,13 @@ class WrittenGrammar:
     def _names(self, variables: _Variables) -> dict[str, str]:
         """The copy of each nonterminal for these variables."""
         if variables not in self._copies:
-            self._copies[variables] = {text: self._language.name(text) for text in self._written}
+            self._copies[variables] = {text: self._language.name(text) for text in self._declared}
         return self._copies[variables]
 
     def _define(self, variables: _Variables) -> None:
-        own: dict[str, list[Production]] = {text: [] for text in self._written}
-        chains: dict[str, list[str]] = {text: [] for text in self._written}
-        for text in self._written:
+        own: dict[str, list[Production]] = {text: [] for text in self._declared}
+        chains: dict[str, list[str]] = {text: [] for text in self._declared}
+        for text in self._declared:
             sort, productions = self._rows[text]
             for node in productions:
                 self._scope.spend(0 if variables == self._function.params else 20, node)
@@ -129,7 +135,7 @@ class WrittenGrammar:
                     chains[text].append(node.text)
                 else:
                     raise node.error(f"expected {sort}, found the nonterminal {brief(node)} of {found}")
-        for text in self._written:
+        for text in self._declared:
             reached, seen = [text], {text}
             for source in reached:
                 self._scope.spend(0 if source == text else 1 + len(own[source]), self._function.grammar[0])
@@ -235,7 +241,7 @@ class WrittenGrammar:
         hint = node.text if isinstance(node, Atom) else head(node) or ""
         function = replace(self._function, params=variables)
         constructor = self._language.constructor(function, sort, hint, holes, value, reader.inputs)
-        self._patterns[constructor] = pattern
+        self._patterns[constructor], self._scope.places.productions[constructor] = pattern, node
         return _Shared(constructor, scopes, [self._language.starts[own] for own in applied])
 
     def show(self, term: Term) -> str:

@@ -1,0 +1,38 @@
+"""Where the parts of a problem were written. Only messages use it: no meaning depends on it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from semgus2chc.frontend.reader import Node
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.problem import Constructor, Rule
+
+
+class Body(NamedTuple):
+    """One body of a `match`, which may make several rules. `origins` has its formulas and calls."""
+
+    node: Node
+    origins: Mapping[Expr, Node]
+
+
+class WrittenNonterminal(NamedTuple):
+    """With its chain productions still there. `copies` are its names in the problem's grammar."""
+
+    name: Node
+    productions: Sequence[Node]
+    copies: Sequence[str]
+
+
+@dataclass
+class Places:
+    rules: dict[Rule, Body] = field(default_factory=dict)
+    """A SyGuS problem has none, but has the production that each constructor stands for."""
+    productions: dict[Constructor, Node] = field(default_factory=dict)
+    false_bodies: list[Node] = field(default_factory=list)
+    """They make no rule."""
+    grammars: list[tuple[str, Mapping[str, WrittenNonterminal]]] = field(default_factory=list)
+    """The start and the nonterminals of each."""
+    constraints: list[Node] = field(default_factory=list)
