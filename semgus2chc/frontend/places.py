@@ -33,6 +33,10 @@ class Places:
     productions: dict[Constructor, Node] = field(default_factory=dict)
     false_bodies: list[Node] = field(default_factory=list)
     """They make no rule."""
+    without_rule: dict[str, tuple[str, Constructor]] = field(default_factory=dict)
+    """The relation and the constructor that each such warning is about."""
     grammars: list[tuple[str, Mapping[str, WrittenNonterminal]]] = field(default_factory=list)
     """The start and the nonterminals of each."""
+    functions: list[Node] = field(default_factory=list)
+    """The term type of each synth-fun of SemGuS."""
     constraints: list[Node] = field(default_factory=list)

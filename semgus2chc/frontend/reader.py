@@ -24,8 +24,8 @@ class Node:
     def error(self, message: str) -> InputError:
         return self.source.error(self.at, message)
 
-    def warning(self, message: str, kind: str = "reader") -> str:
-        return self.source.warning(self.at, message, kind)
+    def warning(self, message: str) -> str:
+        return self.source.warning(self.at, message)
 
 
 class Atom(Node):

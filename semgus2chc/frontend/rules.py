@@ -91,10 +91,9 @@ def read_relation(
             for node in bodies:
                 rules += _rules(scope, signature, own, names if constructor else None, names[:1], node)
         rest = rest if constructor else []
-    warnings += [
-        listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value", "no-rule")
-        for own in rest
-    ]
+    for own in rest:
+        warnings.append(listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value"))
+        scope.places.without_rule[warnings[-1]] = (signature.name, own)
     rules = list({(rule.constructor, rule.children, rule.calls, rule.facts): rule for rule in rules}.values())
     inputs = frozenset(hints[":input"])
     return Relation(signature.name, term.sort, params, inputs, frozenset(hints[":output"]) - inputs), rules

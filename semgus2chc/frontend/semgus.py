@@ -153,6 +153,7 @@ class _Reader:
         self.targets.append(
             Target(text, self._grammars.read(grammar, sort) if grammar else self._grammars.universe(sort))
         )
+        self.scope.places.functions.append(result)
         self.signatures.append(f"{show(name)} () {show(result)}")
         self.scope.variables[text] = Var(text, sort)
         self._subjects[Var(text, sort)] = len(self._subjects)

@@ -33,7 +33,6 @@ class InputWarning(str):
     source: Source
     at: int
     message: str
-    kind: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +58,9 @@ class Source:
         """The line and the column, from 1."""
         return self.text.count("\n", 0, at) + 1, at - self.text.rfind("\n", 0, at)
 
-    def warning(self, at: int, message: str, kind: str = "reader") -> InputWarning:
+    def warning(self, at: int, message: str) -> InputWarning:
         text = InputWarning(self.describe(at, "warning", message))
-        text.source, text.at, text.message, text.kind = self, at, message, kind
+        text.source, text.at, text.message = self, at, message
         return text
 
     def error(self, at: int, message: str) -> InputError:
