@@ -40,3 +40,4 @@ class Places:
     functions: list[Node] = field(default_factory=list)
     """The term type of each synth-fun of SemGuS."""
     constraints: list[Node] = field(default_factory=list)
+    """The command of each. One command may state several."""

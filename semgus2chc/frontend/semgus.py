@@ -161,7 +161,7 @@ class _Reader:
     def _constraint(self, command: Group) -> None:
         _, body = items(command, "(constraint formula)", 2, 2)
         self._constraints.append(Elaborator(self.scope, subjects=self._subjects).of_sort(body, BOOL))
-        self.scope.places.constraints.append(body)
+        self.scope.places.constraints.append(command)
 
 
 def _passing(constants: tuple[Var, ...], formula: Expr) -> Expr:

@@ -13,7 +13,7 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.reader import Atom
 from semgus2chc.frontend.source import InputWarning, read_source
-from semgus2chc.ir.grammar import derives, trimmed
+from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
 from semgus_runtime.budget import Budget
 from semgus_runtime.compiled import is_compiled, open_compiled
@@ -22,7 +22,7 @@ from semgus_runtime.inspection.contradictions import ExampleLinter
 from semgus_runtime.inspection.grammars import grammar_findings
 from semgus_runtime.inspection.limits import DEFAULT_FUEL, LINT_SECONDS, RUN_SECONDS, check_limits
 from semgus_runtime.inspection.reach import productions_run
-from semgus_runtime.inspection.reading import read_input, read_program
+from semgus_runtime.inspection.reading import Request
 from semgus_runtime.inspection.reports import Finding, LintReport, Row, RunReport, Severity
 from semgus_runtime.inspection.rules import RuleLinter
 from semgus_runtime.inspection.table import Table
@@ -53,18 +53,15 @@ def run(
     """
     check_limits(timeout, fuel)
     budget = Budget(time.monotonic() + timeout)
-    written, wider, terms = read_program(_open(path), program)
-    document, problem = wider or written, written.problem
-    asked = [own for text in ([inputs] if isinstance(inputs, str) else inputs) for own in read_input(document, text)]
-    derived = not wider and all(
-        derives(problem.grammar, own.start, terms[at]) for at, own in enumerate(problem.targets)
-    )
-    report = RunReport(in_grammar=derived, stopped=_LIMIT, warnings=tuple(map(str, written.warnings)))
+    document = _open(path)
+    request = Request(document, program, [inputs] if isinstance(inputs, str) else list(inputs))
+    report = RunReport(in_grammar=request.in_grammar, stopped=_LIMIT, warnings=tuple(map(str, document.warnings)))
 
     def reports() -> Iterator[RunReport]:
-        table, rows = Table(document, terms, fuel, budget, trace=trace), list[Row]()
-        begun = replace(report, sampled=table.sampled and not asked)
-        for row in table.of_inputs(asked) if asked else table.of_specification():
+        table, rows = Table(request.document, request.program, fuel, budget, trace=trace), list[Row]()
+        asked = bool(request.inputs or request.examples)
+        begun = replace(report, sampled=table.is_sampled(request.examples if asked else None))
+        for row in table.of_inputs(request.inputs, request.examples) if asked else table.of_specification():
             rows.append(row)
             if budget.spent or len(rows) < _EVERY_ROW or len(rows) % _EVERY_ROW == 0:
                 yield replace(begun, rows=tuple(rows))

@@ -78,7 +78,7 @@ class ExampleLinter:
         return Bounds(holds, holds)
 
     def _finding(self, clash: list[Case]) -> Finding:
-        *others, node = [self._nodes[at] for at in sorted({case.constraint for case in clash})]
+        *others, node = [self._wording.constraint(at)[0] for at in sorted({case.constraint for case in clash})]
         inputs = [own for case in clash for own in map(self._cases.input, calls_in(case.formula)) if own]
         asked = max(inputs, key=inputs.count, default=None)
         values = self._wording.assignment(self._modes.inputs(asked[1]), asked[2]) if asked else None
@@ -87,5 +87,6 @@ class ExampleLinter:
             if others
             else "cannot hold"
         )
-        message = f"this constraint {which}{on(values or {})}, whatever the program is"
+        is_text = self._wording.constraint(clash[-1].constraint)[1]
+        message = f"this constraint {which}{'' if is_text else on(values or {})}, whatever the program is"
         return finding(Severity.WARNING, "contradiction", node, message, others, (None, values))

@@ -3,7 +3,7 @@
 RUN_SECONDS = 60.0
 LINT_SECONDS = 10.0
 DEFAULT_FUEL = 100_000
-"""About 10,000 rounds of a small loop, in a fraction of a second."""
+"""A few thousand rounds of a small loop, in a fraction of a second."""
 
 
 class LimitError(ValueError):

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import re
-from contextlib import suppress
+from collections.abc import Sequence
 from pathlib import Path
 
-from semgus2chc.frontend.declarations import commands_of
+from semgus2chc.frontend.constructors import ConstructorNotation
 from semgus2chc.frontend.document import Document, definitions_in
 from semgus2chc.frontend.load import load_nodes
 from semgus2chc.frontend.productions import closed_value, unwrapped
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, read, show
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show
 from semgus2chc.frontend.source import InputError, Source, read_source, source_of, suggestion
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Var, calls_in
+from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.values import NoValue, Value
@@ -27,127 +28,156 @@ _SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')
 """A comma, or an `=` that is written against a name, outside of strings and quoted symbols."""
 
 
-def read_program(document: Document, program: str | Path) -> tuple[Document, Document | None, Program]:
-    """Of a file if there is one of that name, and else of the text. It may be a response, or a term for each function.
+class Request:
+    """`document` is the problem with the examples among the inputs, and with a grammar that can spell `program`.
 
-    A program that only a wider grammar can spell comes with the problem that has this grammar.
+    `examples` are the positions of the constraints that those inputs add.
     """
-    is_file = isinstance(program, Path) or program == "-" or os.path.lexists(program)
-    source = read_source(program) if is_file else source_of("<program>", str(program))
-    if source.text.lstrip().startswith("{"):
-        source = Source(f"{source.name} (its program)", str(read_object(source).get("program") or "fail"))
-    commands = read(document.source)
-    functions = [own for own in commands if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")]
-    nodes = _as_response(source, functions)
-    document = document.widened(nodes) if document.widened else document
-    try:
-        return document, None, document.notation.read(nodes)
-    except InputError as error:
-        with suppress(InputError):
-            definitions = definitions_in(nodes, [own.name for own in document.problem.targets])
-            for function, (_, _, body) in zip(functions, definitions, strict=True):
-                _add_production(function, body)
-            wider = load_nodes(document.source, commands, document.libraries)
-            return document, wider, wider.notation.read(nodes)
-        if not is_file and re.fullmatch(r"[^\s()]*[./][^\s()]+", source.text):
-            raise InputError(f"{program}: error: there is no such file, and it is no term\n{error}") from None
-        raise
 
+    def __init__(self, document: Document, program: str | Path, inputs: Sequence[str]) -> None:
+        self.document, nodes = document, read(document.source)
+        end = next((at for at, own in enumerate(nodes) if head(own) in ("check-synth", "exit")), len(nodes))
+        self._commands = nodes[:end]
+        self._functions = [own.items for own in nodes if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")]
+        self._is_short = any(head(own) == "short-form" for own in nodes)
+        typed = [source_of("<input>", text) for text in inputs]
+        examples = [own for own in typed if self._is_example(read(own))]
+        if examples:
+            self._commands += [node for own in examples for node in read(own)]
+            self.document = self._loaded()
+        self.examples = range(*(len(own.scope.places.constraints) for own in (document, self.document)))
+        self.in_grammar = True
+        self.program = self._program(program)
+        self.inputs = [asked for own in typed if own not in examples for asked in self._input(own)]
 
-def _as_response(source: Source, functions: list[Group]) -> list[Node]:
-    nodes = read(source)
-    if not nodes:
-        raise source.error(0, "expected a program, found nothing")
-    first = nodes[0]
-    if head(first) == "define-fun" or (
-        isinstance(first, Group) and first.items and head(first.items[0]) == "define-fun"
-    ):
-        return nodes
-    if show(first) in ("infeasible", "fail") and not any(
-        show(first) in re.split(r"[\s()]", show(own)) for own in functions
-    ):
-        raise first.error(f"expected a program, found the answer {brief(first)}")
-    if len(nodes) != len(functions):
-        names = ", ".join(show(own.items[1]) for own in functions)
-        wanted = f"a term for each of {names}" if functions[1:] else "one term, with parentheses around an application"
-        raise nodes[min(len(functions), len(nodes) - 1)].error(f"expected {wanted}; found {len(nodes)}")
-    definitions: list[Node] = []
-    for function, body in zip(functions, nodes, strict=True):
-        sort = Atom(source, body.at, "Bool") if function.head == "synth-inv" else function.items[3]
-        definitions.append(
-            Group(source, body.at, [Atom(source, body.at, "define-fun"), *function.items[1:3], sort, body])
-        )
-    return definitions
+    def _loaded(self, *more: Node) -> Document:
+        return load_nodes(self.document.source, [*self._commands, *more], self.document.libraries)
 
+    def _is_example(self, nodes: list[Node]) -> bool:
+        commands = [*self._commands, *(own for source in self.document.libraries.values() for own in read(source))]
+        kinds = [show(own.items[1]) for own in commands if isinstance(own, Group) and own.head == "define-example"]
+        return bool(nodes) and head(nodes[0]) in ["constraint", *["example"] * self._is_short, *kinds]
 
-def _add_production(function: Group, body: Node) -> None:
-    """To the start of its grammar, if it has one."""
-    if grammar := unwrapped(function.items[3 if function.head == "synth-inv" else 4 :]):
-        start, rows = head(items(grammar[0], "nonterminals")[0]), items(grammar[-1], "a grammar")
-        for row in [own for own in rows if head(own) == start][:1]:
-            items(items(row, "a nonterminal")[2], "productions").append(body)
-
-
-def read_input(document: Document, text: str) -> list[Input]:
-    """Values in the order of the inputs, or `name = value` for each. It is for every function that it fits."""
-    spaced = _SEPARATORS.sub(lambda found: found[1] or (" " if found[0] == "," else " = "), text)
-    source, problem = source_of("<input>", spaced), document.problem
-    found, errors = list[Input](), list[InputError]()
-    for target, relation in entry_points(problem):
-        params = modes_of(problem).inputs(relation)
+    def _program(self, program: str | Path) -> Program:
+        """That in the file of this name if there is one, and else in the text."""
+        is_file = isinstance(program, Path) or program == "-" or os.path.lexists(program)
+        source = read_source(program) if is_file else source_of("<program>", str(program))
+        if source.text.lstrip().startswith("{"):
+            source = Source(f"{source.name} (its program)", str(read_object(source).get("program") or "fail"))
         try:
-            nodes = _in_order(source, params)
-            found.append((target, relation, _values(document, target, nodes, params)))
-        except InputError as error:
-            errors.append(error)
-    if not found:
-        raise errors[0] if errors else source.error(0, "the problem has no relation to run its terms under")
-    return found
+            return self._terms(self._response(source))
+        except InputError:
+            if is_file or not re.fullmatch(r"[^\s()]*[./][^\s()]+", source.text):
+                raise
+        raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
+
+    def _response(self, source: Source) -> list[Node]:
+        """The text is one already, or has a term for each function."""
+        if not (nodes := read(source)):
+            raise source.error(0, "expected a program, found nothing")
+        first, functions = nodes[0], self._functions
+        if any(head(own) == "define-fun" for own in (first, *(first.items[:1] if isinstance(first, Group) else ()))):
+            return nodes
+        if show(first) in ("infeasible", "fail"):
+            commands = [*self._commands, *(own for text in self.document.libraries.values() for own in read(text))]
+            if not any(isinstance(own, Atom) and own.text == show(first) for own in descendants(commands)):
+                raise first.error(f"expected a program, found the answer {brief(first)}")
+        if len(nodes) != len(functions):
+            names = ", ".join(show(own[1]) for own in functions)
+            wanted = f"a term for each of {names}" if functions[1:] else "one term, with parentheses around it"
+            raise nodes[min(len(functions), len(nodes) - 1)].error(f"expected {wanted}; found {len(nodes)}")
+        definitions: list[Node] = []
+        for (word, name, params, *rest), body in zip(functions, nodes, strict=True):
+            sort = Atom(source, body.at, "Bool") if show(word) == "synth-inv" else rest[0]
+            definitions.append(Group(source, body.at, [Atom(source, body.at, "define-fun"), name, params, sort, body]))
+        return definitions
+
+    def _terms(self, response: list[Node]) -> Program:
+        """Where only a grammar gives terms a meaning, one that it cannot spell becomes one more production."""
+        self.document = document = self.document.widened(response) if self.document.widened else self.document
+        problem = document.problem
+        try:
+            terms = document.notation.read(response)
+        except InputError:
+            if isinstance(document.notation, ConstructorNotation):
+                raise
+            definitions = definitions_in(response, [own.name for own in problem.targets])
+            for (word, _, _, *rest), (_, _, body) in zip(self._functions, definitions, strict=True):
+                grammar = unwrapped(rest[show(word) == "synth-fun" :])
+                starts = [own for own in items(grammar[-1], "rows") if head(own) == _start(grammar)] if grammar else []
+                for row in starts[:1]:
+                    items(items(row, "a nonterminal")[2], "productions").append(body)
+            self.document, self.in_grammar = self._loaded(), False
+            return self.document.notation.read(response)
+        self.in_grammar = all(derives(problem.grammar, own.start, terms[at]) for at, own in enumerate(problem.targets))
+        return terms
+
+    def _input(self, typed: Source) -> list[Input]:
+        """It is for every function that it fits."""
+        spaced = _SEPARATORS.sub(lambda found: found[1] or (" " if found[0] == "," else " = "), typed.text)
+        source, found, errors = Source(typed.name, spaced), list[Input](), list[InputError]()
+        for target, relation in entry_points(self.document.problem):
+            try:
+                found.append((target, relation, self._values(source, target, relation)))
+            except InputError as error:
+                errors.append(error)
+        if not found:
+            raise errors[0] if errors else source.error(0, "the problem has no relation to run its terms under")
+        return found
+
+    def _values(self, source: Source, target: int, relation: str) -> tuple[Value, ...]:
+        params = modes_of(self.document.problem).inputs(relation)
+        declared = {head(own) for own in items(self._functions[target][2], "parameters")}
+        keys = {own: own.name.partition(".")[2] for own in params if self._is_short}
+        bound = [own for own, key in keys.items() if key[:1].isalpha() and key not in declared]
+        nodes, scope = _by_parameter(source, params, bound), self.document.scope
+        exprs: dict[Var, Expr] = {own: closed_value(scope, nodes[own], own.sort) for own in bound if own in nodes}
+        if self._is_short:
+            stated = self._as_in_an_example(source, target, relation, [nodes[own] for own in params if own not in bound])
+            exprs = dict(zip(params, stated, strict=True)) | exprs
+        else:
+            exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params}
+        values = []
+        for own in params:
+            try:
+                values.append(evaluate(exprs[own]))
+            except NoValue as why:
+                raise nodes[own].error(f"expected a value, but it depends on {why}") from None
+        return tuple(values)
+
+    def _as_in_an_example(self, source: Source, target: int, relation: str, nodes: list[Node]) -> list[Expr]:
+        """The short form spells out its shorthands for values there, and fills in the variables that a grammar binds."""
+        modes, (_, name, params, *_) = modes_of(self.document.problem), self._functions[target]
+        declared, outputs = {head(own) for own in items(params, "parameters")}, modes.outputs(relation)
+        keys = [own.name.partition(".")[2] for own in outputs]
+        count = sum(key in declared or not key[:1].isalpha() for key in keys)
+        (anything,) = read(Source(source.name, "_" if keys == [""] else f"({'_ ' * count})"))
+        example = Group(source, 0, [Atom(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
+        call, *_ = calls_in(self._loaded(example).problem.constraints[-1])
+        return [call.args[at] for at in modes[relation].inputs]
 
 
-def _in_order(source: Source, params: tuple[Var, ...]) -> list[Node]:
-    nodes, names = read(source), labels(params)
+def _start(grammar: list[Node]) -> str | None:
+    names = [head(own) for own in items(grammar[0], "nonterminals")]
+    return "Start" if len(grammar) == 1 and "Start" in names else names[0]
+
+
+def _by_parameter(source: Source, params: Sequence[Var], optional: Sequence[Var]) -> dict[Var, Node]:
+    """From values in the order of the parameters, or from `name = value` for each."""
+    nodes, names = read(source), dict(zip(labels(params), params, strict=True))
+    needed = {name: own for name, own in names.items() if own not in optional}
     if len(nodes) % 3 == 0 and nodes and all(show(own) == "=" for own in nodes[1::3]):
-        named: dict[str, Node] = {}
+        found: dict[Var, Node] = {}
         for name, value in zip(nodes[::3], nodes[2::3], strict=True):
             if (text := show(name).strip("|")) not in names:
                 raise name.error(f"expected the name of an input, found {brief(name)}{suggestion(text, names)}")
-            if named.setdefault(text, value) is not value:
+            if found.setdefault(names[text], value) is not value:
                 raise name.error(f"{brief(name)} is given twice; expected one value")
-        if missing := [own for own in names if own not in named]:
+        if missing := [name for name, own in needed.items() if own not in found]:
             raise source.error(len(source.text), f"expected a value for `{missing[0]}`")
-        return [named[own] for own in names]
-    if len(nodes) != len(params):
-        wanted = clipped(" ".join(f"({name} {own.sort})" for name, own in zip(names, params, strict=True)))
-        at = nodes[len(params)].at if len(nodes) > len(params) else len(source.text)
-        raise source.error(at, f"expected a value for each input, ({wanted}); found {len(nodes)}")
-    return nodes
-
-
-def _values(document: Document, target: int, nodes: list[Node], params: tuple[Var, ...]) -> tuple[Value, ...]:
-    try:
-        exprs = [closed_value(document.scope, node, own.sort) for node, own in zip(nodes, params, strict=True)]
-    except InputError:
-        if (commands := commands_of(read(document.source)))[0].head != "short-form":
-            raise
-        exprs = _as_in_an_example(document, list(commands), target, nodes)
-    values = []
-    for node, expr in zip(nodes, exprs, strict=True):
-        try:
-            values.append(evaluate(expr))
-        except NoValue as why:
-            raise node.error(f"expected a value; {why}") from None
-    return tuple(values)
-
-
-def _as_in_an_example(document: Document, commands: list[Node], target: int, nodes: list[Node]) -> list[Expr]:
-    """The short form has shorthands for values, which it spells out when it reads an example."""
-    problem, source = document.problem, nodes[0].source
-    relation = next(own for at, own in entry_points(problem) if at == target)
-    modes, name = modes_of(problem), Atom(source, 0, problem.targets[target].name)
-    outputs = modes.outputs(relation)
-    is_tuple = len(outputs) != 1 or "." in outputs[0].name
-    (anything,) = read(Source(source.name, f"({'_ ' * len(outputs)})" if is_tuple else "_"))
-    example = Group(source, 0, [Atom(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
-    (call,) = calls_in(load_nodes(document.source, [*commands, example], document.libraries).problem.constraints[-1])
-    return [call.args[at] for at in modes[relation].inputs]
+        return found
+    if len(nodes) != len(needed):
+        wanted = clipped(" ".join(f"({name} {own.sort})" for name, own in needed.items()))
+        at = nodes[len(needed)].at if len(nodes) > len(needed) else len(source.text)
+        raise source.error(at, f"expected a value for each of ({wanted}), or a whole example; found {len(nodes)}")
+    return dict(zip(needed.values(), nodes, strict=True))

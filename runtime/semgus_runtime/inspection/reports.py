@@ -60,9 +60,12 @@ class Row:
     """One run. There may be more `results` unless they are `complete`, and then `reason` says why.
 
     `constraint` counts from 1. It is None, like `wanted` and `status`, if no constraint is about this input.
+    `example` is the text of one whose kind a library defines.
     """
 
     constraint: int | None = None
+    place: Place | None = None
+    example: str | None = None
     function: str | None = None
     input: Assignment = field(default_factory=dict)
     results: tuple[Assignment, ...] = ()

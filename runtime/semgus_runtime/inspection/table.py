@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from random import Random
@@ -24,7 +24,7 @@ from semgus_runtime.inspection.reach import entry_points, universe, with_univers
 from semgus_runtime.inspection.reports import Row, Status
 from semgus_runtime.inspection.runs import Runs
 from semgus_runtime.inspection.traces import Tracer
-from semgus_runtime.inspection.wording import Wording, clipped, labels
+from semgus_runtime.inspection.wording import Wording, clipped, labels, place_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
 from semgus_runtime.semantics.interpreter import OUT_OF_FUEL, Values
 from semgus_runtime.spec.goals import Input, wanted_by
@@ -51,7 +51,9 @@ class Table:
         anything = tuple(Target(own.name, universe(term.constructor.term_type)) for own, term in targets)
         self._any_term = replace(with_universes(self._problem), targets=anything)
         self._written = len(document.scope.places.constraints)
-        self.sampled = bool(self._cases.logical)
+
+    def is_sampled(self, constraints: Container[int] | None = None) -> bool:
+        return any(constraints is None or own in constraints for own in self._cases.logical)
 
     def of_specification(self) -> Iterator[Row]:
         """If every sample of a logical constraint holds, the checker looks for an instance that does not."""
@@ -59,25 +61,27 @@ class Table:
         for row in self._of_cases(self._cases.samples()):
             wrong, empty = wrong or row.status is Status.WRONG, False
             yield row
-        if self.sampled and not wrong:
+        if self.is_sampled() and not wrong:
             judgement = check_program(self._any_term, self._program, self._budget.at_most(_CHECK_SECONDS))
             if isinstance(judgement, Invalid) and judgement.counterexample:
                 yield from self._of_cases(self._cases.of(judgement.counterexample))
         if empty:
             yield from self.of_inputs(dict.fromkeys(_sample_inputs(self._problem)))
 
-    def of_inputs(self, inputs: Iterable[Input]) -> Iterator[Row]:
+    def of_inputs(self, inputs: Iterable[Input], constraints: Container[int] = ()) -> Iterator[Row]:
         for asked in inputs:
             cases = list(self._cases.about(asked, range(self._written)))
             yield from self._of_cases(cases) if cases else [self._run(asked, self._names(asked[1], ""))[0]]
+        yield from self._of_cases(own for own in (self._cases.samples() if constraints else ()) if own.constraint in constraints)
 
     def _of_cases(self, cases: Iterable[Case]) -> Iterator[Row]:
         for case in cases:
             yield from self._of_case(case) if case.constraint < self._written else ()
 
     def _names(self, relation: str, suffix: str) -> list[Var]:
+        """No user's symbol has a `|`, and none is printed."""
         outputs = self._modes.outputs(relation)
-        return [Var(label + suffix, own.sort) for label, own in zip(labels(outputs), outputs, strict=True)]
+        return [Var(f"{label}{suffix}|", own.sort) for label, own in zip(labels(outputs), outputs, strict=True)]
 
     def _of_case(self, case: Case) -> Iterator[Row]:
         """A row for each run. With several, their outputs are numbered, and a condition is in the row of its last."""
@@ -109,14 +113,15 @@ class Table:
             variables = set(free_variables(condition))
             last = max((at for at, own in enumerate(names.values()) if not variables.isdisjoint(own)), default=0)
             wanted[last][self._condition(condition)] = None
+        node, example = self._wording.constraint(case.constraint)
         for row, texts in zip(rows or [Row()], wanted, strict=True):
             text = ", ".join(texts) or ("a result" if len(rows) == 1 else "")
-            yield replace(row, constraint=case.constraint + 1, wanted=text, status=status, reason=row.reason or reason)
+            yield replace(row, constraint=case.constraint + 1, place=place_of(node), example=example, wanted=text, status=status, reason=row.reason or reason)
 
     def _condition(self, condition: Expr) -> str:
         place, value = wanted_by(condition)
         if isinstance(place, Var):
-            return f"{place.name} = {self._wording.value(value, place)}"
+            return f"{place.name.rstrip('|')} = {self._wording.value(value, place)}"
         return self._wording.formula(condition)
 
     def _status(self, case: Case, *, ran: bool) -> tuple[Status, str | None]:
@@ -159,7 +164,7 @@ class Table:
         row = Row(
             function=self._function(target, relation),
             input=wording.assignment(self._modes.inputs(relation), inputs),
-            results=tuple({names[at].name: wording.value(own[at], names[at]) for at in shown} for own in outputs),
+            results=tuple({names[at].name[:-1]: wording.value(own[at], names[at]) for at in shown} for own in outputs),
             complete=reason is None,
             reason=reason,
             stuck=self._tracer.stuck(call) if self._runs.is_stuck(results) else None,

@@ -24,7 +24,7 @@ def run_text(report: RunReport) -> str:
     columns = {
         "#": [str(own.constraint or "") for own in rows],
         "function": [own.function or "" for own in rows] if len({own.function for own in rows} - {None}) > 1 else [],
-        "input": [listed(own.input) for own in rows],
+        "input": [clipped(own.example or listed(own.input)) for own in rows],
         "result": [_result(own) for own in rows],
         "wanted": [clipped(own.wanted or "") for own in rows],
         "status": [own.status or "" for own in rows],
@@ -55,7 +55,7 @@ def _result(row: Row) -> str:
 def _details(row: Row) -> Iterator[str]:
     if not (row.stuck or row.reason or row.trace):
         return
-    name = f"{row.function or f'constraint {row.constraint}'}{on(row.input)}"
+    name = clipped(row.example or f"{row.function or f'constraint {row.constraint}'}{on(row.input)}")
     yield f"{name}: {row.reason}" if row.reason else f"{name}:"
     for step in row.trace or ():
         result = ("no result" if row.complete else "unknown") if step.result is None else listed(step.result) or "holds"

@@ -6,17 +6,21 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from semgus2chc.frontend.document import Document, definitions_in
-from semgus2chc.frontend.reader import Node, descendants, head, read, show
+from semgus2chc.frontend.reader import Group, Node, descendants, read, show
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.spelling import ScopedPrinter
+from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Lit, Var, postorder
-from semgus2chc.ir.literals import literal
+from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.problem import Program, Rule, Term
+from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.inspection.reports import Assignment, Finding, Place, Severity
 
 _MOST_BITS = 100_000
 """Printing a number takes quadratic time."""
+_MOST_ZEROS = 16
+"""That `(array …)` spells out between the other elements."""
 _LONGEST = 240
 """Of a term or a list of values in a line for people."""
 
@@ -86,17 +90,49 @@ class Wording:
         return self._printer.expr(expr, share=share)
 
     def value(self, value: Value, of: Expr) -> str:
-        return self.formula(literal(value, of.sort, self.document.problem.datatypes), share=False)
+        return self._value(value, of.sort)
+
+    def _value(self, value: Value, sort: Sort) -> str:
+        """With the shorthands of the short form, where the problem has them."""
+        word, elements = {"Seq": "list", "Array": "array"}.get(sort.kind), None
+        if word and self.document.libraries and word not in self.document.scope.functions:
+            elements = value if word == "list" else self._elements(value, sort)
+        if elements is not None:
+            return f"({' '.join([word or '', *(self._value(own, sort.args[-1]) for own in elements)])})"
+        return self.formula(literal(value, sort, self.document.problem.datatypes), share=False)
+
+    def _elements(self, array: Value, sort: Sort) -> list[Value] | None:
+        zero = some_literal(sort, self.document.problem.datatypes)
+        if sort.args[0].kind not in ("Int", "BitVec") or zero is None or evaluate(zero).default != array.default:
+            return None
+        if not all(0 <= index < len(array.entries) + _MOST_ZEROS for index in array.entries):
+            return None
+        return [array.entries.get(index, array.default) for index in range(max(array.entries, default=-1) + 1)]
 
     def assignment(self, params: Sequence[Var], values: Sequence[Value]) -> Assignment:
         return dict(zip(labels(params), map(self.value, values, params), strict=True))
 
     def written(self, node: Node) -> str | None:
         """The text at the place of a node, which a library's template may have been expanded from."""
+        original = self._original(node)
+        return show(original) if isinstance(original, Group) else None
+
+    def _original(self, node: Node) -> Node | None:
         if node.source not in self._nodes:
             self._nodes[node.source] = {own.at: own for own in descendants(read(node.source))}
-        original = self._nodes[node.source].get(node.at)
-        return show(original) if original and head(original) not in (None, "define-operator") else None
+        return self._nodes[node.source].get(node.at)
+
+    def constraint(self, position: int) -> tuple[Node, str | None]:
+        """Its place, and its text if it is one argument of a command that a library defines."""
+        nodes = self._places.constraints
+        command = self._original(node := nodes[position]) if self.document.libraries else None
+        if not isinstance(command, Group) or command.head in ("constraint", "example"):
+            return node, None
+        first = position
+        while first and (nodes[first - 1].source, nodes[first - 1].at) == (node.source, node.at):
+            first -= 1
+        argument = command.items[1 + position - first]
+        return argument, f"({command.head} {show(argument)})"
 
     def rule(self, rule: Rule) -> Node | None:
         """A default grammar has no place."""

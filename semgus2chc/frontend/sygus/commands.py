@@ -71,7 +71,7 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     for command in stated:
         written = _formulas(functions, command)
         (assumed if command.head == "assume" else formulas).extend(elaborator.of_sort(node, BOOL) for node in written)
-        scope.places.constraints += [] if command.head == "assume" else written
+        scope.places.constraints += [] if command.head == "assume" else [command] * len(written)
     formulas = [implies(all_of(assumed), formula) for formula in formulas]
     language, used = Language(scope, functions), postorder(formulas)
     for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
