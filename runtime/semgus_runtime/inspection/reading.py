@@ -38,7 +38,9 @@ class Request:
         self.document, nodes = document, read(document.source)
         end = next((at for at, own in enumerate(nodes) if head(own) in ("check-synth", "exit")), len(nodes))
         self._commands = nodes[:end]
-        self._functions = [own.items for own in nodes if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")]
+        self._functions = [
+            own.items for own in nodes if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")
+        ]
         self._is_short = any(head(own) == "short-form" for own in nodes)
         typed = [source_of("<input>", text) for text in inputs]
         examples = [own for own in typed if self._is_example(read(own))]
@@ -127,13 +129,13 @@ class Request:
 
     def _values(self, source: Source, target: int, relation: str) -> tuple[Value, ...]:
         params = modes_of(self.document.problem).inputs(relation)
-        declared = {head(own) for own in items(self._functions[target][2], "parameters")}
-        keys = {own: own.name.partition(".")[2] for own in params if self._is_short}
-        bound = [own for own, key in keys.items() if key[:1].isalpha() and key not in declared]
+        bound = self._bound(target, params)
         nodes, scope = _by_parameter(source, params, bound), self.document.scope
         exprs: dict[Var, Expr] = {own: closed_value(scope, nodes[own], own.sort) for own in bound if own in nodes}
         if self._is_short:
-            stated = self._as_in_an_example(source, target, relation, [nodes[own] for own in params if own not in bound])
+            stated = self._as_in_an_example(
+                source, target, relation, [nodes[own] for own in params if own not in bound]
+            )
             exprs = dict(zip(params, stated, strict=True)) | exprs
         else:
             exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params}
@@ -145,13 +147,19 @@ class Request:
                 raise nodes[own].error(f"expected a value, but it depends on {why}") from None
         return tuple(values)
 
+    def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
+        """The components of a state that the grammar binds, as a lambda does. Examples leave them out."""
+        _, _, binders, *rest = self._functions[target]
+        names = {own.text for own in descendants(rest) if isinstance(own, Atom) and own.kind == "symbol"}
+        names.difference_update(map(head, items(binders, "parameters")))
+        return [own for own in params if self._is_short and own.name.partition(".")[2] in names]
+
     def _as_in_an_example(self, source: Source, target: int, relation: str, nodes: list[Node]) -> list[Expr]:
-        """The short form spells out its shorthands for values there, and fills in the variables that a grammar binds."""
-        modes, (_, name, params, *_) = modes_of(self.document.problem), self._functions[target]
-        declared, outputs = {head(own) for own in items(params, "parameters")}, modes.outputs(relation)
-        keys = [own.name.partition(".")[2] for own in outputs]
-        count = sum(key in declared or not key[:1].isalpha() for key in keys)
-        (anything,) = read(Source(source.name, "_" if keys == [""] else f"({'_ ' * count})"))
+        """The short form spells out its shorthands for values there."""
+        modes, name = modes_of(self.document.problem), self._functions[target][1]
+        outputs = modes.outputs(relation)
+        count, is_tuple = len(outputs) - len(self._bound(target, outputs)), len(outputs) != 1 or "." in outputs[0].name
+        (anything,) = read(Source(source.name, f"({'_ ' * count})" if is_tuple else "_"))
         example = Group(source, 0, [Atom(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
         call, *_ = calls_in(self._loaded(example).problem.constraints[-1])
         return [call.args[at] for at in modes[relation].inputs]

@@ -72,7 +72,9 @@ class Table:
         for asked in inputs:
             cases = list(self._cases.about(asked, range(self._written)))
             yield from self._of_cases(cases) if cases else [self._run(asked, self._names(asked[1], ""))[0]]
-        yield from self._of_cases(own for own in (self._cases.samples() if constraints else ()) if own.constraint in constraints)
+        yield from self._of_cases(
+            own for own in (self._cases.samples() if constraints else ()) if own.constraint in constraints
+        )
 
     def _of_cases(self, cases: Iterable[Case]) -> Iterator[Row]:
         for case in cases:
@@ -116,7 +118,15 @@ class Table:
         node, example = self._wording.constraint(case.constraint)
         for row, texts in zip(rows or [Row()], wanted, strict=True):
             text = ", ".join(texts) or ("a result" if len(rows) == 1 else "")
-            yield replace(row, constraint=case.constraint + 1, place=place_of(node), example=example, wanted=text, status=status, reason=row.reason or reason)
+            yield replace(
+                row,
+                constraint=case.constraint + 1,
+                place=place_of(node),
+                example=example,
+                wanted=text,
+                status=status,
+                reason=row.reason or reason,
+            )
 
     def _condition(self, condition: Expr) -> str:
         place, value = wanted_by(condition)

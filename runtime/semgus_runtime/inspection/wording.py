@@ -124,8 +124,8 @@ class Wording:
 
     def constraint(self, position: int) -> tuple[Node, str | None]:
         """Its place, and its text if it is one argument of a command that a library defines."""
-        nodes = self._places.constraints
-        command = self._original(node := nodes[position]) if self.document.libraries else None
+        nodes, node = self._places.constraints, self._places.constraints[position]
+        command = self._original(node) if self.document.libraries else None
         if not isinstance(command, Group) or command.head in ("constraint", "example"):
             return node, None
         first = position
