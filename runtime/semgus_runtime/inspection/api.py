@@ -52,9 +52,9 @@ def run(
     Raises `InputError` for a file, a program or an input that cannot be used, and `ValueError` for a limit.
     """
     check_limits(timeout, fuel)
-    budget = Budget(time.monotonic() + timeout)
     document = _open(path)
     request = Request(document, program, [inputs] if isinstance(inputs, str) else list(inputs))
+    budget = Budget(time.monotonic() + timeout)
     report = RunReport(in_grammar=request.in_grammar, stopped=_LIMIT, warnings=tuple(map(str, document.warnings)))
 
     def reports() -> Iterator[RunReport]:

@@ -6,7 +6,6 @@ so for every term. If not, it is put about small terms of the grammar, and only 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -14,14 +13,15 @@ from itertools import combinations, islice
 from typing import NamedTuple
 
 from semgus2chc.frontend.reader import Node, show
-from semgus2chc.ir.build import all_of, any_of, apply, equals, ite, negate, substitute_all
+from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite, negate, substitute, substitute_all
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Expr, Lit, Var, free_variables, postorder
 from semgus2chc.ir.guards import exclusive, exhaustive
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.partial import specified_if
 from semgus2chc.ir.plans import Run
 from semgus2chc.ir.problem import Constructor, Nonterminal, Target, Term
-from semgus2chc.ir.sorts import STRING
+from semgus2chc.ir.sorts import INT, STRING
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import for_all, for_some
@@ -42,7 +42,9 @@ _BOUND = 2
 """The rounds of a loop in a term that shows a finding."""
 _FUEL = 5_000
 _SHOWN = "|shown"
-_PLAIN = re.compile("[ -~]*")
+_MOST_SIMPLIFIED = 6
+"""Each value takes a query or two."""
+_PRINTABLE = apply("re.*", apply("re.range", Lit("!", STRING), Lit("z", STRING)))
 
 
 class _Witness(NamedTuple):
@@ -220,11 +222,15 @@ class RuleLinter:
         for sketch in islice(self._terms(relation, rules[0].rule.constructor), _MOST_TERMS):
             with suppress(TooLarge, NoValue):
                 runs = self._formulas.runs_of([own.plan for own in rules], sketch, _BOUND, budget)
-                found = self._legible(all_of((formula, runs)), [*params, *holes_of((sketch,))], budget)
+                found = self._simplest(all_of((formula, runs)), [*params, *holes_of((sketch,))], budget)
                 doubts += isinstance(found, str)
                 if isinstance(found, dict):
                     (term,), inputs = with_values((sketch,), found), tuple(evaluate(found[own]) for own in params)
-                    results = self._runs.results((relation, term, inputs), _FUEL, budget) if shows else Results(())
+                    results = (
+                        self._runs.results((relation, term, inputs), _FUEL, self._budget.at_most(_QUESTION_SECONDS))
+                        if shows
+                        else Results(())
+                    )
                     if shows is None or shows(results):
                         given = [self._wording.assignment(outputs, own) for own in results.outputs]
                         return _Witness(self._wording.term(term), self._wording.assignment(params, inputs), given)
@@ -233,15 +239,20 @@ class RuleLinter:
         self.undecided += budget.spent or doubts > 0
         return None
 
-    def _legible(self, formula: Expr, wanted: list[Var], budget: Budget) -> Found:
-        """With printable strings, if there are such."""
+    def _simplest(self, formula: Expr, wanted: list[Var], budget: Budget) -> Found:
+        """As far as they can be, the values are zero or empty, or else not negative and printable."""
         found = self._formulas.find(formula, wanted, budget)
-        strings = [own for own in wanted if own.sort == STRING]
-        if isinstance(found, dict) and not all(_PLAIN.fullmatch(evaluate(found[own])) for own in strings):
-            plain = apply("re.*", apply("re.range", Lit("!", STRING), Lit("z", STRING)))
-            formula = all_of([formula, *(apply("str.in_re", own, plain) for own in strings)])
-            again = self._formulas.find(formula, wanted, budget.at_most(budget.seconds_left / 2))
-            return again if isinstance(again, dict) else found
+        for variable in wanted[:_MOST_SIMPLIFIED]:
+            wishes = [equals(variable, some_literal(variable.sort, self._problem.datatypes) or variable)]
+            wishes += [apply(">=", variable, integer(0))] if variable.sort == INT else []
+            wishes += [apply("str.in_re", variable, _PRINTABLE)] if variable.sort == STRING else []
+            for wish in wishes if isinstance(found, dict) else ():
+                assert isinstance(found, dict)
+                wished, share = all_of((formula, wish)), budget.at_most(budget.seconds_left / 4)
+                again = found if evaluate(substitute(wish, found)) else self._formulas.find(wished, wanted, share)
+                if isinstance(again, dict):
+                    formula, found = wished, again
+                    break
         return found
 
     def _terms(self, relation: str, constructor: Constructor) -> Iterator[Term]:

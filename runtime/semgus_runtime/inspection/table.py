@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from random import Random
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.ir.build import all_of, conjuncts, equals
-from semgus2chc.ir.expr import Call, Expr, Var, calls_in, free_variables
+from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, negate, substitute
+from semgus2chc.ir.expr import FALSE, App, Call, Expr, Quantified, Var, calls_in, free_variables
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Target
 from semgus2chc.ir.samples import constants_of, has_values, sample_value
@@ -99,7 +99,13 @@ class Table:
             gives = all_of(map(equals, names[cases.key(call)], cases.results(call)))
             return Bounds(gives, gives)
 
-        conditions = conjuncts(bounds_of(case.formula, of_call, cases.new).upper)
+        conditions: dict[Expr, str] = {}
+        for part in conjuncts(case.formula):
+            if each := self._each_result(part, names):
+                conditions[each] = f"each of {self._wording.formula(each)}"
+            else:
+                stated = conjuncts(bounds_of(part, of_call, cases.new).upper)
+                conditions |= {own: self._condition(own) for own in stated if own not in conditions}
         mentioned, known, rows = set(free_variables(*conditions)), dict[Expr, Value](), list[Row]()
         for key, calls in groups.items():
             if (asked := cases.input(calls[0], known)) is None:
@@ -111,10 +117,10 @@ class Table:
                 known |= dict(zip(cases.results(call), results[0], strict=True))
         status, reason = self._status(case, ran=all(row.complete for row in rows))
         wanted: list[dict[str, None]] = [{} for _ in rows or [Row()]]
-        for condition in conditions:
+        for condition, text in conditions.items():
             variables = set(free_variables(condition))
             last = max((at for at, own in enumerate(names.values()) if not variables.isdisjoint(own)), default=0)
-            wanted[last][self._condition(condition)] = None
+            wanted[last]["none" if condition is FALSE and rows else text] = None
         node, example = self._wording.constraint(case.constraint)
         for row, texts in zip(rows or [Row()], wanted, strict=True):
             text = ", ".join(texts) or ("a result" if len(rows) == 1 else "")
@@ -128,7 +134,23 @@ class Table:
                 reason=row.reason or reason,
             )
 
+    def _each_result(self, part: Expr, names: Mapping[object, list[Var]]) -> Expr | None:
+        """If the part says that all values which meet some condition are results, that condition."""
+        match part:
+            case App("not", (Quantified(False, bound, body),)) if len(calls := calls_in(body)) == 1:
+                results, others = self._cases.results(calls[0]), [own for own in conjuncts(body) if own.pure]
+                if (
+                    len(results) == len(bound)
+                    and {*results} == {*bound}
+                    and {*conjuncts(body)} == {negate(calls[0]), *others}
+                ):
+                    return substitute(all_of(others), dict(zip(results, names[self._cases.key(calls[0])], strict=True)))
+        return None
+
     def _condition(self, condition: Expr) -> str:
+        match condition:
+            case App("not", (App("and", parts),)) if all(isinstance(own, App) and own.op == "not" for own in parts):
+                condition = any_of(map(negate, parts))
         place, value = wanted_by(condition)
         if isinstance(place, Var):
             return f"{place.name.rstrip('|')} = {self._wording.value(value, place)}"
