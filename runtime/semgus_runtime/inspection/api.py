@@ -79,10 +79,13 @@ def lint(path: str | Path, *, timeout: float = LINT_SECONDS) -> LintReport:
     document = _open(path)
     budget, problem = Budget(time.monotonic() + timeout), document.problem
     found: dict[object, Finding] = {}
+    # Where a library of ours is partial, it is so on purpose, and its user has nothing to change.
+    ours = {own.name for reference, own in document.libraries.items() if not reference.startswith("./")}
 
     def report(new: Iterable[Finding], undecided: int = 0, stopped: str | None = _LIMIT) -> LintReport:
         for own in new:  # A library's template is at one place, however many rules it makes.
-            found.setdefault((own.kind, own.place, own.kind in ("reader", "no-rule") and own.message), own)
+            if own.severity is Severity.WARNING or own.place.file not in ours:
+                found.setdefault((own.kind, own.place, own.kind in ("reader", "no-rule") and own.message), own)
         ordered = sorted(
             found.values(), key=lambda own: (own.place.file != document.source.name, own.place.file, own.place.line)
         )

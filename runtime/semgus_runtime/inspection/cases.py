@@ -34,7 +34,7 @@ class Case(NamedTuple):
 class Cases:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._modes = problem, modes_of(problem)
-        self.new: NewVariable = partial(Fresh(), "value|")
+        self.new: NewVariable = partial(Fresh(), "any||")
         self._sampled: dict[int, list[Var]] = {}
         for at, constraint in enumerate(problem.constraints):
             results = result_variables(problem, constraint) if universals(problem, at) else ()

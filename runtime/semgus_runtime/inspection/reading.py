@@ -104,11 +104,8 @@ class Request:
             if isinstance(document.notation, ConstructorNotation):
                 raise
             definitions = definitions_in(response, [own.name for own in problem.targets])
-            for (word, _, _, *rest), (_, _, body) in zip(self._functions, definitions, strict=True):
-                grammar = unwrapped(rest[show(word) == "synth-fun" :])
-                starts = [own for own in items(grammar[-1], "rows") if head(own) == _start(grammar)] if grammar else []
-                for row in starts[:1]:
-                    items(items(row, "a nonterminal")[2], "productions").append(body)
+            for function, (_, sort, body) in zip(self._functions, definitions, strict=True):
+                _add_production(function, sort, body)
             self.document, self.in_grammar = self._loaded(), False
             return self.document.notation.read(response)
         self.in_grammar = all(derives(problem.grammar, own.start, terms[at]) for at, own in enumerate(problem.targets))
@@ -165,9 +162,20 @@ class Request:
         return [call.args[at] for at in modes[relation].inputs]
 
 
-def _start(grammar: list[Node]) -> str | None:
-    names = [head(own) for own in items(grammar[0], "nonterminals")]
-    return "Start" if len(grammar) == 1 and "Start" in names else names[0]
+def _add_production(function: list[Node], sort: Node, body: Node) -> None:
+    """To the start of a synth-fun's grammar. A default grammar is replaced."""
+
+    def group(*parts: Node) -> Group:
+        return Group(body.source, body.at, list(parts))
+
+    if grammar := unwrapped(function[4 if show(function[0]) == "synth-fun" else 3 :]):
+        names = [head(own) for own in items(grammar[0], "nonterminals")]
+        start = "Start" if len(grammar) == 1 and "Start" in names else names[0]
+        for row in [own for own in items(grammar[-1], "rows") if head(own) == start][:1]:
+            items(items(row, "a nonterminal")[2], "productions").append(body)
+    else:
+        name = Atom(body.source, body.at, "|start")
+        function += [group(group(name, sort)), group(group(name, sort, group(body)))]
 
 
 def _by_parameter(source: Source, params: Sequence[Var], optional: Sequence[Var]) -> dict[Var, Node]:
