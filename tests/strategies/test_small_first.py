@@ -1,3 +1,4 @@
+import random
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,8 @@ import pytest
 from languages import expressions, loops, program
 from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, Stopped
 from semgus_runtime.search.protocol import Exchange, Task
-from semgus_runtime.semantics.programs import size_of
+from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.semantics.programs import Programs, size_of
 from semgus_runtime.strategies import small_first
 
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
@@ -43,6 +45,17 @@ def test_a_program_is_called_smallest_only_if_none_was_passed_over(look, documen
     assert isinstance(found, Realizable)
     assert (size_of(found.program), found.smallest) == (size, smallest)
     assert notes == [NoneUpTo(own) for own in range(1, size if smallest else 1)]
+
+
+def test_swapping_operands_loses_no_behaviour_and_no_size(look):
+    productions = "$x $1 $pred ($+ A A) ($- A A) ($* A A) ($then A A)"
+    problem, inputs, sizes = expressions(productions=productions).problem, (1, 3, 8), {}
+    interpreter = Interpreter(problem)
+    for (term,) in Programs(problem).up_to(5):
+        sizes.setdefault(tuple(interpreter.run("Sem", term, [x]).outputs for x in inputs), term.size)
+    for behaviour in random.Random(0).sample([own for own in sizes if all(own)], 20):
+        examples = [f"(Sem f {x} {r})" for x, ((r,),) in zip(inputs, behaviour, strict=True)]
+        assert size_of(look(expressions(*examples, productions=productions))[0].program) == sizes[behaviour]
 
 
 def test_it_says_how_far_it_got(look):

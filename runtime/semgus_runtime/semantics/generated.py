@@ -22,6 +22,7 @@ from semgus2chc.ir.values import NoValue, Value
 
 Function = Callable[..., set[tuple[Value, ...]]]
 """From a node, its children and inputs, to results. It raises `NoValue` where it cannot tell them all."""
+Rules = Callable[[str], Function]
 
 _MOST_RUNS = 16
 """Of one plan. Each is a `for`, and Python nests only 20 blocks."""
@@ -40,12 +41,15 @@ _UNDECIDED = _Undecided()
 
 
 class Node(dict[tuple[Value, ...], Any]):
-    """A term, as a table from a relation's name and inputs to results. It has a child for each nonterminal."""
+    """A term, as a table from a relation's name and inputs to results. It has a child for each nonterminal.
 
-    __slots__ = ("children", "production", "rules")
+    `rank` is for whoever makes the nodes to order them by.
+    """
 
-    def __init__(self, production: Production, rules: Callable[[str], Function], children: tuple[Node, ...]) -> None:
-        self.production, self.rules, self.children = production, rules, children
+    __slots__ = ("children", "production", "rank", "rules")
+
+    def __init__(self, production: Production, rules: Rules, children: tuple[Node, ...], rank: int = 0) -> None:
+        self.production, self.rules, self.children, self.rank = production, rules, children, rank
 
     def __missing__(self, key: tuple[Value, ...]) -> set[tuple[Value, ...]]:
         self[key] = _UNDECIDED
@@ -65,10 +69,10 @@ class Generator:
         self._modes, self.fuel = modes_of(problem), 0
 
     def example(self, plan: Plan, targets: int) -> Callable[[tuple[Node, ...]], object]:
-        """From a node for each target to whether the example holds."""
+        """From a node for each target to whether the example holds. This and that raise `NoValue`."""
         return partial(self._function([plan], range(targets), (), {}), None, key=(None,))
 
-    def rules(self, production: Production) -> Callable[[str], Function]:
+    def rules(self, production: Production) -> Rules:
         """For each relation. The production's value children must be closed."""
 
         @cache
@@ -89,7 +93,7 @@ class Generator:
         self, plans: Sequence[Plan] | None, children: Sequence[int], inputs: Sequence[Var], values: dict[Var, Value]
     ) -> Function:
         if plans is None or any(len(own.runs) > _MOST_RUNS for own in plans):
-            return lambda *_, **__: set(_UNDECIDED)
+            raise NoValue("a rule cannot be run")
         source = _Source(self._again)
         given: dict[Expr, str] = {own: source.name(value) for own, value in values.items()}
         given |= {own: source.name() for own in inputs}
@@ -126,9 +130,12 @@ class _Source:
         for node in postorder(roots, known):
             names[node] = self.name(node.value if isinstance(node, Lit) else None)
             if isinstance(node, App):
-                # Equal structures that are one object are quick to compare.
-                function = cache(function_of(node)) if node.sort.kind in ("Data", "Array") else function_of(node)
+                # Structures are slow to compare, and quick if equal ones are one object.
+                structured = (node.args[0] if node.op == "=" else node).sort.kind in ("Data", "Array")
+                function = cache(function_of(node)) if structured else function_of(node)
                 steps.append(f"{names[node]} = {self.name(function)}({_listed(map(names.get, node.args))})")
+            elif not isinstance(node, Lit):
+                raise NoValue("a variable has no value")
         if steps:
             # A value that is missing may not matter, as in a branch that is not taken.
             computed = [own for own in roots if isinstance(own, App) and own not in known]

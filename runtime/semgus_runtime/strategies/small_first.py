@@ -5,9 +5,12 @@ from __future__ import annotations
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache
 
+from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Production, Program
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
@@ -30,7 +33,7 @@ _FUEL = 60
 """A longer run is better left to native code."""
 _SEARCH_SECONDS = 0.2
 """Of processor time, besides the checks. It is less than another engine takes to start."""
-_CHECK_SECONDS, _LONGEST_CHECK = 0.1, 0.5
+_CHECK_SECONDS, _LONGEST_CHECK = 0.1, 1.0
 """What checks may add to that, and what one may take."""
 _SAMPLES, _FIRST_EXAMPLES = 8, 16
 """Of a logical constraint, and in all. Counterexamples add the others that matter."""
@@ -38,6 +41,7 @@ _NEAR_MISSES = 4
 """The programs that passed most examples before they failed one are run on all."""
 _PROGRAMS_PER_LOOK = 8
 """Reading the clock costs a fifth of what a program does."""
+_COMMUTATIVE = ("and", "or", "xor", "=", "+", "*", "bvand", "bvor", "bvxor", "bvadd", "bvmul")
 _LARGEST = 40
 """A finite grammar may have no larger program, and no program so large is reached in time in another."""
 
@@ -72,14 +76,14 @@ class SmallPrograms:
 
 class _BySize:
     def __init__(self, examples: Problem, none_up_to: Callable[[int], None]) -> None:
-        self._generator, self._none_up_to = Generator(examples), none_up_to
+        self._problem, self._generator, self._none_up_to = examples, Generator(examples), none_up_to
         self._starts = tuple(target.start for target in examples.targets)
         self._choices = {
             name: [(own, self._generator.rules(own)) for own in nonterminal.productions if _is_closed(own)]
             for name, nonterminal in examples.grammar.items()
         }
         self.exhaustive = all(_is_closed(own) for each in examples.grammar.values() for own in each.productions)
-        """Whether every program so far was seen to fail, or was yielded."""
+        """Whether every program so far was seen to fail or was yielded, itself or with operands swapped."""
         self.deadline = time.process_time() + _SEARCH_SECONDS
         self.near_misses = deque[tuple[Node, ...]](maxlen=_NEAR_MISSES)
         self._most_passed = 0
@@ -89,8 +93,10 @@ class _BySize:
         self.add(examples)
 
     def add(self, examples: Problem) -> None:
-        plans = filter(None, map(modes_of(examples).plan_of_example, examples.constraints))
-        self._examples += [self._generator.example(plan, len(self._starts)) for plan in plans]
+        """One that cannot be run is left to the checker."""
+        for plan in filter(None, map(modes_of(examples).plan_of_example, examples.constraints)):
+            with suppress(NoValue):
+                self._examples.append(self._generator.example(plan, len(self._starts)))
 
     def programs(self) -> Iterator[Program]:
         """Those that meet the examples."""
@@ -140,12 +146,33 @@ class _BySize:
         return self._nodes.get((name, size)) or self._new_terms(name, size)
 
     def _new_terms(self, name: str, size: int) -> Iterator[Node]:
-        made = []
+        made: list[Node] = []
         for production, rules in self._choices[name]:
+            ordered = _commutes(self._problem, production)
             for children in self._tuples(production.nonterminals, size - 1):
-                made.append(node := Node(production, rules, children))
-                yield node
+                if not (ordered and children[0].rank < children[1].rank):
+                    made.append(node := Node(production, rules, children, (size << 32) - len(made)))
+                    yield node
         self._nodes[name, size] = made
+
+
+def _commutes(problem: Problem, production: Production) -> bool:
+    """Whether its two children can change places: each relation only applies a commutative operator to them."""
+
+    def symmetric(plans: Sequence[Plan] | None) -> bool:
+        match plans:
+            case [Plan((Run() as one, Run() as other), outputs)] if {one.subject, other.subject} == {0, 1}:
+                pairs = [set[Expr](own) for own in zip(one.outputs, other.outputs, strict=False)]
+                return (one.relation, one.inputs) == (other.relation, other.inputs) and all(
+                    isinstance(own, App) and own.op in _COMMUTATIVE and len(own.args) == 2 and set(own.args) in pairs
+                    for own in outputs
+                )
+        return False
+
+    constructor, slots = production
+    relations = (name for name, own in problem.relations.items() if own.term_type == constructor.term_type)
+    alike = len(slots) == 2 and isinstance(slots[0], str) and slots[0] == slots[1]
+    return alike and all(symmetric(modes_of(problem).plans(name, constructor)) for name in relations)
 
 
 def _is_closed(production: Production) -> bool:
