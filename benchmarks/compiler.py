@@ -42,6 +42,15 @@ def loop_problem(examples=4, productions=12, stores=0, lets=0):
 {" ".join(f"(constraint (Run f {n} 0 {n} {2 * n}))" for n in range(examples))}"""
 
 
+def easy_problems():
+    """Runs alternate with `import z3`, which shows how fast the machine is just then."""
+    for easy in ("tests/cases/logical-specification.sl", "grammars/examples/max.sl", "grammars/examples/swap.sl"):
+        commands = (("semgus-run", "solve", ROOT / easy), ("python", "-c", "import z3"))
+        rounds = [[measure(*command)[0] for command in commands] for _ in range(9)]
+        ours, z3 = map(statistics.median, zip(*rounds, strict=True))
+        print(f"solve {easy}: {ours:.2f} s; import z3: {z3:.2f} s")
+
+
 def growth(folder):
     print("what grows, how many, seconds, peak MB, output KB (--terms array)")
     for name, usual in (("examples", 10), ("productions", 20), ("stores", 500), ("lets", 500)):
@@ -62,10 +71,7 @@ def corpus(folder):
 
 
 if __name__ == "__main__":
-    for easy in ("tests/cases/logical-specification.sl", "grammars/examples/max.sl", "grammars/examples/swap.sl"):
-        print(
-            f"solve {easy}: {statistics.median(measure('semgus-run', 'solve', ROOT / easy)[0] for _ in range(9)):.2f} s"
-        )
+    easy_problems()
     if sys.argv[1:]:
         corpus(Path(sys.argv[1]))
     with tempfile.TemporaryDirectory() as scratch:
