@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
-from semgus2chc.ir.sorts import Sort
-from semgus_runtime.semantics.native.memory import words
+from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus_runtime.semantics.native.memory import Register, words
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
@@ -22,10 +22,17 @@ _PER_NODE = 8
 _DEEPEST = 200
 """It bounds the native stack."""
 _HEAVIEST = _PER_NODE * _DEEPEST
+_MOST_ALIGNED = 63
+"""The items of a list that are aligned with the wanted ones: each is one bit of a word."""
+_PER_MISSING = 8
+"""Against 1 for a spare item, since a language that can drop items often cannot bring one back."""
 
 
 class Distances:
-    """`sort` has the number of the sort of each of a tester's wants, and `kind` how a sort is compared."""
+    """`sort` has the number of the sort of each of a tester's wants, and `kind` how a sort is compared.
+
+    Lists and strings are compared item by item, or, while `aligning`, by their longest common subsequence.
+    """
 
     def __init__(self, tester: Tester) -> None:
         self._tester, self._store, datatypes = tester, tester.store, tester.store.datatypes
@@ -40,6 +47,8 @@ class Distances:
         self._record = words(len(datatypes.get(own, ())) == 1 for own in sorts)
         self._first = words(accumulate(map(len, variants), initial=0))
         self._fields = words(sorts.index(own) for fields in variants for own in fields)
+        self._list = words(own.kind in ("Seq", "String") or _is_list(own, datatypes) for own in sorts)
+        self.alignable, self.aligning, self._items = any(self._list), Register(), words(2 * _MOST_ALIGNED)
 
     def of(self, example: int) -> int:
         """Of the outputs in the tester's memory."""
@@ -57,6 +66,8 @@ class Distances:
             return 1 + (gap if gap > 0 and gap <= _NEAR else _NEAR + (gap // _NEAR).bit_length())
         if kind == BITS:
             return 2 * (one ^ other).bit_count()
+        if self.aligning.value and self._list[sort]:
+            return self._aligned(sort, one, other)
         if kind == _ITEMS:
             return self._edits(one, other)
         if kind == _OTHER or depth > _DEEPEST:
@@ -90,3 +101,36 @@ class Distances:
             starts += self._store.item(one, at) != self._store.item(other, at)
             ends += self._store.item(one, left - 1 - at) != self._store.item(other, right - 1 - at)
         return 2 * min(starts, ends) + 3 * abs(left - right)
+
+    def _aligned(self, sort: int, one: int, other: int) -> int:
+        """The bit-parallel method of Crochemore, Iliopoulos, Pinzon and Reid."""
+        wanted, had, unmatched = self._unroll(sort, other, 0), self._unroll(sort, one, _MOST_ALIGNED), -1
+        for at in range(min(had, _MOST_ALIGNED)):
+            matches = 0
+            for place in range(min(wanted, _MOST_ALIGNED)):
+                matches |= (self._items[place] == self._items[_MOST_ALIGNED + at]) << place
+            unmatched = (unmatched + (unmatched & matches)) | (unmatched & (matches ^ -1))
+        common = (unmatched ^ -1).bit_count()
+        return 1 + _PER_MISSING * (wanted - common) + had - common
+
+    def _unroll(self, sort: int, value: int, start: int) -> int:
+        """Put its first items from `start` on, and give their number. An item of several fields is their sum."""
+        if self.kind[sort] == _ITEMS:
+            for at in range(min(self._store.size(value), _MOST_ALIGNED)):
+                self._items[start + at] = self._store.item(value, at)
+            return self._store.size(value)
+        count = 0
+        while self._store.size(value):
+            item, rest = 0, 0
+            for at in range(self._store.size(value)):
+                if self._field(sort, value, at) == sort:
+                    rest = self._store.item(value, at)
+                else:
+                    item += self._store.item(value, at)
+            self._items[start + min(count, _MOST_ALIGNED - 1)], count, value = item, count + 1, rest
+        return count
+
+
+def _is_list(sort: Sort, datatypes: Datatypes) -> bool:
+    fields = [[own for _, own in variant.fields] for variant in datatypes.get(sort, ()) if variant.fields]
+    return bool(fields) and all(own.count(sort) == 1 for own in fields)
