@@ -11,7 +11,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Production
 from semgus_runtime.search.pools import Choice, Pool
-from semgus_runtime.semantics.control import dependent_runs
+from semgus_runtime.semantics.control import Control, dependent_runs
 from semgus_runtime.semantics.native.memory import words
 from semgus_runtime.semantics.native.trees import CHILDREN, HOLE, Unsupported
 
@@ -37,6 +37,7 @@ class Steps:
         )
         self.cyclic = False
         """Whether a chain of moves can go on for ever, and changes the state."""
+        chains = Control(problem).above
         for name in (names := [start]):
             for production in problem.grammar[name].productions:
                 plans = self._modes.plans(self.relation[name], production.constructor) or ()
@@ -45,7 +46,7 @@ class Steps:
                     recurs = name in reachable(problem.grammar, [child])
                     inner = _sole_relation(plans, subject)
                     steps = inner is not None and self._steps(plans, subject, self.relation[name])
-                    wraps = inner is not None and forward and name == start and not (steps or recurs)
+                    wraps = forward and name == start and child in chains and not (steps or recurs)
                     if inner and (steps or wraps) and self.relation.setdefault(child, inner) == inner:
                         self.holes.setdefault(production, []).append(hole)
                         self.wrappers |= {(production, hole)} if wraps else set()
@@ -96,6 +97,14 @@ class Moves:
                     moves[owner if self.forward else count].append(Choice(number, trees.children[number]))
         self.pool = words(range(len(self.pools), len(self.pools) + count + 1))
         self.first = self.pool[trees.starts[0] if self.forward else count]
+        repeating = [
+            owner
+            for owner in range(count)
+            if any(count + owner in own.children for own in moves[owner])
+            and steps.relation[trees.names[owner]] == steps.relation[trees.names[trees.starts[0]]]
+        ]
+        self.cycle = self.pool[repeating[0]] if repeating and self.forward else _NONE
+        """A pool with forward moves that lead to itself, and are run as the start is."""
         self.pools += [Pool(at % count, own, pruned=self.forward) for at, own in enumerate(moves)]
         relations = tester.machine.relations
         self.relation = words(relations.index(steps.relation.get(name, relations[0])) for name in trees.names)
