@@ -171,6 +171,18 @@ def test_without_big_numbers_a_rational_that_outgrows_its_word_escapes():
     assert 0 < escaped < 0.2
 
 
+@pytest.mark.parametrize("big", [False, True])
+def test_numerals_are_read_and_written_as_far_as_a_word_goes(big):
+    text = Var("text", STRING)
+    texts = {"": -1, "007": 7, "4/": -1, ":4": -1, "9" * 18: 10**18 - 1, "9" * 19: 10**19 - 1 if big else None}
+    with open_store(PROBLEM, 1 << 20, big=big) as store:
+        read, write = (
+            native(store, [own], [apply(op, own)]) for op, own in (("str.to_int", text), ("str.from_int", X))
+        )
+        assert {own: read([[own]])[0][0] for own in texts} == texts
+        assert [write([[own]])[0][0] for own in (-1, 0, 10, MOST)] == ["", "0", "10", str(MOST)]
+
+
 def test_an_untaken_branch_and_a_decided_connective_do_not_escape():
     zero, quotient = apply("=", Y, integer(0)), apply("div", X, Y)
     positive = apply(">", quotient, integer(0))
@@ -183,7 +195,7 @@ def test_an_operator_without_native_code_is_called_once_for_each_argument(monkey
     calls = []
     monkeypatch.setattr(module, "function_of", lambda app: lambda number: calls.append(number) or str(number))
     with open_store(PROBLEM, 1 << 20) as store:
-        run = native(store, [X], [apply("str.from_int", X)])
+        run = native(store, [X], [apply("str.from_code", X)])
         assert [run([[number]]) for number in (5, 6, 5, 5)] == [[["5"]], [["6"]], [["5"]], [["5"]]]
     assert calls == [5, 6]
 

@@ -59,8 +59,9 @@ class Row(NamedTuple):
 _AUTO, _HORN, _ENUMERATE, _BOUNDED, _BASELINE = EngineName
 _SOON_EXHAUSTED = 10**6
 """Top-down search tries so many programs before another search has started."""
-_MOST_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 512
-"""With more, CEGIS picks among them. A Bool takes one bit an example, so many cost less than many rounds."""
+_MOST_EXAMPLES, _MOST_TEXT_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 128, 512
+"""With more, CEGIS picks among them. A Bool takes one bit an example, and a text is deduced rather than enumerated, so
+many cost less than many rounds."""
 _FIRST_EXAMPLES = 8
 """What CEGIS starts from when it picks."""
 _LINEAR_EXAMPLES = 12
@@ -72,6 +73,7 @@ _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
 
 def _first(f: Features) -> int | None:
     most = _MOST_BOOLEAN_EXAMPLES if f.output_kinds <= {"Bool", "RegLan"} else _MOST_EXAMPLES
+    most = _MOST_TEXT_EXAMPLES if f.output_kinds & {"String", "Seq"} else most
     return None if f.logical or len(f.problem.constraints) <= most else _FIRST_EXAMPLES
 
 

@@ -28,7 +28,7 @@ _BY_IDENTITY = frozenset({"=", "distinct", "select", "store", "prefixof", "suffi
 _MOVING = frozenset({"ite", "=", "distinct", "construct", "field", "select", "store", "const", "seq.unit"})
 """These do not look into a number, so a big one is as good as any."""
 _ROUTINES = {
-    **{name: name for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth"}},
+    **{name: name for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth", "to_int", "from_int"}},
     "++": "concat",
     "len": "size",
     "substr": "extract",
@@ -184,7 +184,8 @@ class Emitter:
             return self.loaded(lanes.choose(fits, item, WORD(0)), node.sort)
         if sort.kind == "Real" and name in ("<", "<=", ">", ">="):
             return lanes.compare(name, self._call(store.compare, *args), 0)
-        known = name in _ROUTINES and sort.kind in ("String", "Seq", "Array", "Real")
+        on_handles = sort.kind in ("String", "Seq", "Array", "Real") or name == "from_int"
+        known = name in _ROUTINES and on_handles and node.op != "to_int"
         if not (known or name in ("construct", "const", "unit", "to_real")):
             return None
         words = [self.builder.zext(self._boxed(v, own.sort), WORD) for v, own in zip(args, node.args, strict=True)]

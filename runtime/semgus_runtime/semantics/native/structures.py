@@ -7,6 +7,9 @@ from semgus_runtime.semantics.native.heap import Heap
 DENOMINATOR_BITS = 31
 """A rational in lowest terms is its numerator over so many bits of denominator, if both are this small."""
 _DENOMINATOR = (1 << DENOMINATOR_BITS) - 1
+_ZERO = ord("0")
+_MOST_TENTH = ((1 << 63) - 10) // 10
+"""Any digit can follow this number within a word."""
 
 
 class Structures(Heap):
@@ -63,6 +66,24 @@ class Structures(Heap):
             return whole
         size = self._copy(self._copy(0, whole, 0, start), new, 0, self.size(new))
         return self.intern(0, self._copy(size, whole, start + self.size(old), self.size(whole)))
+
+    def to_int(self, text: int) -> int:
+        number, large = 0, 0
+        for at in range(self.size(text)):
+            if self.item(text, at) < _ZERO or self.item(text, at) > _ZERO + 9:
+                return -1
+            large |= number > _MOST_TENTH
+            number = 10 * number + self.item(text, at) - _ZERO
+        return self.fail() if large else number if self.size(text) else -1
+
+    def from_int(self, number: int) -> int:
+        size, rest = 0, number
+        while rest > 0 or (size == 0 and rest == 0):
+            size, rest = size + 1, rest // 10
+        for at in range(size):
+            self.put(size - 1 - at, _ZERO + number % 10)
+            number //= 10
+        return self.intern(0, size)
 
     def _place(self, array: int, index: int) -> int:
         at = 1
