@@ -32,8 +32,11 @@ if TYPE_CHECKING:
 
 _BIT = 8
 """Costs are in eighths of a bit: a move costs the logarithm of how many new states it was one of."""
-_QUEUES = ((64, 1, 160), (0, 8, 8), (16, 4, 16), (16, 2, 24))
-"""For each, the price of a unit of distance, the eighths of a path's cost that count, and the price of a band."""
+_QUEUES = ((64, 1, 160, 0), (0, 8, 8, 0), (16, 4, 16, 0), (4, 2, 48, 4))
+"""For each, the price of a unit of distance, the eighths of a path's cost that count, the price of a band, and that of
+each doubling of the states at one distance. The last keeps a dead end that looks near from taking all the time."""
+_LEVELS = 1 << 10
+"""Greater distances count as one."""
 _ALIGNING, _BACKWARD = 3, len(_QUEUES)
 """The queue that aligns lists, if any is wanted, and the turn of the search from the other end."""
 _TURN = 20_000
@@ -46,8 +49,9 @@ _FIRST_TAG = 1 << 29
 """Of the store's tags, which no value has, for the states of each queue."""
 _KEY_SHIFT, _STATE_SHIFT = 36, 6
 """An entry of a queue is its key, its state, its band, and whether successors are kept."""
-_OBJECT, _PARENT, _MOVE, _COST, _DISTANCE, _EXAMPLE, _NEAREST, _RECORD = range(8)
-"""A state's record: its object in the store, how it was reached, and its farthest example with the distance there."""
+_OBJECT, _PARENT, _MOVE, _COST, _DISTANCE, _EXAMPLE, _NEAREST, _CROWD, _RECORD = range(9)
+"""A state's record: its object in the store, how it was reached, its farthest example with the distance there, and
+the logarithm of how many states had its distance before."""
 _PAUSED, _EMPTY, _FOUND, _NEEDS_MOVES = range(4)
 _BYTES_PER_STATE = 8 * (_RECORD + 2) * 3
 """Its record and two entries in a queue may take a third of the memory."""
@@ -65,7 +69,8 @@ class _States:
         self._records, self._count = words(self._most * _RECORD), Register()
         self._queues = Queues(2 * len(_QUEUES), 2 * self._most)
         """The second half has the entries that wait for a band."""
-        self._per_distance, self._per_cost, self._per_band = (words(own) for own in zip(*_QUEUES, strict=True))
+        self._per_distance, self._per_cost, self._per_band, self._per_crowd = map(words, zip(*_QUEUES, strict=True))
+        self._crowds = words(len(_QUEUES) * _LEVELS)
         self._bounds, self._known = (
             words(len(transitions.moves.pools) * (_BANDS + 1)),
             words(len(transitions.moves.pools)),
@@ -182,6 +187,9 @@ class _States:
         cost = max(self._logarithm(self._count.value - oldest if keeping else stop - first), _BIT * band) + 1
         for new in range(oldest, self._count.value):
             self._records[new * _RECORD + _COST] = self._records[state + _COST] + cost
+            level = queue * _LEVELS + min(self._records[new * _RECORD + _DISTANCE], _LEVELS - 1)
+            self._crowds[level] += 1
+            self._records[new * _RECORD + _CROWD] = self._logarithm(self._crowds[level])
             self._push(queue, new * _RECORD, 0, 0, 0)
         return found
 
@@ -226,5 +234,6 @@ class _States:
             + delay
         )
         key += self._records[state + _COST] * self._per_cost[queue] // 8
+        key += self._records[state + _CROWD] * self._per_crowd[queue]
         entry = key << _KEY_SHIFT | state // _RECORD << _STATE_SHIFT | band << 1 | keeping
         self._queues.push(queue, entry)

@@ -12,8 +12,11 @@ from typing import Any
 from llvmlite import binding, ir
 
 WORD = ir.IntType(64)
-_PATIENCE = 1.5
-"""Code is optimised once it has run this many times as long as it took to compile. It is then about 3 times as fast."""
+_PATIENCE = 4
+"""Code is optimised once it has run this many times as long as it took to compile.
+
+Optimising takes about 7 times as long, and makes it twice as fast.
+"""
 
 
 @cache
