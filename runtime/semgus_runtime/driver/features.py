@@ -18,6 +18,7 @@ from semgus_runtime.semantics.control import Control
 from semgus_runtime.semantics.programs import count_programs
 from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.strategies.bodies import bodies_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
@@ -30,7 +31,8 @@ class Features:
         self.kinds = {sort.kind for sort in self.sorts}
         self._relations = {own.relation for own in calls_in(*problem.constraints)}
         self.numeric = self.kinds <= {"Bool", "Int", "BitVec", "Array"}
-        self.logical = any(universals(problem, index) for index in range(len(problem.constraints)))
+        self._universals = [universals(problem, index) for index in range(len(problem.constraints))]
+        self.logical = any(self._universals)
         """Whether some constraint is about all inputs, and so is no example."""
 
     @cached_property
@@ -76,12 +78,8 @@ class Features:
         return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
 
     @cached_property
-    def starts_with_choice(self) -> bool:
-        return all(len(own) > 1 for own in self._starts)
-
-    @cached_property
-    def total(self) -> bool:
-        return len(modes_of(self._trimmed).total) == len(self.problem.relations)
+    def bodies(self) -> bool:
+        return bool(bodies_of(self._trimmed))
 
     @cached_property
     def free_constants(self) -> bool:
@@ -110,11 +108,11 @@ class Features:
     def beyond_examples(self) -> bool:
         """Whether examples may say less than the constraints do at their inputs."""
         problem, total = self.problem, modes_of(self.problem).total
-        for index, constraint in enumerate(problem.constraints):
-            if not all(some_literal(own.sort, problem.datatypes) for own in universals(problem, index)):
+        for variables, constraint in zip(self._universals, problem.constraints, strict=True):
+            if not all(some_literal(own.sort, problem.datatypes) for own in variables):
                 return True
             try:
-                body = negation_normal(constraint.args[0] if universals(problem, index) else constraint)
+                body = negation_normal(constraint.args[0] if variables else constraint)
             except TooManyCases:
                 return True
             for node in postorder((body,)):

@@ -15,7 +15,6 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.driver.features import Features
 from semgus_runtime.driver.portfolio import Entry
-from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
 from semgus_runtime.refute.engine import Refuter
 from semgus_runtime.refute.self_composition import SelfComposition
@@ -30,6 +29,7 @@ from semgus_runtime.search.protocol import Engine
 from semgus_runtime.search.states import search_states
 from semgus_runtime.search.top_down import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.strategies.bodies import Bodies
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
 from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer, choice_of
@@ -64,8 +64,6 @@ _MOST_EXAMPLES, _MOST_TEXT_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 128, 512
 many cost less than many rounds."""
 _FIRST_EXAMPLES = 8
 """What CEGIS starts from when it picks."""
-_LINEAR_EXAMPLES = 12
-"""Linear relations show only among more examples than a function has arguments."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -112,17 +110,16 @@ def _assembly(f: Features) -> float:
     return _by_count(f, 0, 3, 3, 2.5) if f.control.threading and len(f.problem.targets) == 1 else 0
 
 
+def _bodies(f: Features) -> float:
+    return 1.5 if f.bodies and not f.branching else 0
+
+
 def _divide_and_conquer(f: Features) -> float:
     return _by_count(f, 0, 0, 0.3, 1) if f.control.threading and f.starts_with(choice_of) else 0
 
 
 def _self_composition(f: Features) -> float:
     return _by_count(f, 0, 0, 1 if f.primitive_steps else 2.5, 0.2)
-
-
-def _affine(f: Features) -> float:
-    """Of a loop it sees only the guard, which tells something only if every program starts alike."""
-    return 1 if "Int" in f.kinds and "Data" not in f.kinds and (f.total or not f.starts_with_choice) else 0
 
 
 def _bounded(f: Features) -> float:
@@ -157,6 +154,7 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
+    Row(_ENUMERATE, lambda f: Cegis(Bodies(BottomUp())), _bodies),
     Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), _divide_and_conquer),
     Row(_ENUMERATE, lambda f: Cegis(Union(_TOP_DOWN)), lambda f: 3 if f.branching and f.starts_with(union_of) else 0),
     Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), _self_composition),
@@ -164,7 +162,6 @@ SCHEDULE = (
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
-    Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
     Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 2),
     Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
     Row(_ENUMERATE, lambda f: Fallback(), _brute_force),

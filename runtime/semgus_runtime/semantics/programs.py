@@ -87,7 +87,9 @@ class Programs:
                     yield from ((term, *rest) for rest in self._children(others, size - own))
 
 
-def _mapped(program: Program, change: Callable[[Var], Expr]) -> Program:
+def mapped(program: Program, change: Callable[[Var], Term | Expr]) -> Program:
+    """With each hole changed."""
+
     def visit(child: Term | Expr) -> Term | Expr:
         return rebuilt(child) if isinstance(child, Term) else change(child) if isinstance(child, Var) else child
 
@@ -99,11 +101,11 @@ def _mapped(program: Program, change: Callable[[Var], Expr]) -> Program:
 
 def _with_numbered_holes(sketch: Program) -> Program:
     numbers = count()
-    return _mapped(sketch, lambda hole: Var(f"hole|{next(numbers)}", hole.sort))
+    return mapped(sketch, lambda hole: Var(f"hole|{next(numbers)}", hole.sort))
 
 
 def with_values(sketch: Program, values: Mapping[Var, Expr]) -> Program:
-    return _mapped(sketch, values.__getitem__)
+    return mapped(sketch, values.__getitem__)
 
 
 def holes_of(sketch: Program) -> list[Var]:

@@ -47,7 +47,7 @@ class Unfolded:
         return all_of((self.holds, *map(equals, outputs, self.outputs)))
 
 
-class _Call(NamedTuple):
+class Asked(NamedTuple):
     relation: str
     term: Term
     inputs: tuple[Expr, ...]
@@ -72,7 +72,7 @@ class Unfolder:
         self._fresh = Fresh()
         self._choices: list[Var] = []
         self._bound, self._runs, self._budget = 0, 0, Budget()
-        self._known: dict[_Call, Unfolded] = {}
+        self._known: dict[Asked, Unfolded] = {}
 
     def variable(self, sort: Sort) -> Var:
         """One that no other has the name of: no user's symbol has a `|`."""
@@ -84,12 +84,12 @@ class Unfolder:
             self._known = {}
         self._choices, self._bound, self._budget, self._runs = [], bound, budget, 0
         try:
-            result = self._result(_Call(relation, term, tuple(inputs), bound))
+            result = self._result(Asked(relation, term, tuple(inputs), bound))
         except RecursionError:
             raise TooLarge from None
         return Unfolded(result.holds, result.outputs, result.cut, tuple(self._choices))
 
-    def _result(self, asked: _Call) -> Unfolded:
+    def _result(self, asked: Asked) -> Unfolded:
         if (result := self._known.get(asked)) is None:
             self._runs, before = self._runs + 1, len(self._choices)
             if self._runs > _MOST_RUNS or (self._runs > 1 and self._budget.spent):
@@ -103,19 +103,19 @@ class Unfolder:
         self._choices.append(self.variable(sort))
         return self._choices[-1]
 
-    def _callee(self, asked: _Call, relation: str, subject: int, inputs: Sequence[Expr]) -> Unfolded:
+    def _callee(self, asked: Asked, relation: str, subject: int, inputs: Sequence[Expr]) -> Unfolded:
         term = asked.term if subject == SELF else asked.term.children[subject]
         assert isinstance(term, Term)
-        return self._result(_Call(relation, term, tuple(inputs), asked.rounds - 1 if subject == SELF else self._bound))
+        return self._result(Asked(relation, term, tuple(inputs), asked.rounds - 1 if subject == SELF else self._bound))
 
-    def _no_result(self, asked: _Call, cut: Expr) -> Unfolded:
+    def _no_result(self, asked: Asked, cut: Expr) -> Unfolded:
         """Its outputs mean nothing, so any expression of the right sort will do."""
         given = {own.sort: own for own in asked.inputs}
         sorts = [output.sort for output in self._modes.outputs(asked.relation)]
         fillers = [given.get(own) or some_literal(own, self._problem.datatypes) or self._choose(own) for own in sorts]
         return Unfolded(FALSE, tuple(fillers), cut)
 
-    def _unfold(self, asked: _Call) -> Unfolded:
+    def _unfold(self, asked: Asked) -> Unfolded:
         if asked.rounds < 0:
             return self._no_result(asked, TRUE)
         key = (asked.relation, asked.term.constructor)
@@ -146,7 +146,7 @@ class Unfolder:
         total = apart and covering and all(run.holds is TRUE for run in runs.values())
         return Unfolded(TRUE if total else holds, outputs, cut)
 
-    def _follow(self, asked: _Call, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _Branch:
+    def _follow(self, asked: Asked, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _Branch:
         guards: list[Expr] = []
         holds: Expr = TRUE
         cut: Expr = FALSE
@@ -162,12 +162,12 @@ class Unfolder:
             cut, holds = any_of((cut, all_of((holds, result.cut)))), all_of((holds, result.holds))
             return None if holds is FALSE else result.outputs
 
-        outputs = follow(plan, values, _filled, assume, call)
+        outputs = follow(plan, values, self._filled, assume, call)
         return (
             _Branch(FALSE, FALSE, (), cut) if outputs is None else _Branch(all_of(guards), holds, tuple(outputs), cut)
         )
 
-    def _guess(self, asked: _Call, rule: Rule) -> _Branch:
+    def _guess(self, asked: Asked, rule: Rule) -> _Branch:
         values: dict[Var, Expr] = dict(zip(self._modes.inputs(asked.relation), asked.inputs, strict=True))
         values |= {own: c for own, c in zip(rule.children, asked.term.children, strict=True) if isinstance(c, Expr)}
         outputs = self._modes.outputs(asked.relation)
@@ -184,9 +184,11 @@ class Unfolder:
         cut = all_of((facts, any_of(cuts), *map(any_of, zip(finished, cuts, strict=True))))
         return _Branch(facts, all_of((facts, *finished)), tuple([values[output] for output in outputs]), cut)
 
+    def _filled(self, roots: Sequence[Expr], values: dict[Expr, Expr]) -> tuple[Expr, ...]:
+        """Substitute, and keep what was built in `values` for the next step of the plan."""
+        for node in postorder(roots, values):
+            values[node] = self._rebuilt(node, tuple([values[arg] for arg in node.args]))
+        return tuple([values[root] for root in roots])
 
-def _filled(roots: Sequence[Expr], values: dict[Expr, Expr]) -> tuple[Expr, ...]:
-    """Substitute, and keep what was built in `values` for the next step of the plan."""
-    for node in postorder(roots, values):
-        values[node] = rebuild(node, tuple([values[arg] for arg in node.args]))
-    return tuple([values[root] for root in roots])
+    def _rebuilt(self, node: Expr, args: tuple[Expr, ...]) -> Expr:
+        return rebuild(node, args)
