@@ -6,14 +6,12 @@
     facts.refutation                                 # if not None, these facts rule out the examples
     facts.measures                                   # recursive functions that the formulas apply
 
-    sets = Analyser(problem).outputs("E", "E.Sem", inputs)    # to prune a search: `wanted in sets[0]`
-
 The work is bounded by steps, so the result is reproducible. Nothing should trust a fact that a solver has not checked,
 rule by rule: `Invariant` says in what sense they are inductive.
 """
 
-from semgus2chc.analysis.analyser import Analyser, analyse
+from semgus2chc.analysis.analyser import analyse
 from semgus2chc.analysis.facts import Fact, Facts, Invariant, primed
 from semgus2chc.analysis.lattice import Abstract, Measure
 
-__all__ = ["Abstract", "Analyser", "Fact", "Facts", "Invariant", "Measure", "analyse", "primed"]
+__all__ = ["Abstract", "Fact", "Facts", "Invariant", "Measure", "analyse", "primed"]

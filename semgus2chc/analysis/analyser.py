@@ -21,7 +21,6 @@ from semgus2chc.ir.expr import FALSE, Call, Expr, Var, calls_in, free_variables
 from semgus2chc.ir.frames import Frames
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.problem import Problem
-from semgus2chc.ir.values import Value
 
 STEPS = 300_000
 """About a second."""
@@ -66,16 +65,6 @@ class Analyser:
     def __init__(self, problem: Problem, *, plain: bool = False, steps: int = STEPS) -> None:
         self._problem, self._cases = problem, Cases(problem)
         self.lattice = Lattice(problem.datatypes, plain=plain, steps=steps)
-
-    def outputs(self, nonterminal: str, relation: str, inputs: Sequence[Value], steps: int = STEPS) -> Box | None:
-        """For each output, a set that has it (`value in set`) for any term on these inputs. None if no term ends."""
-        modes, table, self.lattice.steps = self._cases.modes, Table(self._cases, self.lattice), steps
-        try:
-            box = tuple(map(self.lattice.of, inputs, [own.sort for own in modes.inputs(relation)]))
-            return table.solve(partial(table.outputs, (nonterminal, relation), box))[0]
-        except OutOfSteps:
-            self.lattice.steps = STEPS
-            return tuple([self.lattice.top(own.sort) for own in modes.outputs(relation)])
 
     def open_calls(self) -> list[list[Expr]]:
         """A call on any input, for each target and relation."""

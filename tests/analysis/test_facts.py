@@ -7,7 +7,7 @@ import pytest
 import z3
 
 from random_problems import random_problem
-from semgus2chc.analysis import Analyser, analyse, primed
+from semgus2chc.analysis import analyse, primed
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.build import all_of, negate, substitute, substitute_all
@@ -50,19 +50,6 @@ def test_recursive_grammars_are_refuted_only_if_they_have_no_program():
             assert not random.realizable(), str(random)
             refuted += 1
     assert refuted > 10
-
-
-def test_outputs_have_what_any_term_gives():
-    tight = 0
-    for random in map(random_problem, range(300, 330)):
-        analyser = Analyser(loads(str(random)).problem)
-        for x in range(3):
-            results = {r for term in random.terms() for given, r in random.meaning(term)[0] if given == x}
-            box = analyser.outputs("A", "Sem", [x])
-            allowed = {r for r in range(3) if box and r in box[0]}
-            assert results <= allowed
-            tight += results == allowed
-    assert tight > 70
 
 
 def obligations(problem, facts):

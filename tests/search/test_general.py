@@ -15,6 +15,7 @@ from semgus_runtime.search.native import Native
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.search.top_down import enumerate_top_down
 from semgus_runtime.semantics.programs import size_of
+from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies import cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
 from semgus_runtime.strategies.deduction.smallest import smallest_on
@@ -109,7 +110,7 @@ def test_a_chain_that_grows_at_its_far_end_is_built_upward():
 def test_fuel_grows_when_the_programs_are_few(rounds):
     text = (TESTS / "faults" / "long-countdown.sl").read_text()
     problem = loads(text.replace("30000 5 60005", f"{rounds} 5 {2 * rounds + 5}")).problem
-    found = next(engines(problem, "top-down")[0].search.search(cegis.goal_of(problem), Budget().at_most(120)))
+    found = next(engines(problem, "top-down")[0].search.search(goal_of(problem), Budget().at_most(120)))
     assert repr(found) == "(($drain $two),)"
 
 
@@ -182,7 +183,7 @@ def test_an_output_may_be_spelled_otherwise_than_the_wanted_value(spelling):
     problem = loads(text).problem
     assert solved(cegis.Cegis(Native("top-down", enumerate_top_down)), problem)[0].size == 3
     nested = text.replace("(Run a s m) (Run b m r)", f"(Run a s m) (= r (let ((s m)) {SPELLINGS[spelling][2]}))")
-    assert size_of(smallest_on(cegis.goal_of(loads(nested).problem), 3, Budget())) == 3
+    assert size_of(smallest_on(goal_of(loads(nested).problem), 3, Budget())) == 3
 
 
 def test_self_composition_passes_over_runs_that_need_have_no_result():

@@ -82,8 +82,8 @@ def _single_invocation(f: Features) -> float:
 
 def _bottom_up(f: Features) -> float:
     """It misses what a loop, a pipeline or a choice does. Over numbers, other engines reason better about a formula."""
-    partial = f.branching or f.control.loops or (f.control.threading and f.control.recursions)
-    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 4
+    partial = f.branching or f.control.loops or (f.control.threading and (f.control.recursions or not f.numeric))
+    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 6
     return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
 
 
@@ -97,7 +97,10 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
 
 
 def _annealing(f: Features) -> float:
-    return _by_count(f, 0, 1, 5, 3.5 if f.control.threading or f.branching else 1)
+    """Of plain expressions it finds those that are too large for a bank. Each round of CEGIS starts it anew."""
+    if f.control.threading or f.branching:
+        return _by_count(f, 0, 1, 6, 6)
+    return 0 if f.programs <= MOST_EXHAUSTED or not f.executable else 0.4 if f.logical else 2.5
 
 
 def _states(f: Features) -> float:
@@ -150,7 +153,7 @@ SCHEDULE = (
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 4)),
+    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 3)),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),

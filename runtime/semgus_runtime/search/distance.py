@@ -7,14 +7,18 @@ from typing import TYPE_CHECKING
 
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus_runtime.semantics.native.memory import Register, words
+from semgus_runtime.semantics.native.store import BIG
+from semgus_runtime.semantics.native.structures import DENOMINATOR_BITS
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
 
-NUMBER, BITS, _DATA, _ITEMS, _OTHER = range(5)
-_KINDS = {"Int": NUMBER, "Bool": BITS, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
+NUMBER, BITS, _REAL, _DATA, _ITEMS, _OTHER = range(6)
+_KINDS = {"Int": NUMBER, "Bool": BITS, "Real": _REAL, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
 _NEAR = 8
 """Up to here, as on a small grid, each unit between two numbers counts. Further on, each doubling does."""
+_FINEST, _DENOMINATOR = 12, (1 << DENOMINATOR_BITS) - 1
+"""Between two rationals each doubling counts, from so many halvings below 1."""
 _FARTHEST_FIELD = 6
 """Inside a recursive value, so that its shape counts for more than any one number in it."""
 _PER_NODE = 8
@@ -66,11 +70,14 @@ class Distances:
             return 1 + (gap if gap > 0 and gap <= _NEAR else _NEAR + (gap // _NEAR).bit_length())
         if kind == BITS:
             return 2 * (one ^ other).bit_count()
+        if kind == _REAL and max(one, other) < BIG:
+            below = (one & _DENOMINATOR) * (other & _DENOMINATOR)
+            return max(1, _FINEST + abs(self._store.compare(one, other)).bit_length() - below.bit_length())
         if self.aligning.value and self._list[sort]:
             return self._aligned(sort, one, other)
         if kind == _ITEMS:
             return self._edits(one, other)
-        if kind == _OTHER or depth > _DEEPEST:
+        if kind != _DATA or depth > _DEEPEST:
             return _FARTHEST_FIELD
         if self._store.tag(one) != self._store.tag(other):
             return 2 + self._weight(sort, one, _HEAVIEST) + self._weight(sort, other, _HEAVIEST)
@@ -78,7 +85,7 @@ class Distances:
         for at in range(self._store.size(one)):
             field = self._field(sort, one, at)
             far = self.between(field, self._store.item(one, at), self._store.item(other, at), depth + 1)
-            total += far if self._record[sort] or self.kind[field] > BITS else min(far, _FARTHEST_FIELD)
+            total += far if self._record[sort] or self.kind[field] > _REAL else min(far, _FARTHEST_FIELD)
         return total
 
     def _field(self, sort: int, value: int, at: int) -> int:

@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING
 from semgus2chc.ir.problem import Program
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import exhaustion
-from semgus_runtime.outcomes import Proof
+from semgus_runtime.outcomes import NoneUpTo, Proof
+from semgus_runtime.search.protocol import report
 from semgus_runtime.semantics.native.memory import Register, words
 from semgus_runtime.semantics.native.trees import CHILDREN, DONE, HOLE, MOST_NODES, NO_RESULT, OPEN, SPARE
 from semgus_runtime.semantics.programs import count_programs
@@ -47,12 +48,15 @@ def enumerate_top_down(tester: Tester, budget: Budget) -> Iterator[Program | Pro
     """A pass that left nothing out and found nothing is a proof."""
     problem, search = tester.trees.problem, TopDown(tester)
     for size in count(search.largest if count_programs(problem) <= MOST_EXHAUSTED else 1):
-        provable = exhaustion.applies(problem)
+        provable = missed = exhaustion.applies(problem)
         for event in search.events(size, budget, thorough=provable):
             provable = provable and event != FITS and not search.too_large.value
             search.thorough.value = provable = provable and search.undecided.value <= _MOST_UNDECIDED
             if event == FITS:
+                missed = False
                 yield tester.trees.program()
+        if missed and not (budget.spent or search.undecided.value):
+            report(tester.goal, NoneUpTo(size))
         if budget.spent or size >= search.largest or not search.too_large.value:
             break
     if provable and not budget.spent:
