@@ -144,7 +144,7 @@ def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
     """The schedule loads every engine, which an easy problem does without."""
     from semgus_runtime.driver import schedule
 
-    return schedule.entries_for(problem, schedule.EngineName(engine))
+    return schedule.entries_for(problem, engine)
 
 
 def _checked(judgement: Judgement | Stopped) -> Check:

@@ -28,7 +28,7 @@ from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import merge_equal_calls
-from semgus2chc.passes.weaken import Weakening, result_variables
+from semgus2chc.passes.weaken import Weakening, only_case, result_variables
 
 SEEDS = 4
 """How many examples the compiler makes of a logical constraint."""
@@ -69,6 +69,8 @@ class Instantiate:
 def _example(problem: Problem, instance: Instance, frames: Callable[[], Frames]) -> tuple[Expr, bool]:
     """The example, and whether it says all that its constraint does."""
     constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
+    if instance.values == variables and (case := only_case(problem, constraint)):
+        return case, True
     body = constraint.args[0] if variables else constraint
     values = {own: value for own, value in zip(variables, instance.values, strict=True) if value is not own}
     # One value of a result says little: r = 5 only rules out 5, where all r together say what the result must be.
@@ -107,6 +109,9 @@ def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] |
     places = {own: at for at, own in enumerate(variables)}
     for index in range(len(problem.constraints)) if only is None else sorted(only):
         variables = universals(problem, index)
+        if only_case(problem, problem.constraints[index]):
+            found[Instance(index, variables)] = None
+            continue
         has_inputs = variables and not result_variables(problem, problem.constraints[index]).issuperset(variables)
         for turn in range(count if has_inputs else 1):
             values = [

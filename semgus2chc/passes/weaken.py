@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, negate, substitute
+from collections.abc import Sequence
+
+from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, exists, negate, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
@@ -33,6 +35,43 @@ def result_variables(problem: Problem, formula: Expr) -> set[Expr]:
             free_variables(*[call.args[at] for at in mode.inputs])
         )
     return found
+
+
+def only_case(problem: Problem, constraint: Expr) -> Expr | None:
+    """An equivalent example, if the premises of a universal constraint define each variable in turn, some by results.
+
+    So they do in `(=> (and (= p 0) (= q (step p (f p)))) (safe q))`, which says that `q` is safe for those `p` and `q`.
+    """
+    match constraint:
+        case Quantified(True, variables, Quantified(False, results, body)):
+            modes, left = modes_of(problem), {*variables, *results}
+        case _:
+            return None
+    if result_variables(problem, constraint).issuperset(variables):  # Stored proofs rest on how that is weakened.
+        return None
+    calls = [own for own in conjuncts(body) if isinstance(own, Call) and own.relation in modes.total]
+    claim = all_of(own for own in conjuncts(body) if own not in calls)
+    # Each part, with the variables that it may define and those that it needs for that.
+    ways: list[tuple[Expr, list[Expr], Sequence[Var]]] = []
+    for call in calls:
+        mode = modes[call.relation]
+        if len(outputs := [call.args[at] for at in mode.outputs]) == len(set(results).intersection(outputs)):
+            ways.append((call, outputs, free_variables(*[call.args[at] for at in mode.inputs])))
+    premises = [negate(own) for own in _alternatives(claim)] if claim.pure else []
+    for premise in premises:
+        for own in set(variables).intersection((premise, *premise.args)):
+            ways += [(premise, [own], free_variables(value))] if (value := definition(premise, own)) else []
+    used: dict[Expr, None] = {}
+    while way := next(
+        (own for own in ways if left.issuperset(own[1]) and left.isdisjoint(own[2]) and own[0] not in used), None
+    ):
+        left.difference_update(way[1])
+        used[way[0]] = None
+    if left or set(results).isdisjoint(free_variables(*[own for own in used if own.pure])):
+        return None
+    return exists(
+        (*variables, *results), all_of([*calls, *used, any_of(negate(own) for own in premises if own not in used)])
+    )
 
 
 class Weakening:

@@ -44,7 +44,6 @@ def solvable(tmp_path):
 
 def assert_caught(monkeypatch, path):
     """The search and its native replay agree on a false proof, which neither `solve` nor `check` lets out."""
-    monkeypatch.setattr(small_first, "_SECONDS", 0)
     monkeypatch.setattr(small_first, "_SEARCH_SECONDS", -1)
     document, budget = load(path), Budget().at_most(120)
     engine = engines(document.problem, "top-down")[0]

@@ -18,6 +18,7 @@ def test_version_1_is_brought_up_to_date_and_version_2_left_alone():
     assert "(synth-fun f ((x Int)) Int ((Start Int) (C Int)) ((Start Int (x (+ Start C))) (C Int ((- 5) 1))))" in once
     assert "(declare-var |b c| (_ BitVec 8))" in once
     assert modern(Source("", once)) == once
+    assert modern(Source("", "(int.to.str (str.to.int s))")) == "(str.from_int (str.to_int s))"
 
 
 def test_cvc5_answers_and_its_program_is_checked(tmp_path):

@@ -3,7 +3,12 @@ import pytest
 from languages import loops
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program import check_program
+from semgus_runtime.outcomes import Valid
+from semgus_runtime.semantics.programs import Programs
 from semgus_runtime.spec.goals import goal_of
+from small_languages import sygus
 
 GRAMMAR = """((P S) (V E) (C B))
   ((P S (($set_x V) ($seq P P) ($while C P) {})) (V E ($x $y $1 ($+ V V))) (C B (($< V V))))"""
@@ -32,3 +37,27 @@ def test_an_open_input_that_no_term_changes_takes_its_final_value():
 def test_any_other_open_input_stays_open(constraint, more):
     (example,) = instantiated(constraint, more).result.constraints
     assert len(example.bound) == 1
+
+
+def walk(premises):
+    variables = " ".join(f"(declare-var {own} Int)" for own in "pqs")
+    return sygus({"x": "Int"}, {"E": ("Int", "x 1 (+ E E)")}, [f"(=> (and {premises}) (= s 7))"], variables)
+
+
+def test_a_constraint_whose_premises_define_each_variable_is_one_exact_example():
+    problem = walk("(= s (f q)) (= p 1) (= q (f p)) (> q 0)")
+    rewritten = Instantiate(seed_instances(problem)).apply(problem)
+    assert rewritten.precision is Precision.EXACT
+    truths = [
+        [isinstance(check_program(own, program, Budget()), Valid) for own in (problem, rewritten.result)]
+        for program in Programs(problem).up_to(7)
+    ]
+    assert {tuple(own) for own in truths} == {(True, True), (False, False)}
+
+
+@pytest.mark.parametrize(
+    "premises", ["(= q (f p)) (= s (f q))", "(= p (f q)) (= q (f p)) (= s 7)", "(= p 1) (> q (f p)) (= s (f q))"]
+)
+def test_a_variable_that_is_free_or_defined_in_a_circle_is_sampled(premises):
+    problem = walk(premises)
+    assert Instantiate(seed_instances(problem)).apply(problem).precision is Precision.OVER

@@ -54,10 +54,6 @@ def test_the_first_entry_answers_a_case(case, verdict):
     assert isinstance(engines(problem, "enumerate")[0].solve(Task(problem)), verdict)
 
 
-def test_expressions_are_left_to_other_engines():
-    assert engines(expressions("(Sem f 1 2)", productions="$x $1 ($+ A A)").problem, "annealing") == []
-
-
 def test_top_down_finds_a_smallest_program_and_meets_conditions_that_pin_nothing():
     problem = loops(*(f"(exists ((a Int) (b Int)) (and (Run f {x} 1 a b) (> a {x + 1})))" for x in (0, 5))).problem
     assert solved(TOP_DOWN, problem).program[0].size == 6

@@ -20,6 +20,7 @@ from semgus_runtime.spec.functions import Specification, joint_specification_of,
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.bodies import bodies_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
+from semgus_runtime.strategies.inner_quantifiers import inner_quantifiers
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
 
@@ -78,8 +79,20 @@ class Features:
         return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
 
     @cached_property
+    def starts_with_choice(self) -> bool:
+        return all(len(own) > 1 for own in self._starts)
+
+    @cached_property
     def bodies(self) -> bool:
         return bool(bodies_of(self._trimmed))
+
+    @cached_property
+    def total(self) -> bool:
+        return len(modes_of(self._trimmed).total) == len(self.problem.relations)
+
+    @cached_property
+    def inner_quantifiers(self) -> bool:
+        return self.total and any(inner_quantifiers(self.problem, at) for at in range(len(self.problem.constraints)))
 
     @cached_property
     def free_constants(self) -> bool:

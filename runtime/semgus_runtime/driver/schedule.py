@@ -8,13 +8,13 @@ The shares were fitted on the public suites.
 from __future__ import annotations
 
 from collections.abc import Callable
-from enum import StrEnum
 from typing import NamedTuple
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.driver.features import Features
-from semgus_runtime.driver.portfolio import Entry
+from semgus_runtime.driver.portfolio import EngineName, Entry
+from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
 from semgus_runtime.refute.engine import Refuter
 from semgus_runtime.refute.self_composition import SelfComposition
@@ -33,19 +33,12 @@ from semgus_runtime.strategies.bodies import Bodies
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
 from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer, choice_of
+from semgus_runtime.strategies.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
-from semgus_runtime.strategies.small_first import SmallFirst
+from semgus_runtime.strategies.tabulation import Tabulated
 from semgus_runtime.strategies.union import Union, union_of
-
-
-class EngineName(StrEnum):
-    AUTO = "auto"
-    HORN = "horn"
-    ENUMERATE = "enumerate"
-    BOUNDED = "bounded"
-    BASELINE = "baseline"
 
 
 class Row(NamedTuple):
@@ -64,6 +57,8 @@ _MOST_EXAMPLES, _MOST_TEXT_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 128, 512
 many cost less than many rounds."""
 _FIRST_EXAMPLES = 8
 """What CEGIS starts from when it picks."""
+_LINEAR_EXAMPLES = 12
+"""Linear relations show only among more examples than a function has arguments."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -125,6 +120,11 @@ def _self_composition(f: Features) -> float:
     return _by_count(f, 0, 0, 1 if f.primitive_steps else 2.5, 0.2)
 
 
+def _affine(f: Features) -> float:
+    """Of a loop it sees only the guard, which tells something only if every program starts alike."""
+    return 1 if "Int" in f.kinds and "Data" not in f.kinds and (f.total or not f.starts_with_choice) else 0
+
+
 def _bounded(f: Features) -> float:
     """It is at its best where rules cannot be run, on plain SAT, and where constants are to be found."""
     return 4 if not f.executable else 3 if f.kinds <= {"Bool"} else 1 if f.free_constants else 0.3
@@ -151,12 +151,14 @@ SCHEDULE = (
     Row(_AUTO, lambda f: SingleInvocation(), _single_invocation),
     Row(_AUTO, lambda f: Joint(), lambda f: 3 * f.jointly_single_invocation),
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(BottomUp(f.subgoals, f.logical)), _first(f)), _bottom_up),
+    Row(_ENUMERATE, lambda f: Cegis(BottomUp(f.subgoals, f.logical), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(_TOP_DOWN)), lambda f: _by_count(f, 3, 5, 0.5, 3)),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by annealing", anneal))), _annealing),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("search over states", search_states)), _first(f)), _states),
-    Row(_ENUMERATE, lambda f: Cegis(SmallFirst(Native("enumerate by assembly", assemble))), _assembly),
+    Row(_ENUMERATE, lambda f: InnerQuantifiers(BottomUp(general=True)), lambda f: 12 * f.inner_quantifiers),
+    Row(_ENUMERATE, lambda f: Cegis(Tabulated(BottomUp())), lambda f: 8 * (f.total and not f.executable)),
+    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN), lambda f: _by_count(f, 3, 5, 0.5, 3)),
+    Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by annealing", anneal)), _annealing),
+    Row(_ENUMERATE, lambda f: Cegis(Native("search over states", search_states), _first(f)), _states),
+    Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(Bodies(BottomUp())), _bodies),
     Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), _divide_and_conquer),
     Row(_ENUMERATE, lambda f: Cegis(Union(_TOP_DOWN)), lambda f: 3 if f.branching and f.starts_with(union_of) else 0),
@@ -165,6 +167,7 @@ SCHEDULE = (
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
+    Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
     Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 2),
     Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
     Row(_ENUMERATE, lambda f: Fallback(), _brute_force),

@@ -7,7 +7,13 @@ import re
 from semgus2chc.frontend.reader import Group, Node, read, show
 from semgus2chc.frontend.source import Source
 
-_RENAMED = {"InputVariable": "Variable"}
+_RENAMED = {
+    "InputVariable": "Variable",
+    "int.to.str": "str.from_int",
+    "str.to.int": "str.to_int",
+    "str.to.re": "str.to_re",
+    "str.in.re": "str.in_re",
+}
 
 
 def modern(source: Source) -> str:

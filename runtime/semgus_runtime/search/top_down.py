@@ -55,7 +55,7 @@ def enumerate_top_down(tester: Tester, budget: Budget) -> Iterator[Program | Pro
             if event == FITS:
                 missed = False
                 yield tester.trees.program()
-        if missed and not (budget.spent or search.undecided.value):
+        if missed and not (budget.spent or search.undecided.value) and size < search.largest:
             report(tester.goal, NoneUpTo(size))
         if budget.spent or size >= search.largest or not search.too_large.value:
             break

@@ -15,20 +15,14 @@ from semgus2chc.ir.problem import Problem, Production, Program
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, seed_instances
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import assumed_calls
 from semgus_runtime.outcomes import Invalid, Outcome, Realizable, Stopped, Valid, Why
 from semgus_runtime.search.progress import Progress
-from semgus_runtime.search.protocol import Found, Search, Task
+from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.generated import Generator, Node
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.programs import Programs, holes_of
-from semgus_runtime.spec.goals import Goal
 from semgus_runtime.strategies.sample import Sample
 
-_SECONDS = 0.02
-"""About a tenth of what compiling takes. It is for all rounds of CEGIS together."""
 _FUEL = 60
 """A longer run is better left to native code."""
 _SEARCH_SECONDS = 0.2
@@ -177,24 +171,3 @@ def _commutes(problem: Problem, production: Production) -> bool:
 
 def _is_closed(production: Production) -> bool:
     return not any(isinstance(slot, Sort) for slot in production.slots)
-
-
-class SmallFirst:
-    def __init__(self, search: Search) -> None:
-        self._search, self.name, self._left = search, search.name, _SECONDS
-
-    def search(self, goal: Goal, budget: Budget) -> Found:
-        if self._left and goal.deterministic:
-            glance, modes, interpreter = budget.at_most(self._left), modes_of(goal.problem), Interpreter(goal.problem)
-            plans = cache(modes.plan_of_example)
-            for program in Programs(goal.problem).up_to():
-                examples = filter(None, map(plans, goal.problem.constraints))
-                fits = not holes_of(program) and all(
-                    interpreter.follow(own, program, _FUEL).outputs for own in examples
-                )
-                self._left = glance.seconds_left
-                if fits:
-                    yield program
-                if not self._left:
-                    break
-        yield from self._search.search(goal, budget)

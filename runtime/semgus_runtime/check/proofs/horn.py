@@ -25,12 +25,12 @@ from semgus_runtime.solvers.answers import read_model
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
 
 
-def proof_of(encoding: Encoding, model: Mapping[str, str]) -> Proof:
+def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = False) -> Proof:
     return Proof(
         "horn",
         {
             "encoding": {name: getattr(encoding, name) for name in (*_CHOICES, *["lemmas"] * bool(encoding.lemmas))},
-            "peeled": False,
+            "peeled": peeled,
             "model": [*model.values()],
         },
     )
