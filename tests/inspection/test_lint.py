@@ -7,7 +7,7 @@ from manual import ROOT
 from random_problems import random_problem
 from running import runner
 from semgus2chc.frontend.reader import head, read, show
-from semgus2chc.frontend.source import read_source
+from semgus2chc.frontend.source import InputError, read_source
 from semgus_runtime import lint, run
 
 MISTAKES = ROOT / "tests/inspection/mistakes.sl"
@@ -229,3 +229,15 @@ def test_what_needs_no_solver_is_found_when_the_time_runs_out():
     assert report.stopped and {"no-rule", "empty", "unreachable"} <= dict(kinds(report)).keys()
     with pytest.raises(ValueError, match="timeout"):
         lint(MISTAKES, timeout=0)
+
+
+def test_a_library_alone_is_refused():
+    with pytest.raises(InputError, match=r"error: this is a library; expected a problem that uses it"):
+        lint(LIBRARIES[0])
+
+
+def test_a_declared_constant_is_an_input_with_its_own_name(tmp_path):
+    text = "(declare-const limit Int)" + language("(($f a) (and (< x limit) (Sem a x r)))")
+    (found,) = linted(tmp_path, text).findings
+    assert found.input == {"x": "0", "limit": "0"}
+    assert run(tmp_path / "p.sl", found.term, inputs=["x = 0, limit = 1"]).rows[0].results == ({"r": "0"},)

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
-from semgus2chc.frontend.reader import Atom
+from semgus2chc.frontend.reader import Atom, head, read
 from semgus2chc.frontend.source import InputWarning, read_source
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
@@ -120,7 +120,11 @@ def _functions(document: Document) -> set[str]:
 
 def _open(path: str | Path) -> Document:
     source = read_source(path, is_compiled)
-    return open_compiled(source).document if is_compiled(source) else load_source(source)
+    if is_compiled(source):
+        return open_compiled(source).document
+    if source.name.endswith(".sgl") and (nodes := read(source)) and head(nodes[0]) == "library":
+        raise nodes[0].error("this is a library; expected a problem that uses it, with a grammar of its constructs")
+    return load_source(source)
 
 
 def _of_the_reader(document: Document) -> Iterator[Finding]:

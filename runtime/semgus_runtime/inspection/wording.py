@@ -33,7 +33,7 @@ def labels(params: Sequence[Var]) -> list[str]:
     """Their names, without the name of a tuple that they are all components of: `x` for `in.x`."""
     parts = [own.name.partition(".") for own in params]
     is_tuple = len({first for first, _, _ in parts}) == 1 and all(rest[:1].isalpha() for _, _, rest in parts)
-    return [rest for _, _, rest in parts] if is_tuple else [own.name for own in params]
+    return [rest for _, _, rest in parts] if is_tuple else [own.name.rstrip("|") for own in params]
 
 
 def clipped(text: str, longest: int = _LONGEST) -> str:
