@@ -4,6 +4,7 @@ RUN_SECONDS = 60.0
 LINT_SECONDS = 10.0
 DEFAULT_FUEL = 100_000
 """A few thousand rounds of a small loop, in a fraction of a second."""
+OVER_LIMIT = "the time or the memory ran out"
 
 
 class LimitError(ValueError):

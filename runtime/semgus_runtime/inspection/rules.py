@@ -35,7 +35,8 @@ from semgus_runtime.semantics.interpreter import Results
 from semgus_runtime.semantics.programs import Programs, holes_of, with_values
 from semgus_runtime.semantics.symbolic import TooLarge
 
-_QUESTION_SECONDS = 2.0
+_LEAST_SECONDS, _SHARE = 2.0, 1 / 4
+"""Of the time, for one question."""
 _MOST_TERMS, _MOST_DOUBTS = 30, 3
 """For one question, and of those the ones that the solver may leave open."""
 _BOUND = 2
@@ -67,6 +68,7 @@ class RuleLinter:
             self._formulas.unfolder.variable,
         )
         self._grammar, self._used = with_universes(self._problem).grammar, productions_run(self._problem)
+        self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
         self.undecided = 0
         self.overlapping: set[str] = set()
         """The relations that have a constructor which is not proved to give one result at most."""
@@ -100,7 +102,7 @@ class RuleLinter:
 
     def _is_impossible(self, formula: Expr) -> bool:
         return formula is FALSE or isinstance(
-            self._formulas.find(formula, (), self._budget.at_most(_QUESTION_SECONDS)), Impossible
+            self._formulas.find(formula, (), self._budget.at_most(self._seconds)), Impossible
         )
 
     def _why_dead(self, rule: OrderedRule) -> str | None:
@@ -217,7 +219,7 @@ class RuleLinter:
         """A term and an input that make a formula about the rules true. With `shows`, a run confirms it."""
         if self._is_impossible(formula):
             return None
-        relation, budget, doubts = rules[0].rule.relation, self._budget.at_most(_QUESTION_SECONDS), 0
+        relation, budget, doubts = rules[0].rule.relation, self._budget.at_most(self._seconds), 0
         params, outputs = self._modes.inputs(relation), self._modes.outputs(relation)
         for sketch in islice(self._terms(relation, rules[0].rule.constructor), _MOST_TERMS):
             with suppress(TooLarge, NoValue):
@@ -227,7 +229,7 @@ class RuleLinter:
                 if isinstance(found, dict):
                     (term,), inputs = with_values((sketch,), found), tuple(evaluate(found[own]) for own in params)
                     results = (
-                        self._runs.results((relation, term, inputs), _FUEL, self._budget.at_most(_QUESTION_SECONDS))
+                        self._runs.results((relation, term, inputs), _FUEL, self._budget.at_most(self._seconds))
                         if shows
                         else Results(())
                     )
@@ -248,7 +250,7 @@ class RuleLinter:
             wishes += [apply("str.in_re", variable, _PRINTABLE)] if variable.sort == STRING else []
             for wish in wishes if isinstance(found, dict) else ():
                 assert isinstance(found, dict)
-                wished, share = all_of((formula, wish)), budget.at_most(budget.seconds_left / 4)
+                wished, share = all_of((formula, wish)), budget.at_most(budget.seconds_left / 2)
                 again = found if evaluate(substitute(wish, found)) else self._formulas.find(wished, wanted, share)
                 if isinstance(again, dict):
                     formula, found = wished, again

@@ -29,9 +29,9 @@ from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
 from semgus_runtime.semantics.interpreter import OUT_OF_FUEL, Values
 from semgus_runtime.spec.goals import Input, wanted_by
 
-_CHECK_SECONDS = 2.0
-"""For a case that running does not decide, and for finding an input on which a logical constraint fails."""
-_LEAST_RUN_SECONDS, _FUEL_PER_SECOND = 2.0, 50_000
+_LEAST_SECONDS, _SHARE = 2.0, 1 / 30
+"""Of the time, for one run or for one question to the checker."""
+_FUEL_PER_SECOND = 50_000
 """Fuel does not bound the time of arithmetic on huge numbers, nor that of an SMT solver."""
 _SAMPLE_SIZES = (0, 2, 4, 6)
 _MOST_RESULTS = 20
@@ -50,10 +50,11 @@ class Table:
         targets = zip(self._problem.targets, program, strict=True)
         anything = tuple(Target(own.name, universe(term.constructor.term_type)) for own, term in targets)
         self._any_term = replace(with_universes(self._problem), targets=anything)
+        self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
         self._written = len(document.scope.places.constraints)
 
-    def is_sampled(self, constraints: Container[int] | None = None) -> bool:
-        return any(constraints is None or own in constraints for own in self._cases.logical)
+    def is_sample(self, row: Row) -> bool:
+        return row.constraint is not None and row.constraint - 1 in self._cases.logical
 
     def of_specification(self) -> Iterator[Row]:
         """If every sample of a logical constraint holds, the checker looks for an instance that does not."""
@@ -61,8 +62,8 @@ class Table:
         for row in self._of_cases(self._cases.samples()):
             wrong, empty = wrong or row.status is Status.WRONG, False
             yield row
-        if self.is_sampled() and not wrong:
-            judgement = check_program(self._any_term, self._program, self._budget.at_most(_CHECK_SECONDS))
+        if self._cases.logical and not wrong:
+            judgement = check_program(self._any_term, self._program, self._budget.at_most(self._seconds))
             if isinstance(judgement, Invalid) and judgement.counterexample:
                 yield from self._of_cases(self._cases.of(judgement.counterexample))
         if empty:
@@ -161,13 +162,13 @@ class Table:
         if isinstance(truth, bool):
             return Status.OK if truth else Status.WRONG, None
         problem = replace(self._any_term, constraints=(case.formula,))
-        judgement = check_program(problem, self._program, self._budget.at_most(_CHECK_SECONDS))
+        judgement = check_program(problem, self._program, self._budget.at_most(self._seconds))
         if isinstance(judgement, Inconclusive):
             return Status.UNDECIDED, judgement.reason.partition(": ")[2]
         return Status.OK if isinstance(judgement, Valid) else Status.WRONG, None
 
     def _for_a_run(self) -> Budget:
-        return self._budget.at_most(max(_LEAST_RUN_SECONDS, self._fuel / _FUEL_PER_SECOND))
+        return self._budget.at_most(max(self._seconds, self._fuel / _FUEL_PER_SECOND))
 
     def _not_run(self, call: Call) -> Row:
         texts = ["?" if free_variables(own) else self._wording.formula(own) for own in self._cases.arguments(call)]
@@ -184,11 +185,12 @@ class Table:
     def _run(self, asked: Input, names: Sequence[Var], about: Iterable[Var] = ()) -> tuple[Row, tuple[Values, ...]]:
         (target, relation, inputs), wording = asked, self._wording
         call = (relation, self._program[target], inputs)
-        results = self._runs.results(call, self._fuel, self._for_a_run())
+        results = self._runs.results(call, self._fuel, budget := self._for_a_run())
         reason, outputs = results.gap, results.outputs[:_MOST_RESULTS]
         if reason == OUT_OF_FUEL:
             term, rounds = self._runs.busiest()
-            reason = f"the fuel ran out when `{clipped(wording.term(term))}` had been run on {rounds:,} inputs"
+            spent = "time" if budget.spent else "fuel"
+            reason = f"the {spent} ran out when `{clipped(wording.term(term))}` had been run on {rounds:,} inputs"
         elif len(results.outputs) > len(outputs):
             reason = f"there are {len(results.outputs):,} results"
         shown = [at for at, own in enumerate(names) if len(names) > _MOST_OUTPUTS and own in about] or range(len(names))
