@@ -8,9 +8,11 @@ from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Term
-from semgus_runtime.search.bottom_up.rows import Indices
 from semgus_runtime.search.bottom_up.space import Behaviour, Operation, Space
 from semgus_runtime.search.bottom_up.tables import Tables
 from semgus_runtime.search.enumerator import Enumerator, choice
@@ -18,12 +20,13 @@ from semgus_runtime.semantics.native.store import Store
 
 
 class _Origin(NamedTuple):
-    """The rows from `start` on are these choices of children for `operation`."""
+    """The rows from `start` on are the choices of children for `operation` at these places in `serials`."""
 
     start: int
     operation: Operation
     ranges: Sequence[range]
-    serials: Indices
+    serials: range
+    places: NDArray[np.uint16]
 
 
 class Bank(Enumerator[Operation]):
@@ -59,7 +62,7 @@ class Bank(Enumerator[Operation]):
     def _combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> None:
         start = self.tables.count(pool)
         if len(new := self.tables.combine(pool, operation, ranges, serials)):
-            self._origins[pool].append(_Origin(start, operation, ranges, new))
+            self._origins[pool].append(_Origin(start, operation, ranges, serials, new))
 
     def forget(self) -> None:
         """Drop the rows that full tables have no room for, once they have been looked at."""
@@ -72,7 +75,9 @@ class Bank(Enumerator[Operation]):
     def term(self, pool: int, row: int) -> Term | Expr:
         if (pool, row) not in self._terms:
             origins = self._origins[pool]
-            start, operation, ranges, serials = origins[bisect_right(origins, row, key=lambda own: own.start) - 1]
-            children = zip(operation.children, choice(ranges, int(serials[row - start])), strict=True)
+            start, operation, ranges, serials, places = origins[
+                bisect_right(origins, row, key=lambda own: own.start) - 1
+            ]
+            children = zip(operation.children, choice(ranges, serials[places[row - start]]), strict=True)
             self._terms[pool, row] = operation.build([self.term(*child) for child in children])
         return self._terms[pool, row]

@@ -18,7 +18,8 @@ from semgus_runtime.semantics.native.memory import MEMORY, prefetch
 from semgus_runtime.semantics.native.routines import Routines
 
 LOOKAHEAD = 16
-"""How many rows ahead the table is fetched into the cache. The buffer of hashes needs this many spare words."""
+"""How many rows ahead the table is fetched into the cache. Halfway there, so is the row that it names, if that may be
+the same. The buffer of hashes needs this many spare words."""
 
 
 @cache
@@ -35,12 +36,15 @@ class _RowSets:
         return code >> 64 - mask.bit_length() & mask
 
     def move(self, old: int, size: int, table: int, mask: int) -> None:
-        for at in range(old, old + size):
-            if MEMORY[at]:
-                slot = self._home(MEMORY[at], mask)
-                while MEMORY[table + slot]:
-                    slot = slot + 1 & mask
-                MEMORY[table + slot] = MEMORY[at]
+        count = 0
+        for at in range(old, old + size):  # Packing first takes no branch, which would be mispredicted.
+            MEMORY[old + count] = MEMORY[at]
+            count += MEMORY[at] != 0
+        for at in range(old, old + count):
+            slot = self._home(MEMORY[at], mask)
+            while MEMORY[table + slot]:
+                slot = slot + 1 & mask
+            MEMORY[table + slot] = MEMORY[at]
 
     def look_up(
         self, rows: int, width: int, known: int, count: int, serials: int, hashes: int, table: int, mask: int, adds: int
@@ -58,6 +62,9 @@ class _RowSets:
         kept = known
         for at in range(count):
             prefetch(table + self._home(MEMORY[hashes + at + LOOKAHEAD], mask))
+            code = MEMORY[hashes + at + LOOKAHEAD // 2]
+            entry = MEMORY[table + self._home(code, mask)]
+            prefetch(rows + ((entry & LOW) - 1) * width * ((entry ^ code) >> HALF == 0))
             row, code = rows + (known + at) * width, MEMORY[hashes + at]
             slot = self._home(code, mask)
             entry = MEMORY[table + slot]

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semgus2chc.ir.build import equals
 from semgus2chc.ir.expr import Expr, Lit, postorder
@@ -25,11 +26,13 @@ from semgus_runtime.semantics.native.store import BIG, Store, fits_word
 _BATCH_BYTES = 1 << 19
 """A batch should still be in the cache when it is hashed."""
 _LARGEST_BATCH = 1 << 13
-"""Enough to hide the cost of a call from Python."""
+"""Enough to hide the cost of a call from Python. A place in a batch has 16 bits."""
 _VECTOR = 4
 """The 64-bit numbers in a common vector register."""
 _HANDLE_COST = 4
 """About how much longer a candidate takes where it needs the store."""
+_MOST_LOAD, _SMALL_TABLE = 0.7, 16
+"""A probe costs less than a fresh page. A table grows fourfold while the memory would hold so many of it."""
 _MOST_ROWS = 1 << 31
 """A slot of the hash table has half a word for a row."""
 
@@ -89,7 +92,7 @@ class _Arena:
     @property
     def used(self) -> int:
         """In bytes, with the serial that the bank keeps for each row."""
-        return self.count * (self.size + 8) + self.table.nbytes
+        return self.count * (self.size + 2) + self.table.nbytes
 
 
 class Index(NamedTuple):
@@ -134,8 +137,8 @@ class Tables:
         for arena in self._arenas.values():
             arena.count = arena.kept
 
-    def combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> Indices:
-        """Add the behaviours of these `choice`s of children, and give the serials of the new ones."""
+    def combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> NDArray[np.uint16]:
+        """Add the behaviours of these `choice`s of children, and give the places of the new ones in `serials`."""
         arena, outputs = self._arenas[pool], self._space.pools[pool].stored
         if not operation.children:
             self._reserve(arena, 1)
@@ -146,7 +149,7 @@ class Tables:
                 self._kernels[operation] = self._compile(self._space, outputs(operation), operation.children)
             written = self._write(arena, self._kernels[operation], ranges, serials)
         self.lossless &= written == len(serials)
-        return self._serials[: self._admit(self._arenas[pool], written)].copy()
+        return (self._serials[: self._admit(arena, written)] - serials.start).astype(np.uint16)
 
     def whole(self, pool: int) -> Index:
         return Index(self._arenas[pool], range(self.count(pool)))
@@ -261,8 +264,8 @@ class Tables:
     def _reserve(self, arena: _Arena, more: int) -> None:
         """Make room for a batch. Pages that are not yet written take no memory."""
         needed, slots = arena.count + more, len(arena.table)
-        while 2 * needed > slots:
-            slots *= 4 if slots < 1 << 22 else 2
+        while needed > _MOST_LOAD * slots:
+            slots *= 4 if 8 * slots * _SMALL_TABLE < self.memory else 2
         used = self.store.used + sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
         self.full |= needed > _MOST_ROWS or used > self.memory
         if needed > len(arena.rows):
