@@ -2,6 +2,7 @@ import json
 import re
 
 import pytest
+import z3  # noqa: F401 (else every forked worker loads it again)
 
 from manual import ROOT
 from random_problems import random_problem

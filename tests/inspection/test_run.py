@@ -2,6 +2,7 @@ import json
 import random
 
 import pytest
+import z3  # noqa: F401 (else every forked worker loads it again)
 
 from manual import ROOT, run_page
 from random_problems import ARITY, STATES, random_problem, text_of
