@@ -1,13 +1,11 @@
-"""Stochastic search: many short, cold walks, with adaptive restarts (Koenig, Padon and Aiken) and learned weights.
+"""Stochastic search: many short, cold walks, with adaptive restarts (Koenig, Padon and Aiken).
 
 No one setting suits every problem, so each walk draws its own. It starts from a random program, or goes on from a
-good one where an earlier walk ended. Choices that the best of those lack are drawn less often, as in Probe (Barke,
-Peleg and Polikarpova).
+good one where an earlier walk ended.
 """
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from random import Random
@@ -15,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from semgus2chc.ir.problem import Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.search.mutation import SURE, Saved
+from semgus_runtime.search.mutation import Saved
 from semgus_runtime.search.protocol import report
 from semgus_runtime.search.walks import Settings, Walks
 
@@ -32,8 +30,8 @@ _ROOM, _MOST_GROWTH = 10, 300
 """In nodes: what such a walk may always add, up to this much over the smallest program."""
 _NODE_PRICE = 8
 """Of two ends with about the same error, the smaller is the better start."""
-_KEPT, _FEWEST_TEACHERS, _MOST_DOUBT = 200, 3, SURE - 3
-"""The ends that are kept. Their best quarter sets the weights, and each choice keeps a fifth of its turn."""
+_KEPT = 200
+"""Of the ends, the best so many."""
 
 
 @dataclass
@@ -42,7 +40,6 @@ class _End:
 
     error: int
     program: Saved
-    choices: set[int]
     rounds: int
     tries: int = 0
 
@@ -69,7 +66,7 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         error = walks.error(rounds) + _NODE_PRICE * mutations.size.value
         if not ends or error < ends[0].error:
             report(tester.goal, trees.program())
-        end = _End(error, mutations.saved(), mutations.choices(), rounds)
+        end = _End(error, mutations.saved(), rounds)
         if not start:
             ends.append(end)
         elif error < start.error:
@@ -77,11 +74,6 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         else:
             start.tries += 1
         ends = sorted(ends, key=lambda own: own.error)[:_KEPT]
-        if len(teachers := ends[: max(_FEWEST_TEACHERS, len(ends) // 4)]) < len(ends):
-            uses = Counter(choice for own in teachers for choice in own.choices)
-            mutations.doubt[:] = [
-                _MOST_DOUBT - _MOST_DOUBT * uses[at] // len(teachers) for at in range(len(trees.choices))
-            ]
 
 
 def _drawn(chance: Random, rounds: int, largest: int) -> Settings:

@@ -11,7 +11,7 @@ from semgus_runtime.semantics.native.trees import CHILDREN, MOST_NODES, SPARE, T
 
 Saved = tuple[list[int], list[int], list[int]]
 """The roots, the nodes, and those of them that are free."""
-NO_CHANGE, SURE = -1, 16
+NO_CHANGE = -1
 _GROWTH = 3
 """A new part is at most so much larger than the smallest, so that a change stays small."""
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
@@ -30,12 +30,11 @@ class Chance:
 
 
 class Mutations:
-    """`size` counts the nodes in use. A choice that is drawn is put back in `doubt` cases out of `SURE`."""
+    """`size` counts the nodes in use."""
 
     def __init__(self, trees: Trees) -> None:
         self._trees, self._nodes, self.chance = trees, trees.nodes, Chance()
         self._free = words(MOST_NODES)
-        self.doubt = words(len(trees.choices))
         self.size, self._made = Register(0), Register(0)
 
     def restart(self) -> None:
@@ -46,10 +45,6 @@ class Mutations:
     def saved(self) -> Saved:
         made, size = self._made.value, self.size.value
         return self._trees.roots[:], self._nodes[: made * self._trees.stride], self._free[: made - size]
-
-    def choices(self) -> set[int]:
-        nodes = range(0, self._made.value * self._trees.stride, self._trees.stride)
-        return {self._nodes[own] for own in nodes if self._nodes[own + SPARE]}
 
     def restore(self, saved: Saved) -> None:
         roots, nodes, free = saved
@@ -97,10 +92,7 @@ class Mutations:
 
     def _any_choice(self, nonterminal: int) -> int:
         first = self._trees.first[nonterminal]
-        choice = first + self.chance.below(self._trees.first[nonterminal + 1] - first)
-        while self.chance.below(SURE) < self.doubt[choice]:
-            choice = first + self.chance.below(self._trees.first[nonterminal + 1] - first)
-        return int(choice)
+        return int(first + self.chance.below(self._trees.first[nonterminal + 1] - first))
 
     def _slot(self, choice: int, at: int) -> int:
         return int(self._trees.slots[choice * self._trees.widest + at])
