@@ -46,14 +46,14 @@ def test_edits_drop_steps_and_replace_subterms_within_the_grammar(document, term
 
 @pytest.mark.parametrize(
     "constraints",
-    [[f"(Sem f {x} {x**3 + x})" for x in (-3, 0, 2, 7)], ["(forall ((x Int)) (Sem f x (+ x (* x x x))))"]],
+    [[f"(Sem f {x} {(x + 1) ** 2})" for x in (-3, 0, 2, 7)], ["(forall ((x Int)) (Sem f x (* (+ x 1) (+ x 1))))"]],
 )
 def test_the_walk_finds_what_no_single_edit_does(constraints, monkeypatch):
     document = expressions(*constraints, productions=ARITHMETIC)
-    term = "($- ($+ ($* $x ($* $x $x)) $1) ($- $1 $x))"
+    term = "($+ ($+ ($* $x $x) $x) ($+ $x $1))"
     assert size_of(shrunk(document, term)) == 7
     monkeypatch.setattr(shrinking, "_LEAST_TO_WALK", 100)
-    assert size_of(shrunk(document, term)) == 11
+    assert size_of(shrunk(document, term)) == 9
 
 
 def test_the_walk_cancels_steps_that_undo_each_other():

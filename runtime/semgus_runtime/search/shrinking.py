@@ -18,7 +18,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.mutation import NO_CHANGE, Mutations
 from semgus_runtime.semantics.native.jit import Library
 from semgus_runtime.semantics.native.memory import Register
-from semgus_runtime.semantics.native.trees import CHILDREN, DONE, Unsupported
+from semgus_runtime.semantics.native.trees import CHILDREN, DONE, MOST_NODES, Unsupported
 from semgus_runtime.semantics.programs import size_of
 
 if TYPE_CHECKING:
@@ -36,6 +36,8 @@ _FUELS = (16, 64, 256, 1024)
 """Runs get twice the first that is enough for the solution."""
 _LARGER_COPY = 3
 """A subterm may be replaced by a copy of another that is so much larger."""
+_STEPS_PER_PAIR, _LARGEST_PAIR = 4, 30
+"""How often a step is two moves, and in how large a subterm. That subterm is copied."""
 _REJECTED = -1
 
 
@@ -80,6 +82,9 @@ class Walker(Mutations):
 
     def _load(self, program: Program) -> None:
         trees, nodes = self._trees, count(0, self._trees.stride)
+        # A move may copy a subterm for each child of a node, and a second move may copy that.
+        if (size_of(program) + max(_SLACKS) + _LARGEST_PAIR * trees.widest) * (trees.widest + 2) > MOST_NODES // 2:
+            raise Unsupported("the program is too large")
 
         def put(nonterminal: int, term: Term) -> int:
             if (choice := self._choice(nonterminal, term)) is None:
@@ -108,7 +113,7 @@ class Walker(Mutations):
         """Whether it stopped at a program that meets the goal and is smaller than `record`."""
         for _ in range(steps):
             node = self.pick()
-            other = self._move(node)
+            other = self._move(node) if self.chance.below(_STEPS_PER_PAIR) else self._move_twice(node)
             if other == NO_CHANGE:
                 continue
             self.swap(node, other)
@@ -146,6 +151,22 @@ class Walker(Mutations):
         if not errors:
             errors = self._tester.misses(self._tester.count)
         return errors if errors <= allowed else _REJECTED
+
+    def _move_twice(self, node: int) -> int:
+        """One move, and another inside what that made. Neither need keep the program right by itself."""
+        first = self._move(node) if self.owned(node) <= _LARGEST_PAIR else NO_CHANGE
+        if first == NO_CHANGE:
+            return NO_CHANGE
+        twin = self._copy(first)
+        self.release(first)
+        inner = twin
+        while self._trees.arity[self._nodes[inner]] and (inner == twin or self.chance.below(2)):
+            inner = self._nodes[inner + CHILDREN + self.chance.below(self._trees.arity[self._nodes[inner]])]
+        second = self._move(inner)
+        if second != NO_CHANGE:
+            self.swap(inner, second)
+            self.release(second)
+        return twin
 
     def _move(self, node: int) -> int:
         """As `change`, with two more kinds that reuse what the program has."""

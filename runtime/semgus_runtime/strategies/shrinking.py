@@ -30,7 +30,7 @@ _SAMPLES = 12
 """Of a logical constraint. The walk is compiled again for each counterexample, so it should seldom need one."""
 _FIRST_EDITS = 0.1
 """The part of the time for edits before the walk. They go on after it, if time is left."""
-_LEAST_TO_WALK, _MOST_TO_WALK = 8, 1000
+_LEAST_TO_WALK, _MOST_TO_WALK = 8, 400
 """Fewer constructors beyond the grammar's smallest program are not worth compiling for. More do not fit its tables."""
 _LARGEST_REPLACEMENT, _MOST_REPLACEMENTS = 3, 100
 """Of the terms that an edit takes from a nonterminal, or from the program itself."""
