@@ -95,9 +95,9 @@ def race(
     With `later`, `entries` only have a first look. Unless they win at once, its engines join them.
     """
     with Guardian() as guardian:
-        contest = _Contest(guardian, problem, entries, budget, shrink)
+        contest = _Contest(guardian, problem, entries, budget, shrink, progress or (lambda _: None))
         try:
-            return contest.run(jobs, progress, later)
+            return contest.run(jobs, later)
         finally:
             for runner in contest.live:
                 if runner.worker:
@@ -109,9 +109,10 @@ def race(
 
 class _Contest:
     def __init__(
-        self, guardian: Guardian, problem: Problem, entries: Sequence[Entry], budget: Budget, shrink: bool
+        self, guardian: Guardian, problem: Problem, entries: Sequence[Entry], budget: Budget, shrink: bool, progress: Progress
     ) -> None:
         self._guardian, self._budget, self._shrink, self._began = guardian, budget, shrink, time.monotonic()
+        self._progress = progress
         self._instances = _Log[Instance](guardian.folder / "instances")
         self._notes = _Log[Note](guardian.folder / "notes")
         self._task = Task(problem, budget, Exchange(self._instances.append, self._instances.read, self._notes.append))
@@ -126,7 +127,7 @@ class _Contest:
         self._task = replace(self._task, budget=own)
         self.live += map(_Runner, entries)
 
-    def run(self, jobs: int, progress: Progress | None, later: Callable[[], list[Entry]] | None) -> Race:
+    def run(self, jobs: int, later: Callable[[], list[Entry]] | None) -> Race:
         running: list[_Runner] = []
         budget, turn = self._budget, 0
         while self.live and not self._winner and not budget.spent:
@@ -135,8 +136,7 @@ class _Contest:
                 if runner.worker and runner not in chosen:
                     runner.worker.pause()
             running = chosen
-            if progress:
-                progress([runner.entry.engine.name for runner in running])
+            self._progress([runner.entry.engine.name for runner in running])
             self._turn(running, min(_TURN_SECONDS, budget.seconds_left))
             if (turn := turn + 1) >= _FIRST_MEMORY_CHECK and turn % 2 and not self._winner:
                 self._limit_memory(budget.memory_mb)
@@ -158,6 +158,7 @@ class _Contest:
         for runner in running:
             runner.seconds += time.monotonic() - began
             if runner.worker in ended and not self._winner:
+                self._let_shrink(runner)
                 self._retire(runner)
 
     def _resumed(self, runner: _Runner) -> Worker[Outcome]:
@@ -183,13 +184,17 @@ class _Contest:
         seconds = max(_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE * (time.monotonic() - self._began))
         return min(seconds, self._budget.seconds_left / 2)
 
-    def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:
+    def _let_shrink(self, runner: _Runner) -> None:
         assert runner.worker
-        if self._shrink and not otherwise and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
+        if self._shrink and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
             for other in self.live:
                 if other.worker and other is not runner:
                     other.worker.send(signal.SIGKILL)
+            self._progress(["shrink"])
             runner.worker.await_end(self._budget.at_most(self._to_shrink()))
+
+    def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:
+        assert runner.worker
         outcome = self._outcomes[runner.entry.engine.name] = runner.worker.finish(otherwise)
         self.live.remove(runner)
         if not isinstance(outcome, Stopped):

@@ -25,8 +25,8 @@ T = TypeVar("T")
 
 _ALLOCATIONS_PER_COLLECTION = 50_000
 """Python's own 700 make a long run of the interpreter spend half of its time looking for cycles."""
-_POLL_SECONDS = 0.3
-"""How often the memory is looked at. Short work is done by then, without the cost of importing psutil."""
+_FIRST_POLL_SECONDS, _POLL_SECONDS = 0.3, 0.1
+"""When the memory is looked at. Short work is done before that, without the cost of importing psutil."""
 _GRACE_SECONDS = 0.3
 """After the deadline, for a worker to say why it stopped."""
 
@@ -86,7 +86,9 @@ class Worker(Generic[T]):
 
     def await_end(self, budget: Budget) -> Stopped | None:
         """Why the wait was cut short, if it was."""
-        while not self._ends_within(min(budget.seconds_left, _POLL_SECONDS)):
+        seconds = _FIRST_POLL_SECONDS
+        while not self._ends_within(min(budget.seconds_left, seconds)):
+            seconds = _POLL_SECONDS
             if budget.spent:
                 return Stopped(Why.TIMEOUT)
             if self.megabytes() > budget.memory_mb:
