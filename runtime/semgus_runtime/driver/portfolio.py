@@ -109,7 +109,13 @@ def race(
 
 class _Contest:
     def __init__(
-        self, guardian: Guardian, problem: Problem, entries: Sequence[Entry], budget: Budget, shrink: bool, progress: Progress
+        self,
+        guardian: Guardian,
+        problem: Problem,
+        entries: Sequence[Entry],
+        budget: Budget,
+        shrink: bool,
+        progress: Progress,
     ) -> None:
         self._guardian, self._budget, self._shrink, self._began = guardian, budget, shrink, time.monotonic()
         self._progress = progress
