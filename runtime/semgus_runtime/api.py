@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
@@ -42,6 +42,11 @@ _LEAST_REVIEW_SECONDS, _REVIEW_SECONDS = 0.5, 3.0
 """With less left, a review of a refutation is not begun. Its own steps mostly end it within a second."""
 _FIRST_SHARE = 10.0
 """The look at the smallest programs ends soon, so it keeps its core."""
+_LOADING_STEPS = (
+    *("llvmlite.ir", "llvmlite.binding", "semgus2chc.passes.pipeline", "semgus_runtime.driver.features"),
+    *("semgus2chc.analysis", "semgus_runtime.search.horn", "semgus_runtime.driver.schedule"),
+)
+"""What the schedule imports, in parts of some tens of milliseconds."""
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
 
@@ -147,6 +152,13 @@ def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
     return schedule.entries_for(problem, engine)
 
 
+def _loading(problem: Problem, engine: EngineName) -> Iterator[list[Entry]]:
+    for module in _LOADING_STEPS:
+        import_module(module)
+        yield []
+    yield entries_for(problem, engine)
+
+
 def _checked(judgement: Judgement | Stopped) -> Check:
     match judgement:
         case Valid(trusted):
@@ -190,7 +202,7 @@ class _Run:
     shrink: bool = False
     minimize: bool = False
 
-    def race(self, problem: Problem, entries: list[Entry], later: Callable[[], list[Entry]] | None = None) -> Race:
+    def race(self, problem: Problem, entries: list[Entry], later: Iterator[list[Entry]] | None = None) -> Race:
         return race(problem, entries, self.budget, self.jobs, self.progress, shrink=self.shrink, later=later)
 
     def scheduled(self, problem: Problem, name: EngineName) -> Race:
@@ -198,7 +210,7 @@ class _Run:
             import_module("z3")  # Once, and not in each worker.
         if name not in (EngineName.AUTO, EngineName.ENUMERATE):
             return self.race(problem, entries_for(problem, name))
-        ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], lambda: entries_for(problem, name))
+        ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], _loading(problem, name))
         if ended.outcomes.get(SmallPrograms.name) == Stopped(Why.TIMEOUT) and len(ended.outcomes) > 1:
             del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
         return ended

@@ -90,7 +90,7 @@ def test_engines_hear_each_others_counterexamples():
 def test_later_engines_join_one_that_does_not_end():
     first, later = [Entry(Scripted("spins", spins))], [Entry(Scripted("wins", wins))]
     for jobs in (1, 2):
-        assert race(PROBLEM, first, Budget().at_most(120), jobs, later=lambda: later).winner == "wins"
+        assert race(PROBLEM, first, Budget().at_most(120), jobs, later=iter([[], later])).winner == "wins"
 
 
 def test_a_note_outlives_its_engine():

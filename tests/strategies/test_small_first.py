@@ -77,7 +77,7 @@ def test_an_easy_problem_loads_no_solver_and_no_native_code():
     script = """import sys
 from semgus_runtime import cli, solve
 from semgus_runtime.driver import portfolio
-portfolio._FIRST_LOOK = 1000
+portfolio._LOOK_ALONE_SECONDS = 120
 print(solve(sys.argv[1], jobs=1).verdict, *({"z3", "llvmlite", "numpy", "semgus2chc.compiler"} & {*sys.modules}))"""
     easy = Path(__file__).parents[2] / "grammars/examples/lowest-bit.sl"
     assert subprocess.run([sys.executable, "-c", script, easy], capture_output=True).stdout == b"realizable\n"

@@ -33,8 +33,8 @@ _HEAD_START_SECONDS = 0.5
 """An engine spends about this long on imports and set-up, so a shorter first turn would be wasted."""
 _FIRST_MEMORY_CHECK = 5
 """In turns. An easy problem is answered by then, without the cost of importing psutil."""
-_FIRST_LOOK = 4
-"""In turns, if there is only one core. With more, the other engines are loaded after the first turn."""
+_LOOK_ALONE_SECONDS, _LOOK_BESIDE_SECONDS = 0.4, 0.04
+"""How long a first look has before the other engines are loaded: on the only core, and with another to load them on."""
 _LAST_WORDS_SECONDS = 0.15
 """After the deadline, for an engine to name a candidate that it could not verify."""
 _LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE = 0.29, 1 / 3
@@ -88,11 +88,12 @@ def race(
     progress: Progress | None = None,
     *,
     shrink: bool = False,
-    later: Callable[[], list[Entry]] | None = None,
+    later: Iterator[list[Entry]] | None = None,
 ) -> Race:
     """With `shrink`, a winner goes on to make its program smaller. It has loaded what that needs already.
 
-    With `later`, `entries` only have a first look. Unless they win at once, its engines join them.
+    With `later`, `entries` only have a first look. Unless they win at once, the first engines that it gives join them.
+    It loads them in steps that give none, so that a winner is noticed meanwhile.
     """
     with Guardian() as guardian:
         contest = _Contest(guardian, problem, entries, budget, shrink, progress or (lambda _: None))
@@ -133,9 +134,11 @@ class _Contest:
         self._task = replace(self._task, budget=own)
         self.live += map(_Runner, entries)
 
-    def run(self, jobs: int, later: Callable[[], list[Entry]] | None) -> Race:
-        running: list[_Runner] = []
+    def run(self, jobs: int, later: Iterator[list[Entry]] | None) -> Race:
         budget, turn = self._budget, 0
+        if later:
+            self._look(later, _LOOK_BESIDE_SECONDS if jobs > 1 else _LOOK_ALONE_SECONDS)
+        running = [runner for runner in self.live if runner.worker]
         while self.live and not self._winner and not budget.spent:
             chosen = sorted(self.live, key=lambda runner: runner.due)[:jobs]
             for runner in running:
@@ -146,9 +149,6 @@ class _Contest:
             self._turn(running, min(_TURN_SECONDS, budget.seconds_left))
             if (turn := turn + 1) >= _FIRST_MEMORY_CHECK and turn % 2 and not self._winner:
                 self._limit_memory(budget.memory_mb)
-            if later and not self._winner and (not self.live or jobs > 1 or turn == _FIRST_LOOK):
-                self._enter(later())
-                later = None
         # At the deadline an engine may have a candidate that it could not verify, and that is worth hearing of.
         last_words = Budget().at_most(_LAST_WORDS_SECONDS)
         while not (self._winner or last_words.spent) and (started := [own for own in self.live if own.worker]):
@@ -156,6 +156,15 @@ class _Contest:
         if not self._winner:
             self._outcomes |= {runner.entry.engine.name: Stopped(Why.TIMEOUT) for runner in self.live}
         return Race(self._winner, self._outcomes, () if self._winner else tuple(self._notes.read()))
+
+    def _look(self, later: Iterator[list[Entry]], seconds: float) -> None:
+        self._progress([runner.entry.engine.name for runner in self.live])
+        self._turn(list(self.live), min(seconds, self._budget.seconds_left))
+        while not self._winner and (entries := next(later, None)) is not None:
+            if entries:
+                self._enter(entries)
+                return
+            self._turn(list(self.live), 0)
 
     def _turn(self, running: list[_Runner], seconds: float) -> None:
         workers = [self._resumed(runner) for runner in running]
