@@ -11,7 +11,9 @@ import pytest
 
 from languages import expressions, loops
 from running import runner
+from semgus2chc.analysis import Fact
 from semgus2chc.frontend.load import load, loads
+from semgus2chc.ir.build import apply
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime import solve
 from semgus_runtime.budget import Budget
@@ -20,6 +22,8 @@ from semgus_runtime.outcomes import Valid
 from semgus_runtime.refute import lemmas
 from semgus_runtime.refute.finders import abstract_interpretation, contradiction, refutation, tables
 from semgus_runtime.refute.lemmas import guessed_lemmas
+from semgus_runtime.refute.model import Model, Subject
+from semgus_runtime.refute.reasons import reason_of_model
 from semgus_runtime.semantics.programs import Programs
 from semgus_runtime.solvers.process import bundled_z3
 
@@ -146,3 +150,10 @@ def test_a_proof_that_is_no_model_has_no_obligations(tmp_path):
     proof = TESTS / "formats/v1/saturation.proof"
     done = runner("check", proof.with_suffix(".sl"), proof, "--emit-smt", tmp_path / "out.smt2")
     assert (done.stdout, "is no model" in done.stderr, (tmp_path / "out.smt2").exists()) == ("valid\n", True, False)
+
+
+def test_a_lemma_that_the_contradiction_does_not_need_is_left_out_of_the_reason():
+    problem = loops("(exists ((r Int)) (and (Run f 1 2 r 2) (< r r)))", grammar=WHILE).problem
+    x = problem.relations["Run"].params[0]
+    model = Model({Subject(problem.targets[0].start, "Run", 1): [Fact([], [apply("<=", x, x)])]})
+    assert reason_of_model(problem, seed_instances(problem), model, Budget()).endswith("whatever the grammar")

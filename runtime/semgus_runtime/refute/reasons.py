@@ -37,14 +37,14 @@ _Lemma = tuple[tuple[Call, ...], Expr]
 def reason_of_model(problem: Problem, instances: Sequence[Instance], model: Model, budget: Budget) -> str:
     examples = Instantiate(tuple(instances)).apply(problem).result
     words, modes = Words(examples, model), modes_of(examples)
-    if not model.lemmas:
+    facts: dict[tuple[Call, ...], list[str]] = {}
+    for runs, conclusion in _needed(examples, model, budget) if model.lemmas else ():
+        facts.setdefault(runs, []).append("there is no result" if conclusion is FALSE else words(conclusion))
+    if not facts:
         points = [words.bindings(*own) for instance in instances if (own := _point(problem, instance))[0]]
         points = points or [_inputs(examples, words, (call,)) for call in calls_in(*examples.constraints)]
         where = f"for {_some(points)}, " if any(points) else ""
         return f"{where}no result at all meets {_named(instances)}, whatever the grammar"
-    facts: dict[tuple[Call, ...], list[str]] = {}
-    for runs, conclusion in _needed(examples, model, budget):
-        facts.setdefault(runs, []).append("there is no result" if conclusion is FALSE else words(conclusion))
     starts = listed(f"`{examples.targets[runs[0].subject].start}`" for runs in facts)
     said = [
         f"{f'on {_inputs(examples, words, runs)}: ' if modes[runs[0].relation].inputs else ''}{_some(own)}"
@@ -53,7 +53,7 @@ def reason_of_model(problem: Problem, instances: Sequence[Instance], model: Mode
     seconds = [_given(examples, runs[1]) for runs in facts if len(runs) > 1]
     wants = _some(_wants(examples, instances, words, seconds))
     legend = ", where #p counts its uses of p" if model.counts else ""
-    return f"for every {starts or 'term'}{legend}, {'; '.join(said[:_MOST_SHOWN])}; but {wants}"
+    return f"for every {starts}{legend}, {'; '.join(said[:_MOST_SHOWN])}; but {wants}"
 
 
 def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> str:

@@ -71,18 +71,19 @@ class Smt:
 
     def values(self, exprs: Sequence[Expr]) -> list[Expr]:
         """After `SAT`, the closed value of each."""
-        if not exprs:
-            return []
         # Declaring a variable would discard the model, and one that no formula mentions may have any value.
         unused = {
             own: some_literal(own.sort, self._symbols.datatypes) or own
             for own in free_variables(*exprs)
             if own not in self._declared
         }
-        texts = [self._symbols.expr(expr) for expr in substitute_all(exprs, unused)]
-        (pairs,) = read(Source("<z3>", self.session.say(f"(get-value ({' '.join(texts)}))")))
-        nodes = [items(pair, "a value", 2, 2)[1] for pair in items(pairs, "values")]
-        return [self._reader.read(node, expr.sort) for node, expr in zip(nodes, exprs, strict=True)]
+        found: dict[Expr, Expr] = {own: value for own, value in unused.items() if value is not own}
+        if asked := [own for own in exprs if own not in found]:  # The solver may not know the sort of an unused one.
+            texts = [self._symbols.expr(expr) for expr in substitute_all(asked, unused)]
+            (pairs,) = read(Source("<z3>", self.session.say(f"(get-value ({' '.join(texts)}))")))
+            nodes = [items(pair, "a value", 2, 2)[1] for pair in items(pairs, "values")]
+            found |= {own: self._reader.read(node, own.sort) for node, own in zip(nodes, asked, strict=True)}
+        return [found[own] for own in exprs]
 
     def core(self) -> list[Expr]:
         """After `UNSAT`, assumptions that are enough for it."""

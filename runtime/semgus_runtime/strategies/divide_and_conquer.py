@@ -19,13 +19,10 @@ from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.protocol import Found, Search, first_term
-from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.spec.goals import Example, Goal, subgoal
 
 _FIRST_SECONDS = 0.6
 """For each smaller goal: enough to compile, and search for as long. It doubles when a round has failed."""
-_FUEL = 3000
-"""For the interpreter, on a term that a search has just run."""
 
 
 class Choice(NamedTuple):
@@ -77,7 +74,6 @@ class DivideAndConquer:
 class _Splitter:
     def __init__(self, search: Search, goal: Goal, budget: Budget, seconds: float) -> None:
         self._search, self._goal, self._budget, self._seconds = search, goal, budget, seconds
-        self._interpreter, self._modes = Interpreter(goal.problem), modes_of(goal.problem)
 
     def solve(self, nonterminal: str, examples: list[Example]) -> Term | None:
         conditions = self._goal.conditions
@@ -110,9 +106,7 @@ class _Splitter:
         return first_term(self._search, goal, self._budget.at_most(self._seconds))
 
     def _meets(self, term: Term, nonterminal: str, example: Example, conditions: Sequence[Expr]) -> bool:
-        (constraint,) = subgoal(self._goal.problem, nonterminal, [example], conditions).problem.constraints
-        plan = self._modes.plan_of_example(constraint)
-        return bool(plan and self._interpreter.follow(plan, (term,), _FUEL).outputs)
+        return subgoal(self._goal.problem, nonterminal, [example], conditions).is_met_by((term,))
 
 
 def _run_by(example: Example, relation: str) -> Example:

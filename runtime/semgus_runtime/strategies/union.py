@@ -14,7 +14,6 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Constructor, Problem, Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.protocol import Found, Search, first_term
-from semgus_runtime.semantics.interpreter import Interpreter
 from semgus_runtime.spec.goals import Example, Goal, subgoal
 
 
@@ -43,14 +42,13 @@ class Union:
         return f"union over {self.inner.name}"
 
     def search(self, goal: Goal, budget: Budget) -> Found:
-        problem, start, interpreter = goal.problem, goal.problem.targets[0].start, Interpreter(goal.problem)
+        problem, start = goal.problem, goal.problem.targets[0].start
         union = union_of(problem, start, goal.examples[0].relation) if goal.examples else None
         limits = tuple(_limit(own, at) for at, own in enumerate(goal.examples) if own.allowed is not TRUE)
         terms: list[Term] = []
         for example in (own for own in goal.examples if union and own.required):
             part = subgoal(problem, start, [example], goal.conditions)
-            plan = modes_of(problem).plan_of_example(*part.problem.constraints)
-            if not any(plan and interpreter.follow(plan, (own,)).outputs for own in terms):
+            if not any(part.is_met_by((own,)) for own in terms):
                 if not (term := first_term(self.inner, replace(part, examples=part.examples + limits), budget)):
                     return
                 terms.append(term)
