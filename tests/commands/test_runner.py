@@ -18,7 +18,7 @@ PROGRAM = "(\n  (define-fun f () E $quot)\n)\n"
 
 
 def test_standard_output_is_the_response_alone():
-    assert runner("solve", "-", input=REALIZABLE.read_text()).stdout == PROGRAM
+    assert runner("solve", "-", "--no-shrink", input=REALIZABLE.read_text()).stdout == PROGRAM
     done = runner("solve", UNREALIZABLE)
     assert (done.returncode, done.stdout) == (0, "infeasible\n")
     assert done.stderr.startswith("no program meets constraints 1, 2\nwhy: ")
