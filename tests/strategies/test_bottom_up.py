@@ -295,6 +295,15 @@ def test_a_slice_may_be_counted_in_any_linear_way(slices):
     assert size(solve(sygus({"s": "String"}, grammar, rows, declarations))) > 20
 
 
+def test_a_concatenation_may_have_fixed_text_around_its_children():
+    grammar = {
+        "S": ("String", 's "," (str.++ "<" S ": " S ">") (str.substr S I I)'),
+        "I": ("Int", "0 1 (+ I I) (- I I) (str.len S) (str.indexof S S I)"),
+    }
+    rows = [f'(= (f "{own}") "{"<{2}: <{1}: {3}>>".format(*own.split(","))}")' for own in RECORDS]
+    assert size(solve(sygus({"s": "String"}, grammar, rows))) > 50
+
+
 def test_cases_are_deduced_one_by_one_and_told_apart_by_their_own_parts():
     grammar = {
         "S": ("String", 's "," (str.++ S S) (str.replace S S S) (str.substr S I I) (ite B S S)'),

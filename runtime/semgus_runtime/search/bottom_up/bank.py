@@ -49,6 +49,9 @@ class Bank(Enumerator[Operation]):
     def kept(self, pool: int) -> int:
         return self.tables.kept(pool)
 
+    def is_growing(self, pool: int) -> bool:
+        return pool in self._origins and not self.is_saturated(pool)
+
     def leaves(self, pool: int) -> range:
         """The rows of the least cost."""
         return next(iter(self._growth[pool].levels.values()), range(0)) if self.tables.count(pool) else range(0)

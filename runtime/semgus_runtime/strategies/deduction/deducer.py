@@ -119,5 +119,5 @@ class Deducer:
         return None
 
     def _deduction(self, pool: int, goal: Demands) -> Term | Expr | None:
-        deductions = () if self.bank.is_saturated(pool) else self._deductions
+        deductions = self._deductions if self.bank.is_growing(pool) else ()
         return next(filter(None, (deduction(self, pool, goal) for deduction in deductions)), None)

@@ -32,8 +32,6 @@ _PLAIN_CANDIDATES = 25_000
 """Deductions and subgoals wait for this much work, so that a small program, if there is one, comes first."""
 _MOST_PLAIN_LANES = 7
 """With more, small programs have been refuted several times over, and subgoals no longer wait."""
-_PATIENT_BATCHES = 200
-"""Single examples seldom refute, so they wait for about a second of search."""
 _PIECEWISE_BATCHES = 80
 """A program by deduced cases is the largest of all, so it waits longer."""
 _BATCHES_PER_LOOK = 4
@@ -96,7 +94,7 @@ class Enumeration:
                 return None
             if deducing:
                 next_deduction = math.inf if tables.full else 2 * bank.effort
-                if proof := None if found else self._refutation(deducer):
+                if self._refuter and not found and (proof := self._refuter.from_dead_ends(deducer)):
                     return proof
             if tables.full:
                 bank.forget()
@@ -105,9 +103,3 @@ class Enumeration:
             return Stopped(Why.MEMORY, "every term that can be built from those in memory was tried")
         proof = self._refuter.from_all_examples(bank.work) if self._refuter and not self._offered else None
         return proof or Stopped(Why.GAVE_UP, "no term that bottom-up search can build meets the examples")
-
-    def _refutation(self, deducer: Deducer) -> Proof | None:
-        patient = deducer.bank.effort >= _PATIENT_BATCHES * deducer.bank.tables.batch
-        if self._refuter is None:
-            return None
-        return self._refuter.from_dead_ends(deducer) or (self._refuter.from_single_examples() if patient else None)

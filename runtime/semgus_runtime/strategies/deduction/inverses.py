@@ -136,11 +136,9 @@ class Inverses:
             if inverse.other is None or not (bank.tables.count(inverse.other) and bank.tables.count(inverse.pool)):
                 continue
             space, result = self._asking(pool, wanted), _wanted(inverse.operation.value.sort)
-            guess = inverse.guess
             # Where the guess is wrong the row must match none, and what is wanted is in no row.
-            outputs = self._masked(
-                inverse.pool, TRUE, ite(inverse.right, guess, result) if guess.sort == result.sort else guess
-            )
+            guess = ite(inverse.right, inverse.guess, result) if inverse.guess.sort == result.sort else inverse.guess
+            outputs = self._masked(inverse.pool, TRUE, guess)
             index = self._index(deducer, space, inverse.pool, tuple(wanted))
             for pair in bank.tables.pairs(space, outputs, inverse.other, rows, index):
                 term = pair and inverse.build(bank.term(inverse.pool, pair[1]), bank.term(inverse.other, pair[0]))
@@ -177,26 +175,24 @@ class Inverses:
         bank, inverses = deducer.bank, self._of(pool)
         share = work // max(1, sum(1 if own.other is None else len(bank.leaves(own.other)) for own in inverses))
         for inverse in sorted(inverses, key=lambda own: not own.chooses):
-            converts = inverse.other is None and inverse.guess.sort != inverse.operation.value.sort
-            hands_on = converts or inverse.guess.sort.kind in ("String", "Seq")
-            if not (inverse.chooses or hands_on or share >= bank.batch):
-                continue
-            for other, rest in self._steps(deducer, inverse, wanted, work):
-                goal, own = (
-                    demands_for(self._space.pools[inverse.pool], rest),
-                    work // _CHOICES if inverse.chooses else share,
-                )
-                if hands_on:
-                    found = deducer.solve(inverse.pool, goal)
-                elif (own := deducer.afford(own, _TESTS_PER_ROW)) > bank.batch // _CHOICES and not deducer.budget.spent:
-                    meeting = [each for each in self._of(inverse.pool) if not each.chooses]
+            # Other deductions know more of texts, and of whatever a conversion leads to.
+            sort = inverse.guess.sort
+            hands_on = sort.kind in ("String", "Seq") or (
+                inverse.other is None and sort != inverse.operation.value.sort
+            )
+            due = bank.batch if hands_on else work // _CHOICES if inverse.chooses else share * (share >= bank.batch)
+            meeting = [own for own in self._of(inverse.pool) if not own.chooses]
+            for other, rest in self._steps(deducer, inverse, wanted, work) if due else ():
+                if (rows := deducer.afford(due, _TESTS_PER_ROW)) <= bank.batch // _CHOICES or deducer.budget.spent:
+                    break
+                goal = demands_for(self._space.pools[inverse.pool], rest)
+                found = deducer.solve(inverse.pool, goal) if hands_on else None
+                if not hands_on:
                     found = (
                         (deducer.look_up(inverse.pool, goal) if inverse.chooses else None)
-                        or self._meet(deducer, inverse.pool, rest, meeting, own // max(1, len(meeting)))
-                        or self._peel(deducer, inverse.pool, rest, own)
+                        or self._meet(deducer, inverse.pool, rest, meeting, rows // max(1, len(meeting)))
+                        or self._peel(deducer, inverse.pool, rest, rows)
                     )
-                else:
-                    break
                 term = found and inverse.build(found, other)
                 if term and deducer.accepts(pool, demands_for(self._space.pools[pool], wanted), term):
                     return term

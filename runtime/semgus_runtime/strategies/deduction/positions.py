@@ -15,7 +15,7 @@ from semgus2chc.ir.meanings import index_of
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import Value
 from semgus_runtime.search.bottom_up.bank import Bank
-from semgus_runtime.search.bottom_up.space import Operation, Space, size_of
+from semgus_runtime.search.bottom_up.space import size_of
 
 MOST_ROWS = 2000
 """Of the bank. Larger terms are seldom positions."""
@@ -38,12 +38,6 @@ def cheapest(bank: Bank, pool: int, most: int) -> list[Known]:
     return [Known(term, behaviour[-1]) for term, behaviour in bank.cheapest(pool, most)]
 
 
-def operation_of(space: Space, pool: int, op: str) -> Operation | None:
-    """One that applies `op` to two terms of the pool itself."""
-    operations = space.pools[pool].operations
-    return next((own for own in operations if space.operator(own) == op and own.children == (pool, pool)), None)
-
-
 class Positions:
     """Terms of `pool` for cutting `source`, smallest first. `table` has a row for each lane, and a column for each."""
 
@@ -52,7 +46,10 @@ class Positions:
         longest = 2 * max(map(len, source.values)) + _FARTHEST
         banked = [own for own in cheapest(bank, pool, MOST_ROWS) if max(map(abs, own.values)) <= longest]
         self._constants = {own.values[0]: own.term for own in reversed(banked) if len(set(own.values)) == 1}
-        plus, minus = (operation_of(bank.space, pool, op) for op in "+-")
+        operators = {
+            bank.space.operator(own): own for own in bank.space.pools[pool].operations if own.children == (pool, pool)
+        }
+        plus, self.minus = operators.get("+"), operators.get("-")
         if plus and (one := self._constants.get(1)):
             for number in range(2, _FARTHEST + 1):
                 self._constants.setdefault(number, plus.build([self._constants[number - 1], one]))
@@ -60,14 +57,10 @@ class Positions:
         self._shifts = {
             sign * number: (operation, self._constants[number])
             for number in reversed(near)
-            for sign, operation in ((-1, minus), (1, plus))
+            for sign, operation in ((-1, self.minus), (1, plus))
             if operation
         }
-        anchors = list(
-            {
-                own.values: own for own in [*self._occurrences(source_pool, source), *banked[:_MOST_ANCHORS]][::-1]
-            }.values()
-        )
+        anchors = [*banked[:_MOST_ANCHORS], *self._occurrences(source_pool, source)]
         places = [(own, 0) for own in (*banked, *anchors)]
         places += [(own, distance) for own in anchors for distance in self._shifts]
         extra = {0: 0} | {distance: 1 + size_of(own) for distance, (_, own) in self._shifts.items()}

@@ -18,11 +18,9 @@ from semgus_runtime.strategies.deduction.covers import greedy_cover
 from semgus_runtime.strategies.deduction.deducer import Deducer
 
 _MOST_DEAD_ENDS = 4
-_MOST_SINGLES = 8
 """Each attempt runs on the interpreter, so there are few."""
-_STEPS_FOR_A_SINGLE = 2000
-_STEPS_FOR_A_CONFLICT = 300_000
-"""A single example is a long shot, and a conflict from a failed cover is nearly sure."""
+_SPARE_STEPS, _STEPS_FOR_A_CONFLICT = 2000, 300_000
+"""A conflict from a failed cover is nearly sure, so it gets many."""
 _MOST_FLAGS = 1 << 24
 """It bounds the matrix of which term fails where."""
 
@@ -41,13 +39,9 @@ class Refuter:
                 return proof
         return None
 
-    def from_single_examples(self) -> Proof | None:
-        latest = range(len(self._examples.constraints))[::-1][:_MOST_SINGLES]
-        return next(filter(None, (self._attempt([at], _STEPS_FOR_A_SINGLE) for at in latest)), None)
-
     def from_all_examples(self, work: int) -> Proof | None:
         """After a search that saturated within `work` candidates, but skipped some that the proof needs."""
-        return self._attempt(range(len(self._examples.constraints)), 4 * work + _STEPS_FOR_A_SINGLE)
+        return self._attempt(range(len(self._examples.constraints)), 4 * work + _SPARE_STEPS)
 
     @cached_property
     def _inputs(self) -> list[list[object]]:
