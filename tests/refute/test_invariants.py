@@ -155,5 +155,5 @@ def test_a_proof_that_is_no_model_has_no_obligations(tmp_path):
 def test_a_lemma_that_the_contradiction_does_not_need_is_left_out_of_the_reason():
     problem = loops("(exists ((r Int)) (and (Run f 1 2 r 2) (< r r)))", grammar=WHILE).problem
     x = problem.relations["Run"].params[0]
-    model = Model({Subject(problem.targets[0].start, "Run", 1): [Fact([], [apply("<=", x, x)])]})
+    model = Model({Subject("never run", "Run", 1): [Fact([], [apply("<=", x, x)])]})
     assert reason_of_model(problem, seed_instances(problem), model, Budget()).endswith("whatever the grammar")

@@ -35,7 +35,11 @@ def assemble(tester: Tester, budget: Budget) -> Iterator[Program]:
 def plain_pools(tester: Tester, control: Control) -> Pools:
     """For each nonterminal, its terms without control flow."""
     trees = tester.trees
-    plain = [Choice(at, trees.children[at]) for at, own in enumerate(trees.choices) if not control.is_control(own)]
+    plain = [
+        Choice(at, trees.children[at], 1, bool(trees.commutes[at]))
+        for at, own in enumerate(trees.choices)
+        if not control.is_control(own)
+    ]
     return Pools(
         tester, [Pool(n, [own for own in plain if trees.owner[own.number] == n]) for n in range(len(trees.names))]
     )

@@ -114,7 +114,8 @@ class Moves:
         """For each relation, a row with the input that each output goes on from, or -1 first if that is not known."""
 
     def _whole(self, nonterminal: int) -> list[Choice]:
-        return [Choice(own, self._trees.children[own]) for own in self._trees.choices_of(nonterminal)]
+        trees = self._trees
+        return [Choice(own, trees.children[own], 1, bool(trees.commutes[own])) for own in trees.choices_of(nonterminal)]
 
     def _move(self, number: int, hole: int) -> Choice:
         """Forward, it costs what its other children do. None begins like the move itself: that would be two moves."""

@@ -86,7 +86,7 @@ class Sketches:
         """With one hole moved to its next band, or made a frame. A sequence never begins with a like one."""
         if isinstance(sketch, Frame):
             for at, child in enumerate(sketch.children):
-                first = sketch.choice if at == 0 and self._associates(sketch.choice) else None
+                first = sketch.choice if at == 0 and self._trees.associates[sketch.choice] else None
                 for other in self._changed(child, first, widen=widen, deepen=deepen):
                     yield Frame(sketch.choice, (*sketch.children[:at], other, *sketch.children[at + 1 :]))
             return
@@ -97,10 +97,6 @@ class Sketches:
         for choice in trees.choices_of(pool) if deepen else ():
             if choice != barred and self._control.leads_to_control(trees.choices[choice]):
                 yield Frame(choice, tuple(map(Hole, trees.children[choice])))
-
-    def _associates(self, choice: int) -> bool:
-        production, owner = self._trees.choices[choice], self._trees.names[self._trees.owner[choice]]
-        return production.constructor in self._control.sequences and production.slots == (owner, owner)
 
 
 def _parts(sketch: Sketch) -> Iterator[Sketch]:

@@ -3,7 +3,8 @@
 It starts from one hole for each target. A *pattern*, a program with holes, is dropped with all its completions
 when one example refutes it: the exact run has no result or a wrong one, or intervals show that no result is right.
 Otherwise a hole that a run reached is filled with each choice in turn. So every program is a completion of a pattern
-that is refuted, reported, or too large. Nothing is dropped on any other ground, and a proof may rest on it.
+that is refuted, reported, or too large. Nothing is dropped on any other ground, and a proof may rest on it. Where none
+is wanted, only one way to group a sequence, and about one order of commutative operands, is tried.
 """
 
 from __future__ import annotations
@@ -34,12 +35,15 @@ _MOST_UNDECIDED = 600
 _SHORT_FUEL, _HASTY_FUEL, _LONG_FUEL = 24, 200, 10_000
 """For a first look; then for a program that intervals leave, when no proof is wanted and when one is."""
 _SHARED_FUEL, _FUEL_OF_FEW = 500_000, 3 * 10**7
-"""The n-th program of a pass that stays undecided may take the first over n² rounds, so few get much each.
+"""The n-th program that stays undecided, in a pass for a proof or else in all passes, may take the first over n²
+rounds, so few get much each.
 
 A tiny grammar shares out the second instead, which is a tenth of a second.
 """
 _MORE_FUEL, _MOST_FUEL = 8, 10**10
 """Where a whole grammar leaves some undecided, it is gone through again with so many times the fuel."""
+_INTERVALS_COST, _INTERVALS_GAIN = 200, 2000
+"""Where no proof is wanted, intervals are tried on a pattern only now and then, unless they refute one in ten."""
 _WIDENINGS = ((2, 1), (8, 2), (40, 12), (300, 2))
 """The delays and periods to try, cheapest first."""
 
@@ -62,7 +66,7 @@ def enumerate_top_down(tester: Tester, budget: Budget) -> Iterator[Program | Pro
     if provable and not budget.spent:
         yield Proof(exhaustion.KIND, {"size": size})
     while search.undecided.value and not budget.spent and search.share.value < _MOST_FUEL:
-        search.share.value *= _MORE_FUEL
+        search.share.value, search.long_runs.value = search.share.value * _MORE_FUEL, 0
         yield from (tester.trees.program() for event in search.events(size, budget, thorough=False) if event == FITS)
 
 
@@ -80,12 +84,13 @@ class TopDown:
         self._refutes = Intervals(tester).refutes if suit(tester) else self._never
         self.largest = (MOST_NODES - self._trees.targets) // self._trees.widest - 1
         self._filled, self._choice, self._size = (words(self.largest + 2) for _ in range(3))
+        self._parent = words(MOST_NODES)
         self._status = words(tester.count)
         self._delays, self._periods = (words(own) for own in zip(*_WIDENINGS, strict=True))
         self._widenings = len(_WIDENINGS)
         self._depth, self._limit, self._hole, self._fresh = Register(), Register(), Register(), Register()
         self.too_large, self.thorough, self.undecided, self.candidates = Register(), Register(), Register(), Register()
-        self._telling = Register()
+        self._telling, self._credit, self.long_runs = Register(), Register(), Register()
         self.share = Register(max(_SHARED_FUEL, int(_FUEL_OF_FEW / count_programs(self._trees.problem))))
         self._resume_natively, self.run = tester.compile(self._resume, tester.run)
 
@@ -134,6 +139,8 @@ class TopDown:
                 self._depth.value = depth
                 continue
             self._choice[depth] += 1
+            if not self.thorough.value and self._is_redundant(node, choice):
+                continue
             self._size[depth + 1] = self._size[depth] + self._trees.growth[choice]
             if self._size[depth + 1] > self._limit.value:
                 self.too_large.value = 1
@@ -142,21 +149,36 @@ class TopDown:
             for at in range(self._trees.arity[choice]):
                 child = (self._trees.targets + depth * self._trees.widest + at) * self._trees.stride
                 self._trees.nodes[node + CHILDREN + at] = child
-                self._trees.nodes[child] = HOLE
+                self._trees.nodes[child], self._parent[child // self._trees.stride] = HOLE, node
                 self._trees.nodes[child + SPARE] = self._trees.slots[choice * self._trees.widest + at]
             return 1
         return 0
 
+    def _is_redundant(self, node: int, choice: int) -> int:
+        if node < self._trees.targets * self._trees.stride:
+            return 0
+        parent = self._parent[node // self._trees.stride]
+        above, first = self._trees.nodes[parent], self._trees.nodes[parent + CHILDREN]
+        if node == first:
+            return int(self._trees.associates[above] and choice == above)
+        return int(self._trees.commutes[above] and choice < self._trees.nodes[first])
+
     def _judge(self) -> int:
         verdict = self._run_exactly(_SHORT_FUEL)
-        if verdict == _SPLIT and self._run_intervals(0):
-            return _REFUTED
+        self._credit.value += 1
+        if verdict == _SPLIT and (self.thorough.value or self._credit.value > 0):
+            self._credit.value -= _INTERVALS_COST
+            if self._run_intervals(0):
+                self._credit.value += _INTERVALS_GAIN
+                return _REFUTED
         if verdict != UNDECIDED:
             return verdict
         for widening in range(self._widenings if self.thorough.value else 1):
             if self._run_intervals(widening):
                 return _REFUTED
-        share = self.share.value // (1 + self.undecided.value) // (1 + self.undecided.value)
+        self.long_runs.value += 1
+        turn = 1 + self.undecided.value if self.thorough.value else self.long_runs.value
+        share = self.share.value // turn // turn
         verdict = self._run_exactly(max(share, _LONG_FUEL if self.thorough.value else _HASTY_FUEL))
         if verdict == UNDECIDED and self.thorough.value and self._find_hole():
             return _SPLIT
@@ -191,6 +213,8 @@ class TopDown:
             if status == OPEN and verdict != _SPLIT:
                 verdict, self._hole.value = _SPLIT, self._tester.machine.hole.value
             elif status != DONE and verdict == FITS:
+                if fuel > _SHORT_FUEL and not self.thorough.value:
+                    return UNDECIDED
                 verdict = UNDECIDED
             example = example + 1 if example + 1 < self._tester.count else 0
         return _REFUTED if verdict == FITS and self._tester.misses(self._tester.count) else verdict

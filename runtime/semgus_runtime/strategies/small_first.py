@@ -8,9 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 
-from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Production, Program
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
@@ -21,6 +19,7 @@ from semgus_runtime.outcomes import Invalid, Outcome, Realizable, Stopped, Valid
 from semgus_runtime.search.progress import Progress
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.generated import Generator, Node
+from semgus_runtime.semantics.symmetries import associates, commutes
 from semgus_runtime.strategies.sample import Sample
 
 _FUEL = 60
@@ -35,7 +34,6 @@ _NEAR_MISSES = 4
 """The programs that passed most examples before they failed one are run on all."""
 _PROGRAMS_PER_LOOK = 8
 """Reading the clock costs a fifth of what a program does."""
-_COMMUTATIVE = ("and", "or", "xor", "=", "+", "*", "bvand", "bvor", "bvxor", "bvadd", "bvmul")
 _LARGEST = 40
 """A finite grammar may have no larger program, and no program so large is reached in time in another."""
 
@@ -77,7 +75,7 @@ class _BySize:
             for name, nonterminal in examples.grammar.items()
         }
         self.exhaustive = all(_is_closed(own) for each in examples.grammar.values() for own in each.productions)
-        """Whether every program so far was seen to fail or was yielded, itself or with operands swapped."""
+        """Whether every program so far was seen to fail or was yielded, itself or reordered."""
         self.deadline = time.process_time() + _SEARCH_SECONDS
         self.near_misses = deque[tuple[Node, ...]](maxlen=_NEAR_MISSES)
         self._most_passed = 0
@@ -142,31 +140,14 @@ class _BySize:
     def _new_terms(self, name: str, size: int) -> Iterator[Node]:
         made: list[Node] = []
         for production, rules in self._choices[name]:
-            ordered = _commutes(self._problem, production)
+            ordered, flat = commutes(self._problem, production), associates(self._problem, name, production)
             for children in self._tuples(production.nonterminals, size - 1):
-                if not (ordered and children[0].rank < children[1].rank):
+                if not (
+                    (ordered and children[0].rank < children[1].rank) or (flat and children[0].production is production)
+                ):
                     made.append(node := Node(production, rules, children, (size << 32) - len(made)))
                     yield node
         self._nodes[name, size] = made
-
-
-def _commutes(problem: Problem, production: Production) -> bool:
-    """Whether its two children can change places: each relation only applies a commutative operator to them."""
-
-    def symmetric(plans: Sequence[Plan] | None) -> bool:
-        match plans:
-            case [Plan((Run() as one, Run() as other), outputs)] if {one.subject, other.subject} == {0, 1}:
-                pairs = [set[Expr](own) for own in zip(one.outputs, other.outputs, strict=False)]
-                return (one.relation, one.inputs) == (other.relation, other.inputs) and all(
-                    isinstance(own, App) and own.op in _COMMUTATIVE and len(own.args) == 2 and set(own.args) in pairs
-                    for own in outputs
-                )
-        return False
-
-    constructor, slots = production
-    relations = (name for name, own in problem.relations.items() if own.term_type == constructor.term_type)
-    alike = len(slots) == 2 and isinstance(slots[0], str) and slots[0] == slots[1]
-    return alike and all(symmetric(modes_of(problem).plans(name, constructor)) for name in relations)
 
 
 def _is_closed(production: Production) -> bool:

@@ -23,6 +23,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.semantics.native.jit import WORD
 from semgus_runtime.semantics.native.memory import words
 from semgus_runtime.semantics.native.routines import address
+from semgus_runtime.semantics.symmetries import associates, commutes
 
 HOLE = -1
 SPARE, CHILDREN = 1, 2
@@ -66,6 +67,9 @@ class Trees:
             for own, owner in zip(self.children, self.owner, strict=True)
         )
         """How much larger than its nonterminal's smallest term a choice's smallest term is."""
+        owners = [self.names[own] for own in self.owner]
+        self.commutes = words(commutes(problem, own) for own in self.choices)
+        self.associates = words(associates(problem, *own) for own in zip(owners, self.choices, strict=True))
         self.starts = words(numbers[target.start] for target in problem.targets)
         self.smallest = sum(self.least[start] for start in self.starts)
         if max(self.least) * (len(self.starts) + self.widest) > MOST_NODES // 8:
