@@ -26,6 +26,8 @@ _PLAIN, _LIGHTEST, _HEAVIEST, _SHIFT = 16, 4, 128, 4
 _FAILED, _ANY_ERROR, _FARTHEST = 64 * _UNIT, 1 << 60, 1 << 50
 _HOPE = 4
 """A step is given up when it could not be accepted even if the examples still to run lost this part of their error."""
+_USUAL_SIZE = 20
+"""A step in a larger program counts for more, as it takes longer."""
 _TRIMMING_STEPS, _SHRINKING_STEPS = 300, 20_000
 """At the end of a walk: what drops most dead code, and for a program without an error some milliseconds."""
 
@@ -87,9 +89,9 @@ class Walks:
         for want in range(self._wants):
             self._weight[want] += self.mutations.chance.below(_PLAIN)
         self._accept(self._measure(_ANY_ERROR))
-        for step in range(1, steps):
-            if not self._error.value:
-                break
+        step, work = 0, steps * _USUAL_SIZE
+        while work > 0 and self._error.value:
+            step, work = step + 1, work - max(self.mutations.size.value, _USUAL_SIZE)
             surprise = 20 * _UNIT - self._logarithm(1 + self.mutations.chance.below(1 << 20))
             self._step(self._error.value + surprise * self._temperature.value // _UNIT)
             if step % self._period.value == 0:
