@@ -193,11 +193,21 @@ def test_an_untaken_branch_and_a_decided_connective_do_not_escape():
 
 def test_an_operator_without_native_code_is_called_once_for_each_argument(monkeypatch):
     calls = []
-    monkeypatch.setattr(module, "function_of", lambda app: lambda number: calls.append(number) or str(number))
+    monkeypatch.setattr(module, "function_of", lambda app: lambda text: calls.append(text) or text.upper())
     with open_store(PROBLEM, 1 << 20) as store:
-        run = native(store, [X], [apply("str.from_code", X)])
-        assert [run([[number]]) for number in (5, 6, 5, 5)] == [[["5"]], [["6"]], [["5"]], [["5"]]]
-    assert calls == [5, 6]
+        run = native(store, [text := Var("text", STRING)], [apply("str.to_upper", text)])
+        assert [run([[own]]) for own in "abaa"] == [[["A"]], [["B"]], [["A"]], [["A"]]]
+    assert calls == ["a", "b"]
+
+
+def test_characters_and_their_codes():
+    text = Var("text", STRING)
+    with open_store(PROBLEM, 1 << 20) as store:
+        read, write = (
+            native(store, [own], [apply(op, own)]) for op, own in (("str.to_code", text), ("str.from_code", X))
+        )
+        assert [read([[own]])[0][0] for own in ("", "a", "ab")] == [-1, 97, -1]
+        assert [write([[own]])[0][0] for own in (-1, 0, 0x2FFFF, 0x30000)] == ["", "\0", chr(0x2FFFF), ""]
 
 
 def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():

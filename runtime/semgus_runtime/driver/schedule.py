@@ -94,22 +94,25 @@ def _by_count(f: Features, few: float, some: float, many: float, otherwise: floa
 def _annealing(f: Features) -> float:
     """Of plain expressions it finds those that are too large for a bank. Each round of CEGIS starts it anew."""
     if f.control.threading or f.branching:
-        return _by_count(f, 0, 1, 6, 6)
+        return _by_count(f, 0, 1, 7, 9)
     return 0 if f.programs <= MOST_EXHAUSTED or not f.executable else 0.4 if f.logical else 2.5
 
 
 def _states(f: Features) -> float:
     """Assignments and loops are too many moves, and a loop's first rounds bring no state nearer."""
     assignments = f.numeric and not f.primitive_steps
-    return 0 if not f.stepwise else _by_count(f, 0, 0.3, 0.3, 1) if assignments else _by_count(f, 0, 1, 8, 4)
+    return 0 if not f.stepwise else _by_count(f, 0, 0.3, 0.3, 1) if assignments else _by_count(f, 0, 1, 4, 3.5)
 
 
 def _assembly(f: Features) -> float:
-    return _by_count(f, 0, 3, 3, 2.5) if f.control.threading and len(f.problem.targets) == 1 else 0
+    return (
+        _by_count(f, 0, 3, 3, 2 if f.control.loops else 1) if f.control.threading and len(f.problem.targets) == 1 else 0
+    )
 
 
 def _bodies(f: Features) -> float:
-    return 1.5 if f.bodies and not f.branching else 0
+    """Among assignments and loops it seldom deduces anything."""
+    return 0 if f.branching or not f.bodies else 0.3 if f.numeric and f.control.loops else 1.5
 
 
 def _divide_and_conquer(f: Features) -> float:
@@ -138,7 +141,7 @@ def _spacer(f: Features) -> float:
 def _lemmas(f: Features) -> float:
     """Plain numbers and words have searches and proofs of their own, which need the time."""
     if not (f.executable and f.numeric):
-        return 2.5
+        return 3
     return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
 
 
@@ -155,7 +158,7 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
     Row(_ENUMERATE, lambda f: InnerQuantifiers(BottomUp(general=True)), lambda f: 12 * f.inner_quantifiers),
     Row(_ENUMERATE, lambda f: Cegis(Tabulated(BottomUp())), lambda f: 8 * (f.total and not f.executable)),
-    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN), lambda f: _by_count(f, 3, 5, 0.5, 3)),
+    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
     Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by annealing", anneal)), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(Native("search over states", search_states), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),
@@ -168,7 +171,7 @@ SCHEDULE = (
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
     Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
     Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
-    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 2),
+    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 3.5),
     Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
     Row(_ENUMERATE, lambda f: Fallback(), _brute_force),
     Row(_BASELINE, lambda f: Cegis(Baseline()), lambda f: 1),

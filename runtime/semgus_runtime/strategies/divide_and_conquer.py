@@ -1,13 +1,14 @@
 """Divide and conquer (EUSolver, by Alur, Radhakrishna and Udupa) over any search, for a constructor that chooses.
 
-One goal asks for a term that meets a few examples, the next for a test that holds of those and fails of the examples
-that the term gets wrong, and the last is the other branch on what is left. So the result is a decision list. A bank
-makes better trees from its own terms; this is for branches that it cannot hold, such as sequences and loops.
+One goal asks for a term that meets one example and as many others as it can, the next for a test that tells those from
+the rest, and the last is the other branch on what is left. So the result is a decision list. A bank makes better trees
+from its own terms; this is for branches that it cannot hold, such as sequences and loops.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.protocol import Found, Search, first_term
 from semgus_runtime.spec.goals import Example, Goal, subgoal
 
-_FIRST_SECONDS = 0.6
+_FIRST_SECONDS = 0.8
 """For each smaller goal: enough to compile, and search for as long. It doubles when a round has failed."""
 
 
@@ -78,16 +79,12 @@ class _Splitter:
     def solve(self, nonterminal: str, examples: list[Example]) -> Term | None:
         conditions = self._goal.conditions
         choice = choice_of(self._goal.problem, nonterminal, examples[0].relation) if len(examples) > 1 else None
-        if (whole := self._ask(nonterminal, examples, conditions)) or not choice:
+        left_to_others = choice and len(examples) == len(self._goal.examples)
+        if (whole := None if left_to_others else self._ask(nonterminal, examples, conditions)) or not choice:
             return whole
         tests, thens, others = (str(choice.production.slots[at]) for at in choice.parts)
         runs = [[_run_by(own, relation) for own in examples] for relation in choice.relations]
-        then, right = None, []
-        for other in range(len(examples)):  # A term that meets two examples is seldom an accident.
-            then = self._ask(thens, [runs[1][at] for at in dict.fromkeys((0, len(examples) - 1 - other))], conditions)
-            if then or self._budget.spent:
-                right = [bool(then and self._meets(then, thens, own, conditions)) for own in runs[1]]
-                break
+        then, right = self._branch(thens, runs[1])
         tested = [Example(0, own.relation, own.inputs, (Var(f"test|{at}", BOOL),)) for at, own in enumerate(runs[0])]
         truths = [
             own.outputs[0] if holds else negate(own.outputs[0]) for own, holds in zip(tested, right, strict=False)
@@ -100,6 +97,19 @@ class _Splitter:
         otherwise = self.solve(others, rest or runs[2][:1]) if len(rest) < len(examples) else None
         children = dict(zip(choice.parts, (test, then, otherwise), strict=True))
         return otherwise and Term(choice.production.constructor, tuple(filter(None, map(children.get, range(3)))))
+
+    def _branch(self, nonterminal: str, examples: Sequence[Example]) -> tuple[Term | None, list[bool]]:
+        """Of the terms that meet the first example, one that meets most, and which those are."""
+        goals = [subgoal(self._goal.problem, nonterminal, [own], self._goal.conditions) for own in examples]
+        best: tuple[Term | None, list[bool]] = None, []
+        budget = self._budget.at_most(self._seconds)
+        with closing(item for item in self._search.search(goals[0], budget)) as items:
+            for item in items:
+                if isinstance(item, tuple) and sum(right := [own.is_met_by(item) for own in goals]) > sum(best[1]):
+                    best = item[0], right
+                if budget.spent or sum(best[1]) >= max(2, len(goals) / 2):
+                    break
+        return best
 
     def _ask(self, nonterminal: str, examples: Sequence[Example], conditions: Sequence[Expr]) -> Term | None:
         goal = subgoal(self._goal.problem, nonterminal, examples, conditions)

@@ -1,4 +1,4 @@
-"""The smallest programs on the reference interpreter, before the engines that have to load LLVM and compile."""
+"""The smallest programs in generated Python, before the engines that have to load LLVM and compile."""
 
 from __future__ import annotations
 

@@ -9,7 +9,7 @@ The `argument` says why no term has all the pieces. `dimension`: they span more 
 that all of those have.
 
 This is about infinitely many inputs, so it is checked against the problem itself and not against examples. It trusts
-mode analysis, the induction of `execute.pieces`, and Z3 for one query a region.
+mode analysis, the induction of `linear_pieces`, and Z3 for one query a region.
 """
 
 from __future__ import annotations

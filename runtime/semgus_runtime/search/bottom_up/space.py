@@ -21,10 +21,10 @@ from semgus2chc.ir.problem import Constructor, Term
 from semgus2chc.ir.sorts import Sort, term_sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.search.enumerator import below
+from semgus_runtime.semantics.symmetries import COMMUTATIVE
 
 BUNDLE = Constructor("", term_sort(""))
 """Holds several terms together. A term of the root pool is a bundle of one term for each target."""
-_COMMUTATIVE = frozenset({"and", "or", "xor", "=", "+", "*", "bvand", "bvor", "bvxor", "bvadd", "bvmul"})
 
 Behaviour = tuple[tuple[Value, ...], ...]
 """For each column, its value in each lane."""
@@ -120,7 +120,7 @@ class Operation:
     def symmetric(self) -> bool:
         def commutes(column: int, output: Expr) -> bool:
             reads = {read(child, column, output.args[0].sort) for child in (0, 1)} if len(output.args) == 2 else None
-            return isinstance(output, App) and output.op in _COMMUTATIVE and set(output.args) == reads
+            return isinstance(output, App) and output.op in COMMUTATIVE and set(output.args) == reads
 
         alike = len(self.children) == 2 and self.children[0] == self.children[1]
         return alike and all(commutes(column, output) for column, output in enumerate(self.outputs))

@@ -28,7 +28,10 @@ _BY_IDENTITY = frozenset({"=", "distinct", "select", "store", "prefixof", "suffi
 _MOVING = frozenset({"ite", "=", "distinct", "construct", "field", "select", "store", "const", "seq.unit"})
 """These do not look into a number, so a big one is as good as any."""
 _ROUTINES = {
-    **{name: name for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth", "to_int", "from_int"}},
+    **{
+        name: name
+        for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth", "to_int", "from_int", "to_code", "from_code"}
+    },
     "++": "concat",
     "len": "size",
     "substr": "extract",
@@ -184,7 +187,7 @@ class Emitter:
             return self.loaded(lanes.choose(fits, item, WORD(0)), node.sort)
         if sort.kind == "Real" and name in ("<", "<=", ">", ">="):
             return lanes.compare(name, self._call(store.compare, *args), 0)
-        on_handles = sort.kind in ("String", "Seq", "Array", "Real") or name == "from_int"
+        on_handles = sort.kind in ("String", "Seq", "Array", "Real") or name in ("from_int", "from_code")
         known = name in _ROUTINES and on_handles and node.op != "to_int"
         if not (known or name in ("construct", "const", "unit", "to_real")):
             return None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from semgus2chc.ir.regex import LAST_CHARACTER
 from semgus_runtime.semantics.native.heap import Heap
 
 DENOMINATOR_BITS = 31
@@ -84,6 +85,13 @@ class Structures(Heap):
             self.put(size - 1 - at, _ZERO + number % 10)
             number //= 10
         return self.intern(0, size)
+
+    def to_code(self, text: int) -> int:
+        return self.item(text, 0) if self.size(text) == 1 else -1
+
+    def from_code(self, code: int) -> int:
+        self.put(0, code)
+        return self.intern(0, code >= 0 and code <= LAST_CHARACTER)
 
     def _place(self, array: int, index: int) -> int:
         at = 1
