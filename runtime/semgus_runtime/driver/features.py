@@ -79,6 +79,10 @@ class Features:
         return any(own and all(each.constructor in self.control.loops for each in own) for own in self._starts)
 
     @cached_property
+    def starts_with_threading(self) -> bool:
+        return any(each.constructor in self.control.threading for own in self._starts for each in own)
+
+    @cached_property
     def starts_with_choice(self) -> bool:
         return all(len(own) > 1 for own in self._starts)
 

@@ -116,7 +116,10 @@ def _bodies(f: Features) -> float:
 
 
 def _divide_and_conquer(f: Features) -> float:
-    return _by_count(f, 0, 0, 0.3, 1) if f.control.threading and f.starts_with(choice_of) else 0
+    """Where a program may as well start with a sequence, it seldom starts with a test."""
+    if not (f.control.threading and f.starts_with(choice_of)):
+        return 0
+    return _by_count(f, 0, 0, 0.3, 0.5 if f.starts_with_threading else 5)
 
 
 def _self_composition(f: Features) -> float:
