@@ -67,7 +67,8 @@ def only_case(problem: Problem, constraint: Expr) -> Expr | None:
     ):
         left.difference_update(way[1])
         used[way[0]] = None
-    if left or set(results).isdisjoint(free_variables(*[own for own in used if own.pure])):
+    # A call that defines nothing is a claim about all values of the variables, and not only about those of the case.
+    if left or set(calls) - set(used) or set(results).isdisjoint(free_variables(*[own for own in used if own.pure])):
         return None
     return exists(
         (*variables, *results), all_of([*calls, *used, any_of(negate(own) for own in premises if own not in used)])

@@ -1,6 +1,7 @@
 import pytest
 
-from languages import loops
+from languages import LOOPS, loops
+from semgus2chc.frontend.load import loads
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus_runtime.budget import Budget
@@ -61,3 +62,13 @@ def test_a_constraint_whose_premises_define_each_variable_is_one_exact_example()
 def test_a_variable_that_is_free_or_defined_in_a_circle_is_sampled(premises):
     problem = walk(premises)
     assert Instantiate(seed_instances(problem)).apply(problem).precision is Precision.OVER
+
+
+@pytest.mark.parametrize(
+    ("call", "precision"),
+    [("", Precision.EXACT), ("(Eval f q 0 2)", Precision.OVER), ("(Eval f q 0 r)", Precision.OVER)],
+)
+def test_a_call_that_defines_nothing_is_about_more_than_the_one_case(call, precision):
+    body = f"(exists ((r Int)) (and (Eval f p 0 r) {call} (=> (and (= p 1) (= q r)) (> q 0))))"
+    problem = loads(f"{LOOPS} (synth-fun f () E) (constraint (forall ((p Int) (q Int)) {body}))").problem
+    assert Instantiate(seed_instances(problem)).apply(problem).precision is precision
