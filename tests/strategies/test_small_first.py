@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from languages import expressions, loops, program
+from semgus2chc.frontend.load import loads
 from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, Stopped
 from semgus_runtime.search.protocol import Exchange, Task
 from semgus_runtime.semantics.interpreter import Interpreter
@@ -56,6 +57,18 @@ def test_swapping_operands_loses_no_behaviour_and_no_size(look):
     for behaviour in random.Random(0).sample([own for own in sizes if all(own)], 20):
         examples = [f"(Sem f {x} {r})" for x, ((r,),) in zip(inputs, behaviour, strict=True)]
         assert size_of(look(expressions(*examples, productions=productions))[0].program) == sizes[behaviour]
+
+
+def test_a_conjunction_of_tests_with_no_outputs_may_have_three_operands(look):
+    found, _ = look(
+        loads("""(declare-term-types ((P 0)) ((($and P P) ($a) ($b) ($c))))
+        (define-funs-rec ((Ok ((t P) (x Int)) Bool))
+          ((! (match t ((($and l r) (and (Ok l x) (Ok r x))) ($a (distinct x 1)) ($b (distinct x 2)) ($c (< x 3))))
+              :input (x))))
+        (synth-fun f () P)
+        (constraint (and (Ok f 0) (not (Ok f 1)) (not (Ok f 2)) (not (Ok f 3))))""")
+    )
+    assert (size_of(found.program), found.smallest) == (5, True)
 
 
 def test_it_says_how_far_it_got(look):

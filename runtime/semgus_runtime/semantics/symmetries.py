@@ -28,7 +28,8 @@ def commutes(problem: Problem, production: Production) -> bool:
 def associates(problem: Problem, nonterminal: str, production: Production) -> bool:
     """Whether each relation only runs one of two terms of this nonterminal on the result of the other.
 
-    The second may get some of the inputs again, each in its own place.
+    The second may get some of the inputs again, each in its own place. A production that `commutes` is left out: no
+    program of three operands would be both in order and grouped to the right.
     """
 
     def holds(relation: str, one: Run, other: Run, outputs: tuple[Expr, ...]) -> bool:
@@ -37,7 +38,8 @@ def associates(problem: Problem, nonterminal: str, production: Production) -> bo
         chained = one.inputs == inputs and outputs == other.outputs and passed
         return one.relation == other.relation == relation and chained
 
-    return production.slots == (nonterminal, nonterminal) and _always(problem, production, holds)
+    regroups = production.slots == (nonterminal, nonterminal) and _always(problem, production, holds)
+    return regroups and not commutes(problem, production)
 
 
 def _always(problem: Problem, production: Production, holds: Callable[[str, Run, Run, tuple[Expr, ...]], bool]) -> bool:
