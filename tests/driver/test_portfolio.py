@@ -93,6 +93,12 @@ def test_later_engines_join_one_that_does_not_end():
         assert race(PROBLEM, first, Budget().at_most(120), jobs, later=iter([[], later])).winner == "wins"
 
 
+def test_no_later_engine_is_loaded_once_the_time_is_spent():
+    later = iter([[], [Entry(Scripted("wins", wins))]])
+    ended = race(PROBLEM, [Entry(Scripted("spins", spins))], Budget().at_most(0), 1, later=later)
+    assert (ended.outcomes, len(list(later))) == ({"spins": Stopped(Why.TIMEOUT)}, 2)
+
+
 def test_a_note_outlives_its_engine():
     def notes(task):
         task.exchange.note(NoneUpTo(4))

@@ -160,7 +160,7 @@ class _Contest:
     def _look(self, later: Iterator[list[Entry]], seconds: float) -> None:
         self._progress([runner.entry.engine.name for runner in self.live])
         self._turn(list(self.live), min(seconds, self._budget.seconds_left))
-        while not self._winner and (entries := next(later, None)) is not None:
+        while not (self._winner or self._budget.spent) and (entries := next(later, None)) is not None:
             if entries:
                 self._enter(entries)
                 return
