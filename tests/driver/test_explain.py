@@ -14,9 +14,9 @@ SQUARES = ("(Sem f 2 4)", "(Sem f 3 9)", "(Sem f 4 1000003)")
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
 
 
-def notes_of(engine, document, **options):
+def notes_of(engine, document):
     notes = []
-    engine.solve(Task(document.problem, exchange=Exchange(note=notes.append), **options))
+    engine.solve(Task(document.problem, exchange=Exchange(note=notes.append)))
     return [own if isinstance(own, NoneUpTo) else (own.program, own.missed) for own in notes]
 
 
@@ -37,8 +37,8 @@ def test_a_search_is_heard_about_its_own_goal_only():
 
 
 def test_the_fallback_counts_no_size_past_a_program_that_it_cannot_judge():
-    for productions, size in (("$x ($+ A $1)", 4), ("$x ($+ A $1) ($div $1 $0)", 2)):
-        notes = notes_of(Fallback(), expressions("(Sem f 0 9)", productions=productions), size_limit=5)
+    for productions, size in (("$x ($+ $x ($+ $x $1))", 4), ("$x ($+ $x ($+ $x $1)) ($div $1 $0)", 2)):
+        notes = notes_of(Fallback(), expressions("(Sem f 0 9)", productions=productions))
         assert max(own.size for own in notes if isinstance(own, NoneUpTo)) == size
 
 

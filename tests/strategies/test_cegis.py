@@ -98,12 +98,6 @@ def test_the_search_goes_on_when_a_counterexample_teaches_nothing():
     assert search.searches == 1
 
 
-def test_a_program_over_the_size_limit_is_passed_over():
-    document = expressions("(Sem f 1 1)")
-    search = Scripted([program(document, term) for term in ("($* $x $x)", "$x")])
-    assert solve(search, document, size_limit=2) == Realizable(program(document, "$x"))
-
-
 def test_a_candidate_that_cannot_be_verified_is_reported_as_such():
     document = expressions("(Sem f 0 0)")
     candidate = program(document, "($div $1 $x)")

@@ -6,7 +6,7 @@ import pytest
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.evaluate import Evaluator
-from semgus_runtime.outcomes import Realizable, Stopped, Unrealizable, Why
+from semgus_runtime.outcomes import Realizable, Unrealizable, Why
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.spec.formulas import normal
 from semgus_runtime.spec.functions import specification_of
@@ -17,9 +17,9 @@ SUMS = "(S Int (x y 0 1 (+ S S)))"
 TESTS = "(B Bool ((<= S S) (not B) (and B B) (or B B)))"
 
 
-def solve(document, **options):
+def solve(document):
     (engine,) = engines(document.problem, "single-invocation")
-    return engine.solve(Task(document.problem, **options))
+    return engine.solve(Task(document.problem))
 
 
 @pytest.mark.parametrize(
@@ -92,10 +92,6 @@ def test_it_refutes_long_sums_if_only_the_root_reads_an_argument(leaves, verdict
     sums = " ".join(f"(S{at + 1} Int (S{at} (+ S{at} S{at})))" for at in range(5))
     grammar = f"(Start Int (y (ite B S5 S5))) (B Bool ((<= S5 S5))) (S0 Int ({leaves})) {sums}"
     assert isinstance(solve(sygus(grammar, "(= (f x y) (ite (> (+ x y) 2) (+ x y) 0))")), verdict)
-
-
-def test_it_keeps_to_a_size_limit():
-    assert isinstance(solve(sygus("", *MAX), size_limit=5), Stopped)
 
 
 @pytest.mark.parametrize("constraint", ["(= (f x y) (f y x))", "(= (f (f x y) y) x)", "(= (f 1 2) 3)"])

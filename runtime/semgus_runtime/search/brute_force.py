@@ -32,7 +32,7 @@ class Fallback:
         unverified: Stopped | None = None
         postponed: dict[Program, None] = {}
         progress = Progress(task)
-        for sketch, limit in _turns(Programs(problem).up_to(task.size_limit), postponed):
+        for sketch, limit in _turns(Programs(problem).up_to(), postponed):
             if not postponed:
                 progress.none_up_to(size_of(sketch) - 1)
             postponed.pop(sketch, None)
@@ -53,8 +53,6 @@ class Fallback:
                 return unverified or Stopped(Why.TIMEOUT)
         if postponed:
             return unverified or Stopped(Why.GAVE_UP, "some programs could be neither verified nor refuted")
-        if task.size_limit is not None:
-            return Stopped(Why.GAVE_UP, "no program is small enough")
         return _refuted(task, tuple(failed))
 
 

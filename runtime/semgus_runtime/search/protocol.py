@@ -28,12 +28,11 @@ class Exchange:
 
 @dataclass(frozen=True)
 class Task:
-    """`problem` is the user's, untouched. With `size_limit`, only a program of at most that total size will do."""
+    """`problem` is the user's, untouched."""
 
     problem: Problem
     budget: Budget = field(default_factory=Budget)
     exchange: Exchange = field(default_factory=Exchange)
-    size_limit: int | None = None
 
 
 class Engine(Protocol):

@@ -67,9 +67,6 @@ class Judge:
 
     def __call__(self, program: Program, budget: Budget) -> Realizable | Instance | None:
         """The verdict if the program will do, or else the instance that it fails, if one is known."""
-        limit = self.task.size_limit
-        if limit is not None and sum(term.size for term in program) > limit:
-            return None
         if program not in self._undecided:
             match check_program(self.task.problem, program, budget, likely=True):
                 case Valid():

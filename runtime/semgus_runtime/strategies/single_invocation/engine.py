@@ -52,7 +52,7 @@ class SingleInvocation:
         if proof and holds(verdict := Unrealizable((), proof)):
             return verdict
         for _, term in solutions(problem, problem.targets[0].start, specification, choices, budget):
-            if term.size <= (_LARGEST if task.size_limit is None else task.size_limit):
+            if term.size <= _LARGEST:
                 match check_program(problem, (term,), budget):
                     case Valid():
                         return Realizable((term,))
