@@ -16,6 +16,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.mutation import Saved
 from semgus_runtime.search.protocol import report
 from semgus_runtime.search.walks import Settings, Walks
+from semgus_runtime.semantics.native.trees import MOST_NODES
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
@@ -58,7 +59,9 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         else:
             walks.restart()
         least = min(mutations.size.value + _ROOM - trees.smallest, _MOST_GROWTH)
-        settings = _drawn(chance, rounds, trees.smallest + max(least, chance.choice((20, 35, 35, 70, 100, 160))))
+        largest = trees.smallest + max(least, chance.choice((20, 35, 35, 70, 100, 160)))
+        # One step may copy the program for each child of a new node.
+        settings = _drawn(chance, rounds, min(largest, MOST_NODES // (trees.widest + 2)))
         if walks.walk(settings, chance.choice(_STEPS) * 8 // max(8, rounds)):
             yield trees.program()
             ends.clear()  # The program was of no use, and those near it would lead back to it.
