@@ -16,6 +16,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.mutation import Saved
 from semgus_runtime.search.protocol import report
 from semgus_runtime.search.walks import Settings, Walks
+from semgus_runtime.semantics.control import Control
 from semgus_runtime.semantics.native.trees import MOST_NODES
 
 if TYPE_CHECKING:
@@ -31,6 +32,7 @@ _ROOM, _MOST_GROWTH = 10, 300
 """In nodes: what such a walk may always add, up to this much over the smallest program."""
 _NODE_PRICE = 8
 """Of two ends with about the same error, the smaller is the better start."""
+_NUMERIC = {"Bool", "Int", "BitVec", "Array"}
 _KEPT = 200
 """Of the ends, the best so many."""
 
@@ -50,7 +52,8 @@ class _End:
 
 def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
     trees, walks, chance, ends = tester.trees, Walks(tester), Random(0), list[_End]()
-    mutations = walks.mutations
+    mutations, numeric = walks.mutations, {own.place.sort.kind for own in tester.wants} <= _NUMERIC
+    cold = numeric and bool(Control(trees.problem).loops)
     while not budget.spent:
         start = min(ends, key=_End.promise) if ends and chance.random() < _GOING_ON else None
         rounds = start.rounds if start and chance.random() < _SAME_ROUNDS else chance.choice(_ROUNDS)
@@ -61,7 +64,7 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         least = min(mutations.size.value + _ROOM - trees.smallest, _MOST_GROWTH)
         largest = trees.smallest + max(least, chance.choice((20, 35, 35, 70, 100, 160)))
         # One step may copy the program for each child of a new node.
-        settings = _drawn(chance, rounds, min(largest, MOST_NODES // (trees.widest + 2)))
+        settings = _drawn(chance, rounds, min(largest, MOST_NODES // (trees.widest + 2)), cold=cold)
         if walks.walk(settings, chance.choice(_STEPS) * 8 // max(8, rounds)):
             yield trees.program()
             ends.clear()  # The program was of no use, and those near it would lead back to it.
@@ -79,13 +82,14 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         ends = sorted(ends, key=lambda own: own.error)[:_KEPT]
 
 
-def _drawn(chance: Random, rounds: int, largest: int) -> Settings:
+def _drawn(chance: Random, rounds: int, largest: int, *, cold: bool) -> Settings:
+    """Loops over numbers are found sooner by `cold` walks, whose programs may grow almost for free."""
     return Settings(
         rounds,
         largest,
         period=chance.choice((100, 100, 500, 500, 1 << 30)),
-        temperature=chance.choice((3, 6, 12, 24, 48)),
-        node_price=chance.choice((0, 8, 16, 16, 32, 64)),
+        temperature=chance.choice((3, 6, 12, 24) if cold else (3, 6, 12, 24, 48)),
+        node_price=chance.choice((0, 0, 8) if cold else (0, 8, 16, 16, 32, 64)),
         miss_price=chance.choice((16, 32, 128)),
         cut_price=chance.choice((16, 64, 256)),
         near=chance.choice((1, 4, 32)),
