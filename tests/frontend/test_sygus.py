@@ -214,3 +214,13 @@ def test_errors_are_located(text, culprit, message):
         loads(text)
     assert str(raised.value).startswith(f"<text>:1:{text.index(culprit) + 1}: error:")
     assert message in str(raised.value)
+
+
+def test_an_answer_may_spell_an_operator_in_the_newer_way_unless_the_older_is_the_users_own():
+    text = "(set-logic SLIA) {} (synth-fun f ((x Int)) String ((Start String ((int.to.str x))))) (check-synth)"
+    answer = "f ((x Int)) String (str.from_int x)"
+    assert program(loads(text.format("")), answer) == program(
+        loads(text.format("")), answer.replace("str.from_int", "int.to.str")
+    )
+    with pytest.raises(InputError, match="expected a production"):
+        program(loads(text.format('(define-fun int.to.str ((n Int)) String "a")')), answer)

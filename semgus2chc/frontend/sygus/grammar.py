@@ -269,7 +269,9 @@ class WrittenGrammar:
                 known[name, node] = None
                 for production in grammar[name].productions if name in grammar else anything.get(name, ()):
                     parts: list[Node] = []
-                    if patterns.matches(self._patterns[production.constructor], node, parts, self._constant):
+                    if patterns.matches(
+                        self._patterns[production.constructor], node, parts, self._constant, self._scope.functions
+                    ):
                         children: list[Term | Expr] = []
                         for slot, part in zip(production.slots, parts, strict=False):
                             child = (

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 
 from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, show, unannotated
 from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.operators import ALIASES
 
 BINDERS = ("forall", "exists", "match")
 """Apart from `let`."""
@@ -67,8 +68,13 @@ def without_lets(body: Node) -> Node:
     return inlined(body, {}) if "let" in heads and heads.isdisjoint(BINDERS) else body
 
 
-def matches(pattern: Node, node: Node, parts: list[Node], value: Callable[[Node], Expr | None]) -> bool:
-    """It adds what stands in each gap to `parts`. Literals are compared by their `value`."""
+def matches(
+    pattern: Node, node: Node, parts: list[Node], value: Callable[[Node], Expr | None], defined: Container[str]
+) -> bool:
+    """It adds what stands in each gap to `parts`. Literals are compared by their `value`.
+
+    An operator may have any of its spellings, unless the user has `defined` one of the two.
+    """
     if isinstance(pattern, Gap):
         parts.append(node)
         return True
@@ -79,7 +85,12 @@ def matches(pattern: Node, node: Node, parts: list[Node], value: Callable[[Node]
     if not (isinstance(pattern, Group) and isinstance(node, Group)):
         return False
     left, right = _compared(pattern), _compared(node)
-    return len(left) == len(right) and all(matches(*pair, parts, value) for pair in zip(left, right, strict=True))
+    words = [own.head for own in (pattern, node) if own.head and own.head not in defined]
+    if len(words) == 2 and ALIASES.get(words[0], words[0]) == ALIASES.get(words[1], words[1]):
+        left, right = left[1:], right[1:]
+    return len(left) == len(right) and all(
+        matches(*pair, parts, value, defined) for pair in zip(left, right, strict=True)
+    )
 
 
 def _compared(node: Group) -> list[Node]:
