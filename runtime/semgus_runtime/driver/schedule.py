@@ -38,7 +38,6 @@ from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
 from semgus_runtime.strategies.tabulation import Tabulated
-from semgus_runtime.strategies.union import Union, union_of
 
 
 class Row(NamedTuple):
@@ -167,7 +166,6 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(Bodies(BottomUp())), _bodies),
     Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), _divide_and_conquer),
-    Row(_ENUMERATE, lambda f: Cegis(Union(_TOP_DOWN)), lambda f: 3 if f.branching and f.starts_with(union_of) else 0),
     Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), _self_composition),
     Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
     Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
