@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cached_property
 
 from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, postorder
@@ -14,12 +13,13 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.passes.instantiate import Instantiate, seed_instances, universals
 from semgus_runtime.search.moves import steps_of
-from semgus_runtime.semantics.control import Control
+from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.semantics.programs import count_programs
 from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.bodies import bodies_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
+from semgus_runtime.strategies.divide_and_conquer import choice_of
 from semgus_runtime.strategies.inner_quantifiers import inner_quantifiers
 from semgus_runtime.strategies.invariants.clauses import clauses_of
 
@@ -31,7 +31,7 @@ class Features:
         self.sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
         self.kinds = {sort.kind for sort in self.sorts}
         self._relations = {own.relation for own in calls_in(*problem.constraints)}
-        self.numeric = self.kinds <= {"Bool", "Int", "BitVec", "Array"}
+        self.numeric = self.kinds <= NUMERIC_KINDS
         self._universals = [universals(problem, index) for index in range(len(problem.constraints))]
         self.logical = any(self._universals)
         """Whether some constraint is about all inputs, and so is no example."""
@@ -63,11 +63,12 @@ class Features:
         """Whether a program can be a chain of steps, each of which goes on from the result of the last."""
         return bool(self.control.threading and steps_of(self._trimmed, self._relations))
 
-    def starts_with(self, recognise: Callable[[Problem, str, str], object]) -> bool:
-        """Whether the one target, run by one relation, has the production that `recognise` looks for."""
+    @cached_property
+    def starts_with_conditional(self) -> bool:
+        """Whether the one target, run by one relation, has a production that tests and then takes a branch."""
         start = self.problem.targets[0].start
         return len(self._starts) == len(self._relations) == 1 and bool(
-            recognise(self._trimmed, start, *self._relations)
+            choice_of(self._trimmed, start, *self._relations)
         )
 
     @cached_property

@@ -32,7 +32,7 @@ from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.strategies.bodies import Bodies
 from semgus_runtime.strategies.cegis import Cegis
 from semgus_runtime.strategies.deduction.searches import BottomUp
-from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer, choice_of
+from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer
 from semgus_runtime.strategies.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.strategies.invariants.engine import Invariants
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
@@ -116,7 +116,7 @@ def _bodies(f: Features) -> float:
 
 def _divide_and_conquer(f: Features) -> float:
     """Where a program may as well start with a sequence, it seldom starts with a test."""
-    if not (f.control.threading and f.starts_with(choice_of)):
+    if not (f.control.threading and f.starts_with_conditional):
         return 0
     return _by_count(f, 0, 0, 0.3, 0.5 if f.starts_with_threading else 5)
 

@@ -16,7 +16,7 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.search.mutation import Saved
 from semgus_runtime.search.protocol import report
 from semgus_runtime.search.walks import Settings, Walks
-from semgus_runtime.semantics.control import Control
+from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.semantics.native.trees import MOST_NODES
 
 if TYPE_CHECKING:
@@ -32,7 +32,6 @@ _ROOM, _MOST_GROWTH = 10, 300
 """In nodes: what such a walk may always add, up to this much over the smallest program."""
 _NODE_PRICE = 8
 """Of two ends with about the same error, the smaller is the better start."""
-_NUMERIC = {"Bool", "Int", "BitVec", "Array"}
 _KEPT = 200
 """Of the ends, the best so many."""
 
@@ -52,7 +51,7 @@ class _End:
 
 def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
     trees, walks, chance, ends = tester.trees, Walks(tester), Random(0), list[_End]()
-    mutations, numeric = walks.mutations, {own.place.sort.kind for own in tester.wants} <= _NUMERIC
+    mutations, numeric = walks.mutations, {own.place.sort.kind for own in tester.wants} <= NUMERIC_KINDS
     cold = numeric and bool(Control(trees.problem).loops)
     while not budget.spent:
         start = min(ends, key=_End.promise) if ends and chance.random() < _GOING_ON else None

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from semgus2chc.ir.problem import Program
 from semgus_runtime.budget import Budget
-from semgus_runtime.search.pools import MOST_TERMS, Choice, Pool, Pools
+from semgus_runtime.search.pools import MOST_TERMS, Pool, Pools, choices_of
 from semgus_runtime.search.sketches import MOST_PARTS, Frame, Sketch, Sketches
 from semgus_runtime.semantics.control import Control
 from semgus_runtime.semantics.native.memory import Register, words
@@ -35,14 +35,11 @@ def assemble(tester: Tester, budget: Budget) -> Iterator[Program]:
 def plain_pools(tester: Tester, control: Control) -> Pools:
     """For each nonterminal, its terms without control flow."""
     trees = tester.trees
-    plain = [
-        Choice(at, trees.children[at], 1, bool(trees.commutes[at]))
-        for at, own in enumerate(trees.choices)
-        if not control.is_control(own)
+    pools = [
+        Pool(at, [own for own in choices_of(trees, at) if not control.is_control(trees.choices[own.number])])
+        for at in range(len(trees.names))
     ]
-    return Pools(
-        tester, [Pool(n, [own for own in plain if trees.owner[own.number] == n]) for n in range(len(trees.names))]
-    )
+    return Pools(tester, pools)
 
 
 class _Assembler:

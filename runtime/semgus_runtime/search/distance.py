@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus_runtime.semantics.native.memory import Register, words
 from semgus_runtime.semantics.native.store import BIG
-from semgus_runtime.semantics.native.structures import DENOMINATOR_BITS
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
@@ -17,7 +16,7 @@ NUMBER, BITS, _REAL, _DATA, _ITEMS, _OTHER = range(6)
 _KINDS = {"Int": NUMBER, "Bool": BITS, "Real": _REAL, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
 _NEAR = 8
 """Up to here, as on a small grid, each unit between two numbers counts. Further on, each doubling does."""
-_FINEST, _DENOMINATOR = 12, (1 << DENOMINATOR_BITS) - 1
+_FINEST = 12
 """Between two rationals each doubling counts, from so many halvings below 1."""
 _FARTHEST_FIELD = 6
 """Inside a recursive value, so that its shape counts for more than any one number in it."""
@@ -71,7 +70,7 @@ class Distances:
         if kind == BITS:
             return 2 * (one ^ other).bit_count()
         if kind == _REAL and max(one, other) < BIG:
-            below = (one & _DENOMINATOR) * (other & _DENOMINATOR)
+            below = self._store.common(one, other)
             return max(1, _FINEST + abs(self._store.compare(one, other)).bit_length() - below.bit_length())
         if self.aligning.value and self._list[sort]:
             return self._aligned(sort, one, other)

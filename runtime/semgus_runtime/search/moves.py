@@ -10,7 +10,7 @@ from semgus2chc.ir.grammar import reachable
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Production
-from semgus_runtime.search.pools import Choice, Pool
+from semgus_runtime.search.pools import Choice, Pool, choices_of
 from semgus_runtime.semantics.control import Control, dependent_runs
 from semgus_runtime.semantics.native.memory import words
 from semgus_runtime.semantics.native.trees import CHILDREN, HOLE, Unsupported
@@ -85,7 +85,7 @@ class Moves:
         if steps is None:
             raise Unsupported("no production feeds one child's result to the next")
         self._steps, self.forward, count = steps, steps.forward, len(trees.names)
-        self.pools = [Pool(at, self._whole(at)) for at in range(count)]
+        self.pools = [Pool(at, choices_of(trees, at)) for at in range(count)]
         self.pools += [Pool(at, [Choice(HOLE)], pruned=False) for at in range(count)]
         self._unlike: dict[tuple[int, object], int] = {}
         moves: list[list[Choice]] = [[] for _ in range(count + 1)]
@@ -113,16 +113,12 @@ class Moves:
         self.kept = words(at for name in relations for at in [*self._kept(name), *[_NONE] * row][:row])
         """For each relation, a row with the input that each output goes on from, or -1 first if that is not known."""
 
-    def _whole(self, nonterminal: int) -> list[Choice]:
-        trees = self._trees
-        return [Choice(own, trees.children[own], 1, bool(trees.commutes[own])) for own in trees.choices_of(nonterminal)]
-
     def _move(self, number: int, hole: int) -> Choice:
         """Forward, it costs what its other children do. None begins like the move itself: that would be two moves."""
         trees, constructor = self._trees, self._trees.choices[number].constructor
         children = list(trees.children[number])
         for at, child in enumerate(children):
-            unlike = [own for own in self._whole(child) if trees.choices[own.number].constructor != constructor]
+            unlike = [own for own in choices_of(trees, child) if trees.choices[own.number].constructor != constructor]
             if at == hole:
                 children[at] = len(trees.names) + child
             elif len(unlike) < len(trees.choices_of(child)):

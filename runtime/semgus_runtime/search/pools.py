@@ -28,6 +28,7 @@ from semgus_runtime.semantics.native.trees import (
     OPEN,
     SPARE,
     UNKNOWN,
+    Trees,
     Unsupported,
 )
 
@@ -62,6 +63,11 @@ class Choice(NamedTuple):
     children: tuple[int, ...] = ()
     cost: int = 1
     symmetric: bool = False
+
+
+def choices_of(trees: Trees, nonterminal: int) -> list[Choice]:
+    """Each child comes from the pool that has its nonterminal's number."""
+    return [Choice(own, trees.children[own], 1, bool(trees.commutes[own])) for own in trees.choices_of(nonterminal)]
 
 
 class Pool(NamedTuple):

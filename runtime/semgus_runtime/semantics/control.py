@@ -7,6 +7,9 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Constructor, Problem, Production
 
+NUMERIC_KINDS = frozenset({"Bool", "Int", "BitVec", "Array"})
+"""The sorts of a plain imperative language's state."""
+
 
 class Control:
     """Sets of constructors, by how they run their children and themselves.

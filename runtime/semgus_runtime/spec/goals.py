@@ -14,9 +14,10 @@ from semgus2chc.ir.expr import TRUE, App, Call, Expr, Lit, Var, free_variables
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Program, Target
 from semgus2chc.ir.values import NoValue, Value
-from semgus_runtime.semantics.interpreter import DEFAULT_FUEL, Interpreter
+from semgus_runtime.semantics.interpreter import Interpreter
 
 Input = tuple[int, str, tuple[Value, ...]]
 """A target, a relation, and the values of its inputs."""
@@ -74,13 +75,17 @@ class Goal:
         """Whether programs can be tried by running them, with one result at most."""
         return self.runnable and all(own.relation in modes_of(self.problem).deterministic for own in self.examples)
 
-    def is_met_by(self, program: Program, fuel: int = DEFAULT_FUEL) -> bool:
+    def is_met_by(self, program: Program) -> bool:
         """Whether the reference interpreter finds a fitting result for each example."""
-        plans, interpreter = (
-            map(modes_of(self.problem).plan_of_example, self.problem.constraints),
-            Interpreter(self.problem),
-        )
-        return all(plan and interpreter.follow(plan, program, fuel).outputs for plan in plans)
+        return all(plan and self._interpreter.follow(plan, program).outputs for plan in self._plans)
+
+    @cached_property
+    def _interpreter(self) -> Interpreter:
+        return Interpreter(self.problem)
+
+    @cached_property
+    def _plans(self) -> list[Plan | None]:
+        return list(map(modes_of(self.problem).plan_of_example, self.problem.constraints))
 
     @cached_property
     def wanted(self) -> list[Wanted]:

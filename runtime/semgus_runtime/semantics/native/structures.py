@@ -139,7 +139,8 @@ class Structures(Heap):
     def _cross(self, one: int, other: int) -> int:
         return (one >> DENOMINATOR_BITS) * (other & _DENOMINATOR)
 
-    def _common(self, one: int, other: int) -> int:
+    def common(self, one: int, other: int) -> int:
+        """The product of their denominators."""
         return (one & _DENOMINATOR) * (other & _DENOMINATOR)
 
     def compare(self, left: int, right: int) -> int:
@@ -147,13 +148,13 @@ class Structures(Heap):
         return self._cross(left, right) - self._cross(right, left)
 
     def plus(self, left: int, right: int) -> int:
-        return self.rational(self._cross(left, right) + self._cross(right, left), self._common(left, right))
+        return self.rational(self._cross(left, right) + self._cross(right, left), self.common(left, right))
 
     def minus(self, left: int, right: int) -> int:
-        return self.rational(self.compare(left, right), self._common(left, right))
+        return self.rational(self.compare(left, right), self.common(left, right))
 
     def times(self, left: int, right: int) -> int:
-        return self.rational((left >> DENOMINATOR_BITS) * (right >> DENOMINATOR_BITS), self._common(left, right))
+        return self.rational((left >> DENOMINATOR_BITS) * (right >> DENOMINATOR_BITS), self.common(left, right))
 
     def over(self, left: int, right: int) -> int:
         return self.rational(self._cross(left, right), self._cross(right, left))
