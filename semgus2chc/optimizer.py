@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from semgus2chc.analysis import Facts, analyse
@@ -17,6 +17,7 @@ from semgus2chc.passes.pipeline import Step, horn_passes
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.shortcut import Blast, Shortcut
 from semgus2chc.passes.totalize import Totalize
+from semgus2chc.record import record
 
 _FEWEST_POINTS, _MOST_POINTS = 8, 16
 _ANALYSIS_STEPS, _STEPS_A_CALL = 5_500, 400
@@ -33,7 +34,7 @@ def chosen_instances(problem: Problem, encoding: Encoding, only: Collection[int]
     return boundaries.instances(points)
 
 
-@dataclass(frozen=True)
+@record
 class Choice:
     """`encoding` leaves nothing open. `refutation` is as the manifest has it."""
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import mmap
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+from semgus2chc.record import record
 
 DEFAULT_MEMORY_MB = 2048
 _RESERVED_MB = 200
@@ -39,7 +41,7 @@ def awake_time() -> float:
     return time.monotonic() - _pauses.seconds
 
 
-@dataclass(frozen=True)
+@record
 class Budget:
     """`deadline` is on the clock of `time.monotonic`, and `allowance` on that of `awake_time`."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import re
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from typing import Any
 
 from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
@@ -16,6 +16,7 @@ from semgus2chc.frontend.source import Source
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
+from semgus2chc.record import record
 from semgus_runtime.solvers.answers import passable
 from semgus_runtime.stored import read_instances, read_object
 
@@ -23,7 +24,7 @@ _MANIFEST_LINE = re.compile(rf"^[ \t]*{re.escape(PREFIX)}(.*);[ \t]*$", re.MULTI
 _COMMENT_LINE = re.compile(r"^[ \t]*;.*$", re.MULTILINE)
 
 
-@dataclass(frozen=True)
+@record
 class Compiled:
     document: Document
     file: HornFile

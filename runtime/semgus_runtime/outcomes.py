@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from typing import Any
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Valid:
     """`trusted` names code outside the checker that the judgement rests on."""
 
     trusted: str | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@record
 class Invalid:
     """For a program, `counterexample` is an instance of a constraint that it fails, if it is in the grammar.
 
@@ -29,7 +30,7 @@ class Invalid:
     witness: Program | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Inconclusive:
     reason: str
 
@@ -37,7 +38,7 @@ class Inconclusive:
 Judgement = Valid | Invalid | Inconclusive
 
 
-@dataclass(frozen=True)
+@record
 class Proof:
     """Why a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it.
 
@@ -49,7 +50,7 @@ class Proof:
     reason: str | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Realizable:
     """A program that passed its check. `smallest` means that it is proved that none is smaller.
 
@@ -61,7 +62,7 @@ class Realizable:
     first: Program | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Unrealizable:
     """A proof, which passed its check, that no program satisfies these instances of the constraints.
 
@@ -85,7 +86,7 @@ class Why(StrEnum):
     """These two are the bare word of a solver that the user named."""
 
 
-@dataclass(frozen=True)
+@record
 class Stopped:
     """No verdict. `candidate` is a program that could be neither verified nor refuted."""
 
@@ -97,14 +98,14 @@ class Stopped:
 Outcome = Realizable | Unrealizable | Stopped
 
 
-@dataclass(frozen=True)
+@record
 class NoneUpTo:
     """No program of at most this size meets the constraints. It is a search's word, and no checker sees it."""
 
     size: int
 
 
-@dataclass(frozen=True)
+@record
 class NearMiss:
     """A program, and the positions of the constraints that it was seen to fail. The lowest `rank` is the nearest."""
 

@@ -6,19 +6,19 @@ A variable that a rule constrains but does not compute may have any value, and t
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Ordering, Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production
+from semgus2chc.record import record
 
 Key = tuple[str, str]
 """A nonterminal and a relation."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Case:
     """One rule of one production. `nonterminals` has that of each subject, `SELF` included."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ from semgus2chc.analysis.cases import Key
 from semgus2chc.analysis.lattice import Measure
 from semgus2chc.ir.build import all_of, implies
 from semgus2chc.ir.expr import Call, Expr, Var
+from semgus2chc.record import record
 
 
 def primed(param: Var) -> Var:
@@ -29,7 +29,7 @@ class Fact(NamedTuple):
         return implies(all_of(self.premises), all_of(self.conclusions))
 
 
-@dataclass(frozen=True)
+@record
 class Invariant:
     """Facts that are inductive together, and with no others. They are written out when first asked for.
 
@@ -63,7 +63,7 @@ class Invariant:
         return self._written[True]
 
 
-@dataclass(frozen=True)
+@record
 class Facts:
     """The analysis stops at an invariant that refutes, and then that is the only one."""
 

@@ -6,7 +6,6 @@ This is the reduced product of abstract interpretation (Cousot and Cousot, POPL 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 from itertools import product
@@ -22,6 +21,7 @@ from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import OPERATORS, function_of
 from semgus2chc.ir.sorts import BOOL, Datatypes, Sort
 from semgus2chc.ir.values import NoValue, Value, is_canonical
+from semgus2chc.record import record
 
 _Part = TypeVar("_Part", bound=Domain)
 _MOST_COMBINATIONS = 150
@@ -32,7 +32,7 @@ class OutOfSteps(Exception):
     """The analysis was stopped before its fixed point, so what it holds is no fact."""
 
 
-@dataclass(frozen=True)
+@record
 class Measure:
     """A recursive function over a datatype. A formula applies it as an `App` whose `op` is its name."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
 
 from semgus2chc.backend.circuits import circuit_text
@@ -17,6 +17,7 @@ from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate,
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.record import record
 
 _THEORIES = {
     "integers": (r"Int\b(?<=[ (]Int)",),
@@ -37,7 +38,7 @@ class AtomText(NamedTuple):
         return f"({self.predicate} {' '.join(self.args)})" if self.args else self.predicate
 
 
-@dataclass(frozen=True)
+@record
 class ClauseText:
     """`variables` are (name, sort) pairs. `recipe` is as the manifest has it."""
 
@@ -57,7 +58,7 @@ class ClauseText:
         return f"(assert (forall ({binders})\n  (=> {self.premise}\n      {self.head or 'false'})))"
 
 
-@dataclass(frozen=True)
+@record
 class HornFile:
     """`predicates` has the sorts of each one's arguments. The last clause is the query."""
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import base64
-import hashlib
 import json
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
+
+from semgus2chc.record import record
 
 FORMAT = 2
 ADDED_IN_2 = ("lemmas", "refutation")
@@ -18,7 +19,7 @@ _UNSAT = {True: "realizable: the derivation holds a program", False: "only a can
 _SAT = {True: "unrealizable: no program meets the specification", False: "nothing: a program may need more iterations"}
 
 
-@dataclass(frozen=True)
+@record
 class Manifest:
     """Plain data, with the field names that the file has. See docs/formats.md."""
 
@@ -54,6 +55,8 @@ class Manifest:
 
     def digest(self, body: str, version: int = FORMAT) -> str:
         """Of the manifest and the commands, without their white space, so that an edit to either shows."""
+        import hashlib  # It loads OpenSSL, which solving does without.
+
         fields = {name: own for name, own in vars(self).items() if version > 1 or name not in ADDED_IN_2}
         digest = hashlib.sha256(json.dumps(fields, sort_keys=True).encode())
         digest.update(body.encode(errors="replace").translate(None, b" \t\r\n"))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from semgus2chc.frontend.document import definitions_in, response
 from semgus2chc.frontend.productions import closed_value
@@ -14,9 +13,10 @@ from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Constructor, Problem, Program, Term
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class ConstructorNotation:
     """`spellings` and `signatures` are as the user wrote them."""
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Callable, Mapping, Sized
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -12,6 +11,7 @@ from semgus2chc.frontend.reader import Group, Node, brief, head, items, read, sh
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.record import record
 
 
 class Notation(Protocol):
@@ -25,7 +25,7 @@ class Notation(Protocol):
         """The program in a response, whose nodes are not empty. Raises `InputError` if it is not in the language."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Document:
     """`libraries` has the text of every other file that was read, by the reference that leads to it."""
 
@@ -53,6 +53,8 @@ class Document:
     @cached_property
     def digest(self) -> str:
         """Of the problem's own commands. A library may grow between releases, and a proof is replayed in any case."""
+        import hashlib  # It loads OpenSSL, which solving does without.
+
         return hashlib.sha256(self._bundle["problem"].encode()).hexdigest()
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
@@ -18,11 +17,12 @@ from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.problem import Constructor, Relation, Rule
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.limits import MOST_RULES_PER_BODY
+from semgus2chc.record import record
 
 _MOST_VALUE_CASES = 16
 
 
-@dataclass(frozen=True)
+@record
 class Signature:
     name: str
     params: dict[str, Var]

@@ -13,6 +13,7 @@ from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Sort, Variant, array, bitvec, sequence
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
+from semgus2chc.record import record
 
 
 def placeholder(position: int) -> Sort:
@@ -35,7 +36,7 @@ def parts(sort: Sort) -> list[Sort]:
     return found
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Macro:
     """A define-fun. `body` is over `params`, or None if it has calls or quantifiers and is read anew at each use.
 
@@ -51,7 +52,7 @@ class Macro:
     earlier: Mapping[str, list[Function]] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@record
 class Maker:
     """A datatype's constructor. `sort` and the fields may hold placeholders."""
 
@@ -60,13 +61,13 @@ class Maker:
     written: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Selector:
     maker: Maker
     position: int
 
 
-@dataclass(frozen=True)
+@record
 class RelationName:
     """`sorts` has the term's sort too, at `position`."""
 

@@ -8,10 +8,10 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from pathlib import Path
 
 from semgus2chc.limits import MOST_BYTES, MOST_GENERATED_BYTES
+from semgus2chc.record import record
 
 _SHOWN = 100
 _START_BYTES = 10_000
@@ -35,7 +35,7 @@ class InputWarning(str):
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Source:
     """Bytes that were not UTF-8 are lone surrogates in `text`. The reader allows those in comments only."""
 

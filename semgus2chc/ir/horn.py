@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Datatypes
+from semgus2chc.record import record
 
 
 class Predicate(NamedTuple):
@@ -25,7 +25,7 @@ class Predicate(NamedTuple):
     nonterminal: str = ""
 
 
-@dataclass(frozen=True)
+@record
 class Atom:
     """`terms` are the arguments that stand for terms, in whatever representation. They come before `args`."""
 
@@ -34,7 +34,7 @@ class Atom:
     args: tuple[Expr, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Child:
     """The term that the body's atom number `atom` builds. With no atom, any term of the nonterminal will do."""
 
@@ -42,7 +42,7 @@ class Child:
     atom: int | None
 
 
-@dataclass(frozen=True)
+@record
 class Recipe:
     """The term that a clause builds. The query's has no constructor, and a part for each target."""
 
@@ -50,7 +50,7 @@ class Recipe:
     parts: tuple[Child | Hole | Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Option:
     """The term that a hole builds if `chosen` holds. That is `TRUE`, a variable or a negated one."""
 
@@ -59,7 +59,7 @@ class Option:
     children: tuple[Hole | Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Hole:
     """A choice among terms. Exactly one option is chosen, or else `deeper` holds: it is a term that none builds."""
 
@@ -75,7 +75,7 @@ def holes_under(roots: Iterable[Hole]) -> list[Hole]:
     return holes
 
 
-@dataclass(frozen=True)
+@record
 class Clause:
     """The head holds if the body and the facts do. The query has no head."""
 
@@ -113,7 +113,7 @@ class Clause:
         return Clause(atoms.pop(0) if self.head else None, tuple(atoms), facts, recipe)
 
 
-@dataclass(frozen=True)
+@record
 class HornSystem:
     """The query can be derived exactly when there is a program. `datatypes` has those that represent terms too."""
 

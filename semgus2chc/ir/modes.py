@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property, lru_cache
 
 from semgus2chc.ir.build import conjuncts
@@ -11,6 +11,7 @@ from semgus2chc.ir.expr import SELF, App, Call, Expr, Quantified, Var, postorder
 from semgus2chc.ir.guards import exclusive, exhaustive
 from semgus2chc.ir.plans import Mode, Ordering, Plan, SharedRuns, patterns_in
 from semgus2chc.ir.problem import Constructor, Problem, Relation, Rule
+from semgus2chc.record import record
 
 
 class Modes:
@@ -186,7 +187,7 @@ def _mode(relation: Relation, inputs: frozenset[int]) -> Mode:
     return Mode(tuple(sorted(inputs)), tuple(at for at in range(len(relation.params)) if at not in inputs))
 
 
-@dataclass(frozen=True)
+@record
 class _Semantics:
     """A problem, as a key that ignores its grammar and its constraints."""
 

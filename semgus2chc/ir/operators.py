@@ -11,7 +11,6 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import Literal
@@ -23,6 +22,7 @@ from semgus2chc.ir.meanings import signed
 from semgus2chc.ir.signatures import Signature, fixed
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, bitvec
 from semgus2chc.ir.values import ArrayValue, DataValue, Value
+from semgus2chc.record import record
 
 Function = Callable[..., Value]
 Grouping = Literal["left", "right", "chain"] | None
@@ -30,7 +30,7 @@ Grouping = Literal["left", "right", "chain"] | None
 _MAY_NOT_BE_CANONICAL = frozenset({"RegLan", "Array", "Seq", "Data"})
 
 
-@dataclass(frozen=True)
+@record
 class Operator:
     signature: Signature
     function: Callable[[App], Function]

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import partial, reduce
 
 from semgus2chc.ir.build import apply, conjuncts, equals, rebuild
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Call, Expr, Var, free_variables, postorder
 from semgus2chc.ir.problem import Relation, Rule
 from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.record import record
 
 _UNDONE_BY = {"+": "-", "-": "+", "bvadd": "bvsub", "bvsub": "bvadd", "bvxor": "bvxor"}
 
 
-@dataclass(frozen=True)
+@record
 class Mode:
     """Which of a relation's parameters are given, and which it computes, by position."""
 
@@ -23,7 +23,7 @@ class Mode:
     outputs: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Run:
     """Run `subject` (a child's position, or `SELF`) on `inputs`, and go on with each of its results as `outputs`."""
 
@@ -33,7 +33,7 @@ class Run:
     outputs: tuple[Var, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Plan:
     """A rule as a straight line: each step is a `Run`, or a condition that must hold to go on.
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables
 from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus2chc.record import record
 
 
 class Constructor(NamedTuple):
@@ -20,7 +21,7 @@ class Constructor(NamedTuple):
     children: tuple[Sort, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class Relation:
     """`params` leaves the term out. The hints are positions in it, and may be incomplete: see `modes`."""
 
@@ -31,7 +32,7 @@ class Relation:
     output_hints: frozenset[int] = frozenset()
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Rule:
     """`relation(constructor(children), params)` holds if the calls and the facts do, for some value of the rest.
 
@@ -66,14 +67,14 @@ class Production(NamedTuple):
         return [slot for slot in self.slots if isinstance(slot, str)]
 
 
-@dataclass(frozen=True)
+@record
 class Nonterminal:
     name: str
     term_type: Sort
     productions: tuple[Production, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     """A synth-fun: a term of the nonterminal `start` is to be found."""
 
@@ -81,7 +82,7 @@ class Target:
     start: str
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Problem:
     """The constraints are closed formulas, one for each that the user wrote, and all must hold."""
 

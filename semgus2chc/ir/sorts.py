@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Literal, NamedTuple
+
+from semgus2chc.record import record
 
 Kind = Literal["Bool", "Int", "Real", "String", "RegLan", "BitVec", "Array", "Seq", "Data", "Term", "Opaque"]
 
@@ -46,7 +47,7 @@ def term_sort(name: str) -> Sort:
     return Sort("Term", name=name)
 
 
-@dataclass(frozen=True)
+@record
 class Variant:
     """One constructor of a datatype, with the name and sort of each field."""
 

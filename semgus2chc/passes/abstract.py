@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, conjuncts, equals, exists, ite, make, rebuild
@@ -27,11 +27,12 @@ from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.domains import Domain, parse_domain
 from semgus2chc.passes.domains.contents import MOST_FLAGS, Contents, Kept
+from semgus2chc.record import record
 
 __all__ = ["Abstract", "parse_domain"]
 
 
-@dataclass(frozen=True)
+@record
 class Abstract:
     domain: Domain
     name: ClassVar[str] = "abstract"

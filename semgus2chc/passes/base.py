@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, Protocol, TypeVar
+
+from semgus2chc.record import record
 
 Source_contra = TypeVar("Source_contra", contravariant=True)
 Result_co = TypeVar("Result_co", covariant=True)
@@ -35,7 +36,7 @@ class Precision(StrEnum):
         return self in (Precision.EXACT, Precision.UNDER)
 
 
-@dataclass(frozen=True)
+@record
 class Rewritten(Generic[Result_co]):
     result: Result_co
     precision: Precision = Precision.EXACT

@@ -9,14 +9,15 @@ another term, which over-approximates.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.horn import Child, Clause, HornSystem, Recipe
 from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Erase:
     """The grammar was trimmed, so a child that is not run has some term, or else the start has no clause at all."""
 

@@ -13,16 +13,17 @@ nonterminal, which the paper's rules leave out.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import equals
 from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate, Recipe
 from semgus2chc.passes.base import Rewritten
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Fuse:
     """With `every_call`, no `sem` is left, and each call names the nonterminal of its term. Erasing needs that."""
 

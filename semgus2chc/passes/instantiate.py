@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import islice
@@ -29,12 +29,13 @@ from semgus2chc.ir.values import ArrayValue
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import merge_equal_calls
 from semgus2chc.passes.weaken import Weakening, only_case, result_variables
+from semgus2chc.record import record
 
 SEEDS = 4
 """How many examples the compiler makes of a logical constraint."""
 
 
-@dataclass(frozen=True)
+@record
 class Instance:
     """A constraint, by its position, with a closed value for each of its `universals`.
 
@@ -50,7 +51,7 @@ def universals(problem: Problem, index: int) -> tuple[Var, ...]:
     return constraint.bound if isinstance(constraint, Quantified) and constraint.universal else ()
 
 
-@dataclass(frozen=True)
+@record
 class Instantiate:
     """The result has one constraint for each instance, in order, and a trimmed grammar."""
 

@@ -10,7 +10,7 @@ conjoined with them, is a model of the clauses without them. That is what a cert
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.analysis import Facts, Invariant, primed
@@ -22,9 +22,10 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.vectorize import vector_name
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Lemmas:
     """The system was compiled from `examples`, with every call fused and every argument kept."""
 

@@ -9,7 +9,7 @@ that is not run must still be stepped over, which the paper's rules leave out.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import construct
@@ -18,9 +18,10 @@ from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.sorts import Sort, Variant
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.tapes import TAPES, Tape
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Listing:
     """`tape` is `list`, `array` or `int`."""
 

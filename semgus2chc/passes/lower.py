@@ -9,7 +9,6 @@ The least model of the clauses is the grammar and the semantics, so the verdict 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from semgus2chc.ir.build import conjuncts, construct
@@ -19,9 +18,10 @@ from semgus2chc.ir.problem import Problem, Production, Rule
 from semgus2chc.ir.sorts import Variant
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.query import goals_of
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Lower:
     name: ClassVar[str] = "lower"
 

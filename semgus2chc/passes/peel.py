@@ -13,7 +13,7 @@ more, so a solution means nothing. What it gains is that both runs of `b` are no
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, any_of, conjuncts, exists, substitute, substitute_all
@@ -24,12 +24,13 @@ from semgus2chc.ir.plans import definition
 from semgus2chc.ir.problem import Problem, Production, Rule, Target
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import goals_of
+from semgus2chc.record import record
 
 _MOST_TARGETS = 16
 _MOST_CALLS = 200
 
 
-@dataclass(frozen=True)
+@record
 class Peel:
     name: ClassVar[str] = "peel"
 

@@ -13,7 +13,7 @@ small skeletons first. A skeleton that has every term and every run replaces the
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice, pairwise
 from typing import ClassVar
@@ -29,6 +29,7 @@ from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.skeleton import Skeleton, TooLarge
 from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
 from semgus2chc.passes.skeleton.holes import Depth, option_counts
+from semgus2chc.record import record
 
 _DEEPEST = 24
 _MOST_OPTIONS = 600
@@ -42,7 +43,7 @@ _NARROWEST, _WIDEST = 6, 16
 _PASSED_ON = Recipe(None, (Child("", 0),))
 
 
-@dataclass(frozen=True)
+@record
 class _Rung:
     """A skeleton's holes, the formula that says that it meets the examples, and perhaps facts that imply it."""
 
@@ -53,7 +54,7 @@ class _Rung:
     is_boolean: bool
 
 
-@dataclass(frozen=True)
+@record
 class Shortcut:
     """`examples` is what the system was compiled from. With `circuits`, it makes those that `Blast` puts in."""
 
@@ -132,7 +133,7 @@ class Shortcut:
         return Rewritten(replace(system, clauses=tuple(clauses), query=Clause(None, (heads[0],), (), _PASSED_ON)))
 
 
-@dataclass(frozen=True)
+@record
 class Blast:
     """Put a circuit in the place of each skeleton that has one. It has only some of the programs: see `blasting`."""
 

@@ -9,7 +9,7 @@ The query is derived by the same clauses as before, so the verdict and the recip
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import conjuncts
@@ -17,11 +17,12 @@ from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
 from semgus2chc.ir.horn import Clause, HornSystem, Predicate
 from semgus2chc.passes.arguments import without_idle_arguments
 from semgus2chc.passes.base import Rewritten
+from semgus2chc.record import record
 
 _MOST_ROUNDS = 4
 
 
-@dataclass(frozen=True)
+@record
 class Simplify:
     """Lemmas are about the arguments as they were, so they need `keep_arguments`."""
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 from semgus2chc.ir.build import apply, construct, equals, integer
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.sorts import BOOL, INT, Datatypes, Sort, Variant, array
+from semgus2chc.record import record
 
 
 class Tape(Protocol):
@@ -36,7 +36,7 @@ class Tape(Protocol):
 _CELLS = Sort("Term", name="|Listing")
 
 
-@dataclass(frozen=True)
+@record
 class ListTape:
     """The paper's: a position is the rest of the list."""
 
@@ -59,7 +59,7 @@ class ListTape:
         return [], {_CELLS: (Variant("nil"), *variants)}
 
 
-@dataclass(frozen=True)
+@record
 class ArrayTape:
     """A position is an index into one array of constructors, and into one more for each sort of value."""
 
@@ -90,7 +90,7 @@ def _cell(store: Expr, before: Expr, after: Expr, content: Expr) -> list[Expr]:
 _DIGITS = Predicate("digits", "Int")
 
 
-@dataclass(frozen=True)
+@record
 class IntTape:
     """A position is the rest of the listing as one number, its first constructor in the lowest digit.
 

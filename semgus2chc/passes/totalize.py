@@ -8,7 +8,7 @@ clause they are existential already, so the same facts are derived.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, apply, construct, equals, implies, integer, rebuild
@@ -17,11 +17,12 @@ from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.partial import specified_if
 from semgus2chc.ir.sorts import INT, Datatypes
 from semgus2chc.passes.base import Rewritten
+from semgus2chc.record import record
 
 _PARTIAL = frozenset({"div", "mod", "/", "field", "seq.nth"})
 
 
-@dataclass(frozen=True)
+@record
 class Totalize:
     name: ClassVar[str] = "totalize"
 

@@ -8,7 +8,7 @@ Every bounded run is a real one, so a program found is real and a refutation say
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import apply, integer, substitute_all
@@ -16,11 +16,12 @@ from semgus2chc.ir.expr import SELF, Call, Expr, Var, calls_in
 from semgus2chc.ir.problem import Problem, Relation, Rule
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.record import record
 
 _FUEL = Var("|fuel", INT)
 
 
-@dataclass(frozen=True)
+@record
 class Unroll:
     bound: int
     name: ClassVar[str] = "unroll"

@@ -15,7 +15,7 @@ any term, which is what ends a loop. A relation that has one result for every te
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, exists, implies, negate, substitute_all
@@ -25,11 +25,12 @@ from semgus2chc.ir.problem import Constructor, Problem, Relation, Rule
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.query import goals_of
+from semgus2chc.record import record
 
 _Slot = tuple[int, str, int]
 
 
-@dataclass(frozen=True)
+@record
 class Vectorize:
     name: ClassVar[str] = "vectorize"
 

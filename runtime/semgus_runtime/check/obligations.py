@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.solvers.session import Answer, Session, SolverError
@@ -16,7 +16,7 @@ _SECOND_OPINION_SHARE = 0.25
 _SECOND_OPINION_SECONDS = 2.0
 
 
-@dataclass(frozen=True)
+@record
 class Violation:
     """A way in which the model could fail. `formula` has the (name, sort) pairs of `variables` free."""
 
@@ -29,7 +29,7 @@ class Violation:
         return "\n".join([*declared, f"(assert {self.formula})"])
 
 
-@dataclass(frozen=True)
+@record
 class Obligations:
     """`prelude` declares the sorts and defines the model."""
 

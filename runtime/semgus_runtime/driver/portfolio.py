@@ -18,6 +18,7 @@ from typing import Generic, TypeVar
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.driver.workers import Worker
 from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped, Why
@@ -52,7 +53,7 @@ class EngineName(StrEnum):
     BASELINE = "baseline"
 
 
-@dataclass(frozen=True)
+@record
 class Entry:
     """An engine's place in a portfolio. It gets a core for a part of the time that is proportional to `share`."""
 
@@ -60,7 +61,7 @@ class Entry:
     share: float = 1.0
 
 
-@dataclass(frozen=True)
+@record
 class Race:
     """`outcomes` has those of the engines that ended, by name. The winner's is the only verdict among them."""
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn, TimeRemainingColumn
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.configurations import Configuration
 from semgus_runtime.experiments.formats import visible
 from semgus_runtime.experiments.jobs import Job
@@ -20,7 +20,7 @@ from semgus_runtime.experiments.suites import Member
 Pool = Callable[[Sequence[Job]], Generator[Row, None, None]]
 
 
-@dataclass(frozen=True)
+@record
 class Limits:
     seconds: float
     memory_mb: int

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from statistics import fmean
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.experiments.formats import Column, Table
 from semgus_runtime.experiments.rows import FAULTS, Row
@@ -18,7 +18,7 @@ VIRTUAL_BEST = "virtual best"
 Runs = dict[tuple[str, str], Row]
 
 
-@dataclass(frozen=True)
+@record
 class Series:
     """The runs of one configuration, by suite and problem."""
 
@@ -45,7 +45,7 @@ def penalized(row: Row) -> float:
     return row.wall_seconds if row.solved else 2 * row.time_limit
 
 
-@dataclass(frozen=True)
+@record
 class Comparison:
     """The `rivals` make up the virtual best. Those `apart` are only shown beside it."""
 

@@ -8,9 +8,10 @@ import shutil
 import sys
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from pathlib import Path
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.errors import ExperimentError
 
 BUILT_IN = Path(__file__).with_name("configurations.toml")
@@ -18,7 +19,7 @@ _CVC5 = (sys.executable, "-P", str(Path(__file__).with_name("cvc5_driver.py")))
 _FILE = re.compile(r"\{(v2)?\}")
 
 
-@dataclass(frozen=True)
+@record
 class Configuration:
     """The fields are the keys of a TOML table. Their texts are split into words as a shell would, but no shell runs."""
 

@@ -8,10 +8,11 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Column:
     """Neighbours with the same `group` share a heading above their own."""
 
@@ -24,7 +25,7 @@ class Column:
         return f"{self.group} {self.title}".strip()
 
 
-@dataclass(frozen=True)
+@record
 class Table:
     columns: list[Column]
     sections: list[list[list[str]]]

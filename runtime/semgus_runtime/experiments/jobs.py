@@ -9,14 +9,15 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.parcels import Parcel
 from semgus_runtime.experiments.rows import Row, Status
 
 
-@dataclass(frozen=True)
+@record
 class Job:
     planned: Row
     path: Path

@@ -16,11 +16,11 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.rows import Status
 from semgus_runtime.solvers.guardian import Guardian
 
@@ -33,7 +33,7 @@ class Abandoned(Exception):
     """Nobody waits for the result any more."""
 
 
-@dataclass(frozen=True)
+@record
 class Measured:
     """`stopped` is set, with a `complaint`, if the command did not get to end by itself."""
 

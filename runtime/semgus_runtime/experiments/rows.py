@@ -9,11 +9,12 @@ import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, field, fields
 from enum import StrEnum
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Self
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.results import Verdict
 
@@ -42,7 +43,7 @@ class Key(NamedTuple):
     configuration: str
 
 
-@dataclass(frozen=True)
+@record
 class Row:
     """The fields down to `cores` say what to run, so a row without the rest is a run still to do."""
 
@@ -131,7 +132,7 @@ def _parse(content: bytes, file: Path) -> tuple[list[Row], int]:
     return rows, len(content)
 
 
-@dataclass(frozen=True)
+@record
 class Journal:
     """A results file, open for more rows."""
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
+from semgus2chc.record import record
 from semgus_runtime.experiments.errors import ExperimentError
 
 SUFFIXES = (".sl", ".sem")
 
 
-@dataclass(frozen=True)
+@record
 class Member:
     suite: str
     name: str

@@ -7,8 +7,6 @@ ordinary Horn model, and is checked as one.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, equals, implies, negate
@@ -16,6 +14,7 @@ from semgus2chc.ir.expr import Expr, Lit, Var
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.horn import clauses_of, proof_of
 from semgus_runtime.outcomes import Stopped, Why
@@ -27,7 +26,7 @@ from semgus_runtime.spec.goals import Goal
 _ERASED = Encoding(terms=Terms.NONE)
 
 
-@dataclass(frozen=True)
+@record
 class LinearRelations:
     """It needs relations without masks. With `peeled`, those are what is left of a loop: its guard."""
 

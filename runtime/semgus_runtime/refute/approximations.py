@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 
 from semgus2chc.ir.expr import TRUE
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.record import record
 from semgus_runtime.outcomes import Outcome, Stopped, Why
 from semgus_runtime.search.horn import conclude, question_of
 from semgus_runtime.search.protocol import Task
@@ -33,7 +34,7 @@ def erased_encodings(sorts: Collection[Sort]) -> tuple[Encoding, ...]:
     return tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
 
 
-@dataclass(frozen=True)
+@record
 class Sweep:
     """Each round gives the questions that timed out more time. One that was answered is not asked again.
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from semgus2chc.passes.instantiate import seed_instances
+from semgus2chc.record import record
 from semgus_runtime.outcomes import Outcome, Stopped, Why
 from semgus_runtime.search.protocol import Task
 
@@ -16,7 +15,7 @@ _ROUNDS = 3
 """How often it starts again with the counterexamples that other engines have found since."""
 
 
-@dataclass(frozen=True)
+@record
 class Refuter:
     """By lemmas that it guesses, or else by the compiler's analysis and by tables."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any, NamedTuple
 
 from semgus2chc.analysis import Fact, Measure, primed
@@ -12,6 +12,7 @@ from semgus2chc.ir.build import all_of, rebuild, substitute
 from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
+from semgus2chc.record import record
 from semgus_runtime.check.proofs.invariant import KIND, declared, recursive_fields
 from semgus_runtime.outcomes import Proof
 
@@ -31,7 +32,7 @@ class Subject(NamedTuple):
         return (*first, *map(primed, first)) if self.runs == 2 else first
 
 
-@dataclass(frozen=True)
+@record
 class Model:
     """`counts` has a variable for how often a term uses a production. `labels` says measures in words, around `{}`."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from semgus2chc.backend.horn_file import HornFile, write_horn
@@ -15,6 +15,7 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.passes.pipeline import run
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
@@ -28,7 +29,7 @@ from semgus_runtime.solvers.session import Answer, SolverError
 from semgus_runtime.spec.goals import Goal
 
 
-@dataclass(frozen=True)
+@record
 class Question:
     """A Horn file, and how it relates to `problem`."""
 
@@ -116,7 +117,7 @@ def conclude(
     return Stopped(Why.UNVERIFIED, judgement.reason, item)
 
 
-@dataclass(frozen=True)
+@record
 class HornSearch:
     encoding: Encoding
     solver: HornSolver = field(default_factory=HornSolver)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.search.protocol import Found
@@ -32,7 +32,7 @@ def testing(goal: Goal, budget: Budget) -> Iterator[Tester]:
         yield Tester(goal, store)
 
 
-@dataclass(frozen=True)
+@record
 class Native:
     """Makes a search of a function that works with a tester."""
 

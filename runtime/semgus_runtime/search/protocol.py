@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Protocol
 
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.passes.instantiate import Instance
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Proof, Stopped
 from semgus_runtime.spec.goals import Goal
 
 
-@dataclass(frozen=True)
+@record
 class Exchange:
     """How engines that run side by side share counterexamples, and tell the driver how far they got.
 
@@ -26,7 +27,7 @@ class Exchange:
     note: Callable[[Note], None] = lambda _: None
 
 
-@dataclass(frozen=True)
+@record
 class Task:
     """`problem` is the user's, untouched."""
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from sys import getsizeof
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Term
 from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 
 Values = tuple[Value, ...]
@@ -39,7 +39,7 @@ _MOST_KEPT_FUEL = 100_000
 _NO_LIMIT = Budget()
 
 
-@dataclass(frozen=True)
+@record
 class Results:
     """Every one of `outputs` is a result. There may be others if `gap` gives a reason."""
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from semgus2chc.ir.build import apply, integer, negate
 from semgus2chc.ir.expr import App, Expr, Lit, postorder
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Linear:
     """`constant` plus multiples of atoms: variables, and whatever is not a sum or a multiple. No factor is zero."""
 

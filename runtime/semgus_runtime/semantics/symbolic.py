@@ -7,7 +7,6 @@ and each variable of a rule that cannot be ordered, becomes a new variable. Loop
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, equals, ite, rebuild, substitute_all
@@ -19,6 +18,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Rule, Term
 from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 
 _MOST_RUNS = 200_000
@@ -31,7 +31,7 @@ class TooLarge(Exception):
     """The unfolding ran out of time or room."""
 
 
-@dataclass(frozen=True)
+@record
 class Unfolded:
     """For any value of `choices`, `outputs` is a result if `holds`. Unless some value makes `cut` true, that is all.
 

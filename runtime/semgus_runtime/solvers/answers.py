@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from semgus2chc.frontend.reader import Atom, Group, Node, head, items, read, show, symbol
 from semgus2chc.frontend.source import Source
+from semgus2chc.record import record
 from semgus_runtime.solvers.session import Answer
 
 _VERDICT = re.compile(r"^[ \t]*(sat|unsat|unknown|timeout)[ \t]*$", re.MULTILINE)
@@ -24,7 +25,7 @@ class Step:
     premises: list[Step] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@record
 class SolverAnswer:
     """`model` has the definition of each predicate that the solver gave one for."""
 

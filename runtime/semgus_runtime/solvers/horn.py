@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.source import InputError, source_of
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.answers import SolverAnswer, parse_answer
 from semgus_runtime.solvers.process import Finished, bundled_z3, run_solver
@@ -22,7 +23,7 @@ _KEEP_PREDICATES = ("fp.xform.slice=false", "fp.xform.inline_linear=false", "fp.
 """A derivation can be replayed only if its facts are of our predicates."""
 
 
-@dataclass(frozen=True)
+@record
 class HornSolver:
     """`command` is a solver that the user named. Without one it is the bundled Z3, with `options` added."""
 

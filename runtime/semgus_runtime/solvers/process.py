@@ -14,17 +14,17 @@ import sysconfig
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from semgus2chc.limits import MOST_GENERATED_BYTES
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.session import SolverError
 
 _TICK = 0.02
 
 
-@dataclass(frozen=True)
+@record
 class Finished:
     output: bytes
     trouble: str

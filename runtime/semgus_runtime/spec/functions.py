@@ -5,7 +5,6 @@ Both speak of the function's arguments by their positions, whatever a relation c
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, conjuncts, equals, exists, forall, implies, ite, substitute
@@ -14,13 +13,14 @@ from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.plans import value_child
 from semgus2chc.ir.problem import Constructor, Problem, Production
 from semgus2chc.ir.sorts import INT
+from semgus2chc.record import record
 
 
 def arguments_of(modes: Modes, relation: str) -> tuple[Var, ...]:
     return tuple(Var(f"argument|{at}", own.sort) for at, own in enumerate(modes.inputs(relation)))
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Meaning:
     """If a term has a result, it is `value`: an expression of the arguments, of value children, and of `results`.
 
@@ -61,7 +61,7 @@ class Meanings:
         return Meaning(substitute(value, renamed), {run.outputs[0]: (run.subject, run.relation) for run in runs})
 
 
-@dataclass(frozen=True)
+@record
 class Specification:
     """For all `arguments`, the `result` of every solution under `relation` satisfies `formula`."""
 

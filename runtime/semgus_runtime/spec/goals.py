@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,13 +17,14 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Program, Target
 from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.record import record
 from semgus_runtime.semantics.interpreter import Interpreter
 
 Input = tuple[int, str, tuple[Value, ...]]
 """A target, a relation, and the values of its inputs."""
 
 
-@dataclass(frozen=True)
+@record
 class Example:
     """One run of the term of `target`. `outputs` name the parts of a result, which it must have if `required`.
 
@@ -56,7 +57,7 @@ class Wanted(NamedTuple):
         return None
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Goal:
     """A term is wanted for each target of `problem`, whose constraints are the examples as formulas, for a solver.
 

@@ -9,7 +9,7 @@ then fills the hole that has most, and the deduction is repeated for the others.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count, islice
 
 from semgus2chc.ir.build import all_of, any_of, equals, negate
@@ -21,6 +21,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.protocol import Found, Search, first_term
 from semgus_runtime.semantics.control import Control
@@ -50,7 +51,7 @@ def bodies_of(problem: Problem) -> set[str]:
     return found if found.isdisjoint(target.start for target in problem.targets) else set()
 
 
-@dataclass(frozen=True)
+@record
 class Bodies:
     inner: Search
 

@@ -14,6 +14,7 @@ from functools import cached_property
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import (
@@ -38,7 +39,7 @@ _SHRINKING_SECONDS = 0.2
 """For a proof from fewer instances, which is nicer but no more true."""
 
 
-@dataclass(frozen=True)
+@record
 class Cegis:
     """`first` is the number of instances to start from. None means all the examples, and a few of each formula."""
 

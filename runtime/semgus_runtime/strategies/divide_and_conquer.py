@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from itertools import count
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from semgus2chc.ir.expr import FALSE, SELF, TRUE, Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import BOOL
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.search.protocol import Found, Search, first_term
 from semgus_runtime.spec.goals import Example, Goal, subgoal
@@ -53,7 +53,7 @@ def choice_of(problem: Problem, nonterminal: str, relation: str) -> Choice | Non
     return None
 
 
-@dataclass(frozen=True)
+@record
 class DivideAndConquer:
     inner: Search
 

@@ -8,13 +8,14 @@ in it, so each is named by a flag, to which the counterexample gives a value. It
 from __future__ import annotations
 
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from semgus2chc.ir.build import all_of, apply, equals, implies, substitute, substitute_all
 from semgus2chc.ir.expr import App, Expr, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import universals
+from semgus2chc.record import record
 from semgus_runtime.check.program import check_program
 from semgus_runtime.outcomes import Invalid, Outcome, Realizable, Stopped, Why
 from semgus_runtime.search.protocol import Search, Task
@@ -38,7 +39,7 @@ def inner_quantifiers(problem: Problem, index: int) -> list[Expr]:
     ]
 
 
-@dataclass(frozen=True)
+@record
 class InnerQuantifiers:
     search: Search
 

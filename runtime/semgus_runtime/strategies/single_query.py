@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus2chc.record import record
 from semgus_runtime.compiled import Compiled
 from semgus_runtime.outcomes import Outcome, Stopped, Why
 from semgus_runtime.search.horn import HornSearch, Question, conclude, question_of
@@ -15,7 +16,7 @@ from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.strategies.cegis import Cegis
 
 
-@dataclass(frozen=True)
+@record
 class OneEncoding:
     """A logical specification goes through CEGIS, unless `constraints` picks some by position."""
 
@@ -39,7 +40,7 @@ class OneEncoding:
         return conclude(task, question, instances, question.ask(self.solver, task.budget))
 
 
-@dataclass(frozen=True)
+@record
 class CompiledFile:
     """`oracle` is a solver to ask, or an answer that was obtained elsewhere."""
 

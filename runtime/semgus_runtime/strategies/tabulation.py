@@ -8,7 +8,7 @@ It only finds programs.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, count, starmap
 
 from semgus2chc.analysis import analyse
@@ -16,6 +16,7 @@ from semgus2chc.ir.build import all_of, equals, exists, implies, negate, substit
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.outcomes import Stopped, Why
@@ -27,7 +28,7 @@ _FIRST_SECONDS, _GROWTH = 2.0, 1.5
 """For one table. The grammar may have no term for it, and have one for the next."""
 
 
-@dataclass(frozen=True)
+@record
 class Tabulated:
     inner: Search
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -13,6 +12,7 @@ from semgus2chc.ir.expr import App, Expr, Fresh
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _MOST_CELLS = 16
 
 
-@dataclass(frozen=True)
+@record
 class Cells(Domain):
     """In a plain lattice, `rest` is one value or all of them: anything else takes a quantifier to say."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from operator import and_, or_
 from typing import TYPE_CHECKING
@@ -14,6 +13,7 @@ from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.operators import function_of
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -34,7 +34,7 @@ _SHIFTS = ("bvshl", "bvlshr", "bvashr")
 _UNSIGNED = ("bvult", "bvule", "bvugt", "bvuge")
 
 
-@dataclass(frozen=True)
+@record
 class KnownBits(Domain):
     """Each value has all the bits of `least`, and none that `most` lacks."""
 

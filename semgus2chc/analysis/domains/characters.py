@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from semgus2chc.analysis.domains.base import Domain
@@ -11,6 +10,7 @@ from semgus2chc.ir.build import apply, equals
 from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.sorts import STRING, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -24,7 +24,7 @@ _TAKEN_FROM = {
 """The arguments that the characters of an operator's result come from."""
 
 
-@dataclass(frozen=True)
+@record
 class Characters(Domain):
     """None allows all."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from math import gcd
 from typing import TYPE_CHECKING
@@ -13,12 +12,13 @@ from semgus2chc.ir.build import apply, equals, integer
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
 
 
-@dataclass(frozen=True)
+@record
 class Congruence(Domain):
     """With modulus 0 it is one number."""
 

@@ -8,7 +8,7 @@ does without. A field that leads back through another sort is not tracked.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,7 @@ from semgus2chc.ir.build import all_of, any_of, apply, implies, integer, ite
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
 from semgus2chc.ir.sorts import BOOL, INT, Datatypes, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -45,7 +46,7 @@ class Layout:
         return nodes
 
 
-@dataclass(frozen=True)
+@record
 class Shape(Domain):
     """`fields` follows the layout's. None means that no node is of that field's variant."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -15,6 +14,7 @@ from semgus2chc.ir.expr import App, Expr, Fresh
 from semgus2chc.ir.partial import specified_if
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -23,7 +23,7 @@ _TAKEN_FROM = {"seq.at": slice(1), "seq.extract": slice(1), "seq.replace": slice
 """The arguments that the elements of an operator's result come from."""
 
 
-@dataclass(frozen=True)
+@record
 class Elements(Domain):
     """None if there are no elements."""
 

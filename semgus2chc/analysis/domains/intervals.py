@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import TYPE_CHECKING
 
@@ -14,6 +13,7 @@ from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
@@ -24,7 +24,7 @@ _AS_LESS = {"<": (False, True), "<=": (False, False), ">": (True, True), ">=": (
 """Whether the arguments swap, and whether it is strict."""
 
 
-@dataclass(frozen=True)
+@record
 class Interval(Domain):
     """An open end is an infinite float. No other end is a float."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from semgus2chc.analysis.domains.base import Domain
@@ -12,12 +11,13 @@ from semgus2chc.ir.build import apply
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.sorts import INT, STRING, Sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.analysis.lattice import Abstract, Lattice
 
 
-@dataclass(frozen=True)
+@record
 class Length(Domain):
     length: Abstract
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from semgus2chc.frontend.productions import hiding, unwrapped
 from semgus2chc.frontend.reader import Group, Node, brief, descendants, head, items, show, symbol
@@ -16,9 +16,10 @@ from semgus2chc.frontend.source import suggestion
 from semgus2chc.ir.expr import Fresh
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.limits import MOST_EXPANSION
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Function:
     """`signature` is as the user wrote it, and `commands` are its expansion."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal, NamedTuple
 
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
@@ -11,6 +11,7 @@ from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.ir.sorts import Sort, term_sort
+from semgus2chc.record import record
 
 Bindings = dict[str, Sort | int]
 """The sort or width that each `?name` of a pattern stands for."""
@@ -43,7 +44,7 @@ class Parameter(NamedTuple):
     """Whether a grammar may give this variable a new name, as that of a lambda."""
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Construct:
     """An operator has one body, the expression for its value. Any other construct has one for each rule."""
 

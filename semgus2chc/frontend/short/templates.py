@@ -6,7 +6,6 @@ A template cannot call another or itself, and each step is paid for, so expansio
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Set
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
@@ -18,6 +17,7 @@ from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.record import record
 
 Key = tuple[str | int, ...]
 Tuple = dict[Key, Node]
@@ -51,7 +51,7 @@ class Declared(NamedTuple):
     bound: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class Context:
     """What is the same for all the templates of one synth-fun. No name that they bind is in `reserved`.
 

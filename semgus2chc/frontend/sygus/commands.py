@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
@@ -22,11 +21,12 @@ from semgus2chc.ir.build import all_of, implies
 from semgus2chc.ir.expr import Expr, Var, postorder
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.sorts import BOOL
+from semgus2chc.record import record
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
 
 
-@dataclass(frozen=True)
+@record
 class FunctionNotation:
     scope: Scope
     functions: tuple[Function, ...]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from semgus2chc.frontend.reader import Node
@@ -17,13 +17,14 @@ from semgus2chc.ir.build import equals, substitute_all
 from semgus2chc.ir.expr import App, Call, Expr, Fresh, Var, postorder
 from semgus2chc.ir.problem import Constructor, Nonterminal, Problem, Relation, Rule, Target
 from semgus2chc.ir.sorts import BOOL, Sort, term_sort
+from semgus2chc.record import record
 
 APPLY = "apply|"
 """The operator of an application of a synth-fun, which is indexed by the position of its target."""
 _PLAIN = re.compile(r"[A-Za-z0-9~!@%^&*_+=<>.?/-]{1,20}")
 
 
-@dataclass(frozen=True)
+@record
 class Function:
     """A synth-fun. `signature` is its name, parameters and sort as they were written, and `grammar` may be empty."""
 

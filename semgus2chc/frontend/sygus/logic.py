@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
 from semgus2chc.frontend.derived import BOOLEAN_REDUCTIONS, DERIVED, INTEGER_SLASH, NO_SLASH
 from semgus2chc.frontend.productions import unwrapped
 from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, show
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.ir.sorts import INT, REAL, Sort
+from semgus2chc.record import record
 
 _NAME = re.compile(r"(AX?|UF|BV|FP|DT|S|[LN](I|R|IR)A|[IR]DL)+")
 """Any other name is read as `ALL`."""
@@ -27,7 +27,7 @@ _OF_INTEGERS = frozenset({"Int", "to_real", "to_int", "div", "mod", "String", "S
 _OF_REALS = frozenset({"Real", "to_real", "to_int", "is_int"})
 
 
-@dataclass(frozen=True)
+@record
 class Logic:
     name: str
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, any_of, apply, equals, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit
 from semgus2chc.ir.sorts import BOOL, Sort, bitvec
+from semgus2chc.record import record
 
 _BITWISE: dict[str, Callable[..., Expr]] = {
     "bvnot": negate,
@@ -28,7 +28,7 @@ _WITHOUT_CARRY = {
 }
 
 
-@dataclass(frozen=True)
+@record
 class Bit:
     """`index` counts from the least significant bit, which is 0."""
 

@@ -6,11 +6,11 @@ With `mod:2` that is four flags, one of which says that an odd number stands at 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 from semgus2chc.ir.build import all_of, any_of, equals, negate
 from semgus2chc.ir.expr import TRUE, Expr
+from semgus2chc.record import record
 
 MOST_FLAGS = 16
 
@@ -18,7 +18,7 @@ Kept = tuple[Expr, ...]
 """What is kept of a value: nothing, one value, or the flags of an array."""
 
 
-@dataclass(frozen=True)
+@record
 class Contents:
     """Of the arrays of one sort. `indices` and `elements` list all that can be kept of one."""
 

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, apply, equals, integer, negate
 from semgus2chc.ir.expr import TRUE, App, Expr, Lit
 from semgus2chc.ir.sorts import BOOL, INT, Sort
+from semgus2chc.record import record
 
 
-@dataclass(frozen=True)
+@record
 class Parity:
     sort: ClassVar[Sort] = BOOL
     values: ClassVar[Sequence[bool]] = (False, True)

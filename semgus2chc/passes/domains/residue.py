@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import reduce
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, apply, equals, integer, ite
 from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.record import record
 
 _MOST_CASES = 16
 """A product of two unknowns has a case for each residue."""
 
 
-@dataclass(frozen=True)
+@record
 class Residue:
     modulus: int
     sort: ClassVar[Sort] = INT

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 from semgus2chc.ir.build import all_of, equals, negate, substitute
 from semgus2chc.ir.evaluate import evaluate
@@ -17,6 +16,7 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.values import NoValue
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import NewVariable, opened
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
@@ -27,7 +27,7 @@ UNSPECIFIED = "the answer may depend on a value that is unspecified, such as tha
 UNDECIDED = "the SMT solver did not decide"
 
 
-@dataclass(frozen=True)
+@record
 class Impossible:
     pass
 
@@ -36,7 +36,7 @@ Found = dict[Var, Expr] | Impossible | str
 """Values that make a formula true; or that none do; or why we cannot tell."""
 
 
-@dataclass(frozen=True)
+@record
 class Queries:
     datatypes: Datatypes
     new: NewVariable

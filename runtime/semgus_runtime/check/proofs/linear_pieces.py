@@ -10,12 +10,12 @@ A piece is a vector: its factors, then its constant. `weights` measure it by the
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import gcd
 
 from semgus2chc.ir.expr import Var
 from semgus2chc.ir.problem import Problem
+from semgus2chc.record import record
 from semgus_runtime.semantics.linear import Linear, linear, split
 from semgus_runtime.spec.functions import Meaning, Meanings, Specification
 
@@ -30,7 +30,7 @@ class _NotLinear(Exception):
     """Some production is not made of sums, multiples and conditionals."""
 
 
-@dataclass(frozen=True)
+@record
 class _Branch:
     """`own`, plus multiples of the results of children, plus a multiple of `free` that value children choose."""
 

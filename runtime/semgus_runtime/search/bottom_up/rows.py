@@ -7,7 +7,6 @@ turn: a vector of words or narrower numbers, or for a Bool one bit a lane in who
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, cycle, islice
 
@@ -15,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.record import record
 from semgus_runtime.semantics.native.lanes import bits_of
 
 Rows = NDArray[np.uint8]
@@ -32,7 +32,7 @@ def _dtype(sort: Sort) -> np.dtype[np.generic]:
     return np.dtype(np.int64 if stored_bits(sort) == 64 else f"u{max(1, stored_bits(sort) // 8)}")
 
 
-@dataclass(frozen=True)
+@record
 class Chunk:
     sorts: tuple[Sort, ...]
     lanes: int

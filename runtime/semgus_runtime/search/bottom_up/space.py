@@ -10,7 +10,6 @@ interchangeable.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -20,6 +19,7 @@ from semgus2chc.ir.expr import TRUE, App, Expr, Var, postorder
 from semgus2chc.ir.problem import Constructor, Term
 from semgus2chc.ir.sorts import Sort, term_sort
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 from semgus_runtime.search.enumerator import below
 from semgus_runtime.semantics.symmetries import COMMUTATIVE
 
@@ -68,7 +68,7 @@ class Shape(NamedTuple):
     parts: tuple[int | Shape | Expr, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@record(eq=False)
 class Operation:
     """`children` are numbers of pools. An output means nothing where its guard is false.
 
@@ -126,7 +126,7 @@ class Operation:
         return alike and all(commutes(column, output) for column, output in enumerate(self.outputs))
 
 
-@dataclass(frozen=True)
+@record
 class Pool:
     columns: tuple[Column, ...]
     operations: tuple[Operation, ...]
@@ -145,7 +145,7 @@ class Pool:
         )
 
 
-@dataclass(frozen=True)
+@record
 class Space:
     """Pool 0 is the root, whose behaviour must meet `conditions`. Each lane has a value for each of `inputs`.
 

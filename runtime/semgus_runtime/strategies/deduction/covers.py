@@ -6,12 +6,11 @@ So the terms that do no harm are sifted out, and a greedy set cover picks among 
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.problem import Term
+from semgus2chc.record import record
 from semgus_runtime.search.bottom_up.demands import ABSORBED, Demands, Equality, NoSplit, bits_of
 from semgus_runtime.search.bottom_up.rows import Flags
 from semgus_runtime.search.bottom_up.space import Operation, place_of
@@ -32,7 +31,7 @@ def greedy_cover(flags: Flags) -> list[int]:
     return picks
 
 
-@dataclass(frozen=True)
+@record
 class Cover:
     """Without `words` it leaves bit-vectors alone: a cover of their bits fits the examples, and nothing else."""
 

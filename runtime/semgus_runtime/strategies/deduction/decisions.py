@@ -7,7 +7,7 @@ children in its own pool, and `test` reads the other children. Its tests get a p
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from semgus2chc.ir.build import all_of, substitute_all
 from semgus2chc.ir.expr import TRUE, App, Expr, free_variables
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import BOOL
+from semgus2chc.record import record
 from semgus_runtime.search.bottom_up.demands import Demands, Equality, lanes_of
 from semgus_runtime.search.bottom_up.rows import Flags, Indices
 from semgus_runtime.search.bottom_up.space import BUNDLE, Column, Operation, Pool, Shape, Space, place_of, read
@@ -43,7 +44,7 @@ def by_lane(goal: Demands) -> dict[int, Demands]:
     return lanes
 
 
-@dataclass(frozen=True)
+@record
 class Conditional:
     """`tests` is a pool of bundles of the children in `testers`. Its columns: the test, and whether it has a value."""
 

@@ -7,13 +7,14 @@ in which the parts of the leaves cost no more than a variable: what a leaf looks
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import Value
+from semgus2chc.record import record
 from semgus_runtime.search.bottom_up.bank import Bank
 from semgus_runtime.search.bottom_up.behaviours import Behaviours
 from semgus_runtime.search.bottom_up.demands import Demands
@@ -28,7 +29,7 @@ _MOST_WORDS, _MOST_HANDLES = 200, 30
 """Of a pool's smallest terms, and again of the parts of leaves. A test is tried on each pair of them."""
 
 
-@dataclass(frozen=True)
+@record
 class Piecewise:
     conditional: Conditional
     deductions: Sequence[Deduction]

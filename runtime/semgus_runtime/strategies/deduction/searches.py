@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from semgus2chc.ir.expr import Expr
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.search.protocol import Found
 from semgus_runtime.spec.goals import Goal
 
 
-@dataclass(frozen=True)
+@record
 class BottomUp:
     """`general` says that the examples are samples of a logical specification, whose `subgoals` may guide it."""
 

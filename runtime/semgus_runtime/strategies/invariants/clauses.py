@@ -5,7 +5,6 @@ A total relation with one Bool output is a predicate of its inputs. A call whose
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from itertools import product
 from math import prod
 
@@ -16,12 +15,13 @@ from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import universals
+from semgus2chc.record import record
 
 _MOST_CLAUSES = 200
 """Of one constraint."""
 
 
-@dataclass(frozen=True)
+@record
 class Implication:
     """A clause of the constraint at `constraint`. With no head, its body and its facts must not hold together."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import count
 from typing import ClassVar
 
@@ -18,6 +17,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.outcomes import Outcome, Realizable, Stopped, Why
@@ -43,7 +43,7 @@ _VIOLATED = Atom(Predicate("either", "violated"), ())
 _ERASED = Encoding(terms=Terms.NONE, vectorize=False)
 
 
-@dataclass(frozen=True)
+@record
 class Invariants:
     name: ClassVar[str] = "invariants"
 

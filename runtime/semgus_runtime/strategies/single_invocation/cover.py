@@ -6,13 +6,12 @@ point to a conjunction of the specification's own comparisons. Repeat until no s
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from semgus2chc.ir.build import all_of, implies, negate
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import Expr, Var, postorder
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.record import record
 from semgus_runtime.solvers.smt import Answer, Smt
 from semgus_runtime.spec.formulas import Choices, implicant
 
@@ -20,7 +19,7 @@ _MOST_CASES = 200
 """With more, the specification is no case split, and the cases would not end."""
 
 
-@dataclass(frozen=True)
+@record
 class Cover:
     """The result is that of the first case whose test holds, or else the default."""
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import ClassVar
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
+from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
@@ -28,7 +28,7 @@ _LARGEST = 200_000
 """Of a term as a tree, which is how a grammar makes us print it."""
 
 
-@dataclass(frozen=True)
+@record
 class SingleInvocation:
     name: ClassVar[str] = "single-invocation"
 

@@ -7,13 +7,13 @@ later function cannot follow, so this proves nothing.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import ClassVar
 
 from semgus2chc.ir.build import exists, substitute
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import NoValue
+from semgus2chc.record import record
 from semgus_runtime.outcomes import Outcome, Realizable, Stopped, Why
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Smt, SolverError
@@ -23,7 +23,7 @@ from semgus_runtime.strategies.cegis import Judge
 from semgus_runtime.strategies.single_invocation.engine import solutions
 
 
-@dataclass(frozen=True)
+@record
 class Joint:
     name: ClassVar[str] = "single-invocation, by elimination"
 
