@@ -11,7 +11,7 @@ from semgus2chc.ir.grammar import derives
 from semgus_runtime.budget import Budget
 from semgus_runtime.outcomes import Realizable, Unrealizable, Why
 from semgus_runtime.refute.self_composition import SelfComposition
-from semgus_runtime.search.annealing import anneal
+from semgus_runtime.search.annealing import Annealing
 from semgus_runtime.search.assembly import assemble, plain_pools
 from semgus_runtime.search.mutation import NO_CHANGE, Mutations
 from semgus_runtime.search.native import Native
@@ -26,7 +26,7 @@ from semgus_runtime.strategies.cegis import Cegis
 from small_languages import examples_of
 from whiles import BYTE, example, number, numbers, whiles
 
-TOP_DOWN, ANNEALING, ASSEMBLY = (Native("", own) for own in (enumerate_top_down, anneal, assemble))
+TOP_DOWN, ASSEMBLY = (Native("", own) for own in (enumerate_top_down, assemble))
 GRAMMAR = {
     "S0": "($while B1 S1)",
     "B1": "($< E2 E2)",
@@ -94,13 +94,13 @@ def test_a_pool_has_one_term_for_each_behaviour_and_no_control_flow():
 
 def test_annealing_finds_a_loop():
     problem = whiles(GRAMMAR, [example((0, n), f"(= x2 {n * (n + 1)})") for n in (1, 2, 3, 4)])
-    assert isinstance(solved(ANNEALING, problem), Realizable)
+    assert isinstance(solved(Annealing(), problem), Realizable)
 
 
 def test_annealing_works_on_bit_vectors_and_arrays():
     grammar = GRAMMAR | {"S1": "($seq S1 S1) ($set_x E1) ($put E2 E1)", "E2": f"$x $y {numbers(1, sort=BYTE)}"}
     cells = " ".join(f"(= (select m2 {number(at, BYTE)}) {number(at + 3, BYTE)})" for at in range(3))
-    assert isinstance(solved(ANNEALING, whiles(grammar, [example((0, 3), cells, BYTE)], BYTE)), Realizable)
+    assert isinstance(solved(Annealing(), whiles(grammar, [example((0, 3), cells, BYTE)], BYTE)), Realizable)
 
 
 def test_a_constant_comes_from_the_examples():

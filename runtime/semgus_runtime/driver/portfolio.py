@@ -6,17 +6,19 @@ the best guess starts at once and a long shot still gets its chance.
 
 from __future__ import annotations
 
+import os
 import pickle
 import select
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.budget import Budget
@@ -40,6 +42,8 @@ _LAST_WORDS_SECONDS = 0.15
 """After the deadline, for an engine to name a candidate that it could not verify."""
 _LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE = 0.29, 1 / 3
 """The winner may shrink its program for so long, or for this part of the time that the race took."""
+_MOST_SHRINKERS = 4
+"""Each is a fork of the winner, and may come to need as much memory."""
 
 Progress = Callable[[list[str]], None]
 """Told the names of the engines that are running."""
@@ -91,13 +95,15 @@ def race(
     shrink: bool = False,
     later: Iterator[list[Entry]] | None = None,
 ) -> Race:
-    """With `shrink`, a winner goes on to make its program smaller. It has loaded what that needs already.
+    """With `shrink`, a winner goes on to make its program smaller, on all cores. It has loaded what that needs.
 
     With `later`, `entries` only have a first look. Unless they win at once, the first engines that it gives join them.
     It loads them in steps that give none, so that a winner is noticed meanwhile.
     """
     with Guardian() as guardian:
-        contest = _Contest(guardian, problem, entries, budget, shrink, progress or (lambda _: None))
+        contest = _Contest(
+            guardian, problem, entries, budget, min(jobs, _MOST_SHRINKERS) * shrink, progress or (lambda _: None)
+        )
         try:
             return contest.run(jobs, later)
         finally:
@@ -116,11 +122,11 @@ class _Contest:
         problem: Problem,
         entries: Sequence[Entry],
         budget: Budget,
-        shrink: bool,
+        shrinkers: int,
         progress: Progress,
     ) -> None:
-        self._guardian, self._budget, self._shrink, self._began = guardian, budget, shrink, time.monotonic()
-        self._progress = progress
+        self._guardian, self._budget, self._began = guardian, budget, time.monotonic()
+        self._shrinkers, self._progress = shrinkers, progress
         self._instances = _Log[Instance](guardian.folder / "instances")
         self._notes = _Log[Note](guardian.folder / "notes")
         self._task = Task(problem, budget, Exchange(self._instances.append, self._instances.read, self._notes.append))
@@ -178,18 +184,28 @@ class _Contest:
                 self._retire(runner)
 
     def _resumed(self, runner: _Runner) -> Worker[Outcome]:
-        runner.worker = runner.worker or Worker(self._guardian, lambda: self._work(runner.entry.engine))
+        runner.worker = runner.worker or Worker(self._guardian, lambda: self._work(runner))
         runner.worker.resume()
         return runner.worker
 
-    def _work(self, engine: Engine) -> Iterator[Outcome]:
-        yield (found := engine.solve(task := self._task))
-        if self._shrink and isinstance(found, Realizable) and not self._is_smallest(found):
+    def _work(self, runner: _Runner) -> Iterator[Outcome]:
+        yield (found := runner.entry.engine.solve(self._task))
+        if self._shrinkers and isinstance(found, Realizable) and not self._is_smallest(found):
             from semgus_runtime.strategies.shrinking import shrink
 
-            self._instances.position = 0
-            for program in shrink(replace(task, budget=task.budget.at_most(self._to_shrink())), found.program):
-                yield Realizable(program, first=found.program)
+            self._instances.position, smaller = 0, self._smaller(runner)
+            task = replace(self._task, budget=self._task.budget.at_most(self._to_shrink()))
+            for program in shrink(task, found.program, runner.entry.engine, self._spread, smaller.read):
+                smaller.append(program)
+
+    def _smaller(self, runner: _Runner) -> _Log[Program]:
+        return _Log(self._guardian.folder / f"smaller-{id(runner)}")
+
+    def _spread(self) -> int:
+        """The forks are in the worker's process group, and so end with it."""
+        with suppress(OSError):
+            return next((seed for seed in range(1, self._shrinkers) if not os.fork()), 0)
+        return 0
 
     def _is_smallest(self, found: Realizable) -> bool:
         sizes = (own.size for own in self._notes.read() if isinstance(own, NoneUpTo))
@@ -202,7 +218,7 @@ class _Contest:
 
     def _let_shrink(self, runner: _Runner) -> None:
         assert runner.worker
-        if self._shrink and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
+        if self._shrinkers and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
             for other in self.live:
                 if other.worker and other is not runner:
                     other.worker.send(signal.SIGKILL)
@@ -211,7 +227,10 @@ class _Contest:
 
     def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:
         assert runner.worker
-        outcome = self._outcomes[runner.entry.engine.name] = runner.worker.finish(otherwise)
+        outcome = runner.worker.finish(otherwise)
+        if isinstance(outcome, Realizable) and (smaller := self._smaller(runner).read()):
+            outcome = Realizable(min(smaller, key=size_of), first=outcome.program)
+        self._outcomes[runner.entry.engine.name] = outcome
         self.live.remove(runner)
         if not isinstance(outcome, Stopped):
             self._winner = runner.entry.engine.name

@@ -18,7 +18,7 @@ from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
 from semgus_runtime.refute.engine import Refuter
 from semgus_runtime.refute.self_composition import SelfComposition
-from semgus_runtime.search.annealing import anneal
+from semgus_runtime.search.annealing import Annealing
 from semgus_runtime.search.assembly import assemble
 from semgus_runtime.search.baseline import Baseline
 from semgus_runtime.search.bounded import Bounded
@@ -161,7 +161,7 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: InnerQuantifiers(BottomUp(general=True)), lambda f: 12 * f.inner_quantifiers),
     Row(_ENUMERATE, lambda f: Cegis(Tabulated(BottomUp())), lambda f: 8 * (f.total and not f.executable)),
     Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
-    Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by annealing", anneal)), _annealing),
+    Row(_ENUMERATE, lambda f: Cegis(Annealing()), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(Native("search over states", search_states), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),
     Row(_ENUMERATE, lambda f: Cegis(Bodies(BottomUp())), _bodies),

@@ -6,18 +6,20 @@ good one where an earlier walk ended.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
-from semgus2chc.ir.problem import Program
 from semgus_runtime.budget import Budget
+from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.search.mutation import Saved
-from semgus_runtime.search.protocol import report
-from semgus_runtime.search.walks import Settings, Walks
+from semgus_runtime.search.native import testing
+from semgus_runtime.search.protocol import Found, report
+from semgus_runtime.search.walks import ANY_SIZE, Settings, Walks
 from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
-from semgus_runtime.semantics.native.trees import MOST_NODES
+from semgus_runtime.semantics.native.trees import MOST_NODES, Unsupported
+from semgus_runtime.spec.goals import Goal
 
 if TYPE_CHECKING:
     from semgus_runtime.search.tester import Tester
@@ -32,6 +34,8 @@ _ROOM, _MOST_GROWTH = 10, 300
 """In nodes: what such a walk may always add, up to this much over the smallest program."""
 _NODE_PRICE = 8
 """Of two ends with about the same error, the smaller is the better start."""
+_REARRANGING = 0.5
+"""How often a walk that has a record to beat also copies and regroups subterms."""
 _KEPT = 200
 """Of the ends, the best so many."""
 
@@ -49,11 +53,43 @@ class _End:
         return float(self.error * (1 + self.tries) ** 0.5)
 
 
-def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
-    trees, walks, chance, ends = tester.trees, Walks(tester), Random(0), list[_End]()
-    mutations, numeric = walks.mutations, {own.place.sort.kind for own in tester.wants} <= NUMERIC_KINDS
-    cold = numeric and bool(Control(trees.problem).loops)
-    while not budget.spent:
+class Annealing:
+    """It keeps the code that it compiled for its last goal, since shrinking has little time to compile again."""
+
+    name = "enumerate by annealing"
+
+    def __init__(self) -> None:
+        self._open = ExitStack()
+        self.annealer: Annealer | None = None
+
+    def compile(self, goal: Goal, budget: Budget, *, guided: bool = True) -> Annealer:
+        """Raises `Unsupported`."""
+        self.annealer = None
+        self._open.close()
+        self.annealer = Annealer(self._open.enter_context(testing(goal, budget)), guided=guided)
+        return self.annealer
+
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        try:
+            annealer = self.compile(goal, budget)
+            while not budget.spent:
+                if annealer.explore():
+                    yield annealer.tester.trees.program()
+        except Unsupported as why:
+            yield Stopped(Why.UNSUITED, str(why))
+
+
+class Annealer:
+    def __init__(self, tester: Tester, *, guided: bool) -> None:
+        self.tester, self.walks, self.chance = tester, Walks(tester, guided=guided), Random(0)
+        self._ends: list[_End] = []
+        numeric = {own.place.sort.kind for own in tester.wants} <= NUMERIC_KINDS
+        self._cold = numeric and bool(Control(tester.trees.problem).loops)
+
+    def explore(self, record: int = ANY_SIZE, limit: int = ANY_SIZE) -> bool:
+        """One walk among programs of up to `limit` nodes. Whether it found one with fewer than `record`."""
+        chance, ends, trees, walks = self.chance, self._ends, self.tester.trees, self.walks
+        mutations, shrinking = walks.mutations, record < ANY_SIZE
         start = min(ends, key=_End.promise) if ends and chance.random() < _GOING_ON else None
         rounds = start.rounds if start and chance.random() < _SAME_ROUNDS else chance.choice(_ROUNDS)
         if start:
@@ -63,14 +99,14 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
         least = min(mutations.size.value + _ROOM - trees.smallest, _MOST_GROWTH)
         largest = trees.smallest + max(least, chance.choice((20, 35, 35, 70, 100, 160)))
         # One step may copy the program for each child of a new node.
-        settings = _drawn(chance, rounds, min(largest, MOST_NODES // (trees.widest + 2)), cold=cold)
+        settings = _drawn(chance, rounds, min(largest, limit, MOST_NODES // (trees.widest + 2)), cold=self._cold)
+        settings = settings._replace(record=record, rearranging=shrinking and chance.random() < _REARRANGING)
         if walks.walk(settings, chance.choice(_STEPS) * 8 // max(8, rounds)):
-            yield trees.program()
-            ends.clear()  # The program was of no use, and those near it would lead back to it.
-            continue
+            ends.clear()  # Those near the program would lead back to it.
+            return True
         error = walks.error(rounds) + _NODE_PRICE * mutations.size.value
-        if not ends or error < ends[0].error:
-            report(tester.goal, trees.program())
+        if not (shrinking or (ends and error >= ends[0].error)):
+            report(self.tester.goal, trees.program())
         end = _End(error, mutations.saved(), rounds)
         if not start:
             ends.append(end)
@@ -78,7 +114,8 @@ def anneal(tester: Tester, budget: Budget) -> Iterator[Program]:
             ends[ends.index(start)] = replace(end, tries=start.tries // 2)
         else:
             start.tries += 1
-        ends = sorted(ends, key=lambda own: own.error)[:_KEPT]
+        self._ends = sorted(ends, key=lambda own: own.error)[:_KEPT]
+        return False
 
 
 def _drawn(chance: Random, rounds: int, largest: int, *, cold: bool) -> Settings:

@@ -56,6 +56,7 @@ class Tester:
         self._enter = self.machine.entrance(self.memory)
         self.relation = words(self.machine.relations.index(own.relation) for own in examples)
         self.target = words(own.target for own in examples)
+        self._tiers: list[Tiers] = []
         self._places: dict[Expr, int] = {}
         self._offsets: dict[Expr, int] = {}
         try:
@@ -135,8 +136,12 @@ class Tester:
     def compile(self, *methods: Callable[..., object]) -> list[Callable[..., int]]:
         """Native versions of routines that use this tester."""
         names = [self.machine.routines.export(method) for method in methods]
-        tiers = Tiers(self.machine.routines.module)
+        self._tiers.append(tiers := Tiers(self.machine.routines.module))
         return [partial(tiers.call, name) for name in names]
+
+    def postpone_optimising(self, seconds: float) -> None:
+        for tiers in self._tiers:
+            tiers.patience += seconds
 
     def enter(self, relation: int, node: int, source: int, destination: int, fuel: int) -> int:
         self.machine.fuel.value, self.machine.frames.value = fuel, _FRAMES

@@ -12,7 +12,8 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from semgus_runtime.search.distance import BITS, NUMBER, Distances
-from semgus_runtime.search.mutation import NO_CHANGE, Mutations
+from semgus_runtime.search.mutation import NO_CHANGE
+from semgus_runtime.search.rearrangements import Rearrangements
 from semgus_runtime.semantics.native.memory import Register, words
 from semgus_runtime.semantics.native.trees import DONE
 
@@ -24,6 +25,7 @@ _UNIT = 64
 _PLAIN, _LIGHTEST, _HEAVIEST, _SHIFT = 16, 4, 128, 4
 """A want's weights, and what one reweighing changes."""
 _FAILED, _ANY_ERROR, _FARTHEST = 64 * _UNIT, 1 << 60, 1 << 50
+ANY_SIZE = 1 << 30
 _HOPE = 4
 """A step is given up when it could not be accepted even if the examples still to run lost this part of their error."""
 _USUAL_SIZE = 20
@@ -34,7 +36,8 @@ _TRIMMING_STEPS, _SHRINKING_STEPS = 300, 20_000
 
 class Settings(NamedTuple):
     """Loops are cut after `rounds`, and the wants are weighed anew every `period` steps. A program may have `largest`
-    nodes, and each new one costs `node_price` sixteenths of the temperature. See `_distance` for the rest.
+    nodes, and each new one costs `node_price` sixteenths of the temperature. Only one with fewer than `record`
+    nodes ends the walk. See `_distance` for the rest.
     """
 
     rounds: int
@@ -47,28 +50,31 @@ class Settings(NamedTuple):
     near: int = 4
     relative: bool = False
     aligning: bool = True
+    rearranging: bool = False
+    record: int = ANY_SIZE
 
 
 class Walks:
-    """They change the program of `mutations`."""
+    """They change the program of `mutations`. Unless `guided`, any two structures are equally far apart."""
 
-    def __init__(self, tester: Tester) -> None:
+    def __init__(self, tester: Tester, *, guided: bool) -> None:
         self._distances = Distances(tester)
         self._kind = words(self._distances.kind[own] for own in self._distances.sort)
-        self._between = self._distances.between if max(self._kind, default=BITS) > BITS else self._apart
-        self._tester, self.mutations, self._wants = tester, Mutations(tester.trees), len(tester.wants)
+        self._between = self._distances.between if guided and max(self._kind, default=BITS) > BITS else self._apart
+        self._tester, self.mutations, self._wants = tester, Rearrangements(tester.trees), len(tester.wants)
         self._weight, self._missed, self._offset = (words(self._wants + 1) for _ in range(3))
         self._peer = words(_peers(tester, self._kind))
         self._errors, self._tried = words(tester.count), words(tester.count)
         """The error up to each example: of the present program, and of the last that was run."""
         self._error, self._fuel, self._largest, self._period, self._temperature = (Register() for _ in range(5))
         self._node_price, self._miss_price, self._cut_price, self._near, self._relative = (Register() for _ in range(5))
+        self._rearranging, self._record = Register(), Register()
         self._walk_natively, self._measure_natively, self.restart = tester.compile(
             self._walk, self._measure, self.mutations.restart
         )
 
     def walk(self, settings: Settings, steps: int) -> bool:
-        """Whether it came to a program without an error."""
+        """Whether it came to a program without an error that beats the record."""
         self._set(settings)
         return bool(self._walk_natively(steps))
 
@@ -80,6 +86,7 @@ class Walks:
     def _set(self, settings: Settings) -> None:
         registers = [self._tester.machine.rounds, self._largest, self._period, self._temperature, self._node_price]
         registers += [self._miss_price, self._cut_price, self._near, self._relative, self._distances.aligning]
+        registers += [self._rearranging, self._record]
         for register, value in zip(registers, settings, strict=True):
             register.value = value
         self._fuel.value = settings.rounds * min(settings.rounds + 1, 10) + 4
@@ -90,22 +97,25 @@ class Walks:
             self._weight[want] += self.mutations.chance.below(_PLAIN)
         self._accept(self._measure(_ANY_ERROR))
         step, work = 0, steps * _USUAL_SIZE
-        while work > 0 and self._error.value:
+        while work > 0 and not self._has_won():
             step, work = step + 1, work - max(self.mutations.size.value, _USUAL_SIZE)
             surprise = 20 * _UNIT - self._logarithm(1 + self.mutations.chance.below(1 << 20))
             self._step(self._error.value + surprise * self._temperature.value // _UNIT)
             if step % self._period.value == 0:
                 self._reweigh()
-        for _ in range(_TRIMMING_STEPS if self._error.value else _SHRINKING_STEPS):
+        for _ in range(_TRIMMING_STEPS if self._error.value or self._record.value < ANY_SIZE else _SHRINKING_STEPS):
             self._largest.value = self.mutations.size.value
             self._step(self._error.value)
-        return self._error.value == 0
+        return self._has_won()
+
+    def _has_won(self) -> int:
+        return not self._error.value and self.mutations.size.value < self._record.value
 
     def _step(self, allowed: int) -> None:
         node, other, before = 0, NO_CHANGE, self.mutations.size.value
         for _ in range(16):
             node = self.mutations.pick()
-            other = self.mutations.change(node)
+            other = self.mutations.rearrange(node) if self._rearranging.value else self.mutations.change(node)
             if other != NO_CHANGE:
                 break
         if other == NO_CHANGE:
@@ -155,7 +165,7 @@ class Walks:
         return error + int(self._tester.misses(self._tester.count)) * _UNIT if ended else error
 
     def _apart(self, sort: int, one: int, other: int, depth: int) -> int:
-        """It stands in where every want is a word, and saves compiling the distances."""
+        """It stands in for the distances, and saves compiling them."""
         return 1
 
     def _distance(self, want: int) -> int:

@@ -1,15 +1,16 @@
 """Making a solution smaller, with no claim that the result is smallest. Size is the number of constructors.
 
-Single edits come first, since they need no compiling. A large program then goes on a walk in native code.
+Single edits need no compiling. A large program also goes on walks in native code, at once if annealing found it.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
+from typing import TYPE_CHECKING
 
 from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.grammar import smallest_terms
@@ -22,9 +23,12 @@ from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.outcomes import Invalid, Valid
 from semgus_runtime.search.constants import constants_of
 from semgus_runtime.search.interpreted import Examples
-from semgus_runtime.search.protocol import Task
+from semgus_runtime.search.protocol import Engine, Task
 from semgus_runtime.semantics.programs import Programs, holes_of, size_of, with_values
 from semgus_runtime.strategies.sample import Sample
+
+if TYPE_CHECKING:
+    from semgus_runtime.search.annealing import Annealing
 
 _SAMPLES = 12
 """Of a logical constraint. The walk is compiled again for each counterexample, so it should seldom need one."""
@@ -41,21 +45,38 @@ _SECONDS_PER_CHECK = 2.0
 _Path = tuple[int, ...]
 
 
-def shrink(task: Task, program: Program) -> Iterator[Program]:
-    """Yield ever smaller programs, each checked, given a valid one."""
+def shrink(
+    task: Task,
+    program: Program,
+    engine: Engine | None = None,
+    spread: Callable[[], int] = lambda: 0,
+    hear: Callable[[], list[Program]] = list,
+) -> Iterator[Program]:
+    """Yield ever smaller programs, each checked, given a valid one that `engine` found.
+
+    `spread` may fork, and gives each process a seed of its own. `hear` gives what the others have found since.
+    """
     smallest = smallest_terms(task.problem)
     excess = size_of(program) - sum(smallest[own.start].size for own in task.problem.targets if own.start in smallest)
-    if excess:
-        shrinker = _Shrinker(task, program)
+    if not excess:
+        return
+    shrinker, walking = _Shrinker(task, program, hear), excess >= _LEAST_TO_WALK
+    if not (annealing := _annealing_of(engine) if walking else None):
         yield from shrinker.edits(task.budget.at_most(task.budget.seconds_left * _FIRST_EDITS))
-        if excess >= _LEAST_TO_WALK:
-            yield from shrinker.walks()
-            yield from shrinker.edits(task.budget)
+    if walking:
+        yield from shrinker.walks(annealing, seed := spread())
+        yield from () if seed else shrinker.edits(task.budget)
+
+
+def _annealing_of(engine: Engine | None) -> Annealing | None:
+    from semgus_runtime.search.annealing import Annealing
+
+    return search if isinstance(search := getattr(engine, "search", None), Annealing) else None
 
 
 class _Shrinker:
-    def __init__(self, task: Task, program: Program) -> None:
-        self._problem, self._budget, self._best = task.problem, task.budget, program
+    def __init__(self, task: Task, program: Program, hear: Callable[[], list[Program]]) -> None:
+        self._problem, self._budget, self._best, self._hear = task.problem, task.budget, program, hear
         self._assuming = bool(assumed_calls(task.problem))
         """If so, a program that never ends may be valid. That is small, but no improvement."""
         self._sample = Sample(task.problem, guessing=self._assuming)
@@ -121,21 +142,32 @@ class _Shrinker:
     def _constants(self) -> dict[Sort, list[Expr]]:
         return constants_of(self._sample.goal(self._sample.instances))
 
-    def walks(self) -> Iterator[Program]:
-        from semgus_runtime.search.native import testing
-        from semgus_runtime.search.shrinking import Walker
+    def walks(self, annealing: Annealing | None, seed: int) -> Iterator[Program]:
+        """On the code that `annealing` has compiled, until its examples prove too few."""
+        from semgus_runtime.search.annealing import Annealing
+        from semgus_runtime.search.shrinking import smaller_programs
         from semgus_runtime.semantics.native.trees import Unsupported
 
-        instances = None
+        annealing = annealing or Annealing()
+        annealer, known = annealing.annealer, None
         with suppress(Unsupported):
-            while instances != (instances := self._sample.instances) and size_of(self._best) <= _MOST_TO_WALK:
-                goal = replace(self._sample.goal(instances), literals=_values(self._best))
-                with testing(goal, self._budget) as tester:
-                    for found in Walker(tester).walks(lambda: self._best, self._budget):
-                        if self._takes(found):
-                            yield found
-                        elif instances != self._sample.instances:
-                            break
+            while size_of(self._best) <= _MOST_TO_WALK:
+                if not annealer:
+                    goal = replace(self._sample.goal(known := self._sample.instances), literals=_values(self._best))
+                    annealer = annealing.compile(goal, self._budget, guided=False)
+                annealer.chance.seed(seed)
+                for found in smaller_programs(annealer, self._smallest, self._budget):
+                    if self._takes(found):
+                        yield found
+                    elif known != self._sample.instances:
+                        break
+                else:
+                    return
+                annealer = None
+
+    def _smallest(self) -> Program:
+        self._best = min([self._best, *self._hear()], key=size_of)
+        return self._best
 
 
 def _size(term: Term) -> int:

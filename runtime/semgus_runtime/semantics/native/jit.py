@@ -62,17 +62,18 @@ class Tiers:
         self._text, began = str(module), time.thread_time()
         self._arities = {own.name: len(own.args) for own in module.functions}
         self._library, self._optimised = Library(self._text, 0), False
-        self._seconds_left = _PATIENCE * (time.thread_time() - began)
+        self.patience = _PATIENCE * (time.thread_time() - began)
+        """The seconds that it has yet to run before it is optimised."""
         self._functions: dict[str, Callable[..., int]] = {}
 
     def call(self, name: str, *arguments: int) -> int:
-        if self._seconds_left < 0 and not self._optimised:
+        if self.patience < 0 and not self._optimised:
             self._library, self._optimised, self._functions = Library(self._text, 2), True, {}
         if name not in self._functions:
             self._functions[name] = self._library.function(name, self._arities[name])
         began = time.thread_time()
         result = self._functions[name](*arguments)
-        self._seconds_left -= time.thread_time() - began
+        self.patience -= time.thread_time() - began
         return result
 
 
