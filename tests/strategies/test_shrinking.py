@@ -13,18 +13,21 @@ from semgus_runtime.check.program.vacuity import vacuity
 from semgus_runtime.driver import portfolio
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.outcomes import Realizable, Valid
+from semgus_runtime.search.annealing import Annealing
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.semantics.programs import size_of
 from semgus_runtime.strategies import shrinking, small_first
+from semgus_runtime.strategies.cegis import Cegis
 
 ARITHMETIC = "$x $1 ($+ A A) ($- A A) ($* A A)"
 DSLS = Path(__file__).parent.parent / "dsls"
 BLOATED = "($+ ($* $x $1) ($- $x ($- $1 $1)))"
+SQUARES, EXPANDED = [f"(Sem f {x} {(x + 1) ** 2})" for x in (-3, 0, 2, 7)], "($+ ($+ ($* $x $x) $x) ($+ $x $1))"
 
 
-def shrunk(document, term):
+def shrunk(document, term, **options):
     budget, found = Budget().at_most(120), [program(document, term)]
-    found += shrinking.shrink(Task(document.problem, budget), found[0])
+    found += shrinking.shrink(Task(document.problem, budget), found[0], **options)
     sizes = list(map(size_of, found))
     assert sizes == sorted(set(sizes), reverse=True)
     assert all(check_program(document.problem, own, budget) == Valid() for own in found)
@@ -46,20 +49,38 @@ def test_edits_drop_steps_and_replace_subterms_within_the_grammar(document, term
 
 @pytest.mark.parametrize(
     "constraints",
-    [[f"(Sem f {x} {(x + 1) ** 2})" for x in (-3, 0, 2, 7)], ["(forall ((x Int)) (Sem f x (* (+ x 1) (+ x 1))))"]],
+    [SQUARES, ["(forall ((x Int)) (Sem f x (* (+ x 1) (+ x 1))))"]],
 )
 def test_the_walk_finds_what_no_single_edit_does(constraints, monkeypatch):
     document = expressions(*constraints, productions=ARITHMETIC)
-    term = "($+ ($+ ($* $x $x) $x) ($+ $x $1))"
-    assert size_of(shrunk(document, term)) == 7
+    assert size_of(shrunk(document, EXPANDED)) == 7
     monkeypatch.setattr(shrinking, "_LEAST_TO_WALK", 100)
-    assert size_of(shrunk(document, term)) == 9
+    assert size_of(shrunk(document, EXPANDED)) == 9
 
 
 def test_the_walk_cancels_steps_that_undo_each_other():
     steps = ["$dup", "$mul", "$swap", "$swap", "$swap", "$dup", "$mul"]
     term = "".join(f"($seq {step} " for step in steps) + "$add" + ")" * len(steps)
     assert size_of(shrunk(load(DSLS / "stack-medium.sl"), term)) == 11
+
+
+def test_the_walks_go_on_with_the_code_that_annealing_compiled(monkeypatch):
+    document = expressions(*SQUARES, productions=ARITHMETIC)
+    engine = Cegis(Annealing())
+    assert isinstance(engine.solve(Task(document.problem, Budget().at_most(120))), Realizable)
+    monkeypatch.delattr(Annealing, "compile")
+    assert size_of(shrunk(document, EXPANDED, engine=engine)) == 7
+
+
+def test_what_another_process_found_is_the_record_to_beat():
+    document = expressions(*SQUARES, productions=ARITHMETIC)
+    heard = program(document, "($* ($+ $x $1) ($+ $1 $x))")
+    assert size_of(shrunk(document, EXPANDED, hear=lambda: [heard])) == 9
+
+
+def test_a_solution_that_must_have_no_result_on_some_inputs_is_shrunk_too():
+    term = "($seq $inc_y ($seq $dec_x ($guard ($< $0 $x) ($choice $skip $dec_y))))"
+    assert size_of(shrunk(load(DSLS / "guarded-commands-medium.sl"), term)) == 9
 
 
 def test_what_fits_every_sample_is_still_checked():
@@ -101,6 +122,19 @@ def test_solve_shrinks_unless_told_not_to(solve):
     result = solve()
     assert ("($+ $x $x))" in result.program, result.engine, result.smallest) == (True, "bloated", None)
     assert BLOATED in solve(shrink=False).program
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_each_core_shrinks_with_a_seed_of_its_own_and_the_smallest_program_wins(solve, monkeypatch, tmp_path, jobs):
+    terms = ["($+ $x ($+ $x ($- $1 $1)))", "($+ $x $x)", "($+ $x ($* $x $1))"]
+
+    def shrink(task, first, engine, spread, hear):
+        (tmp_path / f"seed-{(seed := spread())}").touch()
+        yield program(load(tmp_path / "double.sl"), terms[seed])
+
+    monkeypatch.setattr(shrinking, "shrink", shrink)
+    assert terms[jobs > 1] in solve(jobs=jobs).program
+    assert len(list(tmp_path.glob("seed-*"))) == jobs
 
 
 @pytest.mark.parametrize("fault", [lambda *_: 1 // 0, lambda *_: os.kill(os.getpid(), 9), lambda *_: signal.pause()])

@@ -60,12 +60,15 @@ def shrink(
     excess = size_of(program) - sum(smallest[own.start].size for own in task.problem.targets if own.start in smallest)
     if not excess:
         return
-    shrinker, walking = _Shrinker(task, program, hear), excess >= _LEAST_TO_WALK
-    if not (annealing := _annealing_of(engine) if walking else None):
-        yield from shrinker.edits(task.budget.at_most(task.budget.seconds_left * _FIRST_EDITS))
-    if walking:
-        yield from shrinker.walks(annealing, seed := spread())
-        yield from () if seed else shrinker.edits(task.budget)
+    shrinker = _Shrinker(task, program, hear)
+    if excess >= _LEAST_TO_WALK:
+        annealing, seed = _annealing_of(engine), spread()
+        if not (annealing or seed):
+            yield from shrinker.edits(task.budget.at_most(task.budget.seconds_left * _FIRST_EDITS))
+        yield from shrinker.walks(annealing, seed)
+        if seed:
+            return
+    yield from shrinker.edits(task.budget)
 
 
 def _annealing_of(engine: Engine | None) -> Annealing | None:
@@ -79,9 +82,13 @@ class _Shrinker:
         self._problem, self._budget, self._best, self._hear = task.problem, task.budget, program, hear
         self._assuming = bool(assumed_calls(task.problem))
         """If so, a program that never ends may be valid. That is small, but no improvement."""
-        self._sample = Sample(task.problem, guessing=self._assuming)
-        self._sample.learn([*task.exchange.hear(), *seed_instances(task.problem, _SAMPLES)])
-        self._examples = Examples(self._sample.examples(self._sample.instances), self._sample.instances)
+        instances = [*task.exchange.hear(), *seed_instances(task.problem, _SAMPLES)]
+        for guessing in (True, False) if self._assuming else (False,):  # The solution may itself defy the guess.
+            self._sample = Sample(task.problem, guessing=guessing)
+            self._sample.learn(instances)
+            self._examples = Examples(self._sample.examples(self._sample.instances), self._sample.instances)
+            if guessing and self._examples.met_by(program, _FUEL):
+                break
         self._edited: set[tuple[bool, int, _Path, Term]] = set()
 
     def _takes(self, program: Program) -> bool:

@@ -15,7 +15,7 @@ import ast
 import builtins
 import ctypes
 import linecache
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
@@ -56,8 +56,8 @@ def _definition(method: Any) -> ast.FunctionDef:
     return _definitions(method.__code__.co_filename)[method.__code__.co_firstlineno]
 
 
-def _is_copied(method: Any) -> bool:
-    definition = _definition(method)
+@cache
+def _is_copied(definition: ast.FunctionDef) -> bool:
     return definition.name.startswith("_") or sum(isinstance(own, ast.stmt) for own in ast.walk(definition)) <= 4
 
 
@@ -93,7 +93,7 @@ class Routines:
 
     def call(self, builder: ir.IRBuilder, callee: Any, *arguments: ir.Value) -> ir.Value:
         owner = getattr(callee, "__self__", None)
-        if isinstance(owner, Linked) and not _is_copied(callee) and callee not in self._functions:
+        if isinstance(owner, Linked) and not _is_copied(_definition(callee)) and callee not in self._functions:
             callee, owner = owner.native(callee), None
         if owner is not None:
             callee = self._function(callee)
@@ -109,7 +109,7 @@ class Routines:
             function.linkage = "internal"
             self._functions[method] = function
             body = _Body(self, function, {**vars(builtins), **method.__globals__, "self": method.__self__})
-            body.write(_definition(method))
+            body.write(_definition(method), method.__code__.co_varnames[1:])
         return self._functions[method]
 
 
@@ -120,11 +120,10 @@ class _Body:
         self._locals: dict[str, ir.Value] = {}
         self._loops: list[tuple[ir.Block, ir.Block]] = []
 
-    def write(self, definition: ast.FunctionDef) -> None:
-        parameters = [argument.arg for argument in definition.args.args[1:]]
-        assigned = [n.id for n in ast.walk(definition) if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
-        self._locals = {name: self._builder.alloca(WORD) for name in dict.fromkeys(parameters + assigned)}
-        for name, argument in zip(parameters, self._function.args, strict=True):
+    def write(self, definition: ast.FunctionDef, names: Sequence[str]) -> None:
+        """`names` are those of the parameters, and then of the other locals."""
+        self._locals = {name: self._builder.alloca(WORD) for name in names}
+        for name, argument in zip(names, self._function.args, strict=False):
             self._builder.store(argument, self._locals[name])
         self._statements(definition.body)
         self._builder.ret(WORD(0))
