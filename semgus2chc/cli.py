@@ -97,3 +97,7 @@ def _make_rule(target: str, prerequisites: list[str]) -> str:
 
 def main() -> None:
     options.run_app(app, "semgus2chc")
+
+
+def script() -> None:
+    options.run_script(main)

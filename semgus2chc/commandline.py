@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import gc
+import os
 import signal
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Annotated, Any, NoReturn
 
 import typer
@@ -105,9 +107,17 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+def _replace_closed_streams() -> None:
+    """Python has None for each. Reading the input or writing the result then fails as on any bad file."""
+    for name, access, mode in (("stdin", os.O_WRONLY, "r"), ("stdout", os.O_RDONLY, "w"), ("stderr", os.O_WRONLY, "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, access), mode))
+
+
 def run_app(app: typer.Typer, name: str) -> None:
     """A rejected input or a failed write is a message and status 1. A signal unwinds, so that clean-ups run."""
     signal.signal(signal.SIGTERM, _terminate)
+    _replace_closed_streams()
     try:
         app(prog_name=name)
         return
@@ -121,3 +131,22 @@ def run_app(app: typer.Typer, name: str) -> None:
         gc.freeze()  # Else the interpreter walks the whole IR once more on its way out.
     say(message)
     sys.exit(1)
+
+
+def run_script(main: Callable[[], None]) -> None:
+    """For a process that does nothing else. It ends without freeing each module, which is a tenth of an easy run."""
+
+    def leave() -> None:
+        with contextlib.suppress(OSError, ValueError):  # Python's own exit deals with a broken stream.
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if isinstance(status, int):
+                os._exit(status)
+
+    status: object = None
+    atexit.register(leave)  # It is the first, and so runs last.
+    try:
+        main()
+    except SystemExit as end:
+        status = end.code
+        raise

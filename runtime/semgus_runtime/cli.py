@@ -24,3 +24,7 @@ for command in (experiments.bench, experiments.report, experiments.rules):
 
 def main() -> None:
     options.run_app(app, "semgus-run")
+
+
+def script() -> None:
+    options.run_script(main)

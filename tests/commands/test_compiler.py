@@ -89,6 +89,14 @@ def test_a_closed_pipe_or_a_full_disk_is_one_line(run):
         assert done.stderr.count("\n") == 1
 
 
+@pytest.mark.parametrize("run", [compiler, lambda *args, **options: runner("solve", *args, **options)])
+def test_a_stream_that_was_never_opened_is_an_error_only_if_it_is_needed(run):
+    assert "<stdin>: error: cannot read" in run("-", preexec_fn=lambda: os.close(0)).stderr
+    assert run(PROBLEM, preexec_fn=lambda: os.close(1)).stderr.startswith("standard output: error: cannot write")
+    quiet, failed = (run(file, preexec_fn=lambda: os.close(2)) for file in (PROBLEM, "no-such-file.sl"))
+    assert (quiet.returncode, bool(quiet.stdout), failed.returncode, failed.stdout) == (0, True, 1, "")
+
+
 @pytest.mark.parametrize("text", ["(" * 5_000_000, "a " * 25_000_000], ids=["nesting", "size"])
 def test_a_limit_is_met_within_a_gigabyte(text):
     done = compiler("-", input=text, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30)))
