@@ -7,6 +7,7 @@ It is ten times as fast as the reference interpreter and, unlike native code, ta
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from sys import getsizeof
 from typing import Any
@@ -63,7 +64,7 @@ class Node(dict[tuple[Value, ...], Any]):
 
 
 class Generator:
-    """Each call of a term on itself takes one of `fuel`."""
+    """Each new call of a term on itself takes one of `fuel`."""
 
     def __init__(self, problem: Problem) -> None:
         self._modes, self.fuel = modes_of(problem), 0
@@ -86,8 +87,10 @@ class Generator:
         return of_relation
 
     def _again(self, node: Node, key: tuple[Value, ...]) -> Any:
+        if (known := node.get(key)) is not None:
+            return known
         self.fuel -= 1 + sum(map(getsizeof, key)) // _BYTES_PER_FUEL
-        return node[key] if self.fuel > 0 else _UNDECIDED
+        return node.__missing__(key) if self.fuel > 0 else _UNDECIDED
 
     def _function(
         self, plans: Sequence[Plan] | None, children: Sequence[int], inputs: Sequence[Var], values: dict[Var, Value]
@@ -112,6 +115,7 @@ class _Source:
         self._scope: dict[str, Any] = {"again": again, "NoValue": NoValue}
 
     def name(self, value: object = None) -> str:
+        """Of a constant, or without a `value` of a local variable."""
         self._scope[name := f"v{len(self._scope)}"] = value
         return name
 
@@ -133,12 +137,16 @@ class _Source:
                 # Structures are slow to compare, and quick if equal ones are one object.
                 structured = (node.args[0] if node.op == "=" else node).sort.kind in ("Data", "Array")
                 function = cache(function_of(node)) if structured else function_of(node)
+                if None not in (values := [self._scope[names[own]] for own in node.args]):
+                    with suppress(NoValue):
+                        self._scope[names[node]] = function(*values)
+                        continue
                 steps.append(f"{names[node]} = {self.name(function)}({_listed(map(names.get, node.args))})")
             elif not isinstance(node, Lit):
                 raise NoValue("a variable has no value")
         if steps:
             # A value that is missing may not matter, as in a branch that is not taken.
-            computed = [own for own in roots if isinstance(own, App) and own not in known]
+            computed = [own for own in roots if own not in known and self._scope[names[own]] is None]
             variables = free_variables(*computed)
             carefully = self.name(cache(lambda: Evaluator(variables, computed)))
             self.write(f"try: {'; '.join(steps)}")
