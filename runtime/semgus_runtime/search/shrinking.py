@@ -17,13 +17,12 @@ from semgus_runtime.search.walks import Settings
 from semgus_runtime.semantics.native.trees import Unsupported
 from semgus_runtime.semantics.programs import size_of
 
-_STEPS, _TEMPERATURE, _ERROR_PRICE = 5000, 16, 1 << 12
-"""Of one leg of the drift. At that price it never accepts an error."""
-_NODE_PRICES, _GROWTHS = (1, 2, 4, 8), (MOST_GROWTH // 2, MOST_GROWTH)
-_LIMITS = (0.6, 0.8, 1.0, 1.2)
+_STEPS, _GROWTHS = 3000, (MOST_GROWTH // 2, MOST_GROWTH)
+"""Of one leg of the drift, which ends by dropping what it can."""
+_LIMITS = (0.8, 1.0, 1.2)
 """On the size in annealing, as a part of the best so far. No one setting suits every problem, so each walk draws."""
-_PATIENCE = 0.3
-"""The walks end once so many of each kind, for each pair of constructors, have found nothing."""
+_PATIENCE = 1
+"""The walks end once so many of them, for each pair of constructors, have found nothing."""
 _ROUNDS = (8, 32, 128, 512)
 """The drift cuts loops at twice the first that is enough for the solution."""
 _HASTY_SECONDS = 2.0
@@ -43,21 +42,12 @@ def smaller_programs(annealer: Annealer, best: Callable[[], Program], budget: Bu
     while not budget.spent:
         if start is not (start := best()):
             drifted, idle = None, 0
-        if (idle := idle + 1) > 2 * _PATIENCE * (size := size_of(start)) ** 2:
+        if (idle := idle + 1) > _PATIENCE * (size := size_of(start)) ** 2:
             return
         if idle % 2:
             mutations.restore(drifted) if drifted else mutations.load(start)
-            settings = Settings(
-                rounds,
-                max(mutations.size.value, size + chance.choice(_GROWTHS)),
-                temperature=_TEMPERATURE,
-                node_price=chance.choice(_NODE_PRICES),
-                miss_price=_ERROR_PRICE,
-                cut_price=_ERROR_PRICE,
-                aligning=False,
-                rearranging=True,
-                record=size,
-            )
+            largest = max(mutations.size.value, size + chance.choice(_GROWTHS))
+            settings = Settings(rounds, largest, aligning=False, rearranging=True, record=size)
             won = walks.walk(settings, _STEPS)
             drifted = None if won else mutations.saved()
         else:
