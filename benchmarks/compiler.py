@@ -62,10 +62,16 @@ def growth(folder):
             print(f"{name:12}{count:8}{seconds:8.2f}{megabytes:8.0f}{size:10.0f}", flush=True)
 
 
+def is_well_formed(problem):
+    """In a process of its own, since a child's peak memory starts from its parent's."""
+    return not subprocess.run([BIN / "semgus2chc", problem, *PLAIN], capture_output=True, check=False).returncode
+
+
 def corpus(folder):
     problems = sorted((own for own in folder.rglob("*") if own.suffix in (".sl", ".sem")), key=os.path.getsize)
+    sample = list(filter(is_well_formed, problems[::10]))
     for label, options in (("plain trees", PLAIN), ("default", [])):
-        median = statistics.median(measure("semgus2chc", own, *options)[0] for own in problems[::10])
+        median = statistics.median(measure("semgus2chc", own, *options)[0] for own in sample)
         seconds, megabytes = measure("semgus2chc", problems[-1], *options)
         print(f"{label}: median of every tenth file {median:.2f} s; largest file {seconds:.1f} s, {megabytes:.0f} MB")
 

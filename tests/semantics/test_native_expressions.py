@@ -211,7 +211,10 @@ def test_characters_and_their_codes():
 
 
 def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():
+    with open_store(PROBLEM, 1 << 22) as larger:
+        assert all(larger.make(0, [number], given=False) for number in range(20_000))
     with open_store(PROBLEM, 1 << 18) as store:
+        assert store is larger
         run, kept = native(store, [X], [apply("seq.unit", X)]), store.word("kept", STRING)
         made = [store.make(0, [number], given=False) for number in range(20_000)]
         assert made[0] and not made[-1]

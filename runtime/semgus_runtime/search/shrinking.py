@@ -45,7 +45,10 @@ def smaller_programs(annealer: Annealer, best: Callable[[], Program], budget: Bu
         if (idle := idle + 1) > _PATIENCE * (size := size_of(start)) ** 2:
             return
         if idle % 2:
-            mutations.restore(drifted) if drifted else mutations.load(start)
+            if drifted:
+                mutations.restore(drifted)
+            else:
+                mutations.load(start)
             largest = max(mutations.size.value, size + chance.choice(_GROWTHS))
             settings = Settings(rounds, largest, aligning=False, rearranging=True, record=size)
             won = walks.walk(settings, _STEPS)

@@ -28,18 +28,23 @@ _LEAST_LONGEST, _STRETCH = 256, 4
 """No object may be longer than 256 items, or 4 times the longest that was given: a loop that doubles one must stop."""
 
 
+def _words_in(size: int) -> int:
+    return min(size // 12, _MOST_WORDS)
+
+
 class Heap(Linked):
     """To make an object, write its items from `top + ITEMS` on, and call `intern`."""
 
     def __init__(self, size: int) -> None:
-        """Its objects may take `size` bytes, with their buckets."""
         super().__init__()
-        self.limit = min(size // 12, _MOST_WORDS)
-        self.words, self._buckets = words(self.limit + 4 * MOST_ITEMS), words(self.limit // 2 + _FIRST_BUCKETS)
+        self.capacity, self._limit, most = size, Register(), _words_in(size)
+        self.words, self._buckets = words(most + 4 * MOST_ITEMS), words(most // 2 + _FIRST_BUCKETS)
         self.top, self.kept, self._mask = Register(), Register(), Register()
         self.failed, self.longest, self.garbage = Register(), Register(), Register()
 
-    def clear(self) -> None:
+    def clear(self, size: int) -> None:
+        """From now on its objects, with their buckets, may take `size` bytes of its `capacity`."""
+        self._limit.value = _words_in(size)
         for array in (self.words, self._buckets):
             give_back(array)
         self._buckets[:_FIRST_BUCKETS] = [0] * _FIRST_BUCKETS
@@ -88,7 +93,7 @@ class Heap(Linked):
 
     def intern(self, tag: int, size: int) -> int:
         top = self.top.value
-        if top > self.limit or size > self.longest.value:
+        if top > self._limit.value or size > self.longest.value:
             return self.fail()
         code = tag << HALF | size
         self.words[top + SHAPE] = code
@@ -142,5 +147,5 @@ class Heap(Linked):
 
     def tidy(self) -> None:
         """Release, if that is worth it or there is no room."""
-        if self.top.value > min(self.kept.value + self.garbage.value, (self.kept.value + self.limit) // 2):
+        if self.top.value > min(self.kept.value + self.garbage.value, (self.kept.value + self._limit.value) // 2):
             self.release()

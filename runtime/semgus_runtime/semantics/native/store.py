@@ -192,13 +192,14 @@ def open_store(problem: Problem, size: int, *, big: bool = False) -> Iterator[St
     constants = constants_of(problem)
     bits = max(map(_bits, [0, *constants.get(INT, ()), *constants.get(REAL, ())]))
     big |= bits > _LARGE_BITS
-    key = (big, size, *problem.datatypes.items())
-    store = _idle.pop(key, None) or Store(problem.datatypes, size, big)
-    store.clear()
+    store = _idle.pop(key := (big, *problem.datatypes.items()), None)
+    if not store or store.capacity < size:
+        store = Store(problem.datatypes, size, big)
+    store.clear(size)
     store.widest = max(_LEAST_WIDEST, _STRETCH * bits)
     try:
         yield store
     finally:
-        store.clear()
+        store.clear(size)
         _idle.clear()
         _idle[key] = store
