@@ -33,7 +33,7 @@ def test_no_encoding_or_engine_is_wrong_on_a_case(path):
     for timeout in (0.3, 1.5, 10):
         results = []
         for choice in choices[::-1]:
-            results.append(result := solve(path, timeout=timeout, jobs=1, **choice))
+            results.append(result := solve(path, timeout=timeout, jobs=1, shrink=False, **choice))
             assert result.verdict in (expected(path), "unknown"), choice
             assert "crashed" not in (result.reason or ""), choice
             if timeout > 0.3 and result.verdict != "unknown":
