@@ -1,9 +1,11 @@
 import os
 import select
+import sys
 import time
 from dataclasses import dataclass
 
 import psutil
+import pytest
 
 from every_encoding import case
 from semgus2chc.frontend.load import load
@@ -72,8 +74,50 @@ def test_the_largest_engine_is_stopped_at_the_memory_limit(tmp_path):
         eventually(lambda: not psutil.pid_exists(int(pid)))
         return Realizable(())
 
-    ended = run(grows, outlasts, jobs=2, memory=2 * psutil.Process().memory_info().rss // (1 << 20) + 200)
+    ended = run(grows, outlasts, jobs=2, memory=200)
     assert (ended.winner, ended.outcomes["grows"]) == ("outlasts", Stopped(Why.MEMORY))
+
+
+@pytest.mark.parametrize("start", ["fork", "exec"])
+def test_a_worker_is_charged_for_what_it_starts_and_not_for_its_caller(start):
+    def produce():
+        if not os.fork():
+            if start == "exec":
+                hog = "import os, time; kept = b'x' * (100 << 20); os.write(1, b'.'); time.sleep(300)"
+                os.dup2(says, 1)
+                os.execv(sys.executable, [sys.executable, "-c", hog])
+            kept = b"x" * (100 << 20)
+            os.write(says, b".")
+            spins(kept)
+        yield spins(held)
+
+    held, (hears, says) = b"x" * (300 << 20), os.pipe()
+    with Guardian() as guardian, open(hears, "rb") as news, open(says, "wb"):
+        worker = Worker(guardian, produce)
+        eventually(lambda: select.select([news], [], [], 0)[0])
+        megabytes = worker.megabytes()
+        worker.finish()
+    assert 100 <= megabytes < 200
+
+
+def test_a_worker_is_measured_afresh_after_a_pause(tmp_path):
+    def produce():
+        eventually((tmp_path / "resumed").exists)
+        kept = b"x" * (100 << 20)
+        yield "grown"
+        spins(kept)
+
+    with Guardian() as guardian:
+        worker = Worker(guardian, produce)
+        worker.pause()
+        before = worker.megabytes()
+        worker.resume()
+        (tmp_path / "resumed").touch()
+        select.select([worker], [], [])
+        worker.pause()
+        after = worker.megabytes()
+        worker.finish()
+    assert before < 100 <= after
 
 
 def test_engines_hear_each_others_counterexamples():

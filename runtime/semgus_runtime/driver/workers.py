@@ -41,6 +41,8 @@ class Worker(Generic[T]):
         self._status: int | None = None
         self._pauses = Pauses()
         self._paused_at: float | None = None
+        self._inherited = _own_bytes()
+        self._megabytes: float | None = None
         self._pid = os.fork()
         if self._pid == 0:
             self._work(produce)
@@ -55,6 +57,7 @@ class Worker(Generic[T]):
             self._guardian.watch(os.getpid())
             self._guardian.detach()
             self._pauses.adopt()
+            gc.freeze()  # Else a collection walks, and so copies, all the objects of the caller.
             gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
             signal.setitimer(signal.ITIMER_REAL, 0)
             for number in (signal.SIGINT, signal.SIGTERM):
@@ -115,7 +118,7 @@ class Worker(Generic[T]):
     def resume(self) -> None:
         if self._paused_at is not None:
             self._pauses.add(time.monotonic() - self._paused_at)
-            self._paused_at = None
+            self._paused_at = self._megabytes = None
             self.send(signal.SIGCONT)
 
     def send(self, number: signal.Signals) -> None:
@@ -125,13 +128,19 @@ class Worker(Generic[T]):
                 os.killpg(self._pid, number)
 
     def megabytes(self) -> float:
+        """What it and its descendants hold, without the caller's memory, which each fork shares."""
         import psutil
 
+        if self._megabytes is not None:
+            return self._megabytes
         total = 0
         with contextlib.suppress(psutil.Error):
             process = psutil.Process(self._pid)
             for own in (process, *process.children(recursive=True)):
-                total += own.memory_info().rss
+                is_fork = own.cmdline() == process.cmdline()
+                total += max(0, own.memory_info().rss - self._inherited * is_fork)
+        if self._paused_at is not None:  # It cannot grow, and finding its descendants takes milliseconds.
+            self._megabytes = total / (1 << 20)
         return total / (1 << 20)
 
     def finish(self, otherwise: Stopped | None = None) -> T | Stopped:
@@ -143,6 +152,15 @@ class Worker(Generic[T]):
             os.close(self._news)
         how = f"signal {-self._status}" if self._status < 0 else "no result; is the disk full?"
         return self.latest(otherwise or Stopped(Why.CRASHED, f"its process ended with {how}"))
+
+
+def _own_bytes() -> int:
+    """The resident memory that no file backs, which Linux counts again in every fork."""
+    try:
+        _, resident, of_files, *_ = map(int, Path("/proc/self/statm").read_bytes().split())
+    except OSError:
+        return 0
+    return (resident - of_files) * os.sysconf("SC_PAGE_SIZE")
 
 
 def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T | Stopped:
