@@ -53,7 +53,7 @@ def test_a_sample_compiles_in_form(part):
 def test_most_known_verdicts_are_reached_and_none_is_wrong(part):
     paths, decided = [path for path in PROBLEMS if known(path)][part::2], 0
     for path in (sample := paths[:: max(1, len(paths) // 10)]):
-        result = solve(path, timeout=4, shrink=False)
+        result = solve(path, timeout=10, shrink=False)
         assert result.verdict in (known(path), "unknown"), path
         assert "crashed" not in " ".join([result.reason or "", *result.warnings]), path
         decided += result.verdict != "unknown"

@@ -30,7 +30,7 @@ def test_no_encoding_or_engine_is_wrong_on_a_case(path):
         {"encoding": own} for own in ENCODINGS if (own.vectorize and own.fuse) or (own.terms == "tree" and not own.fuse)
     ]
     choices += [{"engine": name} for name in EngineName if name != "auto"]
-    for timeout in (0.3, 1.5, 10):
+    for timeout in (0.3, 1.5, 10, 60):
         results = []
         for choice in choices[::-1]:
             results.append(result := solve(path, timeout=timeout, jobs=1, shrink=False, **choice))
@@ -46,16 +46,22 @@ def test_no_encoding_or_engine_is_wrong_on_a_case(path):
 @pytest.mark.parametrize("seed", range(12))
 def test_every_engine_agrees_with_brute_force(seed):
     random = random_problem(5000 + seed, recursive=seed % 2 == 1, negative=seed % 4 > 1)
-    problem, decided = loads(str(random)).problem, 0
-    for entry in [*entries_for(problem, EngineName.AUTO), *entries_for(problem, EngineName.BASELINE)]:
-        (outcome,) = race(problem, [entry], Budget().at_most(0.5 if decided else 3), 1).outcomes.values()
-        decided += not isinstance(outcome, Stopped)
-        match outcome:
-            case Realizable((term,)):
-                assert random.accepts(random.meaning(tuple_of(term))), f"{entry.engine.name}\n{random}"
-                assert random.realizable()
-            case Unrealizable():
-                assert not random.realizable(), f"{entry.engine.name}\n{random}"
-            case Stopped(why, detail):
-                assert why is not Why.CRASHED, f"{entry.engine.name}: {detail}\n{random}"
-    assert decided, f"no engine decided\n{random}"
+    problem = loads(str(random)).problem
+
+    def decide(entries, seconds):
+        ended = race(problem, entries, Budget().at_most(seconds), 1)
+        for name, outcome in ended.outcomes.items():
+            match outcome:
+                case Realizable((term,)):
+                    assert random.accepts(random.meaning(tuple_of(term))), f"{name}\n{random}"
+                    assert random.realizable()
+                case Unrealizable():
+                    assert not random.realizable(), f"{name}\n{random}"
+                case Stopped(why, detail):
+                    assert why is not Why.CRASHED, f"{name}: {detail}\n{random}"
+        return ended.winner
+
+    entries = [*entries_for(problem, EngineName.AUTO), *entries_for(problem, EngineName.BASELINE)]
+    winners = [decide([entry], 0.5) for entry in entries]
+    # How many finish in so short a time depends on the machine. That one decides in the end does not.
+    assert any(winners) or decide(entries, 300), f"no engine decided\n{random}"
