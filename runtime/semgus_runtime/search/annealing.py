@@ -105,7 +105,7 @@ class Annealer:
             ends.clear()  # Those near the program would lead back to it.
             return True
         error = walks.error(rounds) + _NODE_PRICE * mutations.size.value
-        if not (shrinking or (ends and error >= ends[0].error)):
+        if not shrinking and (not ends or error < ends[0].error):
             report(self.tester.goal, trees.program())
         end = _End(error, mutations.saved(), rounds)
         if not start:

@@ -10,12 +10,12 @@ from typing import cast
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Proof, Stopped, Why
+from semgus_runtime.outcomes import NoneUpTo, Proof, Stopped, Why
 from semgus_runtime.search.bottom_up.bank import Bank
 from semgus_runtime.search.bottom_up.demands import Splitter, demands_of
 from semgus_runtime.search.bottom_up.derive import space_of
 from semgus_runtime.search.bottom_up.matrices import with_matrices
-from semgus_runtime.search.protocol import Found
+from semgus_runtime.search.protocol import Found, report
 from semgus_runtime.semantics.native.store import open_store
 from semgus_runtime.spec.goals import Goal
 from semgus_runtime.strategies.deduction.components import Components
@@ -26,6 +26,7 @@ from semgus_runtime.strategies.deduction.inverses import Inverses
 from semgus_runtime.strategies.deduction.piecewise import Piecewise
 from semgus_runtime.strategies.deduction.refute import Refuter
 from semgus_runtime.strategies.deduction.sequences import Sequences
+from semgus_runtime.strategies.deduction.smallest import none_up_to
 
 _PLAIN_BATCHES = 24
 _PLAIN_CANDIDATES = 25_000
@@ -43,7 +44,7 @@ class Enumeration:
 
     def __init__(self, goal: Goal, budget: Budget, subgoals: Sequence[Expr] = (), *, general: bool = False) -> None:
         space, conditionals = with_conditionals(with_matrices(space_of(goal)))
-        self._problem, self._space, self._budget = goal.problem, space, budget
+        self._asked, self._space, self._budget = goal, space, budget
         self._goal, self._splitter = demands_of(space.conditions), Splitter(space, goal.problem.datatypes)
         searched = pools_to_search(space, self._splitter, self._goal)
         self._conditionals, self._general = [own for own in conditionals if own.pool in searched], general
@@ -54,7 +55,7 @@ class Enumeration:
 
     @contextmanager
     def bank(self, *, big: bool = False) -> Iterator[Bank]:
-        with open_store(self._problem, 2 * self._budget.search_bytes, big=big) as store:
+        with open_store(self._asked.problem, 2 * self._budget.search_bytes, big=big) as store:
             yield Bank(self._space, self._pools, store, self._budget.search_bytes, self._components.leaves)
 
     def run(self) -> Found:
@@ -84,6 +85,8 @@ class Enumeration:
             found = deducer.attempt(self._goal) or (deducer.attempt(self._goal, deductions) if deducing else None)
             if deducing and piecewise and not found and bank.effort >= _PIECEWISE_BATCHES * tables.batch:
                 found = deducer.attempt(self._goal, piecewise)
+            if not self._components.leaves:
+                report(self._asked, NoneUpTo(none_up_to(deducer, self._goal)))
             if isinstance(found, Term) and found.children not in self._offered:
                 self._offered.add(cast(Program, found.children))
                 yield cast(Program, found.children)

@@ -1,4 +1,4 @@
-"""The smallest program that meets a goal, from a bank in order of size.
+"""The smallest program that meets a goal, and sizes that are too small, from a bank in order of size.
 
 Only an exact space is used. There, putting the smallest term of the same behaviour in place of a subterm changes
 nothing, so the pruning loses no size.
@@ -12,11 +12,13 @@ from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.queries import Impossible
 from semgus_runtime.search.bottom_up.bank import Bank
-from semgus_runtime.search.bottom_up.demands import demands_of
+from semgus_runtime.search.bottom_up.demands import Demands, NoSplit, demands_of
 from semgus_runtime.search.bottom_up.derive import space_of
 from semgus_runtime.search.bottom_up.lookup import Lookup
+from semgus_runtime.search.bottom_up.space import size_of
 from semgus_runtime.semantics.native.store import open_store
 from semgus_runtime.spec.goals import Goal
+from semgus_runtime.strategies.deduction.deducer import Deducer
 
 
 def smallest_on(goal: Goal, most: int, budget: Budget) -> Program | Impossible | None:
@@ -37,3 +39,18 @@ def smallest_on(goal: Goal, most: int, budget: Budget) -> Program | Impossible |
                 return Impossible()
             growing = bank.grow(0)
     return None
+
+
+def none_up_to(deducer: Deducer, demands: Demands) -> int:
+    """A size up to which no program meets the root's `demands`, as far as a bank without components shows."""
+    bank, lookup, bounds = deducer.bank, deducer.lookup, [0]
+    places = [(0, demands, 1)]  # With what the bundle at the root costs.
+    match bank.space.pools[0].operations:
+        case (root,) if not isinstance(parts := deducer.splitter.split(root, demands), NoSplit):
+            places += [(pool, part, 0) for pool, part in zip(root.children, parts, strict=True)]
+    for pool, goal, bundle in places:
+        if bank.is_growing(pool):
+            sizes = [size_of(bank.term(pool, int(row))) - 1 for row in lookup.rows(pool, goal)]
+            bounds.append(min([bank.finished(pool), *sizes]) - bundle)
+    complete = bank.space.exact and bank.tables.lossless and not (bank.tables.full or lookup.doubtful)
+    return max(bounds) if complete else 0
