@@ -26,21 +26,17 @@ def test_the_default_answers_every_case_and_check_accepts_it(tmp_path, path):
 @each_case
 def test_no_encoding_or_engine_is_wrong_on_a_case(path):
     """`fail` is allowed, but not of all. The other mixes of the passes are held to brute force in tests/passes."""
-    choices = [
-        {"encoding": own} for own in ENCODINGS if (own.vectorize and own.fuse) or (own.terms == "tree" and not own.fuse)
-    ]
-    choices += [{"engine": name} for name in EngineName if name != "auto"]
-    for timeout in (0.3, 1.5, 10, 60):
-        results = []
-        for choice in choices[::-1]:
-            results.append(result := solve(path, timeout=timeout, jobs=1, shrink=False, **choice))
-            assert result.verdict in (expected(path), "unknown"), choice
-            assert "crashed" not in (result.reason or ""), choice
-            if timeout > 0.3 and result.verdict != "unknown":
-                break
-        if any(own.verdict != "unknown" for own in results):
-            return
-    pytest.fail("no engine decided the case")
+    mixes = [own for own in ENCODINGS if (own.vectorize and own.fuse) or (own.terms == "tree" and not own.fuse)]
+    choices = [{"engine": name} for name in EngineName if name != "auto"] + [{"encoding": own} for own in mixes]
+
+    def decides(choice, timeout):
+        result = solve(path, timeout=timeout, jobs=1, shrink=False, **choice)
+        assert result.verdict in (expected(path), "unknown"), choice
+        assert "crashed" not in (result.reason or ""), choice
+        return result.verdict != "unknown"
+
+    at_once = [decides(choice, 0.3) for choice in choices]
+    assert any(at_once) or any(decides(choice, timeout) for timeout in (6, 60) for choice in choices)
 
 
 @pytest.mark.parametrize("seed", range(12))
