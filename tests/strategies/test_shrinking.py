@@ -1,11 +1,12 @@
 import os
+import re
 import signal
 from pathlib import Path
 
 import pytest
 
 from languages import EXPRESSIONS, expressions, loops, program
-from semgus2chc.frontend.load import load
+from semgus2chc.frontend.load import load, loads
 from semgus_runtime import api
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
@@ -60,8 +61,30 @@ def test_the_walk_finds_what_no_single_edit_does(constraints, monkeypatch):
 
 def test_the_walk_cancels_steps_that_undo_each_other():
     steps = ["$dup", "$mul", "$swap", "$swap", "$swap", "$dup", "$mul"]
-    term = "".join(f"($seq {step} " for step in steps) + "$add" + ")" * len(steps)
+    term = sequence(*steps, "$add")
     assert size_of(shrunk(load(DSLS / "stack-medium.sl"), term)) == 11
+
+
+def sequence(*steps):
+    return "".join(f"($seq {step} " for step in steps[:-1]) + steps[-1] + ")" * (len(steps) - 1)
+
+
+STAIR = ("$forward", "$left", "$forward", "$right")
+
+
+@pytest.mark.parametrize("term", [sequence(*STAIR * 3), sequence(sequence(*STAIR, *STAIR[:1]), *STAIR[1:], *STAIR)])
+def test_repeated_steps_become_a_loop_however_they_are_grouped(term, monkeypatch):
+    monkeypatch.setattr(shrinking._Shrinker, "walks", lambda *_: ())
+    document = load(DSLS / "robot-medium.sl")
+    assert shrunk(document, term) == program(document, f"($repeat $3 ($times {sequence(*STAIR)}))")
+
+
+def test_a_free_constant_of_a_loop_is_the_number_of_copies(monkeypatch):
+    monkeypatch.setattr(shrinking._Shrinker, "walks", lambda *_: ())
+    text = (DSLS / "robot-medium.sl").read_text().replace("(($2) ($3) ($4))", "(($n Int))")
+    text = re.sub(r"\(\(\$2 .*?\(= r 4\)\)\)", "((($n c) (= r c)))", text, flags=re.DOTALL)
+    document = loads(text)
+    assert shrunk(document, sequence(*STAIR * 3)) == program(document, f"($repeat ($n 3) ($times {sequence(*STAIR)}))")
 
 
 def test_the_walks_go_on_with_the_code_that_annealing_compiled(monkeypatch):

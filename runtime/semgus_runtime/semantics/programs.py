@@ -14,6 +14,9 @@ from semgus2chc.ir.grammar import bottom_up, trimmed
 from semgus2chc.ir.problem import Problem, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 
+Position = tuple[int, ...]
+"""Of a subterm: the child to take at each step from the root."""
+
 
 def size_of(program: Program) -> int:
     return sum(term.size for term in program)
@@ -113,3 +116,22 @@ def holes_of(sketch: Program) -> list[Var]:
     for child in children:
         children += child.children if isinstance(child, Term) else ()
     return [child for child in children if isinstance(child, Var)]
+
+
+def subterms(term: Term) -> Iterator[tuple[Position, Term]]:
+    """From the root down, level by level."""
+    pending: list[tuple[Position, Term]] = [((), term)]
+    for path, own in pending:
+        yield path, own
+        pending += [((*path, at), child) for at, child in enumerate(own.children) if isinstance(child, Term)]
+
+
+def replaced(term: Term, path: Position, new: Term) -> Term:
+    spine = [term]
+    for at in path:
+        child = spine[-1].children[at]
+        assert isinstance(child, Term)
+        spine.append(child)
+    for parent, at in zip(reversed(spine[:-1]), reversed(path), strict=True):
+        new = Term(parent.constructor, (*parent.children[:at], new, *parent.children[at + 1 :]))
+    return new

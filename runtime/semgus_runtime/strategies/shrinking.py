@@ -1,6 +1,6 @@
 """Making a solution smaller, with no claim that the result is smallest. Size is the number of constructors.
 
-Single edits need no compiling. A large program also goes on walks in native code, at once if annealing found it.
+Edits and rerolling need no compiling. A large program also goes on walks in native code, at once if annealing found it.
 """
 
 from __future__ import annotations
@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.expr import Expr, Lit
@@ -24,7 +24,8 @@ from semgus_runtime.outcomes import Invalid, Valid
 from semgus_runtime.search.constants import constants_of
 from semgus_runtime.search.interpreted import Examples
 from semgus_runtime.search.protocol import Engine, Task
-from semgus_runtime.semantics.programs import Programs, holes_of, size_of, with_values
+from semgus_runtime.semantics.programs import Position, Programs, holes_of, replaced, size_of, subterms, with_values
+from semgus_runtime.strategies.rerolling import Rerolling
 from semgus_runtime.strategies.sample import Sample
 
 if TYPE_CHECKING:
@@ -38,11 +39,11 @@ _LEAST_TO_WALK, _MOST_TO_WALK = 8, 400
 """Fewer constructors beyond the grammar's smallest program are not worth compiling for. More do not fit its tables."""
 _LARGEST_REPLACEMENT, _MOST_REPLACEMENTS = 3, 100
 """Of the terms that an edit takes from a nonterminal, or from the program itself."""
+_REROLLING = 0.2
+"""The most of the time left that goes to making loops in one program."""
 _FUEL = 5000
 _SECONDS_PER_CHECK = 2.0
 """One hard program must not hold up the others."""
-
-_Path = tuple[int, ...]
 
 
 def shrink(
@@ -63,6 +64,8 @@ def shrink(
     shrinker = _Shrinker(task, program, hear)
     if excess >= _LEAST_TO_WALK:
         annealing, seed = _annealing_of(engine), spread()
+        if not seed and size_of(program) <= _MOST_TO_WALK:
+            yield from shrinker.rerolls()
         if not (annealing or seed):
             yield from shrinker.edits(task.budget.at_most(task.budget.seconds_left * _FIRST_EDITS))
         yield from shrinker.walks(annealing, seed)
@@ -89,7 +92,8 @@ class _Shrinker:
             self._examples = Examples(self._sample.examples(self._sample.instances), self._sample.instances)
             if guessing and self._examples.met_by(program, _FUEL):
                 break
-        self._edited: set[tuple[bool, int, _Path, Term]] = set()
+        self._rerolling = Rerolling(task.problem)
+        self._edited: set[tuple[bool, int, Position, Term]] = set()
 
     def _takes(self, program: Program) -> bool:
         if not self._examples.met_by(program, _FUEL):
@@ -114,19 +118,25 @@ class _Shrinker:
     def _edit(self, budget: Budget) -> bool:
         for own_parts in (True, False):
             for target, term in enumerate(self._best):
-                for path, old in _subterms(term):
+                for path, old in subterms(term):
                     if (place := (own_parts, target, path, old)) in self._edited:
                         continue
-                    inner = (own for _, own in islice(_subterms(old), _MOST_REPLACEMENTS))
+                    inner = (own for _, own in islice(subterms(old), _MOST_REPLACEMENTS))
                     for new in sorted(dict.fromkeys(inner), key=_size) if own_parts else self._small_terms:
                         if budget.spent:
                             return False
                         if new.size < old.size and new.constructor.term_type == old.constructor.term_type:
-                            edited = (*self._best[:target], _replaced(term, path, new), *self._best[target + 1 :])
+                            edited = (*self._best[:target], replaced(term, path, new), *self._best[target + 1 :])
                             if self._takes(edited):
                                 return True
                     self._edited.add(place)
         return False
+
+    def rerolls(self) -> Iterator[Program]:
+        """A random walk seldom makes a loop and drops the other copies of its body in one step."""
+        budget = self._budget.at_most(self._budget.seconds_left * _REROLLING)
+        while any(map(self._takes, takewhile(lambda _: not budget.spent, self._rerolling.candidates(self._best)))):
+            yield self._best
 
     @cached_property
     def _small_terms(self) -> list[Term]:
@@ -166,6 +176,7 @@ class _Shrinker:
                 for found in smaller_programs(annealer, self._smallest, self._budget):
                     if self._takes(found):
                         yield found
+                        yield from self.rerolls()
                     elif known != self._sample.instances:
                         break
                 else:
@@ -182,24 +193,5 @@ def _size(term: Term) -> int:
 
 
 def _values(program: Program) -> tuple[Lit, ...]:
-    children = (child for term in program for _, own in _subterms(term) for child in own.children)
+    children = (child for term in program for _, own in subterms(term) for child in own.children)
     return tuple(dict.fromkeys(child for child in children if isinstance(child, Lit)))
-
-
-def _subterms(term: Term) -> Iterator[tuple[_Path, Term]]:
-    """From the root down, level by level."""
-    pending: list[tuple[_Path, Term]] = [((), term)]
-    for path, own in pending:
-        yield path, own
-        pending += [((*path, at), child) for at, child in enumerate(own.children) if isinstance(child, Term)]
-
-
-def _replaced(term: Term, path: _Path, new: Term) -> Term:
-    spine = [term]
-    for at in path:
-        child = spine[-1].children[at]
-        assert isinstance(child, Term)
-        spine.append(child)
-    for parent, at in zip(reversed(spine[:-1]), reversed(path), strict=True):
-        new = Term(parent.constructor, (*parent.children[:at], new, *parent.children[at + 1 :]))
-    return new
