@@ -12,6 +12,8 @@ OWNER = """
 import os, subprocess, sys, time
 from semgus_runtime.solvers.guardian import Guardian
 
+delays = [0.5]  # A busy machine may start the watchdog late.
+os.register_at_fork(after_in_child=lambda: time.sleep(sum(delays)), after_in_parent=delays.clear)
 with Guardian() as guardian:
     (guardian.folder / "scratch").write_text("x")
     spared = subprocess.Popen(["sleep", "100"], start_new_session=True)
@@ -41,3 +43,9 @@ def test_watched_groups_and_the_folder_go_with_the_owner(ending):
     assert not Path(folder).exists()
     assert alive(spared)
     os.kill(spared, signal.SIGKILL)
+
+
+def test_an_owner_that_is_killed_while_it_starts_the_watchdog_leaves_no_folder(tmp_path):
+    dies = "import os; os.register_at_fork(before=lambda: os.kill(os.getpid(), 9))"
+    done = subprocess.run([sys.executable, "-c", dies + OWNER], env=os.environ | {"TMPDIR": str(tmp_path)})
+    assert (done.returncode, os.listdir(tmp_path)) == (-signal.SIGKILL, [])

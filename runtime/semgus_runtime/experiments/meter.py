@@ -71,11 +71,16 @@ class Meter:
                 # What a killed solver leaves in its temporary folder goes with ours.
                 environment = os.environ | {"TMPDIR": str(folder)}
                 root = subprocess.Popen(
-                    command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, env=environment, process_group=0
+                    command,
+                    stdin=subprocess.DEVNULL,
+                    stdout=output,
+                    stderr=errors,
+                    env=environment,
+                    process_group=0,
+                    preexec_fn=lambda: self._guardian.watch(os.getpid()),  # We may be killed as soon as it runs.
                 )
         except OSError as error:
             return Measured(Status.CRASHED, 127, "", f"cannot run {command[0]}: {error.strerror}")
-        self._guardian.watch(root.pid)
         try:
             stopped, peak = self._follow(root, started + seconds, memory_mb, files)
             wall = time.monotonic() - started

@@ -30,12 +30,21 @@ class Guardian:
     _pipe: int | None = None
 
     def __enter__(self) -> Guardian:
-        self.folder = Path(tempfile.mkdtemp(prefix="semgus-"))
-        listening, self._pipe = os.pipe()
+        self.folder = Path(tempfile.gettempdir(), f"semgus-{os.urandom(8).hex()}")
+        (listening, self._pipe), (awaited, ready) = os.pipe(), os.pipe()
         self.pid = os.fork()
         if self.pid == 0:
-            _guard(listening, self.folder)
+            _guard(listening, ready, self.folder)
         os.close(listening)
+        os.close(ready)
+        try:
+            # Until it is ready, a signal to our group ends it too, so there must be nothing to clean up yet.
+            with open(awaited, "rb") as news:
+                news.read(1)
+            self.folder.mkdir(mode=0o700)
+        except BaseException:
+            self.__exit__()
+            raise
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -65,12 +74,13 @@ class Guardian:
                 os.write(self._pipe, message)
 
 
-def _guard(pipe: int, folder: Path) -> NoReturn:
+def _guard(pipe: int, ready: int, folder: Path) -> NoReturn:
     try:
         # The signal that ends the owner often goes to its whole group, or to every process of its name.
         os.setsid()
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, signal.SIG_IGN)
+        os.write(ready, b".")
         os.dup2(pipe, 0)
         os.closerange(1, max(int(name) for name in os.listdir("/dev/fd")) + 1)
         for group in _groups_left():
