@@ -38,7 +38,8 @@ _SHARED_FUEL, _FUEL_OF_FEW = 500_000, 3 * 10**7
 """The n-th program that stays undecided, in a pass for a proof or else in all passes, may take the first over n²
 rounds, so few get much each.
 
-A tiny grammar shares out the second instead, which is a tenth of a second.
+A tiny grammar shares out the second instead, which can take seconds. A pattern that is then split does not count, so
+each of its refinements may take as long again.
 """
 _MORE_FUEL, _MOST_FUEL = 8, 10**10
 """Where a whole grammar leaves some undecided, it is gone through again with so many times the fuel."""
