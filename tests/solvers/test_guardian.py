@@ -49,3 +49,32 @@ def test_an_owner_that_is_killed_while_it_starts_the_watchdog_leaves_no_folder(t
     dies = "import os; os.register_at_fork(before=lambda: os.kill(os.getpid(), 9))"
     done = subprocess.run([sys.executable, "-c", dies + OWNER], env=os.environ | {"TMPDIR": str(tmp_path)})
     assert (done.returncode, os.listdir(tmp_path)) == (-signal.SIGKILL, [])
+
+
+INTERRUPTED_IN_A_FORK = """
+import os, signal, sys, time
+from semgus_runtime.budget import Budget
+from semgus_runtime.driver.workers import isolated
+
+def fork(real=os.fork, forks=[]):
+    forks.append(pid := real())
+    if not pid:
+        time.sleep(0.3)
+    elif len(forks) == int(sys.argv[1]):
+        print(pid, flush=True)
+        signal.raise_signal(signal.SIGINT)
+    return pid
+
+os.fork = fork
+signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
+isolated(lambda: [time.sleep(100)], Budget())
+"""
+
+
+@pytest.mark.parametrize("fork", [1, 2], ids=["watchdog", "worker"])
+def test_a_signal_during_a_fork_orphans_nothing(tmp_path, fork):
+    command, environment = [sys.executable, "-c", INTERRUPTED_IN_A_FORK, str(fork)], {"TMPDIR": str(tmp_path)}
+    done = subprocess.run(command, stdout=subprocess.PIPE, env=os.environ | environment)
+    assert done.returncode == 130
+    eventually(lambda: not alive(int(done.stdout)))
+    assert not os.listdir(tmp_path)

@@ -21,8 +21,9 @@ _DISMISS = b"end\n"
 class Guardian:
     """`with Guardian() as guardian:` starts the watchdog, by a fork. Leaving the block waits for its clean-up.
 
-    A child forked inside the block must `detach`, or its copy of the pipe hides the owner's death. A child that
-    first makes its own group and `watch`es it leaves no moment at which it could be orphaned.
+    A child forked inside the block must `detach`, or its copy of the pipe hides the owner's death. Before that, it
+    makes its own group and `watch`es it, in case the owner is killed. The owner does so too, in case it leaves the
+    block before the child has started.
     """
 
     folder: Path
