@@ -38,6 +38,8 @@ def test_watched_groups_and_the_folder_go_with_the_owner(ending):
         worker, spared, watchdog = map(int, pids)
         assert alive(worker) and Path(folder, "scratch").exists()
         if ending:
+            if ending != signal.SIGKILL:
+                os.kill(watchdog, ending)  # as a command that picks processes by their name does
             os.killpg(owner.pid, ending)
     eventually(lambda: not alive(worker) and not alive(watchdog))
     assert not Path(folder).exists()
@@ -56,23 +58,24 @@ import os, signal, sys, time
 from semgus_runtime.budget import Budget
 from semgus_runtime.driver.workers import isolated
 
-def fork(real=os.fork, forks=[]):
-    forks.append(pid := real())
-    if not pid:
-        time.sleep(0.3)
-    elif len(forks) == int(sys.argv[1]):
+forks, which = [], int(sys.argv[1])
+
+def fork(real=os.fork):
+    forks.append(None)
+    if (pid := real()) and len(forks) == which:
         print(pid, flush=True)
-        signal.raise_signal(signal.SIGINT)
     return pid
 
 os.fork = fork
+os.register_at_fork(after_in_child=lambda: time.sleep(0.3))
+os.register_at_fork(after_in_parent=lambda: len(forks) == which and signal.raise_signal(signal.SIGINT))
 signal.signal(signal.SIGINT, lambda *_: sys.exit(130))
 isolated(lambda: [time.sleep(100)], Budget())
 """
 
 
 @pytest.mark.parametrize("fork", [1, 2], ids=["watchdog", "worker"])
-def test_a_signal_during_a_fork_orphans_nothing(tmp_path, fork):
+def test_a_signal_during_a_fork_is_obeyed_and_orphans_nothing(tmp_path, fork):
     command, environment = [sys.executable, "-c", INTERRUPTED_IN_A_FORK, str(fork)], {"TMPDIR": str(tmp_path)}
     done = subprocess.run(command, stdout=subprocess.PIPE, env=os.environ | environment)
     assert done.returncode == 130

@@ -13,13 +13,13 @@ import select
 import signal
 import tempfile
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
 from semgus_runtime.budget import Budget, Pauses
 from semgus_runtime.outcomes import Stopped, Why
-from semgus_runtime.solvers.guardian import Guardian
+from semgus_runtime.solvers.guardian import INTERRUPTS, Guardian, signals_held
 
 T = TypeVar("T")
 
@@ -29,8 +29,6 @@ _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.3, 0.1
 """When the memory is looked at. Short work is done before that, without the cost of importing psutil."""
 _GRACE_SECONDS = 0.3
 """After the deadline, for a worker to say why it stopped."""
-_INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
-"""The signals whose handlers raise an exception."""
 
 
 class Worker(Generic[T]):
@@ -45,7 +43,7 @@ class Worker(Generic[T]):
         self._paused_at: float | None = None
         self._inherited = _own_bytes()
         self._megabytes: float | None = None
-        with _signals_held():  # A handler that raised in here would leave the process running, and unwatched.
+        with signals_held():
             self._pid = os.fork()
             if self._pid == 0:
                 self._work(produce)
@@ -65,7 +63,7 @@ class Worker(Generic[T]):
             signal.setitimer(signal.ITIMER_REAL, 0)
             for number in (signal.SIGINT, signal.SIGTERM):
                 signal.signal(number, signal.SIG_DFL)
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, _INTERRUPTS)
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, INTERRUPTS)
             nowhere = os.open(os.devnull, os.O_RDWR)
             for stream in range(3):
                 os.dup2(nowhere, stream)
@@ -156,16 +154,6 @@ class Worker(Generic[T]):
             os.close(self._news)
         how = f"signal {-self._status}" if self._status < 0 else "no result; is the disk full?"
         return self.latest(otherwise or Stopped(Why.CRASHED, f"its process ended with {how}"))
-
-
-@contextlib.contextmanager
-def _signals_held() -> Iterator[None]:
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
-    try:
-        signal.pthread_sigmask(signal.SIG_BLOCK, _INTERRUPTS)
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _own_bytes() -> int:

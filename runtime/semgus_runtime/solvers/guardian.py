@@ -12,10 +12,23 @@ import shutil
 import signal
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
+INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM)
 _DISMISS = b"end\n"
+
+
+@contextlib.contextmanager
+def signals_held() -> Iterator[None]:
+    """For a fork. An exception from a handler would leave the child unwatched, or be lost in a hook of the fork."""
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
+    try:
+        signal.pthread_sigmask(signal.SIG_BLOCK, INTERRUPTS)
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 class Guardian:
@@ -27,20 +40,21 @@ class Guardian:
     """
 
     folder: Path
-    pid: int
+    pid = 0
     _pipe: int | None = None
 
     def __enter__(self) -> Guardian:
         self.folder = Path(tempfile.gettempdir(), f"semgus-{os.urandom(8).hex()}")
         (listening, self._pipe), (awaited, ready) = os.pipe(), os.pipe()
-        self.pid = os.fork()
-        if self.pid == 0:
-            _guard(listening, ready, self.folder)
-        os.close(listening)
-        os.close(ready)
         try:
-            # Until it is ready, a signal to our group ends it too, so there must be nothing to clean up yet.
             with open(awaited, "rb") as news:
+                with signals_held():
+                    self.pid = os.fork()
+                    if self.pid == 0:
+                        _guard(listening, ready, self.folder)
+                    os.close(listening)
+                    os.close(ready)
+                # Until it is ready, `kill -9` of our group ends it too, so there must be nothing to clean up yet.
                 news.read(1)
             self.folder.mkdir(mode=0o700)
         except BaseException:
@@ -52,8 +66,9 @@ class Guardian:
         if self._pipe is not None:
             self._tell(_DISMISS)
             self.detach()
-            with contextlib.suppress(ChildProcessError):
-                os.waitpid(self.pid, 0)
+            if self.pid:
+                with contextlib.suppress(ChildProcessError):
+                    os.waitpid(self.pid, 0)
             shutil.rmtree(self.folder, ignore_errors=True)  # in case someone killed the watchdog
 
     def watch(self, group: int) -> None:
@@ -78,9 +93,7 @@ class Guardian:
 def _guard(pipe: int, ready: int, folder: Path) -> NoReturn:
     try:
         # The signal that ends the owner often goes to its whole group, or to every process of its name.
-        os.setsid()
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, signal.SIG_IGN)
+        os.setsid()  # And `INTERRUPTS` stay held.
         os.write(ready, b".")
         os.dup2(pipe, 0)
         os.closerange(1, max(int(name) for name in os.listdir("/dev/fd")) + 1)
