@@ -1,3 +1,4 @@
+import ctypes
 import os
 import select
 import sys
@@ -78,7 +79,7 @@ def test_the_largest_engine_is_stopped_at_the_memory_limit(tmp_path):
     assert (ended.winner, ended.outcomes["grows"]) == ("outlasts", Stopped(Why.MEMORY))
 
 
-@pytest.mark.parametrize("start", ["fork", "exec"])
+@pytest.mark.parametrize("start", ["fork", "exec", "overwrite"])
 def test_a_worker_is_charged_for_what_it_starts_and_not_for_its_caller(start):
     def produce():
         if not os.fork():
@@ -86,24 +87,24 @@ def test_a_worker_is_charged_for_what_it_starts_and_not_for_its_caller(start):
                 hog = "import os, time; kept = b'x' * (100 << 20); os.write(1, b'.'); time.sleep(300)"
                 os.dup2(says, 1)
                 os.execv(sys.executable, [sys.executable, "-c", hog])
-            kept = b"x" * (100 << 20)
+            kept = b"x" * (100 << 20) if start == "fork" else ctypes.memset(held, 1, 100 << 20)
             os.write(says, b".")
             spins(kept)
         yield spins(held)
 
-    held, (hears, says) = b"x" * (300 << 20), os.pipe()
+    held, (hears, says) = ctypes.create_string_buffer(b"x" * (300 << 20)), os.pipe()
     with Guardian() as guardian, open(hears, "rb") as news, open(says, "wb"):
         worker = Worker(guardian, produce)
         eventually(lambda: select.select([news], [], [], 0)[0])
         megabytes = worker.megabytes()
         worker.finish()
-    assert 100 <= megabytes < 200
+    assert 100 <= megabytes < 300
 
 
 def test_a_worker_is_measured_afresh_after_a_pause(tmp_path):
     def produce():
         eventually((tmp_path / "resumed").exists)
-        kept = b"x" * (100 << 20)
+        kept = b"x" * (200 << 20)
         yield "grown"
         spins(kept)
 
@@ -117,7 +118,7 @@ def test_a_worker_is_measured_afresh_after_a_pause(tmp_path):
         worker.pause()
         after = worker.megabytes()
         worker.finish()
-    assert before < 100 <= after
+    assert after > before + 100
 
 
 def test_engines_hear_each_others_counterexamples():

@@ -29,6 +29,9 @@ _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.3, 0.1
 """When the memory is looked at. Short work is done before that, without the cost of importing psutil."""
 _GRACE_SECONDS = 0.3
 """After the deadline, for a worker to say why it stopped."""
+_NEGLIGIBLE_BYTES = 64 << 20
+"""A fork copies each page of its caller that it writes to, and its resident size does not show that. Counting those
+pages is slow, so it is not done for a caller as small as the command line."""
 
 
 class Worker(Generic[T]):
@@ -139,8 +142,9 @@ class Worker(Generic[T]):
         with contextlib.suppress(psutil.Error):
             process = psutil.Process(self._pid)
             for own in (process, *process.children(recursive=True)):
-                is_fork = own.cmdline() == process.cmdline()
-                total += max(0, own.memory_info().rss - self._inherited * is_fork)
+                inherited = self._inherited * (own.cmdline() == process.cmdline())
+                private = own.memory_full_info().uss if inherited > _NEGLIGIBLE_BYTES else 0
+                total += max(private, own.memory_info().rss - inherited)
         if self._paused_at is not None:  # It cannot grow, and finding its descendants takes milliseconds.
             self._megabytes = total / (1 << 20)
         return total / (1 << 20)
