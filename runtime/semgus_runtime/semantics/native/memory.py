@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import mmap
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -14,6 +15,8 @@ Words = Any
 LEAST_WORD = -(1 << 63)
 _FEWEST_MAPPED = 1 << 12
 """Smaller arrays are not worth a system call."""
+_NORESERVE = 0x4000 if sys.platform == "linux" else 0
+"""Python 3.11 has no name for this flag. Without it, Linux counts unwritten pages when it decides to allow a fork."""
 
 MEMORY: Words = (Register * 0).from_address(0)
 """All of it, by address over 8, for a routine that is handed its arrays. Only native code may subscript it."""
@@ -26,7 +29,7 @@ def words(content: int | Iterable[int]) -> Words:
         return (Register * len(numbers))(*numbers)
     if content < _FEWEST_MAPPED:
         return (Register * content)()
-    pages = mmap.mmap(-1, 8 * content, mmap.MAP_PRIVATE)
+    pages = mmap.mmap(-1, 8 * content, mmap.MAP_PRIVATE | _NORESERVE)
     array: Words = (Register * content).from_buffer(pages)
     array.pages = pages
     return array
