@@ -98,7 +98,7 @@ def test_a_worker_is_charged_for_what_it_starts_and_not_for_its_caller(start):
         eventually(lambda: select.select([news], [], [], 0)[0])
         megabytes = worker.megabytes()
         worker.finish()
-    assert 100 <= megabytes < 300
+    assert 100 <= megabytes < 200
 
 
 def test_a_worker_is_measured_afresh_after_a_pause(tmp_path):
@@ -118,7 +118,7 @@ def test_a_worker_is_measured_afresh_after_a_pause(tmp_path):
         worker.pause()
         after = worker.megabytes()
         worker.finish()
-    assert after > before + 100
+    assert before < 100 < after - before
 
 
 def test_engines_hear_each_others_counterexamples():
