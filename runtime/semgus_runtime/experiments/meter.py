@@ -80,6 +80,7 @@ class Meter:
                     preexec_fn=lambda: self._guardian.watch(os.getpid()),  # We may be killed as soon as it runs.
                 )
         except OSError as error:
+            self._guardian.forget_all()  # The child was watched, and `Popen` does not tell its number.
             return Measured(Status.CRASHED, 127, "", f"cannot run {command[0]}: {error.strerror}")
         try:
             stopped, peak = self._follow(root, started + seconds, memory_mb, files)

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NoReturn
 
 INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM)
-_DISMISS = b"end\n"
+_DISMISS, _FORGET_ALL = b"end\n", b"none\n"
 
 
 @contextlib.contextmanager
@@ -78,6 +78,9 @@ class Guardian:
         """Call this once a group has ended, since its number may be given to a stranger."""
         self._tell(b"-%d\n" % group)
 
+    def forget_all(self) -> None:
+        self._tell(_FORGET_ALL)
+
     def detach(self) -> None:
         """Drop this process's copy of the pipe. From then on only `folder` is of use here."""
         if self._pipe is not None:
@@ -116,5 +119,8 @@ def _groups_left() -> set[int]:
         for message in messages:
             if message == _DISMISS:
                 break
-            (groups.add if message.startswith(b"+") else groups.discard)(int(message[1:]))
+            if message == _FORGET_ALL:
+                groups.clear()
+            else:
+                (groups.add if message.startswith(b"+") else groups.discard)(int(message[1:]))
     return groups
