@@ -25,11 +25,11 @@ from semgus2chc.record import record
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
-from semgus_runtime.driver.explain import advice_on, result_of
+from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.outcomes import Invalid, Judgement, Realizable, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.results import Check, Result, Validity, Verdict
+from semgus_runtime.outcomes import Invalid, Judgement, Realizable, SolverReport, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.results import Check, Result, Validity, Verdict, Witness
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.answers import parse_answer
 from semgus_runtime.solvers.horn import HornSolver
@@ -216,11 +216,20 @@ class _Run:
             del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
         return ended
 
+    def _followed_up(self, problem: Problem, ended: Race, report: SolverReport) -> Race:
+        """After a solver's bare word, our engines look for the program, or for a small one that it overlooked."""
+        stops = [outcome for outcome in ended.outcomes.values() if isinstance(outcome, Stopped)]
+        if claim := next((stop for stop in stops if stop.why is Why.SAYS_REALIZABLE), None):
+            again = self.scheduled(problem, EngineName.AUTO)
+            return replace(again, outcomes=again.outcomes | {"the solver": claim})
+        if not ended.winner and (report.verdict, report.witness) == (Verdict.UNREALIZABLE, Witness.NONE):
+            again = self.race(problem, [Entry(SmallPrograms())])
+            return again if again.winner else ended
+        return ended
+
     def result(self, document: Document, ended: Race) -> Result:
-        claims = [own for own in ended.outcomes.values() if isinstance(own, Stopped) and own.why is Why.SAYS_REALIZABLE]
-        if claims:
-            again = self.scheduled(document.problem, EngineName.AUTO)
-            ended = replace(again, outcomes=again.outcomes | {"the solver": claims[0]})
+        if report := solver_report(ended):
+            ended = self._followed_up(document.problem, ended, report)
         warnings: tuple[str, ...] = ()
         if ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
             final = self._as_printed(document, found)
@@ -235,6 +244,7 @@ class _Run:
             last = self._reviewed(document, refuted)
             ended = Race(None if isinstance(last, Stopped) else ended.winner, {**ended.outcomes, ended.winner: last})
         result = result_of(document, ended, minimized=self.minimize)
+        result = credited(result, report) if report else result
         return replace(result, warnings=result.warnings + warnings, seconds=round(time.monotonic() - self.began, 3))
 
     def _as_printed(self, document: Document, found: Realizable) -> Realizable | Stopped:

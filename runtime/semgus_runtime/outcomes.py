@@ -9,6 +9,7 @@ from typing import Any
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
+from semgus_runtime.results import Verdict, Witness
 
 
 @record
@@ -114,5 +115,19 @@ class NearMiss:
     rank: tuple[int, ...]
 
 
-Note = NoneUpTo | NearMiss
-"""How far an engine got, which is told to the user if none has a verdict."""
+@record
+class SolverReport:
+    """What the one Horn solver that was asked has done so far. A later report replaces an earlier one.
+
+    `seconds` is the wall time of its runs that ended. `running_since` is on the clock of `time.monotonic`.
+    """
+
+    said: str | None = None
+    verdict: Verdict = Verdict.UNKNOWN
+    witness: Witness | None = None
+    seconds: float | None = None
+    running_since: float | None = None
+
+
+Note = NoneUpTo | NearMiss | SolverReport
+"""How far an engine got."""

@@ -10,6 +10,7 @@ _JSON_FORMAT = 1
 _JSON_FIELDS = (
     *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
     *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
+    *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered"),
 )
 REFUTED_SOLVER = "the solver is wrong"
 """How the reason begins when our own proof contradicts a solver that the caller named."""
@@ -31,6 +32,15 @@ class Cause(StrEnum):
     WRONG_SOLVER = "wrong solver"
 
 
+class Witness(StrEnum):
+    """What became of the model or the derivation that a Horn solver gave with its word."""
+
+    CHECKED = "checked"
+    REJECTED = "rejected"
+    UNDECIDED = "undecided"
+    NONE = "none"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """A verdict that is not `checked` is the bare word of a solver that the caller named.
@@ -41,6 +51,9 @@ class Result:
 
     Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
     that came nearest. It fails the constraints in `misses`. `advice` says what to try next.
+
+    Where one Horn solver was asked, `solver_said` is its word, and `solver_verdict` what that means at the file's
+    precision. `recovered` says that the verdict or its check is our work, and did not come from the solver's witness.
     """
 
     verdict: Verdict
@@ -61,6 +74,11 @@ class Result:
     near_miss: str | None = None
     misses: tuple[int, ...] | None = None
     advice: tuple[str, ...] = ()
+    solver_said: str | None = None
+    solver_verdict: Verdict = Verdict.UNKNOWN
+    solver_witness: Witness | None = None
+    solver_seconds: float | None = None
+    recovered: bool = False
 
     @property
     def response(self) -> str:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus_runtime.driver.portfolio import Race
-from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, Stopped, Unrealizable, Why
-from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict
+from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
+from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
 
 _MOST_REASONS = 6
 """A longer list hides the one that matters."""
@@ -16,7 +17,6 @@ _MOST_REASONS = 6
 def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
     stops = {name: own for name, own in race.outcomes.items() if isinstance(own, Stopped)}
     word = next((own for own in stops.values() if own.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
-    said = word.detail if word else None
     verdict = race.outcomes[race.winner] if race.winner else None
     warnings = list(document.warnings)
     if verdict or word:
@@ -29,7 +29,6 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             checked=True,
             program=document.notation.show(verdict.program),
             pretty=document.notation.pretty(verdict.program),
-            reason=said and f"realizable, on the solver's word ({said}); this program was found by our own search",
             smallest=verdict.smallest if minimized else None,
         )
     if isinstance(verdict, Unrealizable):
@@ -39,8 +38,6 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
-            reason=said and f"{REFUTED_SOLVER} ({said}): our own search has a checked proof",
-            cause=Cause.WRONG_SOLVER if word else None,
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
             explanation=verdict.proof.reason,
@@ -49,7 +46,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
     if word:
         claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
         missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
-        return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({said}){missing}")
+        return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({word.detail}){missing}")
     # A grammar that can be widened lists only some of the programs that the user allows.
     sizes = [own.size for own in race.notes if isinstance(own, NoneUpTo) and not document.widened]
     nearest = min((own for own in race.notes if isinstance(own, NearMiss)), key=lambda own: own.rank, default=None)
@@ -58,6 +55,43 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
         result = replace(result, near_miss=shown, misses=numbers)
     cause = _cause({stop.why for stop in stops.values()})
     return replace(result, reason=_why_not(document, stops), cause=cause, none_up_to=max(sizes, default=None))
+
+
+def solver_report(race: Race) -> SolverReport | None:
+    """The last report of a race that has just ended. A solver that was still running ran until now."""
+    report = next((note for note in reversed(race.notes) if isinstance(note, SolverReport)), None)
+    if report and report.running_since is not None:
+        return SolverReport(seconds=(report.seconds or 0.0) + time.monotonic() - report.running_since)
+    return report
+
+
+def credited(result: Result, report: SolverReport) -> Result:
+    """The result with what the solver did, kept apart from what we did."""
+    witness = report.witness
+    if witness is Witness.CHECKED and not result.checked:  # A last look at the verdict had doubts.
+        witness = Witness.UNDECIDED
+    result = replace(
+        result,
+        solver_said=report.said,
+        solver_verdict=result.verdict if witness is Witness.CHECKED else report.verdict,
+        solver_witness=witness,
+        solver_seconds=None if report.seconds is None else round(report.seconds, 3),
+        recovered=result.checked and witness is not Witness.CHECKED,
+    )
+    if not result.recovered:
+        return result
+    if result.solver_verdict not in (result.verdict, Verdict.UNKNOWN):
+        ours = "program" if result.program else "proof"
+        reason = f"{REFUTED_SOLVER} (it said {report.said}): our own search has a checked {ours}"
+        return replace(result, reason=reason, cause=Cause.WRONG_SOLVER)
+    if result.program:
+        word = (
+            "realizable, on the solver's word"
+            if report.verdict is Verdict.REALIZABLE
+            else "the solver's word is no verdict"
+        )
+        return replace(result, reason=f"{word} (it said {report.said}); this program was found by our own search")
+    return result
 
 
 def advice_on(race: Race, *, every_engine: bool) -> tuple[str, ...]:

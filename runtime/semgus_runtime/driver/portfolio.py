@@ -162,7 +162,7 @@ class _Contest:
             self._turn(started, last_words.seconds_left)
         if not self._winner:
             self._outcomes |= {runner.entry.engine.name: Stopped(Why.TIMEOUT) for runner in self.live}
-        return Race(self._winner, self._outcomes, () if self._winner else tuple(self._notes.read()))
+        return Race(self._winner, self._outcomes, tuple(self._notes.read()))
 
     def _look(self, later: Iterator[list[Entry]], seconds: float) -> None:
         self._progress([runner.entry.engine.name for runner in self.live])

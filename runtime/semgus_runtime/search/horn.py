@@ -28,6 +28,9 @@ from semgus_runtime.solvers.replay import replay
 from semgus_runtime.solvers.session import Answer, SolverError
 from semgus_runtime.spec.goals import Goal
 
+Item = Program | Proof | Stopped
+"""What comes of a question, still unchecked."""
+
 
 @record
 class Question:
@@ -40,7 +43,7 @@ class Question:
     refutation: dict[str, Any] | None = None
     """What shows a `sat` without the solver's model, as the manifest has it."""
 
-    def ask(self, solver: HornSolver, budget: Budget, seconds: float = math.inf) -> Program | Proof | Stopped:
+    def ask(self, solver: HornSolver, budget: Budget, seconds: float = math.inf) -> Item:
         try:
             answer = solver.solve(self.file, budget, seconds)
         except SolverError as error:
@@ -49,7 +52,7 @@ class Question:
             return Stopped(Why.TIMEOUT, f"`{solver.name}` did not answer in time")
         return self.meaning(answer, f"`{solver.name}`", budget, on_trust=solver.command is not None)
 
-    def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Program | Proof | Stopped:
+    def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Item:
         """Still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
         if answer.verdict is Answer.UNKNOWN:
             return Stopped(Why.GAVE_UP, f"{who} said unknown")
@@ -93,9 +96,7 @@ def _with_lemmas(file: HornFile, model: Mapping[str, str] | None) -> dict[str, s
     return strengthened
 
 
-def conclude(
-    task: Task, question: Question, instances: tuple[Instance, ...], item: Program | Proof | Stopped
-) -> Outcome:
+def conclude(task: Task, question: Question, instances: tuple[Instance, ...], item: Item) -> Outcome:
     """Checks what came of a question about these instances."""
     if isinstance(item, Stopped):
         return item
@@ -106,6 +107,9 @@ def conclude(
             judgement = check_against(question.file, item.data, task.budget)
         if isinstance(judgement, Valid):
             return Unrealizable(instances, item)
+        program = judgement.witness if isinstance(judgement, Invalid) else None
+        if program and isinstance(check_program(task.problem, program, task.budget), Valid):
+            return Realizable(program)
         return Stopped(
             Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"the solver said sat, but {judgement.reason}"
         )

@@ -44,8 +44,10 @@ class HornSolver:
     def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
         """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
         finished = self.run(file, budget, seconds)
-        if finished is None:
-            return None
+        return self.answer_in(finished, file) if finished else None
+
+    def answer_in(self, finished: Finished, file: HornFile) -> SolverAnswer:
+        """Raises `SolverError` if the solver crashed or printed nonsense."""
         if "killed by" in finished.trouble[:20]:
             raise SolverError(f"`{self.name}` gave no answer: {finished.trouble}")
         try:

@@ -29,6 +29,8 @@ class Finished:
     output: bytes
     trouble: str
     """How it ended, if not well, with the start of what it wrote on standard error."""
+    seconds: float
+    """The wall time of the process."""
 
 
 def split_command(command: str) -> tuple[str, ...]:
@@ -55,6 +57,7 @@ def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float
         file = Path(folder, "problem.smt2")
         file.write_text(text, encoding="utf-8")
         words = [command[0], *(word.replace("{}", str(file)) for word in command[1:])]
+        began = time.monotonic()
         try:
             process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=errors)
         except OSError as error:
@@ -64,6 +67,7 @@ def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float
                 output = _output(process, budget, seconds)
             finally:
                 process.kill()
+        elapsed = time.monotonic() - began
         errors.seek(0)
         complaint = " ".join(errors.read(300).decode(errors="replace").split()).replace("Traceback", "traceback")
     if output is None:
@@ -71,7 +75,7 @@ def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float
     ending = f"it exited with status {process.returncode}" if process.returncode else ""
     with contextlib.suppress(ValueError):
         ending = f"it was killed by {signal.Signals(-process.returncode).name}"
-    return Finished(output, ": ".join(filter(None, (ending, complaint))))
+    return Finished(output, ": ".join(filter(None, (ending, complaint))), elapsed)
 
 
 def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) -> bytes | None:

@@ -1,19 +1,32 @@
-"""The engines that put one question to one solver: an encoding that the user chose, or a compiled file."""
+"""The engines that ask one solver: about an encoding that the user chose, or about a compiled file.
+
+They also report what the solver itself did, so that it gets no credit for our work.
+"""
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 
+from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus2chc.record import record
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.model import check_model
 from semgus_runtime.compiled import Compiled
-from semgus_runtime.outcomes import Outcome, Stopped, Why
-from semgus_runtime.search.horn import HornSearch, Question, conclude, question_of
-from semgus_runtime.search.protocol import Task
+from semgus_runtime.outcomes import Invalid, Outcome, Realizable, SolverReport, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.results import Verdict, Witness
+from semgus_runtime.search.horn import Item, Question, conclude, question_of
+from semgus_runtime.search.protocol import Found, Task
 from semgus_runtime.solvers.answers import SolverAnswer
 from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.solvers.session import Answer, SolverError
+from semgus_runtime.spec.goals import Goal
 from semgus_runtime.strategies.cegis import Cegis
+
+_MODEL_SECONDS = 10.0
+"""For the check of a model that the verdict does not rest on. Most take a fraction of a second."""
 
 
 @record
@@ -30,14 +43,10 @@ class OneEncoding:
 
     def solve(self, task: Task) -> Outcome:
         instances = seed_instances(task.problem, only=self.constraints)
-        examples = Instantiate(instances).apply(task.problem)
+        examples, dialogue = Instantiate(instances).apply(task.problem), _Dialogue(task, self.solver)
         if self.constraints is None and not examples.precision.keeps_solutions:
-            outcome = Cegis(HornSearch(self.encoding, self.solver)).solve(task)
-            if isinstance(outcome, Stopped) and outcome.why is Why.SAYS_REALIZABLE:
-                return replace(outcome, why=Why.GAVE_UP)  # The solver saw only examples.
-            return outcome
-        question = question_of(examples.result, self.encoding, examples.precision)
-        return conclude(task, question, instances, question.ask(self.solver, task.budget))
+            return dialogue.close(Cegis(_Rounds(self.name, self.encoding, dialogue)).solve(task))
+        return dialogue.settle(question_of(examples.result, self.encoding, examples.precision), instances)
 
 
 @record
@@ -52,10 +61,104 @@ class CompiledFile:
         return f"horn {self.compiled.encoding}"
 
     def solve(self, task: Task) -> Outcome:
-        own = self.compiled
-        question = Question(task.problem, own.file, own.encoding, own.precision, own.refutation)
-        if isinstance(self.oracle, HornSolver):
-            item = question.ask(self.oracle, task.budget)
+        compiled = self.compiled
+        question = Question(task.problem, compiled.file, compiled.encoding, compiled.precision, compiled.refutation)
+        return _Dialogue(task, self.oracle).settle(question, compiled.instances)
+
+
+@record
+class _Rounds:
+    """The search that CEGIS drives: one question in each round."""
+
+    name: str
+    encoding: Encoding
+    dialogue: _Dialogue
+
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        yield self.dialogue.ask(question_of(goal.problem, self.encoding, Precision.OVER), budget)
+        yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")
+
+
+class _Dialogue:
+    """The questions to a solver and its answers. Each step is reported at once, since the engine may be killed."""
+
+    def __init__(self, task: Task, oracle: HornSolver | SolverAnswer) -> None:
+        self._task, self._oracle = task, oracle
+        self._seconds = 0.0 if isinstance(oracle, HornSolver) else None
+        self._answered: list[tuple[Question, SolverAnswer]] = []
+        self._is_waiting = False
+
+    def settle(self, question: Question, instances: tuple[Instance, ...]) -> Outcome:
+        """What comes of this one question."""
+        return self.close(conclude(self._task, question, instances, self.ask(question, self._task.budget)))
+
+    def ask(self, question: Question, budget: Budget) -> Item:
+        if isinstance(self._oracle, SolverAnswer):
+            answer, who, on_trust = self._oracle, "the solver", True
         else:
-            item = question.meaning(self.oracle, "the solver", task.budget, on_trust=True)
-        return conclude(task, question, self.compiled.instances, item)
+            who, on_trust = f"`{self._oracle.name}`", self._oracle.command is not None
+            try:
+                reply = self._timed_answer(self._oracle, question, budget)
+            except SolverError as error:
+                return Stopped(Why.CRASHED, str(error))
+            if reply is None:
+                return Stopped(Why.TIMEOUT, f"{who} did not answer in time")
+            answer = reply
+        self._answered.append((question, answer))
+        self._is_waiting = False
+        self._task.exchange.note(self._report(question, answer))
+        return question.meaning(answer, who, budget, on_trust=on_trust)
+
+    def _timed_answer(self, solver: HornSolver, question: Question, budget: Budget) -> SolverAnswer | None:
+        began, earlier, finished = time.monotonic(), self._seconds or 0.0, None
+        self._is_waiting = True
+        self._task.exchange.note(SolverReport(seconds=earlier, running_since=began))
+        try:
+            finished = solver.run(question.file, budget)
+        finally:
+            self._seconds = earlier + (finished.seconds if finished else time.monotonic() - began)
+            self._task.exchange.note(SolverReport(seconds=self._seconds))
+        return solver.answer_in(finished, question.file) if finished else None
+
+    def close(self, outcome: Outcome) -> Outcome:
+        """Reports the answer that `outcome` came of, and whether its witness held."""
+        if isinstance(outcome, Unrealizable):  # Later questions only looked for a proof from fewer examples.
+            question, answer = next(pair for pair in reversed(self._answered) if pair[1].verdict is Answer.SAT)
+        elif self._answered and not self._is_waiting:
+            question, answer = self._answered[-1]
+        else:
+            return outcome
+        report = self._report(question, answer)
+        if report.witness is Witness.UNDECIDED:
+            report = replace(report, witness=self._judge_witness(question, answer, outcome))
+        self._task.exchange.note(report)
+        return outcome
+
+    def _report(self, question: Question, answer: SolverAnswer) -> SolverReport:
+        report = SolverReport(answer.verdict.value, seconds=self._seconds)
+        if answer.verdict is Answer.UNKNOWN:
+            return report
+        if answer.verdict is Answer.SAT:
+            verdict, counts, given = Verdict.UNREALIZABLE, question.precision.keeps_refutations, answer.model
+            witness = Witness.NONE if given is None else Witness.UNDECIDED
+        else:
+            verdict, counts = Verdict.REALIZABLE, question.precision.keeps_solutions
+            witness = Witness.NONE if answer.derivation is None else Witness.UNDECIDED
+        return replace(report, verdict=verdict if counts else Verdict.UNKNOWN, witness=witness)
+
+    def _judge_witness(self, question: Question, answer: SolverAnswer, outcome: Outcome) -> Witness:
+        if answer.model is None:
+            if isinstance(outcome, Stopped):
+                return Witness.REJECTED if outcome.why is Why.GAVE_UP else Witness.UNDECIDED
+            return Witness.CHECKED
+        if isinstance(outcome, Unrealizable) and not question.refutation:
+            return Witness.CHECKED
+        budget = self._task.budget.at_most(min(_MODEL_SECONDS, self._task.budget.seconds_left / 2))
+        try:
+            judgement = check_model(question.file, answer.model, budget)
+        except SolverError:
+            return Witness.REJECTED
+        if isinstance(judgement, Invalid) or isinstance(outcome, Realizable):
+            return Witness.REJECTED
+        is_checked = isinstance(judgement, Valid) and isinstance(outcome, Unrealizable)
+        return Witness.CHECKED if is_checked else Witness.UNDECIDED
