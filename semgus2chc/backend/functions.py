@@ -25,7 +25,7 @@ class Functions:
 
     def relational(self, clause: Clause) -> Clause:
         """The new atoms come last, so that the recipe keeps its positions."""
-        nodes = postorder(clause.exprs)
+        nodes = postorder(clause.formulas)
         if not any(type(node) is App and node.op in RECURSIVE for node in nodes):
             return clause
         fresh, atoms = Fresh.avoiding(*clause.exprs), []
@@ -35,7 +35,7 @@ class Functions:
             if isinstance(own, App) and own.op in RECURSIVE:
                 done[node] = fresh("v", own.sort)
                 atoms.append(Atom(self._predicate(own), (), (*own.args, done[node])))
-        clause = clause.with_exprs(done[expr] for expr in clause.exprs)
+        clause = clause.with_formulas(done[expr] for expr in clause.formulas)
         return replace(clause, body=(*clause.body, *atoms))
 
     def _predicate(self, app: App) -> Predicate:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import field
 from typing import Any, NamedTuple
 
@@ -12,8 +12,8 @@ from semgus2chc.backend.functions import Functions
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
 from semgus2chc.ir.circuits import CIRCUIT
-from semgus2chc.ir.expr import App, Expr, Fresh, Var, postorder
-from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe, holes_under
+from semgus2chc.ir.expr import App, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Sort
@@ -107,10 +107,11 @@ class _Writer:
         self.predicates: dict[str, tuple[str, ...]] = {}
 
     def clause(self, clause: Clause) -> ClauseText:
-        nodes = postorder(clause.exprs)
+        nodes = postorder(clause.formulas)
         if any(type(node) is App and node.op == "abs" for node in nodes):
             clause = _without_abs(clause)
-            nodes = postorder(clause.exprs)
+            nodes = postorder(clause.formulas)
+        nodes = list(dict.fromkeys([*nodes, *free_variables(*(clause.recipe.exprs if clause.recipe else ()))]))
         self.sorts.update(dict.fromkeys([node.sort for node in nodes]))
         self.symbols.forget_variables()
         variables = [node for node in nodes if type(node) is Var]
@@ -136,7 +137,7 @@ class _Writer:
 
         head = atom(clause.head, set()) if clause.head else None
         body = tuple([atom(own) for own in clause.body])
-        recipe = self._recipe(clause.recipe, name) if clause.recipe else None
+        recipe = self._recipe(clause.recipe) if clause.recipe else None
         binders = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
         constraint = self._constraint([*facts, *clause.facts])
         return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, recipe)
@@ -147,13 +148,13 @@ class _Writer:
         texts = [circuit_text(list(map(self.symbols.expr, own.args)), *own.indices) for own in circuits]
         return f"(and {' '.join(texts)} {rest})" if texts else rest
 
-    def _recipe(self, recipe: Recipe, name: Callable[[Expr], str]) -> dict[str, Any]:
-        holes = {own: at for at, own in enumerate(holes_under(own for own in recipe.parts if isinstance(own, Hole)))}
+    def _recipe(self, recipe: Recipe) -> dict[str, Any]:
+        holes = {hole: at for at, hole in enumerate(recipe.holes)}
 
         def part(own: Child | Hole | Expr) -> dict[str, Any]:
             if isinstance(own, Child):
                 return {"nonterminal": own.nonterminal, "atom": own.atom}
-            return {"hole": holes[own]} if isinstance(own, Hole) else {"value": name(own)}
+            return {"hole": holes[own]} if isinstance(own, Hole) else {"value": self.symbols.expr(own)}
 
         def built(made: Constructor | None, parts: Iterable[Child | Hole | Expr]) -> dict[str, Any]:
             return {"constructor": made and [made.term_type.name, made.name], "parts": list(map(part, parts))}
@@ -178,9 +179,9 @@ class _Writer:
 def _without_abs(clause: Clause) -> Clause:
     """Golem aborts on `abs`."""
     done: dict[Expr, Expr] = {}
-    for node in postorder(clause.exprs):
+    for node in postorder(clause.formulas):
         done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
         if isinstance(own, App) and own.op == "abs":
             negative = apply("<", own.args[0], literal(0, own.sort, {}))
             done[node] = ite(negative, apply("-", own.args[0]), own.args[0])
-    return clause.with_exprs(done[expr] for expr in clause.exprs)
+    return clause.with_formulas(done[expr] for expr in clause.formulas)

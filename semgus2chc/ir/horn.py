@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Datatypes
+from semgus2chc.ir.theories import Logic, theories_of
 from semgus2chc.record import record
 
 
@@ -44,10 +46,47 @@ class Child:
 
 @record
 class Recipe:
-    """The term that a clause builds. The query's has no constructor, and a part for each target."""
+    """The term that a clause builds. The query's has no constructor, and a part for each target.
+
+    A value child is an expression over the clause's variables. No Horn solver sees it, so it may use any theory.
+    That makes it the way back from a lowering: where `x` became the bits `x0` and `x1`, it puts them together again.
+    """
 
     constructor: Constructor | None
     parts: tuple[Child | Hole | Expr, ...]
+
+    @property
+    def holes(self) -> list[Hole]:
+        return holes_under(part for part in self.parts if isinstance(part, Hole))
+
+    @property
+    def exprs(self) -> list[Expr]:
+        """Its value children and, under its holes, the options' conditions and value children."""
+        options = [option for hole in self.holes for option in hole.options]
+        parts = [*self.parts, *(part for option in options for part in (option.chosen, *option.children))]
+        return [part for part in parts if isinstance(part, Expr)]
+
+    def substituted(self, replacements: Mapping[Var, Expr] | Mapping[Expr, Expr]) -> Recipe:
+        """The recipe with `replacements` made in all of `exprs`."""
+        before = self.exprs
+        after = dict(zip(before, substitute_all(before, replacements), strict=True))
+        if all(old is new for old, new in after.items()):
+            return self
+        holes: dict[Hole, Hole] = {}
+
+        def renewed(part: Hole | Expr) -> Hole | Expr:
+            if isinstance(part, Expr):
+                return after[part]
+            if part not in holes:
+                options = [
+                    Option(after[option.chosen], option.constructor, tuple(map(renewed, option.children)))
+                    for option in part.options
+                ]
+                holes[part] = Hole(tuple(options), part.deeper)
+            return holes[part]
+
+        parts = [part if isinstance(part, Child) else renewed(part) for part in self.parts]
+        return Recipe(self.constructor, tuple(parts))
 
 
 @record(eq=False)
@@ -69,9 +108,13 @@ class Hole:
 
 def holes_under(roots: Iterable[Hole]) -> list[Hole]:
     """Each once, the roots first."""
-    holes = list(roots)
+    holes = list(dict.fromkeys(roots))
+    seen = set(holes)
     for hole in holes:
-        holes += dict.fromkeys(own for option in hole.options for own in option.children if isinstance(own, Hole))
+        for child in (child for option in hole.options for child in option.children):
+            if isinstance(child, Hole) and child not in seen:
+                seen.add(child)
+                holes.append(child)
     return holes
 
 
@@ -94,23 +137,33 @@ class Clause:
         return [part for part in self.recipe.parts if isinstance(part, Expr)] if self.recipe else []
 
     @property
+    def formulas(self) -> list[Expr]:
+        """What a solver sees of it: the arguments of its atoms, and its facts."""
+        return [*(arg for atom in self.atoms for arg in (*atom.terms, *atom.args)), *self.facts]
+
+    @property
     def exprs(self) -> list[Expr]:
-        return [*(own for atom in self.atoms for own in (*atom.terms, *atom.args)), *self.facts, *self.values]
+        return [*self.formulas, *self.values]
 
     def substituted(self, replacements: Mapping[Var, Expr] | Mapping[Expr, Expr]) -> Clause:
         return self.with_exprs(iter(substitute_all(self.exprs, replacements)))
 
-    def with_exprs(self, new: Iterator[Expr]) -> Clause:
-        """The clause with `new` in the places of `exprs`."""
+    def with_formulas(self, new: Iterator[Expr]) -> Clause:
+        """The clause with `new` in the places of `formulas`."""
         atoms = [
             Atom(atom.predicate, tuple([next(new) for _ in atom.terms]), tuple([next(new) for _ in atom.args]))
             for atom in self.atoms
         ]
         facts = tuple([next(new) for _ in self.facts])
-        recipe = self.recipe and Recipe(
-            self.recipe.constructor, tuple([next(new) if isinstance(own, Expr) else own for own in self.recipe.parts])
-        )
-        return Clause(atoms.pop(0) if self.head else None, tuple(atoms), facts, recipe)
+        return replace(self, head=atoms.pop(0) if self.head else None, body=tuple(atoms), facts=facts)
+
+    def with_exprs(self, new: Iterator[Expr]) -> Clause:
+        """The clause with `new` in the places of `exprs`."""
+        clause = self.with_formulas(new)
+        if not self.recipe:
+            return clause
+        parts = [next(new) if isinstance(part, Expr) else part for part in self.recipe.parts]
+        return replace(clause, recipe=Recipe(self.recipe.constructor, tuple(parts)))
 
 
 @record
@@ -122,6 +175,14 @@ class HornSystem:
     datatypes: Datatypes
     lemmas: tuple[tuple[Atom, Expr], ...] = ()
     """What the clauses assume of a predicate, over an atom's variables."""
+
+    @property
+    def formulas(self) -> list[Expr]:
+        return [formula for clause in (*self.clauses, self.query) for formula in clause.formulas]
+
+    @property
+    def theories(self) -> Logic:
+        return theories_of(self.formulas, self.datatypes)
 
     def definitions(self) -> dict[Predicate, list[Clause]]:
         found: dict[Predicate, list[Clause]] = {}

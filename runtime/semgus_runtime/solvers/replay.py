@@ -6,6 +6,7 @@ and that clause's recipe says which constructor it builds and which premises bui
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from typing import Any
 
@@ -16,6 +17,7 @@ from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Problem, Program, Term
+from semgus2chc.ir.theories import sorts_within
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.answers import Step, passable
 from semgus_runtime.solvers.session import Answer, Session, SolverError
@@ -48,7 +50,7 @@ class _Replay:
         self._smallest = smallest_terms(problem)
         self._reader = ValueReader(Symbols(problem.datatypes))
         self._session = Session(budget)
-        self._session.say("\n".join(file.sort_declarations))
+        self._session.say("\n".join([*file.sort_declarations, *_lowered_sorts(file, problem)]))
         self._done: dict[Step, list[Term | Expr] | None] = {}
 
     def built(self, step: Step) -> list[Term | Expr]:
@@ -119,6 +121,17 @@ class _Replay:
         if made and len(children) != len(made.children):
             raise SolverError(f"a recipe gives {made.name} {len(children)} children")
         return [Term(made, tuple(children))] if made else children
+
+
+def _lowered_sorts(file: HornFile, problem: Problem) -> list[str]:
+    """Declares the sorts of value children that the file's clauses do without, and its recipes still build."""
+    symbols = Symbols(problem.datatypes)
+    children = [sort for made in problem.term_types.values() for constructor in made for sort in constructor.children]
+    sorts = sorts_within((sort for sort in children if sort.kind != "Term"), problem.datatypes)
+    words = set(re.split(r"[\s()]+", " ".join(file.sort_declarations)))
+    return symbols.sort_declarations(sorts, skip=[sort for sort in sorts if symbols.sort(sort) in words and sort.name])[
+        0
+    ]
 
 
 def _same(atom: AtomText | None, step: Step) -> str:

@@ -1,0 +1,70 @@
+"""Which lowerings there are, and choosing those that bring a system within a logic.
+
+A lowering rewrites `Clause.formulas`, and keeps the positions of a body's atoms. It puts the way back to each
+variable that it replaces into the clause's recipe. What it cannot lower it leaves as it is, and with nothing to do it
+returns the very system that it was given. It has no parameters, so that a certificate can name it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from semgus2chc.ir.horn import HornSystem
+from semgus2chc.ir.theories import Logic, Theory
+from semgus2chc.passes.base import Pass, Precision
+from semgus2chc.record import record
+
+Lowering = Pass[HornSystem, HornSystem]
+
+
+class Row(NamedTuple):
+    """The lowering is tried if the clauses have one of the theories that it `removes`, and the solver lacks that one.
+
+    The solver must have those that it `adds`. One that is `recursive` brings in predicates of its own.
+    """
+
+    lowering: Lowering
+    removes: Collection[Theory]
+    adds: Collection[Theory] = ()
+    precision: Precision = Precision.EXACT
+    recursive: bool = False
+
+
+ROWS: Sequence[Row] = ()
+"""The first row that changes the clauses is taken, and then all are tried again."""
+
+
+@record
+class Lowered:
+    """`steps` are the lowerings that ran, each with its result. `lacking` is what no lowering could take out."""
+
+    system: HornSystem
+    precision: Precision
+    steps: tuple[tuple[str, HornSystem], ...]
+    lacking: Logic
+
+
+def lowered(system: HornSystem, logic: Logic, loss: Precision, *, recursive: bool = True) -> Lowered:
+    """The system within `logic`, by exact lowerings and by those whose precision is `loss`."""
+    rows = [
+        row
+        for row in ROWS
+        if row.precision in (Precision.EXACT, loss) and logic.issuperset(row.adds) and (recursive or not row.recursive)
+    ]
+    steps: list[tuple[str, HornSystem]] = []
+    precision = Precision.EXACT
+    while lacking := system.theories - logic:
+        for row in rows:
+            if not lacking.isdisjoint(row.removes) and (step := row.lowering.apply(system)).result is not system:
+                system, precision = step.result, precision.then(step.precision)
+                steps.append((row.lowering.name, system))
+                break
+        else:
+            break
+    return Lowered(system, precision, tuple(steps), lacking)
+
+
+def lowering_named(name: str) -> Lowering:
+    """Raises `KeyError`."""
+    return {row.lowering.name: row.lowering for row in ROWS}[name]
