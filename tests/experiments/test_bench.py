@@ -1,9 +1,14 @@
+import contextlib
 import os
+import resource
 import signal
+from dataclasses import replace
 
 import pytest
 
 from benching import bench, finish, pids, python, scripted, start_bench, written
+from benching import row as new_row
+from semgus_runtime.experiments.jobs import supervise
 from semgus_runtime.results import Cause, Result, Verdict
 from waiting import alive, eventually
 
@@ -103,7 +108,33 @@ def test_a_horn_solver_that_is_refuted_gets_no_credit(tmp_path):
     (tmp_path / "mine.toml").write_text("[liar]\nhorn = 'sh -c \"echo unsat\" {}'")
     (tmp_path / "a.sl").write_text("(synth-fun f ((x Int)) Int ((S Int (x 1)))) (constraint (= (f 2) 3))")
     bench(tmp_path, "a.sl", "--define", "mine.toml", "-c", "liar")
-    assert [row.outcome for row in written(tmp_path)] == ["wrong"]
+    [row] = written(tmp_path)
+    assert (row.outcome, row.solver_said, row.recovered) == ("wrong", "unsat", "unrealizable")
+
+
+def test_what_we_recover_is_kept_apart_from_what_a_solver_did(tmp_path):
+    (tmp_path / "guess").write_text("case $1 in --version) echo guess 1.2;; *) echo unsat;; esac")
+    (tmp_path / "a.sl").write_text("(synth-fun f ((x Int)) Int ((S Int (x 1 (+ S S))))) (constraint (= (f 2) 3))")
+    bench(tmp_path, "a.sl", "-c", "guess=--solver 'sh guess {}'", "-c", "z3=--terms int")
+    guess, z3 = written(tmp_path)
+    assert (guess.outcome, guess.solver_witness, guess.program) == ("realizable (unchecked)", "none", None)
+    assert guess.recovered == "realizable" and "define-fun" in guess.recovered_program
+    assert guess.versions["solver"] == "guess 1.2" and guess.seconds == guess.solver_seconds < guess.wall_seconds
+    assert (z3.outcome, z3.solver_said, z3.solver_witness, z3.recovered) == ("realizable", "unsat", "checked", None)
+    assert z3.versions["solver"].startswith("Z3 ")
+
+
+def test_a_run_is_supervised_with_more_files_open_than_select_takes(tmp_path):
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= limits[1] < 2048:
+        pytest.skip("this system allows no such descriptor")
+    planned = replace(new_row("a.sl", "mock"), definition={"sygus": "sh -c 'echo infeasible' {}"})
+    with contextlib.ExitStack() as stack:
+        stack.callback(resource.setrlimit, resource.RLIMIT_NOFILE, limits)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (2048, limits[1]))
+        for _ in range(1100):
+            stack.enter_context(open(os.devnull))
+        assert supervise(planned, str(scripted(tmp_path / "a.sl", "")), lambda: False).verdict == "unrealizable"
 
 
 def test_how_our_solver_stopped_is_read_from_values_and_not_from_text(tmp_path, monkeypatch):

@@ -2,6 +2,7 @@ import base64
 import csv
 import io
 from html.parser import HTMLParser
+from pathlib import Path
 from subprocess import CompletedProcess
 
 import pytest
@@ -9,7 +10,8 @@ import typer
 
 from benching import row
 from semgus_runtime.experiments import commands, report
-from semgus_runtime.experiments.rows import Status
+from semgus_runtime.experiments.rows import Status, read_rows
+from semgus_runtime.results import Verdict
 
 ROWS = [
     row("1", "a", "realizable", 1),
@@ -71,12 +73,12 @@ def test_the_wide_table_and_what_it_rests_on(run):
     printed = run(ROWS, "--wide", "-c", "b", "-c", "a").stdout
     assert printed.startswith(
         "                        s (3)           t (1)  all suites (4)\n"
-        "configuration  real.  unreal.  real.  unreal.  real.  unreal.\n"
-        "-------------  -----  -------  -----  -------  -----  -------\n"
-        "b                  1        0      0        1      1        1\n"
-        "a                  1        1                      1        1\n"
-        "-------------  -----  -------  -----  -------  -----  -------\n"
-        "virtual best       1        1      0        1      1        2\n"
+        "configuration  real.  unreal.  real.  unreal.  real.  unreal.  unchecked\n"
+        "-------------  -----  -------  -----  -------  -----  -------  ---------\n"
+        "b                  1        0      0        1      1        1          0\n"
+        "a                  1        1                      1        1          1\n"
+        "-------------  -----  -------  -----  -------  -----  -------  ---------\n"
+        "virtual best       1        1      0        1      1        2          1\n"
     )
     assert "10 s and 100 MB" in printed and "a: 1 crashed, 1 not run." in printed
 
@@ -106,6 +108,62 @@ def test_a_disagreement_fails_and_the_page_shows_it_even_without_plots(run, tmp_
     sentence = "s/1 is realizable for a, b but unrealizable for c"
     assert done.returncode == 3 and f"DISAGREEMENT: {sentence}" in done.stderr and "no plots" in done.stderr
     assert sentence in Page(tmp_path / "out/index.html").text
+
+
+def said(problem, configuration, verdict, **rest):
+    word = "unsat" if verdict == "realizable" else "sat"
+    fields = {"checked": False, "solver_said": word, "solver_verdict": Verdict(verdict), "solver_seconds": 0.25}
+    return row(problem, configuration, verdict, **(fields | rest))
+
+
+GUESSES = [
+    said("1", "guess", "realizable", recovered=Verdict.REALIZABLE),
+    said("2", "guess", "realizable"),
+    said("1", "terse", "realizable"),
+    said("2", "terse", "unrealizable"),
+    said("1", "z3", "realizable", checked=True, solver_seconds=2),
+    said("2", "z3", "unrealizable", checked=True, solver_seconds=4),
+]
+
+
+def test_a_solver_that_guesses_is_wrong_and_solves_nothing(run):
+    done = run(GUESSES, "--format", "csv")
+    assert done.returncode == 3 and "but unrealizable for terse (unchecked), z3" in done.stderr
+    assert done.stdout.splitlines() == [
+        "suite,configuration,runs,realizable,unrealizable,unchecked,alone,errors,PAR-2,wrong,recovered",
+        "s,guess,2,0,0,0,0,1,20.00,1,1",
+        "s,terse,2,1,1,2,0,0,0.25,0,0",
+        "s,z3,2,1,1,0,0,0,3.00,0,0",
+        "s,virtual best,2,1,1,2,,,0.25,,",
+    ]
+
+
+def test_a_row_that_is_left_out_still_shows_another_wrong(run):
+    assert run(GUESSES, "--wide", "--format", "csv", "-c", "guess").stdout.splitlines()[1] == "guess,0,0,1"
+
+
+def test_checked_counts_no_bare_word(run):
+    assert "s,terse,2,0,0,0,0,0,20.00,0,0" in run(GUESSES, "--format", "csv", "--checked").stdout
+
+
+@pytest.mark.parametrize(
+    ("others", "wrong", "status"),
+    [
+        ([row("1", "b", recovered=Verdict.UNREALIZABLE)], True, 3),
+        ([row("1", "b", "unrealizable", problem_digest="new")], True, 3),
+        ([row("1", "b", "unrealizable", problem_digest="old")], False, 0),
+        ([row("1", "b", "unrealizable", checked=False)], False, 3),
+        ([row("1", "b", "unrealizable"), row("1", "c", "realizable")], False, 3),
+    ],
+)
+def test_only_a_checked_verdict_on_the_same_problem_shows_a_solver_wrong(run, others, wrong, status):
+    done = run([said("1", "a", "realizable", problem_digest="new"), *others])
+    assert ("a: 1 wrong." in done.stdout, done.returncode) == (wrong, status)
+
+
+def test_rows_that_may_credit_a_solver_with_our_work_are_pointed_out(run):
+    printed = run(read_rows([Path(__file__).parents[1] / "formats/v1/results-released.jsonl"])).stdout
+    assert "credited a solver with our work: guess." in printed
 
 
 def test_nothing_solved_still_plots(run, tmp_path):

@@ -1,11 +1,14 @@
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from benching import row
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.experiments.rows import open_journal, read_rows
+
+FORMATS = Path(__file__).parents[1] / "formats"
 
 # As the first release wrote it. Every later release must read it.
 VERSION_1 = (
@@ -21,10 +24,17 @@ def changed(**values):
     return json.dumps(json.loads(VERSION_1) | values)
 
 
-def test_version_1_opens_and_is_what_we_write(tmp_path):
+def test_version_1_opens_and_is_what_we_write_before_the_added_keys(tmp_path):
     (tmp_path / "r").write_text("\ufeff" + changed(added_later=1) + "\r\n\r\n")
     [read] = read_rows([tmp_path / "r"])
-    assert read.to_json() == VERSION_1
+    assert read.to_json().startswith(VERSION_1.removesuffix("}"))
+
+
+@pytest.mark.parametrize("stored", sorted(FORMATS.glob("v*/*.jsonl")), ids=lambda path: path.stem)
+def test_stored_results_open_whole(stored):
+    lines = stored.read_text().splitlines()
+    for line, read in zip(lines, read_rows([stored]), strict=True):
+        assert json.loads(read.to_json()).items() >= json.loads(line).items()
 
 
 def test_a_row_cut_anywhere_is_dropped_and_the_rest_kept(tmp_path):
@@ -48,6 +58,7 @@ def test_a_row_cut_anywhere_is_dropped_and_the_rest_kept(tmp_path):
         (changed(wall_seconds=float("nan")), "wall_seconds"),
         (changed(suite=None), "suite"),
         (changed(verdict="sat"), "sat"),
+        (changed(recovered="sat"), "sat"),
     ],
 )
 def test_another_kind_of_file_is_refused_and_left_whole(tmp_path, content, cause):

@@ -14,6 +14,7 @@ import pytest
 from benching import LIBRARY, USES_LIBRARY, written
 
 ROOT = Path(__file__).parents[2]
+UNREALIZABLE = "(synth-fun f ((x Int)) Int ((S Int (x 1 (+ S S))))) (constraint (= (f 2) 0))"
 MAKEFILE = """
 PROBLEMS := $(wildcard problems/*.sl)
 ENCODINGS := mine
@@ -60,7 +61,7 @@ def test_the_rules_do_what_is_out_of_date_and_no_more(tmp_path, installed):
     (tmp_path / "problems").mkdir()
     (tmp_path / "problems/mine.sgl").write_text(LIBRARY)
     (tmp_path / "problems/it's,(b)&.sl").write_text(USES_LIBRARY)
-    shutil.copy(ROOT / "tests/cases/untaken-branch-has-no-term.sl", tmp_path / "problems/plain.sl")
+    (tmp_path / "problems/plain.sl").write_text(UNREALIZABLE)
 
     (tmp_path / "out/runs/killed").mkdir(parents=True)
     (tmp_path / "out/runs/killed/gone.sl.jsonl.part").touch()
@@ -81,4 +82,6 @@ def test_the_rules_do_what_is_out_of_date_and_no_more(tmp_path, installed):
     assert pending() == [0, 0, 1]
     status, printed = make("SAYS=sat")
     assert status != 0 and "DISAGREEMENT: problems/it's" in printed and "semgus2chc '" not in printed
+    assert "mine/other: 1 wrong." in (tmp_path / "out/report.txt").read_text() and not list(tmp_path.rglob("*.part"))
+    assert pending("SAYS=sat") == [0, 0, 1]
     assert pending("SAYS=sat", "ENCODING_mine=--terms list") == [1, 2, 1]

@@ -32,9 +32,10 @@ def plan(members: Sequence[Member], configurations: Mapping[str, Configuration],
     jobs = []
     for member in members:
         content = digest(member.path)
+        source = content if member.source is None else digest(member.source) if member.source.is_file() else None
         for name, configuration in configurations.items():
             inputs = (configuration.definition(), content, limits.seconds, limits.memory_mb, limits.cores)
-            jobs.append(Job(Row(member.suite, member.name, name, *inputs), member.path))
+            jobs.append(Job(Row(member.suite, member.name, name, *inputs, problem_digest=source), member.path))
     return jobs
 
 
@@ -60,7 +61,7 @@ def run_missing(jobs: Sequence[Job], results: Path, pool: Pool, quiet: bool) -> 
 
 
 def _describe(row: Row) -> str:
-    line = f"{row.suite}/{row.problem} {row.configuration}: {row.outcome}, {row.wall_seconds:.2f} s"
+    line = f"{row.suite}/{row.problem} {row.configuration}: {row.outcome}, {row.seconds:.2f} s"
     if row.status in FAULTS and row.reason:
         line += ": " + row.reason.partition("\n")[0]
     return visible(line)

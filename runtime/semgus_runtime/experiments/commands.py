@@ -62,8 +62,8 @@ def bench(
     from semgus_runtime.experiments.configurations import choose
     from semgus_runtime.experiments.formats import as_text
     from semgus_runtime.experiments.local import run_locally
-    from semgus_runtime.experiments.rows import disagreements
     from semgus_runtime.experiments.suites import Member, find
+    from semgus_runtime.experiments.verdicts import disagreements, judged
 
     if not 0 < timeout < math.inf:
         raise typer.BadParameter("must be a positive number of seconds", param_hint="--timeout")
@@ -76,7 +76,9 @@ def bench(
         for name, configuration in configurations.items():
             if not scheduler and (program := configuration.missing_program()):
                 raise ExperimentError(f"configuration {name!r} runs {program!r}, which is not installed")
-        members = [Member(alias.parent.as_posix(), alias.name, find(paths)[0].path)] if alias else find(paths, every)
+        members = find(paths, every)
+        if alias:
+            members = [Member(alias.parent.as_posix(), alias.name, members[0].path, source=alias)]
         if cores is None and jobs > 1:
             usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
             cores = max(1, usable // jobs)
@@ -85,7 +87,7 @@ def bench(
         rows = run_missing(planned, out, pool, quiet)
         if not quiet:
             wanted = {job.planned.key for job in planned}
-            comparison = Comparison.of([row for row in rows if row.key in wanted], list(configurations))
+            comparison = Comparison.of([row for row in judged(rows) if row.key in wanted], list(configurations))
             write_output(None, as_text(comparison.long_table()))
     _fail_on(disagreements(rows))
 
@@ -106,6 +108,7 @@ def report(
     versus: Annotated[
         str, Option(metavar="NAME", help="The scatter plots set this one against the rest. By default the best.")
     ] = "",
+    checked: Annotated[bool, Option("--checked", help="Count only the verdicts whose own witness we checked.")] = False,
 ) -> None:
     """Tabulate and plot the results of bench.
 
@@ -114,12 +117,13 @@ def report(
     from semgus_runtime.experiments.comparison import Comparison
     from semgus_runtime.experiments.formats import FORMATS, visible
     from semgus_runtime.experiments.report import can_plot, write_report
-    from semgus_runtime.experiments.rows import disagreements, read_rows
+    from semgus_runtime.experiments.rows import read_rows
+    from semgus_runtime.experiments.verdicts import disagreements, judged
 
     with _clean_stop("interrupted"):
         rows = read_rows(results)
         conflicts = disagreements(rows)
-        comparison = Comparison.of(rows, config or [], apart or [])
+        comparison = Comparison.of(judged(rows, checked_only=checked), config or [], apart or [])
         table = comparison.wide_table() if wide else comparison.long_table()
         if out:
             write_report(out, comparison, table, conflicts, versus)

@@ -8,12 +8,15 @@ from functools import cached_property
 from statistics import fmean
 
 from semgus2chc.record import record
+from semgus_runtime.experiments.configurations import names_horn_solver
 from semgus_runtime.experiments.errors import ExperimentError
 from semgus_runtime.experiments.formats import Column, Table
-from semgus_runtime.experiments.rows import FAULTS, Row
+from semgus_runtime.experiments.rows import FAULTS, Row, Status
 from semgus_runtime.results import Verdict
 
 VIRTUAL_BEST = "virtual best"
+
+_NOTED = (*FAULTS, Status.NOT_COUNTED)
 
 Runs = dict[tuple[str, str], Row]
 
@@ -34,6 +37,18 @@ class Series:
     def par2(self) -> float | None:
         return fmean(map(penalized, self.runs.values())) if self.runs else None
 
+    @property
+    def unchecked(self) -> int:
+        return sum(not row.checked for row in self.solved.values())
+
+    @property
+    def wrong(self) -> int | None:
+        return None if self.virtual else sum(row.status == Status.WRONG for row in self.runs.values())
+
+    @property
+    def recovered(self) -> int | None:
+        return None if self.virtual else sum(row.recovered is not None for row in self.runs.values())
+
     def count(self, verdict: Verdict) -> int:
         return sum(row.verdict == verdict for row in self.runs.values())
 
@@ -42,7 +57,7 @@ class Series:
 
 
 def penalized(row: Row) -> float:
-    return row.wall_seconds if row.solved else 2 * row.time_limit
+    return row.seconds if row.solved else 2 * row.time_limit
 
 
 @record
@@ -100,10 +115,11 @@ class Comparison:
         return len(set(series.solved).difference(*(other.solved for other in self.rivals if other is not series)))
 
     def long_table(self) -> Table:
-        titles = ("runs", "realizable", "unrealizable", "unchecked", "alone", "errors", "PAR-2")
+        caveats = self._caveats("wrong", "recovered")
+        titles = ("runs", "realizable", "unrealizable", "unchecked", "alone", "errors", "PAR-2", *caveats)
         columns = [Column("suite", numeric=False), Column("configuration", numeric=False), *map(Column, titles)]
         sections = [
-            [[suite, *part._figures(series)] for series in part.series if series.runs]
+            [[suite, *part._figures(series), *_cells(series, caveats)] for series in part.series if series.runs]
             for suite, part in self.by_suite()
         ]
         return Table(columns, sections)
@@ -113,11 +129,15 @@ class Comparison:
             len(series.runs),
             series.count(Verdict.REALIZABLE),
             series.count(Verdict.UNREALIZABLE),
-            sum(not row.checked for row in series.solved.values()),
+            series.unchecked,
             self.alone(series),
             None if series.virtual else sum(row.status in FAULTS for row in series.runs.values()),
         )
-        return [series.name, *("" if count is None else str(count) for count in counts), f"{series.par2:.2f}"]
+        return [series.name, *map(_cell, counts), f"{series.par2:.2f}"]
+
+    def _caveats(self, *counts: str) -> list[str]:
+        """Of these counts of a series, only those that are not zero throughout are worth a column."""
+        return [count for count in counts if any(getattr(series, count) for series in self.configurations)]
 
     def wide_table(self) -> Table:
         """One line a configuration, and two columns a suite."""
@@ -129,6 +149,9 @@ class Comparison:
         for _, part in parts:
             for line, series in zip(lines, part.series, strict=True):
                 line += [str(series.count(verdict)) if series.runs else "" for verdict in verdicts.values()]
+        caveats = self._caveats("unchecked", "wrong")
+        columns += map(Column, caveats)
+        lines = [line + _cells(series, caveats) for line, series in zip(lines, self.series, strict=True)]
         sections = (lines[: len(self.rivals)], lines[len(self.rivals) :])
         return Table(columns, [section for section in sections if section])
 
@@ -146,13 +169,29 @@ class Comparison:
             for tool, version in row.versions.items()
         )
         notes.append(f"Versions: {_listed(versions)}.")
+        if timed := [row.configuration for row in rows if row.solver_seconds is not None]:
+            notes.append(f"Timed by the Horn solver alone, without our compiling and checking: {_listed(timed)}.")
+        if mixed := [row.configuration for row in rows if _may_hold_our_work(row)]:
+            notes.append(f"Recorded by an earlier release, which credited a solver with our work: {_listed(mixed)}.")
         expected = len(self.problems)
         for series in self.configurations:
-            endings = Counter(str(row.status) for row in series.runs.values() if row.status in FAULTS)
+            endings = Counter(str(row.status) for row in series.runs.values() if row.status in _NOTED)
             endings["not run"] = expected - len(series.runs)
             if counts := ", ".join(f"{count} {ending}" for ending, count in sorted(endings.items()) if count):
                 notes.append(f"{series.name}: {counts}.")
         return notes
+
+
+def _may_hold_our_work(row: Row) -> bool:
+    return row.solved and row.solver_said is None and names_horn_solver(row.definition)
+
+
+def _cells(series: Series, counts: Sequence[str]) -> list[str]:
+    return [_cell(getattr(series, count)) for count in counts]
+
+
+def _cell(count: int | None) -> str:
+    return "" if count is None else str(count)
 
 
 def _listed(texts: Iterable[str]) -> str:

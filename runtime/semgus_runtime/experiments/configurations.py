@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import shlex
 import shutil
@@ -40,6 +41,18 @@ class Configuration:
     def missing_program(self) -> str | None:
         programs = (expand(command, "")[0] for command in (self.horn, self.sygus, self.version) if command)
         return next((program for program in programs if shutil.which(program) is None), None)
+
+
+def names_horn_solver(definition: Mapping[str, object]) -> bool:
+    """The definition is that of a stored row, so it need not be one that we can run."""
+    return "horn" in definition or any("--solver" in str(definition.get(key)) for key in ("options", "variants"))
+
+
+def solver_in(options: Sequence[str]) -> str | None:
+    """The result is the command that these options of `solve` name. As in `solve`, the last one holds."""
+    words = [part for word in options for part in (word.split("=", 1) if word.startswith("--solver=") else [word])]
+    commands = [command for option, command in itertools.pairwise(words) if option == "--solver"]
+    return commands[-1] if commands else None
 
 
 def expand(command: str, file: str) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import json
-import select
+import selectors
 import subprocess
 import sys
 import tempfile
@@ -15,6 +15,9 @@ from pathlib import Path
 from semgus2chc.record import record
 from semgus_runtime.experiments.parcels import Parcel
 from semgus_runtime.experiments.rows import Row, Status
+
+_PATIENCE_SECONDS = 0.1
+"""A run that nobody wants any more goes on for at most this long."""
 
 
 @record
@@ -29,13 +32,15 @@ def supervise(planned: Row, source: str | Parcel, abandoned: Callable[[], bool])
     pipe = subprocess.PIPE
     with (
         tempfile.TemporaryFile() as errors,
+        selectors.PollSelector() as selector,
         contextlib.suppress(BrokenPipeError),
         subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors, start_new_session=True) as supervisor,
     ):
         assert supervisor.stdin and supervisor.stdout
         supervisor.stdin.write(json.dumps([planned.to_json(), source]).encode() + b"\n")
         supervisor.stdin.flush()
-        while not select.select([supervisor.stdout], [], [], 0.1)[0]:
+        selector.register(supervisor.stdout, selectors.EVENT_READ)
+        while not selector.select(_PATIENCE_SECONDS):
             if abandoned():
                 return planned
         with contextlib.suppress(ValueError):

@@ -10,7 +10,7 @@ import contextlib
 import ctypes
 import os
 import resource
-import select
+import selectors
 import signal
 import subprocess
 import sys
@@ -54,6 +54,9 @@ class Meter:
         self._lifeline = lifeline
         self._seen: set[psutil.Process] = set()
         self._signals, wake = os.pipe()
+        self._selector = selectors.PollSelector()
+        for descriptor in (lifeline, self._signals):
+            self._selector.register(descriptor, selectors.EVENT_READ)
         os.set_blocking(wake, False)
         signal.set_wakeup_fd(wake, warn_on_full_buffer=False)
         for number in (signal.SIGCHLD, signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
@@ -108,7 +111,7 @@ class Meter:
         peak, pause = 0.0, 0.05
         while True:
             wait = max(0.0, min(pause, deadline - time.monotonic()))
-            ready = select.select([self._lifeline, self._signals], [], [], wait)[0]
+            ready = [key.fd for key, _ in self._selector.select(wait)]
             if self._lifeline in ready or (ready and set(os.read(self._signals, 4096)) != {signal.SIGCHLD}):
                 raise Abandoned
             if root.poll() is not None:

@@ -59,7 +59,9 @@ def page(comparison: Comparison, conflicts: Sequence[str], plots: Mapping[str, b
         out.append(f'<h2>{name.title()} plot</h2><p>{_CAPTIONS[name]}</p><img alt="{name} plot" src="{source}">')
     out += [
         "<h2>By suite</h2><p><i>Alone</i> counts the problems that no other member of the virtual best solved."
-        " <i>PAR-2</i> is the mean time in seconds, with twice the limit for a problem not solved.</p>",
+        " <i>PAR-2</i> is the mean time in seconds, with twice the limit for a problem not solved."
+        " <i>Unchecked</i> verdicts are a solver's bare word. <i>Recovered</i> ones are our own work after a solver's"
+        " answer, and no credit to it.</p>",
         f'<div class="wide">{as_html(comparison.long_table())}</div><h2>Every run</h2>',
     ]
     for suite, part in comparison.by_suite():
@@ -86,10 +88,20 @@ def _cell(row: Row | None) -> str:
     if row is None:
         return "<td></td>"
     usage = f"{row.cpu_seconds:.2f} s of CPU, {row.peak_memory_mb:.0f} MB"
-    detail = "\n".join(filter(None, (usage, row.engine and f"engine: {row.engine}", row.reason, row.program)))
+    facts = (
+        f"the whole run: {row.wall_seconds:.2f} s, {usage}",
+        row.engine and f"engine: {row.engine}",
+        row.solver_said and f"the solver said: {row.solver_said}",
+        row.solver_witness and f"its witness: {row.solver_witness}",
+        row.reason,
+        row.program,
+        row.recovered and f"recovered by our own work: {row.recovered}",
+        row.recovered_program,
+    )
+    detail = "\n".join(filter(None, facts))
     if len(detail) > _LONGEST_DETAIL:
         detail = detail[:_LONGEST_DETAIL] + "\n… (the results file has the rest)"
     lines = "\n".join(map(html_text, detail.splitlines()))
     style = "fault" if row.status in FAULTS else row.verdict
-    summary = f"<summary>{row.outcome}, {row.wall_seconds:.2f} s</summary>"
+    summary = f"<summary>{row.outcome}, {row.seconds:.2f} s</summary>"
     return f'<td class="{style}"><details>{summary}<pre>{lines}</pre></details></td>'

@@ -40,7 +40,7 @@ def cactus(comparison: Comparison) -> Images:
         figure, panels = _panels(len(parts))
         for axes, (suite, part) in zip(panels, parts, strict=True):
             for index, series in enumerate(part.series):
-                times = sorted(max(row.wall_seconds, _SHORTEST) for row in series.solved.values())
+                times = sorted(max(row.seconds, _SHORTEST) for row in series.solved.values())
                 marked = list(range(len(times) - 1, -1, -(len(times) // 12 + 1)))
                 axes.plot(range(1, len(times) + 1), times, markevery=marked, **_pen(index, series))
             axes.axhline(limit, color="grey", linewidth=0.8, linestyle=":")
@@ -49,7 +49,7 @@ def cactus(comparison: Comparison) -> Images:
             axes.set(yscale="log", xlim=(0, total * 1.04), ylim=(least, limit * 1.25))
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, nbins=6))
             _label_seconds(axes.yaxis, least, limit)
-        _legend(figure, [(series.name, _pen(index, series)) for index, series in enumerate(comparison.series)])
+        _legend(figure, [(_label(series), _pen(index, series)) for index, series in enumerate(comparison.series)])
         return _render(figure)
 
 
@@ -59,7 +59,7 @@ def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
     span = (least, limit * _BEYOND * 1.3)
 
     def place(row: Row) -> float:
-        return max(row.wall_seconds, _SHORTEST) if row.solved else limit * _BEYOND
+        return max(row.seconds, _SHORTEST) if row.solved else limit * _BEYOND
 
     with _style():
         figure, panels = _panels(len(pairs))
@@ -67,8 +67,10 @@ def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
             both = [(row, up.runs[problem]) for problem, row in across.runs.items() if problem in up.runs]
             for verdict, (marker, colour) in _DOTS.items():
                 dots = [(x, y) for x, y in both if (x if x.solved else y).verdict == verdict]
-                xs, ys = [place(x) for x, _ in dots], [place(y) for _, y in dots]
-                axes.plot(xs, ys, marker, color=colour, alpha=0.6, markersize=4)
+                for fill in ("full", "none"):
+                    alike = [dot for dot in dots if _fill(dot) == fill]
+                    xs, ys = [place(x) for x, _ in alike], [place(y) for _, y in alike]
+                    axes.plot(xs, ys, marker, color=colour, alpha=0.6, markersize=4, fillstyle=fill)
             axes.plot(span, span, color="grey", linewidth=0.8)
             axes.axhspan(limit, span[1], color="#ececec", zorder=0)
             axes.axvspan(limit, span[1], color="#ececec", zorder=0)
@@ -77,8 +79,20 @@ def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
             _label_seconds(axes.xaxis, least, limit)
             _label_seconds(axes.yaxis, least, limit)
         keys = [(str(verdict), {"marker": m, "color": c, "linestyle": ""}) for verdict, (m, c) in _DOTS.items()]
+        if any(series.unchecked for pair in pairs for series in pair):
+            keys.append(("unchecked", {"marker": "o", "color": "grey", "linestyle": "", "fillstyle": "none"}))
         _legend(figure, [*keys, ("not solved", {"color": "#ececec", "linewidth": 8})])
         return _render(figure)
+
+
+def _label(series: Series) -> str:
+    counts = {"unchecked": series.unchecked, "wrong": series.wrong}
+    caveats = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+    return f"{series.name} ({caveats})" if caveats else series.name
+
+
+def _fill(runs: Sequence[Row]) -> str:
+    return "none" if any(row.solved and not row.checked for row in runs) else "full"
 
 
 @contextmanager
@@ -101,7 +115,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 
 def _time_range(rows: Sequence[Row]) -> tuple[float, float]:
     limit = max(_SHORTEST, *(row.time_limit for row in rows))
-    fastest = min([limit / 4, *(row.wall_seconds for row in rows if row.solved)])
+    fastest = min([limit / 4, *(row.seconds for row in rows if row.solved)])
     return max(fastest, _SHORTEST) * 0.75, limit
 
 

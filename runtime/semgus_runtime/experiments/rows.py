@@ -6,7 +6,6 @@ import fcntl
 import json
 import math
 import os
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, field, fields
@@ -20,6 +19,7 @@ from semgus_runtime.results import Verdict
 
 VERSION = 1
 _OPENING = b'{"version": '
+_VERDICTS = ("verdict", "solver_verdict", "recovered")
 
 
 class Status(StrEnum):
@@ -32,6 +32,8 @@ class Status(StrEnum):
     REJECTED = "rejected"
     CRASHED = "crashed"
     WRONG = "wrong"
+    NOT_COUNTED = "not counted"
+    """A report gives this to an unchecked verdict that it leaves out. No results file has it."""
 
 
 FAULTS = (Status.REJECTED, Status.CRASHED, Status.WRONG)
@@ -45,7 +47,11 @@ class Key(NamedTuple):
 
 @record
 class Row:
-    """The fields down to `cores` say what to run, so a row without the rest is a run still to do."""
+    """The fields down to `cores` say what to run, so a row without the rest is a run still to do.
+
+    Where a run asks one Horn solver, `verdict`, `program` and `checked` are that solver's alone. What our engines or
+    lemmas add to its answer is in `recovered` and `recovered_program`.
+    """
 
     suite: str
     problem: str
@@ -67,6 +73,13 @@ class Row:
     versions: dict[str, Any] = field(default_factory=dict)
     machine: str | None = None
     started: str | None = None
+    problem_digest: str | None = None
+    solver_said: str | None = None
+    solver_verdict: Verdict | None = None
+    solver_witness: str | None = None
+    solver_seconds: float | None = None
+    recovered: Verdict | None = None
+    recovered_program: str | None = None
 
     @property
     def key(self) -> Key:
@@ -75,6 +88,23 @@ class Row:
     @property
     def solved(self) -> bool:
         return self.verdict != Verdict.UNKNOWN
+
+    @property
+    def seconds(self) -> float:
+        """This is the time that tables and plots count."""
+        return self.wall_seconds if self.solver_seconds is None else self.solver_seconds
+
+    @property
+    def claim(self) -> Verdict | None:
+        """The run stands by this verdict, even if a bad witness has cost it the credit."""
+        if self.status == Status.WRONG:
+            return None
+        return self.verdict if self.solved else self.solver_verdict
+
+    @property
+    def proved(self) -> Verdict | None:
+        """This verdict was checked in the run, whoever found it."""
+        return self.verdict if self.solved and self.checked else self.recovered
 
     @property
     def outcome(self) -> str:
@@ -99,7 +129,8 @@ class Row:
             if not _fits(data.get(each.name), str(each.type)):
                 raise ValueError(f"its {each.name} is missing or malformed")
         values = {each.name: data.get(each.name) for each in fields(cls)}
-        typed: dict[str, Any] = values | {"verdict": Verdict(data["verdict"]), "status": Status(data["status"])}
+        verdicts = {name: Verdict(data[name]) for name in _VERDICTS if values[name] is not None}
+        typed: dict[str, Any] = values | verdicts | {"status": Status(data["status"])}
         return cls(**typed)
 
 
@@ -164,21 +195,3 @@ def open_journal(file: Path) -> Iterator[Journal]:
         elif content and not content.endswith(b"\n"):
             stream.write(b"\n")
         yield Journal(stream, {row.key: row for row in rows})
-
-
-def disagreements(rows: Iterable[Row]) -> list[str]:
-    """One sentence for each problem that was called both realizable and unrealizable, and each answer we refuted."""
-    sides: dict[tuple[str, str], dict[Verdict, list[str]]] = defaultdict(lambda: defaultdict(list))
-    refuted = []
-    for row in sorted(rows, key=lambda row: row.key):
-        if row.status == Status.WRONG:
-            refuted.append(f"{row.suite}/{row.problem} has a wrong answer from {row.configuration}: {row.reason}")
-        elif row.solved:
-            name = row.configuration + ("" if row.checked else " (unchecked)")
-            sides[row.suite, row.problem][row.verdict].append(name)
-    return refuted + [
-        f"{suite}/{problem} is "
-        + " but ".join(f"{verdict} for {', '.join(names)}" for verdict, names in sorted(said.items()))
-        for (suite, problem), said in sides.items()
-        if len(said) > 1
-    ]

@@ -62,12 +62,16 @@ $(semgus_folder)
 $(SEMGUS2CHC) $(call semgus_quote,$<) $(ENCODING_$(semgus_encoding)) -o $(semgus_target) --depfile $(call semgus_quote,$@.d)
 endef
 
+# With this status bench and report say that a verdict is wrong. They have still written all that they should.
+semgus_disagreement := 3
+
 # bench splits the options into words as a shell would, so the solver's command is quoted twice.
 semgus_options = $(if $(SOLVER_$(semgus_solver)),--solver $(call semgus_quote,$(SOLVER_$(semgus_solver))))
 define semgus_solve
 $(semgus_folder) && rm -f $(semgus_part)
 $(SEMGUS_RUN) bench $(call semgus_quote,$<) --as $(call semgus_quote,$(semgus_problem)) -o $(semgus_part) --quiet \
-  --timeout $(TIMEOUT) --memory $(MEMORY) --config $(call semgus_quote,$(semgus_encoding)/$(semgus_solver)=$(semgus_options))
+  --timeout $(TIMEOUT) --memory $(MEMORY) --config $(call semgus_quote,$(semgus_encoding)/$(semgus_solver)=$(semgus_options)) \
+  || [ $$? = $(semgus_disagreement) ]
 $(semgus_rename)
 endef
 
@@ -97,11 +101,14 @@ $(OUT)/results.jsonl: $(SEMGUS_RESULTS) $(OUT)/settings/results
 	@tr ' ' '\n' < $(call semgus_quote,$(OUT)/settings/results) | sed 1d | tr '\n' '\0' | xargs -0 cat > $(semgus_part)
 	$(semgus_rename)
 
-# While verdicts disagree this fails, after writing the page that shows them.
+# While verdicts disagree this fails, with the report finished. Without its setting, the next make does the same.
+.PRECIOUS: $(OUT)/report.txt
 $(OUT)/report.txt: $(OUT)/results.jsonl $(OUT)/settings/report
-	$(SEMGUS_RUN) report $(call semgus_quote,$<) --out $(call semgus_quote,$(OUT)/report) $(REPORT_OPTIONS) > $(semgus_part)
-	$(semgus_rename)
-	@cat $(semgus_target)
+	$(SEMGUS_RUN) report $(call semgus_quote,$<) --out $(call semgus_quote,$(OUT)/report) $(REPORT_OPTIONS) > $(semgus_part); \
+	  status=$$?; \
+	  case $$status in 0|$(semgus_disagreement)) mv -f $(semgus_part) $(semgus_target) && cat $(semgus_target) || exit;; esac; \
+	  [ $$status = 0 ] || rm -f $(semgus_part) $(call semgus_quote,$(OUT)/settings/report); \
+	  exit $$status
 
 # The libraries that each problem read. The empty rule saves Make a search for a way to remake these files.
 $(SEMGUS_HORN:=.d): ;

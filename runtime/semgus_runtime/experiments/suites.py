@@ -14,9 +14,12 @@ SUFFIXES = (".sl", ".sem")
 
 @record
 class Member:
+    """`source` is the problem that `path` was compiled from, where the two differ."""
+
     suite: str
     name: str
     path: Path
+    source: Path | None = None
 
 
 def find(paths: Sequence[Path], every: int = 1) -> list[Member]:

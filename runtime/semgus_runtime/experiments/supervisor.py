@@ -16,15 +16,16 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from semgus2chc.frontend.source import InputError, read_source
 from semgus2chc.version import __version__
-from semgus_runtime.experiments.configurations import Configuration, expand
+from semgus_runtime.experiments.configurations import Configuration, expand, solver_in
 from semgus_runtime.experiments.meter import Abandoned, Measured, Meter
 from semgus_runtime.experiments.modern import modern
 from semgus_runtime.experiments.parcels import unpack
 from semgus_runtime.experiments.rows import Row, Status
-from semgus_runtime.results import Cause, Validity, Verdict
+from semgus_runtime.results import Cause, Validity, Verdict, Witness
 from semgus_runtime.solvers.guardian import Guardian
 
 # Python ends an uncaught exception with status 1, which for `semgus-run` means a bad input.
@@ -38,6 +39,10 @@ except Exception:
 """
 _SEMGUS_RUN = (sys.executable, "-P", "-c", _LAUNCHER)
 _LEAST_SECONDS_ASIDE = 30.0  # for checking an answer or asking for a version, which are not part of the run
+_GRACE_SECONDS = 3.0
+"""`solve` keeps to the limit by itself. In this much more it can start, and report what a solver said in time."""
+_VERSION_SECONDS = 2.0
+"""A solver that does not know `--version` may wait for ever, and is asked once a run."""
 _STATUSES = {Cause.TIMEOUT: Status.TIMEOUT, Cause.MEMORY: Status.MEMORY, Cause.CRASHED: Status.CRASHED}
 
 
@@ -52,7 +57,19 @@ def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
     if configuration.version:
         said = _aside(meter, row, expand(configuration.version, ""))
         versions["solver"] = (said.output or said.complaint).partition("\n")[0]
+    elif row.status != Status.REJECTED and (command := solver_in(configuration.attempts()[0])):
+        versions["solver"] = _version_of(command, row, meter)
+    elif row.solver_seconds is not None:
+        versions["solver"] = f"Z3 {versions['z3']}"
     return replace(row, versions=versions)
+
+
+def _version_of(command: str, row: Row, meter: Meter) -> str:
+    """`--version` takes the file's place, so that it reaches the solver behind `timeout`, `env` or `java -jar`."""
+    words = expand(command if "{}" in command else f"{command} {{}}", "--version")
+    said = meter.run(words, _VERSION_SECONDS, row.memory_limit_mb)
+    line = (said.output or said.complaint).partition("\n")[0]
+    return line if not said.stopped and said.exit_code == 0 and re.search(r"\d\.\d", line) else "no version given"
 
 
 def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> Row:
@@ -64,14 +81,20 @@ def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> 
         limits = ["--timeout", f"{seconds:.3f}", "--memory", str(math.ceil(0.9 * row.memory_limit_mb))]
         cores = ["--jobs", str(row.cores)] if row.cores else []
         command = [*_SEMGUS_RUN, "solve", str(problem), "--json", *limits, *cores, *options]
-        run = meter.run(command, seconds, row.memory_limit_mb)
+        run = meter.run(command, seconds + _GRACE_SECONDS, row.memory_limit_mb)
         row = _charge(row, run)
-        tried.append(_read_result(row, run))
-        if tried[-1].solved or tried[-1].status == Status.TIMEOUT:
-            return tried[-1]
+        ended = _read_result(row, run)
+        if row.wall_seconds > row.time_limit and not ended.solver_said and ended.status != Status.MEMORY:
+            reason = ended.reason if ended.status == Status.TIMEOUT else "went past the time limit"
+            return replace(row, status=Status.TIMEOUT, reason=reason, solver_seconds=ended.solver_seconds)
+        if ended.solved or ended.recovered or ended.status in (Status.TIMEOUT, Status.WRONG):
+            return ended
+        row = replace(row, solver_seconds=ended.solver_seconds)
+        tried.append(ended)
     # A variant that does not apply says less than one that ran.
     telling = max(tried, key=lambda each: (each.status == Status.CRASHED, each.status != Status.REJECTED))
-    return replace(row, status=telling.status, reason=telling.reason)
+    usage = ("wall_seconds", "cpu_seconds", "peak_memory_mb", "solver_seconds")
+    return replace(telling, **{name: getattr(row, name) for name in usage})
 
 
 def _ask(row: Row, problem: Path, command: str, meter: Meter, scratch: Path) -> Row:
@@ -112,15 +135,34 @@ def _read_result(row: Row, run: Measured) -> Row:
         return _failed(row, run)
     try:
         result = json.loads(run.output)
-        row = replace(row, verdict=Verdict(result["verdict"]), reason=result["reason"], engine=result["engine"])
-        cause = result["cause"]
+        verdict = Verdict(result["verdict"])
+        status = _STATUSES.get(result["cause"], Status.GAVE_UP) if verdict == Verdict.UNKNOWN else Status.SOLVED
+        told = {name: result[name] for name in ("reason", "engine", "checked", "program")}
+        row = replace(row, verdict=verdict, status=status, **told)
+        if result["solver_seconds"] is not None:
+            row = replace(row, solver_seconds=round((row.solver_seconds or 0) + result["solver_seconds"], 3))
+        return _credit_solver(row, result) if result["solver_said"] else row
     except (ValueError, KeyError, TypeError):
         return _failed(row, run)
-    if cause == Cause.WRONG_SOLVER:  # the verdict is then ours, and no credit to it
-        return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN)
-    if row.solved:
-        return replace(row, status=Status.SOLVED, checked=result["checked"], program=result["program"])
-    return replace(row, status=_STATUSES.get(cause, Status.GAVE_UP))
+
+
+def _credit_solver(row: Row, result: dict[str, Any]) -> Row:
+    """The row has the verdict of `solve`, and is left with as much of it as is the Horn solver's."""
+    meant = Verdict(result["solver_verdict"] or Verdict.UNKNOWN)
+    claim, witness = None if meant == Verdict.UNKNOWN else meant, result["solver_witness"]
+    row = replace(row, solver_said=result["solver_said"], solver_verdict=claim, solver_witness=witness)
+    if row.checked and witness == Witness.CHECKED and not result["recovered"]:
+        return row
+    if row.checked:
+        row = replace(row, recovered=row.verdict, recovered_program=row.program)
+    row = replace(row, verdict=Verdict.UNKNOWN, checked=False, program=None, engine=None)
+    if result["cause"] == Cause.WRONG_SOLVER or (claim and row.recovered and claim != row.recovered):
+        return replace(row, status=Status.WRONG)
+    if witness == Witness.REJECTED:
+        return replace(row, status=Status.GAVE_UP, reason=row.reason or "the solver's witness does not hold")
+    if claim:
+        return replace(row, verdict=claim, status=Status.SOLVED)
+    return replace(row, status=Status.GAVE_UP) if row.status == Status.SOLVED else row
 
 
 def _read_response(row: Row, run: Measured) -> Row:
