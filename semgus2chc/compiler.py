@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 from pathlib import Path
 
-from semgus2chc.backend.horn_file import theories_of, write_horn
+from semgus2chc.backend.compiled_file import compiled_text
 from semgus2chc.backend.manifest import Manifest
 from semgus2chc.backend.semgus_file import write_semgus
 from semgus2chc.frontend.document import Document
@@ -51,19 +51,15 @@ def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) 
         hook("boundaries", examples.result)
     choice = choose(examples.result, encoding)
     compiled = run(choice.passes, examples.result, hook)
-    file = write_horn(compiled.result, for_z3=bool(choice.encoding.totalize))
     manifest = Manifest(
         passes=[step.name for step in (first, *choice.passes)],
         precision=examples.precision.then(compiled.precision).value,
         encoding=asdict(choice.encoding),
         instances=[instance_data(document.problem, own) for own in first.instances],
-        recipes=[clause.recipe for clause in file.clauses],
-        source=Manifest.packed(document.bundle()),
-        lemmas=file.lemmas,
+        source=document.bundle(),
         refutation=choice.refutation,
     )
-    body = str(file)
-    return manifest.text(body, str(choice.encoding), theories_of(body)) + body
+    return compiled_text(compiled.result, manifest, str(choice.encoding), for_z3=bool(choice.encoding.totalize))
 
 
 def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:

@@ -5,6 +5,7 @@ get deep into the code. An input may be accepted or refused with `InputError`. A
 verdict that is wrong for the problem.
 """
 
+import base64
 import contextlib
 import json
 import random
@@ -12,13 +13,14 @@ import re
 import sys
 import time
 import traceback
-from dataclasses import fields
+import zlib
 from functools import cache
 from pathlib import Path
 
 from every_encoding import CASES, ENCODINGS, case
 from semgus2chc import Encoding, InputError, compile_file
-from semgus2chc.backend.manifest import PREFIX, Manifest
+from semgus2chc.backend.layout import without_comments
+from semgus2chc.backend.manifest import PREFIX, digest, unpacked
 from semgus2chc.compiler import horn_text, semgus_text
 from semgus2chc.frontend.load import load, load_bundle, loads
 from semgus2chc.frontend.source import Source, source_of
@@ -128,11 +130,16 @@ def solver_answer(chance):
 
 def manifest(chance):
     text, said = solved("constant-to-be-found", "tree")
-    stored = mutated_json(json.loads("".join(re.findall(f"^{PREFIX}(.*);$", text, re.MULTILINE))), chance)
-    body = text[text.index("(set-logic HORN)") :]
+    stored = json.loads("".join(re.findall(f"^{PREFIX}(.*);$", text, re.MULTILINE)))
+    if chance.random() < 0.6:
+        bulk = json.dumps(mutated_json(json.loads(unpacked(stored["packed"])), chance))
+        stored["packed"] = base64.b64encode(zlib.compress(bulk.encode())).decode()
+    else:
+        stored = mutated_json(stored, chance)
+    body = without_comments(text)
     body = mutated(body, chance) if chance.random() < 0.3 else body
-    with contextlib.suppress(KeyError, TypeError):
-        stored["digest"] = Manifest(**{own.name: stored[own.name] for own in fields(Manifest)}).digest(body)
+    with contextlib.suppress(AttributeError):
+        stored["digest"] = digest(stored, body)
     decoded(f"{PREFIX}{json.dumps(stored, separators=(',', ':'))};\n{body}", said, None)
 
 

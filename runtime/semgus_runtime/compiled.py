@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import base64
 import re
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
-from semgus2chc.backend.horn_file import AtomText, ClauseText, HornFile
-from semgus2chc.backend.manifest import ADDED_IN_2, FORMAT, PREFIX, Manifest
+from semgus2chc.backend.horn_file import PLACEHOLDER, AtomText, ClauseText, HornFile
+from semgus2chc.backend.layout import without_comments
+from semgus2chc.backend.manifest import FORMAT, PREFIX, Manifest, digest, unpacked
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_bundle
 from semgus2chc.frontend.reader import Group, Node, head, items, read, show, symbol
@@ -21,7 +22,7 @@ from semgus_runtime.solvers.answers import passable
 from semgus_runtime.stored import read_instances, read_object
 
 _MANIFEST_LINE = re.compile(rf"^[ \t]*{re.escape(PREFIX)}(.*);[ \t]*$", re.MULTILINE)
-_COMMENT_LINE = re.compile(r"^[ \t]*;.*$", re.MULTILINE)
+_CHANGED = "the file was changed or cut short after it was compiled; compile the problem again"
 
 
 @record
@@ -32,6 +33,8 @@ class Compiled:
     precision: Precision
     instances: tuple[Instance, ...]
     refutation: dict[str, Any] | None = None
+    lowerings: tuple[str, ...] = ()
+    """The names of those that ran, in order."""
 
 
 def is_compiled(source: Source) -> bool:
@@ -41,19 +44,19 @@ def is_compiled(source: Source) -> bool:
 def open_compiled(source: Source) -> Compiled:
     """Raises `InputError`. The clauses are read from the file, so one from an earlier release means what it did."""
     if not is_compiled(source):
-        raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in the comments at the top")
+        raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in its comments")
     at, name = source.text.index(PREFIX), f"{source.name} (its manifest)"
-    stored = read_object(Source(name, "".join(_MANIFEST_LINE.findall(source.text))))
-    if (version := stored.get("format")) not in (1, FORMAT):
-        raise source.error(
-            at, f"the manifest has format {stored.get('format')!r}, and this release reads 1 to {FORMAT}; upgrade"
-        )
+    text = "".join(_MANIFEST_LINE.findall(source.text))
+    if not text.endswith("}"):
+        raise source.error(at, _CHANGED)
+    stored = read_object(Source(name, text))
+    if (version := stored.get("format")) not in range(1, FORMAT + 1):
+        raise source.error(at, f"the manifest has format {version!r}, and this release reads 1 to {FORMAT}; upgrade")
     try:
-        names = [own.name for own in fields(Manifest) if version != 1 or own.name not in ADDED_IN_2]
-        manifest = Manifest(**{name: stored[name] for name in names})
-        if manifest.digest(_COMMENT_LINE.sub("", source.text), version) != stored["digest"]:
-            raise source.error(at, "the file was changed or cut short after it was compiled; compile the problem again")
-        document = load_bundle(read_object(Source(name, base64.b64decode(manifest.source).decode())), name)
+        if digest(stored, without_comments(source.text)) != stored["digest"]:
+            raise source.error(at, _CHANGED)
+        manifest = _manifest(stored, name)
+        document = load_bundle(manifest.source, name)
         encoding = Encoding(**manifest.encoding)
         return Compiled(
             document,
@@ -62,9 +65,20 @@ def open_compiled(source: Source) -> Compiled:
             Precision(manifest.precision),
             read_instances(document.problem, manifest.instances),
             manifest.refutation and dict(manifest.refutation),
+            tuple(map(str, manifest.lowerings)),
         )
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise source.error(at, f"the manifest is malformed ({type(error).__name__}: {error})") from None
+
+
+def _manifest(stored: dict[str, Any], name: str) -> Manifest:
+    """Formats 1 and 2 have nothing packed but the source, which is JSON in base 64. Fields they lack are empty."""
+    fields = {key: value for key, value in stored.items() if key not in ("format", "digest", "packed")}
+    if stored["format"] < 3:
+        fields["source"] = read_object(Source(name, base64.b64decode(stored["source"]).decode()))
+    else:
+        fields |= read_object(Source(name, unpacked(stored["packed"])))
+    return Manifest(**fields)
 
 
 def read_horn(source: Source, recipes: list[dict[str, Any] | None]) -> HornFile:
@@ -75,6 +89,7 @@ def read_horn(source: Source, recipes: list[dict[str, Any] | None]) -> HornFile:
         if head(command) == "declare-fun":
             _, name, sorts, _ = items(command, "a predicate's declaration", 4, 4)
             predicates[passable(name)] = tuple(map(passable, items(sorts, "a list of sorts")))
+    predicates.pop(PLACEHOLDER, None)
     asserted = [command for command in commands if head(command) == "assert"]
     return HornFile(
         tuple(passable(command) for command in commands if head(command) in ("declare-sort", "declare-datatypes")),

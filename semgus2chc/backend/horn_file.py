@@ -19,14 +19,9 @@ from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.record import record
 
-_THEORIES = {
-    "integers": (r"Int\b(?<=[ (]Int)",),
-    "reals": (r"Real\b(?<=[ (]Real)",),
-    "bit-vectors": ("BitVec ", "#[xb]"),
-    "arrays": (r"\(Array ",),
-    "datatypes": (r"\(declare-datatypes ",),
-    "sequences": (r"String\b(?<=[ (]String)", r"RegLan\b(?<=[ (]RegLan)", r"\(Seq ", r"\(str\.", r"\(seq\.", r"\(re\."),
-}
+PLACEHOLDER = "no.predicate"
+"""It is declared in a file that has no predicate, since CHC-COMP's grammar asks for one. No clause uses it."""
+_SEQUENCES = (r"String\b(?<=[ (]String)", r"RegLan\b(?<=[ (]RegLan)", r"\(Seq\s", r"\(str\.", r"\(seq\.", r"\(re\.")
 """Each pattern begins with plain text, which is what makes a search of megabytes quick."""
 
 
@@ -51,7 +46,7 @@ class ClauseText:
     @property
     def premise(self) -> str:
         parts = [*map(str, self.body), *([self.constraint] if self.constraint != "true" or not self.body else [])]
-        return parts[0] if len(parts) == 1 else f"(and {' '.join(parts)})"
+        return f"(and {' '.join(parts)})"
 
     def __str__(self) -> str:
         binders = " ".join([f"({name} {sort})" for name, sort in self.variables])
@@ -76,17 +71,13 @@ class HornFile:
         return f"(define-fun {predicate} ({parameters}) Bool {truth})"
 
     def __str__(self) -> str:
-        declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in self.predicates.items()]
+        predicates = self.predicates or {PLACEHOLDER: ()}
+        declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in predicates.items()]
         text = "\n".join([*self.sort_declarations, *declared, *map(str, self.clauses)])
-        if self.for_z3 and any(re.search(own, text) for own in _THEORIES["sequences"]):
+        if self.for_z3 and any(re.search(own, text) for own in _SEQUENCES):
             # Under that logic Z3 does not know strings or sequences, though its Horn engine can work with them.
             return f"(set-logic ALL)\n{text}\n(check-sat-using horn)\n(exit)\n"
         return f"(set-logic HORN)\n{text}\n(check-sat)\n(exit)\n"
-
-
-def theories_of(text: str) -> list[str]:
-    """What a solver needs for the commands of a Horn file."""
-    return [name for name, signs in _THEORIES.items() if any(re.search(own, text) for own in signs)]
 
 
 def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import field, replace
 from typing import Literal, NamedTuple
 
 from semgus2chc.ir.build import substitute_all
@@ -126,6 +126,8 @@ class Clause:
     body: tuple[Atom, ...] = ()
     facts: tuple[Expr, ...] = ()
     recipe: Recipe | None = None
+    origin: str = field(default="", compare=False)
+    """The rule or pass that it comes from, in the problem's words. It stands above the clause as a comment."""
 
     @property
     def atoms(self) -> tuple[Atom, ...]:
@@ -175,6 +177,8 @@ class HornSystem:
     datatypes: Datatypes
     lemmas: tuple[tuple[Atom, Expr], ...] = ()
     """What the clauses assume of a predicate, over an atom's variables."""
+    legend: Mapping[Predicate, str] = field(default_factory=dict, compare=False)
+    """What a predicate holds of, for a reader. The back end has words for those whose `kind` says it all."""
 
     @property
     def formulas(self) -> list[Expr]:

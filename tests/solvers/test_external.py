@@ -142,7 +142,7 @@ def test_z3s_proof_is_read_through_its_lets():
     [
         ("(= v_1 3268)", "(= v_1 3269)", "was changed"),
         ('"exact"', '"under"', "was changed"),
-        ('"format":2', '"format":3', "upgrade"),
+        ('"format":3', '"format":4', "upgrade"),
         (";@ ", "; ", "with its manifest"),
     ],
 )
