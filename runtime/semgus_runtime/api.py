@@ -20,17 +20,30 @@ from semgus2chc.frontend.source import Source, read_source
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import universals
+from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
+from semgus_runtime.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.outcomes import Invalid, Judgement, Realizable, SolverReport, Stopped, Unrealizable, Valid, Why
-from semgus_runtime.results import Check, Result, Validity, Verdict, Witness
-from semgus_runtime.search.protocol import Task
+from semgus_runtime.machine import address_room, is_out_of_memory, limit_in_words
+from semgus_runtime.outcomes import (
+    Invalid,
+    Judgement,
+    Outcome,
+    Proof,
+    Realizable,
+    SolverReport,
+    Stopped,
+    Unrealizable,
+    Valid,
+    Why,
+)
+from semgus_runtime.results import Cause, Check, Result, Validity, Verdict, Witness
+from semgus_runtime.search.protocol import Engine, Task
 from semgus_runtime.solvers.answers import parse_answer
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.process import split_command
@@ -50,6 +63,8 @@ _LOADING_STEPS = (
 """What the schedule imports, in parts of some tens of milliseconds."""
 _WARNING_SECONDS = 1.0
 """Enough for one Horn query about a loop that never ends."""
+_PRINTING_SECONDS = 1.0
+"""Past the deadline, for the text of a verdict that is in hand."""
 
 
 class ArgumentError(ValueError):
@@ -81,6 +96,22 @@ def solve(
         raise ArgumentError(f"the engine or the solver's command cannot be used: {error}") from None
     if (encoding or solver) and name not in (EngineName.AUTO, EngineName.HORN):
         raise ArgumentError(f"an encoding or a solver is for the horn engine, not for {name}")
+    try:
+        with interrupting(run.budget):
+            document, single = _opened(path, name, encoding, horn)
+        ended = run.race(document.problem, [Entry(single)]) if single else run.scheduled(document.problem, name)
+        result = run.result(document, ended)
+    except Overrun:
+        return run.overrun()
+    if result.verdict is not Verdict.UNKNOWN:
+        return result
+    return replace(result, advice=advice_on(ended, every_engine=name is EngineName.AUTO and not single))
+
+
+def _opened(
+    path: str | Path, name: EngineName, encoding: Encoding | None, solver: HornSolver
+) -> tuple[Document, Engine | None]:
+    """The problem, and the one engine that the file or the arguments call for, if they do."""
     source = read_source(path, _is_compiled)
     if _is_compiled(source):
         if encoding or name not in (EngineName.AUTO, EngineName.HORN):
@@ -89,22 +120,15 @@ def solve(
         from semgus_runtime.strategies.single_query import CompiledFile
 
         compiled = open_compiled(source)
-        document, entries = compiled.document, [Entry(CompiledFile(compiled, horn))]
-        ended = run.race(document.problem, entries)
-    elif encoding or solver:
-        from semgus2chc.compiler import chosen_constraints
-        from semgus_runtime.strategies.single_query import OneEncoding
+        return compiled.document, CompiledFile(compiled, solver)
+    document = load_source(source)
+    if not (encoding or solver.command):
+        return document, None
+    from semgus2chc.compiler import chosen_constraints
+    from semgus_runtime.strategies.single_query import OneEncoding
 
-        document, encoding = load_source(source), encoding or Encoding()
-        ended = run.race(document.problem, [Entry(OneEncoding(encoding, horn, chosen_constraints(document, encoding)))])
-    else:
-        document = load_source(source)
-        ended = run.scheduled(document.problem, name)
-    result = run.result(document, ended)
-    if result.verdict is not Verdict.UNKNOWN:
-        return result
-    every_engine = name is EngineName.AUTO and not (encoding or solver or _is_compiled(source))
-    return replace(result, advice=advice_on(ended, every_engine=every_engine))
+    encoding = encoding or Encoding()
+    return document, OneEncoding(encoding, solver, chosen_constraints(document, encoding))
 
 
 def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Result:
@@ -113,9 +137,13 @@ def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT
     from semgus_runtime.strategies.single_query import CompiledFile
 
     run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores())
-    opened = open_compiled(read_source(compiled, _always))
-    said = parse_answer(read_source(answer, _always), opened.file.predicates)
-    return run.result(opened.document, run.race(opened.document.problem, [Entry(CompiledFile(opened, said))]))
+    try:
+        with interrupting(run.budget):
+            opened = open_compiled(read_source(compiled, _always))
+            said = parse_answer(read_source(answer, _always), opened.file.predicates)
+        return run.result(opened.document, run.race(opened.document.problem, [Entry(CompiledFile(opened, said))]))
+    except Overrun:
+        return run.overrun()
 
 
 def check_answer(
@@ -130,20 +158,32 @@ def check_answer(
     The obligations of a model are written to `emit_smt`, whether or not they hold.
     """
     from semgus_runtime.compiled import is_compiled, open_compiled
-    from semgus_runtime.refute.exhaustion import check_thoroughly
 
     budget = _budget(timeout, DEFAULT_MEMORY_MB)
-    source = read_source(problem, is_compiled)
-    document = open_compiled(source).document if is_compiled(source) else load_source(source)
-    claim, notes = read_source(answer, _always), []
+    try:
+        with interrupting(budget):
+            source = read_source(problem, is_compiled)
+            document = open_compiled(source).document if is_compiled(source) else load_source(source)
+            claim = read_source(answer, _always)
+    except Overrun:
+        unwritten = "" if emit_smt is None else f"\n{emit_smt} was not written"
+        return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {OVERRUN}{unwritten}")
+    notes = []
     if emit_smt is not None:
         script = isolated(lambda: [script_of(document, claim)], budget)
         if isinstance(script, str):
             write_output(Path(emit_smt), script)
         else:
             notes.append(f"{emit_smt} was not written: {script.why if isinstance(script, Stopped) else script.reason}")
-    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, check_thoroughly)], budget))
+    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, _check_thoroughly)], budget))
     return replace(checked, reason="\n".join(filter(None, [checked.reason, *notes])) or None)
+
+
+def _check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
+    """It loads LLVM, which the check of a program does without."""
+    from semgus_runtime.refute.exhaustion import check_thoroughly
+
+    return check_thoroughly(problem, instances, proof, budget)
 
 
 def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
@@ -153,11 +193,27 @@ def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
     return schedule.entries_for(problem, engine)
 
 
-def _loading(problem: Problem, engine: EngineName) -> Iterator[list[Entry]]:
-    for module in _LOADING_STEPS:
-        import_module(module)
-        yield []
-    yield entries_for(problem, engine)
+def _loading(problem: Problem, engine: EngineName, budget: Budget) -> Iterator[list[Entry]]:
+    try:
+        for module in _LOADING_STEPS:
+            import_module(module)
+            yield []
+        with interrupting(budget):
+            entries = entries_for(problem, engine)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        entries = [Entry(_Unloaded())]
+    yield entries
+
+
+class _Unloaded:
+    """It stands for the engines that there was no memory to load, so that the first look can go on."""
+
+    name = "the other engines"
+
+    def solve(self, _: Task) -> Outcome:
+        return Stopped(Why.MEMORY, ", and ".join(filter(None, ("the engines could not be loaded", limit_in_words()))))
 
 
 def _checked(judgement: Judgement | Stopped) -> Check:
@@ -207,11 +263,14 @@ class _Run:
         return race(problem, entries, self.budget, self.jobs, self.progress, shrink=self.shrink, later=later)
 
     def scheduled(self, problem: Problem, name: EngineName) -> Race:
-        if any(universals(problem, at) for at in range(len(problem.constraints))):
+        is_tight = (room := address_room()) is not None and room < 0  # If Z3 fails to load, it prints.
+        if not is_tight and any(universals(problem, at) for at in range(len(problem.constraints))):
             import_module("z3")  # Once, and not in each worker.
         if name not in (EngineName.AUTO, EngineName.ENUMERATE):
-            return self.race(problem, entries_for(problem, name))
-        ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], _loading(problem, name))
+            with interrupting(self.budget):
+                entries = entries_for(problem, name)
+            return self.race(problem, entries)
+        ended = self.race(problem, [Entry(SmallPrograms(), _FIRST_SHARE)], _loading(problem, name, self.budget))
         if ended.outcomes.get(SmallPrograms.name) == Stopped(Why.TIMEOUT) and len(ended.outcomes) > 1:
             del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
         return ended
@@ -243,9 +302,16 @@ class _Run:
         elif ended.winner and isinstance(refuted := ended.outcomes[ended.winner], Unrealizable):
             last = self._reviewed(document, refuted)
             ended = Race(None if isinstance(last, Stopped) else ended.winner, {**ended.outcomes, ended.winner: last})
-        result = result_of(document, ended, minimized=self.minimize)
+        with interrupting(self.budget, _PRINTING_SECONDS):
+            result = result_of(document, ended, minimized=self.minimize)
         result = credited(result, report) if report else result
-        return replace(result, warnings=result.warnings + warnings, seconds=round(time.monotonic() - self.began, 3))
+        return replace(result, warnings=result.warnings + warnings, seconds=self._seconds())
+
+    def overrun(self) -> Result:
+        return Result(verdict=Verdict.UNKNOWN, reason=OVERRUN, cause=Cause.TIMEOUT, seconds=self._seconds())
+
+    def _seconds(self) -> float:
+        return round(time.monotonic() - self.began, 3)
 
     def _as_printed(self, document: Document, found: Realizable) -> Realizable | Stopped:
         """The engine checked a term, and the user gets text."""

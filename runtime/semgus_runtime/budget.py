@@ -8,10 +8,14 @@ import time
 from dataclasses import replace
 
 from semgus2chc.record import record
+from semgus_runtime.machine import address_room
 
 DEFAULT_MEMORY_MB = 2048
 _RESERVED_MB = 200
 """For Python, LLVM, the solver that checks programs, and passing arrays."""
+_MAPPED_PER_BYTE = 4
+"""A search maps up to three times its bytes before it fills them, and a table that grows is there twice."""
+_LEAST_SEARCH_BYTES = 8 << 20
 
 
 class Pauses:
@@ -56,7 +60,8 @@ class Budget:
     @property
     def search_bytes(self) -> int:
         """What a search may fill with terms, values and tables."""
-        return max(self.memory_mb * 3 // 4 - _RESERVED_MB << 20, self.memory_mb << 17)
+        wanted, room = max(self.memory_mb * 3 // 4 - _RESERVED_MB << 20, self.memory_mb << 17), address_room()
+        return wanted if room is None else min(wanted, max(room // _MAPPED_PER_BYTE, _LEAST_SEARCH_BYTES))
 
     @property
     def spent(self) -> bool:

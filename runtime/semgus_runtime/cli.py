@@ -2,8 +2,10 @@
 
 from semgus2chc import commandline as options
 from semgus_runtime import commands
+from semgus_runtime.deadline import use_alarm_signal
 from semgus_runtime.experiments import commands as experiments
 from semgus_runtime.inspection import commands as inspection
+from semgus_runtime.machine import cause_of
 
 app = options.new_app()
 
@@ -23,7 +25,14 @@ for command in (experiments.bench, experiments.report, experiments.rules):
 
 
 def main() -> None:
-    options.run_app(app, "semgus-run")
+    use_alarm_signal()
+    try:
+        options.run_app(app, "semgus-run")
+    except Exception as error:
+        if (cause := cause_of(error)) is None:
+            raise
+        options.say(f"semgus-run: error: {cause}")
+        raise SystemExit(1) from None
 
 
 def script() -> None:

@@ -1,6 +1,5 @@
 """The `solve`, `decode` and `check` commands."""
 
-import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -16,15 +15,16 @@ from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus_runtime import api
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.driver.portfolio import EngineName
-from semgus_runtime.results import Cause, Result, Validity, Verdict
-
-_OVERRUN_SECONDS = 1.0
-_LONGEST_ALARM_SECONDS = 1e8
+from semgus_runtime.results import Result, Validity
+from semgus_runtime.solvers.process import readable
 
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
 PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]
 CertificateOption = Annotated[Path | None, Option(metavar="FILE", help="On `infeasible`, write the proof here.")]
-CheckTimeoutOption = Annotated[float, Option("--timeout", metavar="SECONDS", help="Give up after this long.")]
+CheckTimeoutOption = Annotated[
+    float | None,
+    Option("--timeout", metavar="SECONDS", help=f"Give up after this long. Default: {api.DEFAULT_CHECK_SECONDS:g}."),
+]
 
 
 def solve(
@@ -52,30 +52,26 @@ def solve(
     )
     if certificate:
         refuse_to_overwrite(certificate, [file])
-    try:
-        with _arguments(), _alarm(timeout), _progress() as progress:
-            result = api.solve(
-                file,
-                timeout=timeout,
-                engine=engine,
-                encoding=encoding,
-                solver=solver,
-                jobs=jobs,
-                memory=memory,
-                minimize=minimize,
-                shrink=shrink,
-                progress=progress,
-            )
-    except _Overrun:
-        reason = "timeout, while reading the problem"
-        result = Result(verdict=Verdict.UNKNOWN, reason=reason, cause=Cause.TIMEOUT, seconds=timeout or 0)
+    with _arguments(), _progress() as progress:
+        result = api.solve(
+            file,
+            timeout=timeout,
+            engine=engine,
+            encoding=encoding,
+            solver=solver,
+            jobs=jobs,
+            memory=memory,
+            minimize=minimize,
+            shrink=shrink,
+            progress=progress,
+        )
     _report(result, json, pretty, certificate)
 
 
 def decode(
     compiled: Annotated[str, Argument(metavar="OUT.SMT2", help="A file that semgus2chc wrote.")],
     answer: Annotated[str, Argument(metavar="ANSWER", help="What a Horn solver printed for it; - is stdin.")],
-    timeout: CheckTimeoutOption = api.DEFAULT_CHECK_SECONDS,
+    timeout: CheckTimeoutOption = None,
     json: JsonOption = False,
     pretty: PrettyOption = False,
     certificate: CertificateOption = None,
@@ -84,14 +80,14 @@ def decode(
     if certificate:
         refuse_to_overwrite(certificate, [compiled, answer])
     with _arguments():
-        result = api.decode(compiled, answer, timeout=timeout)
+        result = api.decode(compiled, answer, timeout=_check_seconds(timeout, compiled, answer))
     _report(result, json, pretty, certificate)
 
 
 def check(
     problem: Annotated[str, Argument(metavar="FILE", help="The problem.")],
     answer: Annotated[str, Argument(metavar="ANSWER", help="A response or a certificate; - is stdin.")],
-    timeout: CheckTimeoutOption = api.DEFAULT_CHECK_SECONDS,
+    timeout: CheckTimeoutOption = None,
     emit_smt: Annotated[
         Path | None,
         Option(metavar="FILE", help="Also write a model's obligations, which any SMT solver answers unsat."),
@@ -101,7 +97,7 @@ def check(
     if emit_smt:
         refuse_to_overwrite(emit_smt, [problem, answer])
     with _arguments():
-        checked = api.check_answer(problem, answer, timeout=timeout, emit_smt=emit_smt)
+        checked = api.check_answer(problem, answer, timeout=_check_seconds(timeout, problem, answer), emit_smt=emit_smt)
     write_output(None, f"{checked.validity}\n")
     if checked.reason:
         options.say(checked.reason)
@@ -145,24 +141,11 @@ def _arguments() -> Iterator[None]:
         raise typer.BadParameter(str(error)) from None
 
 
-class _Overrun(BaseException):
-    pass
-
-
-@contextmanager
-def _alarm(timeout: float | None) -> Iterator[None]:
-    """The engines keep to the time limit by themselves. This holds reading and analysing the problem to it too."""
-
-    def ring(_number: int, _frame: object) -> None:
-        raise _Overrun
-
-    if timeout is not None and 0 < timeout < _LONGEST_ALARM_SECONDS:
-        signal.signal(signal.SIGALRM, ring)
-        signal.setitimer(signal.ITIMER_REAL, timeout + _OVERRUN_SECONDS)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
+def _check_seconds(timeout: float | None, *files: str) -> float:
+    """The default limit starts with the input, since a solver earlier in the pipeline may take any time."""
+    if timeout is None and "-" in files:
+        readable([sys.stdin], None)
+    return api.DEFAULT_CHECK_SECONDS if timeout is None else timeout
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus_runtime.driver.portfolio import Race
+from semgus_runtime.machine import address_limit
 from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
 
@@ -101,7 +102,7 @@ def advice_on(race: Race, *, every_engine: bool) -> tuple[str, ...]:
     advice = {
         "`semgus-run check` on the candidate, with a longer --timeout": Why.UNVERIFIED in whys,
         "the default engines, without --engine, --solver or an encoding option": not every_engine,
-        "more --memory": Why.MEMORY in whys,
+        "more --memory" if address_limit() is None else "a larger `ulimit`, or more --memory": Why.MEMORY in whys,
         "a longer --timeout": Why.TIMEOUT in whys,
         "a grammar with fewer productions, or one that fixes the outline of the program": searching,
         "`semgus-run lint`, and `semgus-run run` on a program that you expect, to test the semantics": every_engine,

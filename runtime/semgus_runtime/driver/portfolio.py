@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import pickle
-import select
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -27,6 +26,7 @@ from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped
 from semgus_runtime.search.protocol import Engine, Exchange, Task
 from semgus_runtime.semantics.programs import size_of
 from semgus_runtime.solvers.guardian import Guardian
+from semgus_runtime.solvers.process import readable
 
 T = TypeVar("T")
 
@@ -176,7 +176,7 @@ class _Contest:
     def _turn(self, running: list[_Runner], seconds: float) -> None:
         workers = [self._resumed(runner) for runner in running]
         began = time.monotonic()
-        ended = select.select(workers, [], [], seconds)[0]
+        ended = readable(workers, seconds)
         for runner in running:
             runner.seconds += time.monotonic() - began
             if runner.worker in ended and not self._winner:

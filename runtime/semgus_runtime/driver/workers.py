@@ -13,13 +13,16 @@ import select
 import signal
 import tempfile
 import time
+import traceback
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
 from semgus_runtime.budget import Budget, Pauses
+from semgus_runtime.machine import is_out_of_memory, limit_in_words
 from semgus_runtime.outcomes import Stopped, Why
 from semgus_runtime.solvers.guardian import INTERRUPTS, Guardian, signals_held
+from semgus_runtime.solvers.process import readable
 
 T = TypeVar("T")
 
@@ -75,10 +78,9 @@ class Worker(Generic[T]):
             try:
                 for result in produce():
                     self._publish(result)
-            except MemoryError:
-                self._publish(Stopped(Why.MEMORY), keep=True)
             except Exception as error:
-                self._publish(Stopped(Why.CRASHED, f"{type(error).__name__}: {error}"), keep=True)
+                traceback.clear_frames(error.__traceback__)  # They may hold the memory that a report needs.
+                self._publish(stopped_by(error), keep=True)
         finally:
             os._exit(0)
 
@@ -105,7 +107,7 @@ class Worker(Generic[T]):
 
     def _ends_within(self, seconds: float) -> bool:
         limit = Budget().at_most(seconds)
-        while select.select([self], [], [], limit.seconds_left)[0]:
+        while readable([self], limit.seconds_left):
             if not os.read(self._news, select.PIPE_BUF):
                 return True
         return False
@@ -156,8 +158,17 @@ class Worker(Generic[T]):
             self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
             self._guardian.forget(self._pid)
             os.close(self._news)
-        how = f"signal {-self._status}" if self._status < 0 else "no result; is the disk full?"
-        return self.latest(otherwise or Stopped(Why.CRASHED, f"its process ended with {how}"))
+        how = f"signal {-self._status}" if self._status < 0 else "no result"
+        # Native code that is refused memory aborts, or exits.
+        hint = limit_in_words() or ("" if self._status < 0 else "is the disk full?")
+        detail = "; ".join(filter(None, (f"its process ended with {how}", hint)))
+        return self.latest(otherwise or Stopped(Why.CRASHED, detail))
+
+
+def stopped_by(error: Exception) -> Stopped:
+    if is_out_of_memory(error):
+        return Stopped(Why.MEMORY, limit_in_words())
+    return Stopped(Why.CRASHED, f"{type(error).__name__}: {error}")
 
 
 def _own_bytes() -> int:

@@ -14,12 +14,14 @@ from semgus2chc.frontend.reader import head, read
 from semgus2chc.frontend.source import read_source
 from semgus_runtime.budget import Budget
 from semgus_runtime.compiled import is_compiled, open_compiled
+from semgus_runtime.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.inspection.limits import DEFAULT_FUEL, LINT_SECONDS, OVER_LIMIT, RUN_SECONDS, check_limits
 from semgus_runtime.inspection.linter import Linter
 from semgus_runtime.inspection.reading import Request
 from semgus_runtime.inspection.reports import LintReport, Row, RunReport
 from semgus_runtime.inspection.table import Table
+from semgus_runtime.machine import is_out_of_memory
 from semgus_runtime.outcomes import Stopped
 
 Report = TypeVar("Report", RunReport, LintReport)
@@ -42,9 +44,13 @@ def run(
     Raises `InputError` for a file, a program or an input that cannot be used, and `ValueError` for a limit.
     """
     check_limits(timeout, fuel)
-    document = _open(path)
-    request = Request(document, program, [inputs] if isinstance(inputs, str) else list(inputs))
     budget = Budget(time.monotonic() + timeout)
+    try:
+        with interrupting(budget):
+            document = _open(path)
+            request = Request(document, program, [inputs] if isinstance(inputs, str) else list(inputs))
+    except Overrun:
+        return RunReport(stopped=OVERRUN)
     report = RunReport(in_grammar=request.in_grammar, stopped=OVER_LIMIT, warnings=tuple(map(str, document.warnings)))
 
     def reports() -> Iterator[RunReport]:
@@ -65,7 +71,12 @@ def run(
 def lint(path: str | Path, *, timeout: float = LINT_SECONDS) -> LintReport:
     """What looks wrong in the problem at `path`. Raises `InputError` for a file, and `ValueError` for a limit."""
     check_limits(timeout)
-    linter, budget = Linter(_open(path)), Budget(time.monotonic() + timeout)
+    budget = Budget(time.monotonic() + timeout)
+    try:
+        with interrupting(budget):
+            linter = Linter(_open(path))
+    except Overrun:
+        return LintReport(stopped=OVERRUN)
     return _last(linter.reports(budget), linter.first, budget)
 
 
@@ -87,7 +98,7 @@ def _last(reports: Iterator[Report], first: Report, budget: Budget) -> Report:
             for last in reports:
                 yield last
         except Exception as error:
-            yield last if isinstance(error, MemoryError) else replace(last, stopped=f"{type(error).__name__}: {error}")
+            yield last if is_out_of_memory(error) else replace(last, stopped=f"{type(error).__name__}: {error}")
 
     last = isolated(told, budget)
     return replace(first, stopped=last.detail or OVER_LIMIT) if isinstance(last, Stopped) else last

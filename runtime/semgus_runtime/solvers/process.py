@@ -15,6 +15,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Protocol, TypeVar
 
 from semgus2chc.limits import MOST_GENERATED_BYTES
 from semgus2chc.record import record
@@ -22,6 +23,22 @@ from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.session import SolverError
 
 _TICK = 0.02
+
+
+class _HasDescriptor(Protocol):
+    def fileno(self) -> int: ...
+
+
+File = TypeVar("File", bound=int | _HasDescriptor)
+
+
+def readable(files: Sequence[File], seconds: float | None) -> list[File]:
+    """Those that can be read or have ended, after a wait for the first. Unlike `select`, it takes any descriptor."""
+    descriptors, poll = [file if isinstance(file, int) else file.fileno() for file in files], select.poll()
+    for descriptor in descriptors:
+        poll.register(descriptor, select.POLLIN)
+    ready = dict(poll.poll(None if seconds is None else 1000 * max(seconds, 0)))
+    return [file for file, descriptor in zip(files, descriptors, strict=True) if descriptor in ready]
 
 
 @record
@@ -87,12 +104,12 @@ def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) ->
             with contextlib.suppress(subprocess.TimeoutExpired):
                 process.wait(_TICK)
                 return bytes(output)
-        elif select.select([process.stdout], [], [], _TICK)[0]:
+        elif readable([process.stdout], _TICK):
             output += (block := os.read(process.stdout.fileno(), 1 << 20))
             closed = not block
             if len(output) > MOST_GENERATED_BYTES:
                 raise SolverError(f"the solver printed more than {MOST_GENERATED_BYTES // 1_000_000} MB")
-        elif process.poll() is not None and not select.select([process.stdout], [], [], 0)[0]:
+        elif process.poll() is not None and not readable([process.stdout], 0):
             return bytes(output)  # Something that it started still holds the pipe.
     return None
 

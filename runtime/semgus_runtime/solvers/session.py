@@ -6,6 +6,7 @@ import time
 from enum import Enum
 
 from semgus_runtime.budget import Budget
+from semgus_runtime.machine import address_limit
 
 _LONGEST_MS = 2**31 - 1
 _LIMIT = "(set-option :timeout {})"
@@ -26,8 +27,12 @@ class Session:
     """Z3 may overrun its time limit, so the process that holds a session must be one that can be killed."""
 
     def __init__(self, budget: Budget) -> None:
-        import z3
-
+        try:
+            import z3
+        except Exception as error:
+            if address_limit() is None or isinstance(error, ModuleNotFoundError):
+                raise
+            raise MemoryError from error  # Z3 only says that its library was not found.
         self.budget = budget
         self._z3, self._context = z3, z3.Context()
 

@@ -139,15 +139,16 @@ class _Dialogue:
         if answer.verdict is Answer.UNKNOWN:
             return report
         if answer.verdict is Answer.SAT:
-            verdict, counts, given = Verdict.UNREALIZABLE, question.precision.keeps_refutations, answer.model
-            witness = Witness.NONE if given is None else Witness.UNDECIDED
+            verdict, counts = Verdict.UNREALIZABLE, question.precision.keeps_refutations
         else:
             verdict, counts = Verdict.REALIZABLE, question.precision.keeps_solutions
-            witness = Witness.NONE if answer.derivation is None else Witness.UNDECIDED
+        # Without predicates, the model and the derivation are empty, so the word is the whole witness.
+        is_bare = answer.model is None and answer.derivation is None and bool(question.file.predicates)
+        witness = Witness.NONE if is_bare else Witness.UNDECIDED
         return replace(report, verdict=verdict if counts else Verdict.UNKNOWN, witness=witness)
 
     def _judge_witness(self, question: Question, answer: SolverAnswer, outcome: Outcome) -> Witness:
-        if answer.model is None:
+        if answer.verdict is Answer.UNSAT:
             if isinstance(outcome, Stopped):
                 return Witness.REJECTED if outcome.why is Why.GAVE_UP else Witness.UNDECIDED
             return Witness.CHECKED
@@ -155,7 +156,7 @@ class _Dialogue:
             return Witness.CHECKED
         budget = self._task.budget.at_most(min(_MODEL_SECONDS, self._task.budget.seconds_left / 2))
         try:
-            judgement = check_model(question.file, answer.model, budget)
+            judgement = check_model(question.file, answer.model or {}, budget)
         except SolverError:
             return Witness.REJECTED
         if isinstance(judgement, Invalid) or isinstance(outcome, Realizable):

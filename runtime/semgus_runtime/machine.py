@@ -1,0 +1,62 @@
+"""What the machine allows a process, as `ulimit` sets it, and how to tell that an error comes of that."""
+
+from __future__ import annotations
+
+import errno
+import os
+import resource
+from functools import cache
+from pathlib import Path
+
+_LIBRARY_BYTES = 400 << 20
+"""The address space of Z3, LLVM and numpy, with room for their work. Loading them takes about 270 MB of it."""
+_LOADER_COMPLAINTS = ("failed to map segment", "cannot map zero-fill pages", "cannot allocate memory")
+
+
+def address_limit() -> int | None:
+    """The bytes that one process may map, written or not: the lower of `ulimit -v` and `ulimit -d`."""
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
+
+
+def address_room() -> int | None:
+    """What is left of `address_limit` for a search, once the libraries are loaded. It may be below zero."""
+    limit = address_limit()
+    return None if limit is None else limit - _LIBRARY_BYTES - _first_size()
+
+
+@cache
+def _first_size() -> int:
+    """The address space of this process when it was first asked for, which workers inherit with the space itself."""
+    try:
+        return int(Path("/proc/self/statm").read_bytes().split()[0]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        return 0
+
+
+def limit_in_words() -> str:
+    """Empty if there is no limit."""
+    limit = address_limit()
+    return "" if limit is None else f"`ulimit` allows a process {limit >> 20} MB"
+
+
+def is_out_of_memory(error: BaseException | None) -> bool:
+    """Also where a library could not be loaded under a limit, which has no exception of its own."""
+    if error is None:
+        return False
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+        return True
+    if address_limit() is not None and any(words in str(error).lower() for words in _LOADER_COMPLAINTS):
+        return True
+    return is_out_of_memory(error.__context__)
+
+
+def cause_of(error: Exception) -> str | None:
+    """One line for the user, if the error is the machine's and no fault of ours."""
+    if is_out_of_memory(error):
+        return ": ".join(filter(None, ("out of memory", limit_in_words())))
+    if not isinstance(error, OSError) or not error.strerror:
+        return None
+    if error.strerror.startswith("No usable temporary directory"):
+        return "there is no temporary folder that can be written; set TMPDIR to one"
+    return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
