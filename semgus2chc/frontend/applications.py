@@ -94,6 +94,8 @@ def datatype_application(
         maker = function.maker
         if len(args) != 1 or (args[0].sort.kind, args[0].sort.name) != ("Data", maker.sort.name):
             return None
+        if filled(maker.sort, args[0].sort.args) != args[0].sort:
+            return None
         scope.applies_selectors = True
         sort = filled(maker.variant.fields[function.position][1], args[0].sort.args)
         return App("field", (args[0],), sort, (maker.variant.name, function.position))

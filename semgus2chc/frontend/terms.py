@@ -162,8 +162,14 @@ class Elaborator:
         if len(operands) != 1:
             raise node.error(f"a tester expects 1 argument, found {len(operands)}")
         value = self.value(operands[0])
-        variants = [variant.name for variant in self.scope.datatypes.get(value.sort, ())]
-        if (variant := symbol(constructor, "a constructor")) not in variants:
+        if isinstance(constructor, Group):  # Solvers may add its sort, `(as nil L)`, or its signature, `(nil () L)`.
+            constructor = items(constructor, "a constructor", 3, 3)[1 if constructor.head == "as" else 0]
+        variant = symbol(constructor, "a constructor")
+        for maker in self._functions.get(variant, ()):  # A solver knows a constructor by the name that we gave it.
+            if isinstance(maker, Maker) and maker.sort == value.sort:
+                variant = maker.variant.name
+        variants = [own.name for own in self.scope.datatypes.get(value.sort, ())]
+        if variant not in variants:
             raise constructor.error(f"expected a constructor of {value.sort}{suggestion(variant, variants)}")
         return App("is", (value,), BOOL, (variant,))
 

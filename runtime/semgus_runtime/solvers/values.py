@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.reader import Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import Maker, Scope
+from semgus2chc.frontend.scope import Function, Maker, Scope, Selector
 from semgus2chc.frontend.source import InputError
 from semgus2chc.frontend.terms import elaborate
 from semgus2chc.ir.build import substitute
@@ -24,10 +24,18 @@ class ValueReader:
     def __init__(self, printer: Printer) -> None:
         self._datatypes = printer.datatypes
         self._scope = Scope(datatypes=dict(printer.datatypes))
+        # Namesakes in two datatypes are numbered in the order of a file's declarations, which is not known here.
+        # So each of their names stands for all of them, and the argument's sort picks one.
+        namesakes: dict[tuple[str, int], list[Function]] = {}
         for sort, variants in printer.datatypes.items():
             self._scope.sorts[printer.sort(sort)] = (0, sort)
             for variant in variants:
-                self._scope.functions[printer.variant(sort, variant.name)] = [Maker(sort, variant)]
+                maker = Maker(sort, variant)
+                self._scope.functions[printer.variant(sort, variant.name)] = [maker]
+                for at in range(len(variant.fields)):
+                    selectors = namesakes.setdefault((variant.name, at), [])
+                    selectors.append(Selector(maker, at))
+                    self._scope.functions[printer.selector(sort, variant.name, at)] = selectors
 
     def read(self, node: Node, sort: Sort) -> Expr:
         """A closed expression. Raises `SolverError` for a value with no such form, such as an algebraic number."""
@@ -45,7 +53,7 @@ class ValueReader:
         return self.formula(body, dict(zip(names, arguments, strict=True)))
 
     def formula(self, node: Node, variables: Mapping[str, Var]) -> Expr:
-        """Raises `SolverError`."""
+        """A selector on another variant stays unspecified, whatever the solver took it for. Raises `SolverError`."""
         try:
             return elaborate(self._scope, node, variables, BOOL)
         except InputError:
