@@ -40,6 +40,10 @@ class Document:
     """If not, the problem reads a datatype's field only where a `match` has found it."""
     scope: Scope = field(default_factory=Scope)
     """What the file declares, and the places of the problem's parts."""
+    searched_grammar: str | None = None
+    """What a message calls the problem's grammar, if `check` accepts programs that it lacks."""
+    stated: Document | None = None
+    """Where `problem` was changed for its declared sorts (see `declared_sorts`): the problem as the file has it."""
 
     def bundle(self) -> dict[str, Any]:
         """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""

@@ -35,6 +35,19 @@ def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -
 
 def load_nodes(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
     """The problem that these commands state."""
+    return with_declared_sorts(_read_language(source, nodes, libraries))
+
+
+def with_declared_sorts(document: Document) -> Document:
+    """The document as engines get it. Most have no declared sort, and do without the imports."""
+    if not any(meaning.kind == "Opaque" for _, meaning in document.scope.sorts.values()):
+        return document
+    from semgus2chc.frontend.declared_sorts import for_searching
+
+    return for_searching(document)
+
+
+def _read_language(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
     commands = {head(node) for node in nodes}
     if commands & {"short-form", "use"}:
         from semgus2chc.frontend.short.commands import read_short

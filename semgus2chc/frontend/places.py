@@ -31,6 +31,8 @@ class Places:
     rules: dict[Rule, Body] = field(default_factory=dict)
     """A SyGuS problem has none, but has the production that each constructor stands for."""
     productions: dict[Constructor, Node] = field(default_factory=dict)
+    constructors: dict[Constructor, Node] = field(default_factory=dict)
+    """The declaration of each, in SemGuS."""
     false_bodies: list[Node] = field(default_factory=list)
     """They make no rule."""
     without_rule: dict[str, tuple[str, Constructor]] = field(default_factory=dict)
@@ -41,3 +43,5 @@ class Places:
     """The term type of each synth-fun of SemGuS."""
     constraints: list[Node] = field(default_factory=list)
     """The command of each. One command may state several."""
+    assumptions: list[tuple[Node, Expr]] = field(default_factory=list)
+    """Each `assume` of SyGuS, with its formula."""

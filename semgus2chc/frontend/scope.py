@@ -11,7 +11,7 @@ from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, sy
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import Expr, Var
-from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Sort, Variant, array, bitvec, sequence
+from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Datatypes, Sort, Variant, array, bitvec, sequence
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
 from semgus2chc.record import record
 
@@ -34,6 +34,16 @@ def parts(sort: Sort) -> list[Sort]:
         if len(found) <= MOST_SORT_SIZE:
             found += inner.args
     return found
+
+
+def holds_declared(sort: Sort, datatypes: Datatypes) -> bool:
+    """Whether it is a declared sort, or has one among its indices, elements or fields, at any depth."""
+    reached, seen = [sort], {sort}
+    for outer in reached:
+        fields = [field for variant in datatypes.get(outer, ()) for _, field in variant.fields]
+        reached += [inner for inner in dict.fromkeys((*outer.args, *fields)) if inner not in seen]
+        seen.update(outer.args, fields)
+    return any(inner.kind == "Opaque" for inner in reached)
 
 
 @record(eq=False)

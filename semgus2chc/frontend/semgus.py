@@ -115,7 +115,7 @@ class _Reader:
                     self.scope.warnings.append(first.warning(f"{brief(first)} is declared twice in {sort}, alike"))
                 elif constructors.setdefault(own.name, own) is not own:
                     raise first.error(f"{brief(first)} is declared twice in {sort}; expected a new name")
-                self.spellings[own] = show(first)
+                self.spellings[own], self.scope.places.constructors[own] = show(first), node
             self._term_types[sort] = tuple(constructors.values())
 
     def _child(self, node: Node) -> Sort:

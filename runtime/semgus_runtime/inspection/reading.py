@@ -9,13 +9,14 @@ from pathlib import Path
 
 from semgus2chc.frontend.constructors import ConstructorNotation
 from semgus2chc.frontend.document import Document, definitions_in
-from semgus2chc.frontend.load import load_nodes
+from semgus2chc.frontend.load import load_nodes, with_declared_sorts
 from semgus2chc.frontend.productions import closed_value, unwrapped
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show
 from semgus2chc.frontend.source import InputError, Source, read_source, source_of, suggestion
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Var, calls_in
 from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.values import NoValue, Value
@@ -96,7 +97,10 @@ class Request:
 
     def _terms(self, response: list[Node]) -> Program:
         """Where only a grammar gives terms a meaning, one that it cannot spell becomes one more production."""
-        self.document = document = self.document.widened(response) if self.document.widened else self.document
+        stated = self.document.stated or self.document
+        if stated.widened:
+            self.document = with_declared_sorts(stated.widened(response))
+        document = self.document
         problem = document.problem
         try:
             terms = document.notation.read(response)
@@ -129,13 +133,14 @@ class Request:
         bound = self._bound(target, params)
         nodes, scope = _by_parameter(source, params, bound), self.document.scope
         exprs: dict[Var, Expr] = {own: closed_value(scope, nodes[own], own.sort) for own in bound if own in nodes}
-        if self._is_short:
+        if self._is_short and not self._has_elements(relation):
             stated = self._as_in_an_example(
                 source, target, relation, [nodes[own] for own in params if own not in bound]
             )
             exprs = dict(zip(params, stated, strict=True)) | exprs
         else:
-            exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params}
+            exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params if own in nodes}
+            exprs = {own: exprs.get(own) or some_literal(own.sort, scope.datatypes) or own for own in params}
         values = []
         for own in params:
             try:
@@ -143,6 +148,11 @@ class Request:
             except NoValue as why:
                 raise nodes[own].error(f"expected a value, but it depends on {why}") from None
         return tuple(values)
+
+    def _has_elements(self, relation: str) -> bool:
+        """Whether it takes those of a declared sort, which are numbers here and which no example can state."""
+        stated = (self.document.stated or self.document).problem
+        return stated.relations[relation].params != self.document.problem.relations[relation].params
 
     def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
         """The components of a state that the grammar binds, as a lambda does. Examples leave them out."""

@@ -66,23 +66,27 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     if not functions:
         raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
     elaborator = Elaborator(scope)
-    assumed: list[Expr] = []
     formulas: list[Expr] = []
     for command in stated:
         written = _formulas(functions, command)
-        (assumed if command.head == "assume" else formulas).extend(elaborator.of_sort(node, BOOL) for node in written)
-        scope.places.constraints += [] if command.head == "assume" else [command] * len(written)
-    formulas = [implies(all_of(assumed), formula) for formula in formulas]
+        if command.head == "assume":
+            scope.places.assumptions += [(command, elaborator.of_sort(node, BOOL)) for node in written]
+        else:
+            formulas += [elaborator.of_sort(node, BOOL) for node in written]
+            scope.places.constraints += [command] * len(written)
+    assumed = all_of(formula for _, formula in scope.places.assumptions)
+    formulas = [implies(assumed, formula) for formula in formulas]
     language, used = Language(scope, functions), postorder(formulas)
+    answered: list[Expr] = []
     for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
         parts = [] if own.grammar else postorder([body_of(scope, own, body)])
-        used += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
+        answered += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
     grammars: list[WrittenGrammar | DefaultGrammar] = []
     for at, own in enumerate(functions):
         grammars.append(
             WrittenGrammar(scope, language, own, checking=bool(answer))
             if own.grammar
-            else DefaultGrammar(scope, language, own, used, linear=logic.linear, checking=bool(answer))
+            else DefaultGrammar(scope, language, own, used, answered if answer else None, linear=logic.linear)
         )
         language.starts[at] = grammars[-1].start
     relations = [language.relation(own, own.sort).name for own in functions]
@@ -91,7 +95,14 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     notation = FunctionNotation(scope, tuple(functions), tuple(grammars))
     warnings = (*scope.warnings, *unconstrained(source, formulas))
     widened = partial(read_sygus, source, nodes) if narrow else None
-    return Document(problem, notation, source, warnings, widened=widened, scope=scope)
+    searched = _searched_grammar(functions) if narrow else None
+    return Document(problem, notation, source, warnings, widened=widened, scope=scope, searched_grammar=searched)
+
+
+def _searched_grammar(functions: Sequence[Function]) -> str:
+    if all(function.grammar for function in functions):
+        return "the grammar with `(Constant RegLan)` spelled out"
+    return "the default grammar"
 
 
 def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[Function], list[Group]]:

@@ -8,19 +8,20 @@ from functools import reduce
 from itertools import combinations, product
 
 from semgus2chc.frontend.reader import Node
-from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.scope import Scope, holds_declared
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, apply, equals, make, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, free_variables
+from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
 from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program, Term
 from semgus2chc.ir.recursive import RECURSIVE
 from semgus2chc.ir.signatures import IllSorted
 from semgus2chc.ir.smtlib import Printer
-from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes, Sort
+from semgus2chc.ir.sorts import BOOL, INT, REAL, STRING, Datatypes, Sort
 
 _Operation = tuple[str, Indices, tuple[Sort, ...], Sort]
 _CONSTANT_OPERAND = {"*": 0, "div": 1, "mod": 1, "/": 1}
@@ -34,7 +35,9 @@ _LARGEST_UNSHARED = 400
 class DefaultGrammar:
     """`nodes` bring their sorts. An operator with indices, or outside the standard, is there only in their forms.
 
-    One whose name the user has given another meaning is left out, unless the grammar is for `checking` an answer.
+    One whose name the user has given another meaning is left out, unless the grammar is for checking an `answer`.
+    Its nodes count too, but bring no new sort over a declared one: `(seq.nth (as seq.empty (Seq U)) 0)` would be a
+    constant of `U`, and a proof that the problem's own sorts give no program would not cover it.
     """
 
     is_narrowed = True
@@ -45,9 +48,9 @@ class DefaultGrammar:
         language: Language,
         function: Function,
         nodes: Sequence[Expr],
+        answer: Sequence[Expr] | None,
         *,
         linear: bool,
-        checking: bool,
     ) -> None:
         self._scope, self._function = scope, function
         self._printer = ScopedPrinter(scope, function.params)
@@ -59,6 +62,11 @@ class DefaultGrammar:
         self._constants: dict[Sort, Constructor] = {}
         self._operations: dict[_Operation, Constructor] = {}
         sorts = _closure([function.sort, *(own.sort for own in (*function.params, *nodes)), BOOL], scope.datatypes)
+        checking = answer is not None
+        if answer:
+            added = [node.sort for node in answer if not holds_declared(node.sort, scope.datatypes)]
+            sorts = _closure([*sorts, *added], scope.datatypes)
+            nodes = [*nodes, *(node for node in answer if all(part.sort in sorts for part in (node, *node.args)))]
         names = {sort: language.name(f"Any{sort.name or sort.kind}{sort.width or ''}") for sort in sorts}
         productions: dict[Sort, list[Production]] = {sort: [] for sort in sorts}
 
@@ -69,10 +77,13 @@ class DefaultGrammar:
             )
             return constructor
 
-        for leaf in (*function.params, *(own for sort in sorts for own in _simplest(sort))):
+        # Operators build each constant of these sorts that can be written, and a solver would also choose others.
+        over_declared = [sort for sort in sorts if holds_declared(sort, scope.datatypes)]
+        empty = [App("seq.empty", (), sort) for sort in over_declared if sort.kind == "Seq"]
+        for leaf in (*function.params, *(own for sort in sorts for own in _simplest(sort)), *empty):
             self._leaves[leaf] = add(leaf.sort, Printer({}).expr(leaf), [], leaf)
         for sort in sorts:
-            if sort.kind not in ("Bool", "RegLan", "Opaque"):
+            if sort.kind not in ("Bool", "RegLan") and sort not in over_declared:
                 self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], hole_value(0, sort))
         used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in OPERATORS]
         stated = {(node.op, node.sort) for node in nodes if isinstance(node, App)}
@@ -90,6 +101,11 @@ class DefaultGrammar:
             term_type = language.relation(function, sort).term_type
             language.nonterminals[name] = Nonterminal(name, term_type, tuple(productions[sort]))
         self.start = names[function.sort]
+        if function.sort in over_declared and self.start not in smallest_terms(language.grammar_alone()):
+            raise function.binders.error(
+                f"expected a parameter that gives a value of {function.sort}, the sort of `{function.name}`,"
+                " since no constant of a declared sort can be written"
+            )
 
     def show(self, term: Term) -> str:
         leaves = {constructor: leaf for leaf, constructor in self._leaves.items()}
@@ -176,11 +192,12 @@ def _binary(node: Expr) -> Expr:
 
 
 def _closure(sorts: list[Sort], datatypes: Datatypes) -> list[Sort]:
-    """The sorts, with those of their elements, fields, lengths and integer parts."""
+    """The sorts, with those of their elements, fields, lengths and words."""
     found = list(dict.fromkeys(sorts))
     for sort in found:
         inner = [*sort.args, *(own for variant in datatypes.get(sort, ()) for _, own in variant.fields)]
-        found += [own for own in dict.fromkeys(inner + [INT] * (sort.kind in ("String", "Seq"))) if own not in found]
+        inner += {"String": [INT], "Seq": [INT], "RegLan": [STRING]}.get(sort.kind, [])
+        found += [own for own in dict.fromkeys(inner) if own not in found]
     return found
 
 

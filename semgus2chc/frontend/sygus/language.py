@@ -125,6 +125,10 @@ class Language:
         self.copies[constructor] = applied
         return constructor
 
+    def grammar_alone(self) -> Problem:
+        """A problem that has the nonterminals so far, and no semantics."""
+        return Problem({}, {}, (), self.nonterminals, (), (), self._scope.datatypes)
+
     def problem(self, constraints: Sequence[Expr]) -> Problem:
         problem = Problem(
             {sort: tuple(own) for sort, own in self._constructors.items()},
