@@ -1,4 +1,4 @@
-"""The order in which `lint` looks at a problem: the grammar, the rules, and then the constraints."""
+"""The order in which `lint` looks at a problem: the grammar, the premises, the rules, and then the constraints."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from semgus2chc.frontend.source import InputWarning
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
 from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.premises import impossible_premises, premises_of
 from semgus_runtime.inspection.contradictions import ExampleLinter
 from semgus_runtime.inspection.grammars import grammar_findings
 from semgus_runtime.inspection.limits import OVER_LIMIT
@@ -18,8 +19,8 @@ from semgus_runtime.inspection.reports import Finding, LintReport, Severity
 from semgus_runtime.inspection.rules import RuleLinter
 from semgus_runtime.inspection.wording import Wording, finding
 
-_SHARE_OF_RULES = 0.7
-"""Of the time. The rest is kept for the constraints."""
+_SHARE_OF_PREMISES, _SHARE_OF_RULES = 0.2, 0.7
+"""Of the time that is left when each begins. The rest is kept for the constraints."""
 
 
 class Linter:
@@ -33,6 +34,9 @@ class Linter:
 
     def reports(self, budget: Budget) -> Iterator[LintReport]:
         """Each has more findings, and only the last may be complete."""
+        premises, for_premises = premises_of(self._document), budget.at_most(budget.seconds_left * _SHARE_OF_PREMISES)
+        for premise in impossible_premises(self._document, premises, for_premises):
+            yield self._report([finding(Severity.WARNING, "impossible-premise", premise.node, premise.message)])
         wording, share = Wording(self._document), budget.at_most(budget.seconds_left * _SHARE_OF_RULES)
         rules = RuleLinter(wording, share)
         for own in rules.findings():

@@ -1,0 +1,194 @@
+"""Finding assumptions and premises that no input meets, behind which a constraint asks nothing of a program.
+
+A premise is what must hold for a part of a constraint to matter: `p` in `(=> p q)`, and so `(not p)` in `(or p q)`.
+Only an SMT solver's `unsat` gives a warning. A sample that meets the premise saves the question.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from random import Random
+from typing import NamedTuple
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.reader import Node, show
+from semgus2chc.frontend.sygus.language import APPLY
+from semgus2chc.ir.build import all_of, conjuncts, negate, substitute
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, calls_in, free_variables, postorder
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.samples import constants_in, has_values, sample_value
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.queries import Queries
+
+_DRAWS = 40
+"""They take about as long as starting the SMT solver does."""
+_MOST_STEPS = 2_000
+"""For one constraint. Shared subformulas may lie behind exponentially many sets of premises."""
+_LEAST_SHARE = 0.25
+"""Of the time left, for each question, so that a hard one does not hide the others."""
+
+
+class Premise(NamedTuple):
+    """If `formula` is unsatisfiable, `message` is true of `node`."""
+
+    node: Node
+    formula: Expr
+    message: str
+
+
+def premises_of(document: Document) -> list[Premise]:
+    """Those that are worth a question, the assumptions first. It asks no solver."""
+    problem, places = document.problem, document.scope.places
+    premises = []
+    assumed = _without_applications(all_of(formula for _, formula in places.assumptions))
+    if assumed is not TRUE and places.constraints:
+        message = "no input meets the assumptions, so every program of the grammar is a solution"
+        premises.append(Premise(places.assumptions[0][0], assumed, message))
+    subject = "the assumptions together with" if places.assumptions else ""
+    for node, constraint in zip(places.constraints, problem.constraints, strict=False):
+        if constraint is TRUE and show(node) != "(constraint true)":
+            message = "no input meets the premise of this constraint, or its conclusion is plainly true"
+            premises.append(Premise(node, FALSE, f"{message}, so it asks nothing of the program"))
+        conditions = _conditions(problem, constraint)
+        which, what = ("the", "it") if len(conditions) == 1 else ("one", "that part")
+        message = " ".join(filter(None, ["no input meets", subject, which, "premise of this constraint"]))
+        premises += [
+            Premise(node, condition, f"{message}, so {what} asks nothing of the program")
+            for condition in conditions
+            if condition not in (TRUE, assumed)
+        ]
+    return premises
+
+
+def impossible_premises(document: Document, premises: Sequence[Premise], budget: Budget) -> Iterator[Premise]:
+    """Those of which it is proved that nothing meets them, one for each place. Impossible assumptions end the list."""
+    problem, assumptions = document.problem, [node for node, _ in document.scope.places.assumptions]
+    queries = Queries(problem.datatypes, partial(Fresh(), "premise||"))
+    is_impossible: dict[Expr, bool] = {FALSE: True}
+    warned: set[Node] = set()
+    for at, premise in enumerate(premises):
+        if premise.node in warned:
+            continue
+        if premise.formula not in is_impossible and not budget.spent:
+            share = budget.at_most(budget.seconds_left * max(_LEAST_SHARE, 1 / (len(premises) - at)))
+            is_met = _is_met_by_a_sample(problem, premise.formula)
+            is_impossible[premise.formula] = not is_met and queries.impossible(premise.formula, share)
+        if is_impossible.get(premise.formula):
+            warned.add(premise.node)
+            yield premise
+            if premise.node in assumptions:
+                return
+
+
+def _without_applications(assumed: Expr) -> Expr:
+    """A weaker formula, with an unknown for each application of a synth-fun. A quantified part with one is dropped."""
+    fresh = Fresh.avoiding(assumed)
+    parts = []
+    for part in conjuncts(assumed):
+        applications = [node for node in postorder((part,)) if isinstance(node, App) and node.op == APPLY]
+        if part.pure or not applications:
+            parts.append(part)
+    kept = all_of(parts)
+    applications = [node for node in postorder((kept,)) if isinstance(node, App) and node.op == APPLY]
+    return substitute(kept, dict[Expr, Expr]((node, fresh("result", node.sort)) for node in applications))
+
+
+def _conditions(problem: Problem, constraint: Expr) -> list[Expr]:
+    """For each part of the constraint that is about the program, a formula without calls that its premises imply."""
+    nodes = postorder((constraint,))
+    if not any(isinstance(node, App) and node.op in ("or", "not", "ite") for node in nodes):
+        return []
+    results: set[Expr] = set()
+    for call in calls_in(constraint):
+        results.update(free_variables(*[call.args[at] for at in modes_of(problem)[call.relation].outputs]))
+    has_call: set[Expr] = set()
+    of_program: set[Expr] = set()
+    for node in nodes:
+        if isinstance(node, Call) or not has_call.isdisjoint(node.args):
+            has_call.add(node)
+        if node in has_call or node in results or not of_program.isdisjoint(node.args):
+            of_program.add(node)
+    conditions: dict[Expr, None] = {}
+    pending: list[tuple[Expr, Expr]] = [(constraint, TRUE)]
+    seen = set(pending)
+
+    def is_about_program(formula: Expr) -> bool:
+        return formula in of_program or negate(formula) in of_program
+
+    def is_call_free(formula: Expr) -> bool:
+        return formula not in has_call and negate(formula) not in has_call
+
+    while pending and len(seen) < _MOST_STEPS:
+        formula, condition = pending.pop()
+        parts: list[Expr] = []
+        match formula:
+            case Quantified(_, _, body):
+                parts = [body]
+            case App("not", (Quantified(_, _, body),)):
+                parts = [negate(body)]
+            case App("and", args):
+                # The calls under an `exists` of results only name those results.
+                parts = [arg for arg in args if not isinstance(arg, Call)]
+                if condition is not TRUE and len(parts) < len(args):
+                    conditions[condition] = None
+            case App("not", (App("or", args),)):
+                parts = list(map(negate, args))
+            case _ if len(options := _alternatives(formula)) > 1:
+                # An option that denies something of a result was written as a premise too: `(=> (> r 0) …)`.
+                denied = [negate(option) for option in options if is_call_free(option) and not is_about_program(option)]
+                denied += [
+                    negate(option)
+                    for option in options
+                    if is_call_free(option) and isinstance(option, App) and option.op == "not"
+                ]
+                condition = all_of([condition, *denied])
+                parts = [option for option in options if is_about_program(option) and not _is_negated_call(option)]
+                parts = parts or [option for option in options if is_about_program(option)]
+            case _:
+                conditions[condition] = None
+        steps = [(part, condition) for part in parts if is_about_program(part) and (part, condition) not in seen]
+        seen.update(steps)
+        pending += reversed(steps)
+    return list(conditions)
+
+
+def _alternatives(formula: Expr) -> list[Expr]:
+    """Formulas of which one holds, exactly if `formula` does."""
+    options, pending = list[Expr](), [formula]
+    seen = set(pending)
+    while pending:
+        match option := pending.pop():
+            case App("or", args):
+                parts = list(args)
+            case App("not", (App("and", args),)):
+                parts = list(map(negate, args))
+            case App("ite", (test, then, otherwise)) if otherwise is TRUE:
+                parts = [negate(test), then]
+            case _:
+                options.append(option)
+                continue
+        pending += [part for part in reversed(parts) if part not in seen]
+        seen.update(parts)
+    return options
+
+
+def _is_negated_call(formula: Expr) -> bool:
+    return isinstance(negate(formula), Call)
+
+
+def _is_met_by_a_sample(problem: Problem, formula: Expr) -> bool:
+    variables = free_variables(formula)
+    if not formula.pure or not all(has_values(variable.sort, problem.datatypes) for variable in variables):
+        return False
+    holds, constants, chance = Evaluator(variables, (formula,)), constants_in([formula]), Random(0)
+    for turn in range(_DRAWS):
+        values = [sample_value(variable.sort, problem.datatypes, constants, chance, turn % 9) for variable in variables]
+        with suppress(NoValue):
+            if holds(*values)[0]:
+                return True
+    return False

@@ -1,0 +1,38 @@
+"""The warnings that `solve` adds to a verdict: that a constraint asks less than it seems to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.ir.problem import Program
+from semgus_runtime.budget import Budget
+from semgus_runtime.check.program.premises import impossible_premises, premises_of
+from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
+from semgus_runtime.driver.workers import isolated
+
+_PREMISE_SECONDS = 0.5
+"""A contradiction among premises is mostly found in milliseconds, and a hard question must not hold up the answer."""
+_VACUITY_SECONDS = 1.0
+"""Enough for one Horn query about a loop that never ends."""
+
+
+def cautions(document: Document, program: Program | None, budget: Budget) -> tuple[str, ...]:
+    """Those that are proved in a moment. `program` is the solution, if there is one."""
+    if budget.spent:
+        return ()
+    premises = premises_of(document)
+    may_have_no_result = program is not None and bool(assumed_calls(document.problem))
+    if not (premises or may_have_no_result):
+        return ()
+    limit = budget.at_most(_PREMISE_SECONDS * bool(premises) + _VACUITY_SECONDS * may_have_no_result)
+
+    def growing() -> Iterator[tuple[str, ...]]:
+        yield (warnings := tuple[str, ...]())
+        for premise in impossible_premises(document, premises, limit.at_most(_PREMISE_SECONDS)):
+            yield (warnings := (*warnings, str(premise.node.warning(premise.message))))
+        if program and may_have_no_result and (warning := vacuity(document.problem, program, limit)):
+            yield (*warnings, warning)
+
+    proved = isolated(growing, limit)
+    return proved if isinstance(proved, tuple) else ()
