@@ -12,7 +12,7 @@ from typing import Any, Final, Self
 from weakref import WeakValueDictionary
 
 from semgus2chc.ir.sorts import BOOL, Sort
-from semgus2chc.ir.values import Value
+from semgus2chc.ir.values import Value, in_class_of
 
 Indices = tuple[Any, ...]
 
@@ -57,7 +57,10 @@ class Var(Expr):
 
 
 class Lit(Expr):
-    """A Bool, Int, Real, bit-vector or String. `literals.literal` spells out a value of any other sort."""
+    """A Bool, Int, Real, bit-vector or String. `literals.literal` spells out a value of any other sort.
+
+    `True`, 1 and `Fraction(1)` find the same node of a sort, so its value has that sort's class whichever came first.
+    """
 
     __slots__ = ("value",)
     __match_args__ = ("value", "sort")
@@ -67,7 +70,7 @@ class Lit(Expr):
         self: Lit | None = _interned.get(key := (cls, value, sort))
         if self is None:
             self = cls._new(key, sort, (), True)
-            self.value = bool(value) if sort == BOOL else value
+            self.value = in_class_of(sort, value)
         return self
 
     def __repr__(self) -> str:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 from semgus2chc.ir.build import SCALAR_KINDS, apply, construct
 from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.regex import Regex
@@ -39,7 +37,7 @@ def literal(value: Value, sort: Sort, datatypes: Datatypes) -> Expr:
             return construct(sort, variant.name, *[literal(inner, own, datatypes) for inner, (_, own) in fields])
         case "RegLan":
             return _regex(value)
-    return Lit(Fraction(value) if sort.kind == "Real" else value, sort)
+    return Lit(value, sort)
 
 
 def _regex(regex: Regex) -> Expr:

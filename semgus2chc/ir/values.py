@@ -2,6 +2,9 @@
 
 Bool is `bool`, Int and bit-vectors (unsigned) are `int`, Real is `Fraction`, String is `str`, a sequence is a
 `tuple`, RegLan is `Regex`, and arrays and datatypes have the classes below. All are hashable.
+
+A value does not know its sort, and Python takes `True`, 1 and `Fraction(1)` for equal, also inside the others. So a
+dict, set or cache holds values of one sort only, or has in its key what fixes the sort, such as the relation.
 """
 
 from __future__ import annotations
@@ -13,10 +16,19 @@ from semgus2chc.ir.sorts import Sort
 
 Value: TypeAlias = Any
 """Its class follows from the sort of the expression, which a Python type cannot say."""
+_CLASSES: dict[str, type] = {"Bool": bool, "Int": int, "BitVec": int, "Real": Fraction}
 
 
 class NoValue(Exception):
     """SMT-LIB leaves this result open (a division by zero), or it is too large to compute. It decides nothing."""
+
+
+def in_class_of(sort: Sort, value: Value) -> Value:
+    """The equal value in the class that a scalar sort has. Raises `ValueError` if there is none, as for 1/2 in Int."""
+    converted = _CLASSES[sort.kind](value) if sort.kind in _CLASSES else value
+    if converted != value:
+        raise ValueError(f"{value!r} is no value of {sort}")
+    return converted
 
 
 def is_canonical(value: Value) -> bool:

@@ -35,8 +35,6 @@ _MOST_LEAVES = 20
 """Of a piece. With more, the behaviours are too many to list."""
 _MOST_BLIND_LEAVES = _MOST_LEAVES**2
 """The same for terms that give one number on both points, and not two."""
-_MOST_BEHAVIOURS = 100_000
-"""The check closes so many in a few seconds."""
 
 _Pair = tuple[list[int], list[int]]
 
@@ -55,7 +53,7 @@ def at_boundaries(
     far = _far_out(boundaries) if pieces.at_least(minus, -_MOST_LEAVES) else ()
     for pair in islice(_telling(chain(near, far), specification, choices), _MOST_PAIRS):
         instances = tuple(own for point in pair for own in _instances(problem, point))
-        data = {"constraints": list(range(len(instances))), "behaviours": _MOST_BEHAVIOURS}
+        data = {"constraints": list(range(len(instances))), "behaviours": 0}
         yield Unrealizable(instances, Proof("saturation", data))
 
 

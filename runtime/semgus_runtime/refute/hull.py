@@ -61,7 +61,9 @@ class Hull:
         self, size: int, sort: Sort, forms: Mapping[Form, Sequence[Number]], given: int, moduli: Sequence[int]
     ) -> None:
         """Each form has the bounds to try, least first. Nothing is said of the first `given` coordinates alone."""
-        self._sort, self._thresholds, self._given = sort, forms, given
+        self._sort, self._given = sort, given
+        # The bounds to try come from numbers of both sorts, and an integer is at most 5/2 if it is at most 2.
+        self._thresholds = {form: [*map(math.floor, tried)] for form, tried in forms.items()} if sort == INT else forms
         self._exact, *self._modular = (_Equalities(size, own) for own in (0, *(moduli if sort == INT else ())))
         self._bounds: dict[Form, Number | None] = dict.fromkeys(forms)
         self.version = 0

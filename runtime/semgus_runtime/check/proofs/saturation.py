@@ -1,6 +1,6 @@
 """A table: on some examples the terms of the grammar have finitely many behaviours, and each is wrong.
 
-    {"constraints": [positions among the examples], "behaviours": how many there are}
+    {"constraints": [positions among the examples], "behaviours": how many the finder counted, or 0}
 
 A *column* of a nonterminal is a relation and inputs on which its terms are run, and a term's *behaviour* is its set of
 results in each column. A term's behaviour follows from its production and its children's behaviours, if they are run
@@ -30,6 +30,8 @@ from semgus_runtime.semantics.interpreter import DEFAULT_FUEL, Interpreter, Valu
 KIND = "saturation"
 _MOST_BEHAVIOURS = 100_000
 """Unless the certificate says that there are more. It bounds the work, and proves nothing."""
+_COUNT_MARGIN = 2
+"""A stored count need not be this release's: an earlier one could take `true` for 1, and so miscount."""
 _MOST_COLUMNS = 2_000
 _STEPS_A_RUN = 0.25
 """An application with hundreds of columns to interpret is more than one step."""
@@ -51,7 +53,8 @@ class _Lacks(Exception):
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
-    count = wrong_behaviours(examples, data["constraints"], budget, most=max(int(data["behaviours"]), _MOST_BEHAVIOURS))
+    most = max(_COUNT_MARGIN * int(data["behaviours"]), _MOST_BEHAVIOURS)
+    count = wrong_behaviours(examples, data["constraints"], budget, most=most)
     return Valid() if isinstance(count, int) else count
 
 
@@ -72,8 +75,8 @@ class Table:
         self.rows: dict[str, list[Behaviour]] = {}
         self._columns: dict[str, dict[Column, None]] = {name: {} for name in problem.grammar}
         self._runs = cache(partial(_Runs, self))
-        self.only: Callable[[Values], Results] = cache(lambda result: frozenset([result]))
-        """Equal sets are then one object, which is quicker to compare."""
+        self.only: Callable[[str, Values], Results] = cache(lambda _relation, result: frozenset([result]))
+        """Equal sets are then one object, which is quicker to compare. The relation keeps the sorts apart."""
         self.interpreter = Interpreter(problem, self._results_of_child)
         self.children: dict[Expr, tuple[int, dict[Column, Results | None]]] = {}
         """For each hole of the run in hand, its position and what is given of it."""
@@ -182,6 +185,7 @@ class _Runs(dict[_Key, Results]):
         self._holes = [own for own in parts if isinstance(own, Var)]
         self._reads: list[list[Column]] = [[] for _ in self._holes]
         self._formula: Evaluator | None = None
+        self._relation = ""
         self._inputs: Values = ()
         # Most rules run each child once on their own inputs, and give an expression of the results. That is quicker.
         if not isinstance(column, Plan) and len(plans := table.modes.plans(column[0], subject.constructor) or ()) == 1:
@@ -190,7 +194,8 @@ class _Runs(dict[_Key, Results]):
             if plain and [run.subject for run in runs] == list(range(len(parts))):
                 self._reads = [[(run.relation, column[1])] for run in runs]
                 given = [*table.modes.inputs(column[0]), *(own for run in runs for own in run.outputs)]
-                self._formula, self._inputs = Evaluator(given, plan.outputs), column[1]
+                self._formula = Evaluator(given, plan.outputs)
+                self._relation, self._inputs = column
 
     def over(self, groups: list[list[Behaviour]]) -> Iterator[Results]:
         keys = [[tuple(map(row.get, reads)) for row in rows] for reads, rows in zip(self._reads, groups, strict=True)]
@@ -202,7 +207,7 @@ class _Runs(dict[_Key, Results]):
                 values = self._inputs
                 for ((result,),) in key:  # type: ignore[misc]
                     values += result
-                results = self[key] = self._table.only(self._formula(*values))
+                results = self[key] = self._table.only(self._relation, self._formula(*values))
                 return results
             except (NoValue, ValueError, TypeError):
                 pass  # A child has no result or several, or a value is unspecified.
