@@ -9,45 +9,53 @@ checked against the problem as it is stated.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.numbering import numbered, numbered_sort
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.ir.build import conjuncts
-from semgus2chc.ir.expr import App, Call, Expr, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.expr import App, Call, Expr, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.grammar import reachable, smallest_terms
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import definition
-from semgus2chc.ir.problem import Problem, Production
+from semgus2chc.ir.problem import Problem, Production, Rule, Term
 from semgus2chc.ir.sorts import Sort
-
-_SortTest = Callable[[Sort], bool]
 
 
 def for_searching(stated: Document) -> Document:
-    """The document that engines get: over the integers, unless the problem asks for elements that it is not given.
+    """The document that engines get: over the integers, unless its solutions there would often be none.
 
     Raises `InputError` if each program would need a constant of a declared sort.
     """
     document = _without_unwritable(stated)
-    if not _reaches_only_given_elements(document.problem):
+    problem = document.problem
+    if (
+        not _can_be_numbered(problem)
+        or not _runs_compute_elements(problem)
+        or _asks_for_elements(problem, strictly=False)
+    ):
         return document if document is stated else replace(document, stated=stated)
-    is_exact = not stated.widened and _is_alike_on_integers(document.problem)
+    is_exact = not stated.widened and _is_alike_on_integers(problem, problem.rules)
     return replace(numbered(document), stated=stated, widened=None if is_exact else partial(_for_checking, stated))
 
 
 def _for_checking(stated: Document, response: list[Node]) -> Document:
-    """A program is a solution of it only if it is one for every choice of elements."""
+    """The response is a solution of it only if it is one for every choice of elements."""
     document = _without_unwritable(stated.widened(response) if stated.widened else stated)
-    if _reaches_only_given_elements(document.problem) and _is_alike_on_integers(document.problem):
-        return numbered(document)
-    return document
+    terms = list(document.notation.read(response))
+    seen = set(terms)
+    for term in terms:
+        terms += (children := {child for child in term.children if isinstance(child, Term)} - seen)
+        seen |= children
+    constructors, problem = {term.constructor for term in terms}, document.problem
+    rules = [rule for rule in problem.rules if rule.constructor in constructors]
+    return numbered(document) if _can_be_numbered(problem) and _is_alike_on_integers(problem, rules) else document
 
 
 def _without_unwritable(document: Document) -> Document:
@@ -82,33 +90,49 @@ def _without_unwritable(document: Document) -> Document:
     return replace(document, problem=problem, warnings=(*document.warnings, *warnings))
 
 
-def _reaches_only_given_elements(problem: Problem) -> bool:
-    """Whether each element in a constraint or a run is universal, or is computed from such elements."""
-    is_over_declared = cache(lambda sort: holds_declared(sort, problem.datatypes))
+def _can_be_numbered(problem: Problem) -> bool:
+    """Over the integers, a value child such as one of `(Seq U)` could hold elements, which no answer can."""
     productions = [production for nonterminal in problem.grammar.values() for production in nonterminal.productions]
-    if any(is_over_declared(child) for production in productions for child in production.constructor.children):
-        return False
+    children = {child for production in productions for child in production.constructor.children}
+    return not any(holds_declared(child, problem.datatypes) for child in children)
+
+
+def _runs_compute_elements(problem: Problem) -> bool:
+    """Whether each element in a run is computed from its inputs."""
     modes = modes_of(problem)
     for rule in problem.rules:
-        params = problem.relations[rule.relation].params
-        unknowns = {*rule.variables, *params}.difference(modes.inputs(rule.relation), rule.children)
-        has_plan = modes.plans(rule.relation, rule.constructor) is not None
-        if not (has_plan or _are_computed(problem, unknowns, conjuncts(*rule.calls, *rule.facts), is_over_declared)):
-            return False
-    try:
-        nodes = postorder(map(negation_normal, problem.constraints))
-    except TooManyCases:
-        return False
-    return all(
-        _are_computed(problem, set(node.bound), conjuncts(node.body), is_over_declared)
-        for node in nodes
-        if isinstance(node, Quantified) and not node.universal
-    )
+        if modes.plans(rule.relation, rule.constructor) is None:
+            variables = {*rule.variables, *modes.outputs(rule.relation)}
+            unknowns = variables.difference(modes.inputs(rule.relation), rule.children)
+            if not _are_computed(problem, unknowns, conjuncts(*rule.calls, *rule.facts)):
+                return False
+    return True
 
 
-def _are_computed(problem: Problem, variables: set[Var], goals: list[Expr], is_over_declared: _SortTest) -> bool:
+def _asks_for_elements(problem: Problem, *, strictly: bool) -> bool:
+    """Whether a constraint says that elements exist which are not computed from its universal variables.
+
+    Unless `strictly`, it does not count a condition on universal elements, such as a premise about all indices.
+    """
+    for constraint in problem.constraints:
+        try:
+            normal = negation_normal(constraint)
+        except TooManyCases:
+            return True
+        universals = normal.bound if isinstance(normal, Quantified) and normal.universal else ()
+        has_elements = any(holds_declared(variable.sort, problem.datatypes) for variable in universals)
+        for node in postorder((normal,)):
+            if not isinstance(node, Quantified) or node.universal:
+                continue
+            counts = strictly or not has_elements or calls_in(node)
+            if counts and not _are_computed(problem, set(node.bound), conjuncts(node.body)):
+                return True
+    return False
+
+
+def _are_computed(problem: Problem, variables: set[Var], goals: list[Expr]) -> bool:
     """Whether the goals give, one after another, a value to each of the variables that can hold an element."""
-    left = {variable for variable in variables if is_over_declared(variable.sort)}
+    left = {variable for variable in variables if holds_declared(variable.sort, problem.datatypes)}
     ways: list[tuple[Expr, list[Var]]] = []
     for goal in goals:
         if isinstance(goal, Call):
@@ -123,13 +147,15 @@ def _are_computed(problem: Problem, variables: set[Var], goals: list[Expr], is_o
     return not left
 
 
-def _is_alike_on_integers(problem: Problem) -> bool:
-    """Whether nothing else can tell the integers from another choice of elements.
+def _is_alike_on_integers(problem: Problem, rules: Sequence[Rule]) -> bool:
+    """Whether neither the constraints nor these rules can tell the integers from another choice of elements.
 
-    A constant array can: `(store (const 0) a 1)` is `(const 1)` if `a` is the only element. So can two sorts that
-    become one, such as `(Seq U)` and `(Seq Int)`, since their unspecified values then become the same.
+    One that asks for an element can. So can a constant array: `(store (const 0) a 1)` is `(const 1)` if `a` is the only
+    element. So can two sorts that become one, as `(Seq U)` and `(Seq Int)` do, and then share their unspecified values.
     """
-    parts = [part for rule in problem.rules for part in (*rule.calls, *rule.facts)]
+    if not _runs_compute_elements(problem) or _asks_for_elements(problem, strictly=True):
+        return False
+    parts = [part for rule in rules for part in (*rule.calls, *rule.facts)]
     nodes = postorder([*problem.constraints, *parts])
     indices = {node.sort.args[0] for node in nodes if isinstance(node, App) and node.op == "const"}
     if any(holds_declared(index, problem.datatypes) for index in indices):

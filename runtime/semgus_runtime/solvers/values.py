@@ -22,7 +22,7 @@ class ValueReader:
     """`printer` is what named the datatypes for the solver."""
 
     def __init__(self, printer: Printer) -> None:
-        self._datatypes = printer.datatypes
+        self._printer, self._datatypes, self._named = printer, printer.datatypes, set[Sort]()
         self._scope = Scope(datatypes=dict(printer.datatypes))
         # Namesakes in two datatypes are numbered in the order of a file's declarations, which is not known here.
         # So each of their names stands for all of them, and the argument's sort picks one.
@@ -39,6 +39,7 @@ class ValueReader:
 
     def read(self, node: Node, sort: Sort) -> Expr:
         """A closed expression. Raises `SolverError` for a value with no such form, such as an algebraic number."""
+        self._name_declared_sorts(sort)
         try:
             is_function = sort.kind == "Array" and head(node) == "lambda"
             expr = self._array(node, sort) if is_function else elaborate(self._scope, node, sort=sort)
@@ -58,6 +59,16 @@ class ValueReader:
             return elaborate(self._scope, node, variables, BOOL)
         except InputError:
             raise SolverError(f"cannot read the formula {brief(node)}") from None
+
+    def _name_declared_sorts(self, sort: Sort) -> None:
+        """A value without elements may still mention their sort, as an empty sequence does."""
+        if sort not in self._named:
+            self._named.add(sort)
+            if sort.kind == "Opaque":
+                self._scope.sorts[self._printer.sort(sort)] = (0, sort)
+            fields = [field for variant in self._datatypes.get(sort, ()) for _, field in variant.fields]
+            for inner in (*sort.args, *fields):
+                self._name_declared_sorts(inner)
 
     def _array(self, node: Node, sort: Sort) -> Expr:
         """Z3 writes some finite arrays as a chain of `ite`s, and a set as a disjunction."""
