@@ -24,8 +24,8 @@ from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
 from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
-from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.deadline import OVERRUN, Overrun, interrupting
+from semgus_runtime.driver.cautions import cautions
 from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
 from semgus_runtime.driver.workers import isolated
@@ -61,8 +61,6 @@ _LOADING_STEPS = (
     *("semgus2chc.analysis", "semgus_runtime.search.horn", "semgus_runtime.driver.schedule"),
 )
 """What the schedule imports, in parts of some tens of milliseconds."""
-_WARNING_SECONDS = 1.0
-"""Enough for one Horn query about a loop that never ends."""
 _PRINTING_SECONDS = 1.0
 """Past the deadline, for the text of a verdict that is in hand."""
 
@@ -289,7 +287,7 @@ class _Run:
     def result(self, document: Document, ended: Race) -> Result:
         if report := solver_report(ended):
             ended = self._followed_up(document.problem, ended, report)
-        warnings: tuple[str, ...] = ()
+        program = None
         if ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
             final = self._as_printed(document, found)
             if isinstance(final, Stopped) and found.first:
@@ -297,7 +295,7 @@ class _Run:
             if self.minimize and isinstance(final, Realizable) and not final.smallest:
                 smaller = self._as_printed(document, self._smallest(document, final))
                 final = smaller if isinstance(smaller, Realizable) else final
-            warnings = self._warnings(document, final) if isinstance(final, Realizable) else ()
+            program = final.program if isinstance(final, Realizable) else None
             ended = Race(None if isinstance(final, Stopped) else ended.winner, {**ended.outcomes, ended.winner: final})
         elif ended.winner and isinstance(refuted := ended.outcomes[ended.winner], Unrealizable):
             last = self._reviewed(document, refuted)
@@ -305,6 +303,7 @@ class _Run:
         with interrupting(self.budget, _PRINTING_SECONDS):
             result = result_of(document, ended, minimized=self.minimize)
         result = credited(result, report) if report else result
+        warnings = cautions(document, program, self.budget)
         return replace(result, warnings=result.warnings + warnings, seconds=self._seconds())
 
     def overrun(self) -> Result:
@@ -336,13 +335,6 @@ class _Run:
 
         last = isolated(lambda: review(document.problem, first, budget), budget)
         return first if isinstance(last, Stopped) and last.why is not Why.UNVERIFIED else last
-
-    def _warnings(self, document: Document, found: Realizable) -> tuple[str, ...]:
-        if not assumed_calls(document.problem):
-            return ()
-        budget = self.budget.at_most(_WARNING_SECONDS)
-        warning = isolated(lambda: [vacuity(document.problem, found.program, budget)], budget)
-        return (warning,) if isinstance(warning, str) else ()
 
     def _smallest(self, document: Document, found: Realizable) -> Realizable:
         from semgus_runtime.driver.minimize import minimize

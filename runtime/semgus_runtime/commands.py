@@ -121,7 +121,9 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         options.say(f"why: {result.explanation}")
     if result.trusts:
         options.say(f"this proof trusts {result.trusts}")
-    if result.smallest is not None:
+    if result.smallest_in:
+        options.say(f"smallest in {result.smallest_in}; `check` accepts more programs, and one of those may be smaller")
+    elif result.smallest is not None:
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
     if certificate and result.certificate:
         write_output(certificate, result.certificate)

@@ -10,7 +10,7 @@ _JSON_FORMAT = 1
 _JSON_FIELDS = (
     *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
     *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
-    *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered"),
+    *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered", "smallest_in"),
 )
 REFUTED_SOLVER = "the solver is wrong"
 """How the reason begins when our own proof contradicts a solver that the caller named."""
@@ -47,6 +47,7 @@ class Result:
 
     `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
     constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
+    `smallest_in` names the grammar that has no smaller program, where that is proved but `check` accepts more.
     `explanation` says why there is no program. `trusts` names code outside the checker that the proof rests on.
 
     Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
@@ -66,6 +67,7 @@ class Result:
     seconds: float = 0.0
     conflict: tuple[int, ...] | None = None
     smallest: bool | None = None
+    smallest_in: str | None = None
     certificate: str | None = None
     warnings: tuple[str, ...] = ()
     explanation: str | None = None

@@ -10,6 +10,7 @@ from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.machine import address_limit
 from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
+from semgus_runtime.semantics.programs import size_of
 
 _MOST_REASONS = 6
 """A longer list hides the one that matters."""
@@ -24,13 +25,16 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
         warnings += [f"warning: {name} crashed: {own.detail}" for name, own in stops.items() if own.why is Why.CRASHED]
     result = Result(verdict=Verdict.UNKNOWN, engine=race.winner, warnings=tuple(warnings))
     if isinstance(verdict, Realizable):
+        # Where `check` accepts more than was searched, only a program of leaves is sure to be smallest.
+        narrower = document.searched_grammar if size_of(verdict.program) > len(verdict.program) else None
         return replace(
             result,
             verdict=Verdict.REALIZABLE,
             checked=True,
             program=document.notation.show(verdict.program),
             pretty=document.notation.pretty(verdict.program),
-            smallest=verdict.smallest if minimized else None,
+            smallest=(verdict.smallest and not narrower) if minimized else None,
+            smallest_in=narrower if minimized and verdict.smallest else None,
         )
     if isinstance(verdict, Unrealizable):
         from semgus_runtime.check.certificate import certificate_text
@@ -48,8 +52,8 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
         claim = Verdict.REALIZABLE if word.why is Why.SAYS_REALIZABLE else Verdict.UNREALIZABLE
         missing = "; no program could be recovered" if claim is Verdict.REALIZABLE else ""
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({word.detail}){missing}")
-    # A grammar that can be widened lists only some of the programs that the user allows.
-    sizes = [own.size for own in race.notes if isinstance(own, NoneUpTo) and not document.widened]
+    # A grammar that has a name lists only some of the programs that the user allows.
+    sizes = [note.size for note in race.notes if isinstance(note, NoneUpTo) and not document.searched_grammar]
     nearest = min((own for own in race.notes if isinstance(own, NearMiss)), key=lambda own: own.rank, default=None)
     if nearest:
         shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
