@@ -3,7 +3,7 @@
     P(r) <- r = x div y    becomes    P(r) <- r = q, y = 0 or (x = q * y + m and 0 <= m < |y|)
 
 Spacer answers `unknown` to any file that has one, since it takes the open values for an uninterpreted function. In a
-clause they are existential already, so the same facts are derived.
+clause they are existential already, so the same facts are derived. `unspecified` says whether that loses precision.
 """
 
 from __future__ import annotations
@@ -11,10 +11,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import ClassVar
 
-from semgus2chc.ir.build import all_of, apply, construct, equals, implies, integer, rebuild
+from semgus2chc.ir.build import apply, construct, equals, implies, rebuild
 from semgus2chc.ir.expr import TRUE, App, Expr, Fresh, postorder
 from semgus2chc.ir.horn import Clause, HornSystem
-from semgus2chc.ir.partial import specified_if
+from semgus2chc.ir.partial import divides, specified_if
 from semgus2chc.ir.sorts import INT, Datatypes
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.record import record
@@ -59,8 +59,5 @@ def _defined(app: App, fresh: Fresh, datatypes: Datatypes) -> tuple[list[Expr], 
     result = fresh("v", app.sort)
     if app.op == "seq.nth":
         return [result], equals(apply("seq.unit", result), apply("seq.at", first, last))
-    if app.op == "/":
-        return [result], equals(first, apply("*", result, last))
-    rest = fresh("rest", INT)
-    divides = equals(first, apply("+", apply("*", result, last), rest))
-    return [result, rest], all_of((divides, apply("<=", integer(0), rest), apply("<", rest, apply("abs", last))))
+    rest = fresh("rest", INT) if app.sort == INT else None
+    return [result, *filter(None, [rest])], divides(first, last, apply("*", result, last), rest)

@@ -7,31 +7,16 @@ returns the very system that it was given. It has no parameters, so that a certi
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from semgus2chc.ir.horn import HornSystem
-from semgus2chc.ir.theories import Logic, Theory
-from semgus2chc.passes.base import Pass, Precision
+from semgus2chc.ir.theories import Logic
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.lowerings import numbers
+from semgus2chc.passes.lowerings.row import Lowering, Row
 from semgus2chc.record import record
 
-Lowering = Pass[HornSystem, HornSystem]
-
-
-class Row(NamedTuple):
-    """The lowering is tried if the clauses have one of the theories that it `removes`, and the solver lacks that one.
-
-    The solver must have those that it `adds`. One that is `recursive` brings in predicates of its own.
-    """
-
-    lowering: Lowering
-    removes: Collection[Theory]
-    adds: Collection[Theory] = ()
-    precision: Precision = Precision.EXACT
-    recursive: bool = False
-
-
-ROWS: Sequence[Row] = ()
+ROWS: Sequence[Row] = numbers.ROWS
 """The first row that changes the clauses is taken, and then all are tried again."""
 
 

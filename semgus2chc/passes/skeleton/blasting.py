@@ -8,17 +8,15 @@ the formula surely is: it under-approximates, as Sketch does with its bounded in
 from __future__ import annotations
 
 from collections.abc import Collection
-from functools import reduce
 from typing import NamedTuple
 
-from semgus2chc.ir.build import apply, equals, ite
+from semgus2chc.ir.build import equals
 from semgus2chc.ir.circuits import Circuit, Word
 from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
-from semgus2chc.ir.sorts import BOOL, INT, bitvec
+from semgus2chc.ir.sorts import BOOL, INT
+from semgus2chc.ir.words import DIVISIONS, bit_vector_of, operated, ordered
 from semgus2chc.passes.skeleton.holes import TooLarge
 
-_ORDERS = {"lt": (False, 0), "gt": (True, 0), "ge": (False, 1), "le": (True, 1)}
-"""Each as `less`: whether the arguments swap, and whether it is negated."""
 _INTEGER_ORDERS = {"<": "lt", ">": "gt", ">=": "ge", "<=": "le"}
 
 
@@ -50,14 +48,9 @@ def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tupl
         elif isinstance(node, Var):
             bits = [node] if node.sort == BOOL else blaster.variables(node.sort.width or width)
             done[node] = _Value([blaster.circuit.input(own) for own in bits])
-            links += [equals(node, _word(bits))] if node.sort != BOOL and node in kept else []
+            links += [equals(node, bit_vector_of(bits))] if node.sort != BOOL and node in kept else []
     circuit = blaster.circuit
     return [circuit.formula(circuit.both(done[formula].bits[0], done[formula].known)), *links], len(circuit.gates)
-
-
-def _word(bits: list[Var]) -> Expr:
-    words = [ite(own, Lit(1, bitvec(1)), Lit(0, bitvec(1))) for own in bits]
-    return reduce(lambda low, high: apply("concat", high, low), words)
 
 
 def _extended(word: Word, width: int) -> list[int]:
@@ -155,41 +148,13 @@ class _Blaster:
         return self._narrowed(quotient if op == "div" else rest, right)
 
     def _bits(self, app: App, words: list[Word]) -> Word:
-        circuit, op = self.circuit, app.op
-        first, last = (words[0], words[-1]) if words else ((), ())
-        if (order := _INTEGER_ORDERS.get(op, op[3:] if op[:3] in ("bvu", "bvs") else "")) in _ORDERS:
-            swapped, negated = _ORDERS[order]
-            sides = [[*own[:-1], own[-1] ^ (op[:3] != "bvu")] for own in _aligned(first, last)]
-            return [circuit.less(sides[swapped], sides[not swapped]) ^ negated]
-        bitwise = {"bvand": circuit.both, "bvor": circuit.either, "bvxor": circuit.xor, "xor": circuit.xor}
-        if gate := bitwise.get(op):
-            return list(map(gate, first, last))
-        match op:
-            case "=" | "bvcomp":
-                return [circuit.equal(*_aligned(first, last))]
-            case "not" | "bvnot":
-                return [own ^ 1 for own in first]
-            case "bvadd":
-                return circuit.sum(first, last)
-            case "bvsub" | "bvneg":
-                return circuit.difference(first if op == "bvsub" else [0] * len(last), last)
-            case "bvmul":
-                return circuit.product(first, last)
-            case "concat":
-                return [*last, *first]
-            case "extract":
-                return first[app.indices[1] : app.indices[0] + 1]
-            case "zero_extend" | "sign_extend":
-                return [*first, *[first[-1] if op == "sign_extend" else 0] * app.indices[0]]
-            case "bvshl":
-                return self._shifted(first[::-1], last, 0)[::-1]
-            case "bvlshr" | "bvashr":
-                return self._shifted(first, last, first[-1] if op == "bvashr" else 0)
-        raise Unsupported
-
-    def _shifted(self, word: Word, distance: Word, fill: int) -> Word:
-        """Towards the low end."""
-        circuit, stages = self.circuit, (len(word) - 1).bit_length()
-        for at, bit in enumerate(distance[:stages]):
-            word = circuit.chosen(bit, [*word[1 << at :], *[fill] * (1 << at)], word)
-        return circuit.chosen(circuit.all([own ^ 1 for own in distance[stages:]]), word, [fill] * len(word))
+        """A division of bit-vectors has so many gates that the solver is better left with it."""
+        if not words or app.op in DIVISIONS:
+            raise Unsupported
+        if order := _INTEGER_ORDERS.get(app.op):
+            left, right = _aligned(*words)
+            return [ordered(self.circuit, order, left, right, signed=True)]
+        bits = operated(self.circuit, app, _aligned(*words) if app.args[0].sort == INT else words)
+        if bits is None:
+            raise Unsupported
+        return bits
