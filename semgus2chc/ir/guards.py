@@ -38,8 +38,16 @@ def exhaustive(plans: tuple[Plan, ...]) -> bool:
     return _unsatisfiable(negate(any_of(map(_guard, plans))))
 
 
+def is_contradictory(formula: Expr) -> bool:
+    """Whether a formula without calls is never true. Its cases are split from left to right."""
+    return _unsatisfiable(_normal(formula))
+
+
 def _guard(plan: Plan) -> Expr:
-    root = all_of(plan.conditions)
+    return _normal(all_of(plan.conditions))
+
+
+def _normal(root: Expr) -> Expr:
     done: dict[Expr, Expr] = {}
     for node in postorder((root,)):
         args = tuple([done[arg] for arg in node.args])
