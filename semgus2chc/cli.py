@@ -15,8 +15,10 @@ from semgus2chc.frontend.load import load
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import refuse_to_overwrite, write_output
-from semgus2chc.passes.encoding import OPTIMIZATIONS, Encoding
+from semgus2chc.passes.encoding import OPTIMIZATIONS, Encoding, Terms
+from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.instantiate import Instantiate
+from semgus2chc.passes.lowerings.table import ROWS
 from semgus2chc.passes.pipeline import horn_passes
 
 app = options.new_app()
@@ -31,12 +33,16 @@ class Emit(StrEnum):
 def compile_problem(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A SemGuS, SyGuS or short-form problem; - is stdin.")],
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Where to write. Default: stdout.")] = None,
+    target: options.TargetOption = None,
+    logic: options.LogicOption = None,
+    paper: Annotated[bool, typer.Option("--paper", help="Write the paper's plain encoding.")] = False,
     terms: options.TermsOption = None,
     vectorize: options.VectorizeOption = None,
     fuse: options.FuseOption = None,
     abstract: options.AbstractOption = None,
     unroll: options.UnrollOption = None,
     examples: options.ExamplesOption = None,
+    inputs: options.InputsOption = None,
     boundaries: options.BoundariesOption = None,
     lemmas: options.LemmasOption = None,
     shortcut: options.ShortcutOption = None,
@@ -49,11 +55,15 @@ def compile_problem(
 ) -> None:
     """Compile a synthesis problem to Horn clauses: sat means unrealizable, and unsat realizable."""
     added = {"boundaries": boundaries, "lemmas": lemmas, "shortcut": shortcut, "blast": blast, "totalize": totalize}
-    encoding = options.encoding_of(
-        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll, **added
-    )
-    encoding = encoding or Encoding()
+    if paper:  # An option beside it adds one of the paper's own optimizations.
+        terms, vectorize, fuse = terms or Terms.TREE, bool(vectorize), bool(fuse)
+    shape = {"terms": terms, "vectorize": vectorize, "fuse": fuse, "abstract": abstract, "unroll": unroll}
+    encoding = options.encoding_of(examples, target=target, logic=logic, inputs=inputs, **shape, **added) or Encoding()
     if emit == Emit.SEMGUS:
+        if target or logic or paper:
+            raise typer.BadParameter(
+                "--for, --logic and --paper shape Horn clauses, and --emit semgus stops before those"
+            )
         if terms is not None or fuse:
             raise typer.BadParameter("--terms and --fuse shape Horn clauses, and --emit semgus stops before those")
         if shaping := next((name for name, on in added.items() if on and name != "boundaries"), None):
@@ -63,26 +73,34 @@ def compile_problem(
         raise typer.BadParameter("--depfile needs -o, which names the rule's target")
     document = load(file)
     options.warn(document.warnings)
-    passes = semgus_passes(document, encoding) if emit == Emit.SEMGUS else [Instantiate(()), *horn_passes(encoding)]
-    names = [step.name for step in passes]
-    names += [name for name in OPTIMIZATIONS if emit == Emit.HORN and getattr(encoding, name) is not False]
+    names = [step.name for step in semgus_passes(document, encoding)] if emit == Emit.SEMGUS else _pass_names(encoding)
     if dump_after not in (None, *names):
         raise typer.BadParameter(f"--dump-after names a pass that runs: {', '.join(names) or 'here, none does'}")
     libraries = [source.name for source in document.libraries.values()]
     for path in filter(None, (output, depfile)):
-        refuse_to_overwrite(path, [document.source.name, *libraries])
+        refuse_to_overwrite(path, [document.source.name, *libraries, *encoding.inputs])
 
     def dump(name: str, result: Problem | HornSystem) -> None:
-        if name == dump_after:
+        if name == dump_after and name in names:
             names.remove(name)
             options.say((write_semgus(result) if isinstance(result, Problem) else str(write_horn(result))).rstrip())
 
-    text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump)
+    text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump if dump_after else None)
     if dump_after in names:
         options.say(f"{dump_after} does not suit this problem, and was left out")
     if depfile:
-        write_output(depfile, _make_rule(str(output), libraries))
+        write_output(depfile, _make_rule(str(output), [*libraries, *encoding.inputs]))
     write_output(output, text)
+
+
+def _pass_names(encoding: Encoding) -> list[str]:
+    """Those that may run. Which of them suit the problem shows only as it is compiled."""
+    names = [Instantiate.name, *(step.name for step in horn_passes(encoding))]
+    names += [] if encoding.terms else [Erase.name]
+    names += [name for name in OPTIMIZATIONS if getattr(encoding, name) is not False]
+    if not encoding.terms or encoding.target or encoding.logic:
+        names += [row.lowering.name for row in ROWS]
+    return list(dict.fromkeys(names))
 
 
 def _make_rule(target: str, prerequisites: list[str]) -> str:

@@ -16,6 +16,7 @@ import typer
 from semgus2chc.frontend.source import InputError
 from semgus2chc.output import OutputError, write_output
 from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.passes.targets import TARGETS
 from semgus2chc.version import __version__
 
 _MOST_WARNINGS = 5
@@ -35,7 +36,7 @@ def _print_version(wanted: bool) -> None:
 
 
 TermsOption = Annotated[
-    Terms | None, _option("--terms", about="How terms are represented. Default: array; with --abstract, none.")
+    Terms | None, _option("--terms", about="How terms are represented. Default: as suits the solver.")
 ]
 VectorizeOption = Annotated[
     bool | None, _option("--vectorize/--no-vectorize", about="Run a term on all examples at once. Default: on.")
@@ -63,6 +64,15 @@ BlastOption = Annotated[bool | None, _option("--blast/--no-blast", about="Write 
 TotalizeOption = Annotated[
     bool | None, _option("--totalize/--no-totalize", about="Write division and selectors as constraints.")
 ]
+TargetOption = Annotated[
+    str | None, _option("--for", metavar="|".join(TARGETS), about="Write for this solver. Default: any solver.")
+]
+LogicOption = Annotated[
+    str | None, _option("--logic", metavar="LOGIC", about="Write for a solver that reads this logic, such as LIA.")
+]
+InputsOption = Annotated[
+    list[str] | None, _option("--inputs", metavar="FILE", about="Also take the constraints at the inputs in FILE.")
+]
 VersionOption = Annotated[
     bool, typer.Option("--version", help="Print the version and exit.", callback=_print_version, is_eager=True)
 ]
@@ -80,10 +90,11 @@ def encoding_of(examples: str | None, **choices: Any) -> Encoding | None:
     if examples is not None:
         numbers = [own.strip() for own in examples.split(",")]
         choices["examples"] = tuple(int(own) if own.isdecimal() else 0 for own in numbers)
-    if (choices["vectorize"] or choices["fuse"]) and not (choices["terms"] or choices["abstract"]):
-        choices["terms"] = Terms.ARRAY  # Naming a default pins it, as any other option does.
-    given = {name: value for name, value in choices.items() if value is not None}
+    given = {name: value for name, value in choices.items() if value not in (None, [])}
     try:
+        if (given.get("vectorize") or given.get("fuse")) and not (given.get("terms") or given.get("abstract")):
+            # Naming a default shapes the clauses, as any other option does.
+            given["terms"] = Encoding(vectorize=False, target=given.get("target"), logic=given.get("logic")).terms
         return Encoding(**given) if given else None
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 from semgus2chc.backend.compiled_file import compiled_text
@@ -12,8 +13,12 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import InputError
 from semgus2chc.instances import instance_data
+from semgus2chc.ir.expr import App
+from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.theories import Logic, in_order, needs
+from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instantiate
+from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.passes.pipeline import Hook, Step, problem_passes, run
 
 
@@ -36,36 +41,66 @@ def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | No
     return sorted({number - 1 for number in encoding.examples})
 
 
-def _instantiate(document: Document, encoding: Encoding) -> Instantiate:
-    from semgus2chc.optimizer import chosen_instances  # Late, so that the runner starts without the analysis.
+def instances_of(document: Document, encoding: Encoding) -> tuple[Instance, ...]:
+    """The examples of a compiled file: the compiler's own, and then those of `--inputs`. Raises `InputError`."""
+    from semgus2chc.examples import chosen_instances  # Late, as below, so that the runner starts without these.
+    from semgus2chc.inputs import read_inputs
 
-    return Instantiate(chosen_instances(document.problem, encoding, chosen_constraints(document, encoding)))
+    only = chosen_constraints(document, encoding)
+    given = read_inputs(document, encoding.inputs, only)
+    return tuple(dict.fromkeys([*chosen_instances(document.problem, encoding, only), *given]))
+
+
+def unfit_error(document: Document, encoding: Encoding, lacking: Logic) -> InputError:
+    """Names an operator that needs one of the theories that the solver lacks, at its place."""
+    from semgus2chc.frontend.locate import first_use
+
+    solver, datatypes = encoding.target or f"the logic {encoding.logic}", document.problem.datatypes
+    for theory in in_order(lacking):
+        if use := first_use(document, partial(needs, theory=theory, datatypes=datatypes)):
+            node, place = use
+            what = f"`{Printer(datatypes).operator(node)}`" if isinstance(node, App) else f"a value of {node.sort}"
+            return place.error(f"{what} needs {theory}, which {solver} lacks, and no lowering can do without")
+    theories = " and ".join(in_order(lacking))
+    return document.source.error(0, f"the clauses need {theories}, which {solver} lacks")
 
 
 def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
-    from semgus2chc.optimizer import choose
+    from semgus2chc.optimizer import compile_examples
+    from semgus2chc.passes.fitting import DoesNotFit
 
-    first = _instantiate(document, encoding)
+    first = Instantiate(instances_of(document, encoding))
     examples = run([first], document.problem, hook)
     if hook and encoding.boundaries is not False:
         hook("boundaries", examples.result)
-    choice = choose(examples.result, encoding)
-    compiled = run(choice.passes, examples.result, hook)
+    try:
+        compiled = compile_examples(examples.result, encoding, hook)
+    except DoesNotFit as error:
+        raise unfit_error(document, encoding, error.lacking) from None
+    precisions = {first.name: examples.precision, **compiled.passes}
     manifest = Manifest(
-        passes=[step.name for step in (first, *choice.passes)],
+        passes=list(precisions),
         precision=examples.precision.then(compiled.precision).value,
-        encoding=asdict(choice.encoding),
-        instances=[instance_data(document.problem, own) for own in first.instances],
+        encoding={name: value for name, value in asdict(compiled.encoding).items() if name != "inputs"},
+        instances=[instance_data(document.problem, instance) for instance in first.instances],
         source=document.bundle(),
-        refutation=choice.refutation,
+        refutation=compiled.refutation,
+        lowerings=list(compiled.lowerings),
     )
-    return compiled_text(compiled.result, manifest, str(choice.encoding), for_z3=bool(choice.encoding.totalize))
+    losses = {name: precision.value for name, precision in precisions.items() if precision is not Precision.EXACT}
+    notes = [] if encoding.terms else [f"The compiler chose {compiled.encoding}."]
+    options = str(encoding) or "no options"
+    return compiled_text(compiled.system, manifest, options, notes, losses=losses, for_z3=compiled.is_for_z3)
 
 
 def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:
     """With nothing to do, the specification is not weakened to examples, and the file is only converted."""
     passes = problem_passes(encoding)
-    return [_instantiate(document, encoding), *passes] if passes or encoding.examples else []
+    return (
+        [Instantiate(instances_of(document, encoding)), *passes]
+        if passes or encoding.examples or encoding.inputs
+        else []
+    )
 
 
 def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:

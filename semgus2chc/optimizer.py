@@ -1,84 +1,182 @@
-"""Choosing the examples and the passes of a compiled file, from the problem's structure."""
+"""From a problem of examples to its Horn system, by the passes that suit its structure and the solver."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 from semgus2chc.analysis import Facts, analyse
-from semgus2chc.ir.expr import calls_in, postorder
+from semgus2chc.backend.horn_file import write_horn
+from semgus2chc.examples import MOST_POINTS
+from semgus2chc.ir.expr import calls_in
+from semgus2chc.ir.horn import Clause, HornSystem
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.boundaries import Boundaries
-from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus2chc.ir.theories import Theory
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.passes.erase import Erase
+from semgus2chc.passes.fitting import DoesNotFit, Fitting, fitting_for, theories_of_problem
 from semgus2chc.passes.lemmas import Lemmas
-from semgus2chc.passes.pipeline import Step, horn_passes
+from semgus2chc.passes.lowerings.table import ROWS, Lowered
+from semgus2chc.passes.pipeline import Hook, Stage, clause_size, horn_passes, stages_of
 from semgus2chc.passes.query import goals_of
-from semgus2chc.passes.shortcut import Blast, Shortcut
+from semgus2chc.passes.shortcut import Shortcut, skeleton_clause
+from semgus2chc.passes.skeleton.series import UNROLL, SkeletonQuery, skeleton_series
 from semgus2chc.passes.totalize import Totalize
 from semgus2chc.record import record
 
-_FEWEST_POINTS, _MOST_POINTS = 8, 16
 _ANALYSIS_STEPS, _STEPS_A_CALL = 5_500, 400
 """A refutation mostly takes a few hundred steps, and the compiler should not keep its user waiting."""
+_PATIENCE = 10
+"""The analysis gets so many times the steps if the user asks for lemmas."""
 _MOST_VECTOR_NODES = 15_000
 """Past this, the recursive clauses run one example at a time, so that their size does not grow with the examples."""
 
 
-def chosen_instances(problem: Problem, encoding: Encoding, only: Collection[int] | None) -> tuple[Instance, ...]:
-    if encoding.boundaries is False:
-        return seed_instances(problem, only=only)
-    boundaries = Boundaries(problem, only)
-    points = boundaries.points(_FEWEST_POINTS, _MOST_POINTS if _size(problem) < _MOST_VECTOR_NODES // 4 else 4)
-    return boundaries.instances(points)
+@record
+class Compilation:
+    """`encoding` leaves nothing open, and `passes` has the precision of each that ran.
+
+    `lowerings` are those of the recursive clauses, which a certificate names. `refutation` is as the manifest has it.
+    """
+
+    system: HornSystem
+    encoding: Encoding
+    passes: dict[str, Precision]
+    lowerings: tuple[str, ...]
+    refutation: dict[str, Any] | None
+
+    @property
+    def precision(self) -> Precision:
+        return reduce(Precision.then, self.passes.values(), Precision.EXACT)
+
+    @property
+    def is_for_z3(self) -> bool:
+        """Whether the file may leave the standard form, if it has strings."""
+        return bool(self.encoding.totalize) and self.encoding.solver.is_z3
 
 
 @record
-class Choice:
-    """`encoding` leaves nothing open. `refutation` is as the manifest has it."""
+class _Skeletons:
+    """The clauses of the skeletons that fit the solver, and the passes that they went through after `shortcut`."""
 
-    encoding: Encoding
-    passes: list[Step]
-    refutation: dict[str, Any] | None = None
+    clauses: list[Clause]
+    as_built: list[Clause]
+    passes: list[str]
+    are_complete: bool
 
 
-def choose(examples: Problem, encoding: Encoding) -> Choice:
-    """The passes from a problem of examples to its Horn system."""
-    facts = Facts(())
-    if encoding.lemmas is not False:
-        goals = goals_of(examples)
-        steps = _ANALYSIS_STEPS + _STEPS_A_CALL * min(len(calls_in(*goals)), 2 * _MOST_POINTS)
-        facts = analyse(examples, goals, plain=True, steps=steps * (10 if encoding.lemmas else 1))
-    lemmas = bool(facts.refutation) if encoding.lemmas is None else encoding.lemmas
-    added: list[Step] = [Lemmas(examples, facts)] if lemmas else []
-    refutation: dict[str, Any] | None = None
-    if (found := facts.refutation) and (not found.paired or (encoding.vectorize and len(found.calls) == 2)):
-        refutation = {"by": "lemmas"}
-    shortcut = Shortcut(examples, circuits=encoding.blast is not False)
-    is_short = (not facts.refutation if encoding.shortcut is None else encoding.shortcut) and bool(shortcut.rungs)
-    is_blasted = is_short and any(own.circuit for own in shortcut.rungs)
-    added += [*[shortcut] * is_short, *[Blast(shortcut)] * is_blasted]
-    if is_short and shortcut.bounds:
-        refutation = {"by": "skeleton", **shortcut.bounds}
-    is_wide = (
-        encoding.shortcut is None
-        and is_short
-        and len(calls_in(*examples.constraints)) * _size(examples) > _MOST_VECTOR_NODES
-    )
-    chosen = replace(
+def compile_examples(examples: Problem, encoding: Encoding, hook: Hook | None = None) -> Compilation:
+    """Raises `DoesNotFit` if the solver lacks a theory that no lowering takes out."""
+    fitting, facts = fitting_for(examples, encoding), _facts(examples, encoding)
+    wants_skeletons = not facts.refutation if encoding.shortcut is None else encoding.shortcut
+    series = skeleton_series(examples, circuits=encoding.blast is not False) if wants_skeletons else []
+    skeletons = _fitted(series, examples, fitting)
+    is_wide = encoding.shortcut is None and bool(skeletons.clauses) and _is_wide(examples, fitting)
+    switches = replace(
         encoding,
-        vectorize=encoding.vectorize and not is_wide,
         boundaries=encoding.boundaries is not False,
-        lemmas=lemmas,
-        shortcut=is_short,
-        blast=is_blasted,
+        lemmas=bool(facts.refutation) if encoding.lemmas is None else encoding.lemmas,
+        shortcut=bool(skeletons.clauses),
+        blast="blast" in skeletons.passes,
         totalize=encoding.totalize is not False,
     )
-    return Choice(chosen, [*horn_passes(chosen), *added, *[Totalize()] * bool(chosen.totalize)], refutation)
+    chosen, stages = _recursive_clauses(examples, switches, fitting, facts, is_wide=is_wide)
+    unlowered = stages[-1].result
+    lowering = None if skeletons.are_complete else fitting.recursive_clauses(unlowered)
+    if lowering and lowering.lacking and not skeletons.clauses:
+        raise DoesNotFit(lowering.lacking)
+    lowerings = _stages_of_lowering(lowering) if lowering and not lowering.lacking else []
+    stages += lowerings
+    if skeletons.clauses:
+        stages += _stages_of_skeletons(skeletons, stages[-1].result, alone=not lowering or bool(lowering.lacking))
+    stages += stages_of([Totalize()] if chosen.totalize else [], stages[-1].result)
+    passes: dict[str, Precision] = {}
+    for stage in stages:
+        passes[stage.name] = passes.get(stage.name, Precision.EXACT).then(stage.precision)
+        if hook:
+            hook(stage.name, stage.result)
+    refutation: dict[str, Any] | None = None
+    if skeletons.are_complete:
+        refutation = {"by": "skeleton", "depth": 0, "unroll": UNROLL}
+    elif chosen.lemmas and _refutes(facts, chosen):
+        refutation = {"by": "lemmas"} | ({"model": _model_of_lemmas(unlowered)} if lowerings else {})
+    return Compilation(stages[-1].result, chosen, passes, tuple(stage.name for stage in lowerings), refutation)
 
 
-def _size(problem: Problem) -> int:
-    """About the nodes of the fused clauses, for one example."""
-    rules = len(postorder(own for rule in problem.rules for own in (*rule.calls, *rule.facts)))
-    return rules + 10 * sum(len(own.productions) for own in problem.grammar.values())
+def _stages_of_lowering(lowering: Lowered) -> list[Stage]:
+    loses = {row.lowering.name for row in ROWS if row.precision is not Precision.EXACT}
+    return [
+        Stage(name, system, lowering.precision if name in loses else Precision.EXACT) for name, system in lowering.steps
+    ]
+
+
+def _stages_of_skeletons(skeletons: _Skeletons, system: HornSystem, *, alone: bool) -> list[Stage]:
+    """What a skeleton loses does not matter while the recursive clauses stand behind it."""
+    precision = Precision.UNDER if alone and not skeletons.are_complete else Precision.EXACT
+    as_built = Stage(Shortcut.name, Shortcut(skeletons.as_built, alone).apply(system).result, precision)
+    fitted = Shortcut(skeletons.clauses, alone).apply(system).result
+    return [as_built, *(Stage(name, fitted, Precision.EXACT) for name in skeletons.passes)]
+
+
+def _facts(examples: Problem, encoding: Encoding) -> Facts:
+    if encoding.lemmas is False:
+        return Facts(())
+    goals = goals_of(examples)
+    steps = _ANALYSIS_STEPS + _STEPS_A_CALL * min(len(calls_in(*goals)), 2 * MOST_POINTS)
+    return analyse(examples, goals, plain=True, steps=steps * (_PATIENCE if encoding.lemmas else 1))
+
+
+def _refutes(facts: Facts, encoding: Encoding) -> bool:
+    """A fact about two runs shows in the clauses only where those run side by side."""
+    refutation = facts.refutation
+    return refutation is not None and (not refutation.paired or (encoding.vectorize and len(refutation.calls) == 2))
+
+
+def _model_of_lemmas(system: HornSystem) -> dict[str, str]:
+    """Definitions of the predicates as they were before any lowering, so that the proof need not trust one."""
+    file = write_horn(system)
+    return {name: file.constant(name, file.lemmas.get(name, "true")) for name in file.predicates}
+
+
+def _is_wide(examples: Problem, fitting: Fitting) -> bool:
+    """One example at a time needs a listing, which is no reason to bring integers into a problem without them."""
+    has_integers = Theory.INTEGERS in fitting.logic & theories_of_problem(examples) or Theory.ARRAYS in fitting.logic
+    return has_integers and len(calls_in(*examples.constraints)) * clause_size(examples) > _MOST_VECTOR_NODES
+
+
+def _fitted(series: list[SkeletonQuery], examples: Problem, fitting: Fitting) -> _Skeletons:
+    clauses, as_built, passes, are_complete = list[Clause](), list[Clause](), list[str](), False
+    for query in series:
+        clause = skeleton_clause(len(clauses) + 1, query.roots, [query.formula], query.holds)
+        lowering = fitting.skeleton(replace(clause, facts=tuple(query.circuit or clause.facts)), examples.datatypes)
+        if not lowering.lacking:
+            as_built.append(clause)
+            clauses += lowering.system.clauses
+            passes += ["blast"] * bool(query.circuit) + [name for name, _ in lowering.steps]
+            are_complete = query.is_complete and lowering.precision is Precision.EXACT
+    return _Skeletons(clauses, as_built, list(dict.fromkeys(passes)), are_complete)
+
+
+def _recursive_clauses(
+    examples: Problem, encoding: Encoding, fitting: Fitting, facts: Facts, *, is_wide: bool
+) -> tuple[Encoding, list[Stage]]:
+    """They are compiled with the first of the possible `terms` that loses no precision, or else with the last."""
+    for terms in [encoding.terms] if encoding.terms else _possible_terms(examples, fitting, is_wide=is_wide):
+        chosen = replace(encoding, terms=terms, vectorize=encoding.vectorize and not is_wide)
+        stages = stages_of([*horn_passes(chosen), *([Lemmas(examples, facts)] if chosen.lemmas else [])], examples)
+        if not any(stage.name == Erase.name and stage.precision is not Precision.EXACT for stage in stages):
+            break
+    return chosen, stages
+
+
+def _possible_terms(examples: Problem, fitting: Fitting, *, is_wide: bool) -> list[Terms]:
+    """The best first. Without loops, erasure is mostly exact, and needs no theory."""
+    mixes = Theory.REALS in theories_of_problem(examples) and Theory.MIXED not in fitting.logic
+    if Theory.INTEGERS not in fitting.logic or mixes:
+        return [Terms.TREE if Theory.DATATYPES in fitting.logic else Terms.NONE]
+    listing = Terms.ARRAY if Theory.ARRAYS in fitting.logic else Terms.INT
+    has_loops = len(modes_of(examples).loop_free) < len(examples.relations)
+    return [listing] if is_wide or has_loops else [Terms.NONE, listing]

@@ -63,6 +63,10 @@ class Boundaries:
                 found[Instance(at, tuple(values))] = None
         return tuple(found)
 
+    def random_points(self, count: int) -> list[Point]:
+        """Points with no regard to the conditions."""
+        return [self._drawn(turn) for turn in range(count)]
+
     def points(self, fewest: int, most: int) -> list[Point]:
         """Those that cover the most come first. More than `fewest` are taken only for what they cover."""
         if not self.variables:

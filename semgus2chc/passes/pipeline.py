@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from semgus2chc.ir.expr import postorder
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.base import Pass, Precision, Rewritten
@@ -20,6 +21,15 @@ from semgus2chc.passes.vectorize import Vectorize
 Step = Pass[Any, Any]
 Hook = Callable[[str, Problem | HornSystem], None]
 """Called with the name of each pass and its result."""
+_NODES_A_PRODUCTION = 10
+
+
+class Stage(NamedTuple):
+    """A pass that ran: its name, the problem or the system that it gave, and its own precision."""
+
+    name: str
+    result: Any
+    precision: Precision
 
 
 def problem_passes(encoding: Encoding) -> list[Step]:
@@ -42,8 +52,23 @@ def horn_passes(encoding: Encoding) -> list[Step]:
     if encoding.fuse:
         passes.append(Fuse(every_call=encoding.terms == Terms.NONE or bool(encoding.lemmas)))
     if encoding.terms != Terms.TREE:
-        passes.append(Erase() if encoding.terms == Terms.NONE else Listing(encoding.terms))
+        passes.append(Erase() if encoding.terms == Terms.NONE else Listing(encoding.terms or Terms.ARRAY))
     return [*passes, Simplify(keep_arguments=bool(encoding.lemmas))]
+
+
+def clause_size(problem: Problem) -> int:
+    """About the nodes of the fused clauses, for one example."""
+    rules = len(postorder(goal for rule in problem.rules for goal in (*rule.calls, *rule.facts)))
+    return rules + _NODES_A_PRODUCTION * sum(len(row.productions) for row in problem.grammar.values())
+
+
+def stages_of(passes: Sequence[Step], source: Problem | HornSystem) -> list[Stage]:
+    """Runs each pass on the result of the one before."""
+    stages: list[Stage] = []
+    for step in passes:
+        rewritten = step.apply(stages[-1].result if stages else source)
+        stages.append(Stage(step.name, rewritten.result, rewritten.precision))
+    return stages
 
 
 def run(passes: Sequence[Step], problem: Problem, hook: Hook | None = None) -> Rewritten[Any]:

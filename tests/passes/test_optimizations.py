@@ -13,6 +13,7 @@ from horn_form import assert_in_form
 from random_problems import random_problem, tuple_of
 from running import compiler
 from semgus2chc import Encoding, compile_file, compile_text
+from semgus2chc.examples import chosen_instances
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import all_of, apply, equals, ite, negate
 from semgus2chc.ir.circuits import AND, INPUT, ITE, XOR
@@ -20,7 +21,6 @@ from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import Lit, Var
 from semgus2chc.ir.sorts import BOOL, INT, bitvec
 from semgus2chc.ir.values import NoValue
-from semgus2chc.optimizer import chosen_instances
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.skeleton import BEYOND, Skeleton
 from semgus2chc.passes.skeleton.blasting import blasted

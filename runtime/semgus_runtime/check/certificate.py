@@ -16,7 +16,6 @@ from semgus_runtime.check.model import SIZE
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable
 from semgus_runtime.stored import read_instances
 
-FORMAT = 2
 MARK = "semgus2chc-certificate"
 """The key that holds the format's version."""
 ProofCheck = Callable[[Problem, tuple[Instance, ...], Proof, Budget], Judgement]
@@ -42,8 +41,10 @@ def seal(fields: dict[str, Any]) -> str:
 
 def _format(kind: object, data: object) -> int:
     """The earliest version whose readers judge such a proof rightly."""
+    if kind == "horn" and isinstance(data, dict) and "lowerings" in data:
+        return 3
     has_lemmas = kind == "horn" and isinstance(data, dict) and "lemmas" in str(data.get("encoding"))
-    return FORMAT if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
+    return 2 if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
 
 
 def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable | Invalid | Inconclusive:

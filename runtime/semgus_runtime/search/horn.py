@@ -14,7 +14,6 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
-from semgus2chc.passes.pipeline import run
 from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
@@ -42,6 +41,7 @@ class Question:
     precision: Precision
     refutation: dict[str, Any] | None = None
     """What shows a `sat` without the solver's model, as the manifest has it."""
+    lowerings: tuple[str, ...] = ()
 
     def ask(self, solver: HornSolver, budget: Budget, seconds: float = math.inf) -> Item:
         try:
@@ -58,12 +58,16 @@ class Question:
             return Stopped(Why.GAVE_UP, f"{who} said unknown")
         if answer.verdict is Answer.SAT:
             if not self.precision.keeps_refutations:
-                return Stopped(Why.GAVE_UP, "no program ends within the bound on loops, which proves nothing")
+                bound = "the file's bounds" if self.encoding.unroll is None else "the bound on loops"
+                return Stopped(Why.GAVE_UP, f"no program ends within {bound}, which proves nothing")
             if self.refutation and self.refutation.get("by") == "skeleton":
                 return Proof("skeleton", {name: self.refutation.get(name) for name in ("depth", "unroll")})
+            if self.refutation and "model" in self.refutation:
+                return proof_of(self.encoding, dict(self.refutation["model"]))
             if self.refutation or answer.model is not None or not self.file.predicates:
                 everything = {name: self.file.constant(name, "true") for name in self.file.predicates}
-                return proof_of(self.encoding, _with_lemmas(self.file, everything if self.refutation else answer.model))
+                model = _with_lemmas(self.file, everything if self.refutation else answer.model)
+                return proof_of(self.encoding, model, lowerings=self.lowerings)
             return Stopped(Why.SAYS_UNREALIZABLE if on_trust else Why.GAVE_UP, f"{who} said sat and gave no model")
         if answer.derivation is None and self.file.predicates:
             word = Why.SAYS_REALIZABLE if on_trust and self.precision.keeps_solutions else Why.GAVE_UP
@@ -75,13 +79,13 @@ class Question:
 
 
 def question_of(examples: Problem, encoding: Encoding, precision: Precision = Precision.EXACT) -> Question:
-    """`precision` is that of `examples`."""
-    from semgus2chc.optimizer import choose  # Late, since most problems end before Spacer has a turn.
+    """`precision` is that of `examples`. Raises `DoesNotFit` if the encoding names a solver that lacks a theory."""
+    from semgus2chc.optimizer import compile_examples  # Late, since most problems end before Spacer has a turn.
 
-    choice = choose(examples, encoding)
-    compiled = run(choice.passes, examples)
-    file = write_horn(compiled.result, for_z3=bool(choice.encoding.totalize))
-    return Question(examples, file, choice.encoding, precision.then(compiled.precision), choice.refutation)
+    compiled = compile_examples(examples, encoding)
+    file = write_horn(compiled.system, for_z3=compiled.is_for_z3)
+    precision = precision.then(compiled.precision)
+    return Question(examples, file, compiled.encoding, precision, compiled.refutation, compiled.lowerings)
 
 
 def _with_lemmas(file: HornFile, model: Mapping[str, str] | None) -> dict[str, str]:

@@ -5,7 +5,7 @@ It trusts the compiler's passes, which make the clauses again from the problem, 
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from semgus2chc.backend.horn_file import HornFile, write_horn
@@ -14,8 +14,9 @@ from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.encoding import Encoding
+from semgus2chc.passes.lowerings.table import lowering_named
 from semgus2chc.passes.peel import Peel
-from semgus2chc.passes.pipeline import horn_passes, run
+from semgus2chc.passes.pipeline import Step, horn_passes, run
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import obligations_of
 from semgus_runtime.check.obligations import Obligations
@@ -25,25 +26,27 @@ from semgus_runtime.solvers.answers import read_model
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
 
 
-def proof_of(encoding: Encoding, model: Mapping[str, str], *, peeled: bool = False) -> Proof:
-    return Proof(
-        "horn",
-        {
-            "encoding": {name: getattr(encoding, name) for name in (*_CHOICES, *["lemmas"] * bool(encoding.lemmas))},
-            "peeled": peeled,
-            "model": [*model.values()],
-        },
-    )
+def proof_of(
+    encoding: Encoding, model: Mapping[str, str], *, peeled: bool = False, lowerings: Sequence[str] = ()
+) -> Proof:
+    choices = {name: getattr(encoding, name) for name in (*_CHOICES, *["lemmas"] * bool(encoding.lemmas))}
+    data = {"encoding": choices, "peeled": peeled, "model": list(model.values())}
+    return Proof("horn", data | ({"lowerings": list(lowerings)} if lowerings else {}))
 
 
-def clauses_of(examples: Problem, encoding: Encoding, *, peeled: bool) -> Rewritten[HornSystem]:
+def clauses_of(
+    examples: Problem, encoding: Encoding, *, peeled: bool, lowerings: Sequence[str] = ()
+) -> Rewritten[HornSystem]:
     """What a proof with these choices is a model of. With `lemmas`, they are ready for lemmas, but assume none."""
-    return run([*([Peel()] if peeled else []), *horn_passes(encoding)], examples)
+    passes: list[Step] = [Peel()] if peeled else []
+    passes += horn_passes(encoding)
+    passes += map(lowering_named, lowerings)
+    return run(passes, examples)
 
 
 def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
     encoding = Encoding(**{name: data["encoding"][name] for name in _CHOICES}, lemmas=data["encoding"].get("lemmas"))
-    compiled = clauses_of(examples, encoding, peeled=data["peeled"])
+    compiled = clauses_of(examples, encoding, peeled=data["peeled"], lowerings=data.get("lowerings", ()))
     if not compiled.precision.keeps_refutations:
         raise ValueError("a model of an under-approximation proves nothing")
     return _obligations(write_horn(compiled.result), data)
