@@ -18,6 +18,7 @@ from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus2chc.passes.encoding import OPTIMIZATIONS, Encoding, Terms
 from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.instantiate import Instantiate
+from semgus2chc.passes.lowerings.desugar import Desugar
 from semgus2chc.passes.lowerings.table import ROWS
 from semgus2chc.passes.pipeline import horn_passes
 
@@ -100,7 +101,7 @@ def _pass_names(encoding: Encoding) -> list[str]:
     names += [name for name in OPTIMIZATIONS if getattr(encoding, name) is not False]
     if not encoding.terms or encoding.target or encoding.logic:
         names += [row.lowering.name for row in ROWS]
-    return list(dict.fromkeys(names))
+    return list(dict.fromkeys([*names, Desugar.name]))
 
 
 def _make_rule(target: str, prerequisites: list[str]) -> str:

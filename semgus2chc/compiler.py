@@ -105,7 +105,8 @@ def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:
 
 def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None) -> str:
     passes = semgus_passes(document, encoding)
-    rewritten = run(passes, document.problem, hook)
+    converted = document.stated or document  # A plain conversion keeps the user's declared sorts.
+    rewritten = run(passes, (document if passes else converted).problem, hook)
     names = ", ".join(step.name for step in passes) or "none"
     heading = f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}."
     return f"{heading}\n\n{write_semgus(rewritten.result, selectors=document.applies_selectors)}"

@@ -19,6 +19,7 @@ from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.fitting import DoesNotFit, Fitting, fitting_for, theories_of_problem
 from semgus2chc.passes.lemmas import Lemmas
+from semgus2chc.passes.lowerings.desugar import Desugar
 from semgus2chc.passes.lowerings.table import ROWS, Lowered
 from semgus2chc.passes.pipeline import Hook, Stage, clause_size, horn_passes, stages_of
 from semgus2chc.passes.query import goals_of
@@ -92,7 +93,7 @@ def compile_examples(examples: Problem, encoding: Encoding, hook: Hook | None = 
     stages += lowerings
     if skeletons.clauses:
         stages += _stages_of_skeletons(skeletons, stages[-1].result, alone=not lowering or bool(lowering.lacking))
-    stages += stages_of([Totalize()] if chosen.totalize else [], stages[-1].result)
+    stages += stages_of([Totalize(), Desugar()] if chosen.totalize else [Desugar()], stages[-1].result)
     passes: dict[str, Precision] = {}
     for stage in stages:
         passes[stage.name] = passes.get(stage.name, Precision.EXACT).then(stage.precision)

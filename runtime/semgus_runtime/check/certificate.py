@@ -13,7 +13,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import SIZE
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable
+from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable, Valid
 from semgus_runtime.stored import read_instances
 
 MARK = "semgus2chc-certificate"
@@ -41,7 +41,7 @@ def seal(fields: dict[str, Any]) -> str:
 
 def _format(kind: object, data: object) -> int:
     """The earliest version whose readers judge such a proof rightly."""
-    if kind == "horn" and isinstance(data, dict) and "lowerings" in data:
+    if kind == "constraints" or (kind == "horn" and isinstance(data, dict) and "lowerings" in data):
         return 3
     has_lemmas = kind == "horn" and isinstance(data, dict) and "lemmas" in str(data.get("encoding"))
     return 2 if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
@@ -66,9 +66,13 @@ def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable
 
 
 def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, check_proof: ProofCheck) -> Judgement:
+    """An earlier release wrote its proofs about a problem with declared sorts as the file states it."""
     claim = open_certificate(document, fields)
-    return (
-        check_proof(document.problem, claim.instances, claim.proof, budget)
-        if isinstance(claim, Unrealizable)
-        else claim
-    )
+    if isinstance(claim, Unrealizable):
+        judgement = check_proof(document.problem, claim.instances, claim.proof, budget)
+    else:
+        judgement = claim
+    if document.stated and not isinstance(judgement, Valid):
+        as_stated = check_certificate(document.stated, fields, budget, check_proof)
+        return as_stated if isinstance(as_stated, Valid) else judgement
+    return judgement
