@@ -11,9 +11,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from semgus2chc.ir.build import negate, rebuild
-from semgus2chc.ir.expr import App, Expr, Fresh, postorder
-from semgus2chc.ir.horn import Atom, Clause, Predicate
+from semgus2chc.ir.expr import App, Expr, Fresh
+from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.recursive import RECURSIVE, definition
+
+
+def without_functions(system: HornSystem) -> HornSystem:
+    """The clauses that define the operators come after the others."""
+    functions = Functions()
+    *rules, query = [functions.relational(clause) for clause in (*system.clauses, system.query)]
+    return replace(system, clauses=(*rules, *functions.clauses), query=query) if functions.clauses else system
 
 
 class Functions:
@@ -25,7 +32,7 @@ class Functions:
 
     def relational(self, clause: Clause) -> Clause:
         """The new atoms come last, so that the recipe keeps its positions."""
-        nodes = postorder(clause.formulas)
+        nodes = clause.nodes
         if not any(type(node) is App and node.op in RECURSIVE for node in nodes):
             return clause
         fresh, atoms = Fresh.avoiding(*clause.exprs), []
@@ -44,7 +51,8 @@ class Functions:
             self._defined.add(predicate)
             head, body = definition(app)
             for tests, value in _cases(body):
-                self.clauses.append(self.relational(Clause(Atom(predicate, (), (*head.args, value)), (), tests)))
+                case = Clause(Atom(predicate, (), (*head.args, value)), (), tests, origin=f"The definition of {app.op}")
+                self.clauses.append(self.relational(case))
         return predicate
 
 

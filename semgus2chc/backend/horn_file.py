@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from dataclasses import field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from semgus2chc.backend.circuits import circuit_text
-from semgus2chc.backend.functions import Functions
-from semgus2chc.backend.symbols import Symbols
+from semgus2chc.backend.functions import without_functions
+from semgus2chc.backend.legend import entry, parameter_names
+from semgus2chc.backend.symbols import Symbols, plain_variable
 from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
 from semgus2chc.ir.circuits import CIRCUIT
-from semgus2chc.ir.expr import App, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.expr import App, Expr, Fresh, Lit, Var, free_variables
 from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe
-from semgus2chc.ir.literals import literal
+from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.problem import Constructor
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.record import record
 
 PLACEHOLDER = "no.predicate"
 """It is declared in a file that has no predicate, since CHC-COMP's grammar asks for one. No clause uses it."""
 _SEQUENCES = (r"String\b(?<=[ (]String)", r"RegLan\b(?<=[ (]RegLan)", r"\(Seq\s", r"\(str\.", r"\(seq\.", r"\(re\.")
 """Each pattern begins with plain text, which is what makes a search of megabytes quick."""
+_NAMED_BELOW = 10**6
+"""A longer number would make a name that is no easier to read than the argument's."""
 
 
 class AtomText(NamedTuple):
@@ -42,15 +46,23 @@ class ClauseText:
     constraint: str
     head: AtomText | None
     recipe: dict[str, Any] | None = None
+    origin: str = field(default="", compare=False)
+
+    @property
+    def binders(self) -> str:
+        return f"({' '.join([f'({name} {sort})' for name, sort in self.variables])})"
+
+    @property
+    def conjuncts(self) -> list[str]:
+        return [*map(str, self.body), *([self.constraint] if self.constraint != "true" or not self.body else [])]
 
     @property
     def premise(self) -> str:
-        parts = [*map(str, self.body), *([self.constraint] if self.constraint != "true" or not self.body else [])]
-        return f"(and {' '.join(parts)})"
+        """CHC-COMP asks for an `and` of the atoms and at most one constraint, even if that makes one operand."""
+        return f"(and {' '.join(self.conjuncts)})"
 
     def __str__(self) -> str:
-        binders = " ".join([f"({name} {sort})" for name, sort in self.variables])
-        return f"(assert (forall ({binders})\n  (=> {self.premise}\n      {self.head or 'false'})))"
+        return f"(assert (forall {self.binders}\n  (=> {self.premise}\n      {self.head or 'false'})))"
 
 
 @record
@@ -64,45 +76,70 @@ class HornFile:
     """What the clauses assume of a predicate, over its arguments `x0`, `x1` and so on."""
     for_z3: bool = False
     """Whether it gives up CHC-COMP's logic where Z3 could not read it otherwise."""
+    legend: dict[str, str] = field(default_factory=dict, compare=False)
+    """A line for a reader about each predicate."""
 
     def constant(self, predicate: str, truth: str) -> str:
         """The definition that makes a predicate `true` everywhere, or `false`."""
         parameters = " ".join(f"(x{at} {sort})" for at, sort in enumerate(self.predicates[predicate]))
         return f"(define-fun {predicate} ({parameters}) Bool {truth})"
 
-    def __str__(self) -> str:
+    @property
+    def declarations(self) -> dict[str, str]:
+        """The command that declares each predicate."""
         predicates = self.predicates or {PLACEHOLDER: ()}
-        declared = [f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in predicates.items()]
-        text = "\n".join([*self.sort_declarations, *declared, *map(str, self.clauses)])
-        if self.for_z3 and any(re.search(own, text) for own in _SEQUENCES):
-            # Under that logic Z3 does not know strings or sequences, though its Horn engine can work with them.
-            return f"(set-logic ALL)\n{text}\n(check-sat-using horn)\n(exit)\n"
-        return f"(set-logic HORN)\n{text}\n(check-sat)\n(exit)\n"
+        return {name: f"(declare-fun {name} ({' '.join(sorts)}) Bool)" for name, sorts in predicates.items()}
+
+    @cached_property
+    def is_only_for_z3(self) -> bool:
+        """Under the logic HORN, Z3 does not know strings or sequences, though its Horn engine can work with them."""
+        if not self.for_z3:
+            return False
+        parts = [part for clause in self.clauses for part in (clause.binders, clause.constraint)]
+        text = " ".join([*self.sort_declarations, *parts])
+        return any(re.search(pattern, text) for pattern in _SEQUENCES)
+
+    @property
+    def frame(self) -> tuple[str, str]:
+        """The commands before the declarations, and those after the clauses."""
+        if self.is_only_for_z3:
+            return "(set-logic ALL)", "(check-sat-using horn)\n(exit)"
+        return "(set-logic HORN)", "(check-sat)\n(exit)"
+
+    def __str__(self) -> str:
+        opening, closing = self.frame
+        clauses = map(str, self.clauses)
+        return "\n".join([opening, *self.sort_declarations, *self.declarations.values(), *clauses, closing, ""])
 
 
 def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:
-    writer = _Writer(Symbols(system.datatypes))
-    functions = Functions()
-    *rules, query = [functions.relational(clause) for clause in (*system.clauses, system.query)]
-    clauses = tuple(writer.clause(clause) for clause in (*rules, *functions.clauses, query))
-    used = {atom.predicate for clause in rules for atom in clause.atoms}
-    lemmas = dict(writer.lemma(*own) for own in system.lemmas if own[0].predicate in used)
+    system = without_functions(system)
+    clauses = (*system.clauses, system.query)
+    writer = _Writer(Symbols(system.datatypes), parameter_names(clauses), system.legend)
+    texts = tuple(map(writer.clause, clauses))
+    used = {atom.predicate for clause in system.clauses for atom in clause.atoms}
+    lemmas = dict(writer.lemma(atom, formula) for atom, formula in system.lemmas if atom.predicate in used)
     sorts = tuple(writer.symbols.sort_declarations(writer.sorts)[0])
-    return HornFile(sorts, writer.predicates, clauses, lemmas, for_z3)
+    return HornFile(sorts, writer.predicates, texts, lemmas, for_z3, writer.legend)
 
 
 class _Writer:
-    def __init__(self, symbols: Symbols) -> None:
-        self.symbols = symbols
+    def __init__(
+        self, symbols: Symbols, parameters: Mapping[Predicate, Sequence[str]], meanings: Mapping[Predicate, str]
+    ) -> None:
+        self.symbols, self._parameters, self._meanings = symbols, parameters, meanings
         self.sorts: dict[Sort, None] = {}
         self.predicates: dict[str, tuple[str, ...]] = {}
+        self.legend = {PLACEHOLDER: "The format asks for a predicate, and no clause needs one."}
 
     def clause(self, clause: Clause) -> ClauseText:
-        nodes = postorder(clause.formulas)
-        if any(type(node) is App and node.op == "abs" for node in nodes):
+        if any(type(node) is App and node.op == "abs" for node in clause.nodes):
             clause = _without_abs(clause)
-            nodes = postorder(clause.formulas)
-        nodes = list(dict.fromkeys([*nodes, *free_variables(*(clause.recipe.exprs if clause.recipe else ()))]))
+        nodes = clause.nodes
+        if clause.recipe:
+            recipe = self._closed(clause.recipe, nodes)
+            clause = replace(clause, recipe=recipe)
+            nodes = list(dict.fromkeys([*nodes, *free_variables(*recipe.exprs)]))
         self.sorts.update(dict.fromkeys([node.sort for node in nodes]))
         self.symbols.forget_variables()
         variables = [node for node in nodes if type(node) is Var]
@@ -110,11 +147,11 @@ class _Writer:
         fresh, facts = Fresh(variables), []
         standing: dict[Expr, Var] = {}
 
-        def name(expr: Expr, avoid: set[str] | None = None) -> str:
+        def name(expr: Expr, parameter: str, avoid: set[str] | None) -> str:
             """Every argument is a variable, and those of the head differ."""
             own = expr if isinstance(expr, Var) else standing.get(expr)
             if own is None or (avoid and names[own] in avoid):
-                new = fresh(own.name if own else "term" if expr.sort.kind == "Term" else "v", expr.sort)
+                new = fresh(_constant_name(expr) or parameter if avoid is None else parameter, expr.sort)
                 facts.append(equals(new, own or expr))
                 names[own := new] = self.symbols.variable(new)
                 standing.setdefault(expr, new)
@@ -124,14 +161,22 @@ class _Writer:
 
         def atom(own: Atom, avoid: set[str] | None = None) -> AtomText:
             args = (*own.terms, *own.args)
-            return AtomText(self._declare(own.predicate, args), tuple([name(arg, avoid) for arg in args]))
+            pairs = zip(args, self._parameters[own.predicate], strict=True)
+            return AtomText(self._declare(own.predicate, args), tuple([name(*pair, avoid) for pair in pairs]))
 
         head = atom(clause.head, set()) if clause.head else None
         body = tuple([atom(own) for own in clause.body])
-        recipe = self._recipe(clause.recipe) if clause.recipe else None
+        stored = self._recipe(clause.recipe) if clause.recipe else None
         binders = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
         constraint = self._constraint([*facts, *clause.facts])
-        return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, recipe)
+        return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, stored, clause.origin)
+
+    def _closed(self, recipe: Recipe, nodes: list[Expr]) -> Recipe:
+        """A value child that no formula mentions may be any value. As a variable, it would bring in its theory."""
+        unbound = {variable for variable in free_variables(*recipe.exprs) if variable.sort != BOOL}.difference(nodes)
+        values = {variable: some_literal(variable.sort, self.symbols.datatypes) for variable in unbound}
+        chosen = {variable: value for variable, value in values.items() if value}
+        return recipe.substituted(chosen) if chosen else recipe
 
     def _constraint(self, facts: list[Expr]) -> str:
         circuits = [own for own in facts if isinstance(own, App) and own.op == CIRCUIT]
@@ -164,13 +209,26 @@ class _Writer:
         name = self.symbols.declared(predicate.kind, ".".join(filter(None, predicate[1:])), predicate)
         if name not in self.predicates:
             self.predicates[name] = tuple([self.symbols.sort(arg.sort) for arg in args])
+            parameters = [plain_variable(parameter) for parameter in self._parameters[predicate]]
+            self.legend[name] = entry(predicate, name, parameters, self._meanings.get(predicate))
         return name
+
+
+def _constant_name(expr: Expr) -> str:
+    """An argument in a body that is a small integer or a Boolean is named after its value, as it may serve twice."""
+    if type(expr) is not Lit:
+        return ""
+    if expr.sort == BOOL:
+        return "true_" if expr.value else "false_"
+    if expr.sort == INT and abs(expr.value) < _NAMED_BELOW:
+        return f"n{expr.value}" if expr.value >= 0 else f"minus{-expr.value}"
+    return ""
 
 
 def _without_abs(clause: Clause) -> Clause:
     """Golem aborts on `abs`."""
     done: dict[Expr, Expr] = {}
-    for node in postorder(clause.formulas):
+    for node in clause.nodes:
         done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
         if isinstance(own, App) and own.op == "abs":
             negative = apply("<", own.args[0], literal(0, own.sort, {}))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Iterable
+from functools import lru_cache
 
 from semgus2chc.ir.expr import App, Expr, Fresh, Var, free_variables, postorder
 from semgus2chc.ir.operators import ALIASES, OPERATORS
@@ -18,6 +19,14 @@ from semgus2chc.ir.sorts import Datatypes, Sort
 _OTHER_THEORIES = """Bool Int Real String RegLan Array Seq BitVec char divisible exp sin cos tan sec csc cot sqrt arcsin
     arccos arctan arcsec arccsc arccot pi tuple bag iand eqrange sep pto wand rem iff if fp RNE RNA RTP RTN RTZ"""
 _RESERVED = frozenset({*KEYWORDS, *OPERATORS, *ALIASES, *_OTHER_THEORIES.split()})
+
+
+@lru_cache(maxsize=1 << 16)  # The clauses of a file mostly repeat each other's names.
+def plain_variable(name: str) -> str:
+    """The nearest name that is safe for a variable."""
+    plain = re.sub(r"[^A-Za-z0-9_]", "_", name[:40].strip("|"))
+    is_safe = plain[:1].isalpha() and plain not in _RESERVED and not plain.startswith(("bv", "round"))
+    return plain if is_safe else f"v_{plain}"
 
 
 class Symbols(Printer):
@@ -49,9 +58,7 @@ class Symbols(Printer):
     def variable(self, variable: Var) -> str:
         name = self._variables.get(variable)
         if name is None:
-            plain = self._prefix or re.sub(r"[^A-Za-z0-9_]", "_", variable.name[:40].strip("|"))
-            safe = plain[:1].isalpha() and plain not in _RESERVED and not plain.startswith(("bv", "round"))
-            name = self._variables[variable] = self._fresh_variable.name(plain if safe else f"v_{plain}")
+            name = self._variables[variable] = self._fresh_variable.name(plain_variable(self._prefix or variable.name))
         return name
 
     def sort(self, sort: Sort) -> str:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import field, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from semgus2chc.ir.build import substitute_all
-from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.expr import FALSE, Expr, Var, postorder
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.theories import Logic, theories_of
@@ -143,6 +144,11 @@ class Clause:
         """What a solver sees of it: the arguments of its atoms, and its facts."""
         return [*(arg for atom in self.atoms for arg in (*atom.terms, *atom.args)), *self.facts]
 
+    @cached_property
+    def nodes(self) -> list[Expr]:
+        """Every node of `formulas`, each after its arguments."""
+        return postorder(self.formulas)
+
     @property
     def exprs(self) -> list[Expr]:
         return [*self.formulas, *self.values]
@@ -187,6 +193,29 @@ class HornSystem:
     @property
     def theories(self) -> Logic:
         return theories_of(self.formulas, self.datatypes)
+
+    @cached_property
+    def derivable(self) -> set[Predicate]:
+        """The predicates that have a derivation if every constraint can hold that is not plainly false."""
+        clauses = [clause for clause in self.clauses if FALSE not in clause.facts]
+        missing = [len(clause.body) for clause in clauses]
+        users: dict[Predicate, list[int]] = {}
+        for at, clause in enumerate(clauses):
+            for atom in clause.body:
+                users.setdefault(atom.predicate, []).append(at)
+        firing = [clause for clause in clauses if not clause.body]
+        derivable = set()
+        for clause in firing:
+            if clause.head and clause.head.predicate not in derivable:
+                derivable.add(clause.head.predicate)
+                for at in users.get(clause.head.predicate, ()):
+                    missing[at] -= 1
+                    firing += [] if missing[at] else [clauses[at]]
+        return derivable
+
+    def can_fire(self, clause: Clause) -> bool:
+        """False means that the clause derives nothing, whatever its constraint and those of the others say."""
+        return FALSE not in clause.facts and all(atom.predicate in self.derivable for atom in clause.body)
 
     def definitions(self) -> dict[Predicate, list[Clause]]:
         found: dict[Predicate, list[Clause]] = {}

@@ -118,6 +118,5 @@ def _narrowed(uses: _Uses, needed: _Needed, known: dict[Expr, list[Var]]) -> _Us
         return uses
     atoms = [replace(atom, args=args) for args, atom in zip(kept, clause.atoms, strict=True)]
     head = atoms.pop(0) if clause.head else None
-    return _Uses(
-        Clause(head, tuple(atoms), tuple(own for own in clause.facts if own not in idle), clause.recipe), known
-    )
+    facts = tuple(fact for fact in clause.facts if fact not in idle)
+    return _Uses(replace(clause, head=head, body=tuple(atoms), facts=facts), known)

@@ -31,7 +31,7 @@ class Erase:
             query = _erased(query)
         else:
             query = replace(query, body=tuple(replace(atom, terms=()) for atom in query.body))
-        erased = HornSystem(tuple(map(_erased, clauses)), query, system.datatypes)
+        erased = replace(system, clauses=tuple(map(_erased, clauses)), query=query)
         twice = any(map(_runs_a_term_twice, [*clauses, system.query]))
         return Rewritten(erased, Precision.OVER if twice else Precision.EXACT)
 
@@ -50,4 +50,4 @@ def _erased(clause: Clause) -> Clause:
         tuple(replace(own, atom=moved.get(own.atom)) if isinstance(own, Child) else own for own in clause.recipe.parts),
     )
     body = tuple(replace(clause.body[at], terms=()) for at in kept)
-    return Clause(clause.head and replace(clause.head, terms=()), body, clause.facts, recipe)
+    return replace(clause, head=clause.head and replace(clause.head, terms=()), body=body, recipe=recipe)

@@ -58,7 +58,7 @@ class Fuse:
             for atom in (atom for clause in own for atom in clause.body if atom.predicate not in wanted):
                 wanted[atom.predicate] = None
                 pending.append(atom.predicate)
-        return Rewritten(HornSystem(tuple(clauses), query, system.datatypes))
+        return Rewritten(replace(system, clauses=tuple(clauses), query=query))
 
     def _joined(self, predicate: Predicate, production: Clause, rule: Clause) -> Clause:
         assert production.recipe
@@ -67,7 +67,8 @@ class Fuse:
         pairs = list(zip(term.args, production.recipe.parts, strict=True))
         children = {child: part.nonterminal for child, part in pairs if isinstance(part, Child)}
         fixed = [equals(child, part) for child, part in pairs if isinstance(part, Lit | App)]
-        clause = Clause(replace(rule.head, predicate=predicate), rule.body, (*rule.facts, *fixed), production.recipe)
+        head, origin = replace(rule.head, predicate=predicate), f"{rule.origin}. {production.origin}"
+        clause = Clause(head, rule.body, (*rule.facts, *fixed), production.recipe, origin)
         return self._fused(clause, children, {term: predicate.nonterminal}, list(term.args))
 
     def _fused(

@@ -37,14 +37,15 @@ class Listing:
         support, datatypes = tape.support()
         clauses = [_listed(clause, tape, tags) for clause in (*system.clauses, *skips)]
         values = {sort: variants for sort, variants in system.datatypes.items() if sort not in terms}
-        return Rewritten(HornSystem((*clauses, *support), _listed(system.query, tape, tags), {**values, **datatypes}))
+        query = _listed(system.query, tape, tags)
+        return Rewritten(replace(system, clauses=(*clauses, *support), query=query, datatypes=values | dict(datatypes)))
 
 
 def _skip(sort: Sort, variant: Variant) -> Clause:
     """Its body is empty because `_listed` steps over every child that has no atom."""
     fresh = Fresh()
     term = construct(sort, variant.name, *[fresh("child", own) for _, own in variant.fields])
-    return Clause(Atom(Predicate("skip", sort.name), (term,)))
+    return Clause(Atom(Predicate("skip", sort.name), (term,)), origin=f"Listing: stepping over a term of {sort.name}")
 
 
 def _listed(clause: Clause, tape: Tape, tags: dict[tuple[Sort, str], tuple[int, int]]) -> Clause:
@@ -70,4 +71,5 @@ def _listed(clause: Clause, tape: Tape, tags: dict[tuple[Sort, str], tuple[int, 
     atoms = [replace(atom, terms=tuple(own for term in atom.terms for own in spans[term])) for atom in clause.atoms]
     head = atoms.pop(0) if clause.head else None
     body = (*atoms, *(own for own in added if isinstance(own, Atom)))
-    return Clause(head, body, (*(own for own in added if isinstance(own, Expr)), *clause.facts), clause.recipe)
+    facts = (*(read for read in added if isinstance(read, Expr)), *clause.facts)
+    return replace(clause, head=head, body=body, facts=facts)

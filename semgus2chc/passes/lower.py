@@ -9,12 +9,15 @@ The least model of the clauses is the grammar and the semantics, so the verdict 
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import ClassVar
 
 from semgus2chc.ir.build import conjuncts, construct
-from semgus2chc.ir.expr import SELF, Call, Expr, Fresh, Var, calls_in, free_variables
+from semgus2chc.ir.expr import SELF, Call, Expr, Fresh, Lit, Var, calls_in, free_variables
 from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate, Recipe
-from semgus2chc.ir.problem import Problem, Production, Rule
+from semgus2chc.ir.problem import Constructor, Problem, Production, Rule, Slot
+from semgus2chc.ir.smtlib import scalar
 from semgus2chc.ir.sorts import Variant
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.query import goals_of
@@ -27,7 +30,7 @@ class Lower:
 
     def apply(self, problem: Problem) -> Rewritten[HornSystem]:
         syntax = [_syntax(name, own) for name, rows in problem.grammar.items() for own in rows.productions]
-        semantics = [_semantics(problem, rule) for rule in problem.rules]
+        semantics = [_semantics(problem, rule, origin) for rule, origin in _with_origins(problem)]
         query = _Query(problem)
         terms = {
             sort: tuple(Variant(own.name, tuple(("", child) for child in own.children)) for own in constructors)
@@ -44,22 +47,40 @@ def _syntax(nonterminal: str, production: Production) -> Clause:
     body: list[Atom] = []
     parts: list[Child | Expr] = []
     for slot, sort in zip(production.slots, constructor.children, strict=True):
-        children.append(slot if isinstance(slot, Expr) else fresh("child", sort))
+        hint = slot.lower() if isinstance(slot, str) else "value"
+        children.append(slot if isinstance(slot, Expr) else fresh(hint, sort))
         parts.append(Child(slot, len(body)) if isinstance(slot, str) else children[-1])
         if isinstance(slot, str):
             body.append(Atom(Predicate("syn", nonterminal=slot), (children[-1],)))
     head = Atom(
         Predicate("syn", nonterminal=nonterminal), (construct(constructor.term_type, constructor.name, *children),)
     )
-    return Clause(head, tuple(body), (), Recipe(constructor, tuple(parts)))
+    slots = " ".join(map(_slot_text, production.slots))
+    origin = f"Production {nonterminal} ::= {f'({constructor.name} {slots})' if slots else constructor.name}"
+    return Clause(head, tuple(body), (), Recipe(constructor, tuple(parts)), origin)
 
 
-def _semantics(problem: Problem, rule: Rule) -> Clause:
+def _slot_text(slot: Slot) -> str:
+    if isinstance(slot, Expr):
+        return scalar(slot) if isinstance(slot, Lit) else "..."
+    return slot if isinstance(slot, str) else "Constant"
+
+
+def _with_origins(problem: Problem) -> Iterator[tuple[Rule, str]]:
+    """The rules of one constructor in one relation are numbered from 1, if there are several."""
+    seen: Counter[tuple[str, Constructor]] = Counter()
+    for rule in problem.rules:
+        key = (rule.relation, rule.constructor)
+        seen[key] += 1
+        which = f"Rule {seen[key]}" if len(problem.rules_of(*key)) > 1 else "The rule"
+        yield rule, f"{which} of {rule.constructor.name} in {rule.relation}"
+
+
+def _semantics(problem: Problem, rule: Rule, origin: str) -> Clause:
     term = construct(rule.constructor.term_type, rule.constructor.name, *rule.children)
     body = tuple(_atom(call, term if call.subject == SELF else rule.children[call.subject]) for call in rule.calls)
-    return Clause(
-        Atom(Predicate("sem", rule.relation), (term,), problem.relations[rule.relation].params), body, rule.facts
-    )
+    head = Atom(Predicate("sem", rule.relation), (term,), problem.relations[rule.relation].params)
+    return Clause(head, body, rule.facts, origin=origin)
 
 
 def _atom(call: Call, term: Expr) -> Atom:
@@ -81,7 +102,9 @@ class _Query:
         ]
         body, facts = self._split(goals)
         recipe = Recipe(None, tuple(Child(start, at) for at, start in enumerate(starts)))
-        self.clause = Clause(None, (*syntax, *body), facts, recipe)
+        wanted = " and ".join(f"{target.name} in {target.start}" for target in problem.targets)
+        origin = f"The specification on the examples, for {wanted or 'no term'}"
+        self.clause = Clause(None, (*syntax, *body), facts, recipe, origin)
 
     def _split(self, goals: list[Expr]) -> tuple[tuple[Atom, ...], tuple[Expr, ...]]:
         return tuple([self._atom(goal) for goal in goals if not goal.pure]), tuple(
@@ -95,6 +118,7 @@ class _Query:
             terms = tuple(self._terms[at] for at in sorted({call.subject for call in calls_in(goal)}))
             variables: tuple[Var, ...] = tuple(free_variables(goal))
             head = self._atoms[goal] = Atom(Predicate("either", str(len(self._atoms) + 1)), terms, variables)
-            clauses = [Clause(head, *self._split(conjuncts(alternative))) for alternative in goal.args]
+            origin = f"The alternatives of disjunction {head.predicate.name} in the specification"
+            clauses = [Clause(head, *self._split(conjuncts(alternative)), origin=origin) for alternative in goal.args]
             self.choices += clauses
         return self._atoms[goal]

@@ -8,18 +8,18 @@ The query is derived by the same clauses as before, so the verdict and the recip
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 from typing import ClassVar
 
 from semgus2chc.ir.build import conjuncts
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
-from semgus2chc.ir.horn import Clause, HornSystem, Predicate
+from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.passes.arguments import without_idle_arguments
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.record import record
 
 _MOST_ROUNDS = 4
+_NO_PROGRAM = "The query: simplify found that no term can meet the examples"
 
 
 @record
@@ -37,24 +37,10 @@ class Simplify:
 
 def _useful(system: HornSystem) -> HornSystem:
     """Only the clauses that can fire, and that the query reaches."""
-    clauses = [clause for clause in system.clauses if FALSE not in clause.facts]
-    missing = Counter({at: len(clause.body) for at, clause in enumerate(clauses)})
-    users: dict[Predicate, list[int]] = {}
-    for at, clause in enumerate(clauses):
-        for atom in clause.body:
-            users.setdefault(atom.predicate, []).append(at)
-    firing = [clause for clause in clauses if not clause.body]
-    derivable = set()
-    for clause in firing:
-        if clause.head and clause.head.predicate not in derivable:
-            derivable.add(clause.head.predicate)
-            for at in users.get(clause.head.predicate, ()):
-                missing[at] -= 1
-                firing += [] if missing[at] else [clauses[at]]
     query = system.query
-    if FALSE in query.facts or not all(atom.predicate in derivable for atom in query.body):
-        return replace(system, clauses=(), query=Clause(None, (), (FALSE,)))
-    definitions = replace(system, clauses=tuple(own for at, own in enumerate(clauses) if not missing[at])).definitions()
+    if not system.can_fire(query):
+        return replace(system, clauses=(), query=Clause(None, (), (FALSE,), origin=_NO_PROGRAM))
+    definitions = replace(system, clauses=tuple(filter(system.can_fire, system.clauses))).definitions()
     kept, reached = [query], set()
     for clause in kept:
         for atom in clause.body:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 from semgus2chc.ir.build import apply, construct, equals, integer
@@ -134,7 +135,8 @@ class IntTape:
             )
             for bit in (integer(0), integer(1))
         ]
-        return ends + bits, {}
+        origin = "Listing: reading an integer, lowest bit first. The digit 2 ends it with zeros, and 3 with ones"
+        return [replace(clause, origin=origin) for clause in ends + bits], {}
 
 
 def _digit(before: Expr, after: Expr, digit: Expr, base: int) -> list[Expr]:

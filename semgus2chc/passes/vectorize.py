@@ -89,12 +89,12 @@ class _Vectors:
                 alone.append(relation)
                 continue
             args: list[Expr] = []
-            for call in calls:
+            for number, call in enumerate(calls, 1):
                 if call in certain:
                     args += [TRUE, *call.args] if self._masked(relation) else call.args
                     holds[call] = TRUE
                 else:
-                    lane, (holds[call], _) = self._lane(relation, [call, None], TRUE, fresh)
+                    lane, (holds[call], _) = self._lane(relation, [call, None], TRUE, fresh, ("", number))
                     args += lane
             vectors.append(Call(self._name(relation, len(calls)), subject, tuple(args)))
         return [*vectors, *substitute_all(goals, holds)], alone
@@ -139,7 +139,8 @@ class _Vectors:
                 if len(rules) == 1 and mask is TRUE and uses[0]:
                     given, conditions = list(uses[0].args), [TRUE]
                 else:
-                    given, conditions = self._lane(slot[1], uses, mask, fresh)
+                    callee = "again" if slot[0] == SELF else children[slot[0]].name.strip("|_")
+                    given, conditions = self._lane(slot[1], uses, mask, fresh, (f"{callee}_", number))
                     unused += [negate(given[0])] if self._masked(slot[1]) else []
                 args.setdefault(slot, []).extend(given)
                 choices = [all_of(pair) for pair in zip(choices, conditions, strict=True)]
@@ -166,20 +167,29 @@ class _Vectors:
             calls[call.subject, call.relation, seen[call.subject, call.relation]] = call
         return calls, renamed[len(rule.calls) :]
 
-    def _lane(self, relation: str, uses: list[Call | None], mask: Expr, fresh: Fresh) -> tuple[list[Expr], list[Expr]]:
-        """One lane's arguments of a vector call, and what each choice says of them: it makes its call, or none."""
+    def _lane(
+        self, relation: str, uses: list[Call | None], mask: Expr, fresh: Fresh, affixes: tuple[str, int]
+    ) -> tuple[list[Expr], list[Expr]]:
+        """One lane's arguments of a vector call, and what each choice says of them: it makes its call, or none.
+
+        The names of new variables begin with the first of `affixes`, and end with the second, the lane's number.
+        """
+
+        def new(like: Var) -> Var:
+            return fresh(f"{affixes[0]}{like.name.strip('|')}_{affixes[1]}", like.sort)
+
         masked, outputs = self._masked(relation), self._modes[relation].outputs
         args: list[Expr] = []
         for at, param in enumerate(self._plain.relations[relation].params):
             given = {call.args[at] for call in uses if call}
             # A call without a mask is made even if no rule wants it, so its outputs must not touch anything else.
-            args.append(given.pop() if len(given) == 1 and (masked or at not in outputs) else fresh.like(param))
+            args.append(given.pop() if len(given) == 1 and (masked or at not in outputs) else new(param))
         conditions = [all_of(map(equals, call.args, args)) if call else TRUE for call in uses]
         if not masked:
             return args, conditions
         if all(uses):
             return [mask, *args], conditions
-        on = fresh.like(_ON)
+        on = new(_ON)
         return [on, *args], [
             all_of((on, own)) if call else negate(on) for call, own in zip(uses, conditions, strict=True)
         ]

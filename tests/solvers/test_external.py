@@ -140,7 +140,7 @@ def test_z3s_proof_is_read_through_its_lets():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("(= v_1 3268)", "(= v_1 3269)", "was changed"),
+        (" 3268)", " 3269)", "was changed"),
         ('"exact"', '"under"', "was changed"),
         ('"format":3', '"format":4', "upgrade"),
         (";@ ", "; ", "with its manifest"),
