@@ -21,8 +21,11 @@ _REASONS = {
     "instantiate": "only some examples of the specification are kept",
     "abstract": "each value is replaced by its abstraction",
     "unroll": "each loop has a bound on its iterations",
+    "lower": "a solver may choose the value of a division by zero, or of a selector or an index out of range, "
+    "but a program must be right for every value",
     "erase": "a term that is run twice may be another term each time",
     "totalize": "a value that SMT-LIB leaves unspecified may differ from one use to the next",
+    "signs": "a product of unknowns keeps only its sign and bounds",
     "some-cells": "an array keeps only its cells at the indices that the clauses name",
     "some-positions": "regular expressions count as equal if they agree on the known strings",
     "lengths": "a string or sequence keeps only its length and its counts of characters",

@@ -4,7 +4,8 @@
     (+ a b): (E a x u), (E b x v), r = u + v       sem.E(+(a, b), x, r) <- sem.E(a, x, u), sem.E(b, x, v), r = u + v
     (constraint (E f 1 2))                         false <- syn.N(f), sem.E(f, 1, 2)
 
-The least model of the clauses is the grammar and the semantics, so the verdict is the same.
+The least model of the clauses is the grammar and the semantics, so the verdict is the same, unless a clause may
+read a value that SMT-LIB leaves open: see `unspecified`.
 """
 
 from __future__ import annotations
@@ -19,8 +20,9 @@ from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate, Recip
 from semgus2chc.ir.problem import Constructor, Problem, Production, Rule, Slot
 from semgus2chc.ir.smtlib import scalar
 from semgus2chc.ir.sorts import Variant
-from semgus2chc.passes.base import Rewritten
+from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import goals_of
+from semgus2chc.passes.unspecified import may_read_unspecified
 from semgus2chc.record import record
 
 
@@ -36,9 +38,8 @@ class Lower:
             sort: tuple(Variant(own.name, tuple(("", child) for child in own.children)) for own in constructors)
             for sort, constructors in problem.term_types.items()
         }
-        return Rewritten(
-            HornSystem((*syntax, *semantics, *query.choices), query.clause, {**problem.datatypes, **terms})
-        )
+        system = HornSystem((*syntax, *semantics, *query.choices), query.clause, {**problem.datatypes, **terms})
+        return Rewritten(system, Precision.OVER if may_read_unspecified(system) else Precision.EXACT)
 
 
 def _syntax(nonterminal: str, production: Production) -> Clause:
