@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from semgus2chc.frontend.derived import DERIVED, Derived
@@ -36,14 +36,20 @@ def parts(sort: Sort) -> list[Sort]:
     return found
 
 
-def holds_declared(sort: Sort, datatypes: Datatypes) -> bool:
-    """Whether it is a declared sort, or has one among its indices, elements or fields, at any depth."""
-    reached, seen = [sort], {sort}
+def sorts_within(sorts: Iterable[Sort], datatypes: Datatypes) -> list[Sort]:
+    """The sorts, and those of their indices, elements and fields, at any depth."""
+    reached = list(dict.fromkeys(sorts))
+    seen = set(reached)
     for outer in reached:
         fields = [field for variant in datatypes.get(outer, ()) for _, field in variant.fields]
         reached += [inner for inner in dict.fromkeys((*outer.args, *fields)) if inner not in seen]
         seen.update(outer.args, fields)
-    return any(inner.kind == "Opaque" for inner in reached)
+    return reached
+
+
+def holds_declared(sort: Sort, datatypes: Datatypes) -> bool:
+    """Whether it is a declared sort, or has one within it."""
+    return any(inner.kind == "Opaque" for inner in sorts_within([sort], datatypes))
 
 
 @record(eq=False)

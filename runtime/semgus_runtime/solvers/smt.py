@@ -7,9 +7,10 @@ from itertools import takewhile
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.frontend.reader import items, read, show
+from semgus2chc.frontend.scope import holds_declared, sorts_within
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import all_of, any_of, substitute_all
-from semgus2chc.ir.expr import Expr, Var, free_variables
+from semgus2chc.ir.expr import Expr, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus_runtime.budget import Budget
@@ -37,6 +38,7 @@ class Smt:
         self._sorts: set[Sort] = set()
         self._assumed: dict[str, Expr] = {}
         self._defined: set[str] = set()
+        self._may_assume_elements = False
         self._levels: list[tuple[set[Var], set[Sort], set[str]]] = []
         self.session.say("(set-option :produce-unsat-cores true)")
 
@@ -65,9 +67,9 @@ class Smt:
     def check(self, *assumptions: Expr) -> Answer:
         """An assumption is a Bool variable or its negation."""
         self._assumed = dict(zip(self._texts(assumptions), assumptions, strict=True))
-        if assumptions:
-            return self.session.check(f"(check-sat-assuming ({' '.join(self._assumed)}))")
-        return self.session.check()
+        command = f"(check-sat-assuming ({' '.join(self._assumed)}))" if assumptions else "(check-sat)"
+        answer = self.session.check(command)
+        return Answer.UNKNOWN if answer is Answer.UNSAT and self._may_assume_elements else answer
 
     def values(self, exprs: Sequence[Expr]) -> list[Expr]:
         """After `SAT`, the closed value of each."""
@@ -109,6 +111,8 @@ class Smt:
     def _texts(self, exprs: Sequence[Expr]) -> list[str]:
         commands, sorts = self._symbols.sort_declarations(sorts_in(exprs), self._sorts)
         self._sorts.update(sorts)
+        if any(not expr.pure for expr in exprs) and any(sort.kind == "Opaque" for sort in self._sorts):
+            self._may_assume_elements |= _binds_array_over_declared(exprs, self._symbols.datatypes)
         definitions = [own for own in self._symbols.definitions(exprs) if own not in self._defined]
         self._defined.update(definitions)
         commands += definitions
@@ -119,3 +123,10 @@ class Smt:
         if commands:
             self.session.say("".join(commands))
         return [self._symbols.expr(expr) for expr in exprs]
+
+
+def _binds_array_over_declared(exprs: Sequence[Expr], datatypes: Datatypes) -> bool:
+    """Z3 then takes the index sort to have several elements: it denies that each `(Array U Bool)` can be constant."""
+    bound = [variable.sort for node in postorder(exprs) if isinstance(node, Quantified) for variable in node.bound]
+    arrays = [sort for sort in sorts_within(bound, datatypes) if sort.kind == "Array"]
+    return any(holds_declared(array.args[0], datatypes) for array in arrays)

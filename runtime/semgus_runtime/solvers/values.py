@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.reader import Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import Function, Maker, Scope, Selector
+from semgus2chc.frontend.scope import Function, Maker, Scope, Selector, sorts_within
 from semgus2chc.frontend.source import InputError
 from semgus2chc.frontend.terms import elaborate
 from semgus2chc.ir.build import substitute
@@ -64,11 +64,8 @@ class ValueReader:
         """A value without elements may still mention their sort, as an empty sequence does."""
         if sort not in self._named:
             self._named.add(sort)
-            if sort.kind == "Opaque":
-                self._scope.sorts[self._printer.sort(sort)] = (0, sort)
-            fields = [field for variant in self._datatypes.get(sort, ()) for _, field in variant.fields]
-            for inner in (*sort.args, *fields):
-                self._name_declared_sorts(inner)
+            declared = [inner for inner in sorts_within([sort], self._datatypes) if inner.kind == "Opaque"]
+            self._scope.sorts |= {self._printer.sort(inner): (0, inner) for inner in declared}
 
     def _array(self, node: Node, sort: Sort) -> Expr:
         """Z3 writes some finite arrays as a chain of `ite`s, and a set as a disjunction."""

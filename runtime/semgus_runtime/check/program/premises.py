@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Node, show
-from semgus2chc.frontend.sygus.language import APPLY
+from semgus2chc.frontend.sygus.language import APPLY, applied_in
 from semgus2chc.ir.build import all_of, conjuncts, negate, substitute
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, calls_in, free_variables, postorder
@@ -88,41 +88,18 @@ def impossible_premises(document: Document, premises: Sequence[Premise], budget:
 def _without_applications(assumed: Expr) -> Expr:
     """A weaker formula, with an unknown for each application of a synth-fun. A quantified part with one is dropped."""
     fresh = Fresh.avoiding(assumed)
-    parts = []
-    for part in conjuncts(assumed):
-        applications = [node for node in postorder((part,)) if isinstance(node, App) and node.op == APPLY]
-        if part.pure or not applications:
-            parts.append(part)
-    kept = all_of(parts)
+    kept = all_of(part for part in conjuncts(assumed) if part.pure or not applied_in(part))
     applications = [node for node in postorder((kept,)) if isinstance(node, App) and node.op == APPLY]
     return substitute(kept, dict[Expr, Expr]((node, fresh("result", node.sort)) for node in applications))
 
 
 def _conditions(problem: Problem, constraint: Expr) -> list[Expr]:
     """For each part of the constraint that is about the program, a formula without calls that its premises imply."""
-    nodes = postorder((constraint,))
-    if not any(isinstance(node, App) and node.op in ("or", "not", "ite") for node in nodes):
+    if not any(isinstance(node, App) and node.op in ("or", "not", "ite") for node in postorder((constraint,))):
         return []
-    results: set[Expr] = set()
-    for call in calls_in(constraint):
-        results.update(free_variables(*[call.args[at] for at in modes_of(problem)[call.relation].outputs]))
-    has_call: set[Expr] = set()
-    of_program: set[Expr] = set()
-    for node in nodes:
-        if isinstance(node, Call) or not has_call.isdisjoint(node.args):
-            has_call.add(node)
-        if node in has_call or node in results or not of_program.isdisjoint(node.args):
-            of_program.add(node)
-    conditions: dict[Expr, None] = {}
+    subformulas, conditions = _Subformulas(problem, constraint), dict[Expr, None]()
     pending: list[tuple[Expr, Expr]] = [(constraint, TRUE)]
     seen = set(pending)
-
-    def is_about_program(formula: Expr) -> bool:
-        return formula in of_program or negate(formula) in of_program
-
-    def is_call_free(formula: Expr) -> bool:
-        return formula not in has_call and negate(formula) not in has_call
-
     while pending and len(seen) < _MOST_STEPS:
         formula, condition = pending.pop()
         parts: list[Expr] = []
@@ -132,29 +109,50 @@ def _conditions(problem: Problem, constraint: Expr) -> list[Expr]:
             case App("not", (Quantified(_, _, body),)):
                 parts = [negate(body)]
             case App("and", args):
-                # The calls under an `exists` of results only name those results.
-                parts = [arg for arg in args if not isinstance(arg, Call)]
-                if condition is not TRUE and len(parts) < len(args):
-                    conditions[condition] = None
+                # Outside of all premises, a call under an `exists` only names a result.
+                parts = [arg for arg in args if condition is not TRUE or not isinstance(arg, Call)]
             case App("not", (App("or", args),)):
                 parts = list(map(negate, args))
             case _ if len(options := _alternatives(formula)) > 1:
-                # An option that denies something of a result was written as a premise too: `(=> (> r 0) …)`.
-                denied = [negate(option) for option in options if is_call_free(option) and not is_about_program(option)]
-                denied += [
-                    negate(option)
-                    for option in options
-                    if is_call_free(option) and isinstance(option, App) and option.op == "not"
-                ]
-                condition = all_of([condition, *denied])
-                parts = [option for option in options if is_about_program(option) and not _is_negated_call(option)]
-                parts = parts or [option for option in options if is_about_program(option)]
+                condition = all_of([condition, *subformulas.premises_among(options)])
+                asked = list(filter(subformulas.is_about_program, options))
+                parts = [option for option in asked if not _is_negated_call(option)] or asked
             case _:
                 conditions[condition] = None
-        steps = [(part, condition) for part in parts if is_about_program(part) and (part, condition) not in seen]
+        steps = [(part, condition) for part in parts if subformulas.is_about_program(part)]
+        pending += [step for step in reversed(steps) if step not in seen]
         seen.update(steps)
-        pending += reversed(steps)
     return list(conditions)
+
+
+class _Subformulas:
+    """Which parts of a constraint have a call, and which have a call or a variable for its result."""
+
+    def __init__(self, problem: Problem, constraint: Expr) -> None:
+        results: set[Expr] = set()
+        for call in calls_in(constraint):
+            mode = modes_of(problem)[call.relation]
+            outputs = set(free_variables(*[call.args[at] for at in mode.outputs]))
+            results |= outputs.difference(free_variables(*[call.args[at] for at in mode.inputs]))
+        self._with_call, self._about_program = set[Expr](), set[Expr]()
+        for node in postorder((constraint,)):
+            if isinstance(node, Call) or not self._with_call.isdisjoint(node.args):
+                self._with_call.add(node)
+            if node in self._with_call or node in results or not self._about_program.isdisjoint(node.args):
+                self._about_program.add(node)
+
+    def is_about_program(self, formula: Expr) -> bool:
+        return not self._about_program.isdisjoint((formula, negate(formula)))
+
+    def premises_among(self, options: list[Expr]) -> list[Expr]:
+        """The negations of those options of a disjunction that are no conclusion, and have no call."""
+        call_free = [option for option in options if self._with_call.isdisjoint((option, negate(option)))]
+        calls_conclude = len(call_free) + sum(map(_is_negated_call, options)) < len(options)
+        return [
+            negate(option)
+            for option in call_free
+            if calls_conclude or not self.is_about_program(option) or (isinstance(option, App) and option.op == "not")
+        ]
 
 
 def _alternatives(formula: Expr) -> list[Expr]:
