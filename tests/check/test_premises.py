@@ -62,6 +62,8 @@ def warned(start, *commands):
         (SEMGUS, [f"(constraint (=> (and {NEVER} (= y x)) (Sem f x y)))"], 0, "the premise"),
         (SEMGUS, ["(constraint (=> (> x 10) (=> (< x 5) (Sem f x x))))"], 0, "the premise"),
         (SEMGUS, ["(constraint (or (<= x 10) (>= x 5) (Sem f x x)))"], 0, "the premise"),
+        (SEMGUS, ["(constraint (=> (and (Sem f x y) (> x 5)) (> x 0)))"], 0, "follows from its premise"),
+        (SEMGUS, ["(constraint (=> (not (= x x)) (Sem f x y)))"], 0, "the premise"),
         (SHORT, [f"(constraint (=> {NEVER} (= (f x) 1)))"], 0, "the premise"),
     ],
 )

@@ -41,6 +41,13 @@ class Premise(NamedTuple):
     message: str
 
 
+class _Condition(NamedTuple):
+    """Formulas without calls. `premises` holds where a part of a constraint applies, and `to_fail` where it fails."""
+
+    premises: Expr = TRUE
+    to_fail: Expr = TRUE
+
+
 def premises_of(document: Document) -> list[Premise]:
     """Those that are worth a question, the assumptions first. It asks no solver."""
     problem, places = document.problem, document.scope.places
@@ -49,19 +56,19 @@ def premises_of(document: Document) -> list[Premise]:
     if assumed is not TRUE and places.constraints:
         message = "no input meets the assumptions, so every program of the grammar is a solution"
         premises.append(Premise(places.assumptions[0][0], assumed, message))
-    subject = "the assumptions together with" if places.assumptions else ""
+    with_assumptions = "the assumptions together with " if places.assumptions else ""
     for node, constraint in zip(places.constraints, problem.constraints, strict=False):
         if constraint is TRUE and show(node) != "(constraint true)":
             message = "no input meets the premise of this constraint, or its conclusion is plainly true"
             premises.append(Premise(node, FALSE, f"{message}, so it asks nothing of the program"))
         conditions = _conditions(problem, constraint)
         which, what = ("the", "it") if len(conditions) == 1 else ("one", "that part")
-        message = " ".join(filter(None, ["no input meets", subject, which, "premise of this constraint"]))
-        premises += [
-            Premise(node, condition, f"{message}, so {what} asks nothing of the program")
-            for condition in conditions
-            if condition not in (TRUE, assumed)
-        ]
+        ending = f"so {what} asks nothing of the program"
+        unmet = f"no input meets {with_assumptions}{which} premise of this constraint, {ending}"
+        implied = f"a conclusion of this constraint follows from {with_assumptions}its premise, {ending}"
+        messages = {condition.premises: unmet for condition in conditions}
+        messages |= {condition.to_fail: implied for condition in conditions if condition.to_fail not in messages}
+        premises += [Premise(node, *pair) for pair in messages.items() if pair[0] not in (TRUE, assumed)]
     return premises
 
 
@@ -93,12 +100,12 @@ def _without_applications(assumed: Expr) -> Expr:
     return substitute(kept, dict[Expr, Expr]((node, fresh("result", node.sort)) for node in applications))
 
 
-def _conditions(problem: Problem, constraint: Expr) -> list[Expr]:
-    """For each part of the constraint that is about the program, a formula without calls that its premises imply."""
+def _conditions(problem: Problem, constraint: Expr) -> list[_Condition]:
+    """That of each part of the constraint that is about the program."""
     if not any(isinstance(node, App) and node.op in ("or", "not", "ite") for node in postorder((constraint,))):
         return []
-    subformulas, conditions = _Subformulas(problem, constraint), dict[Expr, None]()
-    pending: list[tuple[Expr, Expr]] = [(constraint, TRUE)]
+    subformulas, conditions = _Subformulas(problem, constraint), dict[_Condition, None]()
+    pending: list[tuple[Expr, _Condition]] = [(constraint, _Condition())]
     seen = set(pending)
     while pending and len(seen) < _MOST_STEPS:
         formula, condition = pending.pop()
@@ -110,11 +117,11 @@ def _conditions(problem: Problem, constraint: Expr) -> list[Expr]:
                 parts = [negate(body)]
             case App("and", args):
                 # Outside of all premises, a call under an `exists` only names a result.
-                parts = [arg for arg in args if condition is not TRUE or not isinstance(arg, Call)]
+                parts = [arg for arg in args if condition.to_fail is not TRUE or not isinstance(arg, Call)]
             case App("not", (App("or", args),)):
                 parts = list(map(negate, args))
             case _ if len(options := _alternatives(formula)) > 1:
-                condition = all_of([condition, *subformulas.premises_among(options)])
+                condition = subformulas.narrowed(condition, options)
                 asked = list(filter(subformulas.is_about_program, options))
                 parts = [option for option in asked if not _is_negated_call(option)] or asked
             case _:
@@ -144,15 +151,26 @@ class _Subformulas:
     def is_about_program(self, formula: Expr) -> bool:
         return not self._about_program.isdisjoint((formula, negate(formula)))
 
-    def premises_among(self, options: list[Expr]) -> list[Expr]:
-        """The negations of those options of a disjunction that are no conclusion, and have no call."""
+    def narrowed(self, condition: _Condition, options: list[Expr]) -> _Condition:
+        """The condition under a disjunction. An implication is one, with its conclusion last."""
         call_free = [option for option in options if self._with_call.isdisjoint((option, negate(option)))]
         calls_conclude = len(call_free) + sum(map(_is_negated_call, options)) < len(options)
-        return [
-            negate(option)
+        denied = [
+            option
             for option in call_free
-            if calls_conclude or not self.is_about_program(option) or (isinstance(option, App) and option.op == "not")
+            if calls_conclude or _is_negation(option) or not self.is_about_program(option)
         ]
+        conclusions = [
+            at for at, option in enumerate(options) if self.is_about_program(option) and not _is_negation(option)
+        ]
+        before_conclusion = options[: conclusions[-1] if conclusions else 0]
+        written_as_premises = {*before_conclusion, *filter(_is_negation, options[:-1])}
+        if options[-1] not in denied and not conclusions:
+            written_as_premises.update(denied)
+        return _Condition(
+            all_of([condition.premises, *(negate(option) for option in denied if option in written_as_premises)]),
+            all_of([condition.to_fail, *map(negate, denied)]),
+        )
 
 
 def _alternatives(formula: Expr) -> list[Expr]:
@@ -173,6 +191,10 @@ def _alternatives(formula: Expr) -> list[Expr]:
         pending += [part for part in reversed(parts) if part not in seen]
         seen.update(parts)
     return options
+
+
+def _is_negation(formula: Expr) -> bool:
+    return isinstance(formula, App) and formula.op == "not"
 
 
 def _is_negated_call(formula: Expr) -> bool:
