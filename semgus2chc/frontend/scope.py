@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from semgus2chc.frontend.derived import DERIVED, Derived
@@ -12,6 +12,7 @@ from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Datatypes, Sort, Variant, array, bitvec, sequence
+from semgus2chc.ir.theories import sorts_within
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
 from semgus2chc.record import record
 
@@ -34,17 +35,6 @@ def parts(sort: Sort) -> list[Sort]:
         if len(found) <= MOST_SORT_SIZE:
             found += inner.args
     return found
-
-
-def sorts_within(sorts: Iterable[Sort], datatypes: Datatypes) -> list[Sort]:
-    """The sorts, and those of their indices, elements and fields, at any depth."""
-    reached = list(dict.fromkeys(sorts))
-    seen = set(reached)
-    for outer in reached:
-        fields = [field for variant in datatypes.get(outer, ()) for _, field in variant.fields]
-        reached += [inner for inner in dict.fromkeys((*outer.args, *fields)) if inner not in seen]
-        seen.update(outer.args, fields)
-    return reached
 
 
 def holds_declared(sort: Sort, datatypes: Datatypes) -> bool:

@@ -7,12 +7,13 @@ from itertools import takewhile
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.frontend.reader import items, read, show
-from semgus2chc.frontend.scope import holds_declared, sorts_within
+from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import all_of, any_of, substitute_all
 from semgus2chc.ir.expr import Expr, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus2chc.ir.theories import sorts_within
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.session import Answer, Session, SolverError
 from semgus_runtime.solvers.values import ValueReader

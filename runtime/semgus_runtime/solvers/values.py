@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.reader import Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import Function, Maker, Scope, Selector, sorts_within
+from semgus2chc.frontend.scope import Function, Maker, Scope, Selector
 from semgus2chc.frontend.source import InputError
 from semgus2chc.frontend.terms import elaborate
 from semgus2chc.ir.build import substitute
@@ -14,6 +14,7 @@ from semgus2chc.ir.expr import FALSE, App, Expr, Lit, Var, postorder
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.solvers.session import SolverError
 

@@ -160,15 +160,10 @@ class _Subformulas:
             for option in call_free
             if calls_conclude or _is_negation(option) or not self.is_about_program(option)
         ]
-        conclusions = [
-            at for at, option in enumerate(options) if self.is_about_program(option) and not _is_negation(option)
-        ]
-        before_conclusion = options[: conclusions[-1] if conclusions else 0]
-        written_as_premises = {*before_conclusion, *filter(_is_negation, options[:-1])}
-        if options[-1] not in denied and not conclusions:
-            written_as_premises.update(denied)
+        conclusion_is_denied = options[-1] in denied
+        premises = list(filter(_is_negation, denied[:-1])) if conclusion_is_denied else denied
         return _Condition(
-            all_of([condition.premises, *(negate(option) for option in denied if option in written_as_premises)]),
+            all_of([condition.premises, *map(negate, premises)]),
             all_of([condition.to_fail, *map(negate, denied)]),
         )
 
