@@ -9,14 +9,16 @@ A lowering subclasses `Splitter` with its representation and its operators. Vari
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, ite, negate, rebuild
-from semgus2chc.ir.expr import TRUE, App, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, integer, ite, make, negate, rebuild
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Fresh, Lit, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, HornSystem
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.sorts import BOOL, INT, Datatypes, Sort
+from semgus2chc.ir.theories import sorts_within
 
 Parts = tuple[Expr, ...]
 """What stands for one value. A value that is not split is its own only part."""
@@ -31,8 +33,8 @@ class CannotLower(Exception):
 class Splitter(ABC):
     """Rewrites one clause. `facts` are added to the clause's own."""
 
-    def __init__(self, clause: Clause) -> None:
-        self.clause = clause
+    def __init__(self, clause: Clause, datatypes: Datatypes | None = None) -> None:
+        self.clause, self.datatypes = clause, datatypes or {}
         self.facts: list[Expr] = []
         self._parts: dict[Expr, Parts] = {}
         self._fits: dict[Expr, Expr] = {}
@@ -74,6 +76,22 @@ class Splitter(ABC):
         parts = tuple([self.fresh(f"{name}_{suffix}" if suffix else name, part) for suffix, part in layout])
         self.facts.append(self.valid(sort, parts))
         return parts
+
+    def perhaps(self, node: Expr, necessary: Expr, surely: Expr = FALSE) -> Expr:
+        """Over-approximates the formula `node`, which implies `necessary`, and follows from that and `surely`."""
+        if node not in self.denied or necessary is FALSE:
+            return necessary
+        return all_of((necessary, any_of((surely, self.fresh("holds", BOOL)))))
+
+    def filler(self, sort: Sort) -> Expr:
+        """A value for a part that means nothing."""
+        return some_literal(sort, self.datatypes) or self.fresh("unused", sort)
+
+    def any_value(self, sort: Sort) -> Expr:
+        """A way back for parts that do not determine a value. The program is then only a candidate."""
+        if (value := some_literal(sort, self.datatypes)) is None:
+            raise CannotLower
+        return value
 
     @cached_property
     def fresh(self) -> Fresh:
@@ -156,6 +174,32 @@ def split(system: HornSystem, splitter: Callable[[Clause], Splitter]) -> HornSys
         return system
 
 
+def outermost(system: HornSystem, is_wanted: Callable[[Sort], bool]) -> list[Sort]:
+    """The wanted sorts that the clauses have, and never inside a sort that is not wanted."""
+    present = sorts_within((node.sort for node in postorder(system.formulas)), system.datatypes)
+    inside = sorts_within((sort for sort in present if not is_wanted(sort)), system.datatypes)
+    return [sort for sort in present if sort not in inside]
+
+
+def unnested(sorts: Sequence[Sort], datatypes: Datatypes) -> list[Sort]:
+    """Those that no other of them has as an index or an element. The rest are left to a later round."""
+    inside = sorts_within((part for sort in sorts for part in sort.args), datatypes)
+    return [sort for sort in sorts if sort not in inside]
+
+
+def denies_equality(system: HornSystem, sorts: Collection[Sort]) -> bool:
+    """Whether a derivation may depend on two values of one of `sorts` being different."""
+    for clause in all_clauses(system):
+        tests = [
+            node
+            for node in postorder(clause.formulas)
+            if type(node) is App and node.op in ("=", "distinct") and node.args[0].sort in sorts
+        ]
+        if tests and (any(test.op == "distinct" for test in tests) or not denied_in(clause).isdisjoint(tests)):
+            return True
+    return False
+
+
 def all_clauses(system: HornSystem) -> tuple[Clause, ...]:
     return (*system.clauses, system.query)
 
@@ -193,6 +237,14 @@ def denied_in(clause: Clause) -> set[Expr]:
     return denied
 
 
+def total(terms: Iterable[Expr]) -> Expr:
+    """The sum of integers, with the literals among them added up."""
+    terms = list(terms)
+    constant = sum(term.value for term in terms if type(term) is Lit)
+    unknowns = [term for term in terms if type(term) is not Lit]
+    return make("+", (*unknowns, integer(constant)) if constant or not unknowns else tuple(unknowns), INT)
+
+
 def _signature(atom: Atom) -> list[Sort]:
     return [arg.sort for arg in (*atom.terms, *atom.args)]
 
@@ -200,4 +252,4 @@ def _signature(atom: Atom) -> list[Sort]:
 def _conjunction(parts: Iterable[Expr]) -> Expr:
     """`all_of` would copy the parts of a shared conjunction into each of its users."""
     kept = tuple(dict.fromkeys(part for part in parts if part is not TRUE))
-    return App("and", kept, TRUE.sort) if len(kept) > 1 and all(part.args for part in kept) else all_of(kept)
+    return App("and", kept, BOOL) if len(kept) > 1 and all(part.args for part in kept) else all_of(kept)

@@ -10,13 +10,37 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from semgus2chc.ir.horn import HornSystem
-from semgus2chc.ir.theories import Logic
+from semgus2chc.ir.theories import Logic, Theory
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.lowerings import numbers
+from semgus2chc.passes.lowerings.arrays import BoundedArrays, Cells, SomeCells
+from semgus2chc.passes.lowerings.datatypes import BoundedDatatypes, Counts, Records
+from semgus2chc.passes.lowerings.declared import DeclaredSorts, InfiniteSorts
+from semgus2chc.passes.lowerings.known import KnownValues
+from semgus2chc.passes.lowerings.lengths import Lengths
+from semgus2chc.passes.lowerings.positions import Positions, SomePositions
 from semgus2chc.passes.lowerings.row import Lowering, Row
+from semgus2chc.passes.lowerings.sequences import BoundedSequences
 from semgus2chc.record import record
 
-ROWS: Sequence[Row] = numbers.ROWS
+_INTEGERS = (Theory.INTEGERS,)
+_SEQUENCES = (Theory.STRINGS, Theory.SEQUENCES)
+_STRUCTURE_ROWS = (
+    Row(Records(), [Theory.DATATYPES], _INTEGERS),
+    Row(KnownValues(), [Theory.ARRAYS, Theory.DATATYPES, Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS),
+    Row(Cells(), [Theory.ARRAYS]),
+    Row(Positions(), [Theory.REGULAR_EXPRESSIONS]),
+    Row(DeclaredSorts(), [Theory.DECLARED_SORTS], _INTEGERS),
+    Row(SomeCells(), [Theory.ARRAYS], (), Precision.OVER),
+    Row(Counts(), [Theory.DATATYPES], _INTEGERS, Precision.OVER),
+    Row(SomePositions(), [Theory.REGULAR_EXPRESSIONS], (), Precision.OVER),
+    Row(Lengths(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.OVER),
+    Row(InfiniteSorts(), [Theory.DECLARED_SORTS], _INTEGERS, Precision.OVER),
+    Row(BoundedArrays(), [Theory.ARRAYS], (), Precision.UNDER),
+    Row(BoundedDatatypes(), [Theory.DATATYPES], _INTEGERS, Precision.UNDER),
+    Row(BoundedSequences(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.UNDER),
+)
+ROWS: Sequence[Row] = sorted((*_STRUCTURE_ROWS, *numbers.ROWS), key=lambda row: row.precision is not Precision.EXACT)
 """The first row that changes the clauses is taken, and then all are tried again."""
 
 
