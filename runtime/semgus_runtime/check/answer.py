@@ -39,7 +39,7 @@ def judge_answer(document: Document, answer: Source, budget: Budget, check: Proo
         found = _read_response(document, answer)
     except InputError as error:
         return Invalid(str(error))
-    return check_program(*found, budget) if found else Inconclusive(_NEEDS_PROOF)
+    return check_program(*found, budget, likely=True) if found else Inconclusive(_NEEDS_PROOF)
 
 
 def script_of(document: Document, answer: Source) -> str | Invalid | Inconclusive:
@@ -76,7 +76,7 @@ def judge_printed(document: Document, program: Program, budget: Budget) -> Judge
         found = _read_response(document, _printed(document, program))
     except InputError as error:
         return Invalid(str(error))
-    return check_program(*found, budget) if found else Invalid("the text is no program")
+    return check_program(*found, budget, likely=True) if found else Invalid("the text is no program")
 
 
 def _printed(document: Document, program: Program) -> Source:

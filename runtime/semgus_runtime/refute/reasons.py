@@ -51,7 +51,7 @@ def reason_of_model(problem: Problem, instances: Sequence[Instance], model: Mode
         for runs, own in facts.items()
     ]
     seconds = [_given(examples, runs[1]) for runs in facts if len(runs) > 1]
-    wants = _some(_wants(examples, instances, words, seconds))
+    wants = _wants(examples, instances, words, seconds)
     legend = ", where #p counts its uses of p" if model.counts else ""
     return f"for every {starts}{legend}, {'; '.join(said[:_MOST_SHOWN])}; but {wants}"
 
@@ -61,7 +61,7 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
     examples, data = Instantiate(verdict.instances).apply(problem).result, verdict.proof.data
     starts = listed(f"`{target.start}`" for target in problem.targets)
     words = Words(examples)
-    wants = _some(_wants(examples, verdict.instances, words, ()))
+    wants = _wants(examples, verdict.instances, words, ())
     match verdict.proof.kind:
         case "saturation":
             instances = [verdict.instances[at] for at in data["constraints"]]
@@ -95,7 +95,7 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
 
 def _reason_of_table(examples: Problem, instances: Sequence[Instance], budget: Budget) -> str:
     table, words, start = Table(examples, budget), Words(examples), examples.targets[0].start
-    calls, wants = calls_in(*goals_of(examples)), _some(_wants(examples, instances, Words(examples), ()))
+    calls, wants = calls_in(*goals_of(examples)), _wants(examples, instances, words, ())
     if len(examples.targets) > 1 or table.close(examples.constraints) or not calls:
         return f"the terms have finitely many behaviours on these inputs, and none will do where {wants}"
     modes, shown = modes_of(examples), []
@@ -148,7 +148,7 @@ def _needed(examples: Problem, model: Model, budget: Budget) -> list[_Lemma]:
     return [flags[own] for own in kept]
 
 
-def _wants(examples: Problem, instances: Sequence[Instance], words: Words, seconds: Sequence[object]) -> list[str]:
+def _wants(examples: Problem, instances: Sequence[Instance], words: Words, seconds: Sequence[object]) -> str:
     """The outputs of a run on inputs that are among `seconds` are primed."""
     found = []
     for instance, example in zip(instances, examples.constraints, strict=True):
@@ -168,7 +168,7 @@ def _wants(examples: Problem, instances: Sequence[Instance], words: Words, secon
             several = sum(own.constraint == instance.constraint for own in instances) > 1 and len(calls) == 1
             where = f" on {_inputs(examples, words, calls)}" if several else ""
             found.append(f"constraint {instance.constraint + 1} wants {wanted}{where}")
-    return sorted(found, key=lambda own: " wants a result" in own)
+    return _some(sorted(found, key=lambda own: " wants a result" in own)) or "the constraints apply"
 
 
 def _given(examples: Problem, call: Call) -> list[Expr]:
