@@ -101,13 +101,13 @@ def test_a_long_run_is_not_refuted():
 
 def test_an_overflow_is_not_refuted():
     test = "($< $x ($* $y ($* $y $y)))"
-    assert judged(one_loop(test, "($set_x ($+ $x $x))", (1, 2**40), f"(= y2 {2**40})")) != Valid()
+    assert judged(one_loop(test, "($set_x ($+ $x $x))", (1, 2**40), f"(= y2 {2**40})")).witness
 
 
 def test_a_branch_that_is_not_taken_may_diverge(monkeypatch):
     monkeypatch.setattr("semgus_runtime.search.top_down._FUEL_OF_FEW", 0)  # No amount ends this loop.
     spin = f"($while ($< $x $y) ($seq {STEP_X} ($set_y ($+ $x ($num 1)))))"
-    assert judged(whiles({"S0": f"($eager ($< $y $x) {spin} {STEP_X})"}, [example((0, 1), "(= x2 1)")])) != Valid()
+    assert judged(whiles({"S0": f"($eager ($< $y $x) {spin} {STEP_X})"}, [example((0, 1), "(= x2 1)")])).witness
 
 
 def test_an_infinite_grammar_is_exhausted_where_its_holes_are_not_reached():
