@@ -23,7 +23,7 @@ from semgus_runtime.refute import pieces
 from semgus_runtime.refute.finders import abstract_interpretation
 from semgus_runtime.refute.hull import Hull
 from semgus_runtime.search.horn import question_of
-from semgus_runtime.semantics.programs import count_programs
+from semgus_runtime.semantics.programs import Programs, count_programs, size_of
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.spec.formulas import Choices
 from semgus_runtime.spec.functions import specification_of
@@ -150,3 +150,10 @@ def test_a_hull_of_integers_takes_whole_bounds_from_reals():
     for point in (0, 3):
         hull.add([point])
     assert [own.value for own in postorder(hull.facts([Var("n", INT)])) if isinstance(own, Lit)] == [4]
+
+
+def test_each_program_of_a_finite_grammar_is_listed_once_and_by_size():
+    for seed in seeds_for("programs"):
+        problem = posed(seed)[1]
+        sizes = [size_of(program) for program in dict.fromkeys(Programs(problem).up_to())]
+        assert (len(sizes), sizes) == (count_programs(problem), sorted(sizes)), seed

@@ -6,8 +6,11 @@ A value child that the grammar leaves open is a hole: a variable, different in e
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import reduce
 from itertools import count
+from operator import or_
 
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.grammar import bottom_up, trimmed
@@ -16,6 +19,8 @@ from semgus2chc.ir.sorts import Sort
 
 Position = tuple[int, ...]
 """Of a subterm: the child to take at each step from the root."""
+_LARGEST_MEASURED_AT_ONCE = 20_000
+"""Going through all nonterminals for each size takes quadratic time in a deep grammar, but sizes can be exponential."""
 
 
 def size_of(program: Program) -> int:
@@ -45,9 +50,22 @@ class Programs:
         for name in bottom_up(self._grammar):
             sizes = [1 + sum(largest[child] for child in own.nonterminals) for own in self._grammar[name].productions]
             largest[name] = max(sizes, default=0)
+            if largest[name] <= _LARGEST_MEASURED_AT_ONCE:
+                self._measure(name)
+        self._unmeasured = [name for name in self._grammar if not self._sizes[name]]
         finite = len(largest) == len(self._grammar)
         self.largest: int | None = sum(largest[start] for start in self._starts) if finite else None
         """No program is larger. None if there are infinitely many."""
+
+    def _measure(self, name: str) -> None:
+        """Find all its sizes from those of its children. A set of sizes is a number that has those bits."""
+        sizes = 0
+        for production in self._grammar[name].productions:
+            sums = 1 << 1
+            for child in production.nonterminals:
+                sums = reduce(or_, (sums << size for size in self._sizes[child]), 0)
+            sizes |= sums
+        self._sizes[name] = {match.start(): None for match in re.finditer("1", f"{sizes:b}"[::-1])}
 
     def up_to(self, most: int | None = None) -> Iterator[Program]:
         """Smallest first."""
@@ -59,8 +77,8 @@ class Programs:
     def of_size(self, names: tuple[str, ...], size: int) -> Iterator[Program]:
         """A term of each nonterminal, with this total size. All holes of one sort are the same variable here."""
         while self._measured < size:
-            for name, own in self._grammar.items():
-                if any(self._fits(production.slots, self._measured) for production in own.productions):
+            for name in self._unmeasured:
+                if any(self._fits(production.slots, self._measured) for production in self._grammar[name].productions):
                     self._sizes[name][self._measured + 1] = None
             self._measured += 1
         for terms in self._children(names, size):
@@ -69,6 +87,8 @@ class Programs:
     def _fits(self, slots: tuple[Slot, ...], size: int) -> bool:
         if not slots:
             return size == 0
+        if len(slots) == 1 and isinstance(slots[0], str):
+            return size in self._sizes[slots[0]]
         if (slots, size) not in self._fitting:
             sizes = self._sizes[slots[0]] if isinstance(slots[0], str) else (0,)
             self._fitting[slots, size] = any(own <= size and self._fits(slots[1:], size - own) for own in sizes)
@@ -83,7 +103,8 @@ class Programs:
             value = Var("hole|", slot) if isinstance(slot, Sort) else slot
             yield from ((value, *rest) for rest in self._children(others, size))
             return
-        for own in [own for own in self._sizes[slot] if own <= size and self._fits(others, size - own)]:
+        sizes = self._sizes[slot] if others else [size] * (size in self._sizes[slot])
+        for own in [own for own in sizes if own <= size and self._fits(others, size - own)]:
             for constructor, inner in self._grammar[slot].productions:
                 for children in self._children(inner, own - 1) if self._fits(inner, own - 1) else ():
                     term = Term(constructor, children)
