@@ -57,6 +57,8 @@ def open_compiled(source: Source) -> Compiled:
             raise source.error(at, _CHANGED)
         manifest = _manifest(stored, name)
         document = load_bundle(manifest.source, name)
+        if document.stated and "\n(declare-sort " in source.text:  # An earlier release kept every declared sort.
+            document = document.stated
         encoding = Encoding(**manifest.encoding)
         return Compiled(
             document,

@@ -48,6 +48,7 @@ class _Replay:
             (own.term_type.name, own.name): own for all_ in problem.term_types.values() for own in all_
         }
         self._smallest = smallest_terms(problem)
+        self._starts = [target.start for target in problem.targets]
         self._reader = ValueReader(Symbols(problem.datatypes))
         self._session = Session(budget)
         self._session.say("\n".join([*file.sort_declarations, *_lowered_sorts(file, problem)]))
@@ -114,10 +115,11 @@ class _Replay:
                 children += self._follow(chosen[0], holes, step, values)
             elif which := values.get(f"which!{part['atom']}"):
                 children += self.built(step.premises[int(show(which))])
-            elif part["nonterminal"] in self._smallest:
-                children.append(self._smallest[part["nonterminal"]])
-            else:
-                raise SolverError(f"no term of {part['nonterminal']} can be written down")
+            else:  # The premise always holds. One without a nonterminal stands for whole programs.
+                for name in [part["nonterminal"]] if part["nonterminal"] else self._starts:
+                    if name not in self._smallest:
+                        raise SolverError(f"no term of {name} can be written down")
+                    children.append(self._smallest[name])
         if made and len(children) != len(made.children):
             raise SolverError(f"a recipe gives {made.name} {len(children)} children")
         return [Term(made, tuple(children))] if made else children
