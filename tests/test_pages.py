@@ -14,7 +14,15 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/commands.md", "docs/passes.md", "docs/experiments.md", "docs/sygus.md", "docs/proofs.md"],
+    [
+        "README.md",
+        "docs/commands.md",
+        "docs/passes.md",
+        "docs/compiled-files.md",
+        "docs/experiments.md",
+        "docs/sygus.md",
+        "docs/proofs.md",
+    ],
 )
 def test_the_commands_of_a_page(page, tmp_path):
     assert run_page(page, tmp_path) > 0
