@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
+from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.ir.build import negate, substitute
 from semgus2chc.ir.expr import Call, Expr, Var
 from semgus2chc.ir.grammar import derives
@@ -14,7 +15,7 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, seed_instances, universals
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
-from semgus_runtime.check.program.concrete import Runner
+from semgus_runtime.check.program.concrete import LONG_RUN, LONGER_RUN, SHORT_RUN, Runner
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
@@ -22,15 +23,15 @@ from semgus_runtime.semantics.interpreter import OUT_OF_FUEL
 from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
 
 _SAMPLES = 10
-_SHORT_RUN = 2_000
-_LONG_RUNS = ((20_000, 2.0), (300_000, math.inf))
-"""The fuel of each longer run of an example, and the seconds for showing after it that the example fails."""
+_QUICK_PROOF = 2.0
+"""The seconds for a proof about an example, while a longer run may still decide it."""
 _FUEL_PER_MB = 1500
 _SHALLOW, _DEEP = (1, 3, 8), (20, 70)
 """How far loops are unrolled before a Horn query, and after it."""
 _FIRST_LOOK = 0.5
 """The seconds for an unrolling before the Horn query. One that needs more comes again after it."""
 _LONGEST_STAGE = 60.0
+_ONLY_A_SAMPLE = "it holds for a sample"
 _TIMEOUT = "the time ran out"
 
 
@@ -64,7 +65,7 @@ class _Checker:
         settled: set[int] = set()
         endless: dict[int, Instance] = {}
         for instance in self._samples:
-            judgement = self._by_running(instance, program, _SHORT_RUN, budget)
+            judgement = self._by_running(instance, program, SHORT_RUN, budget)
             if isinstance(judgement, Invalid):
                 return judgement
             if isinstance(judgement, Valid):
@@ -112,7 +113,7 @@ class _Checker:
                 break
         if isinstance(truth, str):
             return Inconclusive(truth)
-        return Inconclusive("it holds for a sample") if given else Valid()
+        return Inconclusive(_ONLY_A_SAMPLE) if given else Valid()
 
     def _invalid(self, index: int, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget) -> Invalid:
         reason = self._runner.failure(index, self._body(index), values, program, fuel, budget)
@@ -125,11 +126,7 @@ class _Checker:
         logical = bool(universals(self._problem, index))
         # What a run of an example does not reach, a few rounds of unrolling do not either.
         if endless and not logical:
-            for fuel, seconds in _LONG_RUNS[likely:]:
-                yield self._by_running(endless, program, min(fuel, budget.memory_mb * _FUEL_PER_MB), budget)
-                yield from self._refuted(endless, program, budget.at_most(seconds))
-            yield self._by_induction(index, program, budget)
-            yield self._by_running(endless, program, budget.memory_mb * _FUEL_PER_MB, budget)
+            yield from self._long_example(endless, program, budget, likely)
             return
         postponed: tuple[int, ...] = ()
         for at, bound in enumerate(_SHALLOW):
@@ -141,13 +138,35 @@ class _Checker:
             if glance.spent:
                 postponed = _SHALLOW[at:]
                 break
-        if endless or not logical:
+        runs_long = False
+        if endless:
+            ran = self._by_running(endless, program, LONGER_RUN, budget)
+            runs_long = ran == Inconclusive(_ONLY_A_SAMPLE)
+            yield ran
+        if (endless and not runs_long) or not logical:
             yield from self._refuted(endless or Instance(index), program, budget)
-        yield self._by_induction(index, program, budget)
+        yield self._by_induction(index, program, budget, runs_long=runs_long)
         for bound in (*postponed, *_DEEP):
             judgement, _ = self._by_unfolding(index, program, bound, budget, budget)
             if not isinstance(judgement, Inconclusive):
                 yield judgement
+
+    def _long_example(self, example: Instance, program: Program, budget: Budget, likely: bool) -> Iterator[Judgement]:
+        """Runs and proofs take turns, since no proof may be found for a run that ends, and a run may never end."""
+        most_fuel = budget.memory_mb * _FUEL_PER_MB
+        if not likely:
+            yield self._by_running(example, program, min(LONGER_RUN, most_fuel), budget)
+            yield from self._refuted(example, program, budget.at_most(_QUICK_PROOF))
+        yield self._by_running(example, program, min(LONG_RUN, most_fuel), budget)
+        if likely:
+            yield from self._refuted(example, program, budget.at_most(_QUICK_PROOF))
+        yield self._by_induction(example.constraint, program, budget.at_most(_QUICK_PROOF))
+        yield self._by_running(example, program, most_fuel, for_run := _share(budget))
+        interrupted = for_run.spent
+        yield from self._refuted(example, program, budget)
+        yield self._by_induction(example.constraint, program, budget)
+        if interrupted:
+            yield self._by_running(example, program, most_fuel, budget)
 
     def _refuted(self, instance: Instance, program: Program, budget: Budget) -> Iterator[Invalid]:
         """By an invariant, which also covers a run that never ends."""
@@ -156,12 +175,13 @@ class _Checker:
         values = dict(zip(universals(self._problem, instance.constraint), instance.values, strict=True))
         formula = substitute(self._body(instance.constraint), values)
         if not doubt_of_falsity(self._problem, program, formula, self._unfolder, _share(budget)):
-            yield self._invalid(instance.constraint, values, program, _SHORT_RUN, budget)
+            yield self._invalid(instance.constraint, values, program, SHORT_RUN, budget)
 
-    def _by_induction(self, index: int, program: Program, budget: Budget) -> Judgement:
+    def _by_induction(self, index: int, program: Program, budget: Budget, *, runs_long: bool = False) -> Judgement:
         from semgus_runtime.check.program.induction import doubt_of_falsity
 
-        doubt = doubt_of_falsity(self._problem, program, negate(self._body(index)), self._unfolder, _share(budget))
+        failure = negate(self._body(index))
+        doubt = doubt_of_falsity(self._problem, program, failure, self._unfolder, _share(budget), runs_long=runs_long)
         return Inconclusive(doubt) if doubt else Valid()
 
     def _by_unfolding(
@@ -186,12 +206,12 @@ class _Checker:
                 case Impossible():
                     return Valid(), False
                 case dict() as values if values:  # The unrolled runs do not show that it holds here, so run on.
-                    ran = self._by_running(Instance(index, tuple(values.values())), program, _SHORT_RUN, budget)
+                    ran = self._by_running(Instance(index, tuple(values.values())), program, SHORT_RUN, budget)
                     if isinstance(ran, Invalid):
                         return ran, False
         match self._queries.find(negate(upper), variables, limit):
             case dict() as values:
-                return self._invalid(index, values, program, _SHORT_RUN, budget), bounds.exact
+                return self._invalid(index, values, program, SHORT_RUN, budget), bounds.exact
             case Impossible():
                 return Valid() if bounds.exact else Inconclusive(f"a loop may run more than {bound} times"), False
             case reason:
@@ -200,13 +220,15 @@ class _Checker:
     def _by_witness(self, index: int, program: Program, bounds: Bounds, budget: Budget) -> Judgement | None:
         """An example with open values is a query without quantifiers as it stands, but not when it is negated."""
         hidden, parts = opened(bounds.lower, self._unfolder.variable)
-        if not all(part.pure for part in parts) or any(own.sort.kind == "Opaque" for own in hidden):
+        # A solver's witness would choose how many elements a declared sort has.
+        has_elements = any(holds_declared(variable.sort, self._problem.datatypes) for variable in hidden)
+        if has_elements or not all(part.pure for part in parts):
             return None
         found = self._queries.find(bounds.lower, (), budget)
         if isinstance(found, dict):
             return Valid()
         if isinstance(found, Impossible) if bounds.exact else self._queries.impossible(bounds.upper, budget):
-            return self._invalid(index, {}, program, _SHORT_RUN, budget)
+            return self._invalid(index, {}, program, SHORT_RUN, budget)
         return None if bounds.exact or not hidden else Inconclusive("no short run satisfies it")
 
 

@@ -23,14 +23,22 @@ from semgus2chc.ir.expr import (
 )
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.semantics.direct import DirectRuns
 from semgus_runtime.semantics.interpreter import Interpreter, Results
+from semgus_runtime.semantics.programs import size_of
 
+SHORT_RUN, LONGER_RUN, LONG_RUN = 2_000, 20_000, 300_000
+"""In fuel: for the first run of each example, about a tenth of a second, and about a second."""
+_LARGEST_INTERPRETED = 100
+"""A short run of a program of this size is over before a direct run is prepared."""
+_STEPS_PER_FUEL = 10
+"""A direct run takes about so many steps in the time of one of the interpreter."""
 _MOST_PLANS = 5000
 _MOST_SHOWN = 3
 _LONGEST_SHOWN = 200
@@ -39,7 +47,7 @@ _LONGEST_SHOWN = 200
 class Runner:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._modes = problem, modes_of(problem)
-        self._interpreter = Interpreter(problem)
+        self._interpreter, self._direct = Interpreter(problem), DirectRuns(problem)
         self._plans: dict[Expr, Plan | None] = {}
 
     def truth(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> bool | str:
@@ -50,7 +58,8 @@ class Runner:
             universal = isinstance(atom, Quantified) and atom.universal
             plan = self._plan(negate(atom) if universal else atom)
             if plan is not None:
-                results = self._interpreter.follow(plan, program, fuel, budget)
+                results = self._directly(plan, program, fuel, budget)
+                results = results or self._interpreter.follow(plan, program, fuel, budget)
                 if results.outputs or results.complete:
                     decided[atom] = TRUE if bool(results.outputs) != universal else FALSE
                 reason = results.gap or reason
@@ -106,7 +115,10 @@ class Runner:
             "a huge number" if _is_huge(value) else Printer(self._problem.datatypes).expr(value) for value in values
         ]
         texts = [text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…" for text in texts]
-        return ", ".join(f"{own.name} = {text}" for own, text in zip(variables, texts, strict=True))
+        return ", ".join(
+            f"some {text}" if value is variable else f"{variable.name} = {text}"
+            for variable, value, text in zip(variables, values, texts, strict=True)
+        )
 
     def _observations(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> list[str]:
         """What the program gave in the first few calls of `formula` whose inputs are known, in words."""
@@ -138,7 +150,18 @@ class Runner:
             inputs = Evaluator((), arguments)()
         except NoValue:
             return None
-        return self._interpreter.run(call.relation, program[call.subject], inputs, fuel, budget)
+        outputs = self._modes.outputs(call.relation)
+        plan = Plan((Run(call.relation, call.subject, tuple(arguments), outputs),), outputs)
+        results = self._directly(plan, program, fuel, budget)
+        return results or self._interpreter.run(call.relation, program[call.subject], inputs, fuel, budget)
+
+    def _directly(self, plan: Plan, program: Program, fuel: int, budget: Budget) -> Results | None:
+        """None leaves it to the interpreter, which shares equal runs, and tries other rules beside an endless one."""
+        small = size_of(program) <= _LARGEST_INTERPRETED
+        if small and fuel <= SHORT_RUN:
+            return None
+        results = self._direct.follow(plan, program, fuel * _STEPS_PER_FUEL, budget)
+        return results if results and (results.complete or (small and fuel > LONGER_RUN)) else None
 
     def _plan(self, formula: Expr) -> Plan | None:
         if formula not in self._plans:

@@ -30,9 +30,12 @@ _MOST_CASES = 256
 
 
 def doubt_of_falsity(
-    problem: Problem, program: Program, formula: Expr, unfolder: Unfolder, budget: Budget
+    problem: Problem, program: Program, formula: Expr, unfolder: Unfolder, budget: Budget, *, runs_long: bool = False
 ) -> str | None:
-    """None if it is proved that no value of its free variables makes `formula` true, or else why not."""
+    """None if it is proved that no value of its free variables makes `formula` true, or else why not.
+
+    Guessed summaries come before Spacer for polynomials, and if the program `runs_long`: Spacer would count its rounds.
+    """
 
     def safe(system: HornSystem, share: float = 0.3) -> bool:
         return _has_model(system, budget.at_most(budget.seconds_left * share))
@@ -51,7 +54,8 @@ def doubt_of_falsity(
             return logical and summaries_exclude(query.clauses, failures, budget.at_most(budget.seconds_left / 2))
 
         polynomial = is_nonlinear(fact for each in system.clauses for fact in each.facts)
-        if not any(way() for way in ((by_summaries, by_spacer) if polynomial else (by_spacer, by_summaries))):
+        ways = (by_summaries, by_spacer) if polynomial or runs_long else (by_spacer, by_summaries)
+        if not any(way() for way in ways):
             return "no invariant was found for its loops"
         return doubt_of_results(query.clauses, query.starts, safe)
     except (TooLarge, TooManyCases):

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
+from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.ir.build import all_of, equals, negate, substitute
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit, Var, free_variables
@@ -76,7 +77,7 @@ class Queries:
             answer = smt.check()
             if answer is not Answer.SAT:
                 return UNSPECIFIED if attempt else Impossible() if answer is Answer.UNSAT else UNDECIDED
-            values = dict(zip(unknowns, smt.values(unknowns), strict=True))
+            values = self._written_values(smt, unknowns)
             shown = {variable: values.get(variable, variable) for variable in wanted}
             if not partial or self._certain(substitute(body, values), budget):
                 return shown
@@ -86,6 +87,16 @@ class Queries:
             if attempt == 0:
                 smt.add(*[own for own in partial if set(unknowns).issuperset(free_variables(own))])
         return UNSPECIFIED
+
+    def _written_values(self, smt: Smt, unknowns: list[Var]) -> dict[Var, Expr]:
+        """Without those that hold an element of a declared sort, which has no literal."""
+        plain = [variable for variable in unknowns if not holds_declared(variable.sort, self.datatypes)]
+        values = dict(zip(plain, smt.values(plain), strict=True))
+        for variable in unknowns:
+            if variable not in values:
+                with suppress(SolverError):
+                    (values[variable],) = smt.values([variable])
+        return values
 
     def _certain(self, closed: Expr, budget: Budget) -> bool:
         with suppress(NoValue):
