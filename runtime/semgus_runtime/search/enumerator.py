@@ -5,6 +5,7 @@ Pools grow side by side, each with an equal share of the work, so one that explo
 
 from __future__ import annotations
 
+import heapq
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -66,8 +67,33 @@ class Enumerator(ABC, Generic[Op]):
     def __init__(self, operations: Mapping[int, Sequence[Op]], batch: int) -> None:
         self._operations, self.batch = operations, batch
         self.work = self.effort = 0
-        self._growth = {pool: _Growth() for pool in operations}
+        self._parents: dict[int, set[int]] = {pool: set() for pool in operations}
+        for pool, own in operations.items():
+            for child in {child for operation in own for child in operation.children}:
+                self._parents[child].add(pool)
+        least = self._least_costs()
+        self._growth = {pool: _Growth(cost=least.get(pool, 1) - 1) for pool in operations}
         self._below = {pool: below(operations, pool) for pool in operations}
+        self._unfinished = set(operations)
+        """The pools that may get more terms from those that their children have now."""
+        self._changed = set(operations)
+        """The pools of which that is to be worked out again. In a deep grammar, a step concerns few."""
+        self._ready = {pool for pool in operations if not self._awaited(pool)}
+
+    def _least_costs(self) -> dict[int, int]:
+        """Of a term of each pool that has one, by Knuth's generalization of Dijkstra's algorithm."""
+        least: dict[int, int] = {}
+        offers = sorted((op.cost, pool) for pool, own in self._operations.items() for op in own if not op.children)
+        while offers:
+            cost, pool = heapq.heappop(offers)
+            if pool in least:
+                continue
+            least[pool] = cost
+            for parent in self._parents[pool].difference(least):
+                for operation in self._operations[parent]:
+                    if all(child in least for child in operation.children):
+                        heapq.heappush(offers, (operation.cost + sum(least[c] for c in operation.children), parent))
+        return {pool: max(cost, 1) for pool, cost in least.items()}
 
     @abstractmethod
     def kept(self, pool: int) -> int:
@@ -91,9 +117,7 @@ class Enumerator(ABC, Generic[Op]):
     def grow(self, towards: int | None = None) -> bool:
         """Try one batch of candidates, unless every pool is saturated. With `towards`, only one that it waits for."""
         pools = self._growth if towards is None else self._below[towards]
-        ready = [
-            pool for pool in pools if self._growth[pool].batches or not (self.is_saturated(pool) or self._awaited(pool))
-        ]
+        ready = list(filter(self._ready.__contains__, pools))
         if not ready or (towards is not None and self.is_saturated(towards)):
             return False
         if towards is None:
@@ -103,9 +127,10 @@ class Enumerator(ABC, Generic[Op]):
         growth = self._growth[pool]
         growth.batches = growth.batches or self._level(pool, growth.cost + 1)
         tried = next(growth.batches, None)
+        self._changed.add(pool)
         if tried is None:
             growth.batches = None
-            self._note_saturation()
+            self._note_level(pool)
         effort = max(tried or 0, self.batch // _LEAST_EFFORT)
         self.work, self.effort, growth.work = self.work + (tried or 0), self.effort + effort, growth.work + effort
         return True
@@ -119,16 +144,29 @@ class Enumerator(ABC, Generic[Op]):
             for child in map(self._growth.__getitem__, own.children)
         )
 
-    def _note_saturation(self) -> None:
-        dearest = {pool: max(own.levels, default=0) for pool, own in self._growth.items()}
-        quiet = {
-            pool
-            for pool, growth in self._growth.items()
-            if not growth.batches
-            and all(growth.cost >= own.cost + sum(dearest[c] for c in own.children) for own in self._operations[pool])
-        }
-        for pool, growth in self._growth.items():
-            growth.saturated = quiet.issuperset(self._below[pool])
+    def _note_level(self, pool: int) -> None:
+        """Work out which pools are saturated and which are ready, now that this one has ended a level."""
+        changed, self._changed = self._changed | self._parents[pool], set()
+        finished = set(filter(self._is_finished, changed))
+        self._unfinished = (self._unfinished | changed) - finished
+        candidates = list(finished)
+        for other in candidates:
+            if not self.is_saturated(other) and self._unfinished.isdisjoint(self._below[other]):
+                candidates += self._parents[other]
+                self._growth[other].saturated = True
+                changed |= {other, *self._parents[other]}
+        for other in changed:
+            if self._growth[other].batches or not (self.is_saturated(other) or self._awaited(other)):
+                self._ready.add(other)
+            else:
+                self._ready.discard(other)
+
+    def _is_finished(self, pool: int) -> bool:
+        growth = self._growth[pool]
+        return not growth.batches and all(
+            growth.cost >= own.cost + sum(next(reversed(self._growth[child].levels), 0) for child in own.children)
+            for own in self._operations[pool]
+        )
 
     def _level(self, pool: int, cost: int) -> Iterator[int]:
         """Add the terms of one cost, and yield the size of each batch."""

@@ -125,6 +125,8 @@ class Tables:
         self._kernels: dict[Operation, _Kernel | None] = {}
         self._looker, self._mover = hashing.compiled()
         self._words: dict[tuple[Sort, Value], int | None] = {}
+        self._used = sum(arena.used for arena in self._arenas.values())
+        """By all pools. It is kept up to date, since a deep grammar has many of them."""
 
     def count(self, pool: int) -> int:
         return self._arenas[pool].count if pool in self._arenas else 0
@@ -136,10 +138,12 @@ class Tables:
         self.store.native(self.store.release)()
         for arena in self._arenas.values():
             arena.count = arena.kept
+        self._used = sum(arena.used for arena in self._arenas.values())
 
     def combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> NDArray[np.uint16]:
         """Add the behaviours of these `choice`s of children, and give the places of the new ones in `serials`."""
         arena, outputs = self._arenas[pool], self._space.pools[pool].stored
+        used = arena.used
         if not operation.children:
             self._reserve(arena, 1)
             row, self._serials[0] = self._packed(self._space, outputs(operation)), 0
@@ -149,7 +153,9 @@ class Tables:
                 self._kernels[operation] = self._compile(self._space, outputs(operation), operation.children)
             written = self._write(arena, self._kernels[operation], ranges, serials)
         self.lossless &= written == len(serials)
-        return (self._serials[: self._admit(arena, written)] - serials.start).astype(np.uint16)
+        new = self._admit(arena, written)
+        self._used += arena.used - used
+        return (self._serials[:new] - serials.start).astype(np.uint16)
 
     def whole(self, pool: int) -> Index:
         return Index(self._arenas[pool], range(self.count(pool)))
@@ -266,7 +272,7 @@ class Tables:
         needed, slots = arena.count + more, len(arena.table)
         while needed > _MOST_LOAD * slots:
             slots *= 4 if 8 * slots * _SMALL_TABLE < self.memory else 2
-        used = self.store.used + sum(own.used for own in self._arenas.values()) + 8 * slots * (slots > len(arena.table))
+        used = self.store.used + self._used + 8 * slots * (slots > len(arena.table))
         self.full |= needed > _MOST_ROWS or used > self.memory
         if needed > len(arena.rows):
             # The last step is a long one, so that the copy is never a large part of the memory.
