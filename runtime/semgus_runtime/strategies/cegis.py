@@ -41,17 +41,22 @@ _SHRINKING_SECONDS = 0.2
 
 @record
 class Cegis:
-    """`first` is the number of instances to start from. None means all the examples, and a few of each formula."""
+    """`first` is the number of `seeds` to start from, or None for all.
+
+    By default the seeds are all the examples, and a few instances of each formula.
+    """
 
     search: Search
     first: int | None = None
+    seeds: tuple[Instance, ...] | None = None
 
     @property
     def name(self) -> str:
         return self.search.name if self.first is None else f"{self.search.name}, from {self.first}"
 
     def solve(self, task: Task) -> Outcome:
-        return _Loop(self.search, task, self.first).run()
+        seeds = seed_instances(task.problem) if self.seeds is None else self.seeds
+        return _Loop(self.search, task, seeds, self.first).run()
 
 
 @dataclass
@@ -87,11 +92,10 @@ class Judge:
 
 
 class _Loop:
-    def __init__(self, search: Search, task: Task, first: int | None) -> None:
+    def __init__(self, search: Search, task: Task, seeds: tuple[Instance, ...], first: int | None) -> None:
         self._search, self._task, self._problem = search, task, task.problem
         self._judge, self._sample = Judge(task), Sample(task.problem)
         self._guess_failed = False
-        seeds = seed_instances(task.problem)
         # Corner values come first among the seeds of a formula, and teach least.
         self._sample.learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
 
