@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from semgus2chc.ir.build import all_of, apply, integer, ite, negate, rebuild, substitute
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, free_variables, postorder
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Var, free_variables, postorder
 from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.plans import Ordering
 from semgus2chc.ir.sorts import BOOL, INT, Datatypes
 from semgus2chc.ir.values import Value
 from semgus_runtime.semantics.linear import Linear, at_most_zero, linear, split
 from semgus_runtime.spec.functions import Specification
+from semgus_runtime.spec.records import by_fields
 
 _MOST_NESTED = 8
 """How many conditionals are lifted out of one comparison. Each may double it."""
+_ORDERS = ("<=", ">=", "bvule", "bvuge", "bvsle", "bvsge", "str.<=")
+"""A result that one of these bounds may be the bound itself."""
 
 
 def normal(formula: Expr, nested: int = 0) -> Expr:
@@ -49,6 +53,13 @@ def comparison(formula: Expr) -> Linear | None:
     return None
 
 
+def solved(equations: Sequence[Expr], unknowns: Sequence[Var]) -> dict[Var, Expr]:
+    """Those unknowns that the equations define, also under sums and constructors, in terms of the other variables."""
+    given = {variable: variable for variable in free_variables(*equations) if variable not in unknowns}
+    values = Ordering(equations, given, {}, {}, {}).values
+    return {unknown: values[unknown] for unknown in unknowns if unknown in values}
+
+
 class Choices:
     """The `likely` results are those that the specification equates the result with. The `others` lie at its bounds."""
 
@@ -58,11 +69,16 @@ class Choices:
         self.formula = normal(specification.formula)
         self._accepts: dict[Expr, Expr] = {}
         votes: Counter[Expr] = Counter()
+        bounds: dict[Expr, None] = {}
         for node in postorder((self.formula,)):
             if (form := comparison(node)) is not None and isinstance(node, App) and node.op == "<=":
                 votes.update(self._at_bound(form))
             elif isinstance(node, App) and node.op == "=" and result in node.args:
                 votes.update(node.args * 2)
+            elif isinstance(node, App) and node.op == "=" and node.args[0].sort == result.sort != BOOL:
+                votes.update([value] * 2 if (value := solved([node], [result]).get(result)) else [])
+            elif isinstance(node, App) and node.op in _ORDERS and result in node.args and result.sort != INT:
+                bounds.update(dict.fromkeys(node.args))
         if result.sort == BOOL:
             votes = Counter({FALSE: 2, TRUE: 2})
         usable = [value for value in votes if result not in free_variables(value)]
@@ -70,6 +86,7 @@ class Choices:
         self.others = [value for value in usable if votes[value] == 1]
         if not usable:
             self.others = list(filter(None, [some_literal(result.sort, datatypes)]))
+        self.others += [value for value in bounds if value not in usable and result not in free_variables(value)]
 
     def _at_bound(self, form: Linear) -> list[Expr]:
         """The values of the result on both sides of the point where `form` passes zero."""
@@ -86,7 +103,10 @@ class Choices:
     def accepts(self, value: Expr) -> Expr:
         """Where `value` satisfies the specification, as a normal formula."""
         if value not in self._accepts:
-            self._accepts[value] = normal(substitute(self.formula, {self._result: value}))
+            if value.sort.kind == "Data":
+                self._accepts[value] = normal(by_fields(self.formula, self._result, value))
+            else:
+                self._accepts[value] = normal(substitute(self.formula, {self._result: value}))
         return self._accepts[value]
 
 

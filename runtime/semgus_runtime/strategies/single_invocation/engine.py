@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import ClassVar
 
 from semgus2chc.ir.expr import Expr
@@ -21,6 +22,7 @@ from semgus_runtime.solvers.smt import Smt, SolverError
 from semgus_runtime.spec.formulas import Choices
 from semgus_runtime.spec.functions import Specification, specification_of
 from semgus_runtime.strategies.single_invocation.cover import cover
+from semgus_runtime.strategies.single_invocation.fields import records
 from semgus_runtime.strategies.single_invocation.rebuild import Rebuilder
 from semgus_runtime.strategies.single_invocation.rewrites import layouts
 
@@ -68,8 +70,10 @@ def solutions(
     problem: Problem, start: str, specification: Specification, choices: Choices, budget: Budget
 ) -> Iterator[tuple[Expr, Term]]:
     """Terms of `start`, each after the value that it gives."""
-    found = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
+    cases = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
     rebuilder = Rebuilder(problem, specification.arguments, budget)
-    for goal in dict.fromkeys(layouts(found)) if found else ():
+    for goal in chain(
+        dict.fromkeys(layouts(cases)) if cases else (), records(specification, problem.datatypes, budget)
+    ):
         if (term := rebuilder.term(start, specification.relation, goal)) is not None:
             yield goal, term

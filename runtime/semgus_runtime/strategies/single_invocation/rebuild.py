@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from semgus2chc.ir.expr import App, Expr, Lit, Var
+from semgus2chc.ir.build import SCALAR_KINDS
+from semgus2chc.ir.expr import App, Expr, Lit, Var, free_variables
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.matching import matched
@@ -16,7 +17,7 @@ from semgus_runtime.spec.functions import Meaning, Meanings
 from semgus_runtime.strategies.single_invocation.rewrites import rewrites
 
 _DEEPEST = 300
-"""Rewrites that only wrap a goal could go on for ever."""
+"""Rewrites that only wrap a goal could go on for ever. A step to an operand of the goal does not count."""
 _Key = tuple[str, int] | Expr | None
 """What a meaning begins with: an operator and its arity, a leaf, or None for a child, which matches anything."""
 
@@ -45,7 +46,7 @@ class Rebuilder:
                 # A child that stands for the whole is given the goal, and finds the rewrites by itself.
                 whole = goal if self._key(meaning.value) is None else rewritten
                 parts = matched(meaning.value, whole, lambda own: self._key(own) is None)
-                if parts is not None and (term := self._fill(production, meaning, parts, depth)):
+                if parts is not None and (term := self._fill(production, meaning, parts, goal, depth)):
                     self._terms[key] = term
                     return term
         return None
@@ -65,18 +66,24 @@ class Rebuilder:
             self._constants = sorted({*self._constants, *found}, reverse=True)
         return self._indexes[nonterminal, relation]
 
-    def _fill(self, production: Production, meaning: Meaning, parts: dict[Expr, Expr], depth: int) -> Term | None:
+    def _fill(
+        self, production: Production, meaning: Meaning, parts: dict[Expr, Expr], goal: Expr, depth: int
+    ) -> Term | None:
         goals = {at: (relation, parts[own]) for own, (at, relation) in meaning.results.items() if own in parts}
         children: list[Term | Expr] = []
         for at, slot in enumerate(production.slots):
             child: Term | Expr | None
             if isinstance(slot, str):
-                child = self.term(slot, *goals[at], depth + 1) if at in goals else self._smallest.get(slot)
+                if at in goals:
+                    relation, part = goals[at]
+                    child = self.term(slot, relation, part, depth + (part not in goal.args))
+                else:
+                    child = self._smallest.get(slot)
             elif isinstance(slot, Expr):
                 child = slot
             elif (child := parts.get(value_child(at, slot))) is None:
                 child = some_literal(slot, self._problem.datatypes)
-            elif not isinstance(child, Lit):
+            elif not isinstance(child, Lit) and (slot.kind in SCALAR_KINDS or free_variables(child)):
                 return None
             if child is None:
                 return None

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
-from semgus2chc.ir.build import all_of, any_of, apply, integer, ite, negate
+from semgus2chc.ir.build import all_of, any_of, apply, integer, ite, negate, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus_runtime.semantics.linear import Linear, linear
@@ -61,6 +61,9 @@ def rewrites(goal: Expr, constants: Sequence[int]) -> Iterator[Expr]:
         case App("ite", (test, then, otherwise)):
             yield App("ite", (negate(test), otherwise, then), goal.sort)
             yield from _nested(test, then, otherwise)
+            # A production may have its comparison written into it.
+            for condition, branches in ((test, (then, otherwise)), (negate(test), (otherwise, then))):
+                yield from (App("ite", (spelled, *branches), goal.sort) for spelled in _spellings(condition))
         case App("and" | "or" as op, args):
             join, dual = (all_of, "or") if op == "and" else (any_of, "and")
             yield App(op, (args[0], join(args[1:])), BOOL)
@@ -70,6 +73,15 @@ def rewrites(goal: Expr, constants: Sequence[int]) -> Iterator[Expr]:
             yield from rewrites((any_of if op == "and" else all_of)(map(negate, args)), constants)
         case App(op, (first, *rest)) if len(rest) > 1 and op in ("*", "str.++"):
             yield App(op, (first, apply(op, *rest)), goal.sort)
+        case App("construct", fields):
+            for field in fields:
+                if isinstance(field, App) and field.op == "ite":
+                    test = field.args[0]
+                    then, otherwise = substitute(goal, {test: TRUE}), substitute(goal, {test: FALSE})
+                    yield from rewrites(ite(test, then, otherwise), constants)
+                    break
+        case App("=", _):
+            yield from _spellings(goal)
         case Lit() if goal.sort == BOOL:
             yield from (App(op, (_ZERO, _ZERO), BOOL) for op in (("<=", ">=", "=") if goal is TRUE else ("<", ">")))
     if goal.sort == INT:
@@ -78,6 +90,12 @@ def rewrites(goal: Expr, constants: Sequence[int]) -> Iterator[Expr]:
     if goal.sort == BOOL:
         yield App("not", (negate(goal),), BOOL)
     yield App("ite", (TRUE, goal, goal), goal.sort)
+
+
+def _spellings(test: Expr) -> list[Expr]:
+    if isinstance(test, App) and test.op == "=":
+        return [App("=", test.args[::-1], BOOL)]
+    return [] if (form := comparison(test)) is None else _comparisons(form)
 
 
 def _nested(test: Expr, then: Expr, otherwise: Expr) -> Iterator[Expr]:
