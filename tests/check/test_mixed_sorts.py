@@ -129,7 +129,7 @@ def test_a_proof_by_pieces_passes_only_if_no_program_is_that_linear_function():
 
 
 def test_every_kind_of_proof_is_tried():
-    assert {*COMPLETE, *FOUND, "pieces"} == set(KINDS)
+    assert {*COMPLETE, *FOUND, "pieces", "constraints"} == set(KINDS)
 
 
 def test_a_table_that_took_true_for_one_is_no_proof():

@@ -17,6 +17,7 @@ from semgus_runtime.check.obligations import Obligations
 from semgus_runtime.outcomes import Invalid, Judgement, Proof, Valid
 
 KINDS = {
+    "constraints": None,
     "exhaustion": None,
     "horn": None,
     "invariant": None,
