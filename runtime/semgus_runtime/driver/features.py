@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, postorder
+from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, free_variables, postorder
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
@@ -15,7 +15,7 @@ from semgus2chc.passes.instantiate import Instantiate, seed_instances, universal
 from semgus_runtime.search.moves import steps_of
 from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.semantics.programs import count_programs
-from semgus_runtime.spec.functions import Specification, joint_specification_of, specification_of
+from semgus_runtime.spec.functions import Meanings, Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.bodies import bodies_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of
@@ -103,6 +103,30 @@ class Features:
     def free_constants(self) -> bool:
         productions = (production for own in self._trimmed.grammar.values() for production in own.productions)
         return any(isinstance(slot, Sort) for production in productions for slot in production.slots)
+
+    @cached_property
+    def functions_with_conditionals(self) -> bool:
+        """Whether the targets are functions with one result, and some production is a conditional or an `or`."""
+        modes, meanings = modes_of(self._trimmed), Meanings(self._trimmed)
+        if not all(name in modes.deterministic and len(modes[name].outputs) == 1 for name in self._relations):
+            return False
+        values = [
+            meaning.value
+            for relation in self._trimmed.relations.values()
+            for nonterminal in self._trimmed.grammar.values()
+            for production in nonterminal.productions
+            if nonterminal.term_type == relation.term_type and (meaning := meanings.of(relation.name, production))
+        ]
+        return any(isinstance(value, App) and value.op in ("ite", "or") for value in values)
+
+    @cached_property
+    def unknown_points(self) -> bool:
+        """Whether a target is applied to a variable that is neither a constraint's universal nor a result."""
+        modes, calls = modes_of(self.problem), calls_in(*self.problem.constraints)
+        inputs = free_variables(*[call.args[at] for call in calls for at in modes[call.relation].inputs])
+        outputs = [(call, call.args[at]) for call in calls for at in modes[call.relation].outputs]
+        results = {output for call, output in outputs if call.args.count(output) == 1}
+        return not results.union(*self._universals).issuperset(inputs)
 
     @cached_property
     def subgoals(self) -> tuple[Expr, ...]:

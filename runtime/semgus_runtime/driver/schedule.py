@@ -17,6 +17,7 @@ from semgus_runtime.driver.portfolio import EngineName, Entry
 from semgus_runtime.refute.affine import LinearRelations
 from semgus_runtime.refute.approximations import Sweep, erased_encodings
 from semgus_runtime.refute.engine import Refuter
+from semgus_runtime.refute.instantiation import Instantiation
 from semgus_runtime.refute.self_composition import SelfComposition
 from semgus_runtime.search.annealing import Annealing
 from semgus_runtime.search.assembly import assemble
@@ -35,6 +36,7 @@ from semgus_runtime.strategies.deduction.searches import BottomUp
 from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer
 from semgus_runtime.strategies.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.strategies.invariants.engine import Invariants
+from semgus_runtime.strategies.lookup_table import LookupTable
 from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
 from semgus_runtime.strategies.single_invocation.joint import Joint
 from semgus_runtime.strategies.tabulation import Tabulated
@@ -51,6 +53,8 @@ class Row(NamedTuple):
 _AUTO, _HORN, _ENUMERATE, _BOUNDED, _BASELINE = EngineName
 _SOON_EXHAUSTED = 10**6
 """Top-down search tries so many programs before another search has started."""
+_FEW, _SOON_CHECKED = 1000, 20_000
+"""The checker gets through so many programs in about a second, and in a minute at most."""
 _MOST_EXAMPLES, _MOST_TEXT_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 128, 512
 """With more, CEGIS picks among them. A Bool takes one bit an example, and a text is deduced rather than enumerated, so
 many cost less than many rounds."""
@@ -58,6 +62,10 @@ _FIRST_EXAMPLES = 8
 """What CEGIS starts from when it picks."""
 _LINEAR_EXAMPLES = 12
 """Linear relations show only among more examples than a function has arguments."""
+_ROWS_PER_SHARE = 200
+"""A table of so many rows takes about half a second to write and to check."""
+_PATIENCE, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
+"""The seconds that the searches have before a lookup table is the answer."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -70,8 +78,22 @@ def _first(f: Features) -> int | None:
 
 
 def _single_invocation(f: Features) -> float:
-    """Over integers it ends soon, and mostly with an answer."""
-    return 0 if not f.single_invocation else 8 if f.single_invocation.over_integers else 1
+    """Over integers, and field by field, it ends soon, and mostly with an answer."""
+    if not f.single_invocation:
+        return 0
+    return 8 if f.single_invocation.over_integers or f.single_invocation.result.sort.kind == "Data" else 1
+
+
+def _lookup_table(f: Features) -> float:
+    """Its work grows with the rows. A grammar that lists its constants seldom has a table, and seldom wants one."""
+    if f.logical or f.control.threading or not f.functions_with_conditionals:
+        return 0
+    return min(2 + len(f.problem.constraints) / _ROWS_PER_SHARE, 6) if f.free_constants else 0.3
+
+
+def _instantiation(f: Features) -> float:
+    """Where each point has a value, examples mostly show a contradiction as well."""
+    return 8 if f.unknown_points and (f.logical or f.beyond_examples or f.total) else 0.1 * f.logical
 
 
 def _bottom_up(f: Features) -> float:
@@ -148,13 +170,22 @@ def _lemmas(f: Features) -> float:
 
 
 def _brute_force(f: Features) -> float:
-    """It always runs, so that something searches where every other engine stops."""
+    """It always runs, so that something searches where every other engine stops.
+
+    No depth and no length of a run is too much for it, so it is the surest way through a few programs.
+    """
+    if f.programs <= _SOON_CHECKED:
+        return 6 if f.programs <= _FEW else 1
     return 0.5 if len(f.problem.targets) > 1 or not f.executable else 0.3 if f.beyond_examples else 0.02
 
 
 SCHEDULE = (
     Row(_AUTO, lambda f: SingleInvocation(), _single_invocation),
     Row(_AUTO, lambda f: Joint(), lambda f: 3 * f.jointly_single_invocation),
+    Row(_AUTO, lambda f: Instantiation(), _instantiation),
+    Row(
+        _AUTO, lambda f: LookupTable(_PATIENCE if f.free_constants else _PATIENCE_WITH_LISTED_CONSTANTS), _lookup_table
+    ),
     Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(f.subgoals, f.logical), _first(f)), _bottom_up),
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),

@@ -10,6 +10,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from semgus2chc.ir.expr import calls_in
+from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.holes import judge_sketch
@@ -17,10 +18,12 @@ from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.outcomes import Inconclusive, Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.search.progress import Progress
 from semgus_runtime.search.protocol import Task
-from semgus_runtime.semantics.programs import Programs, holes_of, size_of
+from semgus_runtime.semantics.programs import Programs, count_programs, holes_of, size_of
 
 _SECONDS_PER_PROGRAM = 1.5
 """At first. One that needs more is postponed."""
+_SECONDS_FOR_ALL = 20.0
+"""A few programs share this instead, since a long run that is postponed starts from the beginning."""
 
 
 class Fallback:
@@ -32,7 +35,8 @@ class Fallback:
         unverified: Stopped | None = None
         postponed: dict[Program, None] = {}
         progress = Progress(task)
-        for sketch, limit in _turns(Programs(problem).up_to(), postponed):
+        seconds = max(_SECONDS_PER_PROGRAM, _SECONDS_FOR_ALL / max(count_programs(trimmed(problem)), 1))
+        for sketch, limit in _turns(Programs(problem).up_to(), postponed, seconds):
             if not postponed:
                 progress.none_up_to(size_of(sketch) - 1)
             postponed.pop(sketch, None)
@@ -64,7 +68,9 @@ def _refuted(task: Task, instances: tuple[Instance, ...]) -> Outcome:
     return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"its proof did not pass: {judgement.reason}")
 
 
-def _turns(sketches: Iterable[Program], postponed: dict[Program, None]) -> Iterator[tuple[Program, float]]:
+def _turns(
+    sketches: Iterable[Program], postponed: dict[Program, None], seconds: float
+) -> Iterator[tuple[Program, float]]:
     """Programs with the seconds that each may take. The caller keeps `postponed`, longest waiting first.
 
     One hard program must not hold up the rest, but the rest may never end. So whenever the postponed have doubled,
@@ -72,9 +78,9 @@ def _turns(sketches: Iterable[Program], postponed: dict[Program, None]) -> Itera
     """
     due = 2
     for sketch in sketches:
-        yield sketch, _SECONDS_PER_PROGRAM
+        yield sketch, seconds
         if len(postponed) >= due:
-            yield next(iter(postponed)), due * _SECONDS_PER_PROGRAM
+            yield next(iter(postponed)), due * seconds
             due *= 2
     yield from [(sketch, math.inf) for sketch in postponed]
 
