@@ -45,7 +45,8 @@ def guesses(clauses: Clauses, part: Part) -> Guesses:
     constants = _large_constants(clauses.problem, part.term)
     runs = dict.fromkeys(tuple(run[at] for at in places) for run in _runs(clauses, part, constants))
     points = [point for point in runs if max(map(abs, point)) < _LARGEST]
-    bounds = list(_bounds(*([own for own in side if own.sort == INT] for side in (inputs, outputs)), constants))
+    given, computed = ([variable for variable in side if variable.sort == INT] for side in (inputs, outputs))
+    bounds = list(_bounds(given, computed, constants))
     truths = Evaluator(variables, bounds)
     holding = map(all, zip(*[truths(*point) for point in points], strict=True))
     linear = [bound for bound, holds in zip(bounds, holding, strict=False) if holds]
