@@ -122,15 +122,24 @@ def _opened(
     document = load_source(source)
     if not (encoding or solver.command):
         return document, None
-    from semgus2chc.compiler import chosen_constraints
-    from semgus_runtime.strategies.single_query import OneEncoding
+    from semgus2chc.compiler import instances_of
+    from semgus_runtime.strategies.single_query import OneEncoding, suited_to
 
-    encoding = encoding or Encoding()
-    return document, OneEncoding(encoding, solver, chosen_constraints(document, encoding))
+    encoding = suited_to(solver, encoding or Encoding())
+    return document, OneEncoding(document, encoding, solver, instances_of(document, encoding))
 
 
-def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT_CHECK_SECONDS) -> Result:
-    """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`."""
+def decode(
+    compiled: str | Path,
+    answer: str | Path,
+    *,
+    timeout: float = DEFAULT_CHECK_SECONDS,
+    counterexample: str | Path | None = None,
+) -> Result:
+    """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`.
+
+    If the solver's program fits only the examples, an input that it fails is added to the file `counterexample`.
+    """
     from semgus_runtime.compiled import open_compiled
     from semgus_runtime.strategies.single_query import CompiledFile
 
@@ -139,9 +148,18 @@ def decode(compiled: str | Path, answer: str | Path, *, timeout: float = DEFAULT
         with interrupting(run.budget):
             opened = open_compiled(read_source(compiled, _always))
             said = parse_answer(read_source(answer, _always), opened.file.predicates)
-        return run.result(opened.document, run.race(opened.document.problem, [Entry(CompiledFile(opened, said))]))
+        ended = run.race(opened.document.problem, [Entry(CompiledFile(opened, said))])
+        result = run.result(opened.document, ended)
     except Overrun:
         return run.overrun()
+    failing = report.counterexample if (report := solver_report(ended)) else None
+    if failing is None or counterexample is None:
+        return result
+    from semgus2chc.inputs import add_input
+
+    if add_input(opened.document, Path(counterexample), failing):
+        return replace(result, advice=(f"compiling again with --inputs {counterexample}, which now has that input",))
+    return replace(result, warnings=(*result.warnings, f"warning: there is no new input to add to {counterexample}"))
 
 
 def check_answer(

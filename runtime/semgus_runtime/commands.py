@@ -3,7 +3,8 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +17,8 @@ from semgus_runtime import api
 from semgus_runtime.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.driver.portfolio import EngineName
 from semgus_runtime.results import Result, Validity
-from semgus_runtime.solvers.process import readable
+from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.solvers.process import readable, split_command
 
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
 PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]
@@ -45,13 +47,26 @@ def solve(
     abstract: options.AbstractOption = None,
     unroll: options.UnrollOption = None,
     examples: options.ExamplesOption = None,
+    inputs: options.InputsOption = None,
+    target: options.TargetOption = None,
+    logic: options.LogicOption = None,
+    boundaries: options.BoundariesOption = None,
+    lemmas: options.LemmasOption = None,
+    shortcut: options.ShortcutOption = None,
+    blast: options.BlastOption = None,
+    totalize: options.TotalizeOption = None,
 ) -> None:
     """Print a checked program, `infeasible` or `fail`. With encoding options, run the horn engine on just those."""
-    encoding = options.encoding_of(
-        examples, terms=terms, vectorize=vectorize, fuse=fuse, abstract=abstract, unroll=unroll
-    )
+    shape = {"terms": terms, "vectorize": vectorize, "fuse": fuse, "abstract": abstract, "unroll": unroll}
+    switches = {"boundaries": boundaries, "lemmas": lemmas, "shortcut": shortcut, "blast": blast, "totalize": totalize}
+    encoding_for = partial(options.encoding_of, examples, logic=logic, inputs=inputs, **shape, **switches)
+    encoding = encoding_for(target=target)
+    if encoding and solver and not (target or logic):
+        # `api.solve` would see to the target too late, when the default for --terms has been filled in.
+        with suppress(ValueError, typer.BadParameter):
+            encoding = encoding_for(target=HornSolver(split_command(solver)).target)
     if certificate:
-        refuse_to_overwrite(certificate, [file])
+        refuse_to_overwrite(certificate, [file, *(inputs or ())])
     with _arguments(), _progress() as progress:
         result = api.solve(
             file,
@@ -75,12 +90,22 @@ def decode(
     json: JsonOption = False,
     pretty: PrettyOption = False,
     certificate: CertificateOption = None,
+    counterexample: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Add an input that the solver's program fails, for `semgus2chc --inputs`."),
+    ] = None,
 ) -> None:
     """Check a Horn solver's output, and print the response that it means."""
+    if str(counterexample) == "-":
+        raise typer.BadParameter("--counterexample needs a file, since it adds to what is there")
+    if counterexample:
+        refuse_to_overwrite(counterexample, [compiled, answer])
     if certificate:
-        refuse_to_overwrite(certificate, [compiled, answer])
+        refuse_to_overwrite(certificate, [compiled, answer, *filter(None, [counterexample])])
     with _arguments():
-        result = api.decode(compiled, answer, timeout=_check_seconds(timeout, compiled, answer))
+        result = api.decode(
+            compiled, answer, timeout=_check_seconds(timeout, compiled, answer), counterexample=counterexample
+        )
     _report(result, json, pretty, certificate)
 
 

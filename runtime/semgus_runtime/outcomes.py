@@ -120,6 +120,7 @@ class SolverReport:
     """What the one Horn solver that was asked has done so far. A later report replaces an earlier one.
 
     `seconds` is the wall time of its runs that ended. `running_since` is on the clock of `time.monotonic`.
+    `counterexample` is an instance that the solver's program fails.
     """
 
     said: str | None = None
@@ -127,6 +128,7 @@ class SolverReport:
     witness: Witness | None = None
     seconds: float | None = None
     running_since: float | None = None
+    counterexample: Instance | None = None
 
 
 Note = NoneUpTo | NearMiss | SolverReport

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import replace
+from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.source import InputError, source_of
@@ -21,6 +23,7 @@ _SPACER = "fp.engine=spacer"
 _WITNESSES = ("-model", "fp.print_certificate=true")
 _KEEP_PREDICATES = ("fp.xform.slice=false", "fp.xform.inline_linear=false", "fp.xform.inline_eager=false")
 """A derivation can be replayed only if its facts are of our predicates."""
+_TARGET_OF_PROGRAM = {"z3": "z3", "golem": "golem", "eld": "eldarica", "eldarica": "eldarica"}
 
 
 @record
@@ -33,6 +36,11 @@ class HornSolver:
     @property
     def name(self) -> str:
         return self.command[0] if self.command else "z3"
+
+    @property
+    def target(self) -> str | None:
+        """The compiler's name for it, if its program is called as usual, perhaps with a suffix as in `z3-4.8`."""
+        return _TARGET_OF_PROGRAM.get(re.split(r"[-_.]", PurePath(self.name).name.lower())[0])
 
     def run(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> Finished | None:
         if self.command:

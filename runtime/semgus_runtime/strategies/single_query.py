@@ -6,14 +6,19 @@ They also report what the solver itself did, so that it gets no credit for our w
 from __future__ import annotations
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
+from semgus2chc.compiler import unfit_error
+from semgus2chc.frontend.document import Document
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.fitting import DoesNotFit
+from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.record import record
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import check_model
+from semgus_runtime.check.program import check_program
 from semgus_runtime.compiled import Compiled
 from semgus_runtime.outcomes import Invalid, Outcome, Realizable, SolverReport, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.results import Verdict, Witness
@@ -31,22 +36,34 @@ _MODEL_SECONDS = 10.0
 
 @record
 class OneEncoding:
-    """A logical specification goes through CEGIS, unless `constraints` picks some by position."""
+    """It begins with `instances`. A logical specification goes through CEGIS, unless the encoding picks examples."""
 
+    document: Document
     encoding: Encoding
     solver: HornSolver
-    constraints: list[int] | None = None
+    instances: tuple[Instance, ...]
 
     @property
     def name(self) -> str:
-        return f"horn {self.encoding}"
+        return f"horn {self.encoding}".rstrip()
 
     def solve(self, task: Task) -> Outcome:
-        instances = seed_instances(task.problem, only=self.constraints)
-        examples, dialogue = Instantiate(instances).apply(task.problem), _Dialogue(task, self.solver)
-        if self.constraints is None and not examples.precision.keeps_solutions:
-            return dialogue.close(Cegis(_Rounds(self.name, self.encoding, dialogue)).solve(task))
-        return dialogue.settle(question_of(examples.result, self.encoding, examples.precision), instances)
+        examples, dialogue = Instantiate(self.instances).apply(task.problem), _Dialogue(task, self.solver)
+        try:
+            if self.encoding.examples is None and not examples.precision.keeps_solutions:
+                rounds = _Rounds(self.name, self.encoding, dialogue)
+                return dialogue.close(Cegis(rounds, seeds=self.instances).solve(task))
+            return dialogue.settle(question_of(examples.result, self.encoding, examples.precision), self.instances)
+        except DoesNotFit as error:
+            return Stopped(Why.UNSUITED, str(unfit_error(self.document, self.encoding, error.lacking)))
+
+
+def suited_to(solver: HornSolver, encoding: Encoding) -> Encoding:
+    """The encoding with the target of a solver that the user named, unless its own options say otherwise."""
+    if solver.command and encoding.target is None and encoding.logic is None:
+        with suppress(ValueError):
+            return replace(encoding, target=solver.target)
+    return encoding
 
 
 @record
@@ -62,7 +79,9 @@ class CompiledFile:
 
     def solve(self, task: Task) -> Outcome:
         compiled = self.compiled
-        question = Question(task.problem, compiled.file, compiled.encoding, compiled.precision, compiled.refutation)
+        question = Question(
+            task.problem, compiled.file, compiled.encoding, compiled.precision, compiled.refutation, compiled.lowerings
+        )
         return _Dialogue(task, self.oracle).settle(question, compiled.instances)
 
 
@@ -90,7 +109,12 @@ class _Dialogue:
 
     def settle(self, question: Question, instances: tuple[Instance, ...]) -> Outcome:
         """What comes of this one question."""
-        return self.close(conclude(self._task, question, instances, self.ask(question, self._task.budget)))
+        item = self.ask(question, self._task.budget)
+        outcome, counterexample = conclude(self._task, question, instances, item), None
+        if isinstance(item, tuple) and isinstance(outcome, Stopped) and outcome.why is Why.GAVE_UP:
+            judgement = check_program(self._task.problem, item, self._task.budget)
+            counterexample = judgement.counterexample if isinstance(judgement, Invalid) else None
+        return self.close(outcome, counterexample)
 
     def ask(self, question: Question, budget: Budget) -> Item:
         if isinstance(self._oracle, SolverAnswer):
@@ -111,16 +135,18 @@ class _Dialogue:
 
     def _timed_answer(self, solver: HornSolver, question: Question, budget: Budget) -> SolverAnswer | None:
         began, earlier, finished = time.monotonic(), self._seconds or 0.0, None
+        # Only Z3 gets the form that only Z3 reads.
+        file = replace(question.file, for_z3=(solver.target or question.encoding.target) == "z3")
         self._is_waiting = True
         self._task.exchange.note(SolverReport(seconds=earlier, running_since=began))
         try:
-            finished = solver.run(question.file, budget)
+            finished = solver.run(file, budget)
         finally:
             self._seconds = earlier + (finished.seconds if finished else time.monotonic() - began)
             self._task.exchange.note(SolverReport(seconds=self._seconds))
         return solver.answer_in(finished, question.file) if finished else None
 
-    def close(self, outcome: Outcome) -> Outcome:
+    def close(self, outcome: Outcome, counterexample: Instance | None = None) -> Outcome:
         """Reports the answer that `outcome` came of, and whether its witness held."""
         if isinstance(outcome, Unrealizable):  # Later questions only looked for a proof from fewer examples.
             question, answer = next(pair for pair in reversed(self._answered) if pair[1].verdict is Answer.SAT)
@@ -128,7 +154,7 @@ class _Dialogue:
             question, answer = self._answered[-1]
         else:
             return outcome
-        report = self._report(question, answer)
+        report = replace(self._report(question, answer), counterexample=counterexample)
         if report.witness is Witness.UNDECIDED:
             report = replace(report, witness=self._judge_witness(question, answer, outcome))
         self._task.exchange.note(report)
