@@ -128,6 +128,19 @@ def test_a_proof_by_pieces_passes_only_if_no_program_is_that_linear_function():
     assert refuted >= 8
 
 
+def test_a_proof_from_the_constraints_alone_passes_only_if_they_want_two_results_on_one_input():
+    refuted, proof = 0, Proof("constraints", {"steps": []})
+    for seed in SEEDS[:20]:
+        language, problem = posed(seed)
+        assert isinstance(judged(problem, proof), Invalid), seed
+        for (result,) in sorted(language.behaviours([1]))[:2]:
+            (example,) = loads(replace(language, examples={1: result}).text()).problem.constraints
+            passes = judged(replace(problem, constraints=(*problem.constraints, example)), proof) == Valid()
+            assert passes == (result != language.examples[1]), seed
+            refuted += passes
+    assert refuted >= 10
+
+
 def test_every_kind_of_proof_is_tried():
     assert {*COMPLETE, *FOUND, "pieces", "constraints"} == set(KINDS)
 
