@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from semgus2chc import Encoding, InputError, compile_file
-from semgus2chc.frontend.load import loads
+from semgus2chc.compiler import semgus_text
+from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import Source
 from semgus_runtime import check_answer, lint, run, solve
 from semgus_runtime.budget import Budget
@@ -49,6 +50,11 @@ def test_run_shows_and_takes_elements_as_integers():
     (row,) = run(FAULT, "$first", inputs=["a = 1, b = 2"]).rows
     assert (row.results, row.wanted, row.status) == (({"r": "1"},), "r = 2", "wrong")
     assert (run(FAULT, "$first").ok, run(FAULT, "$second").ok, lint(FAULT).findings) == (False, True, ())
+
+
+def test_a_conversion_keeps_the_sort():
+    converted = loads(semgus_text(load(FAULT), Encoding(vectorize=False))).stated.problem
+    assert [param.sort.kind for relation in converted.relations.values() for param in relation.params] == ["Opaque"] * 3
 
 
 @pytest.mark.parametrize(
@@ -111,10 +117,29 @@ def test_a_program_that_is_right_for_only_some_numbers_of_elements_is_invalid(pa
     assert isinstance(judged(semgus("($a)", params, f"($a {rule})", constraint), "() E", "$a"), Invalid)
 
 
+@pytest.mark.parametrize(
+    ("sort", "has_two_elements"),
+    [
+        ("(Seq U)", "(and (= (seq.len p) 2) (distinct (seq.at p 0) (seq.at p 1)))"),
+        ("(Array U Bool)", f"(distinct p {ALL_TRUE} {ALL_FALSE})"),
+    ],
+)
+def test_a_witness_cannot_choose_how_many_elements_there_are(sort, has_two_elements):
+    text = semgus("($a)", "(r Int)", "($a (= r 1))", f"(exists ((p {sort})) (and {has_two_elements} (Sem f 1)))")
+    judgement = judge_answer(loads(text), Source("", "((define-fun f () E $a))"), Budget().at_most(0.5))
+    assert not isinstance(judgement, Valid)
+
+
 def test_solve_prints_no_program_that_is_right_only_on_the_integers(tmp_path):
     rule = f"($a (= r (= (store {ALL_FALSE} a true) {ALL_TRUE})))"
     result = solve(written(tmp_path, semgus("($a)", "(a U) (r Bool)", rule, "(Sem f x false)")), timeout=60)
     assert result.program is None
+
+
+def test_a_compiled_file_opens_where_the_sort_stays(tmp_path):
+    constraint = "(forall ((s (Seq U))) (exists ((p U)) (Sem f s p 0)))"
+    problem = written(tmp_path, semgus("($a)", "(s (Seq U)) (a U) (r Int)", "($a (= r 0))", constraint))
+    assert solve(written(tmp_path, compile_file(problem), "out.smt2"), timeout=60).program
 
 
 @pytest.mark.parametrize(
