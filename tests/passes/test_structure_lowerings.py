@@ -9,8 +9,10 @@ from itertools import product
 import pytest
 import z3
 
+from semgus2chc import Encoding
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.symbols import Symbols
+from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import all_of, any_of, apply, construct, equals, integer, ite, make, negate, substitute
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Lit, Var, free_variables, postorder
@@ -20,8 +22,12 @@ from semgus2chc.ir.sorts import BOOL, INT, REGLAN, STRING, Sort, Variant, array,
 from semgus2chc.ir.theories import Theory
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue
 from semgus2chc.passes.base import Precision
+from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.lowerings.desugar import Desugar
 from semgus2chc.passes.lowerings.table import lowered, lowering_named
+from semgus_runtime.budget import Budget
+from semgus_runtime.search.horn import question_of
+from semgus_runtime.solvers.horn import HornSolver
 
 COLOUR, SHAPE, BOX, LIST, TREE = (Sort("Data", name=name) for name in ("Colour", "Shape", "Box", "List", "Tree"))
 DATATYPES = {
@@ -430,3 +436,34 @@ def test_the_z3_of_the_system_reads_a_tester():
     text = str(write_horn(Desugar().apply(system).result))
     answer = subprocess.run(["/usr/bin/z3", "-in"], input=text, capture_output=True, text=True, timeout=60, check=False)
     assert answer.stdout == "unsat\n"
+
+
+CONSTANT_PROBLEM = """
+(declare-datatypes ((Shape 0) (Items 0))
+  (((dot (x Int)) (bar (size Int) (filled Bool))) ((nil) (cons (head Int) (tail Items)))))
+(declare-term-types ((E 0)) ((($const {sort}))))
+(define-funs-rec ((E.Sem ((t E) (n Int) (r Bool)) Bool))
+  ((! (match t ((($const c) (= r {test})))) :input (n) :output (r))))
+(synth-fun f () E)
+(constraint (E.Sem f 2 true))
+(constraint (E.Sem f 3 false))
+(check-synth)
+"""
+
+
+@pytest.mark.parametrize(
+    ("sort", "test", "is_right"),
+    [
+        ("Shape", "(= c (bar n true))", DataValue("bar", (2, True)).__eq__),
+        ("Items", "(= c (cons n nil))", DataValue("cons", (2, DataValue("nil"))).__eq__),
+        ("String", '(= (str.++ c (str.at "wxyz" n)) "aby")', "ab".__eq__),
+        ("(Array Int Int)", "(= (select c n) 7)", lambda value: value.select(2) == 7 != value.select(3)),
+    ],
+    ids=["record", "list", "string", "array"],
+)
+def test_a_constant_of_a_lowered_sort_is_decoded(sort, test, is_right):
+    problem = loads(CONSTANT_PROBLEM.format(sort=sort, test=test)).problem
+    question = question_of(Instantiate(seed_instances(problem)).apply(problem).result, Encoding(target="golem"))
+    assert {name for clause in question.file.clauses for _, name in clause.variables} <= {"Int", "Bool"}
+    (term,) = question.ask(HornSolver(), Budget())
+    assert is_right(evaluate(term.children[0])) is True

@@ -35,6 +35,7 @@ _MOST_PASSES = 3
 _LONGEST = 256
 _POSITIONAL = frozenset({"str.at", "str.substr", "str.indexof", "seq.at", "seq.extract", "seq.indexof"})
 _TESTS = frozenset({"<", "<=", ">", ">=", "not", "bvult", "bvule", "bvugt", "bvuge"})
+_NARROWING = _TESTS | {"=", "or"}
 STRUCTURES = frozenset({"String", "Seq", "Array", "Data"})
 _UNFOLLOWED = frozenset({"Term", "Opaque", "RegLan"})
 
@@ -81,7 +82,7 @@ class Flow:
 
     def _run(self, sliced: _Slice) -> dict[Expr, Values] | None:
         clause = sliced.clause
-        table: dict[Expr, Values] = {}
+        table: dict[Expr, Values] = dict.fromkeys(sliced.followed)
         if clause.head and not _received(clause.head, self._calls, table):
             return None
         for atom in clause.body:
@@ -117,9 +118,9 @@ class _Slice:
     def __init__(self, clause: Clause, wanted: Callable[[Expr], Sequence[Expr]]) -> None:
         self.clause = clause
         self._all = postorder(clause.formulas)
-        self._facts = conjuncts(*clause.facts)
+        self._facts = [fact for fact in conjuncts(*clause.facts) if type(fact) is App and fact.op in _NARROWING]
         self._nodes: list[Expr] = []
-        self._followed: set[Expr] = set()
+        self.followed: dict[Expr, None] = {}
         self._equated: dict[Expr, list[Expr]] = {}
         for node in self._all:
             if type(node) is App and node.op == "=" and node.args[0].sort != BOOL:
@@ -130,27 +131,27 @@ class _Slice:
 
     def extend(self, places: set[Place]) -> bool:
         """Makes `places` and the followed nodes agree. Says whether either grew."""
-        size = len(places) + len(self._followed)
+        size = len(places) + len(self.followed)
         for atom in self.clause.atoms:
             self._follow([arg for at, arg in enumerate(atom.args) if (atom.predicate, at) in places])
             places.update((atom.predicate, at) for at, arg in enumerate(atom.args) if self._is_passed_on(arg))
-        return len(places) + len(self._followed) > size
+        return len(places) + len(self.followed) > size
 
     def _is_passed_on(self, arg: Expr) -> bool:
-        return arg in self._followed and (type(arg) is Var or arg.sort.kind in STRUCTURES)
+        return arg in self.followed and (type(arg) is Var or arg.sort.kind in STRUCTURES)
 
     def _follow(self, nodes: list[Expr]) -> None:
         for node in nodes:
-            if node not in self._followed and node.sort.kind not in _UNFOLLOWED:
-                self._followed.add(node)
+            if node not in self.followed and node.sort.kind not in _UNFOLLOWED:
+                self.followed[node] = None
                 self._nodes = []
                 nodes += node.args[1:] if type(node) is App and node.op == "ite" else node.args
                 nodes += self._equated.get(node, ())
 
     def settle(self, table: dict[Expr, Values]) -> bool:
         """Fills in `table` from the variables that it has, and narrows them by the facts. False if those fail."""
-        self._nodes = self._nodes or [node for node in self._all if node in self._followed and type(node) is not Var]
-        for passes in range(_MOST_PASSES + 1 if self._followed else 0):
+        self._nodes = self._nodes or [node for node in self._all if node in self.followed and type(node) is not Var]
+        for passes in range(_MOST_PASSES + 1 if self.followed else 0):
             for node in self._nodes:
                 table[node] = _evaluated(node, table)
             if passes == _MOST_PASSES or not any([self._narrow(fact, table) for fact in self._facts]):  # noqa: C419
@@ -165,7 +166,7 @@ class _Slice:
             return
         if fact.op == "=":
             for side, other in (fact.args, fact.args[::-1]):
-                if type(side) is Var and side in self._followed:
+                if type(side) is Var and side in self.followed:
                     yield side, table.get(other)
         elif fact.op == "or" and depth < _MOST_PASSES:
             branches: list[dict[Expr, Values]] = []
@@ -228,6 +229,8 @@ def _evaluated(node: Expr, table: dict[Expr, Values]) -> Values:
     if node.op == "ite":
         return _joined([table.get(branch) for branch in node.args[1:]], node.sort)
     sets = [table.get(arg) for arg in node.args]
+    if sets and sets[0] is None:
+        return None
     positions = telling_positions(node, sets[0]) if sets else None
     choices = [
         positions if values is None and arg.sort == INT else values for arg, values in zip(node.args, sets, strict=True)

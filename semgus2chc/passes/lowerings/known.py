@@ -42,13 +42,16 @@ class KnownValues:
         if flow.values[-1] is None:
             return Rewritten(_without_derivations(system))
         tables = [table for table in flow.values if table is not None]
+        if not _is_promising(tables):
+            return Rewritten(system)
         used = [clause for clause, table in zip(system.clauses, flow.values, strict=False) if table is not None]
         pruned = replace(system, clauses=tuple(used))
         clauses = all_clauses(pruned)
         sorts = {(a.predicate, at): arg.sort for c in clauses for a in c.atoms for at, arg in enumerate(a.args)}
         places = {place: list(values) for place, values in flow.places.items() if values and _is_numbered(sorts[place])}
+        kept = _places_of_value_children(pruned)
         rewritten = [
-            _Numbering(clause, table, places, system.datatypes).rewritten()
+            _Numbering(clause, table, places, kept, system.datatypes).rewritten()
             for clause, table in zip(clauses, tables, strict=True)
         ]
         is_simpler = _structures(rewritten) < _structures(all_clauses(system))
@@ -62,6 +65,23 @@ def _without_derivations(system: HornSystem) -> HornSystem:
         for clause in all_clauses(system)
     ]
     return system if system.query == query else replace(system, clauses=tuple(clauses), query=query, lemmas=())
+
+
+def _places_of_value_children(system: HornSystem) -> set[Place]:
+    """These stay even with one value. A solver leaves a predicate that always holds out of its derivation."""
+    places: set[Place] = set()
+    for clause in system.clauses:
+        if clause.head and clause.recipe:
+            named = set(free_variables(*clause.recipe.exprs))
+            places.update((clause.head.predicate, at) for at, arg in enumerate(clause.head.args) if arg in named)
+    return places
+
+
+def _is_promising(tables: list[dict[Expr, Values]]) -> bool:
+    """Whether some variable has known values, or all the expressions of some sort have."""
+    entries = [entry for table in tables for entry in table.items() if _is_numbered(entry[0].sort)]
+    known = {node.sort for node, values in entries if values} - {node.sort for node, values in entries if not values}
+    return bool(known) or any(values and type(node) is Var for node, values in entries)
 
 
 def _is_numbered(sort: Sort) -> bool:
@@ -93,9 +113,15 @@ def _chosen(branches: list[tuple[Expr, Expr]]) -> Expr:
 
 class _Numbering:
     def __init__(
-        self, clause: Clause, table: dict[Expr, Values], places: dict[Place, list[Value]], datatypes: Datatypes
+        self,
+        clause: Clause,
+        table: dict[Expr, Values],
+        places: dict[Place, list[Value]],
+        kept: set[Place],
+        datatypes: Datatypes,
     ) -> None:
         self._clause, self._table, self._places, self._datatypes = clause, table, places, datatypes
+        self._kept = kept
         self._in_recipe = free_variables(*clause.recipe.exprs) if clause.recipe else []
         self._fresh = Fresh.avoiding(*clause.formulas, *self._in_recipe)
         self._facts: list[Expr] = []
@@ -135,7 +161,10 @@ class _Numbering:
         args: list[Expr] = []
         for at, arg in enumerate(atom.args):
             values = self._places.get((atom.predicate, at))
-            args += self._number(arg, values) if values else [self._expr(arg)]
+            if values:
+                args += self._number(arg, values) or [integer(0)] * ((atom.predicate, at) in self._kept)
+            else:
+                args.append(self._expr(arg))
         return Atom(atom.predicate, tuple(map(self._expr, atom.terms)), tuple(args))
 
     def _number(self, arg: Expr, values: list[Value]) -> tuple[Expr, ...]:
