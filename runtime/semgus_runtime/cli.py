@@ -20,7 +20,7 @@ app.command(epilog="Example: z3 -model out.smt2 | semgus-run decode out.smt2 -")
 app.command(epilog="Example: semgus-run solve max.sl | semgus-run check max.sl -")(commands.check)
 app.command(epilog="Example: semgus-run run max.sl '(ite (< x y) y x)' --input '3 4' --trace")(inspection.run)
 app.command(epilog="Example: semgus-run lint max.sl")(inspection.lint)
-for command in (experiments.bench, experiments.report, experiments.rules):
+for command in (experiments.bench, experiments.report, experiments.export, experiments.rules):
     app.command()(command)
 
 

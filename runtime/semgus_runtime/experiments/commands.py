@@ -1,4 +1,4 @@
-"""The `bench`, `report` and `rules` commands. Every start of `semgus-run` imports this, so the rest comes in late."""
+"""The commands for experiments. Every start of `semgus-run` imports this, so the rest comes in late."""
 
 import math
 import os
@@ -29,8 +29,16 @@ class Format(StrEnum):
     LATEX = "latex"
 
 
+PathsArgument = Annotated[list[Path], Argument(help="Problem files, and folders of them. Each folder is a suite.")]
+TimeoutOption = Annotated[float, Option(metavar="SECONDS", help="Wall time for a run.")]
+MemoryOption = Annotated[int, Option(metavar="MB", min=1, help="Memory for all of a run.")]
+EveryOption = Annotated[int, Option(metavar="K", min=1, help="Take every K-th problem of each suite.")]
+JobsOption = Annotated[int, Option("--jobs", "-j", metavar="N", min=1, help="Runs at a time on this machine.")]
+QuietOption = Annotated[bool, Option("--quiet", "-q", help="Show no progress and no table.")]
+
+
 def bench(
-    paths: Annotated[list[Path], Argument(help="Problem files, and folders of them. Each folder is a suite.")],
+    paths: PathsArgument,
     out: Annotated[Path, Option("--out", "-o", help="The results file. Runs already in it are kept.")] = Path(
         "results.jsonl"
     ),
@@ -39,10 +47,10 @@ def bench(
         Option("--config", "-c", metavar="NAME", help="A configuration, or NAME=OPTIONS for solve. Repeatable."),
     ] = None,
     define: Annotated[list[Path] | None, Option(metavar="FILE", help="A TOML file of configurations.")] = None,
-    timeout: Annotated[float, Option(metavar="SECONDS", help="Wall time for a run.")] = 10,
-    memory: Annotated[int, Option(metavar="MB", min=1, help="Memory for all of a run.")] = DEFAULT_MEMORY_MB,
-    every: Annotated[int, Option(metavar="K", min=1, help="Take every K-th problem of each suite.")] = 1,
-    jobs: Annotated[int, Option("--jobs", "-j", metavar="N", min=1, help="Runs at a time on this machine.")] = 1,
+    timeout: TimeoutOption = 10,
+    memory: MemoryOption = DEFAULT_MEMORY_MB,
+    every: EveryOption = 1,
+    jobs: JobsOption = 1,
     cores: Annotated[
         int | None, Option(metavar="N", min=1, help="Cores for a run of ours. By default the runs share them equally.")
     ] = None,
@@ -50,7 +58,10 @@ def bench(
     alias: Annotated[
         Path | None, Option("--as", metavar="PATH", help="Record the one file given as this problem, its source.")
     ] = None,
-    quiet: Annotated[bool, Option("--quiet", "-q", help="Show no progress and no table.")] = False,
+    quiet: QuietOption = False,
+    solver_version: Annotated[
+        str, Option(metavar="COMMAND", help="Prints the solver's version, for configurations that do not say how.")
+    ] = "",
 ) -> None:
     """Run configurations on problems, under limits, and record one row a run.
 
@@ -65,24 +76,20 @@ def bench(
     from semgus_runtime.experiments.suites import Member, find
     from semgus_runtime.experiments.verdicts import disagreements, judged
 
-    if not 0 < timeout < math.inf:
-        raise typer.BadParameter("must be a positive number of seconds", param_hint="--timeout")
+    _require_seconds(timeout)
     if scheduler and jobs > 1:
         raise typer.BadParameter("on a cluster each worker thread takes one run", param_hint="--jobs")
     if alias and (len(paths) > 1 or paths[0].is_dir()):
         raise typer.BadParameter("needs exactly one file", param_hint="--as")
     with _clean_stop("interrupted; the same command goes on from here"):
-        configurations = choose(config or [], define or [])
+        configurations = choose(config or [], define or [], solver_version)
         for name, configuration in configurations.items():
             if not scheduler and (program := configuration.missing_program()):
                 raise ExperimentError(f"configuration {name!r} runs {program!r}, which is not installed")
         members = find(paths, every)
         if alias:
             members = [Member(alias.parent.as_posix(), alias.name, members[0].path, source=alias)]
-        if cores is None and jobs > 1:
-            usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-            cores = max(1, usable // jobs)
-        planned = plan(members, configurations, Limits(timeout, memory, cores))
+        planned = plan(members, configurations, Limits(timeout, memory, cores or _share_of_cores(jobs)))
         pool = partial(run_on_cluster, address=scheduler) if scheduler else partial(run_locally, at_once=jobs)
         rows = run_missing(planned, out, pool, quiet)
         if not quiet:
@@ -134,6 +141,60 @@ def report(
     _fail_on(conflicts)
 
 
+def export(
+    paths: PathsArgument,
+    out: Annotated[Path, Option("--out", "-o", metavar="FOLDER", help="A new folder, or that of an earlier export.")],
+    options: Annotated[str, Option(metavar="OPTIONS", help="Further options of the compiler, in one word.")] = "",
+    timeout: TimeoutOption = 10,
+    memory: MemoryOption = DEFAULT_MEMORY_MB,
+    every: EveryOption = 1,
+    jobs: JobsOption = 1,
+    quiet: QuietOption = False,
+) -> None:
+    """Make a benchmark set for CHC-COMP: files by track, with the verdicts that we can check.
+
+    Example: semgus-run export problems/ --out benchmarks/ --options=--no-shortcut
+    """
+    import shlex
+    import tempfile
+
+    from semgus_runtime.experiments.bench import Limits, plan, run_missing
+    from semgus_runtime.experiments.benchmark_set import RESULTS, claim_folder, summary, write_set
+    from semgus_runtime.experiments.configurations import Configuration
+    from semgus_runtime.experiments.export import compile_all, with_verdicts
+    from semgus_runtime.experiments.formats import as_text
+    from semgus_runtime.experiments.local import run_locally
+    from semgus_runtime.experiments.rows import Row
+    from semgus_runtime.experiments.suites import Member, find
+    from semgus_runtime.experiments.verdicts import disagreements
+
+    _require_seconds(timeout)
+    try:
+        words = shlex.split(options)
+    except ValueError as error:
+        raise typer.BadParameter(str(error).lower(), param_hint="--options") from None
+    rows: list[Row] = []
+
+    def solve(name: str, members: Sequence[Member]) -> list[Row]:
+        planned = plan(members, {name: Configuration()}, Limits(timeout, memory, _share_of_cores(jobs)))
+        ran = {row.key: row for row in run_missing(planned, out / RESULTS, partial(run_locally, at_once=jobs), quiet)}
+        wanted = [ran[job.planned.key] for job in planned]
+        rows.extend(wanted)
+        return wanted
+
+    with _clean_stop("interrupted; the same command goes on from here"), tempfile.TemporaryDirectory() as scratch:
+        members = find(paths, every)
+        claim_folder(out)
+        benchmarks = with_verdicts(compile_all(members, words, Path(scratch), jobs), solve)
+        write_set(out, benchmarks)
+        if not quiet:
+            for benchmark in benchmarks:
+                if benchmark.left_out:
+                    _tell(f"left out {benchmark.member.suite}/{benchmark.member.name}: {benchmark.left_out}")
+            write_output(None, as_text(summary(benchmarks)))
+    _fail_on(disagreements(rows))
+
+
 def rules() -> None:
     """Print where the Make rules for experiments are.
 
@@ -141,6 +202,17 @@ def rules() -> None:
     """
     path = str(Path(__file__).with_name("rules.mk"))
     write_output(None, (path if sys.stdout.isatty() else path.replace(" ", "\\ ")) + "\n")  # as `include` wants it
+
+
+def _require_seconds(timeout: float) -> None:
+    if not 0 < timeout < math.inf:
+        raise typer.BadParameter("must be a positive number of seconds", param_hint="--timeout")
+
+
+def _share_of_cores(jobs: int) -> int | None:
+    """A run that is alone chooses for itself."""
+    usable = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return max(1, usable // jobs) if jobs > 1 else None
 
 
 @contextmanager

@@ -61,8 +61,11 @@ def expand(command: str, file: str) -> list[str]:
     return [*_CVC5, *words[1:]] if words[0] == "{cvc5}" else words
 
 
-def choose(requests: Sequence[str], files: Sequence[Path]) -> dict[str, Configuration]:
-    """A request is `NAME` or `NAME=OPTIONS`. With none, take all that the files define, or else the default."""
+def choose(requests: Sequence[str], files: Sequence[Path], version: str = "") -> dict[str, Configuration]:
+    """A request is `NAME` or `NAME=OPTIONS`. With none, take all that the files define, or else the default.
+
+    `version` is for the configurations that have none.
+    """
     defined = {name: configuration for file in files for name, configuration in _read(file).items()}
     known = _read(BUILT_IN) | defined
     chosen: dict[str, Configuration] = {}
@@ -71,6 +74,8 @@ def choose(requests: Sequence[str], files: Sequence[Path]) -> dict[str, Configur
         if not name or not (inline or name in known):
             raise ExperimentError(f"no configuration is named {name!r}; there are: {', '.join(known)}")
         configuration = _parse({"options": options}, f"--config {name}") if inline else known[name]
+        if version and not configuration.version:
+            configuration = _parse(configuration.definition() | {"version": version}, "--solver-version")
         if chosen.setdefault(name, configuration) != configuration:
             raise ExperimentError(f"two configurations are named {name!r}")
     return chosen
