@@ -1,4 +1,7 @@
-"""Times whole processes of the compiler and of an easy `solve`: `compiler.py [CORPUS]`."""
+"""Times whole processes of the compiler and of an easy `solve`: `compiler.py [CORPUS]`.
+
+`compiler.py --passes [WHAT...]` times each pass instead, as the examples, literals, productions or rules grow.
+"""
 
 import os
 import statistics
@@ -62,6 +65,99 @@ def growth(folder):
             print(f"{name:12}{count:8}{seconds:8.2f}{megabytes:8.0f}{size:10.0f}", flush=True)
 
 
+def list_problem(length):
+    """Sums, heads and tails of one long list."""
+    items = "".join(f"(cons {n % 7} " for n in range(length)) + "nil" + ")" * length
+    return f"""(declare-datatypes ((List 0)) (((nil) (cons (head Int) (tail List)))))
+(declare-term-types ((E 0) (L 0)) ((($sum L) ($head L) ($+ E E)) (($xs) ($tail L))))
+(define-funs-rec ((Eval ((t E) (xs List) (r Int)) Bool) (Items ((t L) (xs List) (r List)) Bool))
+  ((match t ((($sum a) (and (= xs nil) (= r 0))
+       (exists ((ys List) (s Int)) (and ((_ is cons) xs) (Items a xs ys) ((_ is cons) ys) (Eval t (tail xs) s)
+         (= r (+ s (head ys))))))
+     (($head a) (exists ((ys List)) (and (Items a xs ys) ((_ is cons) ys) (= r (head ys)))))
+     (($+ a b) (exists ((u Int) (v Int)) (and (Eval a xs u) (Eval b xs v) (= r (+ u v)))))))
+   (match t (($xs (= r xs))
+     (($tail a) (exists ((ys List)) (and (Items a xs ys) ((_ is cons) ys) (= r (tail ys)))))))))
+(synth-fun f () E)
+(constraint (Eval f {items} {1 + sum(n % 7 for n in range(length))}))"""
+
+
+def grammar_problem(nonterminals):
+    """A few constructors in ten productions of each nonterminal, as a grammar that counts operators has them."""
+    rows = [
+        f"(N{n} Int (x 1 {' '.join(f'(+ N{(n + k) % nonterminals} N{n * k % nonterminals})' for k in range(1, 9))}))"
+        for n in range(nonterminals)
+    ]
+    examples = " ".join(f"(constraint (= (f {n}) {3 * n + 2}))" for n in range(8))
+    return f"(set-logic LIA) (synth-fun f ((x Int)) Int ({' '.join(rows)})) {examples} (check-synth)"
+
+
+def rules_problem(rules):
+    """One constructor of the loop's language is a table, with a rule for each input."""
+    table = " ".join(f"(and (= x {n}) (= r {n * n % 11}))" for n in range(rules))
+    return loop_problem().replace("($x (= r x))", f"($x {table})")
+
+
+GROWING = {
+    "examples": (20, lambda count: loop_problem(examples=count)),
+    "list": (200, list_problem),
+    "array": (200, lambda count: loop_problem(stores=count)),
+    "constructors": (40, lambda count: loop_problem(productions=count)),
+    "nonterminals": (40, grammar_problem),
+    "rules": (20, rules_problem),
+}
+"""For each thing that grows, a usual number of it, and the text of a problem with any number."""
+_NOTICEABLE = 0.05
+"""Below this many seconds a ratio is mostly noise."""
+_WORSE_THAN_LINEAR = 20
+
+
+def pass_times(text):
+    """The CPU seconds of each step of the compiler, in this process, and of a whole default compile."""
+    from semgus2chc import Encoding, compile_text
+    from semgus2chc.analysis import analyse
+    from semgus2chc.backend.annotated import annotated
+    from semgus2chc.backend.horn_file import write_horn
+    from semgus2chc.compiler import instances_of
+    from semgus2chc.frontend.load import loads
+    from semgus2chc.passes.instantiate import Instantiate
+    from semgus2chc.passes.lowerings.desugar import Desugar
+    from semgus2chc.passes.pipeline import horn_passes
+    from semgus2chc.passes.query import goals_of
+    from semgus2chc.passes.skeleton.series import skeleton_series
+    from semgus2chc.passes.totalize import Totalize
+
+    seconds = {}
+
+    def timed(name, function, *args, **options):
+        began = time.process_time()
+        result = function(*args, **options)
+        seconds[name] = time.process_time() - began
+        return result
+
+    document = timed("read", loads, text)
+    instances = timed("boundaries", instances_of, document, Encoding())
+    result = examples = timed("instantiate", Instantiate(instances).apply, document.problem).result
+    timed("analysis", lambda: analyse(examples, goals_of(examples), plain=True, steps=10_000))
+    timed("skeletons", skeleton_series, examples, circuits=True)
+    for step in (*horn_passes(Encoding(terms="array")), Totalize(), Desugar()):
+        result = timed(step.name, step.apply, result).result
+    timed("layout", annotated, timed("write", write_horn, result))
+    timed("whole default", compile_text, text)
+    return seconds
+
+
+def passes(names):
+    pass_times(loop_problem())  # This pays for the imports.
+    for name in names or GROWING:
+        usual, problem = GROWING[name]
+        small, large = pass_times(problem(usual)), pass_times(problem(10 * usual))
+        print(f"{name}: CPU seconds at {usual} and at {10 * usual}")
+        for step, seconds in large.items():
+            is_steep = seconds > max(_NOTICEABLE, _WORSE_THAN_LINEAR * small[step])
+            print(f"  {step:14}{small[step]:8.3f}{seconds:8.3f}{'  worse than linear' * is_steep}", flush=True)
+
+
 def is_well_formed(problem):
     """In a process of its own, since a child's peak memory starts from its parent's."""
     return not subprocess.run([BIN / "semgus2chc", problem, *PLAIN], capture_output=True, check=False).returncode
@@ -76,7 +172,12 @@ def corpus(folder):
         print(f"{label}: median of every tenth file {median:.2f} s; largest file {seconds:.1f} s, {megabytes:.0f} MB")
 
 
-if __name__ == "__main__":
+if __name__ == "__main__" and sys.argv[1:2] == ["--passes"]:
+    from semgus2chc.limits import make_room
+
+    make_room()
+    passes(sys.argv[2:])
+elif __name__ == "__main__":
     easy_problems()
     if sys.argv[1:]:
         corpus(Path(sys.argv[1]))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from semgus2chc.backend.horn_file import ClauseText, HornFile
+from functools import cache
+
+from semgus2chc.backend.horn_file import ClauseText, HornFile, binders
 from semgus2chc.backend.layout import WIDTH, comment, laid_out
 
 _FORALL, _IMPLIES = "(assert (forall ", "  (=> "
@@ -21,21 +23,29 @@ def annotated(file: HornFile) -> str:
         if name in file.legend:
             lines.append(comment(file.legend[name], hanging=4))
         lines.append(laid_out(declaration, 0))
-    origin = None
+    origin, clauses = None, _Clauses()
     for clause in file.clauses:
         if clause.origin != origin:
             origin = clause.origin
             lines += ["", comment(origin, hanging=2)] if origin else [""]
-        lines.append(_clause(clause))
+        lines.append(clauses.text(clause))
     return "\n".join([*lines, "", closing, ""])
 
 
-def _clause(clause: ClauseText) -> str:
-    """A body that is too long for one line has a line for each atom, and then its constraint."""
-    body = clause.premise
-    if len(_IMPLIES) + len(body) > WIDTH:
-        *atoms, last = clause.conjuncts
-        parts = [*(laid_out(atom, _CONJUNCTS) for atom in atoms), laid_out(last, _CONJUNCTS, ")")]
-        body = "(and " + ("\n" + " " * _CONJUNCTS).join(parts)
-    head = laid_out(str(clause.head or "false"), len(_IMPLIES), ")))")
-    return f"{_FORALL}{laid_out(clause.binders, len(_FORALL))}\n{_IMPLIES}{body}\n{' ' * len(_IMPLIES)}{head}"
+class _Clauses:
+    """It lays out once the parts that clauses share, as those of one rule do."""
+
+    def __init__(self) -> None:
+        self._laid_out = cache(laid_out)
+        self._binders = cache(lambda variables: laid_out(binders(variables), len(_FORALL)))
+
+    def text(self, clause: ClauseText) -> str:
+        """A body that is too long for one line has a line for each atom, and then its constraint."""
+        *atoms, last = parts = clause.conjuncts
+        if _CONJUNCTS + sum(map(len, parts)) + len(parts) > WIDTH:
+            parts = [*(self._laid_out(atom, _CONJUNCTS) for atom in atoms), self._laid_out(last, _CONJUNCTS, ")")]
+            body = ("\n" + " " * _CONJUNCTS).join(parts)
+        else:
+            body = " ".join(parts) + ")"
+        head = self._laid_out(str(clause.head or "false"), len(_IMPLIES), ")))")
+        return f"{_FORALL}{self._binders(clause.variables)}\n{_IMPLIES}(and {body}\n{' ' * len(_IMPLIES)}{head}"

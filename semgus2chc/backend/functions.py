@@ -14,12 +14,13 @@ from semgus2chc.ir.build import negate, rebuild
 from semgus2chc.ir.expr import App, Expr, Fresh
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.recursive import RECURSIVE, definition
+from semgus2chc.ir.shapes import rewritten_by_shape
 
 
 def without_functions(system: HornSystem) -> HornSystem:
     """The clauses that define the operators come after the others."""
     functions = Functions()
-    *rules, query = [functions.relational(clause) for clause in (*system.clauses, system.query)]
+    *rules, query = rewritten_by_shape((*system.clauses, system.query), functions.relational)
     return replace(system, clauses=(*rules, *functions.clauses), query=query) if functions.clauses else system
 
 

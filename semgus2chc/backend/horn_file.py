@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,11 +12,11 @@ from semgus2chc.backend.circuits import circuit_text
 from semgus2chc.backend.functions import without_functions
 from semgus2chc.backend.legend import entry, parameter_names
 from semgus2chc.backend.symbols import Symbols, plain_variable
-from semgus2chc.ir.build import all_of, apply, equals, ite, rebuild
+from semgus2chc.ir.build import all_of, equals
 from semgus2chc.ir.circuits import CIRCUIT
 from semgus2chc.ir.expr import App, Expr, Fresh, Lit, Var, free_variables
 from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe
-from semgus2chc.ir.literals import literal, some_literal
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.problem import Constructor
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.record import record
@@ -37,6 +37,10 @@ class AtomText(NamedTuple):
         return f"({self.predicate} {' '.join(self.args)})" if self.args else self.predicate
 
 
+def binders(variables: Iterable[tuple[str, str]]) -> str:
+    return f"({' '.join([f'({name} {sort})' for name, sort in variables])})"
+
+
 @record
 class ClauseText:
     """`variables` are (name, sort) pairs. `recipe` is as the manifest has it."""
@@ -49,10 +53,6 @@ class ClauseText:
     origin: str = field(default="", compare=False)
 
     @property
-    def binders(self) -> str:
-        return f"({' '.join([f'({name} {sort})' for name, sort in self.variables])})"
-
-    @property
     def conjuncts(self) -> list[str]:
         return [*map(str, self.body), *([self.constraint] if self.constraint != "true" or not self.body else [])]
 
@@ -62,7 +62,7 @@ class ClauseText:
         return f"(and {' '.join(self.conjuncts)})"
 
     def __str__(self) -> str:
-        return f"(assert (forall {self.binders}\n  (=> {self.premise}\n      {self.head or 'false'})))"
+        return f"(assert (forall {binders(self.variables)}\n  (=> {self.premise}\n      {self.head or 'false'})))"
 
 
 @record
@@ -95,8 +95,9 @@ class HornFile:
         """Under the logic HORN, Z3 does not know strings or sequences, though its Horn engine can work with them."""
         if not self.for_z3:
             return False
-        parts = [part for clause in self.clauses for part in (clause.binders, clause.constraint)]
-        text = " ".join([*self.sort_declarations, *parts])
+        variables = {clause.variables for clause in self.clauses}
+        sorts = {sort for bound in variables for _, sort in bound}
+        text = " ".join(["", *self.sort_declarations, *sorts, *{clause.constraint for clause in self.clauses}])
         return any(re.search(pattern, text) for pattern in _SEQUENCES)
 
     @property
@@ -125,16 +126,30 @@ def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:
 
 class _Writer:
     def __init__(
-        self, symbols: Symbols, parameters: Mapping[Predicate, Sequence[str]], meanings: Mapping[Predicate, str]
+        self, symbols: Symbols, parameters: Mapping[Predicate, tuple[str, ...]], meanings: Mapping[Predicate, str]
     ) -> None:
         self.symbols, self._parameters, self._meanings = symbols, parameters, meanings
         self.sorts: dict[Sort, None] = {}
         self.predicates: dict[str, tuple[str, ...]] = {}
         self.legend = {PLACEHOLDER: "The format asks for a predicate, and no clause needs one."}
+        self._by_shape: dict[Hashable, ClauseText] = {}
+        self._names: dict[Predicate, str] = {}
 
     def clause(self, clause: Clause) -> ClauseText:
-        if any(type(node) is App and node.op == "abs" for node in clause.nodes):
-            clause = _without_abs(clause)
+        """Clauses of one shape share their text, unless a recipe refers to their variables."""
+        if clause.recipe and not all(type(part) is Child for part in clause.recipe.parts):
+            return self._written(clause)
+        key = (clause.shape, *[self._parameters[atom.predicate] for atom in clause.atoms])
+        if key not in self._by_shape:
+            return self._by_shape.setdefault(key, self._written(clause))
+        like = self._by_shape[key]
+        texts = (like.head, *like.body) if like.head else like.body
+        atoms = [AtomText(self._declare(atom), text.args) for atom, text in zip(clause.atoms, texts, strict=True)]
+        head = atoms.pop(0) if clause.head else None
+        recipe = self._recipe(clause.recipe) if clause.recipe else None
+        return ClauseText(like.variables, tuple(atoms), like.constraint, head, recipe, clause.origin)
+
+    def _written(self, clause: Clause) -> ClauseText:
         nodes = clause.nodes
         if clause.recipe:
             recipe = self._closed(clause.recipe, nodes)
@@ -162,14 +177,14 @@ class _Writer:
         def atom(own: Atom, avoid: set[str] | None = None) -> AtomText:
             args = (*own.terms, *own.args)
             pairs = zip(args, self._parameters[own.predicate], strict=True)
-            return AtomText(self._declare(own.predicate, args), tuple([name(*pair, avoid) for pair in pairs]))
+            return AtomText(self._declare(own), tuple([name(*pair, avoid) for pair in pairs]))
 
         head = atom(clause.head, set()) if clause.head else None
         body = tuple([atom(own) for own in clause.body])
         stored = self._recipe(clause.recipe) if clause.recipe else None
-        binders = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
+        bound = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
         constraint = self._constraint([*facts, *clause.facts])
-        return ClauseText(binders or (("unused", "Bool"),), body, constraint, head, stored, clause.origin)
+        return ClauseText(bound or (("unused", "Bool"),), body, constraint, head, stored, clause.origin)
 
     def _closed(self, recipe: Recipe, nodes: list[Expr]) -> Recipe:
         """A value child that no formula mentions may be any value. As a variable, it would bring in its theory."""
@@ -203,15 +218,17 @@ class _Writer:
 
     def lemma(self, atom: Atom, formula: Expr) -> tuple[str, str]:
         self.symbols.forget_variables()
-        return self._declare(atom.predicate, (*atom.terms, *atom.args)), self.symbols.expr(formula)
+        return self._declare(atom), self.symbols.expr(formula)
 
-    def _declare(self, predicate: Predicate, args: tuple[Expr, ...]) -> str:
-        name = self.symbols.declared(predicate.kind, ".".join(filter(None, predicate[1:])), predicate)
-        if name not in self.predicates:
-            self.predicates[name] = tuple([self.symbols.sort(arg.sort) for arg in args])
+    def _declare(self, atom: Atom) -> str:
+        predicate = atom.predicate
+        if predicate not in self._names:
+            name = self.symbols.declared(predicate.kind, ".".join(filter(None, predicate[1:])), predicate)
+            self._names[predicate] = name
+            self.predicates[name] = tuple([self.symbols.sort(arg.sort) for arg in (*atom.terms, *atom.args)])
             parameters = [plain_variable(parameter) for parameter in self._parameters[predicate]]
             self.legend[name] = entry(predicate, name, parameters, self._meanings.get(predicate))
-        return name
+        return self._names[predicate]
 
 
 def _constant_name(expr: Expr) -> str:
@@ -223,14 +240,3 @@ def _constant_name(expr: Expr) -> str:
     if expr.sort == INT and abs(expr.value) < _NAMED_BELOW:
         return f"n{expr.value}" if expr.value >= 0 else f"minus{-expr.value}"
     return ""
-
-
-def _without_abs(clause: Clause) -> Clause:
-    """Golem aborts on `abs`."""
-    done: dict[Expr, Expr] = {}
-    for node in clause.nodes:
-        done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
-        if isinstance(own, App) and own.op == "abs":
-            negative = apply("<", own.args[0], literal(0, own.sort, {}))
-            done[node] = ite(negative, apply("-", own.args[0]), own.args[0])
-    return clause.with_formulas(done[expr] for expr in clause.formulas)

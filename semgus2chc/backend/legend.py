@@ -22,18 +22,18 @@ _MOST_ARGUMENTS = 12
 """A longer list is shown by its ends. This many are about a line, and cover the first few examples of a vector."""
 
 
-def parameter_names(clauses: Sequence[Clause]) -> dict[Predicate, list[str]]:
+def parameter_names(clauses: Sequence[Clause]) -> dict[Predicate, tuple[str, ...]]:
     """Each argument is named after the first variable that stands there alone, in a head or failing that in a body."""
     names: dict[Predicate, list[str]] = {}
     heads = [clause.head for clause in clauses if clause.head]
-    for atom in (*heads, *(atom for clause in clauses for atom in clause.body)):
+    for atom in dict.fromkeys([*heads, *(atom for clause in clauses for atom in clause.body)]):
         args = (*atom.terms, *atom.args)
         known = names.setdefault(atom.predicate, [""] * len(args))
         if not all(known):
             uses = Counter(args)
             for at, arg in enumerate(args):
                 known[at] = known[at] or _name(atom, at, uses[arg] == 1)
-    return {predicate: [name or "v" for name in known] for predicate, known in names.items()}
+    return {predicate: tuple([name or "v" for name in known]) for predicate, known in names.items()}
 
 
 def _name(atom: Atom, at: int, is_alone: bool) -> str:

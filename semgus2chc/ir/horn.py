@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -145,6 +145,11 @@ class Clause:
         return [*(arg for atom in self.atoms for arg in (*atom.terms, *atom.args)), *self.facts]
 
     @cached_property
+    def shape(self) -> Hashable:
+        """It is equal for clauses that have the same `exprs` in the same places, whatever their predicates."""
+        return bool(self.head), tuple([(atom.terms, atom.args) for atom in self.atoms]), self.facts, tuple(self.values)
+
+    @cached_property
     def nodes(self) -> list[Expr]:
         """Every node of `formulas`, each after its arguments."""
         return postorder(self.formulas)
@@ -188,7 +193,9 @@ class HornSystem:
 
     @property
     def formulas(self) -> list[Expr]:
-        return [formula for clause in (*self.clauses, self.query) for formula in clause.formulas]
+        """Those of its clauses, but only once for clauses of one shape."""
+        clauses = {clause.shape: clause for clause in (*self.clauses, self.query)}
+        return [formula for clause in clauses.values() for formula in clause.formulas]
 
     @property
     def theories(self) -> Logic:

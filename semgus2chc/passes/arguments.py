@@ -8,8 +8,10 @@ and then withdraws that wherever a clause shows otherwise, so it sees through re
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from itertools import chain
+from operator import is_
 
 from semgus2chc.ir.expr import App, Expr, Var, free_variables
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
@@ -22,10 +24,11 @@ _ROUNDS = 2
 
 
 class _Uses:
-    """How often each variable occurs in a clause, found once however often the clause is looked at."""
+    """How often each variable occurs in the clauses of one shape, found once however often they are looked at."""
 
     def __init__(self, clause: Clause, known: dict[Expr, list[Var]]) -> None:
-        self.clause, self._known = clause, known
+        self._known = known
+        self._counted: dict[tuple[Expr, ...], tuple[Counter[Var], set[Expr]]] = {}
         self._fixed = Counter(self._variables(*clause.values, *(own for atom in clause.atoms for own in atom.terms)))
         self._fixed.update(self._variables(*clause.facts))
         self._definitions: dict[Expr, list[Expr]] = {}
@@ -44,8 +47,13 @@ class _Uses:
             found += self._known[expr]
         return found
 
-    def count(self, args: list[Expr]) -> tuple[Counter[Var], set[Expr]]:
+    def count(self, args: tuple[Expr, ...]) -> tuple[Counter[Var], set[Expr]]:
         """The counts with only these arguments, and without the facts that merely define an unused variable."""
+        if args not in self._counted:
+            self._counted[args] = self._count(args)
+        return self._counted[args]
+
+    def _count(self, args: tuple[Expr, ...]) -> tuple[Counter[Var], set[Expr]]:
         counts = self._fixed.copy()
         counts.update(self._variables(*args))
         idle: set[Expr] = set()
@@ -72,51 +80,54 @@ def _kept(atom: Atom, needed: _Needed) -> tuple[Expr, ...]:
     return atom.args if len(places) == len(atom.args) else tuple([atom.args[at] for at in sorted(places)])
 
 
-def _needed(clauses: list[_Uses], sides: Callable[[Clause], _Sides]) -> _Needed:
-    users: dict[Predicate, list[_Uses]] = {}
-    for uses in clauses:
-        for atom in sides(uses.clause)[1]:
-            users.setdefault(atom.predicate, []).append(uses)
+def _needed(clauses: list[Clause], sides: Callable[[Clause], _Sides], uses: Callable[[Clause], _Uses]) -> _Needed:
+    users: dict[Predicate, list[int]] = {}
+    for number, clause in enumerate(clauses):
+        for atom in sides(clause)[1]:
+            users.setdefault(atom.predicate, []).append(number)
     needed: _Needed = defaultdict(set)
-    pending = dict.fromkeys(clauses)
+    pending = dict.fromkeys(range(len(clauses)))
     while pending:
         grown: dict[Predicate, None] = {}
-        for uses in pending:
-            judged, given = sides(uses.clause)
+        for number in pending:
+            judged, given = sides(clauses[number])
             if all(len(needed[atom.predicate]) == len(atom.args) for atom in judged):
                 continue
-            args = [arg for atom in judged for arg in atom.args]
-            counts, _ = uses.count(args + [arg for atom in given for arg in _kept(atom, needed)])
+            args = tuple(chain(*[atom.args for atom in judged], *[_kept(atom, needed) for atom in given]))
+            counts, _ = uses(clauses[number]).count(args)
             for atom in judged:
                 shown = {at for at, arg in enumerate(atom.args) if not isinstance(arg, Var) or counts[arg] > 1}
                 if not shown <= needed[atom.predicate]:
                     needed[atom.predicate] |= shown
                     grown[atom.predicate] = None
-        pending = {uses: None for predicate in grown for uses in users.get(predicate, ())}
+        pending = {number: None for predicate in grown for number in users.get(predicate, ())}
     return needed
 
 
 def without_idle_arguments(system: HornSystem) -> HornSystem:
-    known: dict[Expr, list[Var]] = {}
-    clauses = [_Uses(clause, known) for clause in (*system.clauses, system.query)]
+    variables: dict[Expr, list[Var]] = {}
+    by_shape: dict[Hashable, _Uses] = {}
+
+    def uses(clause: Clause) -> _Uses:
+        return by_shape.get(clause.shape) or by_shape.setdefault(clause.shape, _Uses(clause, variables))
+
+    clauses = [*system.clauses, system.query]
     for _ in range(_ROUNDS):
         before = clauses
         for sides in (_read, _constrained):
-            needed = _needed(clauses, sides)
-            clauses = [_narrowed(uses, needed, known) for uses in clauses]
-        if clauses == before:
+            needed = _needed(clauses, sides, uses)
+            clauses = [_narrowed(clause, uses(clause), needed) for clause in clauses]
+        if all(map(is_, clauses, before)):
             break
-    *rest, query = [uses.clause for uses in clauses]
-    return replace(system, clauses=tuple(rest), query=query)
+    return replace(system, clauses=tuple(clauses[:-1]), query=clauses[-1])
 
 
-def _narrowed(uses: _Uses, needed: _Needed, known: dict[Expr, list[Var]]) -> _Uses:
-    clause = uses.clause
+def _narrowed(clause: Clause, uses: _Uses, needed: _Needed) -> Clause:
     kept = [_kept(atom, needed) for atom in clause.atoms]
-    _, idle = uses.count([arg for args in kept for arg in args])
+    _, idle = uses.count(tuple(chain(*kept)))
     if not idle and all(args is atom.args for args, atom in zip(kept, clause.atoms, strict=True)):
-        return uses
-    atoms = [replace(atom, args=args) for args, atom in zip(kept, clause.atoms, strict=True)]
+        return clause
+    atoms = [Atom(atom.predicate, atom.terms, args) for args, atom in zip(kept, clause.atoms, strict=True)]
     head = atoms.pop(0) if clause.head else None
     facts = tuple(fact for fact in clause.facts if fact not in idle)
-    return _Uses(replace(clause, head=head, body=tuple(atoms), facts=facts), known)
+    return replace(clause, head=head, body=tuple(atoms), facts=facts)

@@ -15,6 +15,7 @@ from typing import ClassVar
 from semgus2chc.ir.build import construct
 from semgus2chc.ir.expr import App, Expr, Fresh
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
+from semgus2chc.ir.shapes import rewritten_by_shape
 from semgus2chc.ir.sorts import Sort, Variant
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.tapes import TAPES, Tape
@@ -35,7 +36,7 @@ class Listing:
         tags = {(sort, own.name): (tag, len(terms[sort])) for sort in terms for tag, own in enumerate(terms[sort])}
         skips = [_skip(sort, variant) for sort in terms for variant in terms[sort]]
         support, datatypes = tape.support()
-        clauses = [_listed(clause, tape, tags) for clause in (*system.clauses, *skips)]
+        clauses = rewritten_by_shape((*system.clauses, *skips), lambda clause: _listed(clause, tape, tags))
         values = {sort: variants for sort, variants in system.datatypes.items() if sort not in terms}
         query = _listed(system.query, tape, tags)
         return Rewritten(replace(system, clauses=(*clauses, *support), query=query, datatypes=values | dict(datatypes)))

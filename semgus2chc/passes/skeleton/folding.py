@@ -62,11 +62,21 @@ class Folder:
         except NoValue:
             return app
         if app.sort.kind in ("Data", "Array", "Seq", "RegLan"):
-            whole = literal(value, app.sort, self._datatypes) if app.op in _TAKING_APART else app
+            whole = self._spelled(app, value) if app.op in _TAKING_APART else app
             self._values[whole] = value
             return whole
         scalar = all(type(own) is Lit for own in app.args)  # Then `make` knows which results are too large to fold.
         return make(app.op, app.args, app.sort, app.indices) if scalar else Lit(value, app.sort)
+
+    def _spelled(self, app: App, value: Value) -> Expr:
+        """The literal of a closed field or cell. Building a list's tail anew at each selector would be quadratic."""
+        match app:
+            case App("field", (App("construct", fields),), _, (_, position)):
+                if app.sort.kind != "Data" or _is(fields[position], "construct"):
+                    return fields[position]
+        if (app,) not in self._done:
+            self._done[app,] = literal(value, app.sort, self._datatypes)
+        return self._done[app,]
 
     def _part(self, like: App, whole: App, rest: tuple[Expr, ...], depth: int) -> Expr:
         def of(inner: Expr) -> Expr:
