@@ -189,3 +189,47 @@ def random_problem(seed, *, recursive=False, negative=False):
         x, r, *other = (chance.choice(STATES) for _ in range(4))
         problem.constraints.append((chance.choice(kinds), x, r, tuple(other)))
     return problem
+
+
+_PARTIAL = {
+    "(div 6 x)": lambda x: 6 // x,
+    "(mod 5 x)": lambda x: 5 % x,
+    "(to_int (/ 3.0 (to_real x)))": lambda x: 3 // x,
+    "(content (ite (= x 0) empty (full x)))": lambda x: x,
+    "(seq.nth (seq.++ (seq.unit 4) (seq.unit 1)) (- x 1))": lambda x: (4, 1)[x - 1],
+}
+"""Each is unspecified just where x is 0."""
+_GUARDS = ("(= r {})", "(= r (ite (> x 0) {} 1))", "(and (distinct x 0) (= r {}))")
+
+
+def partial_problem(seed):
+    """The text of a problem with partial operators, whether it is realizable, and whether they are all guarded.
+
+    A program is a leaf or a difference of two, so two values of each unspecified term show any dependence on it.
+    """
+    chance = random.Random(seed)
+    leaves = [(chance.choice(_GUARDS), chance.choice(list(_PARTIAL))) for _ in range(2)]
+    examples = [(x, chance.randint(0, 2)) for x in chance.sample(STATES, chance.choice([1, 1, 2]))]
+
+    def value(leaf, x, unspecified):
+        guard, term = leaf
+        return _PARTIAL[term](x) if x else (unspecified[term], 1, None)[_GUARDS.index(guard)]
+
+    def meets(program, x, r, unspecified):
+        first, *rest = values = [value(leaf, x, unspecified) for leaf in program]
+        return None not in values and first - sum(rest) == r
+
+    choices = [dict(zip(_PARTIAL, values, strict=True)) for values in product((0, 1), repeat=len(_PARTIAL))]
+    programs = [*product(leaves), *product(leaves, leaves)]
+    realizable = any(all(meets(p, *example, c) for example in examples for c in choices) for p in programs)
+    rules = " ".join(f"(${name} {guard.format(term)})" for name, (guard, term) in zip("pq", leaves, strict=True))
+    text = f"""
+        (declare-datatypes ((Box 0)) (((empty) (full (content Int)))))
+        (declare-term-types ((E 0)) ((($p) ($q) ($minus E E))))
+        (define-funs-rec ((Sem ((t E) (x Int) (r Int)) Bool)) ((! (match t ({rules}
+          (($minus a b) (exists ((u Int) (v Int)) (and (Sem a x u) (Sem b x v) (= r (- u v)))))))
+          :input (x) :output (r))))
+        (synth-fun f () E ((A E) (B E)) ((A E ($p $q ($minus B B))) (B E ($p $q))))
+        {" ".join(f"(constraint (Sem f {x} {r}))" for x, r in examples)}
+        (check-synth)"""
+    return text, realizable, all(guard != _GUARDS[0] for guard, _ in leaves)

@@ -2,16 +2,18 @@
 
 import random
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
 from every_encoding import ENCODINGS
-from random_problems import random_problem, tuple_of
-from semgus2chc import Encoding
+from random_problems import partial_problem, random_problem, tuple_of
+from semgus2chc import Encoding, compile_file
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.compiler import semgus_text
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, equals, integer
+from semgus2chc.optimizer import choose
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.peel import Peel
@@ -169,3 +171,24 @@ def test_peeling_loses_no_solution():
         assert not (derived is False and problem.realizable()), str(problem)
         refuted += derived is False
     assert refuted > 10
+
+
+@pytest.mark.parametrize("shortcut", [False, True])
+def test_clauses_with_partial_operators_are_exact_only_where_they_say_so(shortcut):
+    seen = set()
+    for seed in range(5000, 5030):
+        text, realizable, is_guarded = partial_problem(seed)
+        examples = examples_of(text)
+        encoding = Encoding(terms="int", vectorize=seed % 2 == 0, shortcut=shortcut, lemmas=False)
+        compiled = run(choose(examples, encoding).passes, examples)
+        assert compiled.precision is Precision.EXACT or not is_guarded, text
+        if "seq.nth" not in text and (derived := derivable(compiled.result)) is not None:
+            assert derived == realizable or (derived and compiled.precision is Precision.OVER), text
+            seen.add((compiled.precision, realizable, derived))
+    assert {(Precision.EXACT, True, True), (Precision.EXACT, False, False), (Precision.OVER, False, True)} <= seen
+
+
+@pytest.mark.parametrize("totalize", [False, True])
+def test_a_file_that_may_choose_an_unspecified_value_says_so(totalize):
+    path = Path(__file__).parent.parent / "faults" / "one-unspecified-value.sl"
+    assert "Precision: over" in compile_file(path, Encoding(totalize=totalize))
