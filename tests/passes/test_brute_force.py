@@ -13,7 +13,7 @@ from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.compiler import semgus_text
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, equals, integer
-from semgus2chc.optimizer import choose
+from semgus2chc.optimizer import compile_examples
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.peel import Peel
@@ -180,9 +180,9 @@ def test_clauses_with_partial_operators_are_exact_only_where_they_say_so(shortcu
         text, realizable, is_guarded = partial_problem(seed)
         examples = examples_of(text)
         encoding = Encoding(terms="int", vectorize=seed % 2 == 0, shortcut=shortcut, lemmas=False)
-        compiled = run(choose(examples, encoding).passes, examples)
+        compiled = compile_examples(examples, encoding)
         assert compiled.precision is Precision.EXACT or not is_guarded, text
-        if "seq.nth" not in text and (derived := derivable(compiled.result)) is not None:
+        if "seq.nth" not in text and (derived := derivable(compiled.system)) is not None:
             assert derived == realizable or (derived and compiled.precision is Precision.OVER), text
             seen.add((compiled.precision, realizable, derived))
     assert {(Precision.EXACT, True, True), (Precision.EXACT, False, False), (Precision.OVER, False, True)} <= seen

@@ -15,7 +15,7 @@ from semgus2chc.ir.circuits import Circuit, Word
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Fresh, Lit, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, HornSystem
 from semgus2chc.ir.sorts import BOOL, INT
-from semgus2chc.ir.words import bit_vector_of, operated
+from semgus2chc.ir.words import DIVISIONS, bit_vector_of, operated
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.lowerings.splitting import CannotLower, all_clauses, reassembled, with_clauses
 from semgus2chc.record import record
@@ -24,6 +24,8 @@ _MOST_GATES = 2_000_000
 """About as many as fit in memory."""
 _MOST_SKELETON_GATES = 60_000
 """A solver seldom gets through a larger skeleton, and the recursive clauses can stand in for it."""
+_GATES_A_BIT = 3
+"""An adder has that many."""
 _CONNECTIVES = frozenset({"and", "or", "not", "xor", "=", "ite"})
 
 
@@ -32,6 +34,8 @@ class Bits:
     name: ClassVar[str] = "bits"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
+        if sum(expected_gates(clause.formulas) for clause in all_clauses(system)) > _MOST_GATES:
+            return Rewritten(system)
         clauses, gates_left = [], _MOST_GATES
         try:
             for clause in all_clauses(system):
@@ -42,6 +46,15 @@ class Bits:
         except CannotLower:
             return Rewritten(system)
         return Rewritten(with_clauses(system, clauses))
+
+
+def expected_gates(roots: Iterable[Expr]) -> int:
+    """About how many gates the bit-vectors under `roots` take, without building them."""
+    bit_operations = 0
+    for node in postorder(roots):
+        is_quadratic = type(node) is App and (node.op == "bvmul" or node.op in DIVISIONS)
+        bit_operations += node.sort.width ** (1 + is_quadratic)
+    return _GATES_A_BIT * bit_operations
 
 
 def _is_word(node: Expr) -> bool:
