@@ -17,7 +17,7 @@ from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.partial import matters_if, specified_if
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes
-from semgus2chc.passes.lowerings.few_values import few_values
+from semgus2chc.passes.lowerings.flow import Flow
 from semgus2chc.passes.lowerings.splitting import all_clauses
 from semgus2chc.passes.skeleton.folding import Folder
 
@@ -36,8 +36,10 @@ def may_read_unspecified(system: HornSystem) -> bool:
             divisions.append((number, app))
     if not divisions:
         return False
-    tables = few_values(system)
-    return any(0 in tables[number].get(app.args[1], {0}) for number, app in divisions)
+    doubtful = {app for _, app in divisions}
+    tables = Flow(system, lambda node: node.args[1:] if node in doubtful else ()).values
+    divisors = [table.get(app.args[1]) for number, app in divisions if (table := tables[number]) is not None]
+    return any(values is None or 0 in values for values in divisors)
 
 
 def _within_grammar(system: HornSystem) -> HornSystem:
@@ -103,13 +105,13 @@ def _may_be_zero(number: Expr) -> Expr:
     done: dict[Expr, Expr] = {}
     for node in postorder((number,)):
         match node:
-            case _ if node.sort != number.sort:
+            case _ if node.sort not in (INT, REAL):
                 continue
             case App("ite", (test, then, otherwise)):
                 done[node] = ite(test, done[then], done[otherwise])
             case App("+", terms) if all(map(_is_never_negative, terms)):
                 done[node] = all_of(done[term] for term in terms)
-            case App("abs" | "-", (inner,)):
+            case App("abs" | "-" | "to_real", (inner,)):
                 done[node] = done[inner]
             case App("*", factors):
                 done[node] = any_of(done[factor] for factor in factors)

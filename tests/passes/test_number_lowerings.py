@@ -259,14 +259,19 @@ def test_cases_follow_the_inputs_of_examples_down_and_results_up():
         assert is_derivable(lowered) is expected
 
 
-def test_cases_leave_a_counter_and_a_predicate_that_nothing_calls():
+def test_cases_leave_a_counter():
     counter = [Clause(atom(Q, 0)), Clause(atom(Q, apply("+", X, integer(1))), (atom(Q, X),))]
     squares = Clause(atom(P, X, apply("*", X, X)))
-    for system in (
-        system_of(*counter, squares, Clause(None, (atom(Q, X), atom(P, X, 1600)))),
-        system_of(squares, Clause(None)),
-    ):
-        assert Cases().apply(system).result is system
+    system = system_of(*counter, squares, Clause(None, (atom(Q, X), atom(P, X, 1600))))
+    assert Cases().apply(system).result is system
+
+
+def test_cases_take_out_a_literal_zero_and_a_product_that_nothing_uses():
+    squares = Clause(atom(P, X, apply("*", X, X)))
+    system = system_of(squares, Clause(None, (), (equals(apply("div", X, integer(0)), integer(5)),)))
+    lowered = Cases().apply(system).result
+    assert lowered.theories == {Theory.INTEGERS}
+    assert is_derivable(lowered)
 
 
 def test_integers_become_reals_only_if_they_stay_whole():

@@ -25,7 +25,7 @@ from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.ir.theories import is_nonlinear
 from semgus2chc.ir.values import Value
 from semgus2chc.passes.base import Precision, Rewritten
-from semgus2chc.passes.lowerings.few_values import Values, few_values
+from semgus2chc.passes.lowerings.flow import Flow, Values
 from semgus2chc.passes.lowerings.splitting import all_clauses, with_clauses
 from semgus2chc.record import record
 
@@ -41,8 +41,9 @@ class Cases:
     name: ClassVar[str] = "cases"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
-        clauses = zip(all_clauses(system), few_values(system), strict=True)
-        return _system(system, [_rewritten(clause, partial(_split, values)) for clause, values in clauses])
+        flow = Flow(system, lambda node: [node.args[at] for at in _sides(node)])
+        clauses = zip(all_clauses(system), flow.values, strict=True)
+        return _system(system, [_rewritten(clause, partial(_split, table)) for clause, table in clauses])
 
 
 @record
@@ -142,15 +143,23 @@ def _scaled(factor: Value, term: Expr) -> Expr:
     return term if factor == 1 else apply("*", _number(factor, term.sort), term)
 
 
-def _split(values: Mapping[Expr, Values], scope: _Scope, original: Expr, app: App) -> Expr:
+def _sides(node: Expr) -> list[int]:
+    """The places of the arguments that make a node non-linear."""
+    if not (isinstance(node, App) and is_nonlinear(node)):
+        return []
+    return [at for at, factor in enumerate(node.args) if type(factor) is not Lit] if node.op == "*" else [1]
+
+
+def _split(table: Mapping[Expr, Values] | None, scope: _Scope, original: Expr, app: App) -> Expr:
     """It splits on one side. The other factors of a longer product are left to another round."""
     if not (type(original) is App and original.op == app.op):
         return app
-    places = [at for at, factor in enumerate(app.args) if type(factor) is not Lit] if app.op == "*" else [1]
-    places = [at for at in places if original.args[at] in values]
-    if not places:
+    if table is None:  # No derivation uses the clause, so any one case will do.
+        table = {arg: {arg.value if isinstance(arg, Lit) else 0: None} for arg in original.args}
+    choices = {at: values for at in _sides(app) if (values := table.get(original.args[at]))}
+    if not choices:
         return app
-    at = min(places, key=lambda place: len(values[original.args[place]]))
+    at = min(choices, key=lambda place: len(choices[place]))
     side, rest = app.args[at], (*app.args[:at], *app.args[at + 1 :])
 
     def result(value: Value) -> Expr:
@@ -160,9 +169,9 @@ def _split(values: Mapping[Expr, Values], scope: _Scope, original: Expr, app: Ap
             return scope.variable("unspecified", app.sort, (app.op, *rest))
         return apply(app.op, *rest, _number(value, app.sort))
 
-    cases = [(equals(side, _number(value, app.sort)), result(value)) for value in sorted(values[original.args[at]])]
+    cases = [(equals(side, _number(value, app.sort)), result(value)) for value in sorted(choices[at])]
     scope.facts.append(any_of(test for test, _ in cases))  # So no call from elsewhere derives anything wrong.
-    chosen = cases.pop()[1] if cases else _number(0, app.sort)
+    chosen = cases.pop()[1]
     for test, then in reversed(cases):
         chosen = ite(test, then, chosen)
     return chosen
