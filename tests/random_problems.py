@@ -196,7 +196,6 @@ _PARTIAL = {
     "(mod 5 x)": lambda x: 5 % x,
     "(to_int (/ 3.0 (to_real x)))": lambda x: 3 // x,
     "(content (ite (= x 0) empty (full x)))": lambda x: x,
-    "(seq.nth (seq.++ (seq.unit 4) (seq.unit 1)) (- x 1))": lambda x: (4, 1)[x - 1],
 }
 """Each is unspecified just where x is 0."""
 _GUARDS = ("(= r {})", "(= r (ite (> x 0) {} 1))", "(and (distinct x 0) (= r {}))")

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,10 @@ from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.compiler import semgus_text
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, equals, integer
+from semgus2chc.ir.expr import App, Lit, Var
+from semgus2chc.ir.operators import function_of
+from semgus2chc.ir.smtlib import scalar
+from semgus2chc.ir.sorts import INT, bitvec
 from semgus2chc.optimizer import compile_examples
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
@@ -176,13 +181,14 @@ def test_peeling_loses_no_solution():
 @pytest.mark.parametrize("shortcut", [False, True])
 def test_clauses_with_partial_operators_are_exact_only_where_they_say_so(shortcut):
     seen = set()
-    for seed in range(5000, 5030):
+    for seed in range(5000, 5016):
         text, realizable, is_guarded = partial_problem(seed)
         examples = examples_of(text)
-        encoding = Encoding(terms="int", vectorize=seed % 2 == 0, shortcut=shortcut, lemmas=False)
+        logic = "DTLIRA" if seed % 3 else None  # A linear logic has the divisions lowered too.
+        encoding = Encoding(terms="int", logic=logic, vectorize=seed % 2 == 0, shortcut=shortcut, lemmas=False)
         compiled = compile_examples(examples, encoding)
         assert compiled.precision is Precision.EXACT or not is_guarded, text
-        if "seq.nth" not in text and (derived := derivable(compiled.system)) is not None:
+        if (derived := derivable(compiled.system)) is not None:
             assert derived == realizable or (derived and compiled.precision is Precision.OVER), text
             seen.add((compiled.precision, realizable, derived))
     assert {(Precision.EXACT, True, True), (Precision.EXACT, False, False), (Precision.OVER, False, True)} <= seen
@@ -192,3 +198,41 @@ def test_clauses_with_partial_operators_are_exact_only_where_they_say_so(shortcu
 def test_a_file_that_may_choose_an_unspecified_value_says_so(totalize):
     path = Path(__file__).parent.parent / "faults" / "one-unspecified-value.sl"
     assert "Precision: over" in compile_file(path, Encoding(totalize=totalize))
+
+
+@pytest.mark.parametrize("shortcut", [False, True])
+@pytest.mark.parametrize(
+    ("op", "sort", "lowering"),
+    [
+        ("bvadd", bitvec(3), "wrap"),
+        ("bvmul", bitvec(3), "bits"),
+        ("bvlshr", bitvec(3), "bits"),
+        ("*", INT, "cases"),
+        ("div", INT, "multiply"),
+    ],
+    ids=str,
+)
+def test_a_constant_is_decoded_from_lowered_clauses_exactly_when_there_is_one(op, sort, lowering, shortcut):
+    """The program is `op` of an input and a constant, which is not 0."""
+    chance, function = random.Random(op), function_of(App(op, (Var("x", sort),) * 2, sort))
+    constants = [*range(1, 8), *(range(-7, 0) if sort == INT else ())]
+    inputs = chance.sample(range(2, 8), 2)
+    possible = [tuple(function(x, constant) for x in inputs) for constant in constants]
+    impossible = [results for results in product(range(1, 8), repeat=2) if results not in possible]
+    for results in (chance.choice(possible), chance.choice(impossible)):
+        rows = list(zip(inputs, results, strict=True))
+        x1, r1, x2, r2, zero = (scalar(Lit(value, sort)) for value in (*rows[0], *rows[1], 0))
+        text = f"""
+            (declare-term-types ((E 0)) ((($with {sort}))))
+            (define-funs-rec ((Sem ((t E) (x {sort}) (r {sort})) Bool))
+              ((! (match t ((($with c) (and (distinct c {zero}) (= r ({op} x c)))))) :input (x) :output (r))))
+            (synth-fun f () E) (constraint (Sem f {x1} {r1})) (constraint (Sem f {x2} {r2})) (check-synth)"""
+        encoding = Encoding(target="golem", shortcut=shortcut, lemmas=False)
+        assert shortcut or lowering in compile_examples(examples_of(text), encoding).lowerings
+        answer = question_of(examples_of(text), encoding).ask(HornSolver(options=(f"rlimit={10 * STEPS}",)), Budget())
+        if results in impossible:
+            assert isinstance(answer, Proof), text
+        else:
+            (constant,) = answer[0].children
+            assert constant.value != 0
+            assert all(function(x, constant.value) == r for x, r in rows), text

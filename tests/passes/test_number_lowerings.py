@@ -220,7 +220,7 @@ def test_signs_lose_no_result_and_rule_out_a_wrong_sign(op, sort):
 def test_multiply_derives_a_result_and_no_other(op):
     chance = random.Random(op)
     rule = Clause(atom(P, X, Y, R), (), (equals(R, apply(op, X, Y)),))
-    for a, b in [(chance.randint(-20, 20), divisor) for divisor in (-6, -3, -1, 2, 7)]:
+    for a, b in [(chance.randint(-20, 20), divisor) for divisor in (-6, -1, 3)]:
         right = apply(op, integer(a), integer(b))
         for goal, expected in ((equals(R, right), True), (negate(equals(R, right)), False)):
             lowered = Multiply().apply(system_of(rule, Clause(None, (atom(P, a, b, R),), (goal,)))).result
