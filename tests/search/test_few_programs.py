@@ -32,9 +32,9 @@ def test_an_engine_that_starts_at_once_finds_the_right_one_of_two_programs(name,
     assert "fallback" in [engine.name for engine in engines(document.problem, "")[:2]]
 
 
-@pytest.mark.parametrize(("result", "verdict"), [(123, Realizable), (124, Unrealizable)])
-def test_programs_of_depth_120_are_judged(result, verdict):
-    problem = chain(120, "($+ N $1)", f"(Sem f 3 {result})")
+@pytest.mark.parametrize(("result", "verdict"), [(1003, Realizable), (1004, Unrealizable)])
+def test_programs_of_depth_1000_are_judged(result, verdict):
+    problem = chain(1000, "($+ N $1)", f"(Sem f 3 {result})")
     assert isinstance(engines(problem, "fallback")[0].solve(Task(problem)), verdict)
 
 

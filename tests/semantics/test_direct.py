@@ -3,6 +3,7 @@ import random
 import pytest
 
 from languages import COUNT_UP, expressions, loops, program
+from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run
@@ -46,6 +47,20 @@ def test_a_long_loop_needs_only_steps_and_time():
     assert run(*arguments).gap == OUT_OF_FUEL
     assert run(*arguments, 10**6, Budget(deadline=0)).gap == OUT_OF_FUEL
     assert run(*arguments, 10**6) == Results(((30_000, 30_000),))
+
+
+def test_a_deep_recursion_is_run_and_an_endless_one_is_left_to_the_interpreter():
+    document = loads(
+        """(declare-term-types ((E 0)) ((($sum))))
+        (define-funs-rec ((Sem ((t E) (n Int) (r Int)) Bool))
+          ((! (match t (($sum (and (= n 0) (= r 0))
+                              (exists ((u Int)) (and (distinct n 0) (Sem t (- n 1) u) (= r (+ n u)))))))
+              :input (n) :output (r))))
+        (synth-fun f () E) (check-synth)"""
+    )
+    arguments = (DirectRuns(document.problem), document.problem, "Sem", program(document, "$sum"))
+    assert run(*arguments, [40_000], 10**5) == Results(((800_020_000,),))
+    assert run(*arguments, [-1]) is None
 
 
 @pytest.mark.parametrize(

@@ -110,13 +110,13 @@ class Features:
         modes, meanings = modes_of(self._trimmed), Meanings(self._trimmed)
         if not all(name in modes.deterministic and len(modes[name].outputs) == 1 for name in self._relations):
             return False
-        values = [
+        values = (
             meaning.value
             for relation in self._trimmed.relations.values()
             for nonterminal in self._trimmed.grammar.values()
             for production in nonterminal.productions
             if nonterminal.term_type == relation.term_type and (meaning := meanings.of(relation.name, production))
-        ]
+        )
         return any(isinstance(value, App) and value.op in ("ite", "or") for value in values)
 
     @cached_property

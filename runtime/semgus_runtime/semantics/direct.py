@@ -2,13 +2,15 @@
 
 The reference interpreter keeps every call in a table. This keeps none, so it is much faster, and a loop takes no
 memory. A rule whose last step runs the matched term again becomes a `while`, with Brent's test for a repeated state.
-It decides nothing about rules that may overlap, any other recursion, or a value that is unspecified.
+Any other recursion is Python's own. It decides nothing about rules that may overlap, relations that call each other on
+the matched term, or a value that is unspecified.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from sys import getsizeof
 from typing import Any
 
 from semgus2chc.ir.evaluate import evaluate
@@ -27,6 +29,8 @@ _Function = Callable[..., Values | None]
 
 _STEPS_PER_LOOK = 256
 """Reading the clock costs several steps."""
+_BYTES_PER_STEP = 64
+"""A recursion keeps the inputs of all its levels. They cost steps, so that steps bound memory."""
 _MOST_NESTED = 4
 """Of the conditionals in a rule that compute only the branch that is taken. Each may double the code."""
 
@@ -43,17 +47,19 @@ class DirectRuns:
         self._rules = cache(self._compile)
         self._program: Program = ()
         self._functions: dict[tuple[str, Term], _Function] = {}
+        self._recurs = False
+        """Whether it has a recursion that is no loop. A table may make that exponentially shorter."""
         self._steps, self._budget = 0, Budget()
 
     def follow(self, plan: Plan, program: Program, steps: int, budget: Budget) -> Results | None:
-        """All results of a plan over targets, or that its `steps` ran out, or None if it cannot be run."""
+        """All results of a plan over targets, or that its `steps` ran out, or None if the interpreter may tell."""
         if program != self._program:
-            self._program, self._functions = program, {}
+            self._program, self._functions, self._recurs = program, {}, False
         self._steps, self._budget = steps, budget
         try:
             outputs = self._bound(_Writer(self._modes, (plan,), (), None), program, ())()
         except _OutOfSteps:
-            return Results((), OUT_OF_FUEL)
+            return None if self._recurs else Results((), OUT_OF_FUEL)
         except (NoValue, RecursionError):
             return None
         return Results(() if outputs is None else (outputs,))
@@ -61,6 +67,11 @@ class DirectRuns:
     def _step(self) -> None:
         self._steps -= 1
         if not self._steps % _STEPS_PER_LOOK and (self._steps <= 0 or self._budget.spent):
+            raise _OutOfSteps
+
+    def _hold(self, *inputs: object) -> None:
+        self._steps -= sum(map(getsizeof, inputs)) // _BYTES_PER_STEP
+        if self._steps <= 0 or self._budget.spent:
             raise _OutOfSteps
 
     def _compile(self, relation: str, constructor: Constructor) -> _Writer:
@@ -84,13 +95,15 @@ class DirectRuns:
             term = subjects[subject]
             assert isinstance(term, Term)
             callees.append(self._function(relation, term))
-        return rules.bind(self._step, *values, *callees)
+        self._recurs |= rules.recurs
+        return rules.bind(self._step, self._hold, *values, *callees)
 
 
 class _Writer:
     """Exclusive plans as Python. A user's symbols and values are never part of the text: it only has names for them.
 
-    `bind` takes what counts a step, the value children and a function for each of `callees`, and gives a `_Function`.
+    `bind` takes what counts a step and what counts held inputs, the value children, and a function for each of
+    `callees`. It gives a `_Function`.
     """
 
     def __init__(self, modes: Modes, plans: Sequence[Plan], values: Sequence[Var], relation: str | None) -> None:
@@ -98,6 +111,7 @@ class _Writer:
         self._scope: dict[str, Any] = {"unasked": object()}
         self._lines: list[str] = []
         self._inputs = modes.inputs(relation) if relation else ()
+        self.recurs = False
         self.callees: dict[tuple[str, int], str] = {}
         self._results = {run: self._name() for plan in plans for run in plan.runs}
         self._postponed: dict[Expr, Run] = {}
@@ -108,7 +122,7 @@ class _Writer:
             self._plan(plan, dict(given))
         loops = any(run.subject == SELF for run in self._results)
         source = [
-            f"def bind(step, {_listed(given[value] for value in values)} {_listed(self.callees.values())}):",
+            f"def bind(step, hold, {_listed(given[value] for value in values)} {_listed(self.callees.values())}):",
             f" def function({self._state}):",
             *[f"  rounds, seen = 0, ({self._state})"] * loops,
             "  while True:",
@@ -133,19 +147,24 @@ class _Writer:
         for step in plan.steps:
             if not isinstance(step, Run):
                 self._write(1, f"if not {self._value(step, known, 1)}: break")
-            elif step.subject == SELF:
-                self._next_round(plan, step, known)
+            elif self._is_tail_call(step, plan):
+                self._next_round(step, known)
                 return
-            elif step.relation in self._modes.total:
+            elif step.subject != SELF and step.relation in self._modes.total:
                 self._postponed.update(dict.fromkeys(step.outputs, step))
             else:
                 self._run(step, known, 1)
         self._write(1, f"return ({_listed([self._value(output, known, 1) for output in plan.outputs])})")
 
-    def _next_round(self, plan: Plan, run: Run, known: dict[Expr, str]) -> None:
+    def _is_tail_call(self, run: Run, plan: Plan) -> bool:
+        return run is plan.steps[-1] and (run.subject, run.relation, run.outputs) == (
+            SELF,
+            self._relation,
+            plan.outputs,
+        )
+
+    def _next_round(self, run: Run, known: dict[Expr, str]) -> None:
         """All conditions of the plan hold, so no other applies, and the term has just the results of this run."""
-        if run is not plan.steps[-1] or (run.relation, run.outputs) != (self._relation, plan.outputs):
-            raise NoValue("a recursion is no loop")
         again = self._name(False)
         self._write(1, f"({self._state}) = state = ({_listed([self._value(given, known, 1) for given in run.inputs])})")
         self._write(1, "if state == seen: return None")
@@ -156,7 +175,13 @@ class _Writer:
 
     def _run(self, run: Run, known: dict[Expr, str], depth: int) -> None:
         inputs, result = _listed([self._value(given, known, depth) for given in run.inputs]), self._results[run]
-        callee = self.callees.setdefault((run.relation, run.subject), self._name())
+        if run.subject != SELF:
+            callee = self.callees.setdefault((run.relation, run.subject), self._name())
+        elif run.relation == self._relation:
+            callee, self.recurs = "function", True
+            self._write(depth, f"hold({inputs})")
+        else:
+            raise NoValue("another relation runs the matched term")
         known.update({output: self._name() for output in run.outputs})
         self._write(depth, f"if {result} is unasked: {result} = {callee}({inputs})")
         self._write(depth, f"if {result} is None: break")
