@@ -13,9 +13,10 @@ from itertools import combinations
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, any_of, apply, construct, equals, implies, ite, negate, rebuild
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Fresh, Lit, postorder
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Fresh, Lit
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.literals import literal
+from semgus2chc.ir.shapes import rewritten_by_shape
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.passes.lowerings.splitting import all_clauses, with_clauses
@@ -32,12 +33,13 @@ class Desugar:
     name: ClassVar[str] = "desugar"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
-        return Rewritten(with_clauses(system, [desugared(clause, system.datatypes) for clause in all_clauses(system)]))
+        clauses = rewritten_by_shape(all_clauses(system), lambda clause: desugared(clause, system.datatypes))
+        return Rewritten(with_clauses(system, clauses))
 
 
 def desugared(clause: Clause, datatypes: Datatypes) -> Clause:
     """The very same clause if it has no sugar."""
-    nodes = postorder(clause.formulas)
+    nodes = clause.nodes
     if not any(type(node) is App and node.op in _SUGAR for node in nodes):
         return clause
     patterns = _Patterns(clause, datatypes)
