@@ -51,7 +51,7 @@ def test_rounds_go_on_until_there_is_a_verdict_or_the_limit(tmp_path, make):
 def test_a_solver_that_fails_costs_only_its_response(tmp_path, make):
     make("SOLVERS=mute")
     assert (tmp_path / "out/cegis/default/mute/it's.sl.response").read_text() == "fail\n"
-    assert "out of order" in (tmp_path / "out/cegis/default/mute/it's.sl.log").read_text()
+    assert "out of order\nthe solver printed nothing" in (tmp_path / "out/cegis/default/mute/it's.sl.log").read_text()
 
 
 def test_a_solver_can_have_encodings_of_its_own(make):

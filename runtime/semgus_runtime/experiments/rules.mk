@@ -105,6 +105,7 @@ $(semgus_folder)
   while :; do \
     echo "round $$round" >> "$$stem.log"; \
     $(semgus_ask) > "$$stem.answer" 2>> "$$stem.log"; \
+    [ -s "$$stem.answer" ] || echo "the solver printed nothing: it failed, or reached TIMEOUT = $(TIMEOUT)" >> "$$stem.log"; \
     $(SEMGUS_RUN) decode "$$horn" "$$stem.answer" --counterexample "$$stem.inputs" --certificate "$$stem.proof" \
       > $(semgus_part) 2>> "$$stem.log"; \
     case $$? in 0) ;; 1) echo fail > $(semgus_part); break;; *) cat "$$stem.log" >&2; exit 1;; esac; \
