@@ -25,6 +25,7 @@ _REASONS = {
     "but a program must be right for every value",
     "erase": "a term that is run twice may be another term each time",
     "totalize": "a value that SMT-LIB leaves unspecified may differ from one use to the next",
+    "shortcut": "only the skeletons fit the solver, and they have the programs up to some depth",
     "signs": "a product of unknowns keeps only its sign and bounds",
     "some-cells": "an array keeps only its cells at the indices that the clauses name",
     "some-positions": "regular expressions count as equal if they agree on the known strings",

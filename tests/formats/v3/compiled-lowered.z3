@@ -1,0 +1,15 @@
+(let ((a!1 (asserted (forall ((A Int)) (! (=> (try.1 A) (query!0 A)) :weight 0))))
+      (a!2 (forall ((A Int))
+             (! (=> (and (ite (<= 15 A) (= A 27) (= A 11))
+                         (<= 0 A)
+                         (not (<= 16 A))
+                         (ite (<= 9 A) (= A 11) (= A (- 5))))
+                    (try.1 A))
+                :weight 0))))
+  (mp ((_ hyper-res 0 0 0 1)
+        a!1
+        ((_ hyper-res 0 0) (asserted a!2) (try.1 11))
+        (query!0 11))
+      (asserted (=> (query!0 11) false))
+      false))
+unsat
