@@ -243,6 +243,6 @@ def test_the_command_prints_json_and_fails_for_a_missed_example():
     }
 
 
-@pytest.mark.parametrize(("page", "commands"), [("docs/tutorial.md", 14), ("docs/debugging.md", 5)])
+@pytest.mark.parametrize(("page", "commands"), [("docs/tutorial.md", 14), ("docs/debugging.md", 6)])
 def test_the_commands_of_a_page(page, commands, tmp_path):
     assert run_page(page, tmp_path) == commands
