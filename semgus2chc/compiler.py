@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from semgus2chc.backend.compiled_file import compiled_text
 from semgus2chc.backend.manifest import Manifest
@@ -20,6 +21,9 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.passes.pipeline import Hook, Step, problem_passes, run
+
+if TYPE_CHECKING:
+    from semgus2chc.examples import Examples
 
 
 def compile_file(path: str | Path, encoding: Encoding | None = None) -> str:
@@ -42,13 +46,18 @@ def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | No
 
 
 def instances_of(document: Document, encoding: Encoding) -> tuple[Instance, ...]:
-    """The examples of a compiled file: the compiler's own, and then those of `--inputs`. Raises `InputError`."""
-    from semgus2chc.examples import chosen_instances  # Late, as below, so that the runner starts without these.
+    """The examples of a compiled file. Raises `InputError`."""
+    return _examples_of(document, encoding).instances
+
+
+def _examples_of(document: Document, encoding: Encoding) -> Examples:
+    """The compiler's own, and then those of `--inputs`."""
+    from semgus2chc.examples import chosen_examples  # Late, as below, so that the runner starts without these.
     from semgus2chc.inputs import read_inputs
 
     only = chosen_constraints(document, encoding)
-    given = read_inputs(document, encoding.inputs, only)
-    return tuple(dict.fromkeys([*chosen_instances(document.problem, encoding, only), *given]))
+    given, chosen = read_inputs(document, encoding.inputs, only), chosen_examples(document.problem, encoding, only)
+    return chosen.with_instances(document.problem, given)
 
 
 def unfit_error(document: Document, encoding: Encoding, lacking: Logic) -> InputError:
@@ -69,12 +78,16 @@ def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) 
     from semgus2chc.optimizer import compile_examples
     from semgus2chc.passes.fitting import DoesNotFit
 
-    first = Instantiate(instances_of(document, encoding))
+    chosen = _examples_of(document, encoding)
+    first = Instantiate(chosen.instances)
     examples = run([first], document.problem, hook)
     if hook and encoding.boundaries is not False:
         hook("boundaries", examples.result)
+    is_sampled = chosen.points and examples.precision is Precision.OVER and encoding.examples is None
     try:
-        compiled = compile_examples(examples.result, encoding, hook)
+        compiled = compile_examples(
+            examples.result, encoding, hook, (document.problem, chosen.points) if is_sampled else None
+        )
     except DoesNotFit as error:
         raise unfit_error(document, encoding, error.lacking) from None
     precisions = {first.name: examples.precision, **compiled.passes}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Any
@@ -19,11 +20,14 @@ from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.fitting import DoesNotFit, Fitting, fitting_for, theories_of_problem
 from semgus2chc.passes.lemmas import Lemmas
+from semgus2chc.passes.lowerings.bits import expected_gates
 from semgus2chc.passes.lowerings.desugar import Desugar
 from semgus2chc.passes.lowerings.table import ROWS, Lowered
 from semgus2chc.passes.pipeline import Hook, Stage, clause_size, horn_passes, stages_of
+from semgus2chc.passes.points import Point
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.shortcut import Shortcut, skeleton_clause
+from semgus2chc.passes.skeleton.decision_list import decision_list
 from semgus2chc.passes.skeleton.series import UNROLL, SkeletonQuery, skeleton_series
 from semgus2chc.passes.totalize import Totalize
 from semgus2chc.record import record
@@ -32,8 +36,8 @@ _ANALYSIS_STEPS, _STEPS_A_CALL = 5_500, 400
 """A refutation mostly takes a few hundred steps, and the compiler should not keep its user waiting."""
 _PATIENCE = 10
 """The analysis gets so many times the steps if the user asks for lemmas."""
-_MOST_VECTOR_NODES = 15_000
-"""Past this, the recursive clauses run one example at a time, so that their size does not grow with the examples."""
+_MOST_VECTOR_NODES, _MOST_VECTOR_GATES = 15_000, 50_000
+"""Past these, the recursive clauses run one example at a time, so that they do not grow with the examples."""
 
 
 @record
@@ -69,13 +73,23 @@ class _Skeletons:
     are_complete: bool
 
 
-def compile_examples(examples: Problem, encoding: Encoding, hook: Hook | None = None) -> Compilation:
-    """Raises `DoesNotFit` if the solver lacks a theory that no lowering takes out."""
+def compile_examples(
+    examples: Problem,
+    encoding: Encoding,
+    hook: Hook | None = None,
+    sampled: tuple[Problem, Sequence[Point]] | None = None,
+) -> Compilation:
+    """Raises `DoesNotFit` if the solver lacks a theory that no lowering takes out.
+
+    If the examples are a sample of a logical specification, `sampled` is the whole problem and points to test it at.
+    """
     fitting, facts = fitting_for(examples, encoding), _facts(examples, encoding)
     wants_skeletons = not facts.refutation if encoding.shortcut is None else encoding.shortcut
     series = skeleton_series(examples, circuits=encoding.blast is not False) if wants_skeletons else []
+    if wants_skeletons and sampled and (by_cases := decision_list(*sampled)):
+        series.insert(0, by_cases)
     skeletons = _fitted(series, examples, fitting)
-    is_wide = encoding.shortcut is None and bool(skeletons.clauses) and _is_wide(examples, fitting)
+    is_wide = encoding.shortcut is None and _is_wide(examples, fitting, has_skeletons=bool(skeletons.clauses))
     switches = replace(
         encoding,
         boundaries=encoding.boundaries is not False,
@@ -142,10 +156,20 @@ def _model_of_lemmas(system: HornSystem) -> dict[str, str]:
     return {name: file.constant(name, file.lemmas.get(name, "true")) for name in file.predicates}
 
 
-def _is_wide(examples: Problem, fitting: Fitting) -> bool:
-    """One example at a time needs a listing, which is no reason to bring integers into a problem without them."""
-    has_integers = Theory.INTEGERS in fitting.logic & theories_of_problem(examples) or Theory.ARRAYS in fitting.logic
-    return has_integers and len(calls_in(*examples.constraints)) * clause_size(examples) > _MOST_VECTOR_NODES
+def _is_wide(examples: Problem, fitting: Fitting, *, has_skeletons: bool) -> bool:
+    """Whether the clauses had better run one example at a time.
+
+    That needs a listing, which is no reason to bring integers into a file that could do without.
+    """
+    lanes = len(calls_in(*examples.constraints))
+    if Theory.INTEGERS not in fitting.logic:
+        return False
+    if Theory.BIT_VECTORS not in fitting.logic:
+        gates = expected_gates(fact for rule in examples.rules for fact in rule.facts)
+        if lanes * gates > _MOST_VECTOR_GATES:
+            return True
+    has_listing = Theory.ARRAYS in fitting.logic or Theory.INTEGERS in theories_of_problem(examples)
+    return has_skeletons and has_listing and lanes * clause_size(examples) > _MOST_VECTOR_NODES
 
 
 def _fitted(series: list[SkeletonQuery], examples: Problem, fitting: Fitting) -> _Skeletons:

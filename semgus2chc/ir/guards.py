@@ -5,9 +5,9 @@ Both answers are safe: False may mean "could not tell". Both assume that the run
 
 from __future__ import annotations
 
-from itertools import combinations
+from itertools import chain, combinations, product
 
-from semgus2chc.ir.build import all_of, any_of, equals, make, negate, rebuild, substitute
+from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, make, negate, rebuild, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, postorder
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.sorts import BOOL
@@ -30,7 +30,27 @@ def exclusive(plans: tuple[Plan, ...]) -> bool:
     """Whether no two plans apply at once."""
     if len(plans) < 2:
         return True
-    return all(_unsatisfiable(all_of(pair)) for pair in combinations(map(_guard, plans), 2))
+    return _are_apart(list(map(_guard, plans)))
+
+
+def _are_apart(guards: list[Expr]) -> bool:
+    """Guards that set one term to different constants, as the rows of a table do, need not be compared in pairs."""
+    constants = [
+        {fact.args[0]: fact.args[1] for fact in conjuncts(guard) if _sets_to_constant(fact)} for guard in guards
+    ]
+    for term in constants[0]:
+        rows: dict[Expr | None, list[Expr]] = {}
+        for guard, values in zip(guards, constants, strict=True):
+            rows.setdefault(values.get(term), []).append(guard)
+        others = rows.pop(None, [])
+        if len(rows) > 1:
+            pairs = chain(combinations(others, 2), product(others, chain(*rows.values())))
+            return all(map(_are_apart, rows.values())) and all(_unsatisfiable(all_of(pair)) for pair in pairs)
+    return all(_unsatisfiable(all_of(pair)) for pair in combinations(guards, 2))
+
+
+def _sets_to_constant(fact: Expr) -> bool:
+    return type(fact) is App and fact.op == "=" and type(fact.args[1]) is Lit
 
 
 def exhaustive(plans: tuple[Plan, ...]) -> bool:

@@ -30,23 +30,23 @@ class Fitting:
 
     def recursive_clauses(self, system: HornSystem) -> Lowered:
         """Exact if that can be, else over and else under. Something is `lacking` if none of those fits."""
-        if not (exact := lowered(system, self.preferred, Precision.EXACT)).lacking:
+        if exact := self._as_preferred(system, recursive=True):
             return exact
-        start = exact if self.preferred == self.logic else Lowered(system, Precision.EXACT, (), frozenset())
-        for loss in (Precision.OVER, Precision.UNDER):
-            if not (inexact := lowered(start.system, self.logic, loss)).lacking:
-                break
-        return Lowered(inexact.system, inexact.precision, (*start.steps, *inexact.steps), inexact.lacking)
+        over = lowered(system, self.logic, Precision.OVER)
+        return lowered(system, self.logic, Precision.UNDER) if over.lacking else over
 
     def skeleton(self, clause: Clause, datatypes: Datatypes) -> Lowered:
         """A system whose one clause is the skeleton's. It may lose programs, and gains none."""
         assert clause.head
         system = HornSystem((clause,), Clause(None, (clause.head,)), datatypes)
-        if self.preferred != self.logic:
-            exact = lowered(system, self.preferred, Precision.EXACT, recursive=False)
-            if not exact.lacking:
-                return exact
-        return lowered(system, self.logic, Precision.UNDER, recursive=False)
+        exact = self._as_preferred(system, recursive=False)
+        return exact or lowered(system, self.logic, Precision.UNDER, recursive=False)
+
+    def _as_preferred(self, system: HornSystem, *, recursive: bool) -> Lowered | None:
+        if self.preferred == self.logic:
+            return None
+        exact = lowered(system, self.preferred, Precision.EXACT, recursive=recursive)
+        return None if exact.lacking else exact
 
 
 def fitting_for(examples: Problem, encoding: Encoding) -> Fitting:

@@ -17,7 +17,7 @@ from itertools import islice
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
-from semgus2chc.ir.expr import Call, Expr, Fresh, Lit, Quantified, Var, free_variables
+from semgus2chc.ir.expr import Call, Expr, Fresh, Lit, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.frames import Frames
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal, some_literal
@@ -25,6 +25,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.samples import has_values, sample_values
 from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import ArrayValue
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import merge_equal_calls
@@ -63,8 +64,15 @@ class Instantiate:
         frames = cache(lambda: Frames(problem))
         examples = [_example(problem, instance, frames) for instance in self.instances]
         whole = {own.constraint for own, (_, exact) in zip(self.instances, examples, strict=True) if exact}
-        precision = Precision.EXACT if len(whole) == len(problem.constraints) else Precision.OVER
+        is_exact = len(whole) == len(problem.constraints) and not _has_declared_sort(problem)
+        precision = Precision.EXACT if is_exact else Precision.OVER
         return Rewritten(replace(problem, constraints=tuple(example for example, _ in examples)), precision)
+
+
+def _has_declared_sort(problem: Problem) -> bool:
+    """A solver chooses how many elements it has, while a solution must be right for each number."""
+    nodes = [*(variable for rule in problem.rules for variable in rule.variables), *postorder(problem.constraints)]
+    return any(sort.kind == "Opaque" for sort in sorts_within({node.sort for node in nodes}, problem.datatypes))
 
 
 def _example(problem: Problem, instance: Instance, frames: Callable[[], Frames]) -> tuple[Expr, bool]:

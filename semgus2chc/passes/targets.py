@@ -10,6 +10,7 @@ from semgus2chc.record import record
 _EVERYTHING = frozenset(Theory)
 _TEXT = frozenset({Theory.STRINGS, Theory.REGULAR_EXPRESSIONS, Theory.SEQUENCES})
 _LINEAR = frozenset({Theory.INTEGERS, Theory.REALS})
+_UNDECIDED = frozenset({Theory.NONLINEAR})
 _STRUCTURED = frozenset({Theory.BIT_VECTORS, Theory.ARRAYS, Theory.DATATYPES})
 
 
@@ -26,11 +27,11 @@ class SolverTarget:
     """Whether a file with strings may leave the standard form, in which Z3 does not read those."""
 
 
-DEFAULT_TARGET = SolverTarget(_EVERYTHING, avoids=frozenset({Theory.NONLINEAR}), is_z3=True)
+DEFAULT_TARGET = SolverTarget(_EVERYTHING, avoids=_UNDECIDED, is_z3=True)
 TARGETS = {
-    "z3": SolverTarget(_EVERYTHING, welcomes=frozenset({Theory.ARRAYS, Theory.NONLINEAR}), is_z3=True),
+    "z3": SolverTarget(_EVERYTHING, welcomes=frozenset({Theory.ARRAYS}), avoids=_UNDECIDED, is_z3=True),
     "golem": SolverTarget(_LINEAR),
-    "eldarica": SolverTarget(_STRUCTURED | {Theory.INTEGERS, Theory.NONLINEAR}, avoids=frozenset({Theory.NONLINEAR})),
+    "eldarica": SolverTarget(_STRUCTURED | {Theory.INTEGERS, Theory.NONLINEAR}, avoids=_UNDECIDED),
     "chc-comp": SolverTarget(_LINEAR | _STRUCTURED),
 }
 

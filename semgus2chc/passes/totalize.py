@@ -15,6 +15,7 @@ from semgus2chc.ir.build import apply, construct, equals, implies, rebuild
 from semgus2chc.ir.expr import TRUE, App, Expr, Fresh, postorder
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.partial import divides, specified_if
+from semgus2chc.ir.shapes import rewritten_by_shape
 from semgus2chc.ir.sorts import INT, Datatypes
 from semgus2chc.passes.base import Rewritten
 from semgus2chc.record import record
@@ -27,7 +28,9 @@ class Totalize:
     name: ClassVar[str] = "totalize"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
-        *clauses, query = [_total(own, system.datatypes) for own in (*system.clauses, system.query)]
+        *clauses, query = rewritten_by_shape(
+            (*system.clauses, system.query), lambda clause: _total(clause, system.datatypes)
+        )
         return Rewritten(replace(system, clauses=tuple(clauses), query=query))
 
 

@@ -10,6 +10,8 @@ import pytest
 
 from mixed_sorts import OPERATORS, SORTS, mixed_language
 from semgus2chc.frontend.load import loads
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.specification import specification_of
 from semgus2chc.ir.expr import Lit, Var, postorder
 from semgus2chc.ir.sorts import INT, REAL, bitvec
 from semgus2chc.passes.encoding import Encoding
@@ -25,8 +27,6 @@ from semgus_runtime.refute.hull import Hull
 from semgus_runtime.search.horn import question_of
 from semgus_runtime.semantics.programs import Programs, count_programs, size_of
 from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.spec.formulas import Choices
-from semgus_runtime.spec.functions import specification_of
 from small_languages import examples_of
 
 SEEDS = range(60)

@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from semgus2chc.frontend.load import loads
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.specification import specification_of
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.proofs.linear_pieces import measure, pieces_of
 from semgus_runtime.outcomes import Invalid, Proof, Valid
 from semgus_runtime.refute.pieces import refutation
-from semgus_runtime.spec.formulas import Choices
-from semgus_runtime.spec.functions import specification_of
 from sygus_texts import sygus, terms_of
 
 LEAVES = {"$x": (1, 0, 0), "$y": (0, 1, 0), "$2": (0, 0, 2), "$-3": (0, 0, -3)}

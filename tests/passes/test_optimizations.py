@@ -13,7 +13,7 @@ from horn_form import assert_in_form
 from random_problems import random_problem, tuple_of
 from running import compiler
 from semgus2chc import Encoding, compile_file, compile_text
-from semgus2chc.examples import chosen_instances
+from semgus2chc.examples import chosen_examples
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import all_of, apply, equals, ite, negate
 from semgus2chc.ir.circuits import AND, INPUT, ITE, XOR
@@ -176,7 +176,9 @@ def test_examples_reach_a_rare_case_and_both_sides_of_a_boundary():
         [f"(=> (and {ascending}) (= (f a b c d e g) (ite (> a 1000) a b)))"],
         "".join(f"(declare-var {name} Int)" for name in names),
     )
-    points = [[own.value for own in instance.values[:6]] for instance in chosen_instances(problem, Encoding(), None)]
+    points = [
+        [own.value for own in instance.values[:6]] for instance in chosen_examples(problem, Encoding(), None).instances
+    ]
     firsts = {own[0] for own in points if own == sorted(set(own))}
     assert 1001 in firsts
     assert min(firsts) <= 1000
@@ -185,7 +187,7 @@ def test_examples_reach_a_rare_case_and_both_sides_of_a_boundary():
 def test_a_small_specification_is_taken_at_every_point():
     declared = "(declare-var p Bool) (declare-var w (_ BitVec 3))"
     problem = sygus({"x": "Bool"}, {"E": ("Bool", "x (not E)")}, ["(=> (bvult w #b101) (= (f p) p))"], declared)
-    assert len({own.values[:2] for own in chosen_instances(problem, Encoding(), None)}) == 16
+    assert len({own.values[:2] for own in chosen_examples(problem, Encoding(), None).instances}) == 16
 
 
 def test_the_default_is_in_form_and_the_same_in_any_process():

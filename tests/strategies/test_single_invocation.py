@@ -5,11 +5,11 @@ import pytest
 
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
+from semgus2chc.functions.formulas import normal
+from semgus2chc.functions.specification import specification_of
 from semgus2chc.ir.evaluate import Evaluator
 from semgus_runtime.outcomes import Realizable, Unrealizable, Why
 from semgus_runtime.search.protocol import Task
-from semgus_runtime.spec.formulas import normal
-from semgus_runtime.spec.functions import specification_of
 from sygus_texts import sygus
 
 MAX = ("(>= (f x y) x)", "(>= (f x y) y)", "(or (= (f x y) x) (= (f x y) y))")

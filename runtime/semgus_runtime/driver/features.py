@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property
 
+from semgus2chc.functions.specification import Meanings, Specification, joint_specification_of, specification_of
 from semgus2chc.ir.expr import App, Call, Expr, Quantified, calls_in, free_variables, postorder
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import some_literal
@@ -15,7 +16,6 @@ from semgus2chc.passes.instantiate import Instantiate, seed_instances, universal
 from semgus_runtime.search.moves import steps_of
 from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.semantics.programs import count_programs
-from semgus_runtime.spec.functions import Meanings, Specification, joint_specification_of, specification_of
 from semgus_runtime.spec.goals import goal_of
 from semgus_runtime.strategies.bodies import bodies_of
 from semgus_runtime.strategies.deduction.subgoals import subgoals_of

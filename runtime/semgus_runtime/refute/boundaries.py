@@ -14,6 +14,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice, product
 
+from semgus2chc.functions.formulas import Choices, comparison
+from semgus2chc.functions.specification import Meanings, Specification
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import App, Expr, calls_in, free_variables, postorder
@@ -23,8 +25,6 @@ from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure
 from semgus_runtime.outcomes import Proof, Unrealizable
-from semgus_runtime.spec.formulas import Choices, comparison
-from semgus_runtime.spec.functions import Meanings, Specification
 
 _FAR = 10**9
 """Far past any constant that a short sum can reach."""

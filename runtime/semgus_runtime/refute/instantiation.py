@@ -11,6 +11,7 @@ from itertools import islice
 from typing import ClassVar, NamedTuple
 
 from semgus2chc.backend.symbols import Symbols
+from semgus2chc.functions.formulas import solved
 from semgus2chc.ir.build import equals, implies, substitute
 from semgus2chc.ir.expr import Call, Expr, Quantified, Var, calls_in, free_variables
 from semgus2chc.ir.literals import some_literal
@@ -25,7 +26,6 @@ from semgus_runtime.check.proofs.constraints import KIND, Facts, Place, posed
 from semgus_runtime.outcomes import Outcome, Proof, Stopped, Unrealizable, Valid, Why
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.spec.formulas import solved
 from semgus_runtime.spec.unknown import point_of
 
 _ROUNDS, _MOST_MATCHES, _MOST_STEPS = 8, 100, 500

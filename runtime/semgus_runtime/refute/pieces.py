@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from semgus2chc.functions.formulas import Choices, comparison
+from semgus2chc.functions.specification import Specification
 from semgus2chc.ir.build import all_of, any_of, negate
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Var, postorder
+from semgus2chc.ir.linear import Linear, at_most_zero, linear
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure
 from semgus_runtime.check.proofs.pieces import escapes, excluded
 from semgus_runtime.outcomes import Proof
-from semgus_runtime.semantics.linear import Linear, at_most_zero, linear
 from semgus_runtime.solvers.smt import Answer, Smt
-from semgus_runtime.spec.formulas import Choices, comparison
-from semgus_runtime.spec.functions import Specification
 
 _Argument = tuple[str, list[int], list[Linear]]
 """The name of an argument, its weights, and the pieces that it is about."""

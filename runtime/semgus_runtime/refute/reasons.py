@@ -10,6 +10,7 @@ from semgus2chc.analysis import primed
 from semgus2chc.ir.build import all_of, apply, conjuncts, implies, integer, substitute, substitute_all
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Quantified, Var, calls_in, postorder
+from semgus2chc.ir.linear import Linear
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
@@ -23,7 +24,6 @@ from semgus_runtime.check.proofs.saturation import Table
 from semgus_runtime.outcomes import Unrealizable
 from semgus_runtime.refute.model import Model, Subject
 from semgus_runtime.refute.wording import Words, listed
-from semgus_runtime.semantics.linear import Linear
 from semgus_runtime.semantics.programs import count_programs
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
 

@@ -12,6 +12,8 @@ from dataclasses import field
 from functools import partial
 from typing import ClassVar
 
+from semgus2chc.functions.rebuild import Rebuilder
+from semgus2chc.functions.specification import arguments_of
 from semgus2chc.ir.build import all_of, apply, equals, ite, substitute
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Call, Expr, Fresh, Var, free_variables
@@ -26,10 +28,8 @@ from semgus_runtime.check.program.quantifiers import for_some, opened
 from semgus_runtime.outcomes import Outcome, Realizable, Stopped, Why
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.spec.functions import arguments_of
 from semgus_runtime.spec.unknown import looked_up, point_of
 from semgus_runtime.strategies.cegis import Judge
-from semgus_runtime.strategies.single_invocation.rebuild import Rebuilder
 
 _Table = dict[tuple[Expr, ...], Expr]
 """From the values of the arguments to that of the result, all closed."""
@@ -94,7 +94,7 @@ def _term(problem: Problem, start: str, applied: tuple[str, _Table] | None, budg
         return smallest_terms(problem).get(start)
     relation, table = applied
     arguments = arguments_of(modes_of(problem), relation)
-    rebuilder = Rebuilder(problem, arguments, budget)
+    rebuilder = Rebuilder(problem, arguments, lambda: budget.spent)
     terms = (rebuilder.term(start, relation, _tree(table, arguments, strict)) for strict in (False, True, None))
     return next(filter(None, terms), None)
 

@@ -84,12 +84,17 @@ class Holes:
         if number <= 2:
             return [TRUE] if number == 1 else [first := self.fresh(BOOL, "is"), negate(first)]
         flags: list[Expr] = [self.fresh(BOOL, "is") for _ in range(number)]
-        earlier: Expr = flags[0]
-        for flag in flags[1:]:
-            self.shape.append(negate(all_of((earlier, flag))))
-            earlier = App("or", (earlier, flag), BOOL)
-        self.shape.append(any_of(flags))
+        self.shape += exactly_one(flags)
         return flags
+
+
+def exactly_one(flags: list[Expr]) -> list[Expr]:
+    """In the sequential encoding of Sinz (CP 2005), which is linear in their number."""
+    facts, earlier = [], flags[0]
+    for flag in flags[1:]:
+        facts.append(negate(all_of((earlier, flag))))
+        earlier = App("or", (earlier, flag), BOOL)
+    return [*facts, any_of(flags)]
 
 
 def _room(below: dict[str, set[str]], parent: str, child: str, room: int, depth: Depth) -> int:
@@ -118,11 +123,12 @@ def option_counts(problem: Problem) -> Iterator[tuple[Depth, int]]:
 def descendants(grammar: Grammar) -> dict[str, set[str]]:
     """For each nonterminal, those that its terms may have inside."""
     children = {name: {c for p in own.productions for c in p.nonterminals} for name, own in grammar.items()}
-    below = {}
+    below: dict[str, set[str]] = {}
     for name in grammar:
-        found, frontier = set[str](), children[name]
-        while frontier:
-            found |= frontier
-            frontier = set().union(*[children[child] for child in frontier]) - found
-        below[name] = found
+        reached, pending = set[str](), list(children[name])
+        for child in pending:
+            if child not in reached:
+                reached |= {child, *below.get(child, ())}
+                pending += () if child in below else children[child]
+        below[name] = reached
     return below

@@ -7,6 +7,7 @@ from itertools import islice, pairwise
 
 from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import FALSE, Expr, calls_in, free_variables, postorder
+from semgus2chc.ir.grammar import bottom_up
 from semgus2chc.ir.horn import Hole, Recipe
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
@@ -15,6 +16,7 @@ from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.passes.skeleton import Skeleton, TooLarge
 from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
 from semgus2chc.passes.skeleton.holes import Depth, option_counts
+from semgus2chc.passes.skeleton.linear_part import linear_part
 from semgus2chc.record import record
 
 UNROLL = 4
@@ -47,16 +49,18 @@ class SkeletonQuery:
 
 def skeleton_series(examples: Problem, *, circuits: bool) -> list[SkeletonQuery]:
     """Smallest first, and without those that plainly hold no solution."""
+    is_finite = len(bottom_up(examples.grammar)) == len(examples.grammar)
+    part = examples if is_finite else linear_part(examples)
     series = [
         query
-        for query in _within_budget(examples, circuits)
+        for query in _within_budget(part, circuits, is_whole=part is examples)
         if query.is_complete or FALSE not in (query.circuit or [query.formula])
     ]
     # Plain SAT gets no harder with room to spare, while a skeleton that is just too small is a pigeonhole problem.
     return series[-1:] if series and series[-1].is_boolean else series
 
 
-def _within_budget(examples: Problem, circuits: bool) -> Iterator[SkeletonQuery]:
+def _within_budget(examples: Problem, circuits: bool, *, is_whole: bool) -> Iterator[SkeletonQuery]:
     """The cost of each skeleton is foretold from that of the one before, by their numbers of options."""
     share = 1 if len(modes_of(examples).loop_free) == len(examples.relations) else 2
     width, most_nodes, most_gates = _integer_width(examples), _MOST_NODES // share, _MOST_GATES // share
@@ -71,7 +75,8 @@ def _within_budget(examples: Problem, circuits: bool) -> Iterator[SkeletonQuery]
             skeleton, formula, is_boolean = _built(examples, depth, min(nodes_left, most_nodes), nodes_left)
         except TooLarge:
             return
-        roots, complete = skeleton.roots or (), skeleton.has_every_term and skeleton.has_every_run
+        roots, has_every_term = skeleton.roots or (), is_whole and skeleton.has_every_term
+        complete = has_every_term and skeleton.has_every_run
         choices = free_variables(*Recipe(None, roots).exprs)
         circuit, gates = None, 0
         # Arithmetic is quicker than SAT at finding a constant, or at large numbers.
@@ -85,7 +90,9 @@ def _within_budget(examples: Problem, circuits: bool) -> Iterator[SkeletonQuery]
                 if gates_left < most_gates // 2:
                     return
                 gates = gates_left
-        holds = "every program" if skeleton.has_every_term else f"programs up to depth {depth.outer}"
+        holds = (
+            "every program" if has_every_term else f"{'' if is_whole else 'linear '}programs up to depth {depth.outer}"
+        )
         yield SkeletonQuery(roots, formula, holds, circuit, complete, is_boolean)
         nodes_left = (nodes_left if is_boolean else min(nodes_left, most_nodes)) - skeleton.size
         gates_left, nodes_each, gates_each = gates_left - gates, skeleton.size / options, gates / options

@@ -13,11 +13,11 @@ from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from math import gcd
 
+from semgus2chc.functions.specification import Meaning, Meanings, Specification
 from semgus2chc.ir.expr import Var
+from semgus2chc.ir.linear import Linear, linear, split
 from semgus2chc.ir.problem import Problem
 from semgus2chc.record import record
-from semgus_runtime.semantics.linear import Linear, linear, split
-from semgus_runtime.spec.functions import Meaning, Meanings, Specification
 
 _MOST_BRANCHES = 64
 

@@ -19,17 +19,17 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from semgus2chc.functions.specification import Specification, specification_of
 from semgus2chc.ir.build import apply, equals, integer, negate
 from semgus2chc.ir.expr import Var
+from semgus2chc.ir.linear import Linear
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure, pieces_of
 from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.semantics.linear import Linear
 from semgus_runtime.solvers.smt import Answer, Smt
-from semgus_runtime.spec.functions import Specification, specification_of
 
 
 def posed(problem: Problem, _instances: Sequence[Instance]) -> Problem:

@@ -20,13 +20,13 @@ from numpy.typing import NDArray
 from semgus2chc.ir.build import integer, substitute_all
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import App, Expr, Var, free_variables
+from semgus2chc.ir.linear import linear
 from semgus2chc.ir.meanings import index_of
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.search.bottom_up.demands import Demands, demands_for, values_of
 from semgus_runtime.search.bottom_up.space import Operation, Space, place_of, size_of
-from semgus_runtime.semantics.linear import linear
 from semgus_runtime.strategies.deduction.deducer import Deducer
 from semgus_runtime.strategies.deduction.positions import MOST_ROWS, Known, Positions, cheapest
 

@@ -10,6 +10,9 @@ from semgus2chc.backend.horn_file import HornFile, write_horn
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
+from semgus2chc.functions.formulas import normal
+from semgus2chc.functions.rebuild import Rebuilder
+from semgus2chc.functions.specification import arguments_of
 from semgus2chc.ir.expr import FALSE, Call
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
@@ -27,11 +30,8 @@ from semgus_runtime.solvers.answers import SolverAnswer
 from semgus_runtime.solvers.horn import HornSolver
 from semgus_runtime.solvers.session import Answer, SolverError
 from semgus_runtime.solvers.values import ValueReader
-from semgus_runtime.spec.formulas import normal
-from semgus_runtime.spec.functions import arguments_of
 from semgus_runtime.strategies.cegis import Judge
 from semgus_runtime.strategies.invariants.clauses import Implication, clauses_of
-from semgus_runtime.strategies.single_invocation.rebuild import Rebuilder
 
 _SOLVERS = (HornSolver(options=("fp.spacer.global=true",)), HornSolver(options=("fp.spacer.push_pob=true",)))
 """The first finds most invariants, and the second is quickest to a long counterexample."""
@@ -112,7 +112,7 @@ def _solution(
         relation, name = names[at]
         arguments = arguments_of(modes_of(problem), relation)
         body = reader.body(read(Source("<z3>", model[name]))[0], arguments) if name in model else FALSE
-        rebuilder = Rebuilder(problem, arguments, task.budget)
+        rebuilder = Rebuilder(problem, arguments, lambda: task.budget.spent)
         terms.append(rebuilder.term(target.start, relation, normal(body)) if body.pure else None)
     verdict = Judge(task)(tuple(filter(None, terms)), task.budget) if all(terms) else None
     return verdict if isinstance(verdict, Realizable) else None

@@ -6,6 +6,7 @@ point to a conjunction of the specification's own comparisons. Repeat until no s
 
 from __future__ import annotations
 
+from semgus2chc.functions.formulas import Choices, implicant
 from semgus2chc.ir.build import all_of, implies, negate
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import Expr, Var, postorder
@@ -13,7 +14,6 @@ from semgus2chc.ir.sorts import BOOL
 from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.record import record
 from semgus_runtime.solvers.smt import Answer, Smt
-from semgus_runtime.spec.formulas import Choices, implicant
 
 _MOST_CASES = 200
 """With more, the specification is no case split, and the cases would not end."""

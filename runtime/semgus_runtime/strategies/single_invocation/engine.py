@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import ClassVar
 
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.rebuild import Rebuilder
+from semgus2chc.functions.specification import Specification, specification_of
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
@@ -19,12 +22,9 @@ from semgus_runtime.refute.boundaries import at_boundaries
 from semgus_runtime.refute.pieces import refutation
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Smt, SolverError
-from semgus_runtime.spec.formulas import Choices
-from semgus_runtime.spec.functions import Specification, specification_of
 from semgus_runtime.strategies.single_invocation.cover import cover
 from semgus_runtime.strategies.single_invocation.fields import records
-from semgus_runtime.strategies.single_invocation.rebuild import Rebuilder
-from semgus_runtime.strategies.single_invocation.rewrites import layouts
+from semgus_runtime.strategies.single_invocation.layouts import layouts
 
 _LARGEST = 200_000
 """Of a term as a tree, which is how a grammar makes us print it."""
@@ -71,7 +71,7 @@ def solutions(
 ) -> Iterator[tuple[Expr, Term]]:
     """Terms of `start`, each after the value that it gives."""
     cases = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
-    rebuilder = Rebuilder(problem, specification.arguments, budget)
+    rebuilder = Rebuilder(problem, specification.arguments, lambda: budget.spent)
     for goal in chain(
         dict.fromkeys(layouts(cases)) if cases else (), records(specification, problem.datatypes, budget)
     ):

@@ -12,16 +12,16 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.records import by_fields, spelled_out
+from semgus2chc.functions.specification import Specification
 from semgus2chc.ir.build import all_of, any_of, conjuncts, exists, negate, substitute
 from semgus2chc.ir.expr import App, Expr, Var, free_variables
 from semgus2chc.ir.sorts import Datatypes
 from semgus_runtime.budget import Budget
 from semgus_runtime.solvers.smt import Smt, SolverError
-from semgus_runtime.spec.formulas import Choices
-from semgus_runtime.spec.functions import Specification
-from semgus_runtime.spec.records import by_fields, spelled_out
 from semgus_runtime.strategies.single_invocation.cover import cover
-from semgus_runtime.strategies.single_invocation.rewrites import layouts
+from semgus_runtime.strategies.single_invocation.layouts import layouts
 
 _MOST_COMBINATIONS = 100
 """Of the values that the specification suggests for the later fields. Each makes a copy of the formula."""

@@ -9,6 +9,8 @@ from __future__ import annotations
 
 from typing import ClassVar
 
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.specification import Specification, joint_specification_of
 from semgus2chc.ir.build import exists, substitute
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Term
@@ -17,8 +19,6 @@ from semgus2chc.record import record
 from semgus_runtime.outcomes import Outcome, Realizable, Stopped, Why
 from semgus_runtime.search.protocol import Task
 from semgus_runtime.solvers.smt import Smt, SolverError
-from semgus_runtime.spec.formulas import Choices
-from semgus_runtime.spec.functions import Specification, joint_specification_of
 from semgus_runtime.strategies.cegis import Judge
 from semgus_runtime.strategies.single_invocation.engine import solutions
 

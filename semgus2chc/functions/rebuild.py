@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 
+from semgus2chc.functions.rewrites import rewrites
+from semgus2chc.functions.specification import Meaning, Meanings
 from semgus2chc.ir.build import SCALAR_KINDS
 from semgus2chc.ir.expr import App, Expr, Lit, Var, free_variables
 from semgus2chc.ir.grammar import smallest_terms
@@ -12,9 +15,6 @@ from semgus2chc.ir.matching import matched
 from semgus2chc.ir.plans import value_child
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import INT
-from semgus_runtime.budget import Budget
-from semgus_runtime.spec.functions import Meaning, Meanings
-from semgus_runtime.strategies.single_invocation.rewrites import rewrites
 
 _DEEPEST = 300
 """Rewrites that only wrap a goal could go on for ever. A step to an operand of the goal does not count."""
@@ -23,10 +23,10 @@ _Key = tuple[str, int] | Expr | None
 
 
 class Rebuilder:
-    """It is quick and not complete: finding no term says nothing."""
+    """It is quick and not complete: finding no term says nothing. It gives up once `is_spent` says so."""
 
-    def __init__(self, problem: Problem, arguments: tuple[Var, ...], budget: Budget) -> None:
-        self._problem, self._arguments, self._budget = problem, arguments, budget
+    def __init__(self, problem: Problem, arguments: tuple[Var, ...], is_spent: Callable[[], bool]) -> None:
+        self._problem, self._arguments, self._is_spent = problem, arguments, is_spent
         self._meanings = Meanings(problem)
         self._indexes: dict[tuple[str, str], dict[_Key, list[tuple[Production, Meaning]]]] = {}
         self._constants: list[int] = []
@@ -35,7 +35,7 @@ class Rebuilder:
 
     def term(self, nonterminal: str, relation: str, goal: Expr, depth: int = 0) -> Term | None:
         key = (nonterminal, relation, goal)
-        if key in self._terms or depth > _DEEPEST or self._budget.spent:
+        if key in self._terms or depth > _DEEPEST or self._is_spent():
             return self._terms.get(key)
         self._terms[key] = None
         index = self._index(nonterminal, relation)

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from semgus2chc.functions.records import by_fields
+from semgus2chc.functions.specification import Specification
 from semgus2chc.ir.build import all_of, apply, integer, ite, negate, rebuild, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Var, free_variables, postorder
+from semgus2chc.ir.linear import Linear, at_most_zero, linear, split
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.plans import Ordering
 from semgus2chc.ir.sorts import BOOL, INT, Datatypes
 from semgus2chc.ir.values import Value
-from semgus_runtime.semantics.linear import Linear, at_most_zero, linear, split
-from semgus_runtime.spec.functions import Specification
-from semgus_runtime.spec.records import by_fields
 
 _MOST_NESTED = 8
 """How many conditionals are lifted out of one comparison. Each may double it."""
