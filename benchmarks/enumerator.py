@@ -26,13 +26,13 @@ import psutil
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
-from semgus_runtime.search.native import testing
-from semgus_runtime.search.top_down import TopDown
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.programs import Programs
-from semgus_runtime.spec.goals import Goal, goal_of
-from semgus_runtime.strategies.deduction.enumeration import Enumeration
+from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.core.spec.goals import Goal, goal_of
+from semgus_runtime.engines.bottom_up.deduction.enumeration import Enumeration
+from semgus_runtime.engines.top_down.engine import TopDown
+from semgus_runtime.jit.programs.native import testing
 
 WORD = "(_ BitVec 32)"
 OPERATORS = "(bvnot E) (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvsub E E) (bvmul E E) (bvlshr E E)"
@@ -44,7 +44,7 @@ TARGETS: dict[str, Callable[[int, int], int]] = {
 }
 LANGUAGES = ("stack", "list-combinators", "list-recursion", "strings", "let-environment")
 SOLVE = [sys.executable, "-m", "semgus_runtime", "solve", "--engine", "enumerate", "--jobs", "1"]
-CVC5 = [sys.executable, "-m", "semgus_runtime.experiments.cvc5_driver"]
+CVC5 = [sys.executable, "-m", "semgus_runtime.tools.experiments.cvc5_driver"]
 
 
 def sygus(function: Callable[[int, int], int]) -> str:

@@ -6,8 +6,8 @@ import shlex
 import subprocess
 import sys
 
-from semgus_runtime.experiments.rows import Row, Status
 from semgus_runtime.results import Verdict
+from semgus_runtime.tools.experiments.rows import Row, Status
 
 SEMGUS_RUN = [sys.executable, "-m", "semgus_runtime"]
 

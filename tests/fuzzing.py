@@ -24,15 +24,15 @@ from semgus2chc.backend.manifest import PREFIX, digest, unpacked
 from semgus2chc.compiler import horn_text, semgus_text
 from semgus2chc.frontend.load import load, load_bundle, loads
 from semgus2chc.frontend.source import Source, source_of
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.check.certificate import seal
-from semgus_runtime.compiled import open_compiled
-from semgus_runtime.outcomes import Realizable, Unrealizable
-from semgus_runtime.search.protocol import Task
-from semgus_runtime.solvers.answers import parse_answer
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.strategies.single_query import CompiledFile
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.compiled import open_compiled
+from semgus_runtime.core.outcomes import Realizable, Unrealizable
+from semgus_runtime.core.solvers.answers import parse_answer
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.engines.horn.single_query import CompiledFile
 
 HERE = Path(__file__).parent
 STORED = HERE / "formats" / "v1"

@@ -6,7 +6,7 @@ import z3
 
 from semgus2chc.frontend.reader import head, read, show
 from semgus2chc.frontend.source import Source
-from semgus_runtime.compiled import read_horn
+from semgus_runtime.core.compiled import read_horn
 
 
 def assert_in_form(text):

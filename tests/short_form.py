@@ -3,10 +3,10 @@
 from semgus2chc.frontend.load import loads
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Inconclusive, Valid
-from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Valid
+from semgus_runtime.core.semantics.interpreter import Interpreter
 
 
 def problem(library, commands):

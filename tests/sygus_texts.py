@@ -4,9 +4,9 @@ from itertools import product
 
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Term
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.answer import judge_answer
-from semgus_runtime.refute.exhaustion import check_thoroughly
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.engines.top_down.replay import check_thoroughly
 
 
 def sygus(grammar, *constraints):

@@ -6,8 +6,8 @@ from manual import ROOT, Command, run_page, steps
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import read_source
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.search.interpreted import Examples
-from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.core.interpreted import Examples
+from semgus_runtime.core.semantics.programs import Programs
 
 README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
 

@@ -6,11 +6,11 @@ An engine's own checks turn its faults into `fail`, or into a search without end
 from contextlib import closing
 from dataclasses import dataclass, replace
 
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.loop import Cegis
+from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Proof, Realizable, Stopped, Unrealizable, Why
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.outcomes import Proof, Realizable, Stopped, Unrealizable, Why
-from semgus_runtime.search.protocol import Task
-from semgus_runtime.strategies.cegis import Cegis
 
 
 @dataclass

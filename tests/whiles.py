@@ -6,7 +6,7 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import INT, bitvec
 from semgus2chc.ir.values import ArrayValue
-from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.interpreter import Interpreter
 from small_languages import examples_of
 
 BYTE = bitvec(8)

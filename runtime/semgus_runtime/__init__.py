@@ -20,14 +20,14 @@ __all__ = [
 ]
 _HOMES = {
     **dict.fromkeys(("check_answer", "decode", "solve"), "api"),
-    **dict.fromkeys(("lint", "run"), "inspection.api"),
-    **dict.fromkeys(("LintReport", "RunReport"), "inspection.reports"),
+    **dict.fromkeys(("lint", "run"), "tools.inspection.api"),
+    **dict.fromkeys(("LintReport", "RunReport"), "tools.inspection.reports"),
 }
 
 if TYPE_CHECKING:
     from semgus_runtime.api import check_answer, decode, solve
-    from semgus_runtime.inspection.api import lint, run
-    from semgus_runtime.inspection.reports import LintReport, RunReport
+    from semgus_runtime.tools.inspection.api import lint, run
+    from semgus_runtime.tools.inspection.reports import LintReport, RunReport
 else:
 
     def __getattr__(name):

@@ -22,15 +22,12 @@ from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
-from semgus_runtime.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.cegis.protocol import Engine, Task
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
-from semgus_runtime.deadline import OVERRUN, Overrun, interrupting
-from semgus_runtime.driver.cautions import cautions
-from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
-from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
-from semgus_runtime.driver.workers import isolated
-from semgus_runtime.machine import address_room, is_out_of_memory, limit_in_words
-from semgus_runtime.outcomes import (
+from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
+from semgus_runtime.core.machine import address_room, is_out_of_memory, limit_in_words
+from semgus_runtime.core.outcomes import (
     Invalid,
     Judgement,
     Outcome,
@@ -42,12 +39,15 @@ from semgus_runtime.outcomes import (
     Valid,
     Why,
 )
+from semgus_runtime.core.solvers.answers import parse_answer
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.process import split_command
+from semgus_runtime.driver.cautions import cautions
+from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
+from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
+from semgus_runtime.driver.workers import isolated
+from semgus_runtime.engines.small_first import SmallPrograms
 from semgus_runtime.results import Cause, Check, Result, Validity, Verdict, Witness
-from semgus_runtime.search.protocol import Engine, Task
-from semgus_runtime.solvers.answers import parse_answer
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.solvers.process import split_command
-from semgus_runtime.strategies.small_first import SmallPrograms
 
 DEFAULT_CHECK_SECONDS = 60.0
 _MINIMIZE_SECONDS = 60.0
@@ -58,7 +58,7 @@ _FIRST_SHARE = 10.0
 """The look at the smallest programs ends soon, so it keeps its core."""
 _LOADING_STEPS = (
     *("llvmlite.ir", "llvmlite.binding", "semgus2chc.passes.pipeline", "semgus_runtime.driver.features"),
-    *("semgus2chc.analysis", "semgus_runtime.search.horn", "semgus_runtime.driver.schedule"),
+    *("semgus2chc.analysis", "semgus_runtime.cegis.horn_question", "semgus_runtime.driver.schedule"),
 )
 """What the schedule imports, in parts of some tens of milliseconds."""
 _PRINTING_SECONDS = 1.0
@@ -114,8 +114,8 @@ def _opened(
     if _is_compiled(source):
         if encoding or name not in (EngineName.AUTO, EngineName.HORN):
             raise ArgumentError("a compiled file has its encoding already, and is for the horn engine")
-        from semgus_runtime.compiled import open_compiled
-        from semgus_runtime.strategies.single_query import CompiledFile
+        from semgus_runtime.core.compiled import open_compiled
+        from semgus_runtime.engines.horn.single_query import CompiledFile
 
         compiled = open_compiled(source)
         return compiled.document, CompiledFile(compiled, solver)
@@ -123,7 +123,7 @@ def _opened(
     if not (encoding or solver.command):
         return document, None
     from semgus2chc.compiler import instances_of
-    from semgus_runtime.strategies.single_query import OneEncoding, suited_to
+    from semgus_runtime.engines.horn.single_query import OneEncoding, suited_to
 
     encoding = suited_to(solver, encoding or Encoding())
     return document, OneEncoding(document, encoding, solver, instances_of(document, encoding))
@@ -140,8 +140,8 @@ def decode(
 
     If the solver's program fits only the examples, an input that it fails is added to the file `counterexample`.
     """
-    from semgus_runtime.compiled import open_compiled
-    from semgus_runtime.strategies.single_query import CompiledFile
+    from semgus_runtime.core.compiled import open_compiled
+    from semgus_runtime.engines.horn.single_query import CompiledFile
 
     run = _Run(time.monotonic(), _budget(timeout, DEFAULT_MEMORY_MB), _cores())
     try:
@@ -173,7 +173,7 @@ def check_answer(
 
     The obligations of a model are written to `emit_smt`, whether or not they hold.
     """
-    from semgus_runtime.compiled import is_compiled, open_compiled
+    from semgus_runtime.core.compiled import is_compiled, open_compiled
 
     budget = _budget(timeout, DEFAULT_MEMORY_MB)
     try:
@@ -197,7 +197,7 @@ def check_answer(
 
 def _check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
     """It loads LLVM, which the check of a program does without."""
-    from semgus_runtime.refute.exhaustion import check_thoroughly
+    from semgus_runtime.engines.top_down.replay import check_thoroughly
 
     return check_thoroughly(problem, instances, proof, budget)
 
@@ -253,7 +253,7 @@ def _budget(timeout: float | None, memory: int) -> Budget:
 def _is_compiled(source: Source) -> bool:
     if PREFIX not in source.text:
         return False
-    from semgus_runtime.compiled import is_compiled
+    from semgus_runtime.core.compiled import is_compiled
 
     return is_compiled(source)
 
@@ -344,18 +344,18 @@ class _Run:
 
     def _reviewed(self, document: Document, verdict: Unrealizable) -> Unrealizable | Stopped:
         """The verdict stands if its review runs out of time or memory."""
-        from semgus_runtime.refute.exhaustion import trusted_by
+        from semgus_runtime.engines.top_down.replay import trusted_by
 
         first, budget = replace(verdict, trusted=trusted_by(verdict.proof)), self.budget.at_most(_REVIEW_SECONDS)
         if verdict.proof.reason or budget.seconds_left < _LEAST_REVIEW_SECONDS:
             return first
-        from semgus_runtime.refute.review import review
+        from semgus_runtime.driver.review import review
 
         last = isolated(lambda: review(document.problem, first, budget), budget)
         return first if isinstance(last, Stopped) and last.why is not Why.UNVERIFIED else last
 
     def _smallest(self, document: Document, found: Realizable) -> Realizable:
-        from semgus_runtime.driver.minimize import minimize
+        from semgus_runtime.shrink.minimize import minimize
 
         if self.progress:
             self.progress(["minimize"])

@@ -2,10 +2,10 @@
 
 from semgus2chc import commandline as options
 from semgus_runtime import commands
-from semgus_runtime.deadline import use_alarm_signal
-from semgus_runtime.experiments import commands as experiments
-from semgus_runtime.inspection import commands as inspection
-from semgus_runtime.machine import cause_of
+from semgus_runtime.core.deadline import use_alarm_signal
+from semgus_runtime.core.machine import cause_of
+from semgus_runtime.tools.experiments import commands as experiments
+from semgus_runtime.tools.inspection import commands as inspection
 
 app = options.new_app()
 

@@ -14,11 +14,11 @@ from typer import Argument, Option
 from semgus2chc import commandline as options
 from semgus2chc.output import refuse_to_overwrite, write_output
 from semgus_runtime import api
-from semgus_runtime.budget import DEFAULT_MEMORY_MB
+from semgus_runtime.core.budget import DEFAULT_MEMORY_MB
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.process import readable, split_command
 from semgus_runtime.driver.portfolio import EngineName
 from semgus_runtime.results import Result, Validity
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.solvers.process import readable, split_command
 
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
 PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]

@@ -17,7 +17,7 @@ from semgus2chc.frontend.reader import read, show
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import FALSE
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
-from semgus_runtime.compiled import open_compiled
+from semgus_runtime.core.compiled import open_compiled
 
 ROOT = Path(__file__).parents[2]
 MAX = ROOT / "grammars/examples/max.sl"

@@ -9,7 +9,7 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.frontend.reader import Group, descendants, head, read
 from semgus2chc.frontend.source import Source
 from semgus2chc.passes.encoding import Encoding
-from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.core.outcomes import Invalid, Valid
 from sygus_texts import judged
 
 FAULT = Path(__file__).parents[1] / "faults" / "emit-for-official-parser.sl"

@@ -6,11 +6,11 @@ import pytest
 from every_encoding import case
 from semgus2chc import Encoding, compile_file
 from semgus_runtime import Validity, check_answer, decode, solve
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.certificate import seal
 from semgus_runtime.check.obligations import Obligations, Violation
-from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
-from semgus_runtime.solvers import second_opinion
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.core.solvers import second_opinion
 
 FAULTS = Path(__file__).parents[1] / "faults"
 PROBLEM = case("logical-and-unrealizable")

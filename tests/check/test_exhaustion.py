@@ -6,10 +6,10 @@ import pytest
 
 from languages import expressions
 from semgus2chc.ir.sorts import INT
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import exhaustion
-from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
-from semgus_runtime.refute.exhaustion import replay
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.engines.top_down.replay import replay
 from small_languages import examples_of
 from whiles import BYTE, all_terms, example, number, numbers, result_of, whiles
 
@@ -105,7 +105,7 @@ def test_an_overflow_is_not_refuted():
 
 
 def test_a_branch_that_is_not_taken_may_diverge(monkeypatch):
-    monkeypatch.setattr("semgus_runtime.search.top_down._FUEL_OF_FEW", 0)  # No amount ends this loop.
+    monkeypatch.setattr("semgus_runtime.engines.top_down.engine._FUEL_OF_FEW", 0)  # No amount ends this loop.
     spin = f"($while ($< $x $y) ($seq {STEP_X} ($set_y ($+ $x ($num 1)))))"
     assert judged(whiles({"S0": f"($eager ($< $y $x) {spin} {STEP_X})"}, [example((0, 1), "(= x2 1)")])).witness
 

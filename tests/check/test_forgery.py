@@ -13,14 +13,14 @@ from semgus2chc.ir.build import all_of, forall
 from semgus2chc.ir.expr import Call, calls_in
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.passes.instantiate import Instantiate, universals
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.certificate import check_certificate, seal
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.outcomes import Invalid, Valid
-from semgus_runtime.semantics.programs import Programs
-from semgus_runtime.semantics.symbolic import Unfolder
-from semgus_runtime.stored import read_instances
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.core.semantics.symbolic import Unfolder
+from semgus_runtime.core.stored import read_instances
 
 PROOFS = sorted((Path(__file__).parents[1] / "formats").glob("v*/*.proof"))
 EDITS = 8

@@ -17,16 +17,16 @@ from semgus2chc.ir.sorts import INT, REAL, bitvec
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime import Validity, check_answer
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.horn_question import question_of
 from semgus_runtime.check.proofs import KINDS, check_proof
 from semgus_runtime.check.proofs.linear_pieces import pieces_of
-from semgus_runtime.outcomes import Invalid, Proof, Valid
-from semgus_runtime.refute import pieces
-from semgus_runtime.refute.finders import abstract_interpretation
-from semgus_runtime.refute.hull import Hull
-from semgus_runtime.search.horn import question_of
-from semgus_runtime.semantics.programs import Programs, count_programs, size_of
-from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Proof, Valid
+from semgus_runtime.core.semantics.programs import Programs, count_programs, size_of
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation
+from semgus_runtime.engines.single_invocation import pieces
+from semgus_runtime.invariants.hull import Hull
 from small_languages import examples_of
 
 SEEDS = range(60)

@@ -7,11 +7,11 @@ import pytest
 from semgus2chc.frontend.load import loads
 from semgus2chc.functions.formulas import Choices
 from semgus2chc.functions.specification import specification_of
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.proofs.linear_pieces import measure, pieces_of
-from semgus_runtime.outcomes import Invalid, Proof, Valid
-from semgus_runtime.refute.pieces import refutation
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Proof, Valid
+from semgus_runtime.engines.single_invocation.pieces import refutation
 from sygus_texts import sygus, terms_of
 
 LEAVES = {"$x": (1, 0, 0), "$y": (0, 1, 0), "$2": (0, 0, 2), "$-3": (0, 0, -3)}

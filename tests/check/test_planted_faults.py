@@ -13,19 +13,21 @@ from semgus2chc.ir.expr import App
 from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.passes.query import goals_of
 from semgus_runtime import Validity, Verdict, api, check_answer
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.certificate import certificate_text
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Unrealizable
+from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver import review
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.outcomes import Unrealizable
-from semgus_runtime.refute import exhaustion, induction, review
-from semgus_runtime.refute.engine import Refuter
-from semgus_runtime.refute.finders import refutation
-from semgus_runtime.refute.lemmas import guessed_lemmas
-from semgus_runtime.search.protocol import Task
-from semgus_runtime.semantics.native.operators import LOWERINGS
-from semgus_runtime.spec.goals import goal_of
-from semgus_runtime.strategies import small_first
+from semgus_runtime.engines import small_first
+from semgus_runtime.engines.grammar_invariants.engine import Refuter
+from semgus_runtime.engines.grammar_invariants.finders import refutation
+from semgus_runtime.engines.top_down import replay as exhaustion
+from semgus_runtime.invariants import induction
+from semgus_runtime.invariants.lemmas import guessed_lemmas
+from semgus_runtime.jit.operators import LOWERINGS
 from small_languages import examples_of
 
 BODY = "(U S (($set_x V))) (V E (($- W W) ($+ W W))) (W E ($x $y))"

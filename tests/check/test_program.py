@@ -9,12 +9,12 @@ from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.passes.instantiate import Instance
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.check.proofs.programs import posed
-from semgus_runtime.outcomes import Inconclusive, Invalid, Valid
-from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.core.semantics.programs import Programs
 
 
 def judge(document, term):
@@ -203,9 +203,9 @@ def test_examples_need_no_solver():
     script = """
 import sys
 from languages import *
-from semgus_runtime.budget import Budget
+from semgus_runtime.core.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Valid
+from semgus_runtime.core.outcomes import Valid
 document = loops("(exists ((b Int)) (Run f 0 3 3 b))")
 print(check_program(document.problem, program(document, COUNT_UP), Budget()) == Valid(), "z3" in sys.modules)
 """

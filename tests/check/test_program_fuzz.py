@@ -9,12 +9,12 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import negate
 from semgus2chc.ir.expr import Call, Lit, Quantified, Var
 from semgus2chc.ir.operators import function_of
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.induction import doubt_of_falsity
-from semgus_runtime.outcomes import Invalid, Valid
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.symbolic import Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.symbolic import Unfolder
 
 WORDS = LOOPS
 for old, new in {

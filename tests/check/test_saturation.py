@@ -6,11 +6,11 @@ import pytest
 
 from languages import expressions
 from semgus2chc.passes.instantiate import seed_instances
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.outcomes import Inconclusive, Invalid, Proof, Valid
-from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Valid
+from semgus_runtime.core.semantics.programs import Programs
 from small_languages import examples_of, words
 
 MONOTONE = "x y (bvand E E) (bvor E E)"

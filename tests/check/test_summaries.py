@@ -10,14 +10,14 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, integer, negate
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import calls_in
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program, induction, summaries
 from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.guesses import Guesses
 from semgus_runtime.check.program.polynomials import vanishing
-from semgus_runtime.outcomes import Valid
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.symbolic import Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.symbolic import Unfolder
 
 SIGNATURE = "p ((n Int) (m Int) (i Int) (r Int)) Stmt"
 GRAMMAR = """((S Stmt ((:= (Variable Int) E) (seq S S) (if B S S) (while B S)))

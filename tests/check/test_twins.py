@@ -4,10 +4,10 @@ import random
 
 import pytest
 
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs import twins
-from semgus_runtime.outcomes import Invalid, Valid
-from semgus_runtime.semantics.native.trees import Trees
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.jit.trees import Trees
 from whiles import example, number, result_of, whiles
 
 SCALED, HIDDEN = ((1, 2), (2, 4)), ((1, 2, 5, 6), (1, 2, 7, 8))

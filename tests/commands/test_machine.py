@@ -13,8 +13,8 @@ import semgus_runtime
 from every_encoding import case
 from running import runner
 from semgus_runtime import api
-from semgus_runtime.deadline import OVERRUN
-from semgus_runtime.inspection import api as inspection
+from semgus_runtime.core.deadline import OVERRUN
+from semgus_runtime.tools.inspection import api as inspection
 
 PROBLEM = case("constant-to-be-found")
 ANSWER = "((define-fun f () E ($+ $x ($const 3268))))"
@@ -97,7 +97,7 @@ class TestUnderUlimit:
         script = f"""
 from semgus2chc.frontend.load import load
 from semgus_runtime.api import entries_for
-from semgus_runtime.budget import Budget
+from semgus_runtime.core.budget import Budget
 from semgus_runtime.driver.portfolio import EngineName, race
 problem = load({str(case("sygus-strings"))!r}).problem
 entries = [entry for entry in entries_for(problem, EngineName.ENUMERATE) if "bottom-up" in entry.engine.name]

@@ -12,10 +12,10 @@ from random_problems import random_problem, tuple_of
 from scheduled import engines
 from semgus2chc.frontend.load import loads
 from semgus_runtime import Validity, check_answer, solve
+from semgus_runtime.core.outcomes import Proof, Realizable, Stopped, Unrealizable
 from semgus_runtime.driver.schedule import EngineName
-from semgus_runtime.outcomes import Proof, Realizable, Stopped, Unrealizable
-from semgus_runtime.semantics.native.operators import LOWERINGS
-from semgus_runtime.strategies.small_first import SmallPrograms
+from semgus_runtime.engines.small_first import SmallPrograms
+from semgus_runtime.jit.operators import LOWERINGS
 from small_languages import sygus
 from watched import outcome_of
 

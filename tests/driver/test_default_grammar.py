@@ -10,9 +10,9 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.grammar import derives
 from semgus_runtime import check_answer, solve
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.answer import judge_answer
-from semgus_runtime.outcomes import Invalid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid
 
 FAULT = Path(__file__).parents[1] / "faults" / "smallest-without-a-grammar.sl"
 

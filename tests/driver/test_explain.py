@@ -4,11 +4,11 @@ import pytest
 
 from languages import EXPRESSIONS, expressions, program
 from running import runner
-from semgus_runtime.outcomes import NoneUpTo, Stopped, Why
-from semgus_runtime.search.brute_force import Fallback
-from semgus_runtime.search.protocol import Exchange, Task, report
-from semgus_runtime.spec.goals import goal_of
-from semgus_runtime.strategies.cegis import Cegis
+from semgus_runtime.cegis.loop import Cegis
+from semgus_runtime.cegis.protocol import Exchange, Task, report
+from semgus_runtime.core.outcomes import NoneUpTo, Stopped, Why
+from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines.brute_force import Fallback
 
 SQUARES = ("(Sem f 2 4)", "(Sem f 3 9)", "(Sem f 4 1000003)")
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"

@@ -11,11 +11,11 @@ import pytest
 from every_encoding import case
 from semgus2chc.frontend.load import load
 from semgus2chc.passes.instantiate import Instance
-from semgus_runtime.budget import Budget
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import NoneUpTo, Realizable, Stopped, Why
+from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.driver.portfolio import Entry, race
 from semgus_runtime.driver.workers import Worker
-from semgus_runtime.outcomes import NoneUpTo, Realizable, Stopped, Why
-from semgus_runtime.solvers.guardian import Guardian
 from waiting import eventually
 
 PROBLEM = load(case("two-functions")).problem

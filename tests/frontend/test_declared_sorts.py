@@ -9,9 +9,9 @@ from semgus2chc.compiler import semgus_text
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import Source
 from semgus_runtime import check_answer, lint, run, solve
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.answer import judge_answer
-from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
 
 FAULT = Path(__file__).parents[1] / "faults" / "declared-sort.sl"
 SECOND = "(\n  (define-fun f () E $second)\n)"

@@ -16,8 +16,8 @@ from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import TRUE, Var
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.sorts import STRING
-from semgus_runtime.budget import Budget
-from semgus_runtime.solvers.smt import Answer, Smt
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.solvers.smt import Answer, Smt
 
 
 def expression(text, **variables):

@@ -4,9 +4,9 @@ from languages import answer
 from semgus2chc import InputError, compile_text
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.evaluate import evaluate
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
 
 
 def problem(cases="($x (= r x)) ($1 (= r 1)) (($+ a b) (Sem a x r))", before="", grammar="", spec="(Sem f 1 1)"):

@@ -9,7 +9,7 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.grammar import derives
 from semgus_runtime import solve
-from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.core.outcomes import Invalid, Valid
 from sygus_texts import judged, terms_of
 
 FAULTS = Path(__file__).parents[1] / "faults"

@@ -4,9 +4,9 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.grammar import derives
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Invalid, Valid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Valid
 from sygus_texts import judged, sygus, terms_of
 
 F = "f ((x Int) (y Int)) Int"

@@ -8,7 +8,7 @@ from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.plans import Mode
 from semgus2chc.ir.values import DataValue
-from semgus_runtime.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.interpreter import Interpreter
 
 SUM = "(($op a b) (exists ((u Int) (v Int)) (and (Sem a x u) (Sem b x v) (= r (+ u v)))))"
 

@@ -16,14 +16,14 @@ from semgus2chc.passes.abstract import Abstract, parse_domain
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.horn_question import HornSearch
+from semgus_runtime.cegis.loop import Cegis
+from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Invalid, Unrealizable, Valid
-from semgus_runtime.search.horn import HornSearch
-from semgus_runtime.search.protocol import Task
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.programs import Programs
-from semgus_runtime.strategies.cegis import Cegis
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Unrealizable, Valid
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.programs import Programs
 
 
 def applications(sorts):

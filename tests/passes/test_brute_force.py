@@ -23,11 +23,11 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import horn_passes, run
-from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Proof, Stopped
-from semgus_runtime.search.horn import question_of
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.solvers.session import Answer, Session
+from semgus_runtime.cegis.horn_question import question_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Proof, Stopped
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.session import Answer, Session
 
 STEPS = 200_000
 """Spacer decides most of these problems at once and some never. A limit in its own steps keeps the tests repeatable."""

@@ -4,11 +4,11 @@ from languages import LOOPS, loops
 from semgus2chc.frontend.load import loads
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Valid
-from semgus_runtime.semantics.programs import Programs
-from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.core.spec.goals import goal_of
 from small_languages import sygus
 
 GRAMMAR = """((P S) (V E) (C B))

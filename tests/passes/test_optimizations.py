@@ -25,15 +25,15 @@ from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.skeleton import BEYOND, Skeleton
 from semgus2chc.passes.skeleton.blasting import blasted
 from semgus_runtime import Validity, Verdict, check_answer, decode
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.horn_question import conclude, question_of
+from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.outcomes import Proof, Stopped, Valid
-from semgus_runtime.search.horn import conclude, question_of
-from semgus_runtime.search.protocol import Task
-from semgus_runtime.solvers.answers import SolverAnswer
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.solvers.process import bundled_z3, run_solver
-from semgus_runtime.solvers.smt import Answer, Smt
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Proof, Stopped, Valid
+from semgus_runtime.core.solvers.answers import SolverAnswer
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.process import bundled_z3, run_solver
+from semgus_runtime.core.solvers.smt import Answer, Smt
 from small_languages import regexes, sygus
 
 SPACER = HornSolver(options=("rlimit=300000",))

@@ -8,9 +8,9 @@ from languages import loops, program
 from semgus2chc.ir.expr import calls_in
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.peel import Peel
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Valid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Valid
 
 
 def peeled(body, *examples):

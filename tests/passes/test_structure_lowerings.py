@@ -25,9 +25,9 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus2chc.passes.lowerings.desugar import Desugar
 from semgus2chc.passes.lowerings.table import lowered, lowering_named
-from semgus_runtime.budget import Budget
-from semgus_runtime.search.horn import question_of
-from semgus_runtime.solvers.horn import HornSolver
+from semgus_runtime.cegis.horn_question import question_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.solvers.horn import HornSolver
 
 COLOUR, SHAPE, BOX, LIST, TREE = (Sort("Data", name=name) for name in ("Colour", "Shape", "Box", "List", "Tree"))
 DATATYPES = {

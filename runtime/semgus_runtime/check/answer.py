@@ -12,12 +12,12 @@ from semgus2chc.ir.expr import FALSE, calls_in
 from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof, obligations_of
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
-from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
-from semgus_runtime.stored import read_object
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
+from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
+from semgus_runtime.core.stored import read_object
 
 if TYPE_CHECKING:
     from semgus_runtime.check.certificate import ProofCheck

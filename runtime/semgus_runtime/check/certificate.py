@@ -11,10 +11,10 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.instances import instance_data
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import SIZE
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable, Valid
-from semgus_runtime.stored import read_instances
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable, Valid
+from semgus_runtime.core.stored import read_instances
 
 MARK = "semgus2chc-certificate"
 """The key that holds the format's version."""

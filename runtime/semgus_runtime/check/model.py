@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from semgus2chc.backend.horn_file import HornFile
 from semgus2chc.frontend.reader import head, items, read, show
 from semgus2chc.frontend.source import Source
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.obligations import Obligations, Violation
-from semgus_runtime.outcomes import Judgement
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Judgement
 
 SIZE = "(_size "
 """Eldarica's function for the number of constructors in a datatype value."""

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from semgus2chc.record import record
-from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.solvers.session import Answer, Session, SolverError
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.solvers.session import Answer, Session, SolverError
 
 _FIRST_SECONDS, _GROWTH = 1.0, 8
 """Nearly every obligation takes milliseconds."""
@@ -68,7 +68,7 @@ class Obligations:
             seconds *= _GROWTH
 
     def _second_opinion(self, budget: Budget) -> Judgement:
-        from semgus_runtime.solvers.second_opinion import finds_model
+        from semgus_runtime.core.solvers.second_opinion import finds_model
 
         budget = budget.at_most(min(budget.seconds_left * _SECOND_OPINION_SHARE, _SECOND_OPINION_SECONDS))
         for violation in self.violations:

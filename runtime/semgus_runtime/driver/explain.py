@@ -6,11 +6,11 @@ import time
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
+from semgus_runtime.core.machine import address_limit
+from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
+from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.portfolio import Race
-from semgus_runtime.machine import address_limit
-from semgus_runtime.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
-from semgus_runtime.semantics.programs import size_of
 
 _MOST_REASONS = 6
 """A longer list hides the one that matters."""

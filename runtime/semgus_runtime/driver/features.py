@@ -13,15 +13,15 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.passes.instantiate import Instantiate, seed_instances, universals
-from semgus_runtime.search.moves import steps_of
-from semgus_runtime.semantics.control import NUMERIC_KINDS, Control
-from semgus_runtime.semantics.programs import count_programs
-from semgus_runtime.spec.goals import goal_of
-from semgus_runtime.strategies.bodies import bodies_of
-from semgus_runtime.strategies.deduction.subgoals import subgoals_of
-from semgus_runtime.strategies.divide_and_conquer import choice_of
-from semgus_runtime.strategies.inner_quantifiers import inner_quantifiers
-from semgus_runtime.strategies.invariants.clauses import clauses_of
+from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
+from semgus_runtime.core.semantics.programs import count_programs
+from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines.best_first.moves import steps_of
+from semgus_runtime.engines.bodies import bodies_of
+from semgus_runtime.engines.bottom_up.deduction.subgoals import subgoals_of
+from semgus_runtime.engines.divide_and_conquer import choice_of
+from semgus_runtime.engines.inner_quantifiers import inner_quantifiers
+from semgus_runtime.engines.loop_invariants.clauses import clauses_of
 
 
 class Features:

@@ -20,13 +20,13 @@ from typing import Generic, TypeVar
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
-from semgus_runtime.budget import Budget
+from semgus_runtime.cegis.protocol import Engine, Exchange, Task
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.core.solvers.guardian import Guardian
+from semgus_runtime.core.solvers.process import readable
 from semgus_runtime.driver.workers import Worker
-from semgus_runtime.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped, Why
-from semgus_runtime.search.protocol import Engine, Exchange, Task
-from semgus_runtime.semantics.programs import size_of
-from semgus_runtime.solvers.guardian import Guardian
-from semgus_runtime.solvers.process import readable
 
 T = TypeVar("T")
 
@@ -191,7 +191,7 @@ class _Contest:
     def _work(self, runner: _Runner) -> Iterator[Outcome]:
         yield (found := runner.entry.engine.solve(self._task))
         if self._shrinkers and isinstance(found, Realizable) and not self._is_smallest(found):
-            from semgus_runtime.strategies.shrinking import shrink
+            from semgus_runtime.shrink.edits import shrink
 
             self._instances.position, smaller = 0, self._smaller(runner)
             task = replace(self._task, budget=self._task.budget.at_most(self._to_shrink()))

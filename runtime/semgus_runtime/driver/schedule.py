@@ -12,34 +12,34 @@ from typing import NamedTuple
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
+from semgus_runtime.cegis.horn_question import HornSearch
+from semgus_runtime.cegis.loop import Cegis
+from semgus_runtime.cegis.protocol import Engine
+from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.driver.features import Features
 from semgus_runtime.driver.portfolio import EngineName, Entry
-from semgus_runtime.refute.affine import LinearRelations
-from semgus_runtime.refute.approximations import Sweep, erased_encodings
-from semgus_runtime.refute.engine import Refuter
-from semgus_runtime.refute.instantiation import Instantiation
-from semgus_runtime.refute.self_composition import SelfComposition
-from semgus_runtime.search.annealing import Annealing
-from semgus_runtime.search.assembly import assemble
-from semgus_runtime.search.baseline import Baseline
-from semgus_runtime.search.bounded import Bounded
-from semgus_runtime.search.brute_force import Fallback
-from semgus_runtime.search.horn import HornSearch
-from semgus_runtime.search.native import Native
-from semgus_runtime.search.protocol import Engine
-from semgus_runtime.search.states import search_states
-from semgus_runtime.search.top_down import MOST_EXHAUSTED, enumerate_top_down
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.strategies.bodies import Bodies
-from semgus_runtime.strategies.cegis import Cegis
-from semgus_runtime.strategies.deduction.searches import BottomUp
-from semgus_runtime.strategies.divide_and_conquer import DivideAndConquer
-from semgus_runtime.strategies.inner_quantifiers import InnerQuantifiers
-from semgus_runtime.strategies.invariants.engine import Invariants
-from semgus_runtime.strategies.lookup_table import LookupTable
-from semgus_runtime.strategies.single_invocation.engine import SingleInvocation
-from semgus_runtime.strategies.single_invocation.joint import Joint
-from semgus_runtime.strategies.tabulation import Tabulated
+from semgus_runtime.engines.annealing.engine import Annealing
+from semgus_runtime.engines.assembly.engine import assemble
+from semgus_runtime.engines.baseline import Baseline
+from semgus_runtime.engines.best_first.engine import search_states
+from semgus_runtime.engines.bodies import Bodies
+from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.brute_force import Fallback
+from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
+from semgus_runtime.engines.e_matching import Instantiation
+from semgus_runtime.engines.grammar_invariants.engine import Refuter
+from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
+from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
+from semgus_runtime.engines.karr import LinearRelations
+from semgus_runtime.engines.lookup_table import LookupTable
+from semgus_runtime.engines.loop_invariants.engine import Invariants
+from semgus_runtime.engines.self_composition import SelfComposition
+from semgus_runtime.engines.single_invocation.engine import SingleInvocation
+from semgus_runtime.engines.single_invocation.joint import Joint
+from semgus_runtime.engines.tabulation import Tabulated
+from semgus_runtime.engines.top_down.engine import MOST_EXHAUSTED, enumerate_top_down
+from semgus_runtime.jit.programs.native import Native
 
 
 class Row(NamedTuple):

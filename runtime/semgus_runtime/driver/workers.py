@@ -18,11 +18,11 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
-from semgus_runtime.budget import Budget, Pauses
-from semgus_runtime.machine import is_out_of_memory, limit_in_words
-from semgus_runtime.outcomes import Stopped, Why
-from semgus_runtime.solvers.guardian import INTERRUPTS, Guardian, signals_held
-from semgus_runtime.solvers.process import readable
+from semgus_runtime.core.budget import Budget, Pauses
+from semgus_runtime.core.machine import is_out_of_memory, limit_in_words
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.solvers.guardian import INTERRUPTS, Guardian, signals_held
+from semgus_runtime.core.solvers.process import readable
 
 T = TypeVar("T")
 

@@ -10,9 +10,9 @@ from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Quantified, postord
 from semgus2chc.ir.plans import Mode
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.sorts import BOOL
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import NewVariable, for_all, for_some
-from semgus_runtime.semantics.symbolic import Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.symbolic import Unfolder
 
 
 class Bounds(NamedTuple):

@@ -13,14 +13,14 @@ from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, seed_instances, universals
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.concrete import LONG_RUN, LONGER_RUN, SHORT_RUN, Runner
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.semantics.interpreter import OUT_OF_FUEL
-from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL
+from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 
 _SAMPLES = 10
 _QUICK_PROOF = 2.0

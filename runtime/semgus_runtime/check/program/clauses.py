@@ -10,8 +10,8 @@ from semgus2chc.ir.expr import SELF, Expr
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Term
-from semgus_runtime.budget import Budget
-from semgus_runtime.semantics.symbolic import Unfolded, Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.symbolic import Unfolded, Unfolder
 
 _FAILURE = Atom(Predicate("either", "failure"), ())
 

@@ -27,11 +27,11 @@ from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import opened
-from semgus_runtime.semantics.direct import DirectRuns
-from semgus_runtime.semantics.interpreter import Interpreter, Results
-from semgus_runtime.semantics.programs import size_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.direct import DirectRuns
+from semgus_runtime.core.semantics.interpreter import Interpreter, Results
+from semgus_runtime.core.semantics.programs import size_of
 
 SHORT_RUN, LONGER_RUN, LONG_RUN = 2_000, 20_000, 300_000
 """In fuel: for the first run of each example, about a tenth of a second, and about a second."""

@@ -16,8 +16,8 @@ from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import Value
 from semgus_runtime.check.program.clauses import Clauses, Part
 from semgus_runtime.check.program.polynomials import Polynomial, vanishing
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.semantics.programs import subterms
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.programs import subterms
 
 _MOST_VARIABLES = 12
 _RUNS, _FUEL = 160, 400

@@ -8,13 +8,13 @@ from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import Call, Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.checker import check_program
 from semgus_runtime.check.program.queries import Impossible, Queries
-from semgus_runtime.outcomes import Inconclusive, Invalid, Realizable, Valid
-from semgus_runtime.semantics.programs import holes_of, with_values
-from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Realizable, Valid
+from semgus_runtime.core.semantics.programs import holes_of, with_values
+from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 
 _UNROLLED = (3, 12)
 _unfolder = lru_cache(maxsize=4)(Unfolder)

@@ -14,17 +14,17 @@ from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Quantified, calls_i
 from semgus2chc.ir.horn import Atom, Clause, HornSystem
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.problem import Problem, Program
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import check_model
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.clauses import Clauses, Part, clause
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.summaries import is_nonlinear, summaries_exclude
 from semgus_runtime.check.program.termination import Start, doubt_of_results
-from semgus_runtime.outcomes import Valid
-from semgus_runtime.semantics.symbolic import TooLarge, Unfolder
-from semgus_runtime.solvers.horn import HornSolver
-from semgus_runtime.solvers.session import SolverError
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.session import SolverError
 
 _MOST_CASES = 256
 

@@ -22,8 +22,8 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.samples import constants_in, has_values, sample_value
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.queries import Queries
+from semgus_runtime.core.budget import Budget
 
 _DRAWS = 40
 """They take about as long as starting the SMT solver does."""

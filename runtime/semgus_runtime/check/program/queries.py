@@ -18,9 +18,9 @@ from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.quantifiers import NewVariable, opened
-from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 
 _ATTEMPTS = 3
 

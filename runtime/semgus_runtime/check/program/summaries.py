@@ -14,12 +14,12 @@ from functools import partial
 from semgus2chc.ir.build import all_of, any_of, equals, negate, substitute_all
 from semgus2chc.ir.expr import App, Expr, Lit, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.clauses import Clauses
 from semgus_runtime.check.program.guesses import guesses
-from semgus_runtime.semantics.symbolic import TooLarge
-from semgus_runtime.solvers.houdini import surviving
-from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.invariants.houdini import surviving
 
 _PART_A_QUERY = 0.25
 """Of the time that is left."""

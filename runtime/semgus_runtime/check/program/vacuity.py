@@ -21,9 +21,9 @@ from semgus2chc.ir.samples import constants_in, has_values, sample_value
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import universals
-from semgus_runtime.budget import Budget
-from semgus_runtime.semantics.interpreter import OUT_OF_FUEL, Interpreter
-from semgus_runtime.semantics.symbolic import Unfolder
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Interpreter
+from semgus_runtime.core.semantics.symbolic import Unfolder
 
 _DRAWS, _RUNS = 200, 12
 """Most draws miss a narrow precondition, and a few runs show a loop that seldom ends."""

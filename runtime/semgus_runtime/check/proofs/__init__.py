@@ -12,9 +12,9 @@ from importlib import import_module
 from semgus2chc.frontend.source import InputError
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.obligations import Obligations
-from semgus_runtime.outcomes import Invalid, Judgement, Proof, Valid
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid, Judgement, Proof, Valid
 
 KINDS = {
     "constraints": None,

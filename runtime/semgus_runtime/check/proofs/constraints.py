@@ -3,7 +3,7 @@
 The constraints are the first *facts*, numbered from 0. In a fact, each outermost existential variable gets a new name,
 its *witness*, and each outermost universal formula becomes a Bool that says that it holds. A step makes a new fact: if
 one such formula holds, it does for certain values of its variables, which are expressions over earlier witnesses. The
-targets are unknown functions (see `spec/unknown.py`), and one SMT query shows that the facts have no model.
+targets are unknown functions (see `core/spec/unknown.py`), and one SMT query shows that the facts have no model.
 
 A universal formula whose variables decide no point at which a target is applied is left to the solver as it is.
 """
@@ -24,13 +24,13 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import definition
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
 from semgus_runtime.check.proofs.programs import posed
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.solvers.values import ValueReader
-from semgus_runtime.spec.unknown import looked_up, point_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.solvers.values import ValueReader
+from semgus_runtime.core.spec.unknown import looked_up, point_of
 
 __all__ = ["KIND", "Facts", "check", "posed"]
 

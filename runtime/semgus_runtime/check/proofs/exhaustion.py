@@ -15,11 +15,11 @@ from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.sorts import Sort
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program import check_program
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.semantics.interpreter import Interpreter
-from semgus_runtime.spec.goals import goal_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.spec.goals import goal_of
 
 KIND = "exhaustion"
 UNSUITED = "exhaustion needs examples, deterministic rules, and a grammar that lists its constants"

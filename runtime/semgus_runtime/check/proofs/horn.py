@@ -17,11 +17,11 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.lowerings.table import lowering_named
 from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import Step, horn_passes, run
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.model import obligations_of
 from semgus_runtime.check.obligations import Obligations
-from semgus_runtime.outcomes import Judgement, Proof
-from semgus_runtime.solvers.answers import read_model
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Judgement, Proof
+from semgus_runtime.core.solvers.answers import read_model
 
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
 

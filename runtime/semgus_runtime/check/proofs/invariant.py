@@ -28,7 +28,7 @@ from semgus2chc.ir.problem import Problem, Production, Rule
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.passes.query import goals_of
 from semgus_runtime.check.obligations import Obligations, Violation
-from semgus_runtime.solvers.answers import passable
+from semgus_runtime.core.solvers.answers import passable
 
 KIND = "invariant"
 _MOST_RUNS, _MOST_RESIDUES = 2, 4

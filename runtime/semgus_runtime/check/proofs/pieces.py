@@ -26,10 +26,10 @@ from semgus2chc.ir.linear import Linear
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.instantiate import Instance
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure, pieces_of
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.solvers.smt import Answer, Smt
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.solvers.smt import Answer, Smt
 
 
 def posed(problem: Problem, _instances: Sequence[Instance]) -> Problem:

@@ -17,10 +17,10 @@ from semgus2chc.ir.build import forall, substitute
 from semgus2chc.ir.expr import Expr, calls_in
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
-from semgus_runtime.budget import Budget
 from semgus_runtime.check.program.holes import judge_sketch
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
-from semgus_runtime.semantics.programs import Programs
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
+from semgus_runtime.core.semantics.programs import Programs
 
 
 def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:

@@ -23,9 +23,9 @@ from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.semantics.interpreter import DEFAULT_FUEL, Interpreter, Values
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.semantics.interpreter import DEFAULT_FUEL, Interpreter, Values
 
 KIND = "saturation"
 _MOST_BEHAVIOURS = 100_000

@@ -10,9 +10,9 @@ from typing import Any
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.skeleton import MOST_NODES, Skeleton, TooLarge
-from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 
 
 def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:

@@ -19,9 +19,9 @@ from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem, Production
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import Value
-from semgus_runtime.budget import Budget
-from semgus_runtime.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.spec.goals import Example, goal_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.spec.goals import Example, goal_of
 
 KIND = "twins"
 

@@ -1,0 +1,51 @@
+"""Telling the driver how far an engine got."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from semgus2chc.ir.problem import Program
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.core.budget import awake_time
+from semgus_runtime.core.interpreted import Examples
+from semgus_runtime.core.outcomes import NearMiss, NoneUpTo
+from semgus_runtime.core.semantics.programs import size_of
+
+_SHARE, _FREE_SECONDS = 0.02, 0.02
+"""The part of an engine's time that may go to running near misses, and what they may take besides."""
+_SAMPLES = 8
+"""Of a logical constraint. They are the same in every engine, so that near misses compare."""
+_FUEL = 20_000
+
+
+class Progress:
+    """Passes on what improves on what it passed on before. The nearest miss fails the fewest examples and samples."""
+
+    def __init__(self, task: Task) -> None:
+        self._task, self._began, self._spent = task, awake_time(), 0.0
+        self._size = 0
+        self._nearest: NearMiss | None = None
+
+    def none_up_to(self, size: int) -> None:
+        if size > self._size:
+            self._size = size
+            self._task.exchange.note(NoneUpTo(size))
+
+    def near_miss(self, program: Program, counterexample: Instance | None = None) -> None:
+        began = awake_time()
+        if self._spent > _FREE_SECONDS + _SHARE * (began - self._began):
+            return
+        missed = self._examples.missed_by(program, _FUEL, self._task.budget)
+        self._spent += awake_time() - began
+        if missed is not None and (missed or counterexample):
+            positions = {*missed, *([counterexample.constraint] if counterexample else [])}
+            found = NearMiss(program, tuple(sorted(positions)), (len(positions), len(missed), size_of(program)))
+            if self._nearest is None or found.rank < self._nearest.rank:
+                self._nearest = found
+                self._task.exchange.note(found)
+
+    @cached_property
+    def _examples(self) -> Examples:
+        instances = seed_instances(self._task.problem, _SAMPLES)
+        return Examples(Instantiate(instances).apply(self._task.problem).result, instances)

@@ -1,0 +1,60 @@
+"""The instances of the constraints that a search sees, which counterexamples add to."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from semgus2chc.ir.build import all_of
+from semgus2chc.ir.expr import TRUE, Expr, Lit, postorder
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance, Instantiate, universals
+from semgus_runtime.cegis.totality import guessed_examples
+from semgus_runtime.core.spec.goals import Goal, Input, goal_of
+from semgus_runtime.core.spec.results import allowed_results, named_results
+
+
+class Sample:
+    """With `guessing`, each example asks for a result: see `totality`."""
+
+    def __init__(self, problem: Problem, *, guessing: bool = False) -> None:
+        self._problem, self.guessing = problem, guessing
+        self._met: dict[Instance, None] = {}
+        self._instances: dict[Expr, Instance] = {}
+        """Those met, by the example that each gives. One that gives nothing, or nothing new, is left out."""
+        self._allowed: dict[Input, Expr] = {}
+        """What they say of every result of a run that may have several."""
+        logical = [own for at, own in enumerate(problem.constraints) if universals(problem, at)]
+        self._literals = tuple(node for node in postorder(logical) if isinstance(node, Lit))
+
+    @property
+    def instances(self) -> tuple[Instance, ...]:
+        return tuple(self._instances.values())
+
+    def examples(self, instances: tuple[Instance, ...]) -> Problem:
+        if self.guessing:
+            return guessed_examples(self._problem, instances)
+        return Instantiate(instances).apply(self._problem).result
+
+    def goal(self, instances: tuple[Instance, ...]) -> Goal:
+        return replace(goal_of(self.examples(instances)).restricted(self._allowed), literals=self._literals)
+
+    def learn(self, instances: Sequence[Instance], most: int | None = None) -> bool:
+        """Take in instances until `most` new examples came of them. Whether any did."""
+        count, allowed = len(self._instances), dict(self._allowed)
+        named = [own for instance in instances for own in (instance, *named_results(self._problem, instance))]
+        new = [instance for instance in dict.fromkeys(named) if instance not in self._met]
+        while new and (wanted := len(new) if most is None else count + most - len(self._instances)) > 0:
+            some, new = tuple(new[:wanted]), new[wanted:]
+            self._met.update(dict.fromkeys(some))
+            for instance, example in zip(some, self.examples(some).constraints, strict=True):
+                if example is not TRUE:
+                    self._instances.setdefault(example, instance)
+                for key, condition in allowed_results(self._problem, instance):
+                    self._allowed[key] = all_of((self._allowed.get(key, TRUE), condition))
+        return len(self._instances) > count or allowed != self._allowed
+
+    def guess(self, guessing: bool) -> None:
+        met = list(self._met)
+        self.guessing, self._instances, self._met = guessing, {}, {}
+        self.learn(met)

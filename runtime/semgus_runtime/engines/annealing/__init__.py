@@ -1,0 +1,1 @@
+"""Stochastic search over whole programs."""

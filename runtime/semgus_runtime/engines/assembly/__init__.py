@@ -1,0 +1,1 @@
+"""Sketches of control flow, filled from pools of terms."""

@@ -1,0 +1,36 @@
+"""Priority queues of words for native code: binary heaps, side by side in one array."""
+
+from __future__ import annotations
+
+from semgus_runtime.jit.memory import words
+
+
+class Queues:
+    """The root of each is its word 1. A full one drops what is pushed."""
+
+    def __init__(self, count: int, room: int) -> None:
+        self._heaps, self.lengths, self._room = words(count * room), words(count), room
+
+    def least(self, queue: int) -> int:
+        return int(self._heaps[queue * self._room + 1])
+
+    def push(self, queue: int, entry: int) -> None:
+        heap, at = queue * self._room, self.lengths[queue] + 1
+        if at < self._room:
+            self.lengths[queue] = at
+            while at > 1 and self._heaps[heap + at // 2] > entry:
+                self._heaps[heap + at] = self._heaps[heap + at // 2]
+                at //= 2
+            self._heaps[heap + at] = entry
+
+    def pop(self, queue: int) -> None:
+        heap, at = queue * self._room, 1
+        entry = self._heaps[heap + self.lengths[queue]]
+        self.lengths[queue] -= 1
+        while 2 * at <= self.lengths[queue]:
+            child = 2 * at
+            child += child < self.lengths[queue] and self._heaps[heap + child + 1] < self._heaps[heap + child]
+            if self._heaps[heap + child] >= entry:
+                break
+            self._heaps[heap + at], at = self._heaps[heap + child], child
+        self._heaps[heap + at] = entry

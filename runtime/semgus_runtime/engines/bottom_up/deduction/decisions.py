@@ -1,0 +1,160 @@
+"""Divide and conquer (EUSolver, by Alur, Radhakrishna and Udupa): a decision tree over terms that are partly right.
+
+A conditional is an operation each of whose outputs is `(ite test a b)`, where `a` and `b` are that column of two
+children in its own pool, and `test` reads the other children. Its tests get a pool of their own, to be banked.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from semgus2chc.ir.build import all_of, substitute_all
+from semgus2chc.ir.expr import TRUE, App, Expr, free_variables
+from semgus2chc.ir.problem import Term
+from semgus2chc.ir.sorts import BOOL
+from semgus2chc.record import record
+from semgus_runtime.engines.bottom_up.deduction.covers import greedy_cover
+from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
+from semgus_runtime.engines.bottom_up.demands import Demands, Equality, lanes_of
+from semgus_runtime.engines.bottom_up.rows import Flags, Indices
+from semgus_runtime.engines.bottom_up.space import BUNDLE, Column, Operation, Pool, Shape, Space, place_of, read
+
+_TESTS_PER_CONDITION = 30
+"""A condition is evaluated in Python."""
+_TESTS_PER_SPLIT = 2
+"""A test is weighed on both of its sides."""
+_DEEPEST = 100
+"""A deeper tree only lists the examples."""
+
+Leaves = dict[Term | Expr, Flags]
+"""Terms, and where each is right."""
+
+
+def by_lane(goal: Demands) -> dict[int, Demands]:
+    """Empty if a demand relates several lanes."""
+    lanes: dict[int, Demands] = {}
+    for demand in goal:
+        if len(own := list(lanes_of(demand))) != 1:
+            return {}
+        lanes[own[0]] = (*lanes.get(own[0], ()), demand)
+    return lanes
+
+
+@record
+class Conditional:
+    """`tests` is a pool of bundles of the children in `testers`. Its columns: the test, and whether it has a value."""
+
+    pool: int
+    operation: Operation
+    branches: tuple[int, int]
+    testers: tuple[int, ...]
+    tests: int
+
+    def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+        lanes = by_lane(goal) if pool == self.pool else {}
+        return self.tree(deducer, list(lanes), self.leaves(deducer, lanes)) if lanes else None
+
+    def leaves(self, deducer: Deducer, lanes: Mapping[int, Demands]) -> Leaves:
+        """A few terms of the bank, that are right wherever any is."""
+        costs = sum(1 if isinstance(each, Equality) else _TESTS_PER_CONDITION for own in lanes.values() for each in own)
+        rows = slice(0, deducer.afford(deducer.bank.tables.count(self.pool), costs))
+        right = np.ones((rows.stop, len(lanes)), bool, order="F")
+        for at, demands in enumerate(lanes.values() if rows.stop else ()):
+            for demand in demands:
+                right[:, at] &= deducer.lookup.meeting(self.pool, demand, rows)
+        return {deducer.bank.term(self.pool, row): right[row] for row in greedy_cover(right)}
+
+    def tree(self, deducer: Deducer, lanes: list[int], leaves: Leaves) -> Term | Expr | None:
+        tables, right = deducer.bank.tables, np.array(list(leaves.values()))
+        most = deducer.afford(tables.count(self.tests), _TESTS_PER_SPLIT * len(lanes))
+        tests = deducer.lookup.rows(self.tests, tuple(Equality(1, lane, True) for lane in lanes), most)
+        if not (len(tests) and leaves and right.any(axis=0).all()):
+            return None
+        holds = np.column_stack([tables.meeting(self.tests, Equality(0, lane, True), tests) for lane in lanes])
+        return self._tree(deducer, list(leaves), right, tests, holds, _DEEPEST)
+
+    def _tree(
+        self, deducer: Deducer, leaves: list[Term | Expr], right: Flags, tests: Indices, holds: Flags, depth: int
+    ) -> Term | Expr | None:
+        """`right` and `holds` have a row for each leaf and each test, and a column for each lane that gets here."""
+        for leaf in np.flatnonzero(right.all(axis=1)):
+            return leaves[leaf]
+        useful = holds.any(axis=1) & ~holds.all(axis=1)
+        if not (depth and useful.any()) or deducer.budget.spent:
+            return None
+        tests, holds = tests[useful], holds[useful]
+        best = int((_disorder(holds, right) + _disorder(~holds, right)).argmin())
+        test = deducer.bank.term(self.tests, int(tests[best]))
+        assert isinstance(test, Term)
+        children = dict(zip(self.testers, test.children, strict=True))
+        for branch, side in zip(self.branches, (holds[best], ~holds[best]), strict=True):
+            if not (found := self._tree(deducer, leaves, right[:, side], tests, holds[:, side], depth - 1)):
+                return None
+            children[branch] = found
+        return self.operation.build([children[at] for at in range(len(children))])
+
+
+def _disorder(sides: Flags, right: Flags) -> NDArray[np.float32]:
+    """For each set of lanes: their number, times how unlikely the best leaf is to be right in all, in bits."""
+    weights = sides.astype(np.float32)
+    sizes = weights.sum(axis=1)
+    return np.asarray(sizes * np.log2(sizes / (weights @ right.T.astype(np.float32)).max(axis=1)))
+
+
+def with_conditionals(space: Space) -> tuple[Space, list[Conditional]]:
+    pools, found = list(space.pools), []
+    for at, pool in enumerate(space.pools):
+        for operation in pool.operations:
+            if recognised := _recognise(space, at, operation):
+                test, branches = recognised
+                testers = tuple(child for child in range(len(operation.children)) if child not in branches)
+                found.append(Conditional(at, operation, branches, testers, len(pools)))
+                pools.append(_tests(space, operation, test, testers))
+    return replace(space, pools=tuple(pools)), found
+
+
+def _guards(space: Space, operation: Operation, child: int) -> list[Expr]:
+    columns = space.pools[operation.children[child]].columns
+    return [read(child, at, BOOL) for at in sorted({own.guard for own in columns if own.guard is not None})]
+
+
+def _recognise(space: Space, pool: int, operation: Operation) -> tuple[Expr, tuple[int, int]] | None:
+    """The test, and the children that it chooses between."""
+    if operation.children.count(pool) < 2:
+        return None
+    defined = {guard: TRUE for child in range(len(operation.children)) for guard in _guards(space, operation, child)}
+    forms = set()
+    for column, output in enumerate(substitute_all(operation.outputs, defined)):
+        if output is TRUE:
+            continue
+        places = [place_of(arg) for arg in output.args[1:]]
+        children = [
+            place[0] for place in places if place and place[1] == column and operation.children[place[0]] == pool
+        ]
+        if not (isinstance(output, App) and output.op == "ite" and len(set(children)) == 2):
+            return None
+        forms.add((output.args[0], (children[0], children[1])))
+    if len(forms) != 1:
+        return None
+    test, branches = forms.pop()
+    return (
+        None
+        if any(place[0] in branches for place in filter(None, map(place_of, free_variables(test))))
+        else (test, branches)
+    )
+
+
+def _tests(space: Space, operation: Operation, test: Expr, testers: tuple[int, ...]) -> Pool:
+    outputs = (test, all_of(guard for child in testers for guard in _guards(space, operation, child)))
+    renamed: dict[Expr, Expr] = {
+        variable: read(testers.index(place[0]), place[1], variable.sort)
+        for variable in free_variables(*outputs)
+        if (place := place_of(variable))
+    }
+    children = tuple(operation.children[child] for child in testers)
+    bundle = Operation(Shape(BUNDLE, tuple(range(len(testers)))), children, substitute_all(outputs, renamed))
+    return Pool((Column(BOOL), Column(BOOL)), (bundle,))

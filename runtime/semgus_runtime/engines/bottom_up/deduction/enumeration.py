@@ -1,0 +1,108 @@
+"""Bottom-up search with top-down deduction (Duet, by Lee): grow a bank, and keep trying to meet the goal from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
+from typing import cast
+
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.problem import Program, Term
+from semgus_runtime.cegis.protocol import Found, report
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import NoneUpTo, Proof, Stopped, Why
+from semgus_runtime.core.spec.goals import Goal
+from semgus_runtime.engines.bottom_up.bank import Bank
+from semgus_runtime.engines.bottom_up.deduction.components import Components
+from semgus_runtime.engines.bottom_up.deduction.covers import Cover
+from semgus_runtime.engines.bottom_up.deduction.decisions import with_conditionals
+from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer, Deduction, pools_to_search
+from semgus_runtime.engines.bottom_up.deduction.inverses import Inverses
+from semgus_runtime.engines.bottom_up.deduction.piecewise import Piecewise
+from semgus_runtime.engines.bottom_up.deduction.refute import Refuter
+from semgus_runtime.engines.bottom_up.deduction.sequences import Sequences
+from semgus_runtime.engines.bottom_up.deduction.smallest import none_up_to
+from semgus_runtime.engines.bottom_up.demands import Splitter, demands_of
+from semgus_runtime.engines.bottom_up.derive import space_of
+from semgus_runtime.engines.bottom_up.matrices import with_matrices
+from semgus_runtime.jit.store import open_store
+
+_PLAIN_BATCHES = 24
+_PLAIN_CANDIDATES = 25_000
+"""Deductions and subgoals wait for this much work, so that a small program, if there is one, comes first."""
+_MOST_PLAIN_LANES = 7
+"""With more, small programs have been refuted several times over, and subgoals no longer wait."""
+_PIECEWISE_BATCHES = 80
+"""A program by deduced cases is the largest of all, so it waits longer."""
+_BATCHES_PER_LOOK = 4
+"""Looking for the goal more often would cost as much as growing."""
+
+
+class Enumeration:
+    """The search on one set of examples. `general` says that they are samples of a logical specification."""
+
+    def __init__(self, goal: Goal, budget: Budget, subgoals: Sequence[Expr] = (), *, general: bool = False) -> None:
+        space, conditionals = with_conditionals(with_matrices(space_of(goal)))
+        self._asked, self._space, self._budget = goal, space, budget
+        self._goal, self._splitter = demands_of(space.conditions), Splitter(space, goal.problem.datatypes)
+        searched = pools_to_search(space, self._splitter, self._goal)
+        self._conditionals, self._general = [own for own in conditionals if own.pool in searched], general
+        self._pools = space.below(*searched, *(own.tests for own in self._conditionals))
+        self._refuter = Refuter(goal.problem, budget) if space.exact else None
+        self._components = Components(self._space, space.below(*searched), subgoals)
+        self._offered: set[Program] = set()
+
+    @contextmanager
+    def bank(self, *, big: bool = False) -> Iterator[Bank]:
+        with open_store(self._asked.problem, 2 * self._budget.search_bytes, big=big) as store:
+            yield Bank(self._space, self._pools, store, self._budget.search_bytes, self._components.leaves)
+
+    def run(self) -> Found:
+        big, end = False, None
+        while end is None:
+            with self.bank(big=big) as bank:
+                end = yield from self._explore(Deducer(bank, self._splitter, self._budget))
+                if isinstance(end, Stopped) and end.why is Why.GAVE_UP and not (big or bank.tables.lossless):
+                    big, end = True, None  # Perhaps a number outgrew its word.
+            del bank  # Its memory must be free before the next takes any.
+        yield end
+
+    def _explore(self, deducer: Deducer) -> Generator[Program, None, Proof | Stopped | None]:
+        """Grow one bank until there is an end to report, or else there are new leaves."""
+        bank, tables = deducer.bank, deducer.bank.tables
+        plain = max(_PLAIN_BATCHES * tables.batch, _PLAIN_CANDIDATES)
+        next_deduction: float = plain
+        growing, inverses = True, Inverses(self._space)
+        unconditional: list[Deduction] = [inverses.meet, Sequences(self._space), inverses.peel]
+        deductions = [*unconditional[:-1], *self._conditionals, Cover(words=not self._general), inverses.peel]
+        piecewise = [Piecewise(own, unconditional) for own in self._conditionals if not self._general]
+        while growing:
+            next_look = bank.effort + max(tables.batch // 4, min(bank.effort // 2, _BATCHES_PER_LOOK * tables.batch))
+            while growing and bank.effort < next_look and not self._budget.spent:
+                growing = bank.grow()
+            deducing = bank.effort >= next_deduction or not growing or (tables.full and next_deduction < math.inf)
+            found = deducer.attempt(self._goal) or (deducer.attempt(self._goal, deductions) if deducing else None)
+            if deducing and piecewise and not found and bank.effort >= _PIECEWISE_BATCHES * tables.batch:
+                found = deducer.attempt(self._goal, piecewise)
+            if not self._components.leaves:
+                report(self._asked, NoneUpTo(none_up_to(deducer, self._goal)))
+            if isinstance(found, Term) and found.children not in self._offered:
+                self._offered.add(cast(Program, found.children))
+                yield cast(Program, found.children)
+            if self._budget.spent:
+                return Stopped(Why.TIMEOUT)
+            misled = len(self._space.lanes) > _MOST_PLAIN_LANES
+            if (self._components.leaves or misled or bank.effort >= plain) and self._components.gather(deducer):
+                return None
+            if deducing:
+                next_deduction = math.inf if tables.full else 2 * bank.effort
+                if self._refuter and not found and (proof := self._refuter.from_dead_ends(deducer)):
+                    return proof
+            if tables.full:
+                bank.forget()
+                deducer.lookup.forget()
+        if tables.full:
+            return Stopped(Why.MEMORY, "every term that can be built from those in memory was tried")
+        proof = self._refuter.from_all_examples(bank.work) if self._refuter and not self._offered else None
+        return proof or Stopped(Why.GAVE_UP, "no term that bottom-up search can build meets the examples")

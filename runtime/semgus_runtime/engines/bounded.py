@@ -1,0 +1,87 @@
+"""Constraint-based synthesis (Sketch, by Solar-Lezama; Rosette): one SMT query over a skeleton of growing depth."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from semgus2chc.ir.build import implies, negate
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, TooLarge
+from semgus_runtime.cegis.protocol import Found
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Proof, Stopped, Why
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.spec.goals import Goal
+
+_DEEPEST = 64
+"""No solver gets through a deeper skeleton."""
+_MOST_PASSED_OVER = 30
+"""With free constants, one depth has no end of programs that fit the examples and fail the check for one reason."""
+
+
+class _Query:
+    """A skeleton in a solver, with the examples that it has been told."""
+
+    def __init__(self, examples: Problem, depth: int, budget: Budget) -> None:
+        self.bounds = {"depth": depth, "unroll": 2 * depth + 1}
+        self.skeleton = Skeleton(
+            examples, depth, self.bounds["unroll"], lambda size: size < MOST_NODES and not budget.spent
+        )
+        self.smt = Smt(examples.datatypes, budget)
+        self.smt.add(*self.skeleton.shape)
+        self._semantics = (examples.grammar, examples.rules)
+        self._told: set[Expr] = set()
+
+    def leads_to(self, examples: Problem) -> bool:
+        """Whether `examples` only adds constraints, so that what the solver has learned still holds."""
+        return self._semantics == (examples.grammar, examples.rules) and self._told <= set(examples.constraints)
+
+    def tell(self, examples: Problem) -> None:
+        for constraint in examples.constraints:
+            if constraint not in self._told:
+                self.smt.add(self.skeleton.satisfies(constraint))
+                self._told.add(constraint)
+
+
+class Bounded:
+    """It keeps its solver from one search to the next, since CEGIS mostly comes back with one more example."""
+
+    name = "bounded"
+
+    def __init__(self) -> None:
+        self._last: tuple[Budget, _Query] | None = None
+
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
+        try:
+            yield from self._grow(examples, budget)
+        except TooLarge:
+            yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the skeleton grew too large")
+        except SolverError as error:
+            yield Stopped(Why.UNSUITED, str(error))
+
+    def _grow(self, examples: Problem, budget: Budget) -> Iterator[Program | Proof | Stopped]:
+        if self._last is not None and self._last[0] == budget and self._last[1].leads_to(examples):
+            query = self._last[1]
+        else:
+            query = _Query(examples, 0, budget)
+        while True:
+            self._last = (budget, query)
+            query.tell(examples)
+            for _ in range(_MOST_PASSED_OVER):
+                if (answer := query.smt.check(negate(BEYOND))) is not Answer.SAT:
+                    break
+                program, same = query.skeleton.read(query.smt.values)
+                yield program
+                # Under the assumption only: a program that was passed over must still stand in the way of a proof.
+                query.smt.add(implies(same, BEYOND))
+            if answer is Answer.UNKNOWN:
+                yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the solver answered unknown")
+                return
+            if query.smt.check() is Answer.UNSAT:
+                yield Proof("skeleton", query.bounds)
+                return
+            if query.bounds["depth"] == _DEEPEST:
+                raise TooLarge
+            query = _Query(examples, query.bounds["depth"] + 1, budget)

@@ -1,0 +1,1 @@
+"""Refuting a problem by facts that hold of every term of a nonterminal."""

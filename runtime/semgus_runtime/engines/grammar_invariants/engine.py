@@ -1,0 +1,48 @@
+"""The engines that only refute. What they use is imported once they start, since most problems end before that."""
+
+from __future__ import annotations
+
+from semgus2chc.passes.instantiate import seed_instances
+from semgus2chc.record import record
+from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.core.outcomes import Outcome, Stopped, Why
+
+_MOST_EXAMPLES = 24
+"""A conflict is seldom among more, and every finder slows down with them."""
+_LEAST_SECONDS, _PART_OF_THE_TIME = 2.5, 0.15
+"""Most problems have a program, and most invariants are found within that, so then the searches get the core."""
+_ROUNDS = 3
+"""How often it starts again with the counterexamples that other engines have found since."""
+
+
+@record
+class Refuter:
+    """By lemmas that it guesses, or else by the compiler's analysis and by tables."""
+
+    guessing: bool
+
+    @property
+    def name(self) -> str:
+        return "guessed lemmas" if self.guessing else "analysis"
+
+    def solve(self, task: Task) -> Outcome:
+        from semgus_runtime.engines.grammar_invariants.finders import (
+            Finder,
+            abstract_interpretation,
+            contradiction,
+            refutation,
+            tables,
+        )
+        from semgus_runtime.invariants.lemmas import guessed_lemmas
+
+        finders: list[Finder] = [guessed_lemmas] if self.guessing else [contradiction, abstract_interpretation, tables]
+        seeds = seed_instances(task.problem)
+        known, heard = seeds[::-1] if any(own.values for own in seeds) else seeds, task.exchange.hear()
+        search = task.budget.at_most(max(_LEAST_SECONDS, task.budget.seconds_left * _PART_OF_THE_TIME))
+        for _ in range(_ROUNDS):
+            known = tuple(dict.fromkeys([*heard[::-1], *known]))
+            if verdict := refutation(task.problem, known[:_MOST_EXAMPLES], finders, search, task.budget):
+                return verdict
+            if search.spent or not (heard := [own for own in task.exchange.hear() if own not in known]):
+                break
+        return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "found no invariant that refutes")

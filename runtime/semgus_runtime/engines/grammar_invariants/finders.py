@@ -1,0 +1,105 @@
+"""Ways to find a model or a table, and what makes a checked verdict of one, on as few examples as will do."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+from semgus2chc.analysis import analyse
+from semgus2chc.analysis.analyser import STEPS
+from semgus2chc.ir.expr import TRUE, Call
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance, Instantiate
+from semgus2chc.passes.query import goals_of
+from semgus_runtime.check.proofs import check_proof, invariant, saturation
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Unrealizable, Valid
+from semgus_runtime.driver.reasons import reason_of_model
+from semgus_runtime.invariants.model import Model, Subject
+
+Finder = Callable[[Problem, Budget], Iterator[Model] | Iterator[Proof]]
+"""Yields what may prove that a problem of examples has no solution."""
+
+_MOST_PAIRED = 8
+_CHECK_SECONDS = 3.0
+"""A model that takes longer is one that the solver is lost in."""
+_ANALYSIS_SECONDS = 2
+"""Twice what the compiler allows it, which the reachable states of a small grid take."""
+_REASON_SECONDS = 0.5
+_MOST_UNCLOSED = 1
+"""After so many examples whose table did not close, the next such one ends the search."""
+_TABLE_SECONDS = 0.2
+"""For the table of one example. One that closes at all mostly does so at once."""
+_TABLE_STEPS = (2_000, 300, 30_000)
+"""For the table of one example, of each two, and of all."""
+
+
+def refutation(
+    problem: Problem, instances: Sequence[Instance], finders: Sequence[Finder], search: Budget, budget: Budget
+) -> Unrealizable | None:
+    """The finders have the time of `search`, and what they find is checked within `budget`."""
+    given = Instantiate(tuple(instances)).apply(problem).result
+    useful = {example: own for own, example in zip(instances, given.constraints, strict=True) if example is not TRUE}
+    examples = replace(given, constraints=tuple(useful))
+    for found in (own for finder in finders if not search.spent for own in finder(examples, search)):
+        if isinstance(found, Model):
+            proof, limit = found.proof(examples), budget.at_most(_CHECK_SECONDS)
+            kept = _conflict(examples, proof, limit)
+        else:
+            kept, limit = found.data["constraints"], budget
+            proof = Proof(found.kind, found.data | {"constraints": list(range(len(kept)))})
+        chosen = tuple(useful[examples.constraints[at]] for at in kept or ())
+        if kept is not None and check_proof(problem, chosen, proof, limit) == Valid():
+            if isinstance(found, Model):
+                proof = replace(proof, reason=reason_of_model(problem, chosen, found, budget.at_most(_REASON_SECONDS)))
+            return Unrealizable(chosen, proof)
+    return None
+
+
+def _conflict(examples: Problem, proof: Proof, budget: Budget) -> list[int] | None:
+    """Few examples that contradict a model, if they all do."""
+
+    def conflict(positions: list[int]) -> bool:
+        some = replace(examples, constraints=tuple(examples.constraints[at] for at in positions))
+        return invariant.query(some, proof.data).check(budget) == Valid()
+
+    kept = list(range(len(examples.constraints)))
+    if not conflict(kept):
+        return None
+    width = len(kept)
+    while width := (width + 1) // 2 * (width > 1):
+        for end in range(len(kept), 0, -width):
+            fewer = kept[: max(0, end - width)] + kept[end:]
+            kept = fewer if fewer and conflict(fewer) else kept
+    return kept
+
+
+def contradiction(examples: Problem, budget: Budget) -> Iterator[Model]:
+    """That no result at all will do takes no lemma."""
+    if not all(isinstance(own, Call) for own in goals_of(examples)):
+        yield Model()
+
+
+def abstract_interpretation(examples: Problem, budget: Budget) -> Iterator[Model]:
+    """The compiler's analysis. It has no clock, and `STEPS` take about a second."""
+    facts = analyse(examples, goals_of(examples), steps=int(STEPS * min(_ANALYSIS_SECONDS, budget.seconds_left)))
+    if found := facts.refutation:
+        lemmas = {Subject(*key, 1): own for key, own in found.single.items()}
+        yield Model(lemmas | {Subject(*key, 2): own for key, own in found.paired.items()}, facts.measures)
+
+
+def tables(examples: Problem, budget: Budget) -> Iterator[Proof]:
+    """Where the inputs that the terms are run on are finitely many, such as the suffixes of a trace."""
+    alone, paired, together = _TABLE_STEPS
+    everything, finite = range(len(examples.constraints)), list[int]()
+    for at in everything:
+        count = saturation.wrong_behaviours(examples, [at], budget.at_most(_TABLE_SECONDS), steps=alone)
+        if isinstance(count, Inconclusive) and at - len(finite) >= _MOST_UNCLOSED:
+            break
+        finite += [at] if isinstance(count, Invalid) else []
+        if isinstance(count, int):
+            yield Proof(saturation.KIND, {"constraints": [at], "behaviours": count})
+    for some, steps in [*((own, paired) for own in combinations(finite[:_MOST_PAIRED], 2)), (finite, together)]:
+        if isinstance(count := saturation.wrong_behaviours(examples, some, budget, steps=steps), int):
+            yield Proof(saturation.KIND, {"constraints": list(some), "behaviours": count})

@@ -1,0 +1,145 @@
+"""The engine: write Spacer's model in the grammar, or make a proof of the points at which it finds a contradiction."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import count
+from typing import ClassVar
+
+from semgus2chc.backend.horn_file import HornFile, write_horn
+from semgus2chc.backend.symbols import Symbols
+from semgus2chc.frontend.reader import read
+from semgus2chc.frontend.source import Source
+from semgus2chc.functions.formulas import normal
+from semgus2chc.functions.rebuild import Rebuilder
+from semgus2chc.functions.specification import arguments_of
+from semgus2chc.ir.expr import FALSE, Call
+from semgus2chc.ir.grammar import smallest_terms
+from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Term
+from semgus2chc.passes.encoding import Encoding, Terms
+from semgus2chc.passes.instantiate import Instance, Instantiate, universals
+from semgus2chc.record import record
+from semgus_runtime.cegis.horn_question import conclude, question_of
+from semgus_runtime.cegis.loop import Judge
+from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.proofs.horn import proof_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.solvers.answers import SolverAnswer
+from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.solvers.session import Answer, SolverError
+from semgus_runtime.core.solvers.values import ValueReader
+from semgus_runtime.engines.loop_invariants.clauses import Implication, clauses_of
+
+_SOLVERS = (HornSolver(options=("fp.spacer.global=true",)), HornSolver(options=("fp.spacer.push_pob=true",)))
+"""The first finds most invariants, and the second is quickest to a long counterexample."""
+_KEEP_FACTS = "fp.xform.subsumption_checker=false"
+"""Else a predicate that holds everywhere is left out of a derivation."""
+_FIRST_SECONDS, _GROWTH = 0.5, 3
+"""Of each solver's turn. Most invariants come at once."""
+_VIOLATED = Atom(Predicate("either", "violated"), ())
+_ERASED = Encoding(terms=Terms.NONE, vectorize=False)
+
+
+@record
+class Invariants:
+    name: ClassVar[str] = "invariants"
+
+    def solve(self, task: Task) -> Outcome:
+        clauses = clauses_of(task.problem)
+        if clauses is None:
+            return Stopped(Why.UNSUITED, "the constraints are not Horn clauses over the targets")
+        try:
+            file = _file(task.problem, clauses, traced=False)
+            for solver, answer in _answers(file, task.budget):
+                if answer.verdict is Answer.UNSAT:
+                    return _refuted(task, clauses, solver)
+                if found := _solution(task, clauses, file, answer.model or {}):
+                    return found
+        except SolverError as error:
+            return Stopped(Why.UNSUITED, str(error))
+        return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "no model fits the grammar")
+
+
+def _answers(file: HornFile, budget: Budget) -> Iterator[tuple[HornSolver, SolverAnswer]]:
+    """The verdict of each solver. They take turns, ever longer ones."""
+    waiting = list(_SOLVERS)
+    for turn in count():
+        if not waiting or budget.spent:
+            return
+        for solver in list(waiting):
+            if answer := solver.solve(file, budget, _FIRST_SECONDS * _GROWTH**turn):
+                waiting.remove(solver)
+                if answer.verdict is not Answer.UNKNOWN:
+                    yield solver, answer
+
+
+def _file(problem: Problem, implications: list[Implication], *, traced: bool) -> HornFile:
+    """It begins with a clause for each implication. If `traced`, that one derives the values of its variables."""
+
+    def atom(call: Call) -> Atom:
+        inputs = tuple(call.args[at] for at in modes_of(problem)[call.relation].inputs)
+        return Atom(Predicate("sem", problem.targets[call.subject].name), (), inputs)
+
+    clauses, steps = [], []
+    for number, own in enumerate(implications):
+        head = atom(own.head) if own.head else _VIOLATED
+        if traced:
+            values = Atom(Predicate("run", str(number)), (), universals(problem, own.constraint))
+            steps.append(Clause(head, (values,)))
+            head = values
+        clauses.append(Clause(head, tuple(map(atom, own.body)), own.facts))
+    return write_horn(HornSystem((*clauses, *steps), Clause(None, (_VIOLATED,)), problem.datatypes))
+
+
+def _solution(
+    task: Task, implications: list[Implication], file: HornFile, model: Mapping[str, str]
+) -> Realizable | None:
+    problem, reader = task.problem, ValueReader(Symbols(task.problem.datatypes))
+    names = {
+        call.subject: (call.relation, atom.predicate)
+        for own, clause in zip(implications, file.clauses, strict=False)
+        for call, atom in zip((own.head, *own.body), (clause.head, *clause.body), strict=True)
+        if call and atom
+    }
+    terms: list[Term | None] = []
+    for at, target in enumerate(problem.targets):
+        if at not in names:
+            terms.append(smallest_terms(problem).get(target.start))
+            continue
+        relation, name = names[at]
+        arguments = arguments_of(modes_of(problem), relation)
+        body = reader.body(read(Source("<z3>", model[name]))[0], arguments) if name in model else FALSE
+        rebuilder = Rebuilder(problem, arguments, lambda: task.budget.spent)
+        terms.append(rebuilder.term(target.start, relation, normal(body)) if body.pure else None)
+    verdict = Judge(task)(tuple(filter(None, terms)), task.budget) if all(terms) else None
+    return verdict if isinstance(verdict, Realizable) else None
+
+
+def _refuted(task: Task, implications: list[Implication], solver: HornSolver) -> Outcome:
+    """No function meets the instances in a derivation. So it is a model of their clauses that terms do anything."""
+    problem, reader = task.problem, ValueReader(Symbols(task.problem.datatypes))
+    traced = _file(problem, implications, traced=True)
+    constraints = {
+        clause.head.predicate: own.constraint
+        for own, clause in zip(implications, traced.clauses, strict=False)
+        if clause.head
+    }
+    answer = HornSolver(options=(*solver.options, _KEEP_FACTS)).solve(traced, task.budget)
+    if (root := answer.derivation if answer else None) is None:
+        return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, "the solver gave no derivation")
+    found: dict[Instance, None] = {}
+    steps, seen = [root], {root}
+    for step in steps:
+        steps += [own for own in step.premises if own not in seen]
+        seen.update(step.premises)
+        if step.predicate in constraints:
+            variables = universals(problem, index := constraints[step.predicate])
+            values = [reader.read(node, own.sort) for node, own in zip(step.args, variables, strict=True)]
+            found[Instance(index, tuple(values))] = None
+    instances = tuple(reversed(found))
+    question = question_of(Instantiate(instances).apply(problem).result, _ERASED)
+    anything = {name: question.file.constant(name, "true") for name in question.file.predicates}
+    return conclude(task, question, instances, proof_of(_ERASED, anything))

@@ -1,0 +1,78 @@
+"""The function first, and then its term: for examples in which one run's result is the next one's input.
+
+SMT finds a table of results that meets the examples, with the targets as unknown functions (Ackermann's reduction)
+that obey the facts of the analysis. With the inputs of that table, the examples are a plain goal, for any search.
+It only finds programs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import combinations, count, starmap
+
+from semgus2chc.analysis import analyse
+from semgus2chc.ir.build import all_of, equals, exists, implies, negate, substitute
+from semgus2chc.ir.expr import Call, Expr, Var, free_variables
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.record import record
+from semgus_runtime.cegis.protocol import Found, Search
+from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.spec.goals import Goal, goal_of
+
+_FIRST_SECONDS, _GROWTH = 2.0, 1.5
+"""For one table. The grammar may have no term for it, and have one for the next."""
+
+
+@record
+class Tabulated:
+    inner: Search
+
+    @property
+    def name(self) -> str:
+        return f"tabulate, then {self.inner.name}"
+
+    def search(self, goal: Goal, budget: Budget) -> Found:
+        try:
+            yield from self._search(goal, budget)
+        except SolverError as error:
+            yield Stopped(Why.UNSUITED, str(error))
+
+    def _search(self, goal: Goal, budget: Budget) -> Found:
+        examples = goal.problem
+        names, smt = count(), Smt(examples.datatypes, budget)
+        _, parts = opened(all_of(examples.constraints), lambda sort: Var(f"open|{next(names)}", sort))
+        calls = [own for own in parts if isinstance(own, Call)]
+        if not all(own.pure or own in calls for own in parts):
+            raise SolverError("a run is under a disjunction")
+        smt.add(*[own for own in parts if own.pure], *_as_functions(examples, calls))
+        modes, seconds = modes_of(examples), _FIRST_SECONDS
+        inputs = free_variables(*[own.args[at] for own in calls for at in modes[own.relation].inputs])
+        while smt.check() is Answer.SAT:
+            values = dict(zip(inputs, smt.values(inputs), strict=True))
+            example = substitute(all_of(parts), values)
+            table = replace(examples, constraints=(exists(free_variables(example), example),))
+            items = self.inner.search(replace(goal_of(table), literals=goal.literals), budget.at_most(seconds))
+            yield from (own for own in items if isinstance(own, tuple))
+            seconds *= _GROWTH
+            smt.add(negate(all_of(starmap(equals, values.items()))))
+        yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "no table of results is left")
+
+
+def _agree(one: Call, other: Call, positions: Iterable[int]) -> Expr:
+    return all_of(equals(one.args[at], other.args[at]) for at in positions)
+
+
+def _as_functions(examples: Problem, calls: list[Call]) -> Iterator[Expr]:
+    modes, facts = modes_of(examples), analyse(examples, plain=True)
+    for call in calls:
+        fact = facts.of(examples.targets[call.subject].start, call.relation)
+        yield substitute(fact, dict(zip(examples.relations[call.relation].params, call.args, strict=True)))
+    for one, other in combinations(calls, 2):
+        if (one.subject, one.relation) == (other.subject, other.relation) and one.relation in modes.deterministic:
+            mode = modes[one.relation]
+            yield implies(_agree(one, other, mode.inputs), _agree(one, other, mode.outputs))

@@ -1,0 +1,1 @@
+"""Top-down enumeration with lazy holes."""

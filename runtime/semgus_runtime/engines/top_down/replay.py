@@ -1,0 +1,76 @@
+"""Replaying a proof by exhaustion on the native walk, for grammars that the reference interpreter would take hours on.
+
+This is the code that found the proof, so a mistake in it would be made twice. Whoever relies on it says so.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instance, Instantiate
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import KINDS, check_proof
+from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSUITED, applies
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
+from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines.top_down.engine import FINISHED, PAUSED, UNDECIDED, TopDown
+from semgus_runtime.engines.top_down.recurrence import Recurrence
+from semgus_runtime.jit.programs.native import testing
+from semgus_runtime.jit.trees import Unsupported
+
+if TYPE_CHECKING:
+    from semgus_runtime.jit.programs.tester import Tester
+
+TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
+_INTERPRETERS_SHARE = 0.25
+"""Of the time for a check. The rest is for the native walk, which must not run out of it."""
+
+
+def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
+    """As `check_proof`, but natively for an exhaustion."""
+    if proof.kind != KIND:
+        return check_proof(problem, instances, proof, budget)
+    return replay(Instantiate(instances).apply(problem).result, proof.data, budget)
+
+
+def trusted_by(proof: Proof) -> str | None:
+    """What `check_quickly` trusts beyond the checker."""
+    return TRUSTED if proof.kind == KIND else KINDS[proof.kind]
+
+
+def check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
+    """With a second opinion, and natively only for an exhaustion that the interpreter does not decide in its time."""
+    if proof.kind != KIND:
+        return check_proof(problem, instances, proof, budget, second_opinion=True)
+    judgement = check_proof(problem, instances, proof, budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE))
+    return check_quickly(problem, instances, proof, budget) if isinstance(judgement, Inconclusive) else judgement
+
+
+def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+    if not applies(examples):
+        return Invalid(UNSUITED)
+    try:
+        with testing(goal_of(examples), budget) as tester:
+            return _replay(tester, max(0, int(data["size"])), budget)
+    except Unsupported as why:
+        return Inconclusive(str(why))
+
+
+def _replay(tester: Tester, size: int, budget: Budget) -> Judgement:
+    examples, search = tester.goal.problem, TopDown(tester)
+    recurrence = Recurrence(tester, search.run, budget)
+    for event in search.events(size, budget):
+        if search.too_large.value:
+            return Invalid(f"programs of more than {size} nodes remain")
+        if event == FINISHED:
+            return Valid(TRUSTED)
+        if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
+            continue
+        judgement = check_program(examples, program := tester.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
+        if isinstance(judgement, Valid):
+            return Invalid("a program satisfies the examples", witness=program)
+        if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.
+            return Inconclusive("a program could not be refuted")
+    return Inconclusive("time ran out")

@@ -1,0 +1,1 @@
+"""Guessing facts from runs, and keeping those that are inductive."""

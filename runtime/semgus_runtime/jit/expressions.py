@@ -1,0 +1,217 @@
+"""Native code for expressions, of every sort and with every operator.
+
+The code never traps. Where a value does not fit, or SMT-LIB leaves it open, the expression *escapes*: its value means
+nothing, and the reference interpreter has to decide. As there, a branch that `ite` does not take and the other
+arguments of a decided `and` or `or` do not count.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial, reduce
+
+from llvmlite import ir
+
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import App, Expr, postorder
+from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.lanes import INT_BITS, WIDEST_COMPUTED, Lanes, bits_of
+from semgus_runtime.jit.operators import DIVISIONS, LOWERINGS
+from semgus_runtime.jit.routines import Routines, address
+from semgus_runtime.jit.store import BIG, Store, fits_word
+from semgus_runtime.jit.structures import DENOMINATOR_BITS
+
+_BY_IDENTITY = frozenset({"=", "distinct", "select", "store", "prefixof", "suffixof", "contains", "indexof", "replace"})
+"""These take different words for different values."""
+_MOVING = frozenset({"ite", "=", "distinct", "construct", "field", "select", "store", "const", "seq.unit"})
+"""These do not look into a number, so a big one is as good as any."""
+_ROUTINES = {
+    **{
+        name: name
+        for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth", "to_int", "from_int", "to_code", "from_code"}
+    },
+    "++": "concat",
+    "len": "size",
+    "substr": "extract",
+    "extract": "extract",
+    "+": "plus",
+    "-": "minus",
+    "*": "times",
+    "/": "over",
+}
+"""The store's routine for an operator on handles or rationals, by its name without `str.` or `seq.`."""
+
+
+def on_words(node: Expr) -> bool:
+    """Whether its own code needs no store, and so can work on several lanes at once."""
+    if not isinstance(node, App):
+        return fits_word(node.sort)
+    widest = INT_BITS if node.op in DIVISIONS else WIDEST_COMPUTED
+    return node.op in LOWERINGS and all(fits_word(own.sort, widest) for own in (node, *node.args))
+
+
+class Emitter:
+    """Builds each node once, where `builder` stands. `values` has the variables, and any other nodes that are given."""
+
+    def __init__(self, builder: ir.IRBuilder, routines: Routines, store: Store, lanes: int = 1) -> None:
+        self.builder, self.lanes = builder, Lanes(builder, lanes)
+        self.values: dict[Expr, ir.Value] = {}
+        self._routines, self._store = routines, store
+        self._escapes: dict[Expr, ir.Value] = {}
+
+    def fork(self) -> Emitter:
+        """For a branch: it knows what was built so far, and what it builds is not used outside."""
+        forked = Emitter(self.builder, self._routines, self._store, self.lanes.count)
+        forked.values, forked._escapes = dict(self.values), dict(self._escapes)
+        return forked
+
+    def stored(self, roots: Sequence[Expr]) -> tuple[list[ir.Value], ir.Value | None]:
+        """Their values as memory holds them, and the mask of the lanes in which one escapes, if any can."""
+        for node in postorder(roots, self.values):
+            self.lanes.escapes = []
+            self.values[node] = self._application(node) if isinstance(node, App) and node.args else self._constant(node)
+            if self.lanes.escapes:
+                self._escapes[node] = reduce(self.builder.or_, self.lanes.escapes)
+        self.lanes.escapes = [self._escapes[root] for root in roots if root in self._escapes]
+        values = [self._boxed(self.values[root], root.sort) for root in roots]
+        return values, reduce(self.builder.or_, self.lanes.escapes) if self.lanes.escapes else None
+
+    def words(self, roots: Sequence[Expr]) -> tuple[list[ir.Value], ir.Value | None]:
+        """The same for one lane, with each value a whole word."""
+        values, escaped = self.stored(roots)
+        return [self.builder.zext(own, WORD) for own in values], escaped
+
+    def loaded(self, word: ir.Value, sort: Sort) -> ir.Value:
+        """The value that a word stands for, as a register holds it."""
+        builder, bits = self.builder, ir.IntType(bits_of(sort))
+        if bits.width <= INT_BITS:
+            return builder.trunc(word, bits)
+        low, high = (builder.zext(self._call(self._store.item, word, WORD(at)), bits) for at in range(2))
+        return builder.or_(low, builder.shl(high, bits(INT_BITS)))
+
+    def made(self, tag: int, items: Sequence[ir.Value], *, apply: bool = False) -> ir.Value:
+        """The handle of an object, or with `apply` the value of the operator that has this tag."""
+        for at, item in enumerate(items):
+            self._call(self._store.put, WORD(at), item)
+        return self._call(self._store.apply if apply else self._store.intern, WORD(tag), WORD(len(items)))
+
+    def failed(self) -> ir.Value:
+        """Whether a routine has failed since this was last asked."""
+        flag = address(self.builder, self._store.failed)
+        failed = self.lanes.compare("!=", self.builder.load(flag), 0)
+        self.builder.store(WORD(0), flag)
+        return failed
+
+    def _call(self, routine: object, *args: ir.Value) -> ir.Value:
+        return self._routines.call(self.builder, routine, *args)
+
+    def _boxed(self, value: ir.Value, sort: Sort) -> ir.Value:
+        if bits_of(sort) <= INT_BITS:
+            return value
+        builder = self.builder
+        handle = self.made(0, [builder.trunc(own, WORD) for own in (value, builder.lshr(value, value.type(INT_BITS)))])
+        self.lanes.escape_if(self.failed())
+        return handle
+
+    def _constant(self, node: Expr) -> ir.Value:
+        lanes = self.lanes
+        try:
+            value = evaluate(node)
+            if node.sort.kind == "Bool":
+                return lanes.everywhere if value else lanes.nowhere
+            word = value if bits_of(node.sort) == node.sort.width else self._store.word(value, node.sort)
+        except NoValue:
+            lanes.escape_if(lanes.everywhere)
+            word = 0
+        return lanes.constant(bits_of(node.sort), word)
+
+    def _application(self, node: App) -> ir.Value:
+        builder, lanes, args = self.builder, self.lanes, [self.values[arg] for arg in node.args]
+        inherited = self._inherited(node) if any(arg in self._escapes for arg in node.args) else None
+        value = LOWERINGS[node.op](lanes, node, *args) if on_words(node) else self._on_handles(node, args)
+        numbers = [
+            own for own, of in zip((value, *args), (node, *node.args), strict=True) if of.sort.kind in ("Int", "Real")
+        ]
+        sort = node.args[0].sort
+        if value is None and node.op == "=" and sort.kind == "Array" and all(map(self._store.is_canonical, sort.args)):
+            defaults = [self._call(self._store.item, own, WORD(0)) for own in args]  # If they agree, the words decide.
+            value = self._defined(node, args, inherited, lanes.compare("!=", *defaults), lanes.compare("==", *args))
+        elif value is None:
+            value = self._defined(node, args, inherited)
+        elif self._store.big and numbers and node.op not in _MOVING:
+            large = [lanes.compare("<", builder.add(own, WORD(BIG)), 0) for own in numbers]
+            value = self._defined(node, args, inherited, reduce(builder.or_, [*large, *lanes.escapes]), value)
+        if inherited:
+            lanes.escape_if(inherited)
+        return value
+
+    def _defined(
+        self,
+        node: App,
+        args: Sequence[ir.Value],
+        inherited: ir.Value | None,
+        needed: ir.Value | None = None,
+        otherwise: ir.Value | None = None,
+    ) -> ir.Value:
+        """Its value by the operator's definition, where that is `needed` and the arguments mean something."""
+        builder, lanes, before = self.builder, self.lanes, self.builder.block
+        bits = ir.IntType(bits_of(node.sort))
+        with builder.if_then(builder.and_(needed or lanes.everywhere, builder.not_(inherited or lanes.nowhere))):
+            lanes.escapes = []
+            words = [builder.zext(self._boxed(own, arg.sort), WORD) for own, arg in zip(args, node.args, strict=True)]
+            result = self.loaded(self.made(self._store.operator(node), words, apply=True), node.sort)
+            failed, inside = reduce(builder.or_, [self.failed(), *lanes.escapes]), builder.block
+        value, escaped = builder.phi(bits), builder.phi(lanes.mask)
+        for phi, skipped, called in ((value, otherwise or bits(0), result), (escaped, lanes.nowhere, failed)):
+            phi.add_incoming(skipped, before)
+            phi.add_incoming(called, inside)
+        lanes.escapes = [escaped]
+        return value
+
+    def _on_handles(self, node: App, args: list[ir.Value]) -> ir.Value | None:
+        """None if it has no native code."""
+        lanes, store, sort = self.lanes, self._store, node.args[0].sort
+        name = node.op.removeprefix("str.").removeprefix("seq.")
+        if name in _BY_IDENTITY and not store.is_canonical(sort.args[0] if name in ("select", "store") else sort):
+            return None
+        if name in ("=", "distinct", "ite"):
+            return LOWERINGS[name](lanes, node, *args)
+        if name in ("is", "field"):
+            fits = lanes.compare("==", self._call(store.tag, *args), store.variant(sort, node.indices[0]))
+            if name == "is":
+                return fits
+            lanes.escape_if(self.builder.not_(fits))
+            item = self._call(store.item, *args, WORD(node.indices[1]))
+            return self.loaded(lanes.choose(fits, item, WORD(0)), node.sort)
+        if sort.kind == "Real" and name in ("<", "<=", ">", ">="):
+            return lanes.compare(name, self._call(store.compare, *args), 0)
+        on_handles = sort.kind in ("String", "Seq", "Array", "Real") or name in ("from_int", "from_code")
+        known = name in _ROUTINES and on_handles and node.op != "to_int"
+        if not (known or name in ("construct", "const", "unit", "to_real")):
+            return None
+        words = [self.builder.zext(self._boxed(v, own.sort), WORD) for v, own in zip(args, node.args, strict=True)]
+        if name == "to_real":
+            word = self._call(store.rational, *words, WORD(1))
+        elif not known:
+            word = self.made(store.variant(node.sort, *node.indices) if name == "construct" else 0, words)
+        elif name in ("++", "+", "*", "-"):
+            zero = [WORD(0 << DENOMINATOR_BITS | 1)] if name == "-" and len(words) == 1 else []
+            word = reduce(partial(self._call, getattr(store, _ROUTINES[name])), [*zero, *words])
+        else:
+            word = self._call(getattr(store, _ROUTINES[name]), *words)
+        lanes.escape_if(self.failed())
+        return self.loaded(word, node.sort)
+
+    def _inherited(self, node: App) -> ir.Value:
+        lanes, builder = self.lanes, self.builder
+        masks = [self._escapes.get(arg, lanes.nowhere) for arg in node.args]
+        if node.op == "ite":
+            return builder.or_(masks[0], lanes.choose(self.values[node.args[0]], *masks[1:]))
+        escaped = reduce(builder.or_, masks)
+        if node.op in ("and", "or"):
+            for arg, mask in zip(node.args, masks, strict=True):
+                neutral = self.values[arg] if node.op == "and" else builder.not_(self.values[arg])
+                escaped = builder.and_(escaped, builder.or_(mask, neutral))
+        return escaped

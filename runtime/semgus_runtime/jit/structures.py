@@ -1,0 +1,160 @@
+"""The routines for sequences and strings, arrays, rationals and sets. One that cannot give its result calls `fail`."""
+
+from __future__ import annotations
+
+from semgus2chc.ir.regex import LAST_CHARACTER
+from semgus_runtime.jit.heap import Heap
+
+DENOMINATOR_BITS = 31
+"""A rational in lowest terms is its numerator over so many bits of denominator, if both are this small."""
+_DENOMINATOR = (1 << DENOMINATOR_BITS) - 1
+_ZERO = ord("0")
+_MOST_TENTH = ((1 << 63) - 10) // 10
+"""Any digit can follow this number within a word."""
+
+
+class Structures(Heap):
+    """A sequence is its elements. An array is its default, then each other index and its element, in order."""
+
+    def _copy(self, to: int, source: int, start: int, stop: int) -> int:
+        for at in range(start, stop):
+            self.put(to + at - start, self.item(source, at))
+        return to + stop - start
+
+    def concat(self, first: int, second: int) -> int:
+        if not self.size(first) or not self.size(second):
+            return first if self.size(first) else second
+        return self.intern(0, self._copy(self._copy(0, first, 0, self.size(first)), second, 0, self.size(second)))
+
+    def extract(self, whole: int, start: int, length: int) -> int:
+        if start < 0 or start > self.size(whole) or length < 0:
+            start, length = 0, 0
+        return self.intern(0, self._copy(0, whole, start, start + min(length, self.size(whole) - start)))
+
+    def at(self, whole: int, start: int) -> int:
+        return self.extract(whole, start, 1)
+
+    def nth(self, whole: int, at: int) -> int:
+        return self.item(whole, at) if at >= 0 and at < self.size(whole) else self.fail()
+
+    def _stands_at(self, whole: int, part: int, start: int) -> int:
+        if start < 0 or start + self.size(part) > self.size(whole):
+            return 0
+        at = 0
+        while at < self.size(part) and self.item(part, at) == self.item(whole, start + at):
+            at += 1
+        return at == self.size(part)
+
+    def prefixof(self, part: int, whole: int) -> int:
+        return self._stands_at(whole, part, 0)
+
+    def suffixof(self, part: int, whole: int) -> int:
+        return self._stands_at(whole, part, self.size(whole) - self.size(part))
+
+    def indexof(self, whole: int, part: int, start: int) -> int:
+        while start >= 0 and start <= self.size(whole) - self.size(part):
+            if self._stands_at(whole, part, start):
+                return start
+            start += 1
+        return -1
+
+    def contains(self, whole: int, part: int) -> int:
+        return self.indexof(whole, part, 0) >= 0
+
+    def replace(self, whole: int, old: int, new: int) -> int:
+        start = self.indexof(whole, old, 0)
+        if start < 0:
+            return whole
+        size = self._copy(self._copy(0, whole, 0, start), new, 0, self.size(new))
+        return self.intern(0, self._copy(size, whole, start + self.size(old), self.size(whole)))
+
+    def to_int(self, text: int) -> int:
+        number, large = 0, 0
+        for at in range(self.size(text)):
+            if self.item(text, at) < _ZERO or self.item(text, at) > _ZERO + 9:
+                return -1
+            large |= number > _MOST_TENTH
+            number = 10 * number + self.item(text, at) - _ZERO
+        return self.fail() if large else number if self.size(text) else -1
+
+    def from_int(self, number: int) -> int:
+        size, rest = 0, number
+        while rest > 0 or (size == 0 and rest == 0):
+            size, rest = size + 1, rest // 10
+        for at in range(size):
+            self.put(size - 1 - at, _ZERO + number % 10)
+            number //= 10
+        return self.intern(0, size)
+
+    def to_code(self, text: int) -> int:
+        return self.item(text, 0) if self.size(text) == 1 else -1
+
+    def from_code(self, code: int) -> int:
+        self.put(0, code)
+        return self.intern(0, code >= 0 and code <= LAST_CHARACTER)
+
+    def _place(self, array: int, index: int) -> int:
+        at = 1
+        while at < self.size(array) and self.item(array, at) < index:
+            at += 2
+        return at
+
+    def select(self, array: int, index: int) -> int:
+        at = self._place(array, index)
+        return self.item(array, at + 1 if at < self.size(array) and self.item(array, at) == index else 0)
+
+    def store(self, array: int, index: int, element: int) -> int:
+        at = self._place(array, index)
+        held = at < self.size(array) and self.item(array, at) == index
+        if element == self.item(array, at + 1 if held else 0) or not array:
+            return array
+        size = self._copy(0, array, 0, at)
+        if element != self.item(array, 0):
+            self.put(size, index)
+            self.put(size + 1, element)
+            size += 2
+        return self.intern(0, self._copy(size, array, at + 2 * held, self.size(array)))
+
+    def include(self, items: int, item: int, in_order: int) -> int:
+        """The items and this one, once: last, or else before the first greater one. A set is its members in order."""
+        at = 0
+        while at < self.size(items) and (self.item(items, at) < item if in_order else self.item(items, at) != item):
+            at += 1
+        if at < self.size(items) and self.item(items, at) == item:
+            return items
+        self.put(self._copy(0, items, 0, at), item)
+        return self.intern(0, self._copy(at + 1, items, at, self.size(items)))
+
+    def rational(self, numerator: int, denominator: int) -> int:
+        if not denominator:
+            return self.fail()
+        divisor, rest = abs(denominator), abs(numerator)
+        while rest:
+            divisor, rest = rest, divisor % rest
+        size, below = abs(numerator) // divisor, abs(denominator) // divisor
+        if (size | below) >> DENOMINATOR_BITS:
+            return self.fail()
+        return (-size if numerator ^ denominator < 0 else size) << DENOMINATOR_BITS | below
+
+    def _cross(self, one: int, other: int) -> int:
+        return (one >> DENOMINATOR_BITS) * (other & _DENOMINATOR)
+
+    def common(self, one: int, other: int) -> int:
+        """The product of their denominators."""
+        return (one & _DENOMINATOR) * (other & _DENOMINATOR)
+
+    def compare(self, left: int, right: int) -> int:
+        """A number with the sign of their difference."""
+        return self._cross(left, right) - self._cross(right, left)
+
+    def plus(self, left: int, right: int) -> int:
+        return self.rational(self._cross(left, right) + self._cross(right, left), self.common(left, right))
+
+    def minus(self, left: int, right: int) -> int:
+        return self.rational(self.compare(left, right), self.common(left, right))
+
+    def times(self, left: int, right: int) -> int:
+        return self.rational((left >> DENOMINATOR_BITS) * (right >> DENOMINATOR_BITS), self.common(left, right))
+
+    def over(self, left: int, right: int) -> int:
+        return self.rational(self._cross(left, right), self._cross(right, left))

@@ -1,1 +1,0 @@
-"""Searches: each takes a goal, and yields programs that meet it."""

@@ -1,0 +1,92 @@
+"""What `lint` says of a specification: the constraints that no function at all meets together.
+
+Each run becomes unknowns of an SMT query: whether it has a result, and which. Where a relation may have several,
+each stated result becomes one truth value. What is unsatisfiable then is so for every program.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Set
+from contextlib import suppress
+
+from semgus2chc.ir.build import all_of, equals, implies
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import FALSE, TRUE, Call, Expr, Var, calls_in
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.sorts import BOOL
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.check.program.bounds import Bounds, bounds_of
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.tools.inspection.cases import Case, Cases
+from semgus_runtime.tools.inspection.reports import Finding, Severity
+from semgus_runtime.tools.inspection.wording import Wording, finding, lines_of, on, place_of
+
+_MOST_FINDINGS = 10
+_MOST_INSTANCES = 500
+"""Of logical constraints, at the inputs of the other cases."""
+
+
+class ExampleLinter:
+    def __init__(self, wording: Wording, functions: Set[str], budget: Budget) -> None:
+        """The relations in `functions` have at most one result."""
+        self._wording, self._functions, self._budget = wording, functions, budget
+        self._problem, self._nodes = wording.document.problem, wording.document.scope.places.constraints
+        self._cases, self._modes = Cases(self._problem), modes_of(self._problem)
+        self._unknowns: dict[object, list[Var]] = {}
+        self.undecided = 0
+
+    def findings(self) -> Iterator[Finding]:
+        cases = self._cases
+        stated = dict.fromkeys(own for own in cases.samples() if own.constraint < len(self._nodes))
+        inputs = dict.fromkeys(own for case in stated for own in map(cases.input, calls_in(case.formula)) if own)
+        for asked in list(inputs)[: _MOST_INSTANCES // len(cases.logical)] if cases.logical else ():
+            stated |= dict.fromkeys(cases.about(asked, cases.logical))
+        flags: dict[Expr, Case] = {cases.new(BOOL): case for case in stated}
+        smt, answer = Smt(self._problem.datatypes, self._budget), Answer.UNKNOWN
+        with suppress(SolverError):
+            smt.add(
+                *[implies(flag, bounds_of(own.formula, self._of_call, cases.new).upper) for flag, own in flags.items()]
+            )
+            for _ in range(_MOST_FINDINGS):
+                if (answer := smt.check(*flags)) is not Answer.UNSAT:
+                    break
+                core = smt.core()
+                for flag in list(core):
+                    if smt.check(*(others := [own for own in core if own is not flag])) is Answer.UNSAT:
+                        core = others
+                clash = [case for flag, case in flags.items() if flag in core]
+                yield self._finding(clash)
+                last = max(case.constraint for case in clash)
+                flags = {flag: case for flag, case in flags.items() if case.constraint != last}
+        self.undecided += answer is Answer.UNKNOWN
+
+    def _of_call(self, call: Call) -> Bounds:
+        is_function, outputs = call.relation in self._functions, self._cases.results(call)
+        try:
+            key = (
+                call.subject,
+                call.relation,
+                Evaluator((), self._cases.arguments(call) if is_function else call.args)(),
+            )
+        except NoValue:
+            return Bounds(FALSE, TRUE)
+        if key not in self._unknowns:
+            self._unknowns[key] = [self._cases.new(own.sort) for own in (TRUE, *(outputs if is_function else ()))]
+        ends, *results = self._unknowns[key]
+        holds = all_of([ends, *map(equals, results, outputs)])
+        return Bounds(holds, holds)
+
+    def _finding(self, clash: list[Case]) -> Finding:
+        *others, node = [self._wording.constraint(at)[0] for at in sorted({case.constraint for case in clash})]
+        inputs = [own for case in clash for own in map(self._cases.input, calls_in(case.formula)) if own]
+        asked = max(inputs, key=inputs.count, default=None)
+        values = self._wording.assignment(self._modes.inputs(asked[1]), asked[2]) if asked else None
+        which = (
+            f"contradicts the one{'s' * (len(others) > 1)} at {lines_of(map(place_of, others))}"
+            if others
+            else "cannot hold"
+        )
+        is_text = self._wording.constraint(clash[-1].constraint)[1]
+        message = f"this constraint {which}{'' if is_text else on(values or {})}, whatever the program is"
+        return finding(Severity.WARNING, "contradiction", node, message, others, (None, values))

@@ -1,0 +1,36 @@
+"""What `lint` says of a grammar: the nonterminals that derive no term, and those that no program uses."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.reader import Atom, brief, descendants
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.problem import Target
+from semgus_runtime.tools.inspection.reports import Finding, Severity
+from semgus_runtime.tools.inspection.wording import finding
+
+
+def grammar_findings(document: Document) -> Iterator[Finding]:
+    problem = document.problem
+    grammar = trimmed(replace(problem, targets=tuple(Target(name, name) for name in problem.grammar))).grammar
+    for start, written in document.scope.places.grammars:
+        reached, seen = [start], {start}
+        for name in reached:  # In the text, since the problem's grammar has no chain productions.
+            mentioned = {own.text for own in descendants(written[name].productions) if isinstance(own, Atom)}
+            reached += (mentioned & written.keys()) - seen
+            seen |= mentioned
+        for name, (node, productions, copies) in written.items():
+            if not productions or (copies and not any(grammar[own].productions for own in copies)):
+                why = "each production needs a nonterminal that has none" if productions else "it has no production"
+                yield finding(Severity.WARNING, "empty", node, f"{brief(node)} derives no term: {why}")
+            if name not in seen:
+                message = f"{brief(node)} cannot be reached from the start, `{start}`, so no program uses it"
+                yield finding(Severity.WARNING, "unreachable", node, message)
+    stated = {own for _, written in document.scope.places.grammars for row in written.values() for own in row.copies}
+    for target, node in zip(problem.targets, document.scope.places.functions, strict=False):
+        if target.start not in stated and not grammar[target.start].productions:
+            message = f"there is no term of the type {brief(node)}: each constructor needs a child that has none"
+            yield finding(Severity.WARNING, "empty", node, message)

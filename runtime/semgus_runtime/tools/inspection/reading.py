@@ -1,0 +1,209 @@
+"""A program and inputs, as a user types them."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from semgus2chc.frontend.constructors import ConstructorNotation
+from semgus2chc.frontend.document import Document, definitions_in
+from semgus2chc.frontend.load import load_nodes, with_declared_sorts
+from semgus2chc.frontend.productions import closed_value, unwrapped
+from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show
+from semgus2chc.frontend.source import InputError, Source, read_source, source_of, suggestion
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import Expr, Var, calls_in
+from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Program
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.core.spec.goals import Input
+from semgus_runtime.core.stored import read_object
+from semgus_runtime.tools.inspection.reach import entry_points
+from semgus_runtime.tools.inspection.wording import clipped, labels
+
+_SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')
+"""A comma, or an `=` that is written against a name, outside of strings and quoted symbols."""
+
+
+class Request:
+    """`document` is the problem with the examples among the inputs, and with a grammar that can spell `program`.
+
+    `examples` are the positions of the constraints that those inputs add.
+    """
+
+    def __init__(self, document: Document, program: str | Path, inputs: Sequence[str]) -> None:
+        self.document, nodes = document, read(document.source)
+        end = next((at for at, own in enumerate(nodes) if head(own) in ("check-synth", "exit")), len(nodes))
+        self._commands = nodes[:end]
+        self._functions = [
+            own.items for own in nodes if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")
+        ]
+        self._is_short = any(head(own) == "short-form" for own in nodes)
+        typed = [source_of("<input>", text) for text in inputs]
+        examples = [own for own in typed if self._is_example(read(own))]
+        if examples:
+            self._commands += [node for own in examples for node in read(own)]
+            self.document = self._loaded()
+        self.examples = range(*(len(own.scope.places.constraints) for own in (document, self.document)))
+        self.in_grammar = True
+        self.program = self._program(program)
+        self.inputs = [asked for own in typed if own not in examples for asked in self._input(own)]
+
+    def _loaded(self, *more: Node) -> Document:
+        return load_nodes(self.document.source, [*self._commands, *more], self.document.libraries)
+
+    def _is_example(self, nodes: list[Node]) -> bool:
+        commands = [*self._commands, *(own for source in self.document.libraries.values() for own in read(source))]
+        kinds = [show(own.items[1]) for own in commands if isinstance(own, Group) and own.head == "define-example"]
+        return bool(nodes) and head(nodes[0]) in ["constraint", *["example"] * self._is_short, *kinds]
+
+    def _program(self, program: str | Path) -> Program:
+        """That in the file of this name if there is one, and else in the text."""
+        is_file = isinstance(program, Path) or program == "-" or os.path.lexists(program)
+        source = read_source(program) if is_file else source_of("<program>", str(program))
+        if source.text.lstrip().startswith("{"):
+            source = Source(f"{source.name} (its program)", str(read_object(source).get("program") or "fail"))
+        try:
+            return self._terms(self._response(source))
+        except InputError:
+            if is_file or not re.fullmatch(r"[^\s()]*[./][^\s()]+", source.text):
+                raise
+        raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
+
+    def _response(self, source: Source) -> list[Node]:
+        """The text is one already, or has a term for each function."""
+        if not (nodes := read(source)):
+            raise source.error(0, "expected a program, found nothing")
+        first, functions = nodes[0], self._functions
+        if any(head(own) == "define-fun" for own in (first, *(first.items[:1] if isinstance(first, Group) else ()))):
+            return nodes
+        if show(first) in ("infeasible", "fail"):
+            commands = [*self._commands, *(own for text in self.document.libraries.values() for own in read(text))]
+            if not any(isinstance(own, Atom) and own.text == show(first) for own in descendants(commands)):
+                raise first.error(f"expected a program, found the answer {brief(first)}")
+        if len(nodes) != len(functions):
+            names = ", ".join(show(own[1]) for own in functions)
+            wanted = f"a term for each of {names}" if functions[1:] else "one term, with parentheses around it"
+            raise nodes[min(len(functions), len(nodes) - 1)].error(f"expected {wanted}; found {len(nodes)}")
+        definitions: list[Node] = []
+        for (word, name, params, *rest), body in zip(functions, nodes, strict=True):
+            sort = Atom(source, body.at, "Bool") if show(word) == "synth-inv" else rest[0]
+            definitions.append(Group(source, body.at, [Atom(source, body.at, "define-fun"), name, params, sort, body]))
+        return definitions
+
+    def _terms(self, response: list[Node]) -> Program:
+        """Where only a grammar gives terms a meaning, one that it cannot spell becomes one more production."""
+        stated = self.document.stated or self.document
+        if stated.widened:
+            self.document = with_declared_sorts(stated.widened(response))
+        document = self.document
+        problem = document.problem
+        try:
+            terms = document.notation.read(response)
+        except InputError:
+            if isinstance(document.notation, ConstructorNotation):
+                raise
+            definitions = definitions_in(response, [own.name for own in problem.targets])
+            for function, (_, sort, body) in zip(self._functions, definitions, strict=True):
+                _add_production(function, sort, body)
+            self.document, self.in_grammar = self._loaded(), False
+            return self.document.notation.read(response)
+        self.in_grammar = all(derives(problem.grammar, own.start, terms[at]) for at, own in enumerate(problem.targets))
+        return terms
+
+    def _input(self, typed: Source) -> list[Input]:
+        """It is for every function that it fits."""
+        spaced = _SEPARATORS.sub(lambda found: found[1] or (" " if found[0] == "," else " = "), typed.text)
+        source, found, errors = Source(typed.name, spaced), list[Input](), list[InputError]()
+        for target, relation in entry_points(self.document.problem):
+            try:
+                found.append((target, relation, self._values(source, target, relation)))
+            except InputError as error:
+                errors.append(error)
+        if not found:
+            raise errors[0] if errors else source.error(0, "the problem has no relation to run its terms under")
+        return found
+
+    def _values(self, source: Source, target: int, relation: str) -> tuple[Value, ...]:
+        params = modes_of(self.document.problem).inputs(relation)
+        bound = self._bound(target, params)
+        nodes, scope = _by_parameter(source, params, bound), self.document.scope
+        exprs: dict[Var, Expr] = {own: closed_value(scope, nodes[own], own.sort) for own in bound if own in nodes}
+        if self._is_short and not self._has_elements(relation):
+            stated = self._as_in_an_example(
+                source, target, relation, [nodes[own] for own in params if own not in bound]
+            )
+            exprs = dict(zip(params, stated, strict=True)) | exprs
+        else:
+            exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params if own in nodes}
+            exprs = {own: exprs.get(own) or some_literal(own.sort, scope.datatypes) or own for own in params}
+        values = []
+        for own in params:
+            try:
+                values.append(evaluate(exprs[own]))
+            except NoValue as why:
+                raise nodes[own].error(f"expected a value, but it depends on {why}") from None
+        return tuple(values)
+
+    def _has_elements(self, relation: str) -> bool:
+        """Whether it takes those of a declared sort, which are numbers here and which no example can state."""
+        stated = (self.document.stated or self.document).problem
+        return stated.relations[relation].params != self.document.problem.relations[relation].params
+
+    def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
+        """The components of a state that the grammar binds, as a lambda does. Examples leave them out."""
+        _, _, binders, *rest = self._functions[target]
+        names = {own.text for own in descendants(rest) if isinstance(own, Atom) and own.kind == "symbol"}
+        names.difference_update(map(head, items(binders, "parameters")))
+        return [own for own in params if self._is_short and own.name.partition(".")[2] in names]
+
+    def _as_in_an_example(self, source: Source, target: int, relation: str, nodes: list[Node]) -> list[Expr]:
+        """The short form spells out its shorthands for values there."""
+        modes, name = modes_of(self.document.problem), self._functions[target][1]
+        outputs = modes.outputs(relation)
+        count, is_tuple = len(outputs) - len(self._bound(target, outputs)), len(outputs) != 1 or "." in outputs[0].name
+        (anything,) = read(Source(source.name, f"({'_ ' * count})" if is_tuple else "_"))
+        example = Group(source, 0, [Atom(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
+        call, *_ = calls_in(self._loaded(example).problem.constraints[-1])
+        return [call.args[at] for at in modes[relation].inputs]
+
+
+def _add_production(function: list[Node], sort: Node, body: Node) -> None:
+    """To the start of a synth-fun's grammar. A default grammar is replaced."""
+
+    def group(*parts: Node) -> Group:
+        return Group(body.source, body.at, list(parts))
+
+    if grammar := unwrapped(function[4 if show(function[0]) == "synth-fun" else 3 :]):
+        names = [head(own) for own in items(grammar[0], "nonterminals")]
+        start = "Start" if len(grammar) == 1 and "Start" in names else names[0]
+        for row in [own for own in items(grammar[-1], "rows") if head(own) == start][:1]:
+            items(items(row, "a nonterminal")[2], "productions").append(body)
+    else:
+        name = Atom(body.source, body.at, "|start")
+        function += [group(group(name, sort)), group(group(name, sort, group(body)))]
+
+
+def _by_parameter(source: Source, params: Sequence[Var], optional: Sequence[Var]) -> dict[Var, Node]:
+    """From values in the order of the parameters, or from `name = value` for each."""
+    nodes, names = read(source), dict(zip(labels(params), params, strict=True))
+    needed = {name: own for name, own in names.items() if own not in optional}
+    if len(nodes) % 3 == 0 and nodes and all(show(own) == "=" for own in nodes[1::3]):
+        found: dict[Var, Node] = {}
+        for name, value in zip(nodes[::3], nodes[2::3], strict=True):
+            if (text := show(name).strip("|")) not in names:
+                raise name.error(f"expected the name of an input, found {brief(name)}{suggestion(text, names)}")
+            if found.setdefault(names[text], value) is not value:
+                raise name.error(f"{brief(name)} is given twice; expected one value")
+        if missing := [name for name, own in needed.items() if own not in found]:
+            raise source.error(len(source.text), f"expected a value for `{missing[0]}`")
+        return found
+    if len(nodes) != len(needed):
+        wanted = clipped(" ".join(f"({name} {own.sort})" for name, own in needed.items()))
+        at = nodes[len(needed)].at if len(nodes) > len(needed) else len(source.text)
+        raise source.error(at, f"expected a value for each of ({wanted}), or a whole example; found {len(nodes)}")
+    return dict(zip(needed.values(), nodes, strict=True))

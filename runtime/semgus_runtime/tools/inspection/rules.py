@@ -1,0 +1,282 @@
+"""What `lint` says of the rules of a semantics.
+
+Each question is first put about one constructor, with any results of its children. If that is unsatisfiable, it is
+so for every term. If not, it is put about small terms of the grammar, and only a term and an input make a finding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations, islice
+from typing import NamedTuple
+
+from semgus2chc.frontend.reader import Node, show
+from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite, negate, substitute, substitute_all
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Expr, Lit, Var, free_variables, postorder
+from semgus2chc.ir.guards import exclusive, exhaustive
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.partial import specified_if
+from semgus2chc.ir.plans import Run
+from semgus2chc.ir.problem import Constructor, Nonterminal, Target, Term
+from semgus2chc.ir.sorts import INT, STRING
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.check.program.quantifiers import for_all, for_some
+from semgus_runtime.check.program.queries import Found, Impossible
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.interpreter import Results
+from semgus_runtime.core.semantics.programs import Programs, holes_of, with_values
+from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.tools.inspection.formulas import Formulas, OrderedRule
+from semgus_runtime.tools.inspection.reach import productions_run, universe, with_universes
+from semgus_runtime.tools.inspection.reports import Assignment, Finding, Severity
+from semgus_runtime.tools.inspection.runs import Runs
+from semgus_runtime.tools.inspection.wording import Wording, clipped, finding, labels, listed, on, place_of
+
+_LEAST_SECONDS, _SHARE = 2.0, 1 / 4
+"""Of the time, for one question."""
+_MOST_TERMS, _MOST_DOUBTS = 30, 3
+"""For one question, and of those the ones that the solver may leave open."""
+_BOUND = 2
+"""The rounds of a loop in a term that shows a finding."""
+_FUEL = 5_000
+_SHOWN = "|shown"
+_MOST_SIMPLIFIED = 6
+"""Each value takes a query or two."""
+_PRINTABLE = apply("re.*", apply("re.range", Lit("!", STRING), Lit("z", STRING)))
+
+
+class _Witness(NamedTuple):
+    term: str
+    input: Assignment
+    results: list[Assignment]
+
+    @property
+    def run(self) -> str:
+        return f"`{clipped(self.term)}`{on(self.input)}"
+
+
+class RuleLinter:
+    def __init__(self, wording: Wording, budget: Budget) -> None:
+        self._wording, self._budget, self._problem = wording, budget, wording.document.problem
+        self._places, self._formulas = wording.document.scope.places, Formulas(self._problem)
+        self._modes, self._runs, self._new = (
+            self._formulas.modes,
+            Runs(self._formulas),
+            self._formulas.unfolder.variable,
+        )
+        self._grammar, self._used = with_universes(self._problem).grammar, productions_run(self._problem)
+        self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
+        self.undecided = 0
+        self.overlapping: set[str] = set()
+        """The relations that have a constructor which is not proved to give one result at most."""
+
+    def findings(self) -> Iterator[Finding | None]:
+        """None marks progress. The rules that a SyGuS problem is translated to are ours, and are not looked at."""
+        groups = dict.fromkeys(
+            (own.relation, own.constructor) for own in self._problem.rules if own in self._places.rules
+        )
+        rules = [own for key in groups for own in self._formulas.rules(*key)]
+        dead = {own.rule: reason for own in rules if (reason := self._why_dead(own))}
+        # One body may make several rules, and a library's template several bodies.
+        alive = {place_of(self._node(own)) for own in rules if own.rule not in dead}
+        bodies = [(self._node(own), dead[own.rule]) for own in rules if own.rule in dead]
+        bodies += [
+            (own, "its conditions contradict each other") for own in self._places.false_bodies if show(own) != "false"
+        ]
+        for node, reason in bodies:
+            if place_of(node) not in alive:
+                yield finding(Severity.WARNING, "never-fires", node, f"this rule can never fire: {reason}")
+        for key in groups:
+            live = [own for own in self._formulas.rules(*key) if own.rule not in dead]
+            for rule in live:
+                yield self._free_output(rule) or self._no_plan(rule) or self._unspecified(rule)
+            for pair in combinations(live, 2):
+                yield self._overlap(*pair)
+            yield self._uncovered(live) if live else None
+
+    def _node(self, rule: OrderedRule) -> Node:
+        return self._places.rules[rule.rule].node
+
+    def _is_impossible(self, formula: Expr) -> bool:
+        return formula is FALSE or isinstance(
+            self._formulas.find(formula, (), self._budget.at_most(self._seconds)), Impossible
+        )
+
+    def _why_dead(self, rule: OrderedRule) -> str | None:
+        if rule.guard is not TRUE and self._is_impossible(rule.guard):
+            return "its conditions contradict each other"
+        relation, constructor = rule.rule.relation, rule.rule.constructor
+        if all(
+            any((run.relation, run.subject) == (relation, SELF) for run in own.plan.runs)
+            for own in self._formulas.rules(relation, constructor)
+        ):
+            return "every rule of its constructor runs the term itself again, so none ends the loop"
+        return None
+
+    def _free_output(self, rule: OrderedRule) -> Finding | None:
+        relation, plan = self._problem.relations[rule.rule.relation], rule.plan
+        outputs = dict(zip(self._modes.outputs(relation.name), plan.outputs, strict=True))
+        declared = [*outputs, *(relation.params[at] for at in sorted(relation.output_hints))]
+        if missing := [own for own in declared if own not in rule.rule.variables]:
+            return self._leaves_free(rule, missing[0], self._witness([rule], rule.guard), "does not mention")
+        passed_on = free_variables(*(own for run in plan.runs for own in run.inputs))
+        unknowns = [own for own in rule.unknowns if own not in passed_on]
+        for output, value in outputs.items():
+            if not set(unknowns).isdisjoint(free_variables(value)):
+                anything = self._new(output.sort)
+                possible = for_some(unknowns, all_of((rule.guard, equals(anything, value))), self._new)
+                if witness := self._witness([rule], for_all([anything], possible, self._new)):
+                    return self._leaves_free(rule, output, witness, "does not always restrict")
+        return None
+
+    def _leaves_free(self, rule: OrderedRule, output: Var, witness: _Witness | None, how: str) -> Finding:
+        self.overlapping.add(rule.rule.relation)
+        message = f"this rule {how} the output `{output.name}`, which can be any value"
+        message += f" for {witness.run}" if witness else ""
+        return finding(
+            Severity.WARNING, "free-output", self._node(rule), message, (), witness[:2] if witness else (None, None)
+        )
+
+    def _no_plan(self, rule: OrderedRule) -> Finding | None:
+        if not rule.unknowns:
+            return None
+        relation = self._problem.relations[rule.rule.relation]
+        self.overlapping.add(relation.name)
+        inputs = ", ".join(labels(self._modes.inputs(relation.name))) or "none"
+        message = (
+            f"no equation or call computes `{rule.unknowns[0].name}` from the inputs ({inputs}), so this rule is run by"
+            " an SMT solver, which is slow"
+        )
+        message += "" if relation.output_hints else "; if those are not the inputs, say so with :input and :output"
+        return finding(Severity.NOTE, "no-plan", self._node(rule), message)
+
+    def _unspecified(self, rule: OrderedRule) -> Finding | None:
+        reached, gaps = list[Expr](), list[Expr]()
+        for step in (*rule.plan.steps, None):
+            roots = rule.plan.outputs if step is None else step.inputs if isinstance(step, Run) else (step,)
+            gaps.append(all_of([*reached, negate(_specified(roots))]))
+            reached += [step] if isinstance(step, Expr) else []
+        witness = self._witness([rule], any_of(gaps), lambda results: not results.complete)
+        if witness is None:
+            return None
+        message = (
+            f"SMT-LIB leaves a value of this rule unspecified for {witness.run}; a guard would give no result there"
+        )
+        return finding(Severity.NOTE, "unspecified", self._node(rule), message, (), witness[:2])
+
+    def _overlap(self, first: OrderedRule, second: OrderedRule) -> Finding | None:
+        if exclusive((first.plan, second.plan)) and not (first.unknowns or second.unknowns):
+            return None
+        if first.unknowns or second.unknowns:
+            second = self._apart(second)
+        differ = negate(all_of(map(equals, first.plan.outputs, second.plan.outputs)))
+        if self._is_impossible(formula := all_of((first.guard, second.guard, differ))):
+            return None
+        self.overlapping.add(first.rule.relation)
+        if not (witness := self._witness([first, second], formula, lambda results: len(results.outputs) > 1)):
+            return None
+        node, other = self._node(second), self._node(first)
+        line = place_of(other).line
+        which = f"the one at line {line}" if line != place_of(node).line else "the one before it"
+        which = "two cases of this rule" if node is other else f"this rule and {which}"
+        message = (
+            f"{which} overlap and disagree: {witness.run} gives {' and also '.join(map(listed, witness.results[:2]))}"
+        )
+        return finding(Severity.NOTE, "overlap", node, message, [other] * (node is not other), witness[:2])
+
+    def _apart(self, rule: OrderedRule) -> OrderedRule:
+        """The same rule, with no variable of another but for what both are given."""
+        plan = rule.plan
+        renamed = {own: self._new(own.sort) for own in (*rule.unknowns, *(v for run in plan.runs for v in run.outputs))}
+        steps = [
+            replace(own, inputs=substitute_all(own.inputs, renamed), outputs=tuple(renamed[v] for v in own.outputs))
+            if isinstance(own, Run)
+            else substitute_all([own], renamed)[0]
+            for own in plan.steps
+        ]
+        return rule._replace(plan=replace(plan, steps=tuple(steps), outputs=substitute_all(plan.outputs, renamed)))
+
+    def _uncovered(self, rules: list[OrderedRule]) -> Finding | None:
+        if exhaustive(tuple(own.plan for own in rules)):
+            return None
+        for own in rules:
+            if not set(own.unknowns).isdisjoint(free_variables(*(v for run in own.plan.runs for v in run.inputs))):
+                return None
+        formula = negate(any_of(for_some(own.unknowns, own.guard, self._new) for own in rules))
+        if not (witness := self._witness(rules, formula, lambda results: results.complete and not results.outputs)):
+            return None
+        message = f"no rule covers {witness.run}, so it has no result"
+        return finding(
+            Severity.NOTE, "uncovered", self._node(rules[0]), message, [*map(self._node, rules[1:])], witness[:2]
+        )
+
+    def _witness(
+        self, rules: list[OrderedRule], formula: Expr, shows: Callable[[Results], bool] | None = None
+    ) -> _Witness | None:
+        """A term and an input that make a formula about the rules true. With `shows`, a run confirms it."""
+        if self._is_impossible(formula):
+            return None
+        relation, budget, doubts = rules[0].rule.relation, self._budget.at_most(self._seconds), 0
+        params, outputs = self._modes.inputs(relation), self._modes.outputs(relation)
+        for sketch in islice(self._terms(relation, rules[0].rule.constructor), _MOST_TERMS):
+            with suppress(TooLarge, NoValue):
+                runs = self._formulas.runs_of([own.plan for own in rules], sketch, _BOUND, budget)
+                found = self._simplest(all_of((formula, runs)), [*params, *holes_of((sketch,))], budget)
+                doubts += isinstance(found, str)
+                if isinstance(found, dict):
+                    (term,), inputs = with_values((sketch,), found), tuple(evaluate(found[own]) for own in params)
+                    results = (
+                        self._runs.results((relation, term, inputs), _FUEL, self._budget.at_most(self._seconds))
+                        if shows
+                        else Results(())
+                    )
+                    if shows is None or shows(results):
+                        given = [self._wording.assignment(outputs, own) for own in results.outputs]
+                        return _Witness(self._wording.term(term), self._wording.assignment(params, inputs), given)
+            if budget.spent or doubts == _MOST_DOUBTS:
+                break
+        self.undecided += budget.spent or doubts > 0
+        return None
+
+    def _simplest(self, formula: Expr, wanted: list[Var], budget: Budget) -> Found:
+        """As far as they can be, the values are zero or empty, or else not negative and printable."""
+        found = self._formulas.find(formula, wanted, budget)
+        for variable in wanted[:_MOST_SIMPLIFIED]:
+            wishes = [equals(variable, some_literal(variable.sort, self._problem.datatypes) or variable)]
+            wishes += [apply(">=", variable, integer(0))] if variable.sort == INT else []
+            wishes += [apply("str.in_re", variable, _PRINTABLE)] if variable.sort == STRING else []
+            for wish in wishes if isinstance(found, dict) else ():
+                assert isinstance(found, dict)
+                wished, share = all_of((formula, wish)), budget.at_most(budget.seconds_left / 2)
+                again = found if evaluate(substitute(wish, found)) else self._formulas.find(wished, wanted, share)
+                if isinstance(again, dict):
+                    formula, found = wished, again
+                    break
+        return found
+
+    def _terms(self, relation: str, constructor: Constructor) -> Iterator[Term]:
+        """Those with this root that a program can run under the relation, or else any, smallest first."""
+        grammar = self._grammar
+        every = [own for own in grammar[universe(constructor.term_type)].productions if own.constructor == constructor]
+        productions = dict.fromkeys(self._used.get((relation, constructor), every))
+        root = Nonterminal(_SHOWN, constructor.term_type, tuple(productions))
+        shown = replace(self._problem, grammar={**grammar, _SHOWN: root}, targets=(Target(_SHOWN, _SHOWN),))
+        return (term for (term,) in Programs(shown).up_to())
+
+
+def _specified(roots: Sequence[Expr]) -> Expr:
+    """When they have values, as an evaluator finds them: a part that does not matter need have none."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder(roots):
+        args = [done[arg] for arg in node.args]
+        done[node] = all_of([*args, specified_if(node)])
+        if isinstance(node, App) and done[node] is not TRUE:
+            if node.op == "ite":
+                done[node] = all_of((args[0], ite(node.args[0], *args[1:])))
+            elif node.op in ("and", "or"):
+                deciding = node.args if node.op == "or" else map(negate, node.args)
+                done[node] = any_of([done[node], *map(all_of, zip(args, deciding, strict=True))])
+    return all_of(done[root] for root in roots)

@@ -1,0 +1,220 @@
+"""The rows of `run`: a program's results on the inputs of a specification, beside what that wants."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from random import Random
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, negate, substitute
+from semgus2chc.ir.expr import FALSE, App, Call, Expr, Quantified, Var, calls_in, free_variables
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Program, Target
+from semgus2chc.ir.samples import constants_of, has_values, sample_value
+from semgus2chc.ir.values import Value
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.program.bounds import Bounds, bounds_of
+from semgus_runtime.check.program.concrete import Runner
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Values
+from semgus_runtime.core.spec.goals import Input, wanted_by
+from semgus_runtime.tools.inspection.cases import Case, Cases
+from semgus_runtime.tools.inspection.formulas import Formulas
+from semgus_runtime.tools.inspection.reach import entry_points, universe, with_universes
+from semgus_runtime.tools.inspection.reports import Row, Status
+from semgus_runtime.tools.inspection.runs import Runs
+from semgus_runtime.tools.inspection.traces import Tracer
+from semgus_runtime.tools.inspection.wording import Wording, clipped, labels, place_of
+
+_LEAST_SECONDS, _SHARE = 2.0, 1 / 30
+"""Of the time, for one run or for one question to the checker."""
+_FUEL_PER_SECOND = 50_000
+"""Fuel does not bound the time of arithmetic on huge numbers, nor that of an SMT solver."""
+_SAMPLE_SIZES = (0, 2, 4, 6)
+_MOST_RESULTS = 20
+_MOST_STEPS = 1000
+_MOST_OUTPUTS = 12
+"""Of a relation with more, only those are shown that the constraint is about."""
+
+
+class Table:
+    def __init__(self, document: Document, program: Program, fuel: int, budget: Budget, *, trace: bool) -> None:
+        self._problem, self._program, self._fuel, self._budget = document.problem, program, fuel, budget
+        self._trace, self._wording, self._cases = trace, Wording(document, program), Cases(document.problem)
+        self._modes, self._runner = (formulas := Formulas(self._problem)).modes, Runner(self._problem)
+        self._runs = Runs(formulas)
+        self._tracer = Tracer(self._runs, self._wording)
+        targets = zip(self._problem.targets, program, strict=True)
+        anything = tuple(Target(own.name, universe(term.constructor.term_type)) for own, term in targets)
+        self._any_term = replace(with_universes(self._problem), targets=anything)
+        self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
+        self._written = len(document.scope.places.constraints)
+
+    def is_sample(self, row: Row) -> bool:
+        return row.constraint is not None and row.constraint - 1 in self._cases.logical
+
+    def of_specification(self) -> Iterator[Row]:
+        """If every sample of a logical constraint holds, the checker looks for an instance that does not."""
+        wrong, empty = False, True
+        for row in self._of_cases(self._cases.samples()):
+            wrong, empty = wrong or row.status is Status.WRONG, False
+            yield row
+        if self._cases.logical and not wrong:
+            judgement = check_program(self._any_term, self._program, self._budget.at_most(self._seconds))
+            if isinstance(judgement, Invalid) and judgement.counterexample:
+                yield from self._of_cases(self._cases.of(judgement.counterexample))
+        if empty:
+            yield from self.of_inputs(dict.fromkeys(_sample_inputs(self._problem)))
+
+    def of_inputs(self, inputs: Iterable[Input], constraints: Container[int] = ()) -> Iterator[Row]:
+        for asked in inputs:
+            cases = list(self._cases.about(asked, range(self._written)))
+            yield from self._of_cases(cases) if cases else [self._run(asked, self._names(asked[1], ""))[0]]
+        yield from self._of_cases(
+            own for own in (self._cases.samples() if constraints else ()) if own.constraint in constraints
+        )
+
+    def _of_cases(self, cases: Iterable[Case]) -> Iterator[Row]:
+        for case in cases:
+            yield from self._of_case(case) if case.constraint < self._written else ()
+
+    def _names(self, relation: str, suffix: str) -> list[Var]:
+        """No user's symbol has a `|`, and none is printed."""
+        outputs = self._modes.outputs(relation)
+        return [Var(f"{label}{suffix}|", own.sort) for label, own in zip(labels(outputs), outputs, strict=True)]
+
+    def _of_case(self, case: Case) -> Iterator[Row]:
+        """A row for each run. With several, their outputs are numbered, and a condition is in the row of its last."""
+        cases, groups = self._cases, dict[object, list[Call]]()
+        for call in calls_in(case.formula):
+            groups.setdefault(cases.key(call), []).append(call)
+        names = {
+            key: self._names(calls[0].relation, f"_{number}" * (len(groups) > 1))
+            for number, (key, calls) in enumerate(groups.items(), 1)
+        }
+
+        def of_call(call: Call) -> Bounds:
+            gives = all_of(map(equals, names[cases.key(call)], cases.results(call)))
+            return Bounds(gives, gives)
+
+        conditions: dict[Expr, str] = {}
+        for part in conjuncts(case.formula):
+            if each := self._each_result(part, names):
+                conditions[each] = f"each of {self._wording.formula(each)}"
+            else:
+                stated = conjuncts(bounds_of(part, of_call, cases.new).upper)
+                conditions |= {own: self._condition(own) for own in stated if own not in conditions}
+        mentioned, known, rows = set(free_variables(*conditions)), dict[Expr, Value](), list[Row]()
+        for key, calls in groups.items():
+            if (asked := cases.input(calls[0], known)) is None:
+                rows.append(self._not_run(calls[0]))
+                continue
+            row, results = self._run(asked, names[key], mentioned)
+            rows.append(row)
+            for call in calls if len(results) == 1 else ():
+                known |= dict(zip(cases.results(call), results[0], strict=True))
+        status, reason = self._status(case, ran=all(row.complete for row in rows))
+        wanted: list[dict[str, None]] = [{} for _ in rows or [Row()]]
+        for condition, text in conditions.items():
+            variables = set(free_variables(condition))
+            last = max((at for at, own in enumerate(names.values()) if not variables.isdisjoint(own)), default=0)
+            wanted[last]["none" if condition is FALSE and rows else text] = None
+        node, example = self._wording.constraint(case.constraint)
+        for row, texts in zip(rows or [Row()], wanted, strict=True):
+            text = ", ".join(texts) or ("a result" if len(rows) == 1 else "")
+            yield replace(
+                row,
+                constraint=case.constraint + 1,
+                place=place_of(node),
+                example=example,
+                wanted=text,
+                status=status,
+                reason=row.reason or reason,
+            )
+
+    def _each_result(self, part: Expr, names: Mapping[object, list[Var]]) -> Expr | None:
+        """If the part says that all values which meet some condition are results, that condition."""
+        match part:
+            case App("not", (Quantified(False, bound, body),)) if len(calls := calls_in(body)) == 1:
+                results, others = self._cases.results(calls[0]), [own for own in conjuncts(body) if own.pure]
+                if (
+                    len(results) == len(bound)
+                    and {*results} == {*bound}
+                    and {*conjuncts(body)} == {negate(calls[0]), *others}
+                ):
+                    return substitute(all_of(others), dict(zip(results, names[self._cases.key(calls[0])], strict=True)))
+        return None
+
+    def _condition(self, condition: Expr) -> str:
+        match condition:
+            case App("not", (App("and", parts),)) if all(isinstance(own, App) and own.op == "not" for own in parts):
+                condition = any_of(map(negate, parts))
+        place, value = wanted_by(condition)
+        if isinstance(place, Var):
+            return f"{place.name.rstrip('|')} = {self._wording.value(value, place)}"
+        return self._wording.formula(condition)
+
+    def _status(self, case: Case, *, ran: bool) -> tuple[Status, str | None]:
+        truth = self._runner.truth(case.formula, self._program, 2 * self._fuel, self._for_a_run()) if ran else None
+        if isinstance(truth, bool):
+            return Status.OK if truth else Status.WRONG, None
+        problem = replace(self._any_term, constraints=(case.formula,))
+        judgement = check_program(problem, self._program, self._budget.at_most(self._seconds))
+        if isinstance(judgement, Inconclusive):
+            return Status.UNDECIDED, judgement.reason.partition(": ")[2]
+        return Status.OK if isinstance(judgement, Valid) else Status.WRONG, None
+
+    def _for_a_run(self) -> Budget:
+        return self._budget.at_most(max(self._seconds, self._fuel / _FUEL_PER_SECOND))
+
+    def _not_run(self, call: Call) -> Row:
+        texts = ["?" if free_variables(own) else self._wording.formula(own) for own in self._cases.arguments(call)]
+        given = dict(zip(labels(self._modes.inputs(call.relation)), texts, strict=True))
+        return Row(
+            function=self._function(call.subject, call.relation), input=given, reason="an input has no one value"
+        )
+
+    def _function(self, target: int, relation: str) -> str:
+        """With its relation, if the term has several."""
+        several = sum(own == target for own, _ in entry_points(self._problem)) > 1
+        return self._problem.targets[target].name + f" {relation}" * several
+
+    def _run(self, asked: Input, names: Sequence[Var], about: Iterable[Var] = ()) -> tuple[Row, tuple[Values, ...]]:
+        (target, relation, inputs), wording = asked, self._wording
+        call = (relation, self._program[target], inputs)
+        results = self._runs.results(call, self._fuel, budget := self._for_a_run())
+        reason, outputs = results.gap, results.outputs[:_MOST_RESULTS]
+        if reason == OUT_OF_FUEL:
+            term, rounds = self._runs.busiest()
+            spent = "time" if budget.spent else "fuel"
+            reason = f"the {spent} ran out when `{clipped(wording.term(term))}` had been run on {rounds:,} inputs"
+        elif len(results.outputs) > len(outputs):
+            reason = f"there are {len(results.outputs):,} results"
+        shown = [at for at, own in enumerate(names) if len(names) > _MOST_OUTPUTS and own in about] or range(len(names))
+        steps = list(islice(self._tracer.steps(call, outputs), _MOST_STEPS + 1)) if self._trace else None
+        row = Row(
+            function=self._function(target, relation),
+            input=wording.assignment(self._modes.inputs(relation), inputs),
+            results=tuple({names[at].name[:-1]: wording.value(own[at], names[at]) for at in shown} for own in outputs),
+            complete=reason is None,
+            reason=reason,
+            stuck=self._tracer.stuck(call) if self._runs.is_stuck(results) else None,
+            trace=None if steps is None else tuple(steps[:_MOST_STEPS]),
+            trace_cut=len(steps or ()) > _MOST_STEPS,
+        )
+        return row, results.outputs if results.complete else ()
+
+
+def _sample_inputs(problem: Problem) -> Iterator[Input]:
+    chance, constants, modes = Random(0), constants_of(problem), modes_of(problem)
+    for target, relation in entry_points(problem):
+        sorts = [own.sort for own in modes.inputs(relation)]
+        for size in _SAMPLE_SIZES if all(has_values(own, problem.datatypes) for own in sorts) else ():
+            yield (
+                target,
+                relation,
+                tuple(sample_value(own, problem.datatypes, constants, chance, size) for own in sorts),
+            )

@@ -1,0 +1,94 @@
+"""The reports of `run` and `lint` as text for a terminal."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from rich.cells import cell_len
+
+from semgus2chc.frontend.source import visible
+from semgus_runtime.tools.inspection.reports import LintReport, Place, Row, RunReport, Severity
+from semgus_runtime.tools.inspection.wording import clipped, listed, on
+
+_WIDEST = 160
+"""A wider table is printed with a line for each cell."""
+_LONGEST_TERM = 60
+"""In a trace, where the lines below show its parts."""
+_DEEPEST = 40
+
+
+def run_text(report: RunReport) -> str:
+    rows = report.rows
+    columns = {
+        "#": [str(own.constraint or "") for own in rows],
+        "function": [own.function or "" for own in rows] if len({own.function for own in rows} - {None}) > 1 else [],
+        "input": [clipped(own.example or listed(own.input)) for own in rows],
+        "result": [_result(own) for own in rows],
+        "wanted": [clipped(own.wanted or "") for own in rows],
+        "status": [own.status or "" for own in rows],
+    }
+    columns = {name: [*map(visible, cells)] for name, cells in columns.items() if any(cells)}
+    widths = [max(map(cell_len, [name, *cells])) for name, cells in columns.items()]
+    lines: list[str] = []
+    if sum(widths) + 2 * len(widths) <= _WIDEST:
+        for cells in [list(columns), *zip(*columns.values(), strict=True)] if columns else ():
+            lines.append(
+                "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
+            )
+    else:
+        for at in range(len(rows)):
+            lines += [""] * bool(at) + [f"{name:8}  {cells[at]}" for name, cells in columns.items() if cells[at]]
+    for details in dict.fromkeys(tuple(_details(own)) for own in rows):
+        lines += ["", *map(visible, details)] if details else []
+    return "".join(f"{own.rstrip()}\n" for own in lines)
+
+
+def _result(row: Row) -> str:
+    texts = [listed(own) or "a result" for own in row.results]
+    if not texts:
+        return "none" if row.complete else "unknown"
+    return clipped(" or ".join(texts if row.complete else [*texts, "…"]))
+
+
+def _details(row: Row) -> Iterator[str]:
+    if not (row.stuck or row.reason or row.trace):
+        return
+    name = clipped(row.example or f"{row.function or f'constraint {row.constraint}'}{on(row.input)}")
+    yield f"{name}: {row.reason}" if row.reason else f"{name}:"
+    for step in row.trace or ():
+        result = ("no result" if row.complete else "unknown") if step.result is None else listed(step.result) or "holds"
+        place = f"  [{PurePath(step.rule.file).name}:{step.rule.line}]" if step.rule else ""
+        indent = "  " * (1 + min(step.depth, _DEEPEST))
+        yield f"{indent}{clipped(step.term, _LONGEST_TERM)}{on(step.input)} -> {result}{place}"
+    if row.trace_cut:
+        yield f"  … the trace is cut after {len(row.trace or ()):,} steps"
+    if row.stuck:
+        yield f"  stuck at `{clipped(row.stuck.term)}`{on(row.stuck.input)}"
+        for own in row.stuck.obstacles:
+            rule = f"in the rule at line {own.rule.line}, " if own.rule else ""
+            yield f"    {_place(own.place)}{rule}{own.message}"
+
+
+def _place(place: Place | None) -> str:
+    return f"{place.file}:{place.line}:{place.column}: " if place else ""
+
+
+def run_remarks(report: RunReport) -> Iterator[str]:
+    if not report.in_grammar:
+        yield "warning: the grammar does not derive this program, so it is no solution"
+    if report.sampled and report.ok:
+        yield "these are samples of a specification about all inputs; `semgus-run check` proves it"
+    if report.stopped:
+        yield f"not every input was run: {report.stopped}"
+
+
+def lint_text(report: LintReport) -> str:
+    counts = Counter(own.severity for own in report.findings)
+    summary = ", ".join(f"{counts[own]} {own}{'s' * (counts[own] != 1)}" for own in Severity)
+    if report.undecided:
+        summary += f"; the SMT solver left {report.undecided} question{'s' * (report.undecided > 1)} open"
+    if report.stopped:
+        summary += f"; not everything was looked at: {report.stopped}"
+    return "".join(f"{own}\n" for own in [*(own.text for own in report.findings), summary])

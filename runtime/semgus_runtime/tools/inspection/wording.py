@@ -1,0 +1,160 @@
+"""Terms, values, formulas and places in the words of the user's file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+from semgus2chc.frontend.document import Document, definitions_in
+from semgus2chc.frontend.reader import Group, Node, descendants, read, show
+from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.spelling import ScopedPrinter
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import Expr, Lit, Var, postorder
+from semgus2chc.ir.literals import literal, some_literal
+from semgus2chc.ir.problem import Program, Rule, Term
+from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.values import Value
+from semgus_runtime.tools.inspection.reports import Assignment, Finding, Place, Severity
+
+_MOST_BITS = 100_000
+"""Printing a number takes quadratic time."""
+_MOST_ZEROS = 16
+"""That `(array …)` spells out between the other elements."""
+_LONGEST = 240
+"""Of a term or a list of values in a line for people."""
+
+
+def place_of(node: Node) -> Place:
+    return Place(node.source.name, *node.source.position(node.at))
+
+
+def labels(params: Sequence[Var]) -> list[str]:
+    """Their names, without the name of a tuple that they are all components of: `x` for `in.x`."""
+    parts = [own.name.partition(".") for own in params]
+    is_tuple = len({first for first, _, _ in parts}) == 1 and all(rest[:1].isalpha() for _, _, rest in parts)
+    return [rest for _, _, rest in parts] if is_tuple else [own.name.rstrip("|") for own in params]
+
+
+def clipped(text: str, longest: int = _LONGEST) -> str:
+    return text if len(text) <= longest else f"{text[: longest - 1]}…"
+
+
+def listed(values: Assignment) -> str:
+    return clipped(", ".join(f"{name} = {value}" for name, value in values.items()))
+
+
+def on(values: Assignment) -> str:
+    """The end of a sentence about a run."""
+    return f" on {listed(values)}" if values else ""
+
+
+def lines_of(places: Iterable[Place]) -> str:
+    *others, last = dict.fromkeys(str(own.line) for own in places)
+    return f"lines {', '.join(others)} and {last}" if others else f"line {last}"
+
+
+class Wording:
+    def __init__(self, document: Document, program: Program = ()) -> None:
+        """The terms that are shown are parts of `program`, if there is one."""
+        self.document, self._program, self._places = document, program, document.scope.places
+        self._printer = ScopedPrinter(document.scope)
+        self._terms: dict[Term, str] = {}
+        self._nodes: dict[Source, dict[int, Node]] = {}
+
+    def term(self, term: Term) -> str:
+        """A notation writes whole responses, so the term takes the place of the one that it is a part of."""
+        if term not in self._terms:
+            names, at = [own.name for own in self.document.problem.targets], self._owners.get(term, 0)
+            program = list(self._program or (term,) * len(names))
+            program[at] = term
+            response = read(Source("", self.document.notation.show(tuple(program))))
+            self._terms[term] = show(definitions_in(response, names)[at][-1])
+        return self._terms[term]
+
+    @cached_property
+    def _owners(self) -> dict[Term, int]:
+        owners: dict[Term, int] = {}
+        for at, root in enumerate(self._program):
+            pending: list[Term | Expr] = [root]
+            while pending:
+                if isinstance(term := pending.pop(), Term) and term not in owners:
+                    owners[term] = at
+                    pending += term.children
+        return owners
+
+    def formula(self, expr: Expr, *, share: bool = True) -> str:
+        numbers = [own.value for own in postorder((expr,)) if isinstance(own, Lit) and own.sort.kind in ("Int", "Real")]
+        if any(max(own.numerator.bit_length(), own.denominator.bit_length()) > _MOST_BITS for own in numbers):
+            return "a huge number"
+        return self._printer.expr(expr, share=share)
+
+    def value(self, value: Value, of: Expr) -> str:
+        return self._value(value, of.sort)
+
+    def _value(self, value: Value, sort: Sort) -> str:
+        """With the shorthands of the short form, where the problem has them."""
+        word, elements = {"Seq": "list", "Array": "array"}.get(sort.kind), None
+        if word and self.document.libraries and word not in self.document.scope.functions:
+            elements = value if word == "list" else self._elements(value, sort)
+        if elements is not None:
+            return f"({' '.join([word or '', *(self._value(own, sort.args[-1]) for own in elements)])})"
+        return self.formula(literal(value, sort, self.document.problem.datatypes), share=False)
+
+    def _elements(self, array: Value, sort: Sort) -> list[Value] | None:
+        zero = some_literal(sort, self.document.problem.datatypes)
+        if sort.args[0].kind not in ("Int", "BitVec") or zero is None or evaluate(zero).default != array.default:
+            return None
+        if not all(0 <= index < len(array.entries) + _MOST_ZEROS for index in array.entries):
+            return None
+        return [array.entries.get(index, array.default) for index in range(max(array.entries, default=-1) + 1)]
+
+    def assignment(self, params: Sequence[Var], values: Sequence[Value]) -> Assignment:
+        return dict(zip(labels(params), map(self.value, values, params), strict=True))
+
+    def written(self, node: Node) -> str | None:
+        """The text at the place of a node, which a library's template may have been expanded from."""
+        original = self._original(node)
+        return show(original) if isinstance(original, Group) else None
+
+    def _original(self, node: Node) -> Node | None:
+        if node.source not in self._nodes:
+            self._nodes[node.source] = {own.at: own for own in descendants(read(node.source))}
+        return self._nodes[node.source].get(node.at)
+
+    def constraint(self, position: int) -> tuple[Node, str | None]:
+        """Its place, and its text if it is one argument of a command that a library defines."""
+        nodes, node = self._places.constraints, self._places.constraints[position]
+        command = self._original(node) if self.document.libraries else None
+        if not isinstance(command, Group) or command.head in ("constraint", "example"):
+            return node, None
+        first = position
+        while first and (nodes[first - 1].source, nodes[first - 1].at) == (node.source, node.at):
+            first -= 1
+        argument = command.items[1 + position - first]
+        return argument, f"({command.head} {show(argument)})"
+
+    def rule(self, rule: Rule) -> Node | None:
+        """A default grammar has no place."""
+        body = self._places.rules.get(rule)
+        return body.node if body else self._places.productions.get(rule.constructor)
+
+
+def finding(
+    severity: Severity,
+    kind: str,
+    node: Node,
+    message: str,
+    related: Sequence[Node] = (),
+    witness: tuple[str | None, Assignment | None] = (None, None),
+) -> Finding:
+    return Finding(
+        severity=severity,
+        kind=kind,
+        message=message,
+        place=place_of(node),
+        related=tuple(map(place_of, related)),
+        term=witness[0],
+        input=witness[1],
+        text=node.source.describe(node.at, severity, f"{message} [{kind}]"),
+    )

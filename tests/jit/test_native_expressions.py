@@ -1,0 +1,225 @@
+"""Native code computes what the reference semantics does, for every operator and sort, or escapes."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import pytest
+from llvmlite import ir
+
+from semgus2chc.frontend.load import loads
+from semgus2chc.ir.build import apply, construct, integer
+from semgus2chc.ir.evaluate import Evaluator
+from semgus2chc.ir.expr import App, Var
+from semgus2chc.ir.meanings import equal
+from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
+from semgus2chc.ir.samples import sample_value
+from semgus2chc.ir.signatures import IllSorted
+from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, array, bitvec, sequence
+from semgus2chc.ir.values import NoValue
+from semgus_runtime.jit import store as module
+from semgus_runtime.jit.expressions import Emitter, on_words
+from semgus_runtime.jit.jit import WORD, Library, define
+from semgus_runtime.jit.lanes import bits_of
+from semgus_runtime.jit.memory import words
+from semgus_runtime.jit.operators import LOWERINGS
+from semgus_runtime.jit.routines import Routines, address
+from semgus_runtime.jit.store import open_store
+
+X, Y = Var("x", INT), Var("y", INT)
+LEAST, MOST = -(2**63), 2**63 - 1
+PROBLEM = loads(
+    """(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))
+    (synth-fun f ((a (L (_ BitVec 70))) (b (L (Array Bool Real)))) Int ((S Int)) ((S Int (0))))"""
+).problem
+LISTS = list(PROBLEM.datatypes)
+
+
+def native(store, variables, roots, count=1):
+    """A function from each lane's values to the result of each root in each lane, which is None if it escapes."""
+    module, memory = ir.Module(), words((len(variables) + 2 * len(roots)) * count)
+    builder = define(module, "run", 0)
+    emitter = Emitter(builder, Routines(module), store, count)
+    lanes = emitter.lanes
+
+    def place(at):
+        return builder.bitcast(address(builder, memory, WORD(count * at)), lanes.words(64).as_pointer())
+
+    def put(value, sort, at):
+        value = builder.bitcast(value, lanes.words(1)) if sort == BOOL else value
+        builder.store(lanes.resize(value, 64), place(at), align=8)
+
+    for at, own in enumerate(variables):
+        value = builder.load(place(at), align=8)
+        value = emitter.loaded(value, own.sort) if count == 1 else lanes.resize(value, bits_of(own.sort))
+        emitter.values[own] = lanes.as_mask(value) if own.sort == BOOL else value
+    for at, root in enumerate(roots):
+        (value,), escaped = emitter.stored((root,))
+        put(value, root.sort, len(variables) + 2 * at)
+        put(escaped or lanes.nowhere, BOOL, len(variables) + 2 * at + 1)
+    builder.ret(WORD(0))
+    function = Library(module, 0).function("run", 0)
+
+    def run(rows):
+        given = [store.word(row[at], own.sort) for at, own in enumerate(variables) for row in rows]
+        memory[: len(given)] = given
+        function()
+        results = [memory[len(given) + lane :: count] for lane in range(count)]
+        return [
+            [None if own[2 * at + 1] else store.value(own[2 * at], root.sort) for at, root in enumerate(roots)]
+            for own in results
+        ]
+
+    return run
+
+
+def some_value(sort, rng, big):
+    if sort == INT:
+        large = [LEAST, LEAST + 1, MOST, 2**62, -(2**62) - 1, rng.randint(LEAST, MOST), 2**32, *[-(2**90)] * big]
+        return rng.choice([*large, *range(-7, 8), 0, -1, 1, 2])
+    if sort == REAL and rng.random() < 0.2:
+        return Fraction(rng.randint(-(2 ** (30 + 40 * big)), 2**30), rng.randint(1, 2**30))
+    if sort.kind != "BitVec":
+        return sample_value(sort, PROBLEM.datatypes, {}, rng, rng.randint(0, 3))
+    top = 1 << sort.width
+    return rng.choice([0, 1, top - 1, top // 2, top // 2 - 1, sort.width, sort.width - 1, rng.randrange(top)]) % top
+
+
+def applications(sorts):
+    """Every operator on variables of these sorts, with the first among them."""
+    pool = [[Var(f"{name}{at}", sort) for name in "abc"] for at, sort in enumerate(sorts)]
+    for op, operator in OPERATORS.items():
+        all_indices = [[()], [(0,), (2,), (9,)], [(0, 0), (4, 2)]][operator.index_count]
+        for indices, count in itertools.product([] if op in DATATYPE_OPERATORS else all_indices, (1, 2, 3)):
+            for chosen in itertools.product(pool, repeat=count):
+                try:
+                    app = apply(op, *(own[at] for at, own in enumerate(chosen)), indices=indices)
+                except IllSorted:
+                    continue
+                if isinstance(app, App) and pool[0] in chosen:
+                    yield app
+    for variant in PROBLEM.datatypes.get(sorts[0], ()):
+        yield App("is", (pool[0][0],), BOOL, (variant.name,))
+        yield construct(sorts[0], variant.name, *(pool[sorts.index(own)][1] for _, own in variant.fields))
+        yield from (App("field", (pool[0][0],), own, (variant.name, at)) for at, (_, own) in enumerate(variant.fields))
+    if sorts[0].kind == "Array":
+        yield App("const", (pool[sorts.index(sorts[0].args[1])][0],), sorts[0])
+
+
+def disagreements(roots, *, count=1, big=False, rounds=60):
+    """And the share of the defined results that escaped."""
+    rng, variables = random.Random(5), list(dict.fromkeys(arg for root in roots for arg in root.args))
+    references, wrong, escaped, defined = [Evaluator(variables, [root]) for root in roots], [], 0, 0
+    with open_store(PROBLEM, 1 << 26, big=big) as store:
+        run = native(store, variables, roots, count)
+        for _ in range(rounds):
+            rows = [[some_value(own.sort, rng, big) for own in variables] for _ in range(count)]
+            for row, results in zip(rows, run(rows), strict=True):
+                for root, reference, result in zip(roots, references, results, strict=True):
+                    try:
+                        (expected,) = reference(*row)
+                    except NoValue:
+                        wrong += [] if result is None else [(root, row, result)]
+                        continue
+                    defined, escaped = defined + 1, escaped + (result is None)
+                    wrong += [] if result is None or expected == result or equal(expected, result) else [(root, row)]
+    return wrong, escaped / defined
+
+
+WORDS = [BOOL, INT, bitvec(1), bitvec(7), bitvec(32), bitvec(64)]
+
+
+@pytest.mark.parametrize("count", [1, 8])
+@pytest.mark.parametrize("sort", WORDS, ids=str)
+def test_every_operator_on_words_agrees_with_the_reference(sort, count):
+    roots = [own for own in applications([sort, BOOL]) if on_words(own) and (count == 1 or own.sort.width <= 64)]
+    wrong, escaped = disagreements(roots, count=count, rounds=240 // count)
+    assert not wrong
+    assert escaped <= (0.2 if sort == INT else 0.01 if sort.width == 64 else 0)
+
+
+def test_the_property_covers_the_whole_table():
+    assert {root.op for sort in WORDS for root in applications([sort, BOOL]) if on_words(root)} == set(LOWERINGS)
+
+
+@pytest.mark.parametrize(
+    "sorts",
+    [
+        [INT, BOOL],
+        [REAL, INT, BOOL],
+        [STRING, INT, REGLAN],
+        [REGLAN],
+        [bitvec(96), BOOL],
+        [bitvec(200)],
+        [sequence(bitvec(64)), bitvec(64), INT],
+        [sequence(REGLAN), INT],
+        [array(INT, STRING), INT, STRING],
+        [array(bitvec(1), BOOL), bitvec(1), BOOL],
+        *([own, PROBLEM.datatypes[own][1].fields[0][1], BOOL] for own in LISTS),
+    ],
+    ids=lambda sorts: str(sorts[0]),
+)
+def test_with_big_numbers_every_operator_of_every_sort_has_the_reference_value(sorts):
+    wrong, escaped = disagreements(list(applications(sorts)), big=True)
+    assert not wrong
+    assert escaped < 0.01
+
+
+def test_without_big_numbers_a_rational_that_outgrows_its_word_escapes():
+    wrong, escaped = disagreements(list(applications([REAL, BOOL])))
+    assert not wrong
+    assert 0 < escaped < 0.2
+
+
+@pytest.mark.parametrize("big", [False, True])
+def test_numerals_are_read_and_written_as_far_as_a_word_goes(big):
+    text = Var("text", STRING)
+    texts = {"": -1, "007": 7, "4/": -1, ":4": -1, "9" * 18: 10**18 - 1, "9" * 19: 10**19 - 1 if big else None}
+    with open_store(PROBLEM, 1 << 20, big=big) as store:
+        read, write = (
+            native(store, [own], [apply(op, own)]) for op, own in (("str.to_int", text), ("str.from_int", X))
+        )
+        assert {own: read([[own]])[0][0] for own in texts} == texts
+        assert [write([[own]])[0][0] for own in (-1, 0, 10, MOST)] == ["", "0", "10", str(MOST)]
+
+
+def test_an_untaken_branch_and_a_decided_connective_do_not_escape():
+    zero, quotient = apply("=", Y, integer(0)), apply("div", X, Y)
+    positive = apply(">", quotient, integer(0))
+    roots = [apply("ite", zero, X, quotient), apply("or", zero, positive), apply("and", zero, positive), quotient]
+    with open_store(PROBLEM, 1 << 20) as store:
+        assert native(store, [X, Y], roots)([[7, 0]]) == [[7, True, None, None]]
+
+
+def test_an_operator_without_native_code_is_called_once_for_each_argument(monkeypatch):
+    calls = []
+    monkeypatch.setattr(module, "function_of", lambda app: lambda text: calls.append(text) or text.upper())
+    with open_store(PROBLEM, 1 << 20) as store:
+        run = native(store, [text := Var("text", STRING)], [apply("str.to_upper", text)])
+        assert [run([[own]]) for own in "abaa"] == [[["A"]], [["B"]], [["A"]], [["A"]]]
+    assert calls == ["a", "b"]
+
+
+def test_characters_and_their_codes():
+    text = Var("text", STRING)
+    with open_store(PROBLEM, 1 << 20) as store:
+        read, write = (
+            native(store, [own], [apply(op, own)]) for op, own in (("str.to_code", text), ("str.from_code", X))
+        )
+        assert [read([[own]])[0][0] for own in ("", "a", "ab")] == [-1, 97, -1]
+        assert [write([[own]])[0][0] for own in (-1, 0, 0x2FFFF, 0x30000)] == ["", "\0", chr(0x2FFFF), ""]
+
+
+def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():
+    with open_store(PROBLEM, 1 << 22) as larger:
+        assert all(larger.make(0, [number], given=False) for number in range(20_000))
+    with open_store(PROBLEM, 1 << 18) as store:
+        assert store is larger
+        run, kept = native(store, [X], [apply("seq.unit", X)]), store.word("kept", STRING)
+        made = [store.make(0, [number], given=False) for number in range(20_000)]
+        assert made[0] and not made[-1]
+        assert store.used <= 1.5 * (1 << 18)
+        store.failed.value = 0
+        store.native(store.release)()
+        assert run([[3]]) == [[(3,)]]
+        assert store.word("kept", STRING) == kept
