@@ -10,9 +10,9 @@ from semgus2chc.frontend.reader import Group, Node, brief, items, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.spelling import ScopedPrinter
-from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Constructor, Problem, Program, Term
 from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.term_text import applied, term_text
 from semgus2chc.record import record
 
 
@@ -26,8 +26,10 @@ class ConstructorNotation:
     signatures: tuple[str, ...]
 
     def show(self, program: Program) -> str:
-        pairs = zip(self.signatures, program, strict=True)
-        return response([f"(define-fun {signature} {self._text(term)})" for signature, term in pairs])
+        return response(self, self.signatures, program)
+
+    def body(self, term: Term, target: int) -> str:
+        return term_text(term, self._spell, ScopedPrinter(self.scope).closed)
 
     def pretty(self, program: Program) -> str:
         return self.show(program)
@@ -43,11 +45,8 @@ class ConstructorNotation:
             terms.append(self._term(body, expected))
         return tuple(terms)
 
-    def _text(self, term: Term | Expr) -> str:
-        if isinstance(term, Expr):
-            return ScopedPrinter(self.scope).closed(term)
-        name = self.spellings[term.constructor]
-        return f"({name} {' '.join([self._text(child) for child in term.children])})" if term.children else name
+    def _spell(self, constructor: Constructor, children: list[str]) -> str:
+        return applied(self.spellings[constructor], children)
 
     def _term(self, node: Node, sort: Sort) -> Term:
         first, *rest = items(node, "a term", 1) if isinstance(node, Group) else [node]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sized
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import field
 from functools import cached_property
 from typing import Any, Protocol
@@ -10,13 +10,16 @@ from typing import Any, Protocol
 from semgus2chc.frontend.reader import Group, Node, brief, head, items, read, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
-from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.record import record
 
 
 class Notation(Protocol):
     def show(self, program: Program) -> str:
         """The SyGuS response, with no final newline."""
+
+    def body(self, term: Term, target: int) -> str:
+        """This writes any part of the term of a target as it stands in the response."""
 
     def pretty(self, program: Program) -> str:
         """The program for people to read, which `read` need not accept."""
@@ -72,8 +75,13 @@ def _bare(source: Source) -> str:
     return "\n".join(show(node) for node in read(source) if head(node) not in ("set-info", "metadata"))
 
 
-def response(definitions: list[str]) -> str:
-    return "\n".join(["(", *(f"  {definition}" for definition in definitions), ")"])
+def response(notation: Notation, signatures: Sequence[str], program: Program) -> str:
+    """A SyGuS response has one definition for each target."""
+    definitions = [
+        f"  (define-fun {signature} {notation.body(term, target)})"
+        for target, (signature, term) in enumerate(zip(signatures, program, strict=True))
+    ]
+    return "\n".join(["(", *definitions, ")"])
 
 
 def definitions_in(nodes: list[Node], names: list[str]) -> list[list[Node]]:

@@ -17,19 +17,23 @@ from semgus2chc.frontend.source import InputError, suggestion
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.build import SCALAR_KINDS
 from semgus2chc.ir.expr import Expr, Lit
-from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
+from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Slot, Term
 from semgus2chc.ir.smtlib import quote
 from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.ir.term_text import applied, term_text
 
 
 class ShortNotation:
     def __init__(self, problem: Problem, library: Library, functions: list[Function]) -> None:
         self._problem, self._library, self._functions = problem, library, functions
-        self._spellings = {name: own for function in functions for name, own in function.spellings.items()}
+        self._spellings = {name: spelling for function in functions for name, spelling in function.spellings.items()}
+        self._printer = ScopedPrinter(library.scope)
 
     def show(self, program: Program) -> str:
-        pairs = zip(self._functions, program, strict=True)
-        return response([f"(define-fun {function.signature} {self._text(term)})" for function, term in pairs])
+        return response(self, [function.signature for function in self._functions], program)
+
+    def body(self, term: Term, target: int) -> str:
+        return term_text(term, self._spell, self._printer.closed)
 
     def pretty(self, program: Program) -> str:
         pairs = zip(self._functions, program, strict=True)
@@ -53,21 +57,17 @@ class ShortNotation:
         spelling, children = self._spellings[term.constructor.name], iter(term.children)
         return spelling, [next(children) if part is None else part for part in spelling.fixed]
 
-    def _text(self, part: Term | Expr | str) -> str:
-        if isinstance(part, str):
-            return quote(part)
-        if isinstance(part, Expr):
-            return ScopedPrinter(self._library.scope).closed(part)
-        spelling, arguments = self._arguments(part)
-        words = [self._text(argument) for argument in arguments]
-        if spelling.construct.name == BARE:
-            return words[0]
-        name = spelling.construct.written
-        return f"({name} {' '.join(words)})" if words else name
+    def _spell(self, constructor: Constructor, children: list[str]) -> str:
+        spelling, texts = self._spellings[constructor.name], iter(children)
+        words = [next(texts) if part is None else self._fixed_text(part) for part in spelling.fixed]
+        return words[0] if spelling.construct.name == BARE else applied(spelling.construct.written, words)
+
+    def _fixed_text(self, part: Expr | str) -> str:
+        return quote(part) if isinstance(part, str) else self._printer.closed(part)
 
     def _pretty(self, part: Term | Expr | str, level: float = -math.inf) -> str:
         if not isinstance(part, Term):
-            return str(part.value) if isinstance(part, Lit) and part.sort == INT else self._text(part)
+            return str(part.value) if isinstance(part, Lit) and part.sort == INT else self._fixed_text(part)
         spelling, arguments = self._arguments(part)
         pieces = [
             own if isinstance(own, str) else self._pretty(arguments[own.position], own.level) for own in spelling.pieces

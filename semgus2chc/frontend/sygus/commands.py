@@ -19,7 +19,7 @@ from semgus2chc.frontend.sygus.logic import Logic
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, implies
 from semgus2chc.ir.expr import Expr, Var, postorder
-from semgus2chc.ir.problem import Program
+from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
 
@@ -33,8 +33,10 @@ class FunctionNotation:
     grammars: tuple[WrittenGrammar | DefaultGrammar, ...]
 
     def show(self, program: Program) -> str:
-        parts = zip(self.functions, self.grammars, program, strict=True)
-        return response([f"(define-fun {own.signature} {grammar.show(term)})" for own, grammar, term in parts])
+        return response(self, [function.signature for function in self.functions], program)
+
+    def body(self, term: Term, target: int) -> str:
+        return self.grammars[target].show(term)
 
     def pretty(self, program: Program) -> str:
         return self.show(program)

@@ -25,6 +25,7 @@ from semgus2chc.ir.expr import Expr, Lit, Var, free_variables
 from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program, Slot, Term
 from semgus2chc.ir.smtlib import quote
 from semgus2chc.ir.sorts import REGLAN, Sort
+from semgus2chc.ir.term_text import term_text
 
 _ANY_VARIABLE = ("Variable", "InputVariable", "LocalVariable")
 _REGEXES = """(str.to_re (Constant String)) re.allchar re.all re.none (re.range (Constant String) (Constant String))
@@ -245,15 +246,14 @@ class WrittenGrammar:
         return _Shared(constructor, scopes, [self._language.starts[own] for own in applied])
 
     def show(self, term: Term) -> str:
-        printer = ScopedPrinter(self._scope)
+        return term_text(term, self._spell, ScopedPrinter(self._scope).closed, self._written_children)
 
-        def text(own: Term | Expr) -> str:
-            if isinstance(own, Expr):
-                return printer.closed(own)
-            written = own.children[: len(own.children) - len(self._language.copies[own.constructor])]
-            return patterns.filled(self._patterns[own.constructor], [text(child) for child in written])
+    def _spell(self, constructor: Constructor, children: list[str]) -> str:
+        return patterns.filled(self._patterns[constructor], children)
 
-        return text(term)
+    def _written_children(self, term: Term) -> tuple[Term | Expr, ...]:
+        """The last children may be copies of other functions' terms, which the user does not write."""
+        return term.children[: len(term.children) - len(self._language.copies[term.constructor])]
 
     def read(self, body: Node, earlier: Program) -> Term:
         """A body that is made of the productions but not derived is a term too, which a check then calls invalid."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from semgus2chc.frontend.document import Document, definitions_in
+from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, descendants, read, show
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.spelling import ScopedPrinter
@@ -63,13 +63,8 @@ class Wording:
         self._nodes: dict[Source, dict[int, Node]] = {}
 
     def term(self, term: Term) -> str:
-        """A notation writes whole responses, so the term takes the place of the one that it is a part of."""
         if term not in self._terms:
-            names, at = [own.name for own in self.document.problem.targets], self._owners.get(term, 0)
-            program = list(self._program or (term,) * len(names))
-            program[at] = term
-            response = read(Source("", self.document.notation.show(tuple(program))))
-            self._terms[term] = show(definitions_in(response, names)[at][-1])
+            self._terms[term] = self.document.notation.body(term, self._owners.get(term, 0))
         return self._terms[term]
 
     @cached_property
