@@ -6,7 +6,7 @@ from manual import ROOT, Command, run_page, steps
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.source import read_source
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.core.interpreted import Examples
+from semgus_runtime.core.interpreted import InterpretedExamples
 from semgus_runtime.core.semantics.programs import Programs
 
 README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
@@ -40,6 +40,6 @@ def test_the_readme_shows_the_only_smallest_program(tmp_path):
     (tmp_path / file.name).write_text(file.text, encoding="utf-8")
     document = load_source(read_source(tmp_path / file.name))
     problem = document.problem
-    examples = Examples(Instantiate(instances := seed_instances(problem)).apply(problem).result, instances)
+    examples = InterpretedExamples(Instantiate(instances := seed_instances(problem)).apply(problem).result, instances)
     solutions = [own for own in Programs(problem).up_to(8) if examples.met_by(own, 300)]
     assert [document.notation.pretty(own) for own in solutions] == command.output.splitlines()[:1]

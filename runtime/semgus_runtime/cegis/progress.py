@@ -8,7 +8,7 @@ from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import awake_time
-from semgus_runtime.core.interpreted import Examples
+from semgus_runtime.core.interpreted import InterpretedExamples
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo
 from semgus_runtime.core.semantics.programs import size_of
 
@@ -46,6 +46,6 @@ class Progress:
                 self._task.exchange.note(found)
 
     @cached_property
-    def _examples(self) -> Examples:
+    def _examples(self) -> InterpretedExamples:
         instances = seed_instances(self._task.problem, _SAMPLES)
-        return Examples(Instantiate(instances).apply(self._task.problem).result, instances)
+        return InterpretedExamples(Instantiate(instances).apply(self._task.problem).result, instances)

@@ -11,18 +11,25 @@ from semgus2chc.record import record
 from semgus_runtime.core.machine import address_room
 
 DEFAULT_MEMORY_MB = 2048
+"""A few workers of this size fit in a laptop's memory."""
+_DOUBLE_BYTES = 8
+_MOST_SEARCH_SHARE = 3 / 4
+"""The rest of the memory is slack for tables that grow."""
+_LEAST_SEARCH_SHARE = 1 / 8
+"""A search gets this much of a memory so small that the reserve would take it all."""
 _RESERVED_MB = 200
-"""For Python, LLVM, the solver that checks programs, and passing arrays."""
+"""This is kept for Python, LLVM, the solver that checks programs, and passing arrays."""
 _MAPPED_PER_BYTE = 4
 """A search maps up to three times its bytes before it fills them, and a table that grows is there twice."""
 _LEAST_SEARCH_BYTES = 8 << 20
+"""However tight `ulimit` is, a search gets room for its first tables."""
 
 
 class Pauses:
-    """How long a worker has been paused in all, in memory that it shares with the process that pauses it."""
+    """This counts how long a worker has been paused in all, in memory shared with the process that pauses it."""
 
     def __init__(self) -> None:
-        self._cell = memoryview(mmap.mmap(-1, 8)).cast("d")
+        self._cell = memoryview(mmap.mmap(-1, _DOUBLE_BYTES)).cast("d")
 
     @property
     def seconds(self) -> float:
@@ -32,7 +39,7 @@ class Pauses:
         self._cell[0] += seconds
 
     def adopt(self) -> None:
-        """Makes these the pauses of this process."""
+        """This makes them the pauses of the calling process."""
         global _pauses
         _pauses = self
 
@@ -41,7 +48,7 @@ _pauses = Pauses()
 
 
 def awake_time() -> float:
-    """A clock that stands still while the portfolio has this process paused."""
+    """This clock stands still while the portfolio has the process paused."""
     return time.monotonic() - _pauses.seconds
 
 
@@ -59,8 +66,9 @@ class Budget:
 
     @property
     def search_bytes(self) -> int:
-        """What a search may fill with terms, values and tables."""
-        wanted, room = max(self.memory_mb * 3 // 4 - _RESERVED_MB << 20, self.memory_mb << 17), address_room()
+        """A search may fill this many bytes with terms, values and tables."""
+        megabytes = max(int(self.memory_mb * _MOST_SEARCH_SHARE) - _RESERVED_MB, self.memory_mb * _LEAST_SEARCH_SHARE)
+        wanted, room = int(megabytes * (1 << 20)), address_room()
         return wanted if room is None else min(wanted, max(room // _MAPPED_PER_BYTE, _LEAST_SEARCH_BYTES))
 
     @property
@@ -68,5 +76,5 @@ class Budget:
         return self.seconds_left == 0
 
     def at_most(self, seconds: float) -> Budget:
-        """For one step of an engine, which must not lose its time to other engines' turns."""
+        """The new budget is for one step of an engine, which must not lose its time to other engines' turns."""
         return replace(self, allowance=min(self.allowance, awake_time() + seconds))

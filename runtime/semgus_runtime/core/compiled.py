@@ -22,11 +22,16 @@ from semgus_runtime.core.solvers.answers import passable
 from semgus_runtime.core.stored import read_instances, read_object
 
 _MANIFEST_LINE = re.compile(rf"^[ \t]*{re.escape(PREFIX)}(.*);[ \t]*$", re.MULTILINE)
+_MANIFEST_STARTS_WITHIN = 10_000
+"""A manifest starts in the header, so no more characters of a large file are searched."""
+_FIRST_PACKED_FORMAT = 3
 _CHANGED = "the file was changed or cut short after it was compiled; compile the problem again"
 
 
 @record
 class Compiled:
+    """This is a compiled file, opened: its clauses, and the problem and encoding that they were compiled from."""
+
     document: Document
     file: HornFile
     encoding: Encoding
@@ -34,15 +39,18 @@ class Compiled:
     instances: tuple[Instance, ...]
     refutation: dict[str, Any] | None = None
     lowerings: tuple[str, ...] = ()
-    """The names of those that ran, in order."""
+    """These are the names of the lowerings that ran, in order."""
 
 
 def is_compiled(source: Source) -> bool:
-    return f'{PREFIX}{{"format":' in source.text[:10_000]
+    return f'{PREFIX}{{"format":' in source.text[:_MANIFEST_STARTS_WITHIN]
 
 
 def open_compiled(source: Source) -> Compiled:
-    """Raises `InputError`. The clauses are read from the file, so one from an earlier release means what it did."""
+    """The clauses are read from the file, so one from an earlier release means what it did.
+
+    This raises `InputError`.
+    """
     if not is_compiled(source):
         raise source.error(0, "expected a file that semgus2chc compiled, with its manifest in its comments")
     at, name = source.text.index(PREFIX), f"{source.name} (its manifest)"
@@ -76,7 +84,7 @@ def open_compiled(source: Source) -> Compiled:
 def _manifest(stored: dict[str, Any], name: str) -> Manifest:
     """Formats 1 and 2 have nothing packed but the source, which is JSON in base 64. Fields they lack are empty."""
     fields = {key: value for key, value in stored.items() if key not in ("format", "digest", "packed")}
-    if stored["format"] < 3:
+    if stored["format"] < _FIRST_PACKED_FORMAT:
         fields["source"] = read_object(Source(name, base64.b64decode(stored["source"]).decode()))
     else:
         fields |= read_object(Source(name, unpacked(stored["packed"])))
@@ -84,7 +92,7 @@ def _manifest(stored: dict[str, Any], name: str) -> Manifest:
 
 
 def read_horn(source: Source, recipes: list[dict[str, Any] | None]) -> HornFile:
-    """A file in the form that the back end writes, with one recipe for each clause."""
+    """This reads a file in the form that the back end writes, with one recipe for each clause."""
     commands = read(source)
     predicates = {}
     for command in commands:

@@ -14,7 +14,7 @@ from typing import NoReturn
 from semgus_runtime.core.budget import Budget
 
 OVERRUN = "timeout, while reading or preparing the problem"
-"""What the user is told of an `Overrun`."""
+"""This is what the user is told of an `Overrun`."""
 _GRACE_SECONDS = 0.3
 """A small file is read in this time, so its errors are reported however short the limit is."""
 _LONGEST_SECONDS = 1e8
@@ -26,7 +26,7 @@ class Overrun(BaseException):
 
 
 def use_alarm_signal() -> None:
-    """Lets `interrupting` use SIGALRM from now on."""
+    """This lets `interrupting` use SIGALRM from now on."""
     signal.signal(signal.SIGALRM, _ring)
 
 
@@ -36,7 +36,7 @@ def _ring(_number: int, _frame: object) -> NoReturn:
 
 @contextmanager
 def interrupting(budget: Budget, grace: float = _GRACE_SECONDS) -> Iterator[None]:
-    """Raises `Overrun` in the block, `grace` seconds after the budget is spent. The block must not fork."""
+    """This raises `Overrun` in the block, `grace` seconds after the budget is spent. The block must not fork."""
     seconds = budget.seconds_left + grace
     if seconds > _LONGEST_SECONDS:
         yield

@@ -15,7 +15,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
 
 
-class Examples:
+class InterpretedExamples:
     """`examples` has a constraint for each instance, as the instantiate pass gives. What cannot be run is left out."""
 
     def __init__(self, examples: Problem, instances: Sequence[Instance]) -> None:
@@ -25,10 +25,13 @@ class Examples:
 
     def add(self, examples: Problem, instances: Sequence[Instance]) -> None:
         plans = map(modes_of(examples).plan_of_example, examples.constraints)
-        self._plans += [(own.constraint, plan) for own, plan in zip(instances, plans, strict=True) if plan]
+        self._plans += [(instance.constraint, plan) for instance, plan in zip(instances, plans, strict=True) if plan]
 
     def met_by(self, program: Program, fuel: int) -> bool:
-        """Not if a run does not tell. The example that rejects a program is tried first on the next."""
+        """A run that does not tell counts as a failure.
+
+        The example that rejects a program is tried first on the next.
+        """
         for at, (_, plan) in enumerate(self._plans):
             if not self._interpreter.follow(plan, program, fuel).outputs:
                 self._plans.insert(0, self._plans.pop(at))
@@ -36,11 +39,12 @@ class Examples:
         return True
 
     def missed_by(self, program: Program, fuel: int, budget: Budget) -> list[int] | None:
-        """For each example that it fails, the position of its constraint. None if a run does not tell."""
+        """This gives the position of the constraint of each example that fails, or None if a run does not tell."""
         missed = []
         for at, plan in self._plans:
             results = self._interpreter.follow(plan, program, fuel, budget)
             if not (results.outputs or results.complete):
                 return None
-            missed += [] if results.outputs else [at]
+            if not results.outputs:
+                missed.append(at)
         return missed

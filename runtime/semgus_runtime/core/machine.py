@@ -9,25 +9,25 @@ from functools import cache
 from pathlib import Path
 
 _LIBRARY_BYTES = 400 << 20
-"""The address space of Z3, LLVM and numpy, with room for their work. Loading them takes about 270 MB of it."""
+"""Z3, LLVM and numpy need this much address space, with room for their work. Loading them takes about 270 MB."""
 _LOADER_COMPLAINTS = ("failed to map segment", "cannot map zero-fill pages", "cannot allocate memory")
 
 
 def address_limit() -> int | None:
-    """The bytes that one process may map, written or not: the lower of `ulimit -v` and `ulimit -d`."""
+    """One process may map this many bytes, written or not: the lower of `ulimit -v` and `ulimit -d`."""
     limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
     return min((limit for limit in limits if limit != resource.RLIM_INFINITY), default=None)
 
 
 def address_room() -> int | None:
-    """What is left of `address_limit` for a search, once the libraries are loaded. It may be below zero."""
+    """This much of `address_limit` is left for a search, once the libraries are loaded. It may be below zero."""
     limit = address_limit()
     return None if limit is None else limit - _LIBRARY_BYTES - _first_size()
 
 
 @cache
 def _first_size() -> int:
-    """The address space of this process when it was first asked for, which workers inherit with the space itself."""
+    """This process had this much address space when it was first asked. Workers inherit the figure with the space."""
     try:
         return int(Path("/proc/self/statm").read_bytes().split()[0]) * os.sysconf("SC_PAGE_SIZE")
     except OSError:
@@ -35,13 +35,13 @@ def _first_size() -> int:
 
 
 def limit_in_words() -> str:
-    """Empty if there is no limit."""
+    """The text is empty if there is no limit."""
     limit = address_limit()
     return "" if limit is None else f"`ulimit` allows a process {limit >> 20} MB"
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """Also where a library could not be loaded under a limit, which has no exception of its own."""
+    """A library that could not be loaded under a limit counts too, although that has no exception of its own."""
     if error is None:
         return False
     if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
@@ -52,7 +52,7 @@ def is_out_of_memory(error: BaseException | None) -> bool:
 
 
 def cause_of(error: Exception) -> str | None:
-    """One line for the user, if the error is the machine's and no fault of ours."""
+    """This gives one line for the user, if the error is the machine's and no fault of ours."""
     if is_out_of_memory(error):
         return ": ".join(filter(None, ("out of memory", limit_in_words())))
     if not isinstance(error, OSError) or not error.strerror:

@@ -15,44 +15,50 @@ from semgus_runtime.core.solvers.session import SolverError
 from semgus_runtime.core.solvers.values import ValueReader
 
 _MOST_DEPTH = 2_000
+"""No file of ours nests as deep, and the C stack still holds this many levels."""
 _STRUCTURE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]', re.DOTALL)
 
 
 def read_object(source: Source) -> dict[str, Any]:
-    """Raises `InputError`."""
+    """This reads a JSON object, or raises `InputError`."""
     depth = 0
     for token in _STRUCTURE.finditer(source.text):  # The JSON parser recurses in C, and would overflow the stack.
         depth += (token[0] in "[{") - (token[0] in "]}")
         if depth > _MOST_DEPTH:
             raise source.error(token.start(), f"this JSON nests deeper than the limit of {_MOST_DEPTH:,}")
     try:
-        found = json.loads(source.text)
+        stored = json.loads(source.text)
     except json.JSONDecodeError as error:
-        curly = (
-            "; a curly quote is not a straight one" if source.text[error.pos : error.pos + 1] in "\u201c\u201d" else ""
-        )
-        blank = "; this is a non-breaking space" if source.text.startswith("\u00a0", error.pos) else ""
-        cause = "; the file ends too early" if error.pos == len(source.text) else curly + blank
-        raise source.error(error.pos, f"expected JSON: {error.msg.lower()}{cause}") from None
-    if not isinstance(found, dict):
+        hint = _hint(source.text[error.pos : error.pos + 1])
+        raise source.error(error.pos, f"expected JSON: {error.msg.lower()}{hint}") from None
+    if not isinstance(stored, dict):
         raise source.error(0, "expected a JSON object")
-    return found
+    return stored
+
+
+def _hint(character: str) -> str:
+    """The hint names the likely cause of a syntax error at this character, which is empty at the end of the file."""
+    if not character:
+        return "; the file ends too early"
+    if character in "\u201c\u201d":
+        return "; a curly quote is not a straight one"
+    return "; this is a non-breaking space" if character == "\u00a0" else ""
 
 
 def read_instances(problem: Problem, data: Any) -> tuple[Instance, ...]:
-    """The inverse of `instance_data`. Raises `ValueError`."""
+    """This is the inverse of `instance_data`. It raises `ValueError`."""
     reader = ValueReader(Symbols(problem.datatypes))
     instances = []
     try:
-        for own in data:
-            if type(own["constraint"]) is not int or not 1 <= own["constraint"] <= len(problem.constraints):
-                raise ValueError(f"there is no constraint {own['constraint']!r}")
-            pairs = zip(universals(problem, own["constraint"] - 1), own["values"], strict=True)
+        for stored in data:
+            if type(stored["constraint"]) is not int or not 1 <= stored["constraint"] <= len(problem.constraints):
+                raise ValueError(f"there is no constraint {stored['constraint']!r}")
+            pairs = zip(universals(problem, stored["constraint"] - 1), stored["values"], strict=True)
             values = [
                 variable if text is None else reader.read(read(Source("a value", text))[0], variable.sort)
                 for variable, text in pairs
             ]
-            instances.append(Instance(own["constraint"] - 1, tuple(values)))
+            instances.append(Instance(stored["constraint"] - 1, tuple(values)))
     except (LookupError, TypeError, SolverError, InputError) as error:
         raise ValueError(f"an instance of a constraint is malformed ({error})") from None
     return tuple(instances)

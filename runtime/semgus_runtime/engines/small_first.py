@@ -19,7 +19,7 @@ from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import assumed_calls
 from semgus_runtime.core.outcomes import Invalid, Outcome, Realizable, Stopped, Valid, Why
-from semgus_runtime.core.semantics.generated import Generator, Node
+from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.symmetries import associates, commutes
 
 _FUEL = 60
@@ -77,10 +77,10 @@ class _BySize:
         self.exhaustive = all(_is_closed(own) for each in examples.grammar.values() for own in each.productions)
         """Whether every program so far was seen to fail or was yielded, itself or reordered."""
         self.deadline = time.process_time() + _SEARCH_SECONDS
-        self.near_misses = deque[tuple[Node, ...]](maxlen=_NEAR_MISSES)
+        self.near_misses = deque[tuple[TabledTerm, ...]](maxlen=_NEAR_MISSES)
         self._most_passed = 0
-        self._examples: list[Callable[[tuple[Node, ...]], object]] = []
-        self._nodes: dict[tuple[str, int], list[Node]] = {}
+        self._examples: list[Callable[[tuple[TabledTerm, ...]], object]] = []
+        self._nodes: dict[tuple[str, int], list[TabledTerm]] = {}
         self._fits = cache(self._has_size)
         self.add(examples)
 
@@ -104,7 +104,7 @@ class _BySize:
             if self.exhaustive:
                 self._none_up_to(size)
 
-    def _meets(self, nodes: tuple[Node, ...]) -> bool:
+    def _meets(self, nodes: tuple[TabledTerm, ...]) -> bool:
         """The example that rejects a program is tried first on the next."""
         for passed, example in enumerate(self._examples):
             self._generator.fuel = _FUEL
@@ -122,7 +122,7 @@ class _BySize:
         splits = (self._fits(names[:1], own) and self._fits(names[1:], size - own) for own in range(1, size))
         return any(splits) if names else size == 0
 
-    def _tuples(self, names: Sequence[str], size: int) -> Iterator[tuple[Node, ...]]:
+    def _tuples(self, names: Sequence[str], size: int) -> Iterator[tuple[TabledTerm, ...]]:
         """A term of each nonterminal, with this total size."""
         if not names:
             yield from [()] if size == 0 else []
@@ -133,19 +133,19 @@ class _BySize:
                     for rest in self._tuples(names[1:], size - own) if names[1:] else [()]:
                         yield first, *rest
 
-    def _terms(self, name: str, size: int) -> Iterable[Node]:
+    def _terms(self, name: str, size: int) -> Iterable[TabledTerm]:
         """They are made as they are asked for, and kept once all are there."""
         return self._nodes.get((name, size)) or self._new_terms(name, size)
 
-    def _new_terms(self, name: str, size: int) -> Iterator[Node]:
-        made: list[Node] = []
+    def _new_terms(self, name: str, size: int) -> Iterator[TabledTerm]:
+        made: list[TabledTerm] = []
         for production, rules in self._choices[name]:
             ordered, flat = commutes(self._problem, production), associates(self._problem, name, production)
             for children in self._tuples(production.nonterminals, size - 1):
                 if not (
                     (ordered and children[0].rank < children[1].rank) or (flat and children[0].production is production)
                 ):
-                    made.append(node := Node(production, rules, children, (size << 32) - len(made)))
+                    made.append(node := TabledTerm(production, rules, children, (size << 32) - len(made)))
                     yield node
         self._nodes[name, size] = made
 

@@ -23,7 +23,7 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.constants import constants_of
-from semgus_runtime.core.interpreted import Examples
+from semgus_runtime.core.interpreted import InterpretedExamples
 from semgus_runtime.core.outcomes import Invalid, Valid
 from semgus_runtime.core.semantics.programs import (
     Position,
@@ -97,7 +97,7 @@ class _Shrinker:
         for guessing in (True, False) if self._assuming else (False,):  # The solution may itself defy the guess.
             self._sample = Sample(task.problem, guessing=guessing)
             self._sample.learn(instances)
-            self._examples = Examples(self._sample.examples(self._sample.instances), self._sample.instances)
+            self._examples = InterpretedExamples(self._sample.examples(self._sample.instances), self._sample.instances)
             if guessing and self._examples.met_by(program, _FUEL):
                 break
         self._rerolling = Rerolling(task.problem)

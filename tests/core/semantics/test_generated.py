@@ -12,7 +12,7 @@ from semgus2chc.ir.problem import Production, Term
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.core.semantics.generated import Generator, Node
+from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs, holes_of
 
@@ -22,7 +22,7 @@ TESTS = Path(__file__).parents[2]
 def node_of(generator, term):
     terms = [own for own in term.children if isinstance(own, Term)]
     production = Production(term.constructor, tuple("A" if own in terms else own for own in term.children))
-    return Node(production, generator.rules(production), tuple(node_of(generator, own) for own in terms))
+    return TabledTerm(production, generator.rules(production), tuple(node_of(generator, own) for own in terms))
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ NUMERIC_KINDS = frozenset({"Bool", "Int", "BitVec", "Array"})
 
 
 class Control:
-    """Sets of constructors, by how they run their children and themselves.
+    """This sorts constructors by how they run their children and themselves.
 
     `threading` ones run something on what another run gave, and `loops` are those that also run themselves.
     `recursions` run themselves as the inputs alone say. `above` are the nonterminals that can derive a threading one.
@@ -27,19 +27,20 @@ class Control:
         for name, relation in problem.relations.items():
             for constructor in problem.term_types[relation.term_type]:
                 for plan in (plans := modes.plans(name, constructor) or ()):
-                    for found, holds in (
-                        (recursive, any(run.subject == SELF for run in plan.runs)),
-                        (self.threading, dependent_runs(plan)),
-                        (self.sequences, len(plans) == 1 and _is_sequence(plan, modes.inputs(name))),
-                        (self._forwarding, any(run.outputs == plan.outputs for run in plan.runs)),
-                    ):
-                        found.update([constructor] if holds else [])
+                    if any(run.subject == SELF for run in plan.runs):
+                        recursive.add(constructor)
+                    if dependent_runs(plan):
+                        self.threading.add(constructor)
+                    if len(plans) == 1 and _is_sequence(plan, modes.inputs(name)):
+                        self.sequences.add(constructor)
+                    if any(run.outputs == plan.outputs for run in plan.runs):
+                        self._forwarding.add(constructor)
         self.loops, self.recursions = recursive & self.threading, recursive - self.threading
         self.above: set[str] = set()
         while more := [
             name
-            for name, own in problem.grammar.items()
-            if name not in self.above and any(map(self.leads_to_control, own.productions))
+            for name, nonterminal in problem.grammar.items()
+            if name not in self.above and any(map(self.leads_to_control, nonterminal.productions))
         ]:
             self.above.update(more)
 
@@ -47,13 +48,13 @@ class Control:
         return production.constructor in self.threading or not self.above.isdisjoint(production.nonterminals)
 
     def is_control(self, production: Production) -> bool:
-        """Whether it threads, or only chooses among children that may."""
+        """A production is control if it threads, or only chooses among children that may."""
         chooses = production.constructor in self._forwarding and self.leads_to_control(production)
         return chooses or production.constructor in self.threading
 
 
 def dependent_runs(plan: Plan) -> list[Run]:
-    """The runs whose inputs come from other runs."""
+    """A run is dependent if its inputs come from other runs."""
     results = {output for run in plan.runs for output in run.outputs}
     return [run for run in plan.runs if not results.isdisjoint(free_variables(*run.inputs))]
 

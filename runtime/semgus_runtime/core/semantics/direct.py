@@ -25,14 +25,14 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Results, Values
 
 _Function = Callable[..., Values | None]
-"""From inputs to the one result, or to None if there is none. It raises `NoValue` where it cannot tell."""
+"""A function takes inputs to the one result, or to None if there is none. It raises `NoValue` where it cannot tell."""
 
-_STEPS_PER_LOOK = 256
+_STEPS_PER_CLOCK_READING = 256
 """Reading the clock costs several steps."""
 _BYTES_PER_STEP = 64
 """A recursion keeps the inputs of all its levels. They cost steps, so that steps bound memory."""
 _MOST_NESTED = 4
-"""Of the conditionals in a rule that compute only the branch that is taken. Each may double the code."""
+"""Down to this depth, a conditional computes only the branch that is taken. Each level may double the code."""
 
 
 class _OutOfSteps(Exception):
@@ -40,7 +40,7 @@ class _OutOfSteps(Exception):
 
 
 class DirectRuns:
-    """Keep one for many runs: it prepares each rule once, and each part of the latest program."""
+    """This prepares each rule once, and each part of the latest program, so keep one for many runs."""
 
     def __init__(self, problem: Problem) -> None:
         self._modes = modes_of(problem)
@@ -48,16 +48,22 @@ class DirectRuns:
         self._program: Program = ()
         self._functions: dict[tuple[str, Term], _Function] = {}
         self._recurs = False
-        """Whether it has a recursion that is no loop. A table may make that exponentially shorter."""
+        """This says whether the program has a recursion that is no loop.
+
+        A table may make that exponentially shorter.
+        """
         self._steps, self._budget = 0, Budget()
 
     def follow(self, plan: Plan, program: Program, steps: int, budget: Budget) -> Results | None:
-        """All results of a plan over targets, or that its `steps` ran out, or None if the interpreter may tell."""
+        """This gives all results of a plan over targets, or says that its `steps` ran out.
+
+        It gives None where the reference interpreter may tell more.
+        """
         if program != self._program:
             self._program, self._functions, self._recurs = program, {}, False
         self._steps, self._budget = steps, budget
         try:
-            outputs = self._bound(_Writer(self._modes, (plan,), (), None), program, ())()
+            outputs = self._bound(_PythonWriter(self._modes, (plan,), (), None), program, ())()
         except _OutOfSteps:
             return None if self._recurs else Results((), OUT_OF_FUEL)
         except (NoValue, RecursionError):
@@ -66,7 +72,7 @@ class DirectRuns:
 
     def _step(self) -> None:
         self._steps -= 1
-        if not self._steps % _STEPS_PER_LOOK and (self._steps <= 0 or self._budget.spent):
+        if not self._steps % _STEPS_PER_CLOCK_READING and (self._steps <= 0 or self._budget.spent):
             raise _OutOfSteps
 
     def _hold(self, *inputs: object) -> None:
@@ -74,12 +80,12 @@ class DirectRuns:
         if self._steps <= 0 or self._budget.spent:
             raise _OutOfSteps
 
-    def _compile(self, relation: str, constructor: Constructor) -> _Writer:
+    def _compile(self, relation: str, constructor: Constructor) -> _PythonWriter:
         plans = self._modes.plans(relation, constructor)
         if plans is None or not exclusive(plans):
             raise NoValue("the rules are no function")
         values = [value_child(at, sort) for at, sort in enumerate(constructor.children) if sort.kind != "Term"]
-        return _Writer(self._modes, plans, values, relation)
+        return _PythonWriter(self._modes, plans, values, relation)
 
     def _function(self, relation: str, term: Term) -> _Function:
         if (relation, term) not in self._functions:
@@ -89,7 +95,7 @@ class DirectRuns:
             )
         return self._functions[relation, term]
 
-    def _bound(self, rules: _Writer, subjects: Sequence[Term | Expr], values: Iterable[object]) -> _Function:
+    def _bound(self, rules: _PythonWriter, subjects: Sequence[Term | Expr], values: Iterable[object]) -> _Function:
         callees = []
         for relation, subject in rules.callees:
             term = subjects[subject]
@@ -99,8 +105,8 @@ class DirectRuns:
         return rules.bind(self._step, self._hold, *values, *callees)
 
 
-class _Writer:
-    """Exclusive plans as Python. A user's symbols and values are never part of the text: it only has names for them.
+class _PythonWriter:
+    """This writes exclusive plans as Python. A user's symbols and values are never in the text: it has names for them.
 
     `bind` takes what counts a step and what counts held inputs, the value children, and a function for each of
     `callees`. It gives a `_Function`.
@@ -115,22 +121,22 @@ class _Writer:
         self.callees: dict[tuple[str, int], str] = {}
         self._results = {run: self._name() for plan in plans for run in plan.runs}
         self._postponed: dict[Expr, Run] = {}
-        """The outputs of runs that surely have a result, and so are made only where that is needed."""
+        """These are the outputs of runs that surely have a result, and so are made only where that is needed."""
         given: dict[Expr, str] = {variable: self._name() for variable in (*values, *self._inputs)}
         self._state = _listed(given[variable] for variable in self._inputs)
         for plan in plans:
             self._plan(plan, dict(given))
-        loops = any(run.subject == SELF for run in self._results)
         source = [
             f"def bind(step, hold, {_listed(given[value] for value in values)} {_listed(self.callees.values())}):",
             f" def function({self._state}):",
-            *[f"  rounds, seen = 0, ({self._state})"] * loops,
-            "  while True:",
-            *["   step()", f"   {' = '.join(self._results.values())} = unasked"] * bool(self._results),
-            *[f"   {line}" for line in self._lines],
-            "   return None",
-            " return function",
         ]
+        if any(run.subject == SELF for run in self._results):
+            source.append(f"  rounds, seen = 0, ({self._state})")
+        source.append("  while True:")
+        if self._results:
+            source += ["   step()", f"   {' = '.join(self._results.values())} = unasked"]
+        source += [f"   {line}" for line in self._lines]
+        source += ["   return None", " return function"]
         exec("\n".join(source), self._scope)
         self.bind: Callable[..., _Function] = self._scope["bind"]
 
@@ -142,7 +148,7 @@ class _Writer:
         self._lines.append(" " * depth + line)
 
     def _plan(self, plan: Plan, known: dict[Expr, str]) -> None:
-        """It is a block that `break` leaves for the next plan."""
+        """A plan is written as a block that `break` leaves for the next plan."""
         self._write(0, "while True:")
         for step in plan.steps:
             if not isinstance(step, Run):
@@ -157,11 +163,8 @@ class _Writer:
         self._write(1, f"return ({_listed([self._value(output, known, 1) for output in plan.outputs])})")
 
     def _is_tail_call(self, run: Run, plan: Plan) -> bool:
-        return run is plan.steps[-1] and (run.subject, run.relation, run.outputs) == (
-            SELF,
-            self._relation,
-            plan.outputs,
-        )
+        recurs = run.subject == SELF and run.relation == self._relation
+        return recurs and run is plan.steps[-1] and run.outputs == plan.outputs
 
     def _next_round(self, run: Run, known: dict[Expr, str]) -> None:
         """All conditions of the plan hold, so no other applies, and the term has just the results of this run."""

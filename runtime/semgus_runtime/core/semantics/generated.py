@@ -1,7 +1,7 @@
 """Rules as generated Python functions, for a search that must start at once.
 
 It is ten times as fast as the reference interpreter and, unlike native code, takes no time to compile. A term is a
-`Node`, which remembers its results, so a new term mostly costs one rule. Calls nest, so runs must be short.
+`TabledTerm`, which remembers its results, so a new term mostly costs one rule. Calls nest, so runs must be short.
 """
 
 from __future__ import annotations
@@ -22,34 +22,35 @@ from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.values import NoValue, Value
 
 Function = Callable[..., set[tuple[Value, ...]]]
-"""From a node, its children and inputs, to results. It raises `NoValue` where it cannot tell them all."""
+"""A function takes a term, its children and inputs to results. It raises `NoValue` where it cannot tell them all."""
 Rules = Callable[[str], Function]
+"""The rules of a production are a function for each relation."""
 
 _MOST_RUNS = 16
-"""Of one plan. Each is a `for`, and Python nests only 20 blocks."""
+"""A plan may have this many runs. Each is a `for`, and Python nests only 20 blocks."""
 _BYTES_PER_FUEL = 256
 """Large values cost fuel too, since a loop may square a number in each round."""
 
 
-class _Undecided:
-    """In place of the results of a run that is under way, or that was given up."""
+class _NoResultsYet:
+    """This stands in for the results of a run that is under way, or that was given up."""
 
     def __iter__(self) -> Iterator[Value]:
         raise NoValue("a run did not end")
 
 
-_UNDECIDED = _Undecided()
+_UNDECIDED = _NoResultsYet()
 
 
-class Node(dict[tuple[Value, ...], Any]):
-    """A term, as a table from a relation's name and inputs to results. It has a child for each nonterminal.
+class TabledTerm(dict[tuple[Value, ...], Any]):
+    """This is a term, as a table from a relation's name and inputs to results. It has a child for each nonterminal.
 
-    `rank` is for whoever makes the nodes to order them by.
+    Whoever makes the terms may order them by `rank`.
     """
 
     __slots__ = ("children", "production", "rank", "rules")
 
-    def __init__(self, production: Production, rules: Rules, children: tuple[Node, ...], rank: int = 0) -> None:
+    def __init__(self, production: Production, rules: Rules, children: tuple[TabledTerm, ...], rank: int = 0) -> None:
         self.production, self.rules, self.children, self.rank = production, rules, children, rank
 
     def __missing__(self, key: tuple[Value, ...]) -> set[tuple[Value, ...]]:
@@ -59,34 +60,34 @@ class Node(dict[tuple[Value, ...], Any]):
 
     def term(self) -> Term:
         children = iter(self.children)
-        parts = [own if isinstance(own, Expr) else next(children).term() for own in self.production.slots]
+        parts = [slot if isinstance(slot, Expr) else next(children).term() for slot in self.production.slots]
         return Term(self.production.constructor, tuple(parts))
 
 
 class Generator:
-    """Each new call of a term on itself takes one of `fuel`."""
+    """A generator writes the functions of a problem. Each new call of a term on itself takes one unit of `fuel`."""
 
     def __init__(self, problem: Problem) -> None:
         self._modes, self.fuel = modes_of(problem), 0
 
-    def example(self, plan: Plan, targets: int) -> Callable[[tuple[Node, ...]], object]:
-        """From a node for each target to whether the example holds. This and that raise `NoValue`."""
+    def example(self, plan: Plan, targets: int) -> Callable[[tuple[TabledTerm, ...]], object]:
+        """The function returned tells whether the example holds of a term for each target. Both raise `NoValue`."""
         return partial(self._function([plan], range(targets), (), {}), None, key=(None,))
 
     def rules(self, production: Production) -> Rules:
-        """For each relation. The production's value children must be closed."""
+        """The rules are generated when a relation first needs them. The production's value children must be closed."""
 
         @cache
         def of_relation(relation: str) -> Function:
             plans = self._modes.plans(relation, production.constructor)
             slots = list(enumerate(production.slots))
-            values = {value_child(at, own.sort): evaluate(own) for at, own in slots if isinstance(own, Expr)}
-            children = [at for at, own in slots if isinstance(own, str)]
+            values = {value_child(at, slot.sort): evaluate(slot) for at, slot in slots if isinstance(slot, Expr)}
+            children = [at for at, slot in slots if isinstance(slot, str)]
             return self._function(plans, children, self._modes.inputs(relation), values)
 
         return of_relation
 
-    def _again(self, node: Node, key: tuple[Value, ...]) -> Any:
+    def _again(self, node: TabledTerm, key: tuple[Value, ...]) -> Any:
         if (known := node.get(key)) is not None:
             return known
         self.fuel -= 1 + sum(map(getsizeof, key)) // _BYTES_PER_FUEL
@@ -95,12 +96,12 @@ class Generator:
     def _function(
         self, plans: Sequence[Plan] | None, children: Sequence[int], inputs: Sequence[Var], values: dict[Var, Value]
     ) -> Function:
-        if plans is None or any(len(own.runs) > _MOST_RUNS for own in plans):
+        if plans is None or any(len(plan.runs) > _MOST_RUNS for plan in plans):
             raise NoValue("a rule cannot be run")
         source = _Source(self._again)
-        given: dict[Expr, str] = {own: source.name(value) for own, value in values.items()}
-        given |= {own: source.name() for own in inputs}
-        source.write(f"_, {_listed(given[own] for own in inputs)} = key; results = set()")
+        given: dict[Expr, str] = {variable: source.name(value) for variable, value in values.items()}
+        given |= {variable: source.name() for variable in inputs}
+        source.write(f"_, {_listed(given[variable] for variable in inputs)} = key; results = set()")
         source.write(f"[{_listed(f'c{at}' for at in children)}] = children")
         for plan in plans:
             source.plan(plan, dict(given))
@@ -108,20 +109,24 @@ class Generator:
 
 
 class _Source:
-    """The text of one function. A user's symbols and values are never part of it: it only has names for them."""
+    """A source collects the text of one function.
+
+    A user's symbols and values are never part of it: it only has names for them.
+    """
 
     def __init__(self, again: object) -> None:
         self._lines, self._depth = ["def function(node, children, key):"], 1
         self._scope: dict[str, Any] = {"again": again, "NoValue": NoValue}
 
     def name(self, value: object = None) -> str:
-        """Of a constant, or without a `value` of a local variable."""
+        """This gives a new name to a constant or, without a `value`, to a local variable."""
         self._scope[name := f"v{len(self._scope)}"] = value
         return name
 
     def write(self, line: str) -> None:
         self._lines.append(" " * self._depth + line)
-        self._depth += line.endswith(":")
+        if line.endswith(":"):
+            self._depth += 1
 
     def plan(self, plan: Plan, known: dict[Expr, str]) -> None:
         self.write("for _ in (0,):")
@@ -137,7 +142,7 @@ class _Source:
                 # Structures are slow to compare, and quick if equal ones are one object.
                 structured = (node.args[0] if node.op == "=" else node).sort.kind in ("Data", "Array")
                 function = cache(function_of(node)) if structured else function_of(node)
-                if None not in (values := [self._scope[names[own]] for own in node.args]):
+                if None not in (values := [self._scope[names[arg]] for arg in node.args]):
                     with suppress(NoValue):
                         self._scope[names[node]] = function(*values)
                         continue
@@ -146,13 +151,13 @@ class _Source:
                 raise NoValue("a variable has no value")
         if steps:
             # A value that is missing may not matter, as in a branch that is not taken.
-            computed = [own for own in roots if own not in known and self._scope[names[own]] is None]
+            computed = [root for root in roots if root not in known and self._scope[names[root]] is None]
             variables = free_variables(*computed)
             carefully = self.name(cache(lambda: Evaluator(variables, computed)))
             self.write(f"try: {'; '.join(steps)}")
             arguments = _listed(map(known.get, variables))
             self.write(f"except NoValue: {_listed(map(names.get, computed))} = {carefully}()({arguments})")
-        return [names[own] for own in roots]
+        return [names[root] for root in roots]
 
     def _call(self, run: Run, inputs: Sequence[str]) -> list[str]:
         key, outputs = f"({self.name(run.relation)}, {_listed(inputs)})", [self.name() for _ in run.outputs]

@@ -25,17 +25,19 @@ from semgus_runtime.core.budget import Budget
 
 Values = tuple[Value, ...]
 Application = tuple[str, Term, Values]
-"""A relation, a term and inputs."""
+"""A call is a relation, a term and inputs."""
 Oracle = Callable[[Var, str, Values], Iterable[Values]]
-"""All results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
+"""An oracle gives all results of a hole, under a relation, on inputs. A hole is a variable in the place of a term."""
 
 DEFAULT_FUEL = 100_000
-"""A fraction of a second."""
+"""This much fuel lasts a fraction of a second."""
 OUT_OF_FUEL = "a run did not end within its fuel"
 _BYTES_PER_FUEL = 512
 """Large values cost fuel too, so that fuel bounds memory."""
 _MOST_KEPT_FUEL = 100_000
 """Finished calls are remembered up to this much, which bounds their memory."""
+_FUEL_PER_CLOCK_READING = 256
+"""Reading the clock costs several steps."""
 _NO_LIMIT = Budget()
 
 
@@ -52,7 +54,10 @@ class Results:
 
 
 class _Stage(NamedTuple):
-    """A plan from some step on. `compute` gives the inputs of `run`, or the plan's outputs if there is no run."""
+    """A stage is the rest of a plan from some step on.
+
+    `compute` gives the inputs of `run`, or the plan's outputs if there is no run.
+    """
 
     test: Callable[..., Values] | None
     compute: Callable[..., Values]
@@ -61,7 +66,7 @@ class _Stage(NamedTuple):
 
 
 class _Entry:
-    """What is known of a call. A run's subject is a position in `subjects`, where `SELF` is the last."""
+    """An entry holds what is known of a call. A run's subject is a position in `subjects`, where `SELF` is the last."""
 
     __slots__ = ("results", "subjects", "waiting")
 
@@ -72,9 +77,11 @@ class _Entry:
 
 
 _Task = tuple[_Entry, _Stage, Values]
+"""A task goes on with a call from a stage, with the values of the variables that are known so far."""
 
 
 def _staged(plan: Plan, given: Sequence[Var]) -> _Stage:
+    """The plan is cut into stages at its runs, and the first stage is returned."""
     variables, tests = list(given), list[Expr]()
     parts: list[tuple[Evaluator | None, Evaluator, Run | None]] = []
 
@@ -92,7 +99,9 @@ def _staged(plan: Plan, given: Sequence[Var]) -> _Stage:
 
 
 class Interpreter:
-    """Keep one for many runs: it prepares each rule once, and remembers recent calls that it finished."""
+    """An interpreter prepares each rule once and remembers the calls that it recently finished, so keep one for many
+    runs.
+    """
 
     def __init__(self, problem: Problem, oracle: Oracle | None = None) -> None:
         """`oracle` is asked in every run that reaches a hole. What it raises ends the run."""
@@ -116,36 +125,45 @@ class Interpreter:
     def tabulate(
         self, call: Application, fuel: int, budget: Budget
     ) -> tuple[Results, dict[Application, Mapping[Values, int]]]:
-        """As `run`, with every call that was made. Each result has a number above those that it was derived from."""
+        """This runs a call as `run` does, and also gives the results of every call that was made.
+
+        Each result has a number above those of the results that it was derived from.
+        """
         self._finished, self._kept_fuel = {}, 0
         entry, tasks = _Entry((*call[1].children, call[1])), deque[_Task]()
         table = {call: entry}
         results = self._saturate(entry, table, tasks, self._start(call, entry, tasks), fuel, budget)
-        return results, {made: own.results for made, own in table.items()}
+        return results, {made: callee.results for made, callee in table.items()}
 
     def follow(
         self, plan: Plan, program: Sequence[Term | Expr], fuel: int = DEFAULT_FUEL, budget: Budget = _NO_LIMIT
     ) -> Results:
-        """The results of a plan whose subjects are targets. The plan of an example has one if the example holds."""
+        """This gives the results of a plan whose subjects are targets.
+
+        An example's plan has one if the example holds.
+        """
         if plan not in self._plans:
             self._plans[plan] = _staged(plan, ())
         entry = _Entry(program)
         return self._saturate(entry, {}, deque([(entry, self._plans[plan], ())]), None, fuel, budget)
 
     def _start(self, call: Application, entry: _Entry, tasks: deque[_Task]) -> str | None:
-        """Queue the rules of a call, or say why they cannot be run."""
+        """This queues the rules of a call, or says why they cannot be run."""
         relation, term, known = call
         key = (relation, term.constructor)
         if key not in self._rules:
             plans = self._modes.plans(*key)
-            values = [value_child(at, own) for at, own in enumerate(key[1].children) if own.kind != "Term"]
+            sorts = enumerate(term.constructor.children)
+            values = [value_child(at, sort) for at, sort in sorts if sort.kind != "Term"]
             given = [*self._modes.inputs(relation), *values]
             self._rules[key] = None if plans is None else [_staged(plan, given) for plan in plans]
         stages = self._rules[key]
         if stages is None:
             return f"a rule of {term.constructor.name} does not compute its outputs from its inputs"
         try:
-            known += tuple([evaluate(c) for c in term.children if isinstance(c, Expr) and c.sort.kind != "Term"])
+            for child in term.children:
+                if isinstance(child, Expr) and child.sort.kind != "Term":
+                    known += (evaluate(child),)
         except NoValue as why:
             return str(why)
         tasks.extend([(entry, stage, known) for stage in stages])
@@ -160,13 +178,14 @@ class Interpreter:
         fuel: int,
         budget: Budget,
     ) -> Results:
-        finished, spent, next_look, asked = self._finished, 0, 0, False
+        """This does tasks until none is left or the fuel is spent, and gives the results of `root`."""
+        finished, spent, next_clock_reading, asked_oracle = self._finished, 0, 0, False
         while tasks:
             spent += 1
-            if spent >= next_look:
+            if spent >= next_clock_reading:
                 if spent > fuel or budget.spent:
                     return Results(tuple(root.results), OUT_OF_FUEL)
-                next_look = min(spent + 256, fuel + 1)
+                next_clock_reading = min(spent + _FUEL_PER_CLOCK_READING, fuel + 1)
             entry, (test, compute, run, then), known = tasks.popleft()
             try:
                 if test and not test(*known)[0]:
@@ -183,7 +202,7 @@ class Interpreter:
                 continue
             term = entry.subjects[run.subject]
             if self._oracle and isinstance(term, Var):
-                asked = True
+                asked_oracle = True
                 tasks.extend([(entry, then, known + result) for result in self._oracle(term, run.relation, values)])
                 continue
             assert isinstance(term, Term)
@@ -197,7 +216,7 @@ class Interpreter:
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
                 callee.waiting.append((entry, then, known))
             tasks.extend([(entry, then, known + result) for result in callee.results])
-        if gap is None and not asked:
+        if gap is None and not asked_oracle:
             self._keep(table, spent)
         return Results(tuple(root.results), gap)
 

@@ -29,7 +29,7 @@ class PartialEvaluator(Unfolder):
             return super()._callee(asked, relation, subject, inputs)
         if len(self.calls) > _MOST_CALLS:
             raise TooLarge
-        fresh = tuple(self.variable(own.sort) for own in self._modes.outputs(relation))
+        fresh = tuple(self.variable(output.sort) for output in self._modes.outputs(relation))
         return Unfolded(TRUE, self.calls.setdefault((hole, relation, tuple(inputs)), fresh))
 
     def _rebuilt(self, node: Expr, args: tuple[Expr, ...]) -> Expr:
@@ -40,7 +40,7 @@ class PartialEvaluator(Unfolder):
                 return value.args[int(built.indices[1])]
             case App("=", (App("construct") as one, App("construct") as other)):
                 pairs = zip(one.args, other.args, strict=False)
-                return all_of(self._rebuilt(built, own) for own in pairs) if one.indices == other.indices else FALSE
+                return all_of(self._rebuilt(built, pair) for pair in pairs) if one.indices == other.indices else FALSE
             case App(op) if op != "construct" and not free_variables(built):
                 with suppress(NoValue):
                     return literal(evaluate(built), built.sort, self._problem.datatypes)

@@ -18,7 +18,7 @@ from semgus2chc.ir.problem import Problem, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 
 Position = tuple[int, ...]
-"""Of a subterm: the child to take at each step from the root."""
+"""The position of a subterm says which child to take at each step from the root."""
 _LARGEST_MEASURED_AT_ONCE = 20_000
 """Going through all nonterminals for each size takes quadratic time in a deep grammar, but sizes can be exponential."""
 
@@ -28,37 +28,47 @@ def size_of(program: Program) -> int:
 
 
 def count_programs(problem: Problem) -> float:
-    """Of a trimmed grammar, with a free value child taken for one value."""
+    """This counts the programs of a trimmed grammar. A free value child is taken for one value."""
     counts: dict[str, float] = {}
     for name in bottom_up(problem.grammar):
         productions = problem.grammar[name].productions
-        counts[name] = sum(math.prod((counts[child] for child in own.nonterminals), start=1.0) for own in productions)
+        counts[name] = sum(
+            math.prod((counts[child] for child in production.nonterminals), start=1.0) for production in productions
+        )
     return math.prod(counts.get(target.start, math.inf) for target in problem.targets)
 
 
 class Programs:
+    """This lists the programs of a problem's grammar, by size."""
+
     def __init__(self, problem: Problem) -> None:
         self._grammar = trimmed(problem).grammar
         self._starts = tuple(target.start for target in problem.targets)
         self.nonterminals = tuple(self._grammar)
-        productions = [production for own in self._grammar.values() for production in own.productions]
-        self._has_holes = any(isinstance(slot, Sort) for own in productions for slot in own.slots)
+        productions = [production for nonterminal in self._grammar.values() for production in nonterminal.productions]
+        self._has_holes = any(isinstance(slot, Sort) for production in productions for slot in production.slots)
         self._sizes: dict[str, dict[int, None]] = {name: {} for name in self._grammar}
         self._measured = 0
         self._fitting: dict[tuple[tuple[Slot, ...], int], bool] = {}
         largest: dict[str, int] = {}
         for name in bottom_up(self._grammar):
-            sizes = [1 + sum(largest[child] for child in own.nonterminals) for own in self._grammar[name].productions]
+            sizes = [
+                1 + sum(largest[child] for child in production.nonterminals)
+                for production in self._grammar[name].productions
+            ]
             largest[name] = max(sizes, default=0)
             if largest[name] <= _LARGEST_MEASURED_AT_ONCE:
                 self._measure(name)
         self._unmeasured = [name for name in self._grammar if not self._sizes[name]]
         finite = len(largest) == len(self._grammar)
         self.largest: int | None = sum(largest[start] for start in self._starts) if finite else None
-        """No program is larger. None if there are infinitely many."""
+        """No program is larger than this. It is None if there are infinitely many."""
 
     def _measure(self, name: str) -> None:
-        """Find all its sizes from those of its children. A set of sizes is a number that has those bits."""
+        """This finds all sizes of a nonterminal from those of its children.
+
+        A set of sizes is a number with those bits.
+        """
         sizes = 0
         for production in self._grammar[name].productions:
             sums = 1 << 1
@@ -68,14 +78,17 @@ class Programs:
         self._sizes[name] = {match.start(): None for match in re.finditer("1", f"{sizes:b}"[::-1])}
 
     def up_to(self, most: int | None = None) -> Iterator[Program]:
-        """Smallest first."""
+        """The smallest programs come first."""
         limits = [limit for limit in (most, self.largest) if limit is not None]
         for size in range(1, min(limits) + 1) if limits else count(1):
             for terms in self.of_size(self._starts, size):
                 yield _with_numbered_holes(terms) if self._has_holes else terms
 
     def of_size(self, names: tuple[str, ...], size: int) -> Iterator[Program]:
-        """A term of each nonterminal, with this total size. All holes of one sort are the same variable here."""
+        """Each result has a term of each nonterminal, with this total size.
+
+        All holes of a sort are one variable here.
+        """
         while self._measured < size:
             for name in self._unmeasured:
                 if any(self._fits(production.slots, self._measured) for production in self._grammar[name].productions):
@@ -85,34 +98,42 @@ class Programs:
             yield tuple([term for term in terms if isinstance(term, Term)])
 
     def _fits(self, slots: tuple[Slot, ...], size: int) -> bool:
+        """This tells whether the slots can be filled with terms of this total size."""
         if not slots:
             return size == 0
         if len(slots) == 1 and isinstance(slots[0], str):
             return size in self._sizes[slots[0]]
         if (slots, size) not in self._fitting:
             sizes = self._sizes[slots[0]] if isinstance(slots[0], str) else (0,)
-            self._fitting[slots, size] = any(own <= size and self._fits(slots[1:], size - own) for own in sizes)
+            self._fitting[slots, size] = any(
+                first_size <= size and self._fits(slots[1:], size - first_size) for first_size in sizes
+            )
         return self._fitting[slots, size]
 
     def _children(self, slots: tuple[Slot, ...], size: int) -> Iterator[tuple[Term | Expr, ...]]:
         if not slots:
-            yield from [()] if size == 0 else []
+            if size == 0:
+                yield ()
             return
         slot, others = slots[0], slots[1:]
         if not isinstance(slot, str):
             value = Var("hole|", slot) if isinstance(slot, Sort) else slot
             yield from ((value, *rest) for rest in self._children(others, size))
             return
-        sizes = self._sizes[slot] if others else [size] * (size in self._sizes[slot])
-        for own in [own for own in sizes if own <= size and self._fits(others, size - own)]:
+        if others:
+            sizes = [first for first in self._sizes[slot] if first <= size and self._fits(others, size - first)]
+        else:
+            sizes = [size] if size in self._sizes[slot] else []
+        for first_size in sizes:
             for constructor, inner in self._grammar[slot].productions:
-                for children in self._children(inner, own - 1) if self._fits(inner, own - 1) else ():
-                    term = Term(constructor, children)
-                    yield from ((term, *rest) for rest in self._children(others, size - own))
+                if self._fits(inner, first_size - 1):
+                    for children in self._children(inner, first_size - 1):
+                        term = Term(constructor, children)
+                        yield from ((term, *rest) for rest in self._children(others, size - first_size))
 
 
 def mapped(program: Program, change: Callable[[Var], Term | Expr]) -> Program:
-    """With each hole changed."""
+    """This gives the program with `change` applied to each hole."""
 
     def visit(child: Term | Expr) -> Term | Expr:
         return rebuilt(child) if isinstance(child, Term) else change(child) if isinstance(child, Var) else child
@@ -140,11 +161,11 @@ def holes_of(sketch: Program) -> list[Var]:
 
 
 def subterms(term: Term) -> Iterator[tuple[Position, Term]]:
-    """From the root down, level by level."""
+    """The subterms come from the root down, level by level."""
     pending: list[tuple[Position, Term]] = [((), term)]
-    for path, own in pending:
-        yield path, own
-        pending += [((*path, at), child) for at, child in enumerate(own.children) if isinstance(child, Term)]
+    for path, subterm in pending:
+        yield path, subterm
+        pending += [((*path, at), child) for at, child in enumerate(subterm.children) if isinstance(child, Term)]
 
 
 def replaced(term: Term, path: Position, new: Term) -> Term:

@@ -24,7 +24,7 @@ from semgus_runtime.core.budget import Budget
 _MOST_RUNS = 200_000
 """No solver gets through a larger formula."""
 _MOST_KEPT = 20_000
-"""It bounds the memory of unfoldings that are shared between terms."""
+"""This bounds the memory of unfoldings that are shared between terms."""
 
 
 class TooLarge(Exception):
@@ -48,14 +48,16 @@ class Unfolded:
 
 
 class Asked(NamedTuple):
+    """This is a run to unfold, in which the term may still call itself `rounds` times."""
+
     relation: str
     term: Term
     inputs: tuple[Expr, ...]
     rounds: int
 
 
-class _Branch(NamedTuple):
-    """One rule. `guard` is the part of `holds` that the rule itself states."""
+class _UnfoldedRule(NamedTuple):
+    """This is what one rule gives. `guard` is the part of `holds` that the rule itself states."""
 
     guard: Expr
     holds: Expr
@@ -64,7 +66,10 @@ class _Branch(NamedTuple):
 
 
 class Unfolder:
-    """Keep one for many terms. A value child of a term may be any expression, also one with variables."""
+    """An unfolder shares work between terms, so keep one for many.
+
+    A value child of a term may be any expression, also one with variables.
+    """
 
     def __init__(self, problem: Problem) -> None:
         self._problem, self._modes = problem, modes_of(problem)
@@ -75,11 +80,11 @@ class Unfolder:
         self._known: dict[Asked, Unfolded] = {}
 
     def variable(self, sort: Sort) -> Var:
-        """One that no other has the name of: no user's symbol has a `|`."""
+        """The variable is new, and is none of the user's, since no user's symbol has a `|`."""
         return self._fresh("any|", sort)
 
     def run(self, relation: str, term: Term, inputs: Sequence[Expr], bound: int, budget: Budget) -> Unfolded:
-        """A term may call itself `bound` times in a row. Raises `TooLarge`."""
+        """A term may call itself `bound` times in a row. This raises `TooLarge`."""
         if bound != self._bound or len(self._known) > _MOST_KEPT:
             self._known = {}
         self._choices, self._bound, self._budget, self._runs = [], bound, budget, 0
@@ -109,10 +114,12 @@ class Unfolder:
         return self._result(Asked(relation, term, tuple(inputs), asked.rounds - 1 if subject == SELF else self._bound))
 
     def _no_result(self, asked: Asked, cut: Expr) -> Unfolded:
-        """Its outputs mean nothing, so any expression of the right sort will do."""
-        given = {own.sort: own for own in asked.inputs}
+        """The outputs of a run without a result mean nothing, so any expression of the right sort will do."""
+        given = {value.sort: value for value in asked.inputs}
         sorts = [output.sort for output in self._modes.outputs(asked.relation)]
-        fillers = [given.get(own) or some_literal(own, self._problem.datatypes) or self._choose(own) for own in sorts]
+        fillers = [
+            given.get(sort) or some_literal(sort, self._problem.datatypes) or self._choose(sort) for sort in sorts
+        ]
         return Unfolded(FALSE, tuple(fillers), cut)
 
     def _unfold(self, asked: Asked) -> Unfolded:
@@ -120,19 +127,21 @@ class Unfolder:
             return self._no_result(asked, TRUE)
         key = (asked.relation, asked.term.constructor)
         plans = self._modes.plans(*key)
-        branches: list[_Branch] = []
+        branches: list[_UnfoldedRule] = []
         runs: dict[Run, Unfolded] = {}
         if plans is None:
             for rule in self._problem.rules_of(*key):
                 branches.append(self._guess(asked, rule))
         else:
             values: dict[Expr, Expr] = dict(zip(self._modes.inputs(asked.relation), asked.inputs, strict=True))
-            values |= {value_child(at, c.sort): c for at, c in enumerate(asked.term.children) if isinstance(c, Expr)}
+            for at, child in enumerate(asked.term.children):
+                if isinstance(child, Expr):
+                    values[value_child(at, child.sort)] = child
             for plan in plans:
                 branches.append(self._follow(asked, plan, values, runs))
         if key not in self._shapes:
             self._shapes[key] = (False, False) if plans is None else (exclusive(plans), exhaustive(plans))
-        apart, covering = self._shapes[key]
+        are_exclusive, are_exhaustive = self._shapes[key]
         cut = any_of(branch.cut for branch in branches)
         live = [branch for branch in branches if branch.holds is not FALSE]
         if not live:
@@ -140,13 +149,13 @@ class Unfolder:
         *others, last = live
         holds, outputs = last.holds, last.outputs
         for branch in reversed(others):
-            taken = branch.guard if apart else self._choose(BOOL)
-            holds = any_of((branch.holds, holds)) if apart else ite(taken, branch.holds, holds)
-            outputs = tuple([ite(taken, own, other) for own, other in zip(branch.outputs, outputs, strict=True)])
-        total = apart and covering and all(run.holds is TRUE for run in runs.values())
+            taken = branch.guard if are_exclusive else self._choose(BOOL)
+            holds = any_of((branch.holds, holds)) if are_exclusive else ite(taken, branch.holds, holds)
+            outputs = tuple([ite(taken, output, other) for output, other in zip(branch.outputs, outputs, strict=True)])
+        total = are_exclusive and are_exhaustive and all(run.holds is TRUE for run in runs.values())
         return Unfolded(TRUE if total else holds, outputs, cut)
 
-    def _follow(self, asked: Asked, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _Branch:
+    def _follow(self, asked: Asked, plan: Plan, values: dict[Expr, Expr], runs: dict[Run, Unfolded]) -> _UnfoldedRule:
         guards: list[Expr] = []
         holds: Expr = TRUE
         cut: Expr = FALSE
@@ -163,13 +172,16 @@ class Unfolder:
             return None if holds is FALSE else result.outputs
 
         outputs = follow(plan, values, self._filled, assume, call)
-        return (
-            _Branch(FALSE, FALSE, (), cut) if outputs is None else _Branch(all_of(guards), holds, tuple(outputs), cut)
-        )
+        if outputs is None:
+            return _UnfoldedRule(FALSE, FALSE, (), cut)
+        return _UnfoldedRule(all_of(guards), holds, tuple(outputs), cut)
 
-    def _guess(self, asked: Asked, rule: Rule) -> _Branch:
+    def _guess(self, asked: Asked, rule: Rule) -> _UnfoldedRule:
+        """A rule that has no plan is unfolded with a choice for each of its variables."""
         values: dict[Var, Expr] = dict(zip(self._modes.inputs(asked.relation), asked.inputs, strict=True))
-        values |= {own: c for own, c in zip(rule.children, asked.term.children, strict=True) if isinstance(c, Expr)}
+        for name, child in zip(rule.children, asked.term.children, strict=True):
+            if isinstance(child, Expr):
+                values[name] = child
         outputs = self._modes.outputs(asked.relation)
         for variable in (*rule.variables, *outputs):
             if variable not in values:
@@ -182,10 +194,10 @@ class Unfolder:
             finished.append(run.gives([args[at] for at in mode.outputs]))
             cuts.append(run.cut)
         cut = all_of((facts, any_of(cuts), *map(any_of, zip(finished, cuts, strict=True))))
-        return _Branch(facts, all_of((facts, *finished)), tuple([values[output] for output in outputs]), cut)
+        return _UnfoldedRule(facts, all_of((facts, *finished)), tuple([values[output] for output in outputs]), cut)
 
     def _filled(self, roots: Sequence[Expr], values: dict[Expr, Expr]) -> tuple[Expr, ...]:
-        """Substitute, and keep what was built in `values` for the next step of the plan."""
+        """This substitutes `values`, and keeps in them what it built, for the next step of the plan."""
         for node in postorder(roots, values):
             values[node] = self._rebuilt(node, tuple([values[arg] for arg in node.args]))
         return tuple([values[root] for root in roots])

@@ -13,20 +13,20 @@ COMMUTATIVE = frozenset({"and", "or", "xor", "=", "+", "*", "bvand", "bvor", "bv
 
 
 def commutes(problem: Problem, production: Production) -> bool:
-    """Whether each relation only applies a commutative operator to its two children."""
+    """A production commutes if each relation only applies a commutative operator to its two children."""
 
     def holds(_: str, one: Run, other: Run, outputs: tuple[Expr, ...]) -> bool:
-        pairs = [set[Expr](own) for own in zip(one.outputs, other.outputs, strict=False)]
+        pairs = [set[Expr](pair) for pair in zip(one.outputs, other.outputs, strict=False)]
         return (one.relation, one.inputs) == (other.relation, other.inputs) and all(
-            isinstance(own, App) and own.op in COMMUTATIVE and len(own.args) == 2 and set(own.args) in pairs
-            for own in outputs
+            isinstance(output, App) and output.op in COMMUTATIVE and len(output.args) == 2 and set(output.args) in pairs
+            for output in outputs
         )
 
     return _always(problem, production, holds)
 
 
 def associates(problem: Problem, nonterminal: str, production: Production) -> bool:
-    """Whether each relation only runs one of two terms of this nonterminal on the result of the other.
+    """A production associates if each relation only runs one of two terms of the nonterminal on the other's result.
 
     The second may get some of the inputs again, each in its own place. A production that `commutes` is left out: no
     program of three operands would be both in order and grouped to the right.
@@ -43,7 +43,9 @@ def associates(problem: Problem, nonterminal: str, production: Production) -> bo
 
 
 def _always(problem: Problem, production: Production, holds: Callable[[str, Run, Run, tuple[Expr, ...]], bool]) -> bool:
-    def of(relation: str) -> bool:
+    """This tells whether, under each relation, the production only runs its two like children, as `holds` wants."""
+
+    def holds_under(relation: str) -> bool:
         match modes_of(problem).plans(relation, constructor):
             case [Plan((Run() as one, Run() as other), outputs)] if {one.subject, other.subject} == {0, 1}:
                 return holds(relation, one, other, outputs)
@@ -51,4 +53,5 @@ def _always(problem: Problem, production: Production, holds: Callable[[str, Run,
 
     constructor, slots = production
     alike = len(slots) == 2 and isinstance(slots[0], str) and slots[0] == slots[1]
-    return alike and all(of(name) for name, own in problem.relations.items() if own.term_type == constructor.term_type)
+    relations = [name for name, relation in problem.relations.items() if relation.term_type == constructor.term_type]
+    return alike and all(map(holds_under, relations))

@@ -11,23 +11,27 @@ from contextlib import suppress
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import SELF, App, Expr, Lit, Var
 from semgus2chc.ir.modes import Modes
-from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.values import NoValue
 
 _Graph = tuple[str, str, frozenset[tuple[int, int, bool]]]
-"""A caller and a callee, with each pair of inputs of which the callee's is no larger, and whether it is smaller."""
+"""A size-change graph has a caller, a callee, and arcs.
+
+An arc is a pair of inputs of which the callee's is no larger, with whether it is smaller.
+"""
 _MOST_GRAPHS = 500
 """The closure can be exponential in the number of inputs."""
 
 
 def unbounded(modes: Modes, plans: Mapping[str, Sequence[Plan]]) -> set[str]:
-    """Given the plans of one constructor, the relations by which it may come back to itself for ever."""
-    calls: list[_Graph] = []
-    for relation, plan, run in ((name, p, run) for name, own in plans.items() for p in own for run in p.runs):
-        if run.subject == SELF:
-            pairs = [(a, b) for a in enumerate(modes.inputs(relation)) for b in enumerate(run.inputs)]
-            losses = [(at, to, _loss(given, param, plan)) for (at, param), (to, given) in pairs]
-            calls.append((relation, run.relation, frozenset((a, b, loss > 0) for a, b, loss in losses if loss >= 0)))
+    """Given the plans of one constructor, this gives the relations by which it may come back to itself for ever."""
+    calls = [
+        _graph_of(modes, relation, plan, run)
+        for relation in plans
+        for plan in plans[relation]
+        for run in plan.runs
+        if run.subject == SELF
+    ]
     closure = list(dict.fromkeys(calls))
     for graph in closure:
         if len(closure) > _MOST_GRAPHS:
@@ -37,18 +41,34 @@ def unbounded(modes: Modes, plans: Mapping[str, Sequence[Plan]]) -> set[str]:
     return {name for name, _, arcs in cycles if not any(at == to and smaller for at, to, smaller in arcs)}
 
 
+def _graph_of(modes: Modes, relation: str, plan: Plan, run: Run) -> _Graph:
+    arcs = {
+        (source, target, loss > 0)
+        for source, param in enumerate(modes.inputs(relation))
+        for target, given in enumerate(run.inputs)
+        if (loss := _loss(given, param, plan)) >= 0
+    }
+    return relation, run.relation, frozenset(arcs)
+
+
 def _then(first: _Graph, second: _Graph) -> _Graph:
-    arcs = {(a, c, one or other) for a, b, one in first[2] for via, c, other in second[2] if via == b}
+    """This composes the graphs of two calls in a row."""
+    arcs = {
+        (source, target, first_shrinks or second_shrinks)
+        for source, middle, first_shrinks in first[2]
+        for via, target, second_shrinks in second[2]
+        if via == middle
+    }
     return first[0], second[1], frozenset(arcs)
 
 
 def _loss(given: Expr, param: Var, plan: Plan) -> float:
-    """By how much at least `given` is smaller than `param`."""
+    """`given` is smaller than `param` by at least the number returned, which is negative if it may be larger."""
     match given:
         case App("field", (whole,)):
             return _loss(whole, param, plan) + (1 if given.sort.kind == "Data" else -float("inf"))
-        case App("construct", fields) if inner := [own for own in fields if own.sort.kind == "Data"]:
-            return min(_loss(own, param, plan) for own in inner) - 1
+        case App("construct", fields) if inner := [field for field in fields if field.sort.kind == "Data"]:
+            return min(_loss(field, param, plan) for field in inner) - 1
         case App("seq.extract" | "str.substr", (whole, start, length)) if whole is param:
             cut = (isinstance(start, Lit) and start.value > 0) or _is_shorter(length, param)
             return cut and _excludes_empty(plan, param)

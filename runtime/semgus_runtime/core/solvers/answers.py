@@ -14,11 +14,12 @@ from semgus_runtime.core.solvers.session import Answer
 _VERDICT = re.compile(r"^[ \t]*(sat|unsat|unknown|timeout)[ \t]*$", re.MULTILINE)
 _NUMBERED = re.compile(r"^[ \t]*([0-9]{1,9}):(.*?)(?:->([0-9, \t]*))?$", re.MULTILINE)
 _MOST_NODES = 2_000_000
+"""A proof's `let`s share nodes, so a short text can stand for an exponentially large one."""
 
 
 @dataclass(eq=False)
 class Step:
-    """A ground fact and the ones that it was derived from. The root has no predicate."""
+    """A step has a ground fact and the steps that it was derived from. The root has no predicate."""
 
     predicate: str | None
     args: list[Node]
@@ -35,43 +36,43 @@ class SolverAnswer:
 
 
 def parse_answer(source: Source, predicates: Collection[str]) -> SolverAnswer:
-    """Raises `InputError` if there is no verdict, or what goes with it is not well formed."""
+    """This raises `InputError` if there is no verdict, or what goes with it is not well formed."""
     verdicts = list(_VERDICT.finditer(source.text))
     if not verdicts:
         start = len(source.text) - len(source.text.lstrip())
         raise source.error(start, "expected a solver's answer, with a line that says sat, unsat or unknown")
-    found = verdicts[0]
-    if other := next((own for own in verdicts if own[1] != found[1]), None):
-        raise source.error(other.start(1), f"expected one verdict, but `{found[1]}` came before this one")
+    first = verdicts[0]
+    if other := next((verdict for verdict in verdicts if verdict[1] != first[1]), None):
+        raise source.error(other.start(1), f"expected one verdict, but `{first[1]}` came before this one")
     # Z3 skips a command that it cannot read and goes on, so its verdict is then about another file.
-    if (error := source.text.find("(error", 0, found.start())) >= 0:
+    if (error := source.text.find("(error", 0, first.start())) >= 0:
         raise source.error(error, "the solver reported an error before its verdict")
-    if found[1] == "sat":
+    if first[1] == "sat":
         defined = "(define-fun" in source.text
-        return SolverAnswer(Answer.SAT, model=read_model(_from(source, found.end()), predicates) if defined else None)
-    if found[1] == "unsat":
+        return SolverAnswer(Answer.SAT, model=read_model(_from(source, first.end()), predicates) if defined else None)
+    if first[1] == "unsat":
         derivation = _proof(source, predicates) if "(asserted" in source.text else _numbered(source, predicates)
         return SolverAnswer(Answer.UNSAT, derivation=derivation)
     return SolverAnswer(Answer.UNKNOWN)
 
 
 def _from(source: Source, start: int) -> Source:
-    """The text from `start` on, with its positions unchanged."""
+    """This keeps the text from `start` on, with its positions unchanged."""
     return Source(source.name, re.sub(r"[^\n]", " ", source.text[:start]) + source.text[start:])
 
 
 def passable(node: Node) -> str:
-    """Text that Z3 splits into the same tokens as we did, so that it cannot smuggle in a command."""
+    """Z3 splits the text returned into the same tokens as we did, so it cannot smuggle in a command."""
     nodes = [node]
-    for own in nodes:
+    for inner in nodes:
         if len(nodes) > _MOST_NODES:
             raise node.error(f"this is larger than the limit of {_MOST_NODES:,} nodes")
-        if isinstance(own, Group):
-            nodes += own.items
-        elif isinstance(own, Atom) and ("\0" in own.text or (own.kind != "string" and "\\" in own.text)):
-            raise own.error("expected a symbol without a backslash")
-        elif isinstance(own, Atom) and own.text == ":named":  # It would define a symbol for the text that follows.
-            raise own.error("expected a formula without `:named`")
+        if isinstance(inner, Group):
+            nodes += inner.items
+        elif isinstance(inner, Atom) and ("\0" in inner.text or (inner.kind != "string" and "\\" in inner.text)):
+            raise inner.error("expected a symbol without a backslash")
+        elif isinstance(inner, Atom) and inner.text == ":named":  # It would define a symbol for the text that follows.
+            raise inner.error("expected a formula without `:named`")
     return show(node)
 
 
@@ -94,7 +95,7 @@ def _fact(node: Node, predicates: Collection[str]) -> Step | None:
 
 
 def _numbered(source: Source, predicates: Collection[str]) -> Step | None:
-    """`3: (P 5 0) -> 2, 1`, in any order, as Golem and Eldarica print it."""
+    """This reads lines like `3: (P 5 0) -> 2, 1`, in any order, as Golem and Eldarica print them."""
     lines = {int(line[1]): line for line in _NUMBERED.finditer(source.text)}
     steps: dict[int, Step] = {}
     root = None
@@ -105,13 +106,13 @@ def _numbered(source: Source, predicates: Collection[str]) -> Step | None:
             steps[number] = fact
     for number, step in steps.items():
         step.premises = [
-            steps[own] for own in map(int, re.findall("[0-9]{1,9}", lines[number][3] or "")) if own in steps
+            steps[premise] for premise in map(int, re.findall("[0-9]{1,9}", lines[number][3] or "")) if premise in steps
         ]
     return root
 
 
 def _proof(source: Source, predicates: Collection[str]) -> Step:
-    """Z3's `hyper-res` steps. Those that conclude a predicate of its own making are passed through."""
+    """This reads Z3's `hyper-res` steps. Those that conclude a predicate of Z3's making are passed through."""
     done: dict[Node, list[Step]] = {}
 
     def conclusions(node: Node) -> list[Step]:
@@ -136,7 +137,10 @@ def _text(node: Node) -> str | None:
 
 
 def _without_lets(node: Node, names: dict[str, Node]) -> Node:
-    """A DAG. The rules, under their quantifiers, are not entered; outside them Z3 binds each name once."""
+    """The result is a DAG.
+
+    The rules, under their quantifiers, are not entered; outside them Z3 binds each name once.
+    """
     if isinstance(node, Atom):
         return names.get(node.text, node)
     assert isinstance(node, Group)
@@ -145,8 +149,6 @@ def _without_lets(node: Node, names: dict[str, Node]) -> Node:
         pairs = [items(pair, "a binding", 2, 2) for pair in items(bindings, "bindings")]
         names.update({symbol(name, "a name"): _without_lets(value, names) for name, value in pairs})
         return _without_lets(body, names)
-    return (
-        node
-        if node.head == "forall"
-        else Group(node.source, node.at, [_without_lets(own, names) for own in node.items])
-    )
+    if node.head == "forall":
+        return node
+    return Group(node.source, node.at, [_without_lets(item, names) for item in node.items])

@@ -18,11 +18,13 @@ from typing import NoReturn
 
 INTERRUPTS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGALRM)
 _DISMISS, _FORGET_ALL = b"end\n", b"none\n"
+_REMOVAL_TRIES, _SECONDS_BETWEEN_TRIES = 20, 0.05
+"""A process that is being killed may still finish writing a file, but not for longer than a second."""
 
 
 @contextlib.contextmanager
 def signals_held() -> Iterator[None]:
-    """For a fork. An exception from a handler would leave the child unwatched, or be lost in a hook of the fork."""
+    """A fork needs this: a handler's exception would leave the child unwatched, or be lost in a hook of the fork."""
     before = signal.pthread_sigmask(signal.SIG_BLOCK, ())
     try:
         signal.pthread_sigmask(signal.SIG_BLOCK, INTERRUPTS)
@@ -82,7 +84,7 @@ class Guardian:
         self._tell(_FORGET_ALL)
 
     def detach(self) -> None:
-        """Drop this process's copy of the pipe. From then on only `folder` is of use here."""
+        """This drops the calling process's copy of the pipe. From then on only `folder` is of use there."""
         if self._pipe is not None:
             os.close(self._pipe)
             self._pipe = None
@@ -103,12 +105,11 @@ def _guard(pipe: int, ready: int, folder: Path) -> NoReturn:
         for group in _groups_left():
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(group, signal.SIGKILL)
-        # A process that is being killed may still finish writing a file.
-        for _ in range(20):
+        for _ in range(_REMOVAL_TRIES):
             shutil.rmtree(folder, ignore_errors=True)
             if not folder.exists():
                 break
-            time.sleep(0.05)
+            time.sleep(_SECONDS_BETWEEN_TRIES)
     finally:
         os._exit(0)
 
@@ -121,6 +122,8 @@ def _groups_left() -> set[int]:
                 break
             if message == _FORGET_ALL:
                 groups.clear()
+            elif message.startswith(b"+"):
+                groups.add(int(message[1:]))
             else:
-                (groups.add if message.startswith(b"+") else groups.discard)(int(message[1:]))
+                groups.discard(int(message[1:]))
     return groups

@@ -12,7 +12,7 @@ from semgus2chc.frontend.source import InputError, source_of
 from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.answers import SolverAnswer, parse_answer
-from semgus_runtime.core.solvers.process import Finished, bundled_z3, run_solver
+from semgus_runtime.core.solvers.process import KILLED, Finished, bundled_z3, run_solver
 from semgus_runtime.core.solvers.session import SolverError
 
 if TYPE_CHECKING:
@@ -39,7 +39,9 @@ class HornSolver:
 
     @property
     def target(self) -> str | None:
-        """The compiler's name for it, if its program is called as usual, perhaps with a suffix as in `z3-4.8`."""
+        """This is the compiler's name for the solver, if its program is called as usual, or with a suffix as in
+        `z3-4.8`.
+        """
         return _TARGET_OF_PROGRAM.get(re.split(r"[-_.]", PurePath(self.name).name.lower())[0])
 
     def run(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> Finished | None:
@@ -50,13 +52,15 @@ class HornSolver:
         return run_solver((bundled_z3(), *options, "{}"), str(replace(file, for_z3=True)), budget, seconds)
 
     def solve(self, file: HornFile, budget: Budget, seconds: float = math.inf) -> SolverAnswer | None:
-        """None if the time ran out. Raises `SolverError` if the solver is missing, crashes or prints nonsense."""
+        """This gives None if the time ran out, and raises `SolverError` if the solver is missing, crashes or prints
+        nonsense.
+        """
         finished = self.run(file, budget, seconds)
         return self.answer_in(finished, file) if finished else None
 
     def answer_in(self, finished: Finished, file: HornFile) -> SolverAnswer:
-        """Raises `SolverError` if the solver crashed or printed nonsense."""
-        if "killed by" in finished.trouble[:20]:
+        """This raises `SolverError` if the solver crashed or printed nonsense."""
+        if finished.trouble.startswith(KILLED):
             raise SolverError(f"`{self.name}` gave no answer: {finished.trouble}")
         try:
             return parse_answer(source_of("its output", finished.output), file.predicates)

@@ -22,7 +22,14 @@ from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.session import SolverError
 
+KILLED = "it was killed by"
+"""The `trouble` of a process that a signal ended starts so."""
 _TICK = 0.02
+"""The limits are looked at this often, in seconds, which nobody notices as a delay."""
+_MOST_COMPLAINT_BYTES = 300
+"""A few lines of standard error fit in a message."""
+_BLOCK_BYTES = 1 << 20
+"""One read empties the pipe."""
 
 
 class _HasDescriptor(Protocol):
@@ -33,7 +40,10 @@ File = TypeVar("File", bound=int | _HasDescriptor)
 
 
 def readable(files: Sequence[File], seconds: float | None) -> list[File]:
-    """Those that can be read or have ended, after a wait for the first. Unlike `select`, it takes any descriptor."""
+    """This waits until a file can be read or has ended, and gives all such.
+
+    Unlike `select`, it takes any descriptor.
+    """
     descriptors, poll = [file if isinstance(file, int) else file.fileno() for file in files], select.poll()
     for descriptor in descriptors:
         poll.register(descriptor, select.POLLIN)
@@ -43,15 +53,17 @@ def readable(files: Sequence[File], seconds: float | None) -> list[File]:
 
 @record
 class Finished:
+    """This is what a solver's process left behind."""
+
     output: bytes
     trouble: str
-    """How it ended, if not well, with the start of what it wrote on standard error."""
+    """This says how the process ended, if not well, with the start of what it wrote on standard error."""
     seconds: float
-    """The wall time of the process."""
+    """This is the wall time of the process."""
 
 
 def split_command(command: str) -> tuple[str, ...]:
-    """The words of a command in which `{}` stands for the file, which otherwise goes last. Raises `ValueError`."""
+    """This splits a command in which `{}` stands for the file, which otherwise goes last. It raises `ValueError`."""
     words = shlex.split(command)
     if not words:
         raise ValueError("the solver's command is empty")
@@ -59,17 +71,19 @@ def split_command(command: str) -> tuple[str, ...]:
 
 
 def bundled_z3() -> str:
-    """The executable that came with the z3-solver package, whatever is on the PATH."""
+    """This finds the executable that came with the z3-solver package, whatever is on the PATH."""
     if (beside := Path(sysconfig.get_path("scripts"), "z3")).is_file():
         return str(beside)
     from importlib.metadata import files
 
-    found = [own.locate() for own in files("z3-solver") or () if own.name == "z3" and own.parent.name == "bin"]
-    return str(found[0]) if found else shutil.which("z3") or "z3"
+    executables = [
+        file.locate() for file in files("z3-solver") or () if file.name == "z3" and file.parent.name == "bin"
+    ]
+    return str(executables[0]) if executables else shutil.which("z3") or "z3"
 
 
 def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float = math.inf) -> Finished | None:
-    """None if the time ran out. `seconds` is processor time, since the portfolio may pause us."""
+    """This gives None if the time ran out. `seconds` is processor time, since the portfolio may pause us."""
     with tempfile.TemporaryDirectory() as folder, open(Path(folder, "errors"), "w+b") as errors:
         file = Path(folder, "problem.smt2")
         file.write_text(text, encoding="utf-8")
@@ -86,12 +100,13 @@ def run_solver(command: Sequence[str], text: str, budget: Budget, seconds: float
                 process.kill()
         elapsed = time.monotonic() - began
         errors.seek(0)
-        complaint = " ".join(errors.read(300).decode(errors="replace").split()).replace("Traceback", "traceback")
+        said = errors.read(_MOST_COMPLAINT_BYTES).decode(errors="replace")
+        complaint = " ".join(said.split()).replace("Traceback", "traceback")
     if output is None:
         return None
     ending = f"it exited with status {process.returncode}" if process.returncode else ""
     with contextlib.suppress(ValueError):
-        ending = f"it was killed by {signal.Signals(-process.returncode).name}"
+        ending = f"{KILLED} {signal.Signals(-process.returncode).name}"
     return Finished(output, ": ".join(filter(None, (ending, complaint))), elapsed)
 
 
@@ -105,7 +120,7 @@ def _output(process: subprocess.Popen[bytes], budget: Budget, seconds: float) ->
                 process.wait(_TICK)
                 return bytes(output)
         elif readable([process.stdout], _TICK):
-            output += (block := os.read(process.stdout.fileno(), 1 << 20))
+            output += (block := os.read(process.stdout.fileno(), _BLOCK_BYTES))
             closed = not block
             if len(output) > MOST_GENERATED_BYTES:
                 raise SolverError(f"the solver printed more than {MOST_GENERATED_BYTES // 1_000_000} MB")

@@ -25,7 +25,7 @@ from semgus_runtime.core.solvers.values import ValueReader
 
 
 def replay(file: HornFile, root: Step, problem: Problem, budget: Budget) -> Program:
-    """A candidate, still to be checked. Raises `SolverError` if the derivation does not fit the clauses."""
+    """The program is a candidate, still to be checked. This raises `SolverError` if the derivation does not fit."""
     try:
         parts = _Replay(file, problem, budget).built(root)
     except InputError as error:
@@ -45,7 +45,9 @@ class _Replay:
             if clause.recipe:
                 self._clauses.setdefault(clause.head and clause.head.predicate, []).append(clause)
         self._constructors = {
-            (own.term_type.name, own.name): own for all_ in problem.term_types.values() for own in all_
+            (constructor.term_type.name, constructor.name): constructor
+            for constructors in problem.term_types.values()
+            for constructor in constructors
         }
         self._smallest = smallest_terms(problem)
         self._starts = [target.start for target in problem.targets]
@@ -55,7 +57,7 @@ class _Replay:
         self._done: dict[Step, list[Term | Expr] | None] = {}
 
     def built(self, step: Step) -> list[Term | Expr]:
-        """The one term that a step builds, or the terms of all targets for the root."""
+        """This gives the one term that a step builds, or the terms of all targets for the root."""
         if step not in self._done:
             self._done[step] = None
             given = {premise.predicate for premise in step.premises}
@@ -77,12 +79,15 @@ class _Replay:
         return result
 
     def _match(self, clause: ClauseText, step: Step) -> dict[str, Node] | None:
-        """The value of each variable in the recipe, and as `which!i` the premise that the atom i stands for."""
+        """This gives the value of each variable in the recipe, and as `which!i` the premise that the atom i stands for.
+
+        It gives None if the clause does not derive the step.
+        """
         assert clause.recipe
         commands = [f"(declare-const {name} {sort})" for name, sort in clause.variables]
         commands += [f"(assert {clause.constraint})", f"(assert {_same(clause.head, step)})"]
         options = [option for hole in clause.recipe.get("holes", ()) for option in hole]
-        wanted = [part["value"] for own in (clause.recipe, *options) for part in own["parts"] if "value" in part]
+        wanted = [part["value"] for recipe in (clause.recipe, *options) for part in recipe["parts"] if "value" in part]
         wanted += [option["if"] for option in options]
         for at, atom in enumerate(clause.body):
             premises = [
@@ -105,13 +110,13 @@ class _Replay:
     def _follow(
         self, recipe: dict[str, Any], holes: list[list[dict[str, Any]]], step: Step, values: dict[str, Node]
     ) -> list[Term | Expr]:
-        made = recipe["constructor"] and self._constructors[tuple(recipe["constructor"])]
+        constructor = recipe["constructor"] and self._constructors[tuple(recipe["constructor"])]
         children: list[Term | Expr] = []
         for at, part in enumerate(recipe["parts"]):
             if "value" in part:
-                children.append(self._reader.read(values[part["value"]], made.children[at]))
+                children.append(self._reader.read(values[part["value"]], constructor.children[at]))
             elif "hole" in part:
-                chosen = [own for own in holes[part["hole"]] if show(values[own["if"]]) == "true"]
+                chosen = [option for option in holes[part["hole"]] if show(values[option["if"]]) == "true"]
                 children += self._follow(chosen[0], holes, step, values)
             elif which := values.get(f"which!{part['atom']}"):
                 children += self.built(step.premises[int(show(which))])
@@ -120,23 +125,24 @@ class _Replay:
                     if name not in self._smallest:
                         raise SolverError(f"no term of {name} can be written down")
                     children.append(self._smallest[name])
-        if made and len(children) != len(made.children):
-            raise SolverError(f"a recipe gives {made.name} {len(children)} children")
-        return [Term(made, tuple(children))] if made else children
+        if constructor and len(children) != len(constructor.children):
+            raise SolverError(f"a recipe gives {constructor.name} {len(children)} children")
+        return [Term(constructor, tuple(children))] if constructor else children
 
 
 def _lowered_sorts(file: HornFile, problem: Problem) -> list[str]:
-    """Declares the sorts of value children that the file's clauses do without, and its recipes still build."""
+    """These commands declare the sorts of value children that the file's clauses do without, and its recipes build."""
     symbols = Symbols(problem.datatypes)
     children = [sort for made in problem.term_types.values() for constructor in made for sort in constructor.children]
     sorts = sorts_within((sort for sort in children if sort.kind != "Term"), problem.datatypes)
     words = set(re.split(r"[\s()]+", " ".join(file.sort_declarations)))
-    return symbols.sort_declarations(sorts, skip=[sort for sort in sorts if symbols.sort(sort) in words and sort.name])[
-        0
-    ]
+    declared = [sort for sort in sorts if symbols.sort(sort) in words and sort.name]
+    commands, _ = symbols.sort_declarations(sorts, skip=declared)
+    return commands
 
 
 def _same(atom: AtomText | None, step: Step) -> str:
+    """The formula says that the atom's arguments are those of the step's fact."""
     names = atom.args if atom else ()
     if len(names) != len(step.args):
         raise SolverError(f"a fact of {step.predicate} has {len(step.args)} arguments, not {len(names)}")

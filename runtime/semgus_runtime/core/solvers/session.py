@@ -9,6 +9,9 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.machine import address_limit
 
 _LONGEST_MS = 2**31 - 1
+"""Z3 takes a time limit in 32 bits, where the largest unsigned number means none."""
+_MOST_MESSAGE_CHARACTERS = 300
+"""An error of Z3 may quote a whole formula."""
 _LIMIT = "(set-option :timeout {})"
 _NO_LIMIT = _LIMIT.format(2**32 - 1)
 
@@ -37,16 +40,18 @@ class Session:
         self._z3, self._context = z3, z3.Context()
 
     def say(self, commands: str) -> str:
+        """This sends commands, and gives Z3's reply. It raises `SolverError` if Z3 refuses one."""
         try:
             reply: str = self._z3.Z3_eval_smtlib2_string(self._context.ref(), commands)
         except self._z3.Z3Exception as error:
             text = error.value.decode(errors="replace") if isinstance(error.value, bytes) else str(error.value)
             if "out of memory" in text:
                 raise MemoryError from None
-            raise SolverError(" ".join(text.split())[:300]) from None
+            raise SolverError(" ".join(text.split())[:_MOST_MESSAGE_CHARACTERS]) from None
         return reply.strip()
 
     def check(self, command: str = "(check-sat)") -> Answer:
+        """This runs a command that checks satisfiability, for as long as the budget allows."""
         while not self.budget.spent:
             seconds, began = self.budget.seconds_left, time.monotonic()
             try:

@@ -21,14 +21,18 @@ from semgus_runtime.core.solvers.values import ValueReader
 __all__ = ["Answer", "Smt", "SolverError"]
 
 _ELIMINATE = "(apply (try-for (then qe-light qe simplify) 10000))"
-"""It gives up after 10 s: over wide bit-vectors it would try each value. `qe2` would drop free variables too."""
+"""The tactic gives up after 10 s: over wide bit-vectors it would try each value.
+
+`qe2` would drop free variables too.
+"""
 
 
 class Smt:
-    """An incremental solver. Formulas may have quantifiers but no calls, and their free variables are its unknowns.
+    """This is an incremental solver. Formulas may have quantifiers but no calls, and their free variables are its
+    unknowns.
 
-    A division by zero is an unknown too, so `UNSAT` holds for every value of it and `SAT` for some.
-    Methods raise `SolverError` where Z3 refuses a formula or gives a value that has no closed form.
+    A division by zero is an unknown too, so `UNSAT` holds for every value of it and `SAT` for some. Methods raise
+    `SolverError` where Z3 refuses a formula or gives a value that has no closed form.
     """
 
     def __init__(self, datatypes: Datatypes, budget: Budget) -> None:
@@ -47,13 +51,14 @@ class Smt:
         self.session.say("".join(f"(assert {text})" for text in self._texts(formulas)))
 
     def define(self, name: str, params: Sequence[Var], body: Expr, *, recursive: bool = False) -> None:
-        """A function, which formulas apply as an `App` whose `op` is `name`."""
+        """This defines a function, which formulas apply as an `App` whose `op` is `name`."""
         *_, text = self._texts([*params, body])
         signature = f"{name} {self._symbols.binders(list(params))} {self._symbols.sort(body.sort)}"
-        self.session.say(f"(define-fun{'-rec' * recursive} {signature} {text})")
+        command = "define-fun-rec" if recursive else "define-fun"
+        self.session.say(f"({command} {signature} {text})")
 
     def declare(self, name: str, param: Var, sort: Sort) -> None:
-        """Likewise, an unknown function."""
+        """This declares an unknown function, which formulas apply as they do a defined one."""
         self._texts([param])
         self.session.say(f"(declare-fun {name} ({self._symbols.sort(param.sort)}) {self._symbols.sort(sort)})")
 
@@ -73,35 +78,36 @@ class Smt:
         return Answer.UNKNOWN if answer is Answer.UNSAT and self._may_assume_elements else answer
 
     def values(self, exprs: Sequence[Expr]) -> list[Expr]:
-        """After `SAT`, the closed value of each."""
+        """After `SAT`, this gives the closed value of each expression."""
         # Declaring a variable would discard the model, and one that no formula mentions may have any value.
         unused = {
-            own: some_literal(own.sort, self._symbols.datatypes) or own
-            for own in free_variables(*exprs)
-            if own not in self._declared
+            variable: some_literal(variable.sort, self._symbols.datatypes) or variable
+            for variable in free_variables(*exprs)
+            if variable not in self._declared
         }
-        found: dict[Expr, Expr] = {own: value for own, value in unused.items() if value is not own}
-        if asked := [own for own in exprs if own not in found]:  # The solver may not know the sort of an unused one.
+        values: dict[Expr, Expr] = {variable: value for variable, value in unused.items() if value is not variable}
+        # The solver may not know the sort of an unused variable.
+        if asked := [expr for expr in exprs if expr not in values]:
             texts = [self._symbols.expr(expr) for expr in substitute_all(asked, unused)]
             (pairs,) = read(Source("<z3>", self.session.say(f"(get-value ({' '.join(texts)}))")))
             nodes = [items(pair, "a value", 2, 2)[1] for pair in items(pairs, "values")]
-            found |= {own: self._reader.read(node, own.sort) for node, own in zip(nodes, asked, strict=True)}
-        return [found[own] for own in exprs]
+            values |= {expr: self._reader.read(node, expr.sort) for node, expr in zip(nodes, asked, strict=True)}
+        return [values[expr] for expr in exprs]
 
     def core(self) -> list[Expr]:
-        """After `UNSAT`, assumptions that are enough for it."""
+        """After `UNSAT`, this gives assumptions that are enough for it."""
         (listed,) = read(Source("<z3>", self.session.say("(get-unsat-core)")))
         return [self._assumed[show(node)] for node in items(listed, "a core")]
 
     def without_quantifiers(self, formula: Expr) -> Expr:
-        """An equivalent formula, for a solver that has been told nothing."""
+        """This gives an equivalent formula. The solver must have been told nothing before."""
         if formula.pure:
             return formula
         self.add(formula)
-        names = {self._symbols.variable(own): own for own in free_variables(formula)}
+        names = {self._symbols.variable(variable): variable for variable in free_variables(formula)}
         (answer,) = read(Source("<z3>", self.session.say(_ELIMINATE)))
         goals = [
-            takewhile(lambda own: show(own) != ":precision", items(goal, "a goal")[1:])
+            takewhile(lambda node: show(node) != ":precision", items(goal, "a goal")[1:])
             for goal in items(answer, "goals")[1:]
         ]
         result = any_of(all_of(self._reader.formula(node, names) for node in goal) for goal in goals)
@@ -110,17 +116,20 @@ class Smt:
         return result
 
     def _texts(self, exprs: Sequence[Expr]) -> list[str]:
+        """This declares whatever the expressions need and the solver lacks, and gives their SMT-LIB texts."""
         commands, sorts = self._symbols.sort_declarations(sorts_in(exprs), self._sorts)
         self._sorts.update(sorts)
         if any(not expr.pure for expr in exprs) and any(sort.kind == "Opaque" for sort in self._sorts):
             self._may_assume_elements |= _binds_array_over_declared(exprs, self._symbols.datatypes)
-        definitions = [own for own in self._symbols.definitions(exprs) if own not in self._defined]
+        definitions = [text for text in self._symbols.definitions(exprs) if text not in self._defined]
         self._defined.update(definitions)
         commands += definitions
-        for own in free_variables(*exprs):
-            if own not in self._declared:
-                self._declared.add(own)
-                commands.append(f"(declare-const {self._symbols.variable(own)} {self._symbols.sort(own.sort)})")
+        for variable in free_variables(*exprs):
+            if variable not in self._declared:
+                self._declared.add(variable)
+                commands.append(
+                    f"(declare-const {self._symbols.variable(variable)} {self._symbols.sort(variable.sort)})"
+                )
         if commands:
             self.session.say("".join(commands))
         return [self._symbols.expr(expr) for expr in exprs]

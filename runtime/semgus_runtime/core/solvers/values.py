@@ -39,7 +39,10 @@ class ValueReader:
                     self._scope.functions[printer.selector(sort, variant.name, at)] = selectors
 
     def read(self, node: Node, sort: Sort) -> Expr:
-        """A closed expression. Raises `SolverError` for a value with no such form, such as an algebraic number."""
+        """The result is closed.
+
+        This raises `SolverError` for a value with no such form, such as an algebraic number.
+        """
         self._name_declared_sorts(sort)
         try:
             is_function = sort.kind == "Array" and head(node) == "lambda"
@@ -49,13 +52,16 @@ class ValueReader:
             raise SolverError(f"cannot read the value {brief(node)}") from None
 
     def body(self, definition: Node, arguments: Sequence[Var]) -> Expr:
-        """That of a predicate's `define-fun`, over `arguments`. Raises `SolverError`."""
+        """This reads the body of a predicate's `define-fun`, over `arguments`. It raises `SolverError`."""
         _, _, binders, _, body = items(definition, "a definition", 5, 5)
         names = [symbol(items(pair, "a parameter", 2, 2)[0], "a name") for pair in items(binders, "parameters")]
         return self.formula(body, dict(zip(names, arguments, strict=True)))
 
     def formula(self, node: Node, variables: Mapping[str, Var]) -> Expr:
-        """A selector on another variant stays unspecified, whatever the solver took it for. Raises `SolverError`."""
+        """A selector on another variant stays unspecified, whatever the solver took it for.
+
+        This raises `SolverError`.
+        """
         try:
             return elaborate(self._scope, node, variables, BOOL)
         except InputError:

@@ -21,12 +21,13 @@ from semgus2chc.record import record
 from semgus_runtime.core.semantics.interpreter import Interpreter
 
 Input = tuple[int, str, tuple[Value, ...]]
-"""A target, a relation, and the values of its inputs."""
+"""An input is a target, a relation, and the values of the relation's inputs."""
 
 
 @record
 class Example:
-    """One run of the term of `target`. `outputs` name the parts of a result, which it must have if `required`.
+    """An example is one run of the term of `target`. `outputs` name the parts of a result, which it must have if
+    `required`.
 
     Every result, where there can be several, must meet `allowed`.
     """
@@ -40,14 +41,14 @@ class Example:
 
 
 class Wanted(NamedTuple):
-    """An expression over outputs, and the value that it must have."""
+    """`place` is an expression over outputs, and `value` is the value that it must have."""
 
     place: Expr
     value: Value
 
     @property
     def slot(self) -> tuple[Var, Value | None] | None:
-        """If the place is an output, or one element of an array that is: that output, and the index."""
+        """If the place is an output, or one element of an array that is, then the slot is that output and the index."""
         match self.place:
             case Var() as output:
                 return output, None
@@ -69,15 +70,17 @@ class Goal:
     conditions: tuple[Expr, ...] = ()
     runnable: bool = False
     literals: tuple[Lit, ...] = ()
-    """Those of a logical specification that the examples are instances of, as hints."""
+    """These are hints: the literals of a logical specification that the examples are instances of."""
 
     @property
     def deterministic(self) -> bool:
-        """Whether programs can be tried by running them, with one result at most."""
-        return self.runnable and all(own.relation in modes_of(self.problem).deterministic for own in self.examples)
+        """The programs of a deterministic goal can be tried by running them, with one result at most."""
+        return self.runnable and all(
+            example.relation in modes_of(self.problem).deterministic for example in self.examples
+        )
 
     def is_met_by(self, program: Program) -> bool:
-        """Whether the reference interpreter finds a fitting result for each example."""
+        """A program meets the goal if the reference interpreter finds a fitting result for each example."""
         return all(plan and self._interpreter.follow(plan, program).outputs for plan in self._plans)
 
     @cached_property
@@ -90,29 +93,30 @@ class Goal:
 
     @cached_property
     def wanted(self) -> list[Wanted]:
-        """The conditions. Of a whole array, each element that is not the default is also listed by itself."""
-        return [own for condition in self.conditions for own in self._wanted(condition)]
+        """This lists the conditions. Each element of a whole array that is not the default is also listed by itself."""
+        return [wanted for condition in self.conditions for wanted in self._wanted(condition)]
 
     def _wanted(self, condition: Expr) -> Iterator[Wanted]:
-        found = wanted_by(condition)
-        if isinstance(found.place, Var) and found.place.sort.kind == "Array":
-            for index, value in found.value.entries.items():
-                at = literal(index, found.place.sort.args[0], self.problem.datatypes)
-                yield Wanted(apply("select", found.place, at), value)
-        yield found
+        whole = wanted_by(condition)
+        if isinstance(whole.place, Var) and whole.place.sort.kind == "Array":
+            for index, value in whole.value.entries.items():
+                at = literal(index, whole.place.sort.args[0], self.problem.datatypes)
+                yield Wanted(apply("select", whole.place, at), value)
+        yield whole
 
     def restricted(self, allowed: Mapping[Input, Expr]) -> Goal:
-        """With a condition on every result for these inputs, over the relation's own output parameters."""
+        """The new goal has a condition on every result for these inputs, over the relation's output parameters."""
         modes, examples, left = modes_of(self.problem), list(self.examples), dict(allowed)
-        for at, own in enumerate(self.examples):
-            if (condition := left.pop((own.target, own.relation, own.inputs), None)) is not None:
-                renamed = dict(zip(modes.outputs(own.relation), own.outputs, strict=True))
-                examples[at] = replace(own, allowed=substitute(condition, renamed))
+        for at, example in enumerate(self.examples):
+            if (condition := left.pop((example.target, example.relation, example.inputs), None)) is not None:
+                renamed = dict(zip(modes.outputs(example.relation), example.outputs, strict=True))
+                examples[at] = replace(example, allowed=substitute(condition, renamed))
         examples += [Example(*key, modes.outputs(key[1]), condition, required=False) for key, condition in left.items()]
         return replace(self, examples=tuple(examples)) if self.runnable else self
 
 
 def wanted_by(condition: Expr) -> Wanted:
+    """An equation with a closed side wants that value. Any other condition wants a truth value."""
     match condition:
         case App("=", sides):
             for place, closed in (sides, sides[::-1]):
@@ -124,12 +128,13 @@ def wanted_by(condition: Expr) -> Wanted:
 
 
 def goal_of(examples: Problem) -> Goal:
-    """Of a problem from the instantiate pass. Equal runs of a deterministic relation are one example.
+    """This makes the goal of a problem from the instantiate pass. Equal runs of a deterministic relation are one
+    example.
 
-    It is not runnable if a call is under `or`, or has an input that is open or that another call computes.
+    The goal is not runnable if a call is under `or`, or has an input that is open or that another call computes.
     """
     modes = modes_of(examples)
-    found: dict[object, Example] = {}
+    by_run: dict[object, Example] = {}
     conditions: list[Expr] = []
     for constraint in examples.constraints:
         plan = modes.plan_of_example(constraint)
@@ -142,25 +147,25 @@ def goal_of(examples: Problem) -> Goal:
             except NoValue:
                 return Goal(examples)
             key = (run.subject, run.relation, inputs) if run.relation in modes.deterministic else object()
-            outputs = tuple(Var(f"{own.name}|example{len(found)}", own.sort) for own in modes.outputs(run.relation))
-            example = found.setdefault(key, Example(run.subject, run.relation, inputs, outputs))
+            outputs = tuple(
+                Var(f"{output.name}|example{len(by_run)}", output.sort) for output in modes.outputs(run.relation)
+            )
+            example = by_run.setdefault(key, Example(run.subject, run.relation, inputs, outputs))
             renamed.update(zip(run.outputs, example.outputs, strict=True))
         conditions += substitute_all(plan.conditions, renamed)
-    return Goal(examples, tuple(found.values()), tuple(conjuncts(*conditions)), runnable=True)
+    return Goal(examples, tuple(by_run.values()), tuple(conjuncts(*conditions)), runnable=True)
 
 
 def subgoal(problem: Problem, nonterminal: str, examples: Iterable[Example], conditions: Sequence[Expr]) -> Goal:
-    """For one term of a nonterminal, with those of the conditions that are about these examples."""
+    """The subgoal asks for one term of a nonterminal, with those of the conditions that are about these examples."""
     modes, constraints = modes_of(problem), []
-    for own in examples:
-        mode, params = modes[own.relation], problem.relations[own.relation].params
-        args: dict[int, Expr] = dict(zip(mode.outputs, own.outputs, strict=True))
-        args |= {
-            at: literal(v, params[at].sort, problem.datatypes) for at, v in zip(mode.inputs, own.inputs, strict=True)
-        }
-        local = [each for each in conditions if set(own.outputs).issuperset(free_variables(each))]
-        constraints.append(
-            exists(own.outputs, all_of([Call(own.relation, 0, tuple(map(args.__getitem__, sorted(args)))), *local]))
-        )
+    for example in examples:
+        mode, params = modes[example.relation], problem.relations[example.relation].params
+        args: dict[int, Expr] = dict(zip(mode.outputs, example.outputs, strict=True))
+        for at, value in zip(mode.inputs, example.inputs, strict=True):
+            args[at] = literal(value, params[at].sort, problem.datatypes)
+        call = Call(example.relation, 0, tuple(args[at] for at in sorted(args)))
+        local = [condition for condition in conditions if set(example.outputs).issuperset(free_variables(condition))]
+        constraints.append(exists(example.outputs, all_of([call, *local])))
     targets = (Target(nonterminal, nonterminal),)
     return goal_of(trimmed(replace(problem, targets=targets, constraints=tuple(constraints))))

@@ -19,12 +19,14 @@ from semgus_runtime.core.spec.goals import Input
 
 
 def allowed_results(problem: Problem, instance: Instance) -> Iterator[tuple[Input, Expr]]:
-    """For each part with one call on known inputs, the condition on its relation's output parameters."""
+    """Each part of the instance with one call on known inputs gives a condition on its relation's output parameters."""
     modes, constraint = modes_of(problem), problem.constraints[instance.constraint]
     if not modes.branching:
         return
     variables, results = universals(problem, instance.constraint), result_variables(problem, constraint)
-    given = {own: value for own, value in zip(variables, instance.values, strict=True) if own not in results}
+    given = {
+        variable: value for variable, value in zip(variables, instance.values, strict=True) if variable not in results
+    }
     for part in conjuncts(substitute(constraint.args[0], given) if variables else constraint):
         body = part.body if isinstance(part, Quantified) and part.universal else part
         if len(calls := calls_in(body)) != 1 or (call := calls[0]).relation not in modes.branching:
@@ -43,12 +45,17 @@ def allowed_results(problem: Problem, instance: Instance) -> Iterator[tuple[Inpu
 
 
 def named_results(problem: Problem, instance: Instance) -> Iterator[Instance]:
-    """The instance with each result that its constraint spells out. As examples, they say which there must be."""
+    """This gives the instance with each result that its constraint spells out.
+
+    As examples, they say which there must be.
+    """
     constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
     results = result_variables(problem, constraint) if variables and modes_of(problem).branching else set()
-    given = {own: value for own, value in zip(variables, instance.values, strict=True) if own not in results}
+    given = {
+        variable: value for variable, value in zip(variables, instance.values, strict=True) if variable not in results
+    }
     for node in postorder((substitute(constraint.args[0], given),)) if results else ():
         parts = conjuncts(node) if node.pure and node.sort == BOOL else []
-        values = {own: value for own in variables for part in parts if (value := definition(part, own))}
+        values = {variable: value for variable in variables for part in parts if (value := definition(part, variable))}
         if results <= set(values) and not free_variables(*values.values()):
-            yield Instance(instance.constraint, tuple((values | given)[own] for own in variables))
+            yield Instance(instance.constraint, tuple((values | given)[variable] for variable in variables))

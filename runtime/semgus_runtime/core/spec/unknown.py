@@ -18,14 +18,14 @@ from semgus2chc.ir.sorts import BOOL, Sort, array
 
 
 def point_of(call: Call, modes: Modes) -> tuple[Expr, ...]:
-    """The arguments at which a call looks up its tables."""
+    """The point of a call is the arguments at which it looks up its tables."""
     if call.relation not in modes.deterministic:
         return call.args
     return tuple(call.args[at] for at in modes[call.relation].inputs)
 
 
 def looked_up(call: Call, modes: Modes) -> Expr:
-    """A formula without calls. Whatever the term is, some tables make it equivalent to `call`."""
+    """The formula has no calls. Whatever the term is, some tables make it equivalent to `call`."""
     name, point = f"{call.subject}|{call.relation}", point_of(call, modes)
     outputs = modes[call.relation].outputs if call.relation in modes.deterministic else ()
     parts = [equals(call.args[at], _cell(f"output {at}|{name}", point, call.args[at].sort)) for at in outputs]
