@@ -11,7 +11,7 @@ from semgus2chc.frontend.reader import head, read, show
 from semgus2chc.frontend.source import InputError, read_source
 from semgus_runtime import lint, run
 
-MISTAKES = ROOT / "tests/inspection/mistakes.sl"
+MISTAKES = ROOT / "tests/tools/inspection/mistakes.sl"
 LIBRARIES = sorted((ROOT / "grammars").glob("*.sgl"))
 PATIENCE = 300
 

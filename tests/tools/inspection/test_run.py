@@ -11,7 +11,7 @@ from semgus2chc import InputError, compile_file
 from semgus_runtime import run
 from semgus_runtime.tools.inspection.text import run_text
 
-MISTAKES = ROOT / "tests/inspection/mistakes.sl"
+MISTAKES = ROOT / "tests/tools/inspection/mistakes.sl"
 EXAMPLES, CASES = ROOT / "grammars/examples", ROOT / "tests/cases"
 MULTIPLY, STACK = EXAMPLES / "multiply.sl", ROOT / "tests/dsls/stack-medium.sl"
 LOOP = "(while (< 0 y) (seq (:= product (+ product x)) (:= y (- y {}))))"
