@@ -19,11 +19,11 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, array, bitvec, 
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.jit import store as module
 from semgus_runtime.jit.expressions import Emitter, on_words
-from semgus_runtime.jit.jit import WORD, Library, define
+from semgus_runtime.jit.jit import WORD, Library, address, define
 from semgus_runtime.jit.lanes import bits_of
 from semgus_runtime.jit.memory import words
 from semgus_runtime.jit.operators import LOWERINGS
-from semgus_runtime.jit.routines import Routines, address
+from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import open_store
 
 X, Y = Var("x", INT), Var("y", INT)

@@ -23,6 +23,7 @@ from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.programs.distance import Distances
 from semgus_runtime.jit.programs.native import testing as running
 from semgus_runtime.jit.routines import Routines
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import CHILDREN, DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
 from whiles import BYTE, example, numbers, whiles
 
@@ -124,6 +125,7 @@ class Collatz:
     def __init__(self):
         self.longest, self.lengths = Register(0), words(30)
 
+    @native
     def fill(self, count):
         for start in range(1, count):
             if start % 7 == 0 and not (start == 14 or start > 25):
@@ -132,6 +134,7 @@ class Collatz:
             self.longest.value = max(self.longest.value, int(self.lengths[start]))
         return -self.longest.value + count.bit_length() * (count ^ 5).bit_count()
 
+    @native
     def length(self, number, steps):
         while True:
             if number == 1:
@@ -141,11 +144,11 @@ class Collatz:
 
 
 def test_a_routine_does_natively_what_it_does_in_python():
-    plain, native, module = Collatz(), Collatz(), ir.Module()
-    name = Routines(module).export(native.fill)
+    plain, lowered, module = Collatz(), Collatz(), ir.Module()
+    name = Routines(module).export(lowered.fill)
     assert Library(module, 2).function(name, 1)(30) == plain.fill(30)
-    assert list(native.lengths) == list(plain.lengths)
-    assert native.longest.value == 111
+    assert list(lowered.lengths) == list(plain.lengths)
+    assert lowered.longest.value == 111
 
 
 @pytest.mark.parametrize(("patience", "efforts"), [(math.inf, [0]), (-1, [0, 2])])
@@ -153,8 +156,8 @@ def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, patience, ef
     used = []
     monkeypatch.setattr(jit, "_PATIENCE", patience)
     monkeypatch.setattr(jit, "Library", lambda text, effort: used.append(effort) or Library(text, effort))
-    plain, native, module = Collatz(), Collatz(), ir.Module()
-    name = Routines(module).export(native.fill)
+    plain, lowered, module = Collatz(), Collatz(), ir.Module()
+    name = Routines(module).export(lowered.fill)
     tiers = jit.Tiers(module)
     assert [tiers.call(name, count) for count in (5, 30)] == [plain.fill(5), plain.fill(30)]
     assert used == efforts

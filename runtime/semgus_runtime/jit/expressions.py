@@ -16,10 +16,10 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Expr, postorder
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.lanes import INT_BITS, WIDEST_COMPUTED, Lanes, bits_of
 from semgus_runtime.jit.operators import DIVISIONS, LOWERINGS
-from semgus_runtime.jit.routines import Routines, address
+from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import BIG, Store, fits_word
 from semgus_runtime.jit.structures import DENOMINATOR_BITS
 

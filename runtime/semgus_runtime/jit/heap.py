@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from semgus_runtime.jit.memory import Register, give_back, words
 from semgus_runtime.jit.routines import Linked
+from semgus_runtime.jit.subset import native
 
 SHAPE, ITEMS = 1, 2
 HALF, LOW = 32, (1 << 32) - 1
@@ -66,31 +67,38 @@ class Heap(Linked):
             self.longest.value = max(self.longest.value, _STRETCH * len(items))
         start = self.top.value + ITEMS
         self.words[start : start + len(items)] = items
-        return self.native(self.intern)(tag, len(items))
+        return self.compiled(self.intern)(tag, len(items))
 
     def items(self, handle: int) -> list[int]:
         found: list[int] = self.words[handle + ITEMS : handle + ITEMS + self.size(handle)]
         return found
 
+    @native
     def size(self, handle: int) -> int:
         return int(self.words[handle + SHAPE] & LOW)
 
+    @native
     def tag(self, handle: int) -> int:
         return int(self.words[handle + SHAPE] >> HALF)
 
+    @native
     def item(self, handle: int, at: int) -> int:
         return int(self.words[handle + ITEMS + at])
 
+    @native
     def put(self, at: int, item: int) -> None:
         self.words[self.top.value + ITEMS + at] = item
 
+    @native
     def fail(self) -> int:
         self.failed.value = 1
         return 0
 
+    @native
     def _after(self, handle: int) -> int:
         return handle + ITEMS + self.size(handle) + (self.tag(handle) < 0)
 
+    @native
     def intern(self, tag: int, size: int) -> int:
         top = self.top.value
         if top > self._limit.value or size > self.longest.value:
@@ -115,6 +123,7 @@ class Heap(Linked):
             self._double()
         return top
 
+    @native
     def is_new(self, tag: int, size: int) -> int:
         """Intern, and if the object is new, keep it with all before it. It is then the last, at the old `top`."""
         before = self.top.value
@@ -122,10 +131,12 @@ class Heap(Linked):
         self.failed.value, self.kept.value = 0, self.top.value if new else self.kept.value
         return new
 
+    @native
     def _link(self, handle: int, code: int) -> None:
         self.words[handle] = self._buckets[code & self._mask.value] << HALF | code
         self._buckets[code & self._mask.value] = handle
 
+    @native
     def _double(self) -> None:
         self._mask.value = 2 * self._mask.value + 1
         for bucket in range(self._mask.value + 1):
@@ -135,6 +146,7 @@ class Heap(Linked):
             self._link(handle, self.words[handle] & LOW)
             handle = self._after(handle)
 
+    @native
     def release(self) -> None:
         """Free the objects from `kept` on. They are the first of their buckets."""
         handle = self.kept.value
@@ -145,6 +157,7 @@ class Heap(Linked):
             handle = self._after(handle)
         self.top.value = self.kept.value
 
+    @native
     def tidy(self) -> None:
         """Release, if that is worth it or there is no room."""
         if self.top.value > min(self.kept.value + self.garbage.value, (self.kept.value + self._limit.value) // 2):

@@ -8,9 +8,8 @@ from llvmlite import ir
 
 from semgus2chc.ir.expr import Lit, Var
 from semgus2chc.ir.plans import Plan
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.memory import words
-from semgus_runtime.jit.routines import address
 from semgus_runtime.jit.store import BIG, fits_word
 from semgus_runtime.jit.trees import HOLE, Trees
 

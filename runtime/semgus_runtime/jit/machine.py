@@ -16,10 +16,10 @@ from llvmlite import ir
 
 from semgus2chc.ir.plans import Plan
 from semgus_runtime.core.semantics.termination import unbounded
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.leaves import Leaves
 from semgus_runtime.jit.memory import Register, Words, words
-from semgus_runtime.jit.routines import Routines, address
+from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.set_writer import SetWriter
 from semgus_runtime.jit.store import Store
 from semgus_runtime.jit.trees import (

@@ -21,6 +21,7 @@ from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 from semgus_runtime.jit.heap import ITEMS
 from semgus_runtime.jit.memory import LEAST_WORD
 from semgus_runtime.jit.structures import DENOMINATOR_BITS, Structures
+from semgus_runtime.jit.subset import native
 
 BIG = 1 << 62
 """In a store with big numbers, a number from here on is this plus a handle."""
@@ -163,6 +164,7 @@ class Store(Structures):
             self._numbers[key] = -len(self._operators)
         return self._numbers[key]
 
+    @native
     def apply(self, operator: int, count: int) -> int:
         """The value of an operator on the items that were put. The call is an object, whose last word is that value."""
         before = self.top.value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from semgus2chc.ir.regex import LAST_CHARACTER
 from semgus_runtime.jit.heap import Heap
+from semgus_runtime.jit.subset import native
 
 DENOMINATOR_BITS = 31
 """A rational in lowest terms is its numerator over so many bits of denominator, if both are this small."""
@@ -16,27 +17,33 @@ _MOST_TENTH = ((1 << 63) - 10) // 10
 class Structures(Heap):
     """A sequence is its elements. An array is its default, then each other index and its element, in order."""
 
+    @native
     def _copy(self, to: int, source: int, start: int, stop: int) -> int:
         for at in range(start, stop):
             self.put(to + at - start, self.item(source, at))
         return to + stop - start
 
+    @native
     def concat(self, first: int, second: int) -> int:
         if not self.size(first) or not self.size(second):
             return first if self.size(first) else second
         return self.intern(0, self._copy(self._copy(0, first, 0, self.size(first)), second, 0, self.size(second)))
 
+    @native
     def extract(self, whole: int, start: int, length: int) -> int:
         if start < 0 or start > self.size(whole) or length < 0:
             start, length = 0, 0
         return self.intern(0, self._copy(0, whole, start, start + min(length, self.size(whole) - start)))
 
+    @native
     def at(self, whole: int, start: int) -> int:
         return self.extract(whole, start, 1)
 
+    @native
     def nth(self, whole: int, at: int) -> int:
         return self.item(whole, at) if at >= 0 and at < self.size(whole) else self.fail()
 
+    @native
     def _stands_at(self, whole: int, part: int, start: int) -> int:
         if start < 0 or start + self.size(part) > self.size(whole):
             return 0
@@ -45,12 +52,15 @@ class Structures(Heap):
             at += 1
         return at == self.size(part)
 
+    @native
     def prefixof(self, part: int, whole: int) -> int:
         return self._stands_at(whole, part, 0)
 
+    @native
     def suffixof(self, part: int, whole: int) -> int:
         return self._stands_at(whole, part, self.size(whole) - self.size(part))
 
+    @native
     def indexof(self, whole: int, part: int, start: int) -> int:
         while start >= 0 and start <= self.size(whole) - self.size(part):
             if self._stands_at(whole, part, start):
@@ -58,9 +68,11 @@ class Structures(Heap):
             start += 1
         return -1
 
+    @native
     def contains(self, whole: int, part: int) -> int:
         return self.indexof(whole, part, 0) >= 0
 
+    @native
     def replace(self, whole: int, old: int, new: int) -> int:
         start = self.indexof(whole, old, 0)
         if start < 0:
@@ -68,6 +80,7 @@ class Structures(Heap):
         size = self._copy(self._copy(0, whole, 0, start), new, 0, self.size(new))
         return self.intern(0, self._copy(size, whole, start + self.size(old), self.size(whole)))
 
+    @native
     def to_int(self, text: int) -> int:
         number, large = 0, 0
         for at in range(self.size(text)):
@@ -77,6 +90,7 @@ class Structures(Heap):
             number = 10 * number + self.item(text, at) - _ZERO
         return self.fail() if large else number if self.size(text) else -1
 
+    @native
     def from_int(self, number: int) -> int:
         size, rest = 0, number
         while rest > 0 or (size == 0 and rest == 0):
@@ -86,23 +100,28 @@ class Structures(Heap):
             number //= 10
         return self.intern(0, size)
 
+    @native
     def to_code(self, text: int) -> int:
         return self.item(text, 0) if self.size(text) == 1 else -1
 
+    @native
     def from_code(self, code: int) -> int:
         self.put(0, code)
         return self.intern(0, code >= 0 and code <= LAST_CHARACTER)
 
+    @native
     def _place(self, array: int, index: int) -> int:
         at = 1
         while at < self.size(array) and self.item(array, at) < index:
             at += 2
         return at
 
+    @native
     def select(self, array: int, index: int) -> int:
         at = self._place(array, index)
         return self.item(array, at + 1 if at < self.size(array) and self.item(array, at) == index else 0)
 
+    @native
     def store(self, array: int, index: int, element: int) -> int:
         at = self._place(array, index)
         held = at < self.size(array) and self.item(array, at) == index
@@ -115,6 +134,7 @@ class Structures(Heap):
             size += 2
         return self.intern(0, self._copy(size, array, at + 2 * held, self.size(array)))
 
+    @native
     def include(self, items: int, item: int, in_order: int) -> int:
         """The items and this one, once: last, or else before the first greater one. A set is its members in order."""
         at = 0
@@ -125,6 +145,7 @@ class Structures(Heap):
         self.put(self._copy(0, items, 0, at), item)
         return self.intern(0, self._copy(at + 1, items, at, self.size(items)))
 
+    @native
     def rational(self, numerator: int, denominator: int) -> int:
         if not denominator:
             return self.fail()
@@ -136,25 +157,32 @@ class Structures(Heap):
             return self.fail()
         return (-size if numerator ^ denominator < 0 else size) << DENOMINATOR_BITS | below
 
+    @native
     def _cross(self, one: int, other: int) -> int:
         return (one >> DENOMINATOR_BITS) * (other & _DENOMINATOR)
 
+    @native
     def common(self, one: int, other: int) -> int:
         """The product of their denominators."""
         return (one & _DENOMINATOR) * (other & _DENOMINATOR)
 
+    @native
     def compare(self, left: int, right: int) -> int:
         """A number with the sign of their difference."""
         return self._cross(left, right) - self._cross(right, left)
 
+    @native
     def plus(self, left: int, right: int) -> int:
         return self.rational(self._cross(left, right) + self._cross(right, left), self.common(left, right))
 
+    @native
     def minus(self, left: int, right: int) -> int:
         return self.rational(self.compare(left, right), self.common(left, right))
 
+    @native
     def times(self, left: int, right: int) -> int:
         return self.rational((left >> DENOMINATOR_BITS) * (right >> DENOMINATOR_BITS), self.common(left, right))
 
+    @native
     def over(self, left: int, right: int) -> int:
         return self.rational(self._cross(left, right), self._cross(right, left))

@@ -21,9 +21,8 @@ from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.core.semantics.symmetries import associates, commutes
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.memory import words
-from semgus_runtime.jit.routines import address
 
 HOLE = -1
 SPARE, CHILDREN = 1, 2

@@ -11,10 +11,9 @@ from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.fold import follow
 from semgus2chc.ir.plans import Plan, Run
 from semgus_runtime.jit.expressions import Emitter
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.loop import Loop
 from semgus_runtime.jit.memory import Register, Words
-from semgus_runtime.jit.routines import address
 from semgus_runtime.jit.trees import (
     CHILDREN,
     DONE,

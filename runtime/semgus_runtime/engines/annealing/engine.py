@@ -6,20 +6,21 @@ good one where an earlier walk ended.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from random import Random
 from typing import TYPE_CHECKING
 
+from semgus2chc.ir.problem import Program
 from semgus_runtime.cegis.protocol import Found, report
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.annealing.mutation import Saved
 from semgus_runtime.engines.annealing.walks import ANY_SIZE, Settings, Walks
-from semgus_runtime.jit.programs.native import testing
-from semgus_runtime.jit.trees import MOST_NODES, Unsupported
+from semgus_runtime.jit.programs.native import stopping_if_unsupported, testing
+from semgus_runtime.jit.trees import MOST_NODES
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -54,11 +55,14 @@ class _End:
 
 
 class Annealing:
-    """It keeps the code that it compiled for its last goal, since shrinking has little time to compile again."""
+    """This search is repeatable for one `seed`, and searches with different seeds walk independently.
 
-    name = "enumerate by annealing"
+    It keeps the code that it compiled for its last goal, since shrinking has little time to compile again.
+    """
 
-    def __init__(self) -> None:
+    def __init__(self, seed: int = 0) -> None:
+        self.seed = seed
+        self.name = f"enumerate by annealing, seed {seed}" if seed else "enumerate by annealing"
         self._open = ExitStack()
         self.annealer: Annealer | None = None
 
@@ -66,22 +70,22 @@ class Annealing:
         """Raises `Unsupported`."""
         self.annealer = None
         self._open.close()
-        self.annealer = Annealer(self._open.enter_context(testing(goal, budget)), guided=guided)
+        self.annealer = Annealer(self._open.enter_context(testing(goal, budget)), self.seed, guided=guided)
         return self.annealer
 
     def search(self, goal: Goal, budget: Budget) -> Found:
-        try:
-            annealer = self.compile(goal, budget)
-            while not budget.spent:
-                if annealer.explore():
-                    yield annealer.tester.trees.program()
-        except Unsupported as why:
-            yield Stopped(Why.UNSUITED, str(why))
+        return stopping_if_unsupported(self._programs(goal, budget))
+
+    def _programs(self, goal: Goal, budget: Budget) -> Iterator[Program]:
+        annealer = self.compile(goal, budget)
+        while not budget.spent:
+            if annealer.explore():
+                yield annealer.tester.trees.program()
 
 
 class Annealer:
-    def __init__(self, tester: Tester, *, guided: bool) -> None:
-        self.tester, self.walks, self.chance = tester, Walks(tester, guided=guided), Random(0)
+    def __init__(self, tester: Tester, seed: int, *, guided: bool) -> None:
+        self.tester, self.walks, self.chance = tester, Walks(tester, seed, guided=guided), Random(seed)
         self._ends: list[_End] = []
         numeric = {own.place.sort.kind for own in tester.wants} <= NUMERIC_KINDS
         self._cold = numeric and bool(Control(tester.trees.problem).loops)

@@ -12,6 +12,7 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.engines.annealing.mutation import NO_CHANGE, Mutations
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import CHILDREN, MOST_NODES, Trees, Unsupported
 
 MOST_GROWTH = 16
@@ -23,8 +24,8 @@ _STEPS_PER_PAIR, _LARGEST_PAIR = 4, 30
 
 
 class Rearrangements(Mutations):
-    def __init__(self, trees: Trees) -> None:
-        super().__init__(trees)
+    def __init__(self, trees: Trees, seed: int) -> None:
+        super().__init__(trees, seed)
         self._choice = cache(self._choice_of)
 
     def load(self, program: Program) -> None:
@@ -57,10 +58,12 @@ class Rearrangements(Mutations):
                 return choice
         return None
 
+    @native
     def rearrange(self, node: int) -> int:
         """As `change`."""
         return self._move(node) if self.chance.below(_STEPS_PER_PAIR) else self._move_twice(node)
 
+    @native
     def _move_twice(self, node: int) -> int:
         """One move, and another inside what that made. Neither need keep the program right by itself."""
         first = self._move(node) if self.owned(node) <= _LARGEST_PAIR else NO_CHANGE
@@ -77,6 +80,7 @@ class Rearrangements(Mutations):
             self.release(second)
         return twin
 
+    @native
     def _move(self, node: int) -> int:
         kind = self.chance.below(5)
         if kind:
@@ -85,6 +89,7 @@ class Rearrangements(Mutations):
         fits = self._owner(other) == self._owner(node) and self.owned(other) <= self.owned(node) + _LARGER_COPY
         return self._copy(other) if fits and other != node else NO_CHANGE
 
+    @native
     def _rotate(self, node: int) -> int:
         """Let a child and its parent change places. That regroups a sequence, or moves a step into a loop or out."""
         if not self._trees.arity[self._nodes[node]]:

@@ -15,6 +15,7 @@ from semgus_runtime.engines.annealing.mutation import NO_CHANGE
 from semgus_runtime.engines.annealing.rearrangements import Rearrangements
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.programs.distance import BITS, NUMBER, Distances
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import DONE
 
 if TYPE_CHECKING:
@@ -57,11 +58,11 @@ class Settings(NamedTuple):
 class Walks:
     """They change the program of `mutations`. Unless `guided`, any two structures are equally far apart."""
 
-    def __init__(self, tester: Tester, *, guided: bool) -> None:
+    def __init__(self, tester: Tester, seed: int, *, guided: bool) -> None:
         self._distances = Distances(tester)
         self._kind = words(self._distances.kind[own] for own in self._distances.sort)
         self._between = self._distances.between if guided and max(self._kind, default=BITS) > BITS else self._apart
-        self._tester, self.mutations, self._wants = tester, Rearrangements(tester.trees), len(tester.wants)
+        self._tester, self.mutations, self._wants = tester, Rearrangements(tester.trees, seed), len(tester.wants)
         self._weight, self._missed, self._offset = (words(self._wants + 1) for _ in range(3))
         self._peer = words(_peers(tester, self._kind))
         self._errors, self._tried = words(tester.count), words(tester.count)
@@ -92,6 +93,7 @@ class Walks:
         self._fuel.value = settings.rounds * min(settings.rounds + 1, 10) + 4
         self._weight[:] = [_PLAIN] * len(self._weight)
 
+    @native
     def _walk(self, steps: int) -> int:
         for want in range(self._wants):
             self._weight[want] += self.mutations.chance.below(_PLAIN)
@@ -108,9 +110,11 @@ class Walks:
             self._step(self._error.value)
         return self._has_won()
 
+    @native
     def _has_won(self) -> int:
         return not self._error.value and self.mutations.size.value < self._record.value
 
+    @native
     def _step(self, allowed: int) -> None:
         node, other, before = 0, NO_CHANGE, self.mutations.size.value
         for _ in range(16):
@@ -130,6 +134,7 @@ class Walks:
             self.mutations.swap(node, other)
         self.mutations.release(other)
 
+    @native
     def _reweigh(self) -> None:
         self._measure(_ANY_ERROR)
         for want in range(self._wants):
@@ -137,15 +142,18 @@ class Walks:
             self._weight[want] = max(_LIGHTEST, min(weight, _HEAVIEST))
         self._accept(self._measure(_ANY_ERROR))
 
+    @native
     def _accept(self, error: int) -> None:
         self._error.value = error
         for example in range(self._tester.count):
             self._errors[example] = self._tried[example]
 
+    @native
     def _logarithm(self, number: int) -> int:
         whole = number.bit_length() - 1
         return whole * _UNIT + (number * _UNIT >> whole) - _UNIT
 
+    @native
     def _measure(self, allowed: int) -> int:
         """The error, or a number past `allowed` as soon as it is likely to be more than that."""
         error, ended = 0, 1
@@ -164,10 +172,12 @@ class Walks:
                 return _ANY_ERROR
         return error + int(self._tester.misses(self._tester.count)) * _UNIT if ended else error
 
+    @native
     def _apart(self, sort: int, one: int, other: int, depth: int) -> int:
         """It stands in for the distances, and saves compiling them."""
         return 1
 
+    @native
     def _distance(self, want: int) -> int:
         """It grows in proportion up to about `near`, and with the logarithm from there.
 

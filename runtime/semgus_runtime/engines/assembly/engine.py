@@ -16,6 +16,7 @@ from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.engines.assembly.sketches import MOST_PARTS, Frame, Sketch, Sketches
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.programs.pools import MOST_TERMS, Pool, Pools, choices_of
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import CHILDREN, DONE, HOLE, OPEN, SPARE
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ class _Assembler:
             self._start[number], self._stop[number] = first + terms.start, first + terms.stop
         return node
 
+    @native
     def _resume(self, steps: int) -> int:
         for _ in range(steps):
             if not self._fresh.value and not self._advance():
@@ -91,6 +93,7 @@ class _Assembler:
                 self._depth.value += 1
         return _PAUSED
 
+    @native
     def _advance(self) -> int:
         """Give the newest hole its next term, going back where there is none."""
         while self._depth.value:
@@ -107,6 +110,7 @@ class _Assembler:
             self._depth.value = depth
         return 0
 
+    @native
     def _judge(self) -> int:
         verdict = _FITS
         self._tester.store.tidy()

@@ -14,6 +14,7 @@ from semgus2chc.ir.expr import Var
 from semgus_runtime.engines.best_first.transitions import FAILED, POOL, ROWS, WRAPPER, Transitions
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.programs.pools import MOST_TERMS
+from semgus_runtime.jit.subset import native
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -67,6 +68,7 @@ class Backward:
             state = self._parents[state]
         return moves
 
+    @native
     def find(self) -> int:
         """The handle of the drafted state if it is one of these, or else 0."""
         if self._count.value < 2:
@@ -78,6 +80,7 @@ class Backward:
         self._store.release()
         return handle if handle < before else 0
 
+    @native
     def widen(self, runs: int) -> int:
         """Whether there is more to do."""
         if not self._count.value:
@@ -97,12 +100,14 @@ class Backward:
             runs -= self._width.value
         return runs <= 0
 
+    @native
     def _keep(self, parent: int, move: int) -> None:
         state = self._count.value
         self._handles[state], self._parents[state], self._moves[state] = self._store.top.value, parent, move
         self._transitions.put(self._source)
         self._count.value += self._store.is_new(_TAG, self._size)
 
+    @native
     def _find_inverses(self) -> None:
         """For each move, the undoer that takes fewest times. Those are negative for a move that ends the program."""
         for times in range(1, _MOST_TIMES + 1):
@@ -114,6 +119,7 @@ class Backward:
                     if end:
                         self._undoers[at], self._times[at] = self._candidates[undoer], times if end == 1 else -times
 
+    @native
     def _repeat(self, move: int, times: int) -> int:
         """Whether the move can be made so often from the known state. The result is the source of the next."""
         self._copy(self._known)
@@ -124,6 +130,7 @@ class Backward:
             self._copy(self._draft)
         return self._memory[self._source + POOL] == self._pool and not self._memory[self._source + WRAPPER]
 
+    @native
     def _leads(self, at: int) -> int:
         """1 if a move leads from the source to the known state, 2 if it meets the goal, or else 0."""
         left = 0
@@ -134,10 +141,12 @@ class Backward:
             left += far
         return self._is_known(self._draft) if left else 2
 
+    @native
     def _copy(self, state: int) -> None:
         for at in range(self._size):
             self._memory[self._source + at] = self._memory[state + at]
 
+    @native
     def _is_known(self, state: int) -> int:
         for at in range(self._size):
             if self._memory[state + at] != self._memory[self._known + at]:

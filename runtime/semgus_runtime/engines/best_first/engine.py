@@ -26,6 +26,7 @@ from semgus_runtime.engines.best_first.queues import Queues
 from semgus_runtime.engines.best_first.transitions import FAILED, POOL, UNKNOWN_DISTANCE, Transitions
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.programs.pools import MOST_TERMS
+from semgus_runtime.jit.subset import native
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -130,6 +131,7 @@ class _States:
         assert term
         return term
 
+    @native
     def _begin(self, queue: int) -> None:
         self._transitions.begin()
         state = self._keep(queue, FAILED, 0)
@@ -137,6 +139,7 @@ class _States:
             self._records[state + _NEAREST] = 1 << 20
             self._push(queue, state, 0, 0, 0)
 
+    @native
     def _resume(self, queue: int, runs: int, widening: int) -> int:
         self._transitions.distances.aligning.value, waiting = queue == _ALIGNING, _BACKWARD + queue
         while runs > 0:
@@ -169,6 +172,7 @@ class _States:
                 return _FOUND
         return _PAUSED
 
+    @native
     def _expand(self, queue: int, state: int, first: int, stop: int, keeping: int, band: int) -> int:
         """Whether a move meets the goal. Unless `keeping`, only one that does well on one example is looked at."""
         oldest, example, found = self._count.value, self._records[state + _EXAMPLE], 0
@@ -193,6 +197,7 @@ class _States:
             self._push(queue, new * _RECORD, 0, 0, 0)
         return found
 
+    @native
     def _successor(self, queue: int, state: int, move: int, measuring: int) -> int:
         """Keep it, if it is new. Gives 1 if it meets the goal, its handle if the backward search has it, or else 0."""
         self._store.release()
@@ -212,6 +217,7 @@ class _States:
                 return self._backward.find()
         return not total
 
+    @native
     def _keep(self, queue: int, parent: int, move: int) -> int:
         """The record of the drafted state, if it is new."""
         handle, state = self._store.top.value, self._count.value * _RECORD
@@ -223,10 +229,12 @@ class _States:
         self._records[state + _MOVE] = move
         return state
 
+    @native
     def _logarithm(self, number: int) -> int:
         whole = max(number, 1).bit_length() - 1
         return whole * _BIT + (max(number, 1) * _BIT >> whole) - _BIT
 
+    @native
     def _push(self, queue: int, state: int, band: int, keeping: int, delay: int) -> None:
         key = (
             self._per_distance[queue] * min(self._records[state + _DISTANCE], 1 << 16)

@@ -13,6 +13,7 @@ from semgus2chc.ir.problem import Problem, Production
 from semgus_runtime.core.semantics.control import Control, dependent_runs
 from semgus_runtime.jit.memory import words
 from semgus_runtime.jit.programs.pools import Choice, Pool, choices_of
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import CHILDREN, HOLE, Unsupported
 
 if TYPE_CHECKING:
@@ -128,6 +129,7 @@ class Moves:
                 children[at] = self._unlike[child, constructor]
         return Choice(number, tuple(children), -1 if len(children) > 1 else 0)
 
+    @native
     def wraps(self, move: int, hole: int) -> int:
         """A routine: whether the move's result is not that of its hole."""
         choice, at = self._trees.nodes[move], 0

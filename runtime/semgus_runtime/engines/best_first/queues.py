@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from semgus_runtime.jit.memory import words
+from semgus_runtime.jit.subset import native
 
 
 class Queues:
@@ -11,9 +12,11 @@ class Queues:
     def __init__(self, count: int, room: int) -> None:
         self._heaps, self.lengths, self._room = words(count * room), words(count), room
 
+    @native
     def least(self, queue: int) -> int:
         return int(self._heaps[queue * self._room + 1])
 
+    @native
     def push(self, queue: int, entry: int) -> None:
         heap, at = queue * self._room, self.lengths[queue] + 1
         if at < self._room:
@@ -23,6 +26,7 @@ class Queues:
                 at //= 2
             self._heaps[heap + at] = entry
 
+    @native
     def pop(self, queue: int) -> None:
         heap, at = queue * self._room, 1
         entry = self._heaps[heap + self.lengths[queue]]

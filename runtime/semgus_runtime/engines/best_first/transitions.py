@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from semgus_runtime.engines.best_first.moves import Moves
 from semgus_runtime.jit.programs.distance import Distances
 from semgus_runtime.jit.programs.pools import Pools
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import DONE, OPEN, SPARE
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ class Transitions:
         self.source, self.draft = tester.reserve(self.size), tester.reserve(self.size)
         self._store.longest.value = max(self._store.longest.value, self.size)
 
+    @native
     def begin(self) -> None:
         """Draft the state before any move."""
         for at in range(self.size):
@@ -51,15 +53,18 @@ class Transitions:
             for at in range(self.pools.inputs[self._tester.relation[example]]):
                 self._memory[row + 1 + at] = self._memory[self._tester.sources[example] + at]
 
+    @native
     def load(self, handle: int) -> None:
         for at in range(self.size):
             self._memory[self.source + at] = self._store.item(handle, at)
 
+    @native
     def put(self, state: int) -> None:
         """As the items of the store's next object."""
         for at in range(self.size):
             self._store.put(at, self._memory[state + at])
 
+    @native
     def apply(self, move: int, example: int, measuring: int) -> int:
         """Draft the row of one example. Gives 0 if it is met, or else its distance, or `FAILED`.
 
@@ -88,6 +93,7 @@ class Transitions:
             self._memory[results + at] = self._memory[row + 1 + at]
         return self.distances.of(example) if measuring else self._tester.misses(example)
 
+    @native
     def _go_forward(self, given: int, move: int, example: int, row: int, measuring: int) -> int:
         relation, wrapper = self._memory[given] - 1, self._memory[self.source + WRAPPER]
         status = self._tester.enter(relation, move, given + 1, self._tester.scratch, _FUEL)
@@ -109,6 +115,7 @@ class Transitions:
             self._memory[self._tester.scratch + at] = self._memory[row + 1 + self.moves.kept[relation * self.row + at]]
         return 1 + (self.distances.of(example) if self._finish(relation, wrapper, example) else UNKNOWN_DISTANCE)
 
+    @native
     def _finish(self, relation: int, wrapper: int, example: int) -> int:
         """Whether the outputs in the scratch area, as those of the hole, give the example a result."""
         results = self._tester.results[example]

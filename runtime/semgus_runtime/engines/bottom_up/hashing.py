@@ -16,6 +16,7 @@ from semgus_runtime.jit.heap import HALF, LOW, SPREAD, STIR
 from semgus_runtime.jit.jit import Tiers
 from semgus_runtime.jit.memory import MEMORY, prefetch
 from semgus_runtime.jit.routines import Routines
+from semgus_runtime.jit.subset import native
 
 LOOKAHEAD = 16
 """How many rows ahead the table is fetched into the cache. Halfway there, so is the row that it names, if that may be
@@ -32,9 +33,11 @@ def compiled() -> list[Callable[..., int]]:
 
 
 class _RowSets:
+    @native
     def _home(self, code: int, mask: int) -> int:
         return code >> 64 - mask.bit_length() & mask
 
+    @native
     def move(self, old: int, size: int, table: int, mask: int) -> None:
         count = 0
         for at in range(old, old + size):  # Packing first takes no branch, which would be mispredicted.
@@ -46,6 +49,7 @@ class _RowSets:
                 slot = slot + 1 & mask
             MEMORY[table + slot] = MEMORY[at]
 
+    @native
     def look_up(
         self, rows: int, width: int, known: int, count: int, serials: int, hashes: int, table: int, mask: int, adds: int
     ) -> int:
@@ -84,6 +88,7 @@ class _RowSets:
                 kept += 1
         return kept - known
 
+    @native
     def _differ(self, one: int, other: int, width: int) -> int:
         at = 0
         while at < width and MEMORY[one + at] == MEMORY[other + at]:

@@ -135,7 +135,7 @@ class Tables:
         return self._arenas[pool].kept
 
     def forget(self) -> None:
-        self.store.native(self.store.release)()
+        self.store.compiled(self.store.release)()
         for arena in self._arenas.values():
             arena.count = arena.kept
         self._used = sum(arena.used for arena in self._arenas.values())

@@ -20,6 +20,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo, Proof
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.jit.memory import Register, words
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import CHILDREN, DONE, HOLE, MOST_NODES, NO_RESULT, OPEN, SPARE
 
 if TYPE_CHECKING:
@@ -102,6 +103,7 @@ class TopDown:
         while event != FINISHED and not budget.spent:
             yield (event := self._resume_natively(_STEPS))
 
+    @native
     def _never(self, example: int, delay: int, period: int, fuel: int) -> int:
         return 0
 
@@ -114,6 +116,7 @@ class TopDown:
         self._limit.value, self._fresh.value = min(size, self.largest), 1
         self._depth.value = self.too_large.value = self.undecided.value = 0
 
+    @native
     def _resume(self, steps: int) -> int:
         for _ in range(steps):
             if not self._fresh.value and not self._advance():
@@ -130,6 +133,7 @@ class TopDown:
                 return verdict
         return PAUSED
 
+    @native
     def _advance(self) -> int:
         """Give the newest hole its next choice, going back where there is none."""
         while self._depth.value:
@@ -155,6 +159,7 @@ class TopDown:
             return 1
         return 0
 
+    @native
     def _is_redundant(self, node: int, choice: int) -> int:
         if node < self._trees.targets * self._trees.stride:
             return 0
@@ -164,6 +169,7 @@ class TopDown:
             return int(self._trees.associates[above] and choice == above)
         return int(self._trees.commutes[above] and choice < self._trees.nodes[first])
 
+    @native
     def _judge(self) -> int:
         verdict = self._run_exactly(_SHORT_FUEL)
         self._credit.value += 1
@@ -186,12 +192,14 @@ class TopDown:
         self.undecided.value += verdict == UNDECIDED
         return verdict
 
+    @native
     def _find_hole(self) -> int:
         for target in range(self._trees.targets):
             if self._find_hole_under(self._trees.roots[target]):
                 return 1
         return 0
 
+    @native
     def _find_hole_under(self, node: int) -> int:
         if self._trees.nodes[node] == HOLE:
             self._hole.value = node
@@ -201,6 +209,7 @@ class TopDown:
                 return 1
         return 0
 
+    @native
     def _run_exactly(self, fuel: int) -> int:
         """Unless `thorough`, it begins with the example that last refuted a pattern. A proof must be repeatable."""
         verdict, example = FITS, 0 if self.thorough.value else self._telling.value
@@ -220,6 +229,7 @@ class TopDown:
             example = example + 1 if example + 1 < self._tester.count else 0
         return _REFUTED if verdict == FITS and self._tester.misses(self._tester.count) else verdict
 
+    @native
     def _run_intervals(self, widening: int) -> int:
         delay, period = self._delays[widening], self._periods[widening]
         for example in range(self._tester.count):

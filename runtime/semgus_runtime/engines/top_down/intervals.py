@@ -22,11 +22,11 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.core.spec.goals import Wanted
 from semgus_runtime.jit.boxes import ANYTHING, INTERVAL, LIMIT, NOTHING, Box, Boxes, bounds, is_numeric
-from semgus_runtime.jit.jit import WORD
+from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.memory import Register, Words, words
 from semgus_runtime.jit.programs.tester import Tester
-from semgus_runtime.jit.routines import address
 from semgus_runtime.jit.store import fits_word
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import shared_start, tail_call
 from semgus_runtime.jit.writer import FRAME_FUEL
 
@@ -117,6 +117,7 @@ class Intervals:
         builder.ret(WORD(1))
         return function
 
+    @native
     def refutes(self, example: int, delay: int, period: int, fuel: int) -> int:
         """Whether no result of the example meets its wants, whatever fills the holes."""
         self.delay.value, self.period.value, self.fuel.value = delay, period, fuel

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.store import BIG
+from semgus_runtime.jit.subset import native
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -53,6 +54,7 @@ class Distances:
         self._list = words(own.kind in ("Seq", "String") or _is_list(own, datatypes) for own in sorts)
         self.alignable, self.aligning, self._items = any(self._list), Register(), words(2 * _MOST_ALIGNED)
 
+    @native
     def of(self, example: int) -> int:
         """Of the outputs in the tester's memory."""
         total = 0
@@ -60,6 +62,7 @@ class Distances:
             total += self.between(self.sort[want], self._tester.actual(want), self._tester.wanted[want], 0)
         return total
 
+    @native
     def between(self, sort: int, one: int, other: int, depth: int) -> int:
         if one == other:
             return 0
@@ -87,9 +90,11 @@ class Distances:
             total += far if self._record[sort] or self.kind[field] > _REAL else min(far, _FARTHEST_FIELD)
         return total
 
+    @native
     def _field(self, sort: int, value: int, at: int) -> int:
         return int(self._fields[self._first[self._variants[sort] + self._store.tag(value)] + at])
 
+    @native
     def _weight(self, sort: int, value: int, most: int) -> int:
         """It stops at `most`, since a tree that shares its parts may be far larger than its objects."""
         if self.kind[sort] != _DATA or not self._store.size(value) or most <= 0:
@@ -99,6 +104,7 @@ class Distances:
             total += self._weight(self._field(sort, value, at), self._store.item(value, at), most - total)
         return total
 
+    @native
     def _edits(self, one: int, other: int) -> int:
         """The items that differ, with both aligned at their start or at their end, and those that one lacks."""
         left, right = self._store.size(one), self._store.size(other)
@@ -108,6 +114,7 @@ class Distances:
             ends += self._store.item(one, left - 1 - at) != self._store.item(other, right - 1 - at)
         return 2 * min(starts, ends) + 3 * abs(left - right)
 
+    @native
     def _aligned(self, sort: int, one: int, other: int) -> int:
         """The bit-parallel method of Crochemore, Iliopoulos, Pinzon and Reid."""
         wanted, had, unmatched = self._unroll(sort, other, 0), self._unroll(sort, one, _MOST_ALIGNED), -1
@@ -119,6 +126,7 @@ class Distances:
         common = (unmatched ^ -1).bit_count()
         return 1 + _PER_MISSING * (wanted - common) + had - common
 
+    @native
     def _unroll(self, sort: int, value: int, start: int) -> int:
         """Put its first items from `start` on, and give their number. An item of several fields is their sum."""
         if self.kind[sort] == _ITEMS:

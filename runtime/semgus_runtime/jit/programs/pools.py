@@ -19,6 +19,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.enumerator import Enumerator
 from semgus_runtime.jit.memory import Register, words
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import (
     ALL_NODES,
     CHILDREN,
@@ -164,6 +165,7 @@ class Pools(Enumerator[Choice]):
             self._starts[at], self._lengths[at] = child * MOST_TERMS + terms.start, len(terms)
         self._add_natively(pool, operation.number, len(ranges), serials.start, serials.stop)
 
+    @native
     def _add(self, pool: int, choice: int, arity: int, first: int, stop: int) -> None:
         for serial in range(first, stop):
             node, rest = self._free.value, serial
@@ -179,6 +181,7 @@ class Pools(Enumerator[Choice]):
                 self._counts[pool] += 1
                 self._free.value += self._trees.stride
 
+    @native
     def _is_new(self, pool: int, node: int) -> int:
         self._store.release()
         code, nonterminal, fuel = pool, self._nonterminal[pool], _FUEL
@@ -194,6 +197,7 @@ class Pools(Enumerator[Choice]):
         self._store.put(0, code)
         return self._store.is_new(_FINGERPRINT, 1)
 
+    @native
     def _mixed(self, code: int, word: int) -> int:
         code = (code + word + 1) * _MIX
         return code ^ code >> 29

@@ -16,11 +16,11 @@ from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.constants import constants_of
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.jit.expressions import Emitter
-from semgus_runtime.jit.jit import WORD, Tiers
+from semgus_runtime.jit.jit import WORD, Tiers, address
 from semgus_runtime.jit.machine import Machine
 from semgus_runtime.jit.memory import words
-from semgus_runtime.jit.routines import address
 from semgus_runtime.jit.store import Store
+from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import DONE, NO_RESULT, Trees, Unsupported
 
 _FRAMES = 50_000
@@ -143,20 +143,24 @@ class Tester:
         for tiers in self._tiers:
             tiers.patience += seconds
 
+    @native
     def enter(self, relation: int, node: int, source: int, destination: int, fuel: int) -> int:
         self.machine.fuel.value, self.machine.frames.value = fuel, _FRAMES
         self.machine.repeats.value = _FRAMES + _REPEATS_PER_FUEL * fuel
         return int(self._enter(relation, node, source, destination))
 
+    @native
     def run(self, example: int, fuel: int) -> int:
         """Of the program at the roots. Of several results it takes the best, and a forbidden one is `NO_RESULT`."""
         root = self.trees.roots[self.target[example]]
         status = self.enter(self.relation[example], root, self.sources[example], self.results[example], fuel)
         return self._finish(example, status)
 
+    @native
     def _unchanged(self, example: int, status: int) -> int:
         return status
 
+    @native
     def _choose(self, example: int, status: int) -> int:
         if self._outputs[example] == _PLAIN:
             return status
@@ -172,14 +176,17 @@ class Tester:
             return DONE if best or not self._required[example] else NO_RESULT
         return DONE if not fewest and self._allowed[example] == _PLAIN else status
 
+    @native
     def _unpack(self, example: int, result: int) -> None:
         for at in range(self._outputs[example]):
             self.memory[self.results[example] + at] = self.store.item(result, at) if result else 0
 
+    @native
     def actual(self, want: int) -> int:
         start, place = self.results[self.owner[want]], self._place_of[want]
         return int(self.memory[start - 1 - place] if place < 0 else self._value_at(place, start, self.wanted[want]))
 
+    @native
     def misses(self, example: int) -> int:
         """How many of its wants the outputs in `memory` surely fail."""
         count = 0
