@@ -19,6 +19,7 @@ from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.queries import Impossible, Queries
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.program_proof import ProgramProof
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 
@@ -35,7 +36,9 @@ _ONLY_A_SAMPLE = "it holds for a sample"
 _TIMEOUT = "the time ran out"
 
 
-def check_program(problem: Problem, program: Program, budget: Budget, *, likely: bool = False) -> Judgement:
+def check_program(
+    problem: Problem, program: Program, budget: Budget, proof: ProgramProof | None = None, *, likely: bool = False
+) -> Judgement:
     """Calls with the same `problem` object share what was prepared for it.
 
     If the program is `likely` to be right, a long run of an example comes before any proof that it never ends.
