@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any
 
-from semgus2chc.analysis import Facts, analyse
+from semgus2chc.analysis import GrammarFacts, analyse
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.examples import MOST_POINTS
 from semgus2chc.ir.expr import calls_in
@@ -136,15 +136,15 @@ def _stages_of_skeletons(skeletons: _Skeletons, system: HornSystem, *, alone: bo
     return [as_built, *(Stage(name, fitted, Precision.EXACT) for name in skeletons.passes)]
 
 
-def _facts(examples: Problem, encoding: Encoding) -> Facts:
+def _facts(examples: Problem, encoding: Encoding) -> GrammarFacts:
     if encoding.lemmas is False:
-        return Facts(())
+        return GrammarFacts(())
     goals = goals_of(examples)
     steps = _ANALYSIS_STEPS + _STEPS_A_CALL * min(len(calls_in(*goals)), 2 * MOST_POINTS)
     return analyse(examples, goals, plain=True, steps=steps * (_PATIENCE if encoding.lemmas else 1))
 
 
-def _refutes(facts: Facts, encoding: Encoding) -> bool:
+def _refutes(facts: GrammarFacts, encoding: Encoding) -> bool:
     """A fact about two runs shows in the clauses only where those run side by side."""
     refutation = facts.refutation
     return refutation is not None and (not refutation.paired or (encoding.vectorize and len(refutation.calls) == 2))
@@ -186,7 +186,7 @@ def _fitted(series: list[SkeletonQuery], examples: Problem, fitting: Fitting) ->
 
 
 def _recursive_clauses(
-    examples: Problem, encoding: Encoding, fitting: Fitting, facts: Facts, *, is_wide: bool
+    examples: Problem, encoding: Encoding, fitting: Fitting, facts: GrammarFacts, *, is_wide: bool
 ) -> tuple[Encoding, list[Stage]]:
     """They are compiled with the first of the possible `terms` that loses no precision, or else with the last."""
     for terms in [encoding.terms] if encoding.terms else _possible_terms(examples, fitting, is_wide=is_wide):

@@ -1,4 +1,4 @@
-"""Facts that hold of every term of a nonterminal, by abstract interpretation over the grammar. It needs no solver.
+"""The analysis finds facts of every term of a nonterminal, by abstract interpretation. It needs no solver.
 
     facts = analyse(examples, goals_of(examples))    # `examples` is a problem from the instantiate pass
     facts.of("E", "E.Sem")                           # a formula over the relation's parameters
@@ -11,7 +11,7 @@ rule by rule: `Invariant` says in what sense they are inductive.
 """
 
 from semgus2chc.analysis.analyser import analyse
-from semgus2chc.analysis.facts import Fact, Facts, Invariant, primed
-from semgus2chc.analysis.lattice import Abstract, Measure
+from semgus2chc.analysis.facts import Fact, GrammarFacts, Invariant, primed
+from semgus2chc.analysis.lattice import Measure, ValueSet
 
-__all__ = ["Abstract", "Fact", "Facts", "Invariant", "Measure", "analyse", "primed"]
+__all__ = ["Fact", "GrammarFacts", "Invariant", "Measure", "ValueSet", "analyse", "primed"]

@@ -1,4 +1,4 @@
-"""What the analysis finds, as formulas over the parameters of relations."""
+"""The analysis gives its results as formulas over the parameters of relations."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from semgus2chc.record import record
 
 
 def primed(param: Var) -> Var:
-    """The parameter in the second of two runs. No user's symbol has a `|`."""
+    """The result is the parameter in the second of two runs. No user's symbol has a `|`."""
     return Var(f"{param.name}|2", param.sort)
 
 
@@ -31,7 +31,7 @@ class Fact(NamedTuple):
 
 @record
 class Invariant:
-    """Facts that are inductive together, and with no others. They are written out when first asked for.
+    """An invariant has facts that are inductive together, with no others. They are written when first asked for.
 
     Each fact of `single` follows, by any rule of any production, from those of the rule's calls. Each fact of `paired`
     follows, by any two rules of a production, from the single facts of their calls, and the paired facts of each two
@@ -39,32 +39,32 @@ class Invariant:
     """
 
     calls: tuple[Call, ...]
-    """The calls of the examples that it started from, with variables as `passes.query.goals_of` names them."""
+    """It started from these calls of the examples, with variables as `passes.query.goals_of` names them."""
     refutes: bool
-    """Whether it shows that no program meets those examples."""
+    """If this is true, it shows that no program meets those examples."""
     write: Callable[[], Iterable[tuple[Key, bool, Fact]]]
 
     @cached_property
     def _written(self) -> dict[bool, dict[Key, list[Fact]]]:
-        found: dict[bool, dict[Key, list[Fact]]] = {False: {}, True: {}}
+        by_key: dict[bool, dict[Key, list[Fact]]] = {False: {}, True: {}}
         for key, paired, fact in self.write():
             if fact.conclusions:
-                found[paired].setdefault(key, []).append(fact)
-        return found
+                by_key[paired].setdefault(key, []).append(fact)
+        return by_key
 
     @property
     def single(self) -> Mapping[Key, list[Fact]]:
-        """By nonterminal and relation: what holds of each run of each term."""
+        """These facts hold of each run of each term. They are listed by nonterminal and relation."""
         return self._written[False]
 
     @property
     def paired(self) -> Mapping[Key, list[Fact]]:
-        """What holds of each two runs of one term. The second has `primed` parameters."""
+        """These facts hold of each two runs of one term. The second has `primed` parameters."""
         return self._written[True]
 
 
 @record
-class Facts:
+class GrammarFacts:
     """The analysis stops at an invariant that refutes, and then that is the only one."""
 
     invariants: tuple[Invariant, ...]
@@ -72,19 +72,23 @@ class Facts:
 
     @property
     def refutation(self) -> Invariant | None:
-        return next((own for own in self.invariants if own.refutes), None)
+        return next((invariant for invariant in self.invariants if invariant.refutes), None)
 
     def of(self, nonterminal: str, relation: str) -> Expr:
-        """Holds of the relation's parameters, in each run of each term of the nonterminal."""
-        return all_of(fact.formula for own in self.invariants for fact in own.single.get((nonterminal, relation), ()))
+        """The formula holds of the relation's parameters, in each run of each term of the nonterminal."""
+        return all_of(
+            fact.formula for invariant in self.invariants for fact in invariant.single.get((nonterminal, relation), ())
+        )
 
     def between(self, nonterminal: str, relation: str) -> Expr:
-        """Holds of the parameters and the `primed` ones, in each two runs of one term of the nonterminal."""
-        return all_of(fact.formula for own in self.invariants for fact in own.paired.get((nonterminal, relation), ()))
+        """The formula holds of the parameters and the `primed` ones, in each two runs of one term."""
+        return all_of(
+            fact.formula for invariant in self.invariants for fact in invariant.paired.get((nonterminal, relation), ())
+        )
 
     @cached_property
     def measures(self) -> tuple[Measure, ...]:
-        """The recursive functions that the formulas apply, for `define-fun-rec`. Each comes after those it applies."""
-        for own in self.invariants:
-            _ = own.single
+        """The formulas apply these recursive functions. Each comes after those that it applies."""
+        for invariant in self.invariants:
+            _ = invariant.single  # Writing the facts is what makes the measures.
         return tuple(self._measures)

@@ -1,20 +1,21 @@
-"""What is known of the expressions of one rule, part of the way through it."""
+"""A state holds what is known of the expressions of one rule, part of the way through it."""
 
 from __future__ import annotations
 
-from semgus2chc.analysis.lattice import Abstract, Lattice
+from semgus2chc.analysis.lattice import Lattice, ValueSet
 from semgus2chc.ir.expr import App, Expr, Lit, postorder
 
 _DEEPEST = 40
+"""A condition narrows its parts down to this depth, which keeps within Python's stack."""
 
 
 class State:
     """An expression that was evaluated before a condition narrowed its arguments keeps its wider value."""
 
-    def __init__(self, lattice: Lattice, known: dict[Expr, Abstract]) -> None:
+    def __init__(self, lattice: Lattice, known: dict[Expr, ValueSet]) -> None:
         self._lattice, self.known = lattice, known
 
-    def value(self, root: Expr) -> Abstract:
+    def value(self, root: Expr) -> ValueSet:
         known, lattice = self.known, self._lattice
         if root not in known:
             nodes = postorder((root,), known)
@@ -27,11 +28,11 @@ class State:
         return known[root]
 
     def assume(self, formula: Expr, truth: bool = True) -> bool:
-        """False if it cannot be so."""
+        """The state takes it that the formula has this truth. The result is False if it cannot."""
         return self.narrow(formula, self._lattice.of(truth, formula.sort))
 
-    def narrow(self, node: Expr, bound: Abstract | None, depth: int = 0) -> bool:
-        """Takes it that the value of `node` is in `bound`. False if it cannot be."""
+    def narrow(self, node: Expr, bound: ValueSet | None, depth: int = 0) -> bool:
+        """The state takes it that the value of `node` is in `bound`. The result is False if it cannot be."""
         before = self.value(node)
         after = bound and before.meet(bound)
         if after is None or after is before:
@@ -43,4 +44,4 @@ class State:
         if node.op == ("and" if truth else "or"):
             return all(self.narrow(arg, after, depth + 1) for arg in node.args)
         left = self._lattice.narrowed(node, tuple([self.known[arg] for arg in node.args]), truth)
-        return all(self.narrow(arg, own, depth + 1) for arg, own in zip(node.args, left, strict=True))
+        return all(self.narrow(arg, narrower, depth + 1) for arg, narrower in zip(node.args, left, strict=True))

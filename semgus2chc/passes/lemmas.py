@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from semgus2chc.analysis import Facts, Invariant, primed
+from semgus2chc.analysis import GrammarFacts, Invariant, primed
 from semgus2chc.ir.build import all_of, implies, substitute
 from semgus2chc.ir.expr import TRUE, Expr, Var, calls_in
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
@@ -30,7 +30,7 @@ class Lemmas:
     """The system was compiled from `examples`, with every call fused and every argument kept."""
 
     examples: Problem
-    facts: Facts
+    facts: GrammarFacts
     name: ClassVar[str] = "lemmas"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:

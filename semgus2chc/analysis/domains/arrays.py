@@ -1,4 +1,4 @@
-"""An array as a few cells at known indices, and one summary of all the others."""
+"""An array is seen as a few cells at known indices, and one summary of all the others."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import Domain
+from semgus2chc.analysis.domains.base import ValueDomain
 from semgus2chc.ir.build import all_of, any_of, apply, equals, forall
 from semgus2chc.ir.expr import App, Expr, Fresh
 from semgus2chc.ir.literals import literal
@@ -15,44 +15,49 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 _MOST_CELLS = 16
+"""The arrays of examples are seldom longer, and a bound is what makes a chain of joins end."""
+_CELL_STEPS = 2
+"""Working out one cell takes about as long as so many steps."""
 
 
 @record
-class Cells(Domain):
+class ArrayCells(ValueDomain):
     """In a plain lattice, `rest` is one value or all of them: anything else takes a quantifier to say."""
 
-    cells: tuple[tuple[Value, Abstract], ...]
-    rest: Abstract
+    cells: tuple[tuple[Value, ValueSet], ...]
+    rest: ValueSet
 
-    def at(self, index: Value) -> Abstract:
-        return next((own for key, own in self.cells if key == index), self.rest)
+    def at(self, index: Value) -> ValueSet:
+        return next((cell for key, cell in self.cells if key == index), self.rest)
 
-    def _indices(self, other: Cells) -> list[Value]:
+    def _indices(self, other: ArrayCells) -> list[Value]:
         return [key for key, _ in (*self.cells, *other.cells)]
 
     @classmethod
-    def top(cls, sort: Sort, lattice: Lattice) -> Cells:
+    def top(cls, sort: Sort, lattice: Lattice) -> ArrayCells:
         return cls((), lattice.top(sort.args[1]))
 
     @classmethod
-    def among(cls, values: Sequence[Value], sort: Sort, lattice: Lattice) -> Cells:
-        indices = [index for own in values for index in own.entries]
-        rest = lattice.among([own.default for own in values], sort.args[1])
-        return _cells(indices, lambda index: lattice.among([own.select(index) for own in values], rest.sort), rest)
+    def among(cls, values: Sequence[Value], sort: Sort, lattice: Lattice) -> ArrayCells:
+        indices = [index for array in values for index in array.entries]
+        rest = lattice.among([array.default for array in values], sort.args[1])
+        return _cells(indices, lambda index: lattice.among([array.select(index) for array in values], rest.sort), rest)
 
     def has(self, value: Value, sort: Sort, lattice: Lattice) -> bool:
         indices = {*value.entries, *(key for key, _ in self.cells)}
         covered = (few := value.few_indices()) is not None and len(few) == len(indices)
-        return (covered or value.default in self.rest) and all(value.select(own) in self.at(own) for own in indices)
+        return (covered or value.default in self.rest) and all(
+            value.select(index) in self.at(index) for index in indices
+        )
 
-    def join(self, other: Cells, widen: bool) -> Cells:
+    def join(self, other: ArrayCells, widen: bool) -> ArrayCells:
         rest = self.rest.join(other.rest, widen)
         return _cells(self._indices(other), lambda index: self.at(index).join(other.at(index), widen), rest)
 
-    def meet(self, other: Cells) -> Cells | None:
+    def meet(self, other: ArrayCells) -> ArrayCells | None:
         cells = {index: self.at(index).meet(other.at(index)) for index in self._indices(other)}
         if not all(cells.values()):
             return None
@@ -60,8 +65,8 @@ class Cells(Domain):
 
     def formulas(self, subject: Expr, lattice: Lattice) -> list[Expr]:
         index_sort = subject.sort.args[0]
-        cells = {literal(key, index_sort, lattice.datatypes): own for key, own in self.cells}
-        said = [formula for key, own in cells.items() for formula in own.formulas(apply("select", subject, key))]
+        cells = {literal(key, index_sort, lattice.datatypes): cell for key, cell in self.cells}
+        said = [formula for key, cell in cells.items() for formula in cell.formulas(apply("select", subject, key))]
         if self.rest.is_single and self.rest.members:
             whole: Expr = App(
                 "const", (literal(self.rest.members[0], self.rest.sort, lattice.datatypes),), subject.sort
@@ -74,30 +79,32 @@ class Cells(Domain):
         return [*said, forall([at], any_of([*(equals(at, key) for key in cells), elsewhere]))]
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
         if app.op == "const":
             return lattice.having(app.sort, _cells((), lambda _: args[0], args[0]))
         if app.op not in ("select", "store"):
             return None
-        old, index = args[0].part(Cells), args[1]
+        old, index = args[0].part(ArrayCells), args[1]
         keys = [key for key, _ in old.cells]
         if app.op == "select":
             read = [old.at(key) for key in index.members or keys if key in index]
             return reduce(lambda left, right: left.join(right), read if index.members else [*read, old.rest])
 
-        def stored(key: Value) -> Abstract:
-            return old.at(key) if key not in index else args[2] if index.is_single else old.at(key).join(args[2])
+        def stored(key: Value) -> ValueSet:
+            if key not in index:
+                return old.at(key)
+            return args[2] if index.is_single else old.at(key).join(args[2])
 
         rest = old.rest if index.members else old.rest.join(args[2])
         return lattice.having(app.sort, _cells([*keys, *(index.members or ())], stored, rest))
 
 
-def _cells(indices: Iterable[Value], cell: Callable[[Value], Abstract], rest: Abstract) -> Cells:
+def _cells(indices: Iterable[Value], cell: Callable[[Value], ValueSet], rest: ValueSet) -> ArrayCells:
     """The cells that came last go into the summary, if there are too many. So a chain of joins ends."""
     cells = [(index, cell(index)) for index in dict.fromkeys(indices)]
-    rest.lattice.spend(2 * len(cells))
-    for _, own in cells[_MOST_CELLS:]:
-        rest = rest.join(own, True)
+    rest.lattice.spend(_CELL_STEPS * len(cells))
+    for _, overflow in cells[_MOST_CELLS:]:
+        rest = rest.join(overflow, widen=True)
     if rest.lattice.plain and not rest.is_single:
         rest = rest.lattice.top(rest.sort)
-    return Cells(tuple([pair for pair in cells[:_MOST_CELLS] if pair[1] is not rest]), rest)
+    return ArrayCells(tuple([(index, values) for index, values in cells[:_MOST_CELLS] if values is not rest]), rest)

@@ -1,4 +1,4 @@
-"""What an abstract domain is: a class whose instances are sets of values, immutable and hashable."""
+"""An abstract domain is a class whose instances are sets of values, immutable and hashable."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import DataValue, Value
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 MOST_MEMBERS = 12
-"""Up to so many values are kept exactly."""
-_MOST_BITS = 256
-_MOST_PARTS = 250
+"""Up to so many values are kept exactly. More would make each operator slow, and each lemma long."""
+_MOST_BITS, _MOST_PARTS = 256, 250
+"""A number with more bits, or a value with more parts, is larger than people write in examples."""
 
 
 def is_small(value: Value) -> bool:
@@ -26,13 +26,16 @@ def is_small(value: Value) -> bool:
         return value.numerator.bit_length() + value.denominator.bit_length() <= _MOST_BITS
     parts = [value]
     for part in parts:
-        parts += part.fields if isinstance(part, DataValue) else part if isinstance(part, tuple) else ()
+        if isinstance(part, DataValue):
+            parts += part.fields
+        elif isinstance(part, tuple):
+            parts += part
         if len(parts) > _MOST_PARTS or (isinstance(part, str) and len(part) > _MOST_PARTS):
             return False
     return all(is_small(part) for part in parts if isinstance(part, int | Fraction))
 
 
-class Domain(ABC):
+class ValueDomain(ABC):
     """Every method may lose precision but `has` and `formulas`, which must agree on exactly which values are meant."""
 
     @classmethod
@@ -57,22 +60,22 @@ class Domain(ABC):
 
     @staticmethod
     @abstractmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
-        """The values of an operator whose result or first argument is of its sorts. None if it cannot tell."""
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
+        """The result has the values of an operator that gives or first takes its sorts, or is None if unknown."""
 
     @staticmethod
-    def bound(atom: App, args: tuple[Abstract, ...], truth: bool, at: int, lattice: Lattice) -> Abstract | None:
-        """The values that argument `at` can have, given the value of `atom`. None if it cannot tell."""
+    def bound(atom: App, args: tuple[ValueSet, ...], truth: bool, at: int, lattice: Lattice) -> ValueSet | None:
+        """The result has the values left to argument `at` by the truth of `atom`, or is None if unknown."""
         return None
 
     def few(self, sort: Sort) -> Sequence[Value] | None:
-        """A short list that has all its values."""
+        """The result is a short list that has all its values, if there is one."""
         return None
 
 
-def joined(left: Abstract | None, right: Abstract | None, widen: bool = False) -> Abstract | None:
+def joined(left: ValueSet | None, right: ValueSet | None, widen: bool = False) -> ValueSet | None:
     return left.join(right, widen) if left else right
 
 
-def met(left: Abstract | None, right: Abstract | None) -> Abstract | None:
+def met(left: ValueSet | None, right: ValueSet | None) -> ValueSet | None:
     return left and right and left.meet(right)

@@ -1,4 +1,4 @@
-"""The bits of a bit-vector that are known, as compilers track them."""
+"""This domain has the bits of a bit-vector that are known, as compilers track them."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import reduce
 from operator import and_, or_
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import Domain
+from semgus2chc.analysis.domains.base import MOST_MEMBERS, ValueDomain
 from semgus2chc.ir.build import apply, equals
 from semgus2chc.ir.expr import App, Expr, Lit
 from semgus2chc.ir.operators import function_of
@@ -16,7 +16,7 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 _MONOTONE = (
     "bvand",
@@ -32,10 +32,12 @@ _MONOTONE = (
 """Setting a bit of an argument clears no bit of the result."""
 _SHIFTS = ("bvshl", "bvlshr", "bvashr")
 _UNSIGNED = ("bvult", "bvule", "bvugt", "bvuge")
+_MOST_LISTED_BITS = MOST_MEMBERS.bit_length() - 1
+"""With no more unknown bits, the values are few enough to be kept exactly."""
 
 
 @record
-class KnownBits(Domain):
+class KnownBits(ValueDomain):
     """Each value has all the bits of `least`, and none that `most` lacks."""
 
     least: int
@@ -64,11 +66,11 @@ class KnownBits(Domain):
         return None if least & ~most else KnownBits(least, most)
 
     def few(self, sort: Sort) -> Sequence[Value] | None:
-        if self.unknown.bit_count() > 3:
+        if self.unknown.bit_count() > _MOST_LISTED_BITS:
             return None
         values = [self.least]
         for at in range(self.unknown.bit_length()):
-            values += [own | 1 << at for own in values if self.unknown >> at & 1]
+            values += [value | 1 << at for value in values if self.unknown >> at & 1]
         return values
 
     def formulas(self, subject: Expr, lattice: Lattice) -> list[Expr]:
@@ -77,31 +79,31 @@ class KnownBits(Domain):
         return [equals(masked, Lit(self.least, subject.sort))] if known else []
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
-        if not args or any(own.sort.kind != "BitVec" for own in args):
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
+        if not args or any(arg.sort.kind != "BitVec" for arg in args):
             return None
-        parts = [own.part(KnownBits) for own in args]
-        function, a, b = function_of(app), parts[0], parts[-1]
+        parts = [arg.part(KnownBits) for arg in args]
+        function, left, right = function_of(app), parts[0], parts[-1]
         if app.op in _UNSIGNED:
-            return lattice.among((function(a.least, b.most), function(a.most, b.least)), BOOL)
-        if app.op in _MONOTONE or (app.op in _SHIFTS and not b.unknown):
-            ends = function(*[own.least for own in parts]), function(*[own.most for own in parts])
+            return lattice.among((function(left.least, right.most), function(left.most, right.least)), BOOL)
+        if app.op in _MONOTONE or (app.op in _SHIFTS and not right.unknown):
+            ends = function(*[part.least for part in parts]), function(*[part.most for part in parts])
             return lattice.having(app.sort, KnownBits(*ends))
-        either = a.unknown | b.unknown
+        either = left.unknown | right.unknown
         match app.op:
             case "bvnot" | "bvxor" | "bvxnor":
                 unknown = either
             case "bvnand" | "bvnor":
-                unknown = function(a.least, b.least) ^ function(a.most, b.most)
+                unknown = function(left.least, right.least) ^ function(left.most, right.most)
             case "bvadd":  # The carries lie between those of the least sum and those of the greatest.
-                unknown = either | (a.least + b.least) ^ (a.most + b.most)
+                unknown = either | (left.least + right.least) ^ (left.most + right.most)
             case "bvsub":
-                unknown = either | (a.least - b.most) ^ (a.most - b.least)
+                unknown = either | (left.least - right.most) ^ (left.most - right.least)
             case "bvneg":
                 unknown = -(either & -either)
             case "bvmul":  # Known are the bits below every unknown one, and the factors' trailing zeros.
-                unknown = -(either & -either) & -((a.most & -a.most) * (b.most & -b.most))
+                unknown = -(either & -either) & -((left.most & -left.most) * (right.most & -right.most))
             case _:
                 return None
-        value, unknown = function(*[own.least for own in parts]), unknown % (1 << app.sort.width)
+        value, unknown = function(*[part.least for part in parts]), unknown % (1 << app.sort.width)
         return lattice.having(app.sort, KnownBits(value & ~unknown, value | unknown))

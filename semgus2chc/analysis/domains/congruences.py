@@ -1,4 +1,4 @@
-"""The residue of an integer, by the largest modulus that gives just one (Granger, 1989)."""
+"""This domain has the residue of an integer, by the largest modulus that gives just one (Granger, 1989)."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from functools import reduce
 from math import gcd
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import Domain, is_small
+from semgus2chc.analysis.domains.base import ValueDomain, is_small
 from semgus2chc.ir.build import apply, equals, integer
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.sorts import INT, Sort
@@ -15,11 +15,11 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 
 @record
-class Congruence(Domain):
+class Congruence(ValueDomain):
     """With modulus 0 it is one number."""
 
     modulus: int = 1
@@ -31,7 +31,7 @@ class Congruence(Domain):
 
     @classmethod
     def among(cls, values: Sequence[Value], sort: Sort, lattice: Lattice) -> Congruence:
-        return _reduced(gcd(*[own - values[0] for own in values]), values[0])
+        return _reduced(gcd(*[value - values[0] for value in values]), values[0])
 
     def has(self, value: Value, sort: Sort, lattice: Lattice) -> bool:
         return gcd(self.modulus, value - self.residue) == self.modulus
@@ -53,14 +53,14 @@ class Congruence(Domain):
         return [] if self.modulus == 1 else [equals(reduced, integer(self.residue))]
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
         if app.op not in ("+", "-", "*", "mod", "abs"):
             return None
-        first, *rest = parts = [own.part(Congruence) for own in args]
-        modulus = gcd(*[own.modulus for own in parts])
+        first, *rest = parts = [arg.part(Congruence) for arg in args]
+        modulus = gcd(*[part.modulus for part in parts])
         match app.op:
             case "+":
-                result = _reduced(modulus, sum(own.residue for own in parts))
+                result = _reduced(modulus, sum(part.residue for part in parts))
             case "-":
                 result = _reduced(modulus, first.residue - rest[0].residue if rest else -first.residue)
             case "*":
@@ -79,5 +79,6 @@ def _reduced(modulus: int, residue: int) -> Congruence:
     return Congruence(modulus, residue) if is_small(modulus) and is_small(residue) else Congruence()
 
 
-def _times(a: Congruence, b: Congruence) -> Congruence:
-    return _reduced(gcd(a.modulus * b.modulus, a.modulus * b.residue, a.residue * b.modulus), a.residue * b.residue)
+def _times(left: Congruence, right: Congruence) -> Congruence:
+    modulus = gcd(left.modulus * right.modulus, left.modulus * right.residue, left.residue * right.modulus)
+    return _reduced(modulus, left.residue * right.residue)

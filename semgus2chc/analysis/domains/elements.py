@@ -1,4 +1,4 @@
-"""What holds of every element of a sequence. It takes a quantifier to say, so a plain lattice does without."""
+"""This domain has what holds of every element of a sequence. That takes a quantifier, so a plain lattice lacks it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import Domain, joined, met
+from semgus2chc.analysis.domains.base import ValueDomain, joined, met
 from semgus2chc.analysis.domains.intervals import Interval
 from semgus2chc.analysis.domains.lengths import Length
 from semgus2chc.ir.build import all_of, apply, equals, forall, implies, integer
@@ -17,17 +17,17 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 _TAKEN_FROM = {"seq.at": slice(1), "seq.extract": slice(1), "seq.replace": slice(0, 3, 2), "seq.++": slice(None)}
-"""The arguments that the elements of an operator's result come from."""
+"""The elements of an operator's result come from these of its arguments."""
 
 
 @record
-class Elements(Domain):
-    """None if there are no elements."""
+class Elements(ValueDomain):
+    """`each` is None if there are no elements."""
 
-    each: Abstract | None
+    each: ValueSet | None
 
     @classmethod
     def top(cls, sort: Sort, lattice: Lattice) -> Elements:
@@ -35,13 +35,13 @@ class Elements(Domain):
 
     @classmethod
     def among(cls, values: Sequence[Value], sort: Sort, lattice: Lattice) -> Elements:
-        elements = [own for value in values for own in value]
+        elements = [element for value in values for element in value]
         if lattice.plain:
             return cls.top(sort, lattice)
         return cls(lattice.among(elements, sort.args[0]) if elements else None)
 
     def has(self, value: Value, sort: Sort, lattice: Lattice) -> bool:
-        return all(self.each is not None and own in self.each for own in value)
+        return all(self.each is not None and element in self.each for element in value)
 
     def join(self, other: Elements, widen: bool) -> Elements:
         return Elements(joined(self.each, other.each, widen))
@@ -57,7 +57,7 @@ class Elements(Domain):
         return [forall([at], implies(specified_if(element), all_of(self.each.formulas(element))))]
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
         if lattice.plain:
             return None
         if app.op == "seq.nth":
@@ -67,5 +67,5 @@ class Elements(Domain):
             return lattice.having(app.sort, Elements(args[0]))
         if app.op not in _TAKEN_FROM:
             return None
-        sources = [own.part(Elements).each for own in args[_TAKEN_FROM[app.op]]]
+        sources = [source.part(Elements).each for source in args[_TAKEN_FROM[app.op]]]
         return lattice.having(app.sort, Elements(reduce(joined, sources)))

@@ -1,4 +1,4 @@
-"""Intervals of integers and of reals (Cousot and Cousot, 1976)."""
+"""This domain has intervals of integers and of reals (Cousot and Cousot, 1976)."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import MOST_MEMBERS, Domain, is_small
+from semgus2chc.analysis.domains.base import MOST_MEMBERS, ValueDomain, is_small
 from semgus2chc.ir.build import apply
 from semgus2chc.ir.expr import App, Expr
 from semgus2chc.ir.literals import literal
@@ -16,16 +16,18 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 _THRESHOLDS = (-math.inf, -1, 0, 1, math.inf)
 """Widening stops at these, which keeps signs."""
 _AS_LESS = {"<": (False, True), "<=": (False, False), ">": (True, True), ">=": (True, False)}
-"""Whether the arguments swap, and whether it is strict."""
+"""Each order is a less-than: the flags say whether its arguments swap, and whether it is strict."""
+_WIDEST_LISTED = 4 * MOST_MEMBERS
+"""A congruence may thin a range of this width down to values that are kept exactly."""
 
 
 @record
-class Interval(Domain):
+class Interval(ValueDomain):
     """An open end is an infinite float. No other end is a float."""
 
     low: Value = -math.inf
@@ -44,16 +46,18 @@ class Interval(Domain):
 
     def join(self, other: Interval, widen: bool) -> Interval:
         low, high = min(self.low, other.low), max(self.high, other.high)
-        return Interval(
-            _below(low) if widen and low < self.low else low, -_below(-high) if widen and high > self.high else high
-        )
+        if widen and low < self.low:
+            low = _below(low)
+        if widen and high > self.high:
+            high = -_below(-high)
+        return Interval(low, high)
 
     def meet(self, other: Interval) -> Interval | None:
         low, high = max(self.low, other.low), min(self.high, other.high)
         return Interval(low, high) if low <= high else None
 
     def few(self, sort: Sort) -> Sequence[Value] | None:
-        if sort == INT and self.high - self.low < 4 * MOST_MEMBERS:
+        if sort == INT and self.high - self.low < _WIDEST_LISTED:
             return range(int(self.low), int(self.high) + 1)
         return [self.low] if self.low == self.high else None
 
@@ -62,12 +66,12 @@ class Interval(Domain):
         return [apply(op, subject, literal(end, subject.sort, {})) for op, end in ends if not isinstance(end, float)]
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
         if app.op == "bv2nat":
             return lattice.having(INT, _around((0, (1 << args[0].sort.width) - 1)))
-        if not args or any(own.sort.kind not in ("Int", "Real") for own in args):
+        if not args or any(arg.sort.kind not in ("Int", "Real") for arg in args):
             return None
-        ranges = [own.part(Interval) for own in args]
+        ranges = [arg.part(Interval) for arg in args]
         if app.op in _AS_LESS:
             swapped, strict = _AS_LESS[app.op]
             less, more = ranges[::-1] if swapped else ranges
@@ -78,7 +82,7 @@ class Interval(Domain):
         return lattice.having(app.sort, result) if result else None
 
     @staticmethod
-    def bound(atom: App, args: tuple[Abstract, ...], truth: bool, at: int, lattice: Lattice) -> Abstract | None:
+    def bound(atom: App, args: tuple[ValueSet, ...], truth: bool, at: int, lattice: Lattice) -> ValueSet | None:
         if atom.op not in _AS_LESS:
             return None
         swapped, strict = _AS_LESS[atom.op]
@@ -89,7 +93,7 @@ class Interval(Domain):
 
 
 def _below(end: Value) -> Value:
-    return max(own for own in _THRESHOLDS if own <= end)
+    return max(threshold for threshold in _THRESHOLDS if threshold <= end)
 
 
 def _around(ends: Sequence[Value]) -> Interval:
@@ -107,7 +111,7 @@ def _arithmetic(op: str, ranges: list[Interval]) -> Interval | None:
     divides = last.low > 0 or last.high < 0
     match op:
         case "+":
-            return _around((sum(own.low for own in ranges), sum(own.high for own in ranges)))
+            return _around((sum(summand.low for summand in ranges), sum(summand.high for summand in ranges)))
         case "-" if len(ranges) == 1:
             return Interval(-first.high, -first.low)
         case "-":
@@ -125,5 +129,5 @@ def _arithmetic(op: str, ranges: list[Interval]) -> Interval | None:
         case "to_real":
             return first
         case "to_int":
-            return Interval(*[own if isinstance(own, float) else math.floor(own) for own in (first.low, first.high)])
+            return Interval(*[end if isinstance(end, float) else math.floor(end) for end in (first.low, first.high)])
     return None

@@ -1,11 +1,11 @@
-"""The length of a string or a sequence, as an abstract integer."""
+"""This domain has the length of a string or a sequence, as an abstract integer."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from semgus2chc.analysis.domains.base import Domain
+from semgus2chc.analysis.domains.base import ValueDomain
 from semgus2chc.analysis.domains.intervals import Interval
 from semgus2chc.ir.build import apply
 from semgus2chc.ir.expr import App, Expr
@@ -14,12 +14,12 @@ from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.analysis.lattice import Abstract, Lattice
+    from semgus2chc.analysis.lattice import Lattice, ValueSet
 
 
 @record
-class Length(Domain):
-    length: Abstract
+class Length(ValueDomain):
+    length: ValueSet
 
     @classmethod
     def top(cls, sort: Sort, lattice: Lattice) -> Length:
@@ -44,10 +44,10 @@ class Length(Domain):
         return [] if self.length is between(lattice, 0) else self.length.formulas(measured)
 
     @staticmethod
-    def transfer(app: App, args: tuple[Abstract, ...], lattice: Lattice) -> Abstract | None:
+    def transfer(app: App, args: tuple[ValueSet, ...], lattice: Lattice) -> ValueSet | None:
         theory, _, name = app.op.partition(".")
-        lengths = [own.part(Length).length for own in args if own.sort.kind in ("String", "Seq")]
-        most = [own.part(Interval).high for own in lengths]
+        lengths = [arg.part(Length).length for arg in args if arg.sort.kind in ("String", "Seq")]
+        most = [length.part(Interval).high for length in lengths]
         match name if theory in ("str", "seq") else None:
             case "len":
                 return lengths[0]
@@ -70,5 +70,5 @@ class Length(Domain):
         return lattice.having(app.sort, Length(length))
 
 
-def between(lattice: Lattice, low: Value, high: Value = Interval.high) -> Abstract:
+def between(lattice: Lattice, low: Value, high: Value = Interval.high) -> ValueSet:
     return lattice.having(INT, Interval(low, high)) or lattice.top(INT)
