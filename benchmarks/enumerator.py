@@ -30,7 +30,7 @@ from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs
 from semgus_runtime.core.spec.goals import Goal, goal_of
-from semgus_runtime.engines.bottom_up.deduction.enumeration import Enumeration
+from semgus_runtime.engines.bottom_up.enumeration import Enumeration
 from semgus_runtime.engines.top_down.engine import TopDown
 from semgus_runtime.jit.programs.native import testing
 

@@ -11,7 +11,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Realizable
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.bodies import Bodies, bodies_of
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 
 DSLS = Path(__file__).parents[1] / "dsls"
 LAMBDAS = (DSLS / "lambdas-hard.sl").read_text()

@@ -20,9 +20,9 @@ from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
-from semgus_runtime.engines.bottom_up.deduction.enumeration import Enumeration
 from semgus_runtime.engines.bottom_up.demands import Equality
 from semgus_runtime.engines.bottom_up.derive import space_of
+from semgus_runtime.engines.bottom_up.enumeration import Enumeration
 from semgus_runtime.engines.bottom_up.matrices import with_matrices
 from semgus_runtime.jit.store import open_store
 from small_languages import WORD, examples_of, problem_of, regexes, straight_line, sygus, words

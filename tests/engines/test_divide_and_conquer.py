@@ -9,7 +9,7 @@ from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Realizable
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer, choice_of
 from semgus_runtime.engines.top_down.engine import enumerate_top_down

@@ -14,8 +14,8 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Realizable, Why
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
 from semgus_runtime.engines.bottom_up.deduction.smallest import smallest_on
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
 from semgus_runtime.jit.programs.native import Native

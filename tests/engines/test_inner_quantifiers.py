@@ -5,7 +5,7 @@ import time
 from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Realizable, Stopped
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from small_languages import sygus
 

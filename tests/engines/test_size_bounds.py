@@ -9,7 +9,7 @@ from semgus_runtime.cegis.protocol import listening
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from small_languages import examples_of, problem_of
 
 INPUTS, LARGEST = (-2, 3, 7), 13

@@ -6,7 +6,7 @@ from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Realizable, Stopped, Why
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.tabulation import Tabulated
 from small_languages import sygus
 

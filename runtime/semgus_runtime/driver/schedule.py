@@ -23,7 +23,7 @@ from semgus_runtime.engines.assembly.engine import assemble
 from semgus_runtime.engines.baseline import Baseline
 from semgus_runtime.engines.best_first.engine import search_states
 from semgus_runtime.engines.bodies import Bodies
-from semgus_runtime.engines.bottom_up.deduction.searches import BottomUp
+from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.brute_force import Fallback
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer

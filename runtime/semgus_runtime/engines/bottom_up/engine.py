@@ -22,7 +22,7 @@ class BottomUp:
         return "enumerate bottom-up" + (", by subgoals" if self.subgoals else "")
 
     def search(self, goal: Goal, budget: Budget) -> Found:
-        from semgus_runtime.engines.bottom_up.deduction.enumeration import Enumeration
+        from semgus_runtime.engines.bottom_up.enumeration import Enumeration
 
         if goal.runnable:
             yield from Enumeration(goal, budget, self.subgoals, general=self.general).run()
