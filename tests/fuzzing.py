@@ -24,14 +24,16 @@ from semgus2chc.backend.manifest import PREFIX, digest, unpacked
 from semgus2chc.compiler import horn_text, semgus_text
 from semgus2chc.frontend.load import load, load_bundle, loads
 from semgus2chc.frontend.source import Source, source_of
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.check.certificate import seal
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.compiled import open_compiled
-from semgus_runtime.core.outcomes import Realizable, Unrealizable
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.driver.answers import judge_claim
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.horn.single_query import CompiledFile
 
 HERE = Path(__file__).parent
@@ -105,7 +107,7 @@ def library(chance):
 def response(chance):
     path = chance.choice([own for own in CASES if "; WITNESS:" in own.read_text()])
     witness = re.search("; WITNESS: (.*)", path.read_text())[1]
-    judge_answer(load(path), source_of("answer", mutated(witness, chance)), Budget().at_most(1))
+    judge_answer(load(path), source_of("answer", mutated(witness, chance)), Budget().at_most(1), judge_claim)
 
 
 @cache
@@ -118,7 +120,7 @@ def solved(name, terms):
 def decoded(text, said, name):
     compiled = open_compiled(Source("out.smt2", text))
     answer = parse_answer(source_of("answer", said), compiled.file.predicates)
-    outcome = CompiledFile(compiled, answer).solve(Task(compiled.document.problem, Budget().at_most(1)))
+    outcome = verdict_of(CompiledFile(compiled, answer), Task(compiled.document.problem, Budget().at_most(1)))
     assert not isinstance(outcome, {"constant-to-be-found": Unrealizable, "two-semantics": Realizable}.get(name, ()))
 
 
@@ -149,7 +151,7 @@ def certificate(chance):
     part = chance.choice(["proof", "proof", "proof", "instances", "kind"])
     stored[part] = mutated_json(stored[part], chance)
     text = json.dumps(stored | {"digest": seal(stored)})
-    judge_answer(load(path.with_suffix(".sl")), Source("proof", text), Budget().at_most(1))
+    judge_answer(load(path.with_suffix(".sl")), Source("proof", text), Budget().at_most(1), judge_claim)
 
 
 TARGETS = [problem, library, response, solver_answer, manifest, certificate]

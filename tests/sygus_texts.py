@@ -6,7 +6,7 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.problem import Term
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.engines.top_down.replay import check_thoroughly
+from semgus_runtime.driver.answers import judge_claim
 
 
 def sygus(grammar, *constraints):
@@ -18,7 +18,7 @@ def sygus(grammar, *constraints):
 
 
 def judged(document, answer):
-    return judge_answer(document, answer, Budget(), check_thoroughly)
+    return judge_answer(document, answer, Budget(), judge_claim)
 
 
 def terms_of(grammar, name, depth, most=40):

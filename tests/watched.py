@@ -7,9 +7,10 @@ from contextlib import closing
 from dataclasses import dataclass, replace
 
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Proof, Realizable, Stopped, Unrealizable, Why
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Proof, Stopped, Why
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.driver.workers import isolated
 
 
@@ -43,5 +44,5 @@ def outcome_of(engine, problem, seconds, *, realizable):
     if isinstance(outcome, Stopped):
         assert outcome.why is not Why.CRASHED, f"{name}: {outcome.detail}"
     else:
-        assert isinstance(outcome, Realizable if realizable else Unrealizable), f"{name} gave a wrong verdict"
+        assert isinstance(outcome, ProgramClaim if realizable else RefutationClaim), f"{name} made a false claim"
     return outcome

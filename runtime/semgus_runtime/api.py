@@ -20,28 +20,21 @@ from semgus2chc.frontend.source import Source, read_source
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
-from semgus2chc.passes.instantiate import Instance, universals
+from semgus2chc.passes.instantiate import universals
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Engine, Task
 from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
+from semgus_runtime.check.gate import admit
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
+from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.core.machine import address_room, is_out_of_memory, limit_in_words
-from semgus_runtime.core.outcomes import (
-    Invalid,
-    Judgement,
-    Outcome,
-    Proof,
-    Realizable,
-    SolverReport,
-    Stopped,
-    Unrealizable,
-    Valid,
-    Why,
-)
+from semgus_runtime.core.outcomes import Invalid, Judgement, SolverReport, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Engine, Outcome, Task
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import split_command
+from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.cautions import cautions
 from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
@@ -191,15 +184,8 @@ def check_answer(
             write_output(Path(emit_smt), script)
         else:
             notes.append(f"{emit_smt} was not written: {script.why if isinstance(script, Stopped) else script.reason}")
-    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, _check_thoroughly)], budget))
+    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, judge_claim)], budget))
     return replace(checked, reason="\n".join(filter(None, [checked.reason, *notes])) or None)
-
-
-def _check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
-    """It loads LLVM, which the check of a program does without."""
-    from semgus_runtime.engines.top_down.replay import check_thoroughly
-
-    return check_thoroughly(problem, instances, proof, budget)
 
 
 def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
@@ -305,21 +291,21 @@ class _Run:
     def result(self, document: Document, ended: Race) -> Result:
         if report := solver_report(ended):
             ended = self._followed_up(document.problem, ended, report)
-        program = None
+        program = explanation = None
         if ended.winner and isinstance(found := ended.outcomes[ended.winner], Realizable):
             final = self._as_printed(document, found)
-            if isinstance(final, Stopped) and found.first:
-                final = self._as_printed(document, Realizable(found.first))
+            if isinstance(final, Stopped) and ended.unshrunk:
+                final = self._as_printed(document, ended.unshrunk)
             if self.minimize and isinstance(final, Realizable) and not final.smallest:
                 smaller = self._as_printed(document, self._smallest(document, final))
                 final = smaller if isinstance(smaller, Realizable) else final
             program = final.program if isinstance(final, Realizable) else None
             ended = Race(None if isinstance(final, Stopped) else ended.winner, {**ended.outcomes, ended.winner: final})
         elif ended.winner and isinstance(refuted := ended.outcomes[ended.winner], Unrealizable):
-            last = self._reviewed(document, refuted)
+            last, explanation = self._reviewed(document, refuted)
             ended = Race(None if isinstance(last, Stopped) else ended.winner, {**ended.outcomes, ended.winner: last})
         with interrupting(self.budget, _PRINTING_SECONDS):
-            result = result_of(document, ended, minimized=self.minimize)
+            result = result_of(document, ended, minimized=self.minimize, explanation=explanation)
         result = credited(result, report) if report else result
         warnings = cautions(document, program, self.budget)
         return replace(result, warnings=result.warnings + warnings, seconds=self._seconds())
@@ -334,7 +320,7 @@ class _Run:
         """The engine checked a term, and the user gets text."""
         if reads_back(document, found.program):
             return found
-        match isolated(lambda: [judge_printed(document, found.program, self.budget)], self.budget):
+        match isolated(lambda: [judge_printed(document, found.program, self.budget, judge_claim)], self.budget):
             case Valid():
                 return found
             case Stopped(why, detail):
@@ -342,17 +328,17 @@ class _Run:
             case doubt:
                 return Stopped(Why.UNVERIFIED, f"as it is printed, {doubt.reason}", found.program)
 
-    def _reviewed(self, document: Document, verdict: Unrealizable) -> Unrealizable | Stopped:
+    def _reviewed(self, document: Document, verdict: Unrealizable) -> tuple[Unrealizable | Stopped, str | None]:
         """The verdict stands if its review runs out of time or memory."""
-        from semgus_runtime.engines.top_down.replay import trusted_by
-
-        first, budget = replace(verdict, trusted=trusted_by(verdict.proof)), self.budget.at_most(_REVIEW_SECONDS)
+        budget = self.budget.at_most(_REVIEW_SECONDS)
         if verdict.proof.reason or budget.seconds_left < _LEAST_REVIEW_SECONDS:
-            return first
+            return verdict, None
         from semgus_runtime.driver.review import review
 
-        last = isolated(lambda: review(document.problem, first, budget), budget)
-        return first if isinstance(last, Stopped) and last.why is not Why.UNVERIFIED else last
+        last = isolated(lambda: review(document.problem, verdict, budget), budget)
+        if isinstance(last, Stopped):
+            return last if last.why is Why.UNVERIFIED else verdict, None
+        return last.verdict, last.explanation
 
     def _smallest(self, document: Document, found: Realizable) -> Realizable:
         from semgus_runtime.shrink.minimize import minimize
@@ -360,5 +346,7 @@ class _Run:
         if self.progress:
             self.progress(["minimize"])
         budget = self.budget.at_most(_MINIMIZE_SECONDS) if math.isinf(self.budget.deadline) else self.budget
-        smaller = isolated(lambda: minimize(Task(document.problem, budget), found.program), budget)
+        claims = minimize(Task(document.problem, budget), ProgramClaim(found.program, found.proof))
+        verdicts = (admit(document.problem, claim, budget) for claim in claims)
+        smaller = isolated(lambda: (verdict for verdict in verdicts if isinstance(verdict, Realizable)), budget)
         return smaller if isinstance(smaller, Realizable) else found

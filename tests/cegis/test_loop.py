@@ -6,12 +6,14 @@ from languages import expressions, loops, program
 from semgus2chc.ir.build import integer
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Exchange, Task
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.outcomes import Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Exchange, Task
 from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.driver.conclusion import verdict_of
 
 
 @dataclass
@@ -44,13 +46,13 @@ class Scripted:
 
 
 def solve(search, document, first=None, **options):
-    return Cegis(search, first).solve(Task(document.problem, Budget().at_most(120), **options))
+    return verdict_of(Cegis(search, first), Task(document.problem, Budget().at_most(120), **options))
 
 
 def test_only_the_examples_that_a_candidate_fails_are_added():
     document = expressions(*[f"(Sem f {x} {2 * x})" for x in range(50)], productions="$x $1 ($+ A A)")
     search, told = FirstFit(), []
-    assert solve(search, document, 1, exchange=Exchange(told.append)) == Realizable(program(document, "($+ $x $x)"))
+    assert solve(search, document, 1, exchange=Exchange(told.append)).program == program(document, "($+ $x $x)")
     assert [len(examples) for examples in search.rounds] == [1, 2]
     assert told == [Instance(1)]
 
@@ -63,7 +65,7 @@ def test_what_another_engine_learned_is_used():
 
 def test_a_counterexample_that_no_sample_finds():
     document = expressions("(forall ((x Int)) (=> (> x 900) (Sem f x (+ x 1))))", productions="$x $1 ($+ A A)")
-    assert solve(FirstFit(), document) == Realizable(program(document, "($+ $x $1)"))
+    assert solve(FirstFit(), document).program == program(document, "($+ $x $1)")
 
 
 @pytest.mark.parametrize(
@@ -83,7 +85,7 @@ def test_negated_calls_of_a_relation_that_is_not_total(constraints):
 def test_partial_correctness_over_loops():
     grammar = "((A S) (T B) (D S) (V E)) ((A S (($while T D))) (T B (($< V V))) (D S (($set_x V))) (V E ($y $x)))"
     document = loops("(forall ((x Int) (y Int) (a Int) (b Int)) (=> (Run f x y a b) (>= a y)))", grammar=grammar)
-    assert solve(FirstFit(), document) == Realizable(program(document, "($while ($< $x $y) ($set_x $y))"))
+    assert solve(FirstFit(), document).program == program(document, "($while ($< $x $y) ($set_x $y))")
 
 
 def test_a_refutation_under_the_guess_is_no_verdict():
@@ -94,7 +96,7 @@ def test_a_refutation_under_the_guess_is_no_verdict():
 def test_the_search_goes_on_when_a_counterexample_teaches_nothing():
     document = expressions("(Sem f 2 4)")
     search = Scripted([program(document, term) for term in ("$x", "$1", "($+ $x $x)")])
-    assert solve(search, document) == Realizable(program(document, "($+ $x $x)"))
+    assert solve(search, document).program == program(document, "($+ $x $x)")
     assert search.searches == 1
 
 

@@ -15,12 +15,12 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.passes.instantiate import Instantiate, universals
 from semgus_runtime.check.certificate import check_certificate, seal
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Valid
 from semgus_runtime.core.semantics.programs import Programs
 from semgus_runtime.core.semantics.symbolic import Unfolder
 from semgus_runtime.core.stored import read_instances
+from semgus_runtime.driver.answers import judge_claim
 
 PROOFS = sorted((Path(__file__).parents[1] / "formats").glob("v*/*.proof"))
 EDITS = 8
@@ -73,7 +73,7 @@ def test_an_edited_certificate_does_not_refute_a_solvable_problem(path):
     document, fields, judgements = replace(document, problem=problem), genuine, []
     for _ in range(EDITS):
         fields = fields | {"digest": seal(fields)}
-        judgements.append(check_certificate(document, fields, Budget().at_most(20), check_proof))
+        judgements.append(check_certificate(document, fields, Budget().at_most(20), judge_claim))
         key = chance.choice(["proof"] * 4 + ["instances"])
         fields = chance.choice([genuine, fields]) | {key: edited(fields[key], chance)}
     assert isinstance(judgements[0], Invalid)

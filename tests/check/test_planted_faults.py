@@ -13,12 +13,13 @@ from semgus2chc.ir.expr import App
 from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.passes.query import goals_of
 from semgus_runtime import Validity, Verdict, api, check_answer
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.certificate import certificate_text
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Unrealizable
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.driver import review
+from semgus_runtime.driver import review, schedule
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.engines import small_first
@@ -49,7 +50,7 @@ def assert_caught(monkeypatch, path):
     monkeypatch.setattr(small_first, "_SEARCH_SECONDS", -1)
     document, budget = load(path), Budget().at_most(120)
     engine = engines(document.problem, "top-down")[0]
-    claimed = isolated(lambda: [engine.solve(Task(document.problem, budget))], budget)
+    claimed = isolated(lambda: [verdict_of(engine, Task(document.problem, budget))], budget)
     assert isinstance(claimed, Unrealizable)
     path.with_suffix(".proof").write_text(certificate_text(document, claimed))
     assert check_answer(path, path.with_suffix(".proof")).validity is Validity.INVALID
@@ -77,7 +78,8 @@ def test_a_search_that_prunes_too_much(monkeypatch, solvable):
     monkeypatch.setattr(
         top_down, "search", lambda self, goal, *rest: search(self, goal_of(pruned(goal.problem)), *rest)
     )
-    monkeypatch.setattr(exhaustion, "replay", lambda examples, *rest: replay(pruned(examples), *rest))
+    for module in (exhaustion, schedule):
+        monkeypatch.setattr(module, "replay", lambda examples, *rest: replay(pruned(examples), *rest))
     assert_caught(monkeypatch, path)
 
 
@@ -90,7 +92,7 @@ def test_a_wrong_transfer_function(monkeypatch):
     monkeypatch.setattr(Congruence, "transfer", staticmethod(transfer))
     problem = expressions("(Sem f 3 7)", productions="($+ $x ($const (Constant Int)))").problem
     assert analyse(examples_of(problem), goals_of(examples_of(problem))).refutation
-    assert not isinstance(Refuter(guessing=False).solve(Task(problem, Budget().at_most(120))), Unrealizable)
+    assert not isinstance(verdict_of(Refuter(guessing=False), Task(problem, Budget().at_most(120))), Unrealizable)
 
 
 def test_lemmas_that_were_only_observed(monkeypatch, solvable):

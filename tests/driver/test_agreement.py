@@ -12,7 +12,8 @@ from random_problems import random_problem, tuple_of
 from scheduled import engines
 from semgus2chc.frontend.load import loads
 from semgus_runtime import Validity, check_answer, solve
-from semgus_runtime.core.outcomes import Proof, Realizable, Stopped, Unrealizable
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Proof, Stopped
 from semgus_runtime.driver.schedule import EngineName
 from semgus_runtime.engines.small_first import SmallPrograms
 from semgus_runtime.jit.operators import LOWERINGS
@@ -93,7 +94,7 @@ def test_every_engine_agrees_with_brute_force(seed):
     for engine in scheduled:
         seconds = DUE_SECONDS if engine.name in due else GLANCE_SECONDS
         match outcome_of(engine, problem, seconds, realizable=realizable):
-            case Realizable((term,)):
+            case ProgramClaim((term,)):
                 assert random.accepts(random.meaning(tuple_of(term))), f"{engine.name} gave {term}\n{random}"
             case Stopped() as stopped:
                 assert engine.name not in due, f"{engine.name} did not decide: {stopped}\n{random}"
@@ -134,5 +135,5 @@ def test_a_false_proof_fails_though_its_check_would_hide_it():
 
 
 def test_a_wrong_verdict_fails_by_the_name_of_its_engine():
-    with pytest.raises(AssertionError, match="planted gave a wrong verdict"):
-        outcome_of(Claims(Unrealizable((), Proof("programs", {}))), doubling(), DUE_SECONDS, realizable=True)
+    with pytest.raises(AssertionError, match="planted made a false claim"):
+        outcome_of(Claims(RefutationClaim((), Proof("programs", {}))), doubling(), DUE_SECONDS, realizable=True)

@@ -13,6 +13,7 @@ from semgus_runtime import check_answer, solve
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid
+from semgus_runtime.driver.answers import judge_claim
 
 FAULT = Path(__file__).parents[1] / "faults" / "smallest-without-a-grammar.sl"
 
@@ -57,4 +58,4 @@ def test_check_takes_no_unspecified_value_for_a_constant_that_the_grammar_lacks(
     document = loads("""(declare-sort U 0) (synth-fun f ((a U)) U)
         (constraint (forall ((x U) (y U)) (= (f x) (f y))))""")
     answer = Source("", "((define-fun f ((a U)) U (seq.nth (as seq.empty (Seq U)) 0)))")
-    assert isinstance(judge_answer(document, answer, Budget()), Invalid)
+    assert isinstance(judge_answer(document, answer, Budget(), judge_claim), Invalid)

@@ -5,8 +5,8 @@ import pytest
 from languages import EXPRESSIONS, expressions, program
 from running import runner
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Exchange, Task, report
 from semgus_runtime.core.outcomes import NoneUpTo, Stopped, Why
+from semgus_runtime.core.protocol import Exchange, Task, report
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.brute_force import Fallback
 

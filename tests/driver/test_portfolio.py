@@ -8,17 +8,18 @@ from dataclasses import dataclass
 import psutil
 import pytest
 
-from every_encoding import case
-from semgus2chc.frontend.load import load
+from languages import expressions, program
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import NoneUpTo, Realizable, Stopped, Why
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import NoneUpTo, Stopped, Why
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.driver.portfolio import Entry, race
 from semgus_runtime.driver.workers import Worker
 from waiting import eventually
 
-PROBLEM = load(case("two-functions")).problem
+DOCUMENT = expressions("(Sem f 3 3)")
+PROBLEM, SOLUTION = DOCUMENT.problem, ProgramClaim(program(DOCUMENT, "$x"))
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def spins(_):
 
 
 def wins(_):
-    return Realizable(())
+    return SOLUTION
 
 
 def test_an_engine_that_never_ends_does_not_keep_the_core():
@@ -73,7 +74,7 @@ def test_the_largest_engine_is_stopped_at_the_memory_limit(tmp_path):
     def outlasts(_):
         pid = eventually(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
         eventually(lambda: not psutil.pid_exists(int(pid)))
-        return Realizable(())
+        return SOLUTION
 
     ended = run(grows, outlasts, jobs=2, memory=200)
     assert (ended.winner, ended.outcomes["grows"]) == ("outlasts", Stopped(Why.MEMORY))
@@ -127,9 +128,9 @@ def test_engines_hear_each_others_counterexamples():
         spins(task)
 
     def hears(task):
-        return Realizable((*eventually(task.exchange.hear), *task.exchange.hear()))
+        return SOLUTION if [*eventually(task.exchange.hear), *task.exchange.hear()] == [Instance(1)] else 1 // 0
 
-    assert run(hears, tells).outcomes["hears"] == Realizable((Instance(1),))
+    assert run(hears, tells).winner == "hears"
 
 
 def test_later_engines_join_one_that_does_not_end():

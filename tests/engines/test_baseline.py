@@ -6,18 +6,20 @@ from languages import CASES, expressions, program
 from scheduled import engines
 from semgus2chc.frontend.load import load
 from semgus2chc.passes.instantiate import Instance
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.brute_force import Fallback
 
 WITH_CONSTANTS = "((A E) (B E)) ((A E (($+ B B))) (B E ($x ($const (Constant Int)))))"
 
 
 def solve(engine, problem):
-    return engine.solve(Task(problem, Budget().at_most(120)))
+    return verdict_of(engine, Task(problem, Budget().at_most(120)))
 
 
 @pytest.mark.parametrize("case", ["constant-to-be-found", "two-outputs-for-one-input", "logical-specification"])
@@ -40,7 +42,7 @@ def test_the_fallback_finds_programs(case):
 
 def test_the_fallback_finds_a_program_without_results():
     document = expressions("(forall ((r Int)) (not (Sem f 0 r)))", productions="$x $coin $spin")
-    assert solve(Fallback(), document.problem) == Realizable(program(document, "$spin"))
+    assert solve(Fallback(), document.problem).program == program(document, "$spin")
 
 
 @pytest.mark.parametrize(

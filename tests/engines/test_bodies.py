@@ -6,10 +6,11 @@ import pytest
 
 from semgus2chc.frontend.load import loads
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bodies import Bodies, bodies_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 
@@ -60,7 +61,7 @@ def test_the_examples_of_a_body_are_those_that_every_solution_has(stage, example
 
 
 def test_a_body_of_three_cases_is_found():
-    outcome = Cegis(Bodies(BottomUp())).solve(Task(loads(LAMBDAS).problem, Budget().at_most(120)))
+    outcome = verdict_of(Cegis(Bodies(BottomUp())), Task(loads(LAMBDAS).problem, Budget().at_most(120)))
     assert isinstance(outcome, Realizable), outcome
     assert outcome.program[0].size > 20
 

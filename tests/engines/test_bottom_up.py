@@ -13,11 +13,13 @@ from scheduled import engines
 from semgus2chc.frontend.load import load
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.literals import some_literal
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Stopped, Unrealizable, Why
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
 from semgus_runtime.engines.bottom_up.demands import Equality
@@ -36,7 +38,7 @@ ARITHMETIC = "x y #x00000001 (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvm
 def solve(problem, name="bottom-up", memory=2048):
     """The deadline only keeps a broken search from hanging."""
     engine = engines(problem, name)[0]
-    return engine.solve(Task(problem, Budget(time.monotonic() + 120, memory)))
+    return verdict_of(engine, Task(problem, Budget(time.monotonic() + 120, memory)))
 
 
 def size(outcome):

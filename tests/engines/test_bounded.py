@@ -6,12 +6,14 @@ import pytest
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.passes.instantiate import seed_instances
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Proof, Realizable, Unrealizable, Valid
+from semgus_runtime.core.outcomes import Invalid, Proof, Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bounded import Bounded
 from small_languages import examples_of
 from sygus_texts import terms_of
@@ -34,7 +36,7 @@ SEMANTICS = """
 
 def solve(problem):
     (engine,) = engines(problem, "bounded")
-    return engine.solve(Task(problem))
+    return verdict_of(engine, Task(problem))
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,11 @@ import pytest
 from languages import expressions
 from semgus2chc.frontend.load import loads
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer, choice_of
@@ -52,7 +53,7 @@ class Small:
 def test_a_decision_list_is_built_from_what_any_search_finds(search):
     wanted = {x: -x if x < 50 else 2 * x + 1 for x in (11, 70, 95, 26)}
     problem = loads(RULES + "".join(f"(constraint (S.Sem f {x} {r}))" for x, r in wanted.items())).problem
-    outcome = Cegis(DivideAndConquer(Small(search))).solve(Task(problem, Budget().at_most(120)))
+    outcome = verdict_of(Cegis(DivideAndConquer(Small(search))), Task(problem, Budget().at_most(120)))
     assert isinstance(outcome, Realizable), outcome
     assert outcome.program[0].constructor.name == "$rule"
 

@@ -8,11 +8,13 @@ from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import Source
 from semgus2chc.passes.instantiate import Instance, universals
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.certificate import MARK, certificate_text
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Proof, Unrealizable, Valid, Why
+from semgus_runtime.core.outcomes import Invalid, Proof, Valid, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from sygus_texts import judged
 
 
@@ -27,7 +29,7 @@ def problem(*constraints):
 
 def solve(document):
     (engine,) = engines(document.problem, "instantiation")
-    return engine.solve(Task(document.problem))
+    return verdict_of(engine, Task(document.problem))
 
 
 def certificate_of(document):

@@ -7,10 +7,13 @@ import pytest
 from scheduled import engines
 from semgus2chc.frontend.load import loads
 from semgus2chc.passes.instantiate import Instance, universals
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Realizable, Unrealizable
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines import brute_force as fallback
 from small_languages import sygus
 
@@ -20,11 +23,11 @@ def test_a_hard_program_gets_more_time_though_the_grammar_never_ends(monkeypatch
 
     def slow_judge(problem, sketch, budget):
         assert next(attempts) < 100
-        return Realizable(sketch) if budget.seconds_left > 10 else Inconclusive("the time ran out")
+        return ProgramClaim(sketch) if budget.seconds_left > 10 else Inconclusive("the time ran out")
 
-    monkeypatch.setattr(fallback, "judge_sketch", slow_judge)
+    monkeypatch.setattr(fallback, "submit_sketch", slow_judge)
     problem = sygus({"x": "Int"}, {"E": ("Int", "x (+ E E)")}, ["(= (f 0) 0)"])
-    assert isinstance(fallback.Fallback().solve(Task(problem, Budget())), Realizable)
+    assert isinstance(verdict_of(fallback.Fallback(), Task(problem, Budget())), Realizable)
 
 
 @pytest.mark.parametrize(
@@ -36,7 +39,7 @@ def test_a_hard_program_gets_more_time_though_the_grammar_never_ends(monkeypatch
 )
 def test_it_refutes_constraints_that_have_no_examples(problem):
     (engine,) = engines(problem, "fallback")
-    assert isinstance(engine.solve(Task(problem, Budget().at_most(60))), Unrealizable)
+    assert isinstance(verdict_of(engine, Task(problem, Budget().at_most(60))), Unrealizable)
 
 
 @pytest.mark.parametrize("constraint", ["(forall ((x Int)) (exists ((y Int)) (> y x)))", "(= (f 1) 2)"])
@@ -54,4 +57,4 @@ def test_it_runs_loops_over_sorts_that_have_no_native_code():
         (example (pad "7" 3) ("007" _)) (example (pad "12" 6) ("000012" _))"""
     ).problem
     (engine,) = engines(problem, "fallback")
-    assert isinstance(engine.solve(Task(problem, Budget().at_most(120))), Realizable)
+    assert isinstance(verdict_of(engine, Task(problem, Budget().at_most(120))), Realizable)

@@ -7,11 +7,13 @@ import pytest
 from languages import expressions
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program, induction
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Realizable, Unrealizable, Valid
+from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.driver.conclusion import verdict_of
 
 FAULTS = Path(__file__).parents[1] / "faults"
 LONG_LOOP = (FAULTS / "long-loop.sl").read_text()
@@ -27,7 +29,7 @@ def chain(depth, productions, *constraints):
 @pytest.mark.parametrize(("name", "part"), [("two-deep-programs", "($inc $x)"), ("long-loop", "($+ $x $1)")])
 def test_an_engine_that_starts_at_once_finds_the_right_one_of_two_programs(name, part):
     document = load(FAULTS / f"{name}.sl")
-    outcome = engines(document.problem, "fallback")[0].solve(Task(document.problem))
+    outcome = verdict_of(engines(document.problem, "fallback")[0], Task(document.problem))
     assert part in document.notation.show(outcome.program)
     assert "fallback" in [engine.name for engine in engines(document.problem, "")[:2]]
 
@@ -35,12 +37,12 @@ def test_an_engine_that_starts_at_once_finds_the_right_one_of_two_programs(name,
 @pytest.mark.parametrize(("result", "verdict"), [(1003, Realizable), (1004, Unrealizable)])
 def test_programs_of_depth_1000_are_judged(result, verdict):
     problem = chain(1000, "($+ N $1)", f"(Sem f 3 {result})")
-    assert isinstance(engines(problem, "fallback")[0].solve(Task(problem)), verdict)
+    assert isinstance(verdict_of(engines(problem, "fallback")[0], Task(problem)), verdict)
 
 
 def test_bottom_up_search_gets_through_a_deep_grammar_with_a_choice_at_each_level():
     problem = chain(100, "($+ N $1) ($- N $1)", "(Sem f 3 43)", "(Sem f 5 45)")
-    assert isinstance(engines(problem, "enumerate bottom-up")[0].solve(Task(problem)), Realizable)
+    assert isinstance(verdict_of(engines(problem, "enumerate bottom-up")[0], Task(problem)), Realizable)
 
 
 def test_a_long_loop_is_judged_by_running_it(monkeypatch):

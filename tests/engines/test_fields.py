@@ -4,13 +4,15 @@ import pytest
 
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Realizable, Why
+from semgus_runtime.check.verdicts import Realizable
+from semgus_runtime.core.outcomes import Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 
 
 def solve(document):
     (engine,) = engines(document.problem, "single-invocation")
-    return engine.solve(Task(document.problem))
+    return verdict_of(engine, Task(document.problem))
 
 
 def problem(sort, result, *constraints, grammar=""):

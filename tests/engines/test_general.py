@@ -9,11 +9,13 @@ from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.cegis import loop as cegis
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Why
+from semgus_runtime.core.outcomes import Why
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.deduction.smallest import smallest_on
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
@@ -25,7 +27,7 @@ TESTS = Path(__file__).parents[1]
 
 
 def solved(engine, problem):
-    outcome = engine.solve(Task(problem, Budget().at_most(120)))
+    outcome = verdict_of(engine, Task(problem, Budget().at_most(120)))
     assert isinstance(outcome, Realizable), outcome
     return outcome.program
 
@@ -189,4 +191,4 @@ def test_an_output_may_be_spelled_otherwise_than_the_wanted_value(spelling):
 
 def test_self_composition_passes_over_runs_that_need_have_no_result():
     problem = load(TESTS / "dsls" / "parsers-easy.sl").problem
-    assert engines(problem, "self-composition")[0].solve(Task(problem, Budget())).why == Why.GAVE_UP
+    assert verdict_of(engines(problem, "self-composition")[0], Task(problem, Budget())).why == Why.GAVE_UP

@@ -2,9 +2,11 @@
 
 import time
 
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Stopped
+from semgus_runtime.core.outcomes import Stopped
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from small_languages import sygus
@@ -16,7 +18,7 @@ def solve(results, constraints):
     variables = f"(declare-var a {ARRAY}) (declare-var b {ARRAY}) (declare-var n Int)"
     grammar = {"B": ("Bool", results), "E": ("Int", "0 n (select a E)")}
     problem = sygus({"a": ARRAY, "n": "Int"}, grammar, constraints, variables)
-    return InnerQuantifiers(BottomUp(general=True)).solve(Task(problem, Budget(time.monotonic() + 120)))
+    return verdict_of(InnerQuantifiers(BottomUp(general=True)), Task(problem, Budget(time.monotonic() + 120)))
 
 
 def test_an_invariant_is_found_for_a_loop_that_adds_to_every_element():

@@ -7,8 +7,10 @@ import pytest
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.frontend.source import Source
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Realizable, Valid, Why
+from semgus_runtime.check.verdicts import Realizable
+from semgus_runtime.core.outcomes import Valid, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from sygus_texts import judged, sygus
 
 DATATYPES = "(declare-datatype Pair ((pair (number Int) (flag Bool))))"
@@ -25,7 +27,7 @@ VALUES = {
 
 def solve(document):
     (engine,) = engines(document.problem, "lookup table")
-    return replace(engine, patience=0).solve(Task(document.problem))
+    return verdict_of(replace(engine, patience=0), Task(document.problem))
 
 
 def assert_solved(document):

@@ -2,10 +2,12 @@ import pytest
 
 from scheduled import engines
 from semgus2chc.frontend.load import loads
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.outcomes import Stopped, Valid, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 
 COUNTS_BY_THREE = """
 (define-fun pre ((x Int) (y Int)) Bool (and (= x 0) (= y 0)))
@@ -25,7 +27,7 @@ def predicates(*constraints):
 
 def solve(problem):
     (engine,) = engines(problem, "invariants")
-    return engine.solve(Task(problem, Budget().at_most(120)))
+    return verdict_of(engine, Task(problem, Budget().at_most(120)))
 
 
 def test_an_invariant_is_found():

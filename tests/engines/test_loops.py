@@ -9,11 +9,13 @@ from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.ir.grammar import derives
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Unrealizable, Why
+from semgus_runtime.core.outcomes import Why
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.engines.annealing.mutation import NO_CHANGE, Mutations
 from semgus_runtime.engines.assembly.engine import assemble, plain_pools
@@ -37,7 +39,7 @@ GRAMMAR = {
 
 
 def solved(search, problem):
-    return Cegis(search).solve(Task(problem, Budget().at_most(120)))
+    return verdict_of(Cegis(search), Task(problem, Budget().at_most(120)))
 
 
 @pytest.mark.parametrize(
@@ -51,7 +53,7 @@ def solved(search, problem):
 )
 def test_the_first_entry_answers_a_case(case, verdict):
     problem = load(CASES / f"{case}.sl").problem
-    assert isinstance(engines(problem, "enumerate")[0].solve(Task(problem)), verdict)
+    assert isinstance(verdict_of(engines(problem, "enumerate")[0], Task(problem)), verdict)
 
 
 def test_top_down_finds_a_smallest_program_and_meets_conditions_that_pin_nothing():

@@ -8,8 +8,10 @@ from semgus2chc.frontend.load import load, loads
 from semgus2chc.functions.formulas import normal
 from semgus2chc.functions.specification import specification_of
 from semgus2chc.ir.evaluate import Evaluator
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Realizable, Unrealizable, Why
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
+from semgus_runtime.core.outcomes import Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from sygus_texts import sygus
 
 MAX = ("(>= (f x y) x)", "(>= (f x y) y)", "(or (= (f x y) x) (= (f x y) y))")
@@ -19,7 +21,7 @@ TESTS = "(B Bool ((<= S S) (not B) (and B B) (or B B)))"
 
 def solve(document):
     (engine,) = engines(document.problem, "single-invocation")
-    return engine.solve(Task(document.problem))
+    return verdict_of(engine, Task(document.problem))
 
 
 @pytest.mark.parametrize(
@@ -142,13 +144,13 @@ def jointly(*constraints, grammar=""):
 def test_functions_are_solved_one_after_another(constraints):
     problem = jointly(*constraints)
     (engine,) = engines(problem, "single-invocation")
-    assert isinstance(engine.solve(Task(problem)), Realizable)
+    assert isinstance(verdict_of(engine, Task(problem)), Realizable)
 
 
 def test_a_choice_that_a_later_grammar_cannot_follow_is_no_verdict():
     problem = jointly("(= (f x y) (+ (g x y) 1))", grammar="((E Int)) ((E Int (0 1)))")
     (engine,) = engines(problem, "single-invocation")
-    assert engine.solve(Task(problem)).why is Why.GAVE_UP
+    assert verdict_of(engine, Task(problem)).why is Why.GAVE_UP
 
 
 def test_functions_at_two_points_are_left_to_other_engines():

@@ -5,9 +5,9 @@ import random
 import pytest
 
 from languages import EXPRESSIONS, expressions
-from semgus_runtime.cegis.protocol import listening
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo
+from semgus_runtime.core.protocol import listening
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from small_languages import examples_of, problem_of

@@ -7,10 +7,12 @@ import pytest
 
 from languages import expressions, loops, program
 from semgus2chc.frontend.load import loads
-from semgus_runtime.cegis.protocol import Exchange, Task
-from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, Realizable, Stopped
+from semgus_runtime.check.verdicts import Realizable
+from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, Stopped
+from semgus_runtime.core.protocol import Exchange, Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs, size_of
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines import small_first
 
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
@@ -25,7 +27,9 @@ def look(monkeypatch):
 
     def run(document):
         notes = []
-        return small_first.SmallPrograms().solve(Task(document.problem, exchange=Exchange(note=notes.append))), notes
+        return verdict_of(
+            small_first.SmallPrograms(), Task(document.problem, exchange=Exchange(note=notes.append))
+        ), notes
 
     return run
 

@@ -3,9 +3,11 @@
 import time
 
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Stopped, Why
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.tabulation import Tabulated
 from small_languages import sygus
@@ -21,7 +23,7 @@ def solve(grammar, goal):
         places.append(f"(step {places[-1]} (f {places[-1]}))")
     constraints = [f"(and (= {places[-1]} {goal}) {' '.join(f'(distinct {own} 3 5)' for own in places)})"]
     problem = sygus({"p": "Int"}, grammar, constraints, WALK)
-    return Cegis(Tabulated(BottomUp())).solve(Task(problem, Budget(time.monotonic() + 120)))
+    return verdict_of(Cegis(Tabulated(BottomUp())), Task(problem, Budget(time.monotonic() + 120)))
 
 
 def test_a_policy_is_found_for_a_walk():

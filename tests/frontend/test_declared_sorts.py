@@ -12,6 +12,7 @@ from semgus_runtime import check_answer, lint, run, solve
 from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.driver.answers import judge_claim
 
 FAULT = Path(__file__).parents[1] / "faults" / "declared-sort.sl"
 SECOND = "(\n  (define-fun f () E $second)\n)"
@@ -32,7 +33,7 @@ def semgus(constructors, params, cases, constraint):
 
 def judged(text, signature, body):
     answer = Source("the answer", f"((define-fun f {signature} {body}))")
-    return judge_answer(loads(text), answer, Budget().at_most(60))
+    return judge_answer(loads(text), answer, Budget().at_most(60), judge_claim)
 
 
 def written(tmp_path, text, name="problem.sl"):
@@ -126,7 +127,7 @@ def test_a_program_that_is_right_for_only_some_numbers_of_elements_is_invalid(pa
 )
 def test_a_witness_cannot_choose_how_many_elements_there_are(sort, has_two_elements):
     text = semgus("($a)", "(r Int)", "($a (= r 1))", f"(exists ((p {sort})) (and {has_two_elements} (Sem f 1)))")
-    judgement = judge_answer(loads(text), Source("", "((define-fun f () E $a))"), Budget().at_most(0.5))
+    judgement = judge_answer(loads(text), Source("", "((define-fun f () E $a))"), Budget().at_most(0.5), judge_claim)
     assert not isinstance(judgement, Valid)
 
 

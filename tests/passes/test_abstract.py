@@ -18,12 +18,14 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
 from semgus_runtime.cegis.horn_question import HornSearch
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Unrealizable, Valid
+from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.driver.conclusion import verdict_of
 
 
 def applications(sorts):
@@ -142,7 +144,7 @@ def test_the_abstraction_refutes(case, name, sorts):
     nodes = postorder(goal for rule in abstracted(problem, name).rules for goal in (*rule.calls, *rule.facts))
     assert {node.sort for node in nodes} == sorts
     engine = Cegis(HornSearch(Encoding(terms="none", abstract=name)))
-    assert isinstance(engine.solve(Task(problem, Budget().at_most(60))), Unrealizable)
+    assert isinstance(verdict_of(engine, Task(problem, Budget().at_most(60))), Unrealizable)
 
 
 @pytest.mark.parametrize(

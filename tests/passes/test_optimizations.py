@@ -26,10 +26,10 @@ from semgus2chc.passes.skeleton import BEYOND, Skeleton
 from semgus2chc.passes.skeleton.blasting import blasted
 from semgus_runtime import Validity, Verdict, check_answer, decode
 from semgus_runtime.cegis.horn_question import conclude, question_of
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof, Stopped, Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.solvers.answers import SolverAnswer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import bundled_z3, run_solver
@@ -152,7 +152,7 @@ def test_a_false_lemma_gives_no_verdict():
     lying = replace(question.file, lemmas=dict.fromkeys(question.file.lemmas, "false"))
     question = replace(question, file=lying, refutation={"by": "lemmas"})
     proof = question.meaning(SolverAnswer(Answer.SAT), "z3", Budget(), on_trust=True)
-    assert "violates" in conclude(Task(problem), question, seed_instances(problem), proof).detail
+    assert "violates" in conclude(Task(problem), seed_instances(problem), proof).detail
 
 
 def test_plain_z3_reads_strings_and_finds_a_regular_expression():

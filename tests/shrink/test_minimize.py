@@ -4,11 +4,12 @@ import pytest
 
 from languages import COUNT_UP, expressions, loops, program
 from semgus2chc.ir.grammar import trimmed
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.queries import Impossible
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs, size_of
 from semgus_runtime.core.spec.goals import goal_of
@@ -19,7 +20,7 @@ ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
 
 
 def improvements(document, term):
-    found = list(minimize(Task(document.problem, Budget().at_most(120)), program(document, term)))
+    found = list(minimize(Task(document.problem, Budget().at_most(120)), ProgramClaim(program(document, term))))
     sizes = [size_of(own.program) for own in found]
     assert sizes == sorted(sizes, reverse=True)
     assert not any(own.smallest for own in found[:-1])
@@ -54,7 +55,9 @@ def test_nothing_is_proved_past_a_program_that_cannot_be_judged():
 
 def test_nothing_is_proved_without_time():
     document = expressions("(Sem f 3 6)", productions=ARITHMETIC)
-    assert list(minimize(Task(document.problem, Budget(deadline=0)), program(document, "($+ $x $x)"))) == []
+    assert (
+        list(minimize(Task(document.problem, Budget(deadline=0)), ProgramClaim(program(document, "($+ $x $x)")))) == []
+    )
 
 
 def test_pruning_by_behaviour_loses_no_size():

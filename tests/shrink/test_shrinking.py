@@ -9,13 +9,16 @@ from languages import EXPRESSIONS, expressions, loops, program
 from semgus2chc.frontend.load import load, loads
 from semgus_runtime import api
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import vacuity
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Valid
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver import portfolio
+from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.engines import small_first
 from semgus_runtime.engines.annealing.engine import Annealing
@@ -29,7 +32,7 @@ SQUARES, EXPANDED = [f"(Sem f {x} {(x + 1) ** 2})" for x in (-3, 0, 2, 7)], "($+
 
 def shrunk(document, term, **options):
     budget, found = Budget().at_most(120), [program(document, term)]
-    found += shrinking.shrink(Task(document.problem, budget), found[0], **options)
+    found += [claim.program for claim in shrinking.shrink(Task(document.problem, budget), found[0], **options)]
     sizes = list(map(size_of, found))
     assert sizes == sorted(set(sizes), reverse=True)
     assert all(check_program(document.problem, own, budget) == Valid() for own in found)
@@ -91,7 +94,7 @@ def test_a_free_constant_of_a_loop_is_the_number_of_copies(monkeypatch):
 def test_the_walks_go_on_with_the_code_that_annealing_compiled(monkeypatch):
     document = expressions(*SQUARES, productions=ARITHMETIC)
     engine = Cegis(Annealing())
-    assert isinstance(engine.solve(Task(document.problem, Budget().at_most(120))), Realizable)
+    assert isinstance(verdict_of(engine, Task(document.problem, Budget().at_most(120))), Realizable)
     monkeypatch.delattr(Annealing, "compile")
     assert size_of(shrunk(document, EXPANDED, engine=engine)) == 7
 
@@ -131,7 +134,7 @@ def solve(tmp_path, monkeypatch):
         name = "bloated"
 
         def solve(self, task):
-            return Realizable(program(load(path), BLOATED))
+            return ProgramClaim(program(load(path), BLOATED))
 
     (path := tmp_path / "double.sl").write_text(
         f"{EXPRESSIONS} (synth-fun f () E ((A E)) ((A E ({ARITHMETIC})))) (constraint (Sem f 3 6))"
@@ -154,7 +157,7 @@ def test_each_core_shrinks_with_a_seed_of_its_own_and_the_smallest_program_wins(
 
     def shrink(task, first, engine, spread, hear):
         (tmp_path / f"seed-{(seed := spread())}").touch()
-        yield program(load(tmp_path / "double.sl"), terms[seed])
+        yield ProgramClaim(program(load(tmp_path / "double.sl"), terms[seed]))
 
     monkeypatch.setattr(shrinking, "shrink", shrink)
     assert terms[jobs > 1] in solve(jobs=jobs).program

@@ -15,12 +15,12 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found, Task
-from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.check.proofs.horn import check_against, proof_of
+from semgus_runtime.cegis.judge import submit_program, submit_refutation
+from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Outcome, Proof, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Proposals, Task
 from semgus_runtime.core.solvers.answers import SolverAnswer, Step
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.replay import replay
@@ -100,29 +100,27 @@ def _with_lemmas(file: HornFile, model: Mapping[str, str] | None) -> dict[str, s
     return strengthened
 
 
-def conclude(task: Task, question: Question, instances: tuple[Instance, ...], item: Item) -> Outcome:
-    """Checks what came of a question about these instances."""
+def conclude(task: Task, instances: tuple[Instance, ...], item: Item) -> Outcome:
+    """What came of a question about these instances is submitted to the gate."""
     if isinstance(item, Stopped):
         return item
-    if isinstance(item, Proof):
-        if question.encoding.lemmas or question.encoding.shortcut:  # The proof is about clauses without those.
-            judgement = check_proof(task.problem, instances, item, task.budget)
-        else:
-            judgement = check_against(question.file, item.data, task.budget)
-        if isinstance(judgement, Valid):
-            return Unrealizable(instances, item)
-        program = judgement.witness if isinstance(judgement, Invalid) else None
-        if program and isinstance(check_program(task.problem, program, task.budget), Valid):
-            return Realizable(program)
-        return Stopped(
-            Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"the solver said sat, but {judgement.reason}"
-        )
-    judgement = check_program(task.problem, item, task.budget)
+    if not isinstance(item, Proof):
+        return outcome_of_candidate(item, submit_program(task.problem, item, task.budget))
+    refutation = RefutationClaim(instances, item)
+    judgement = submit_refutation(task.problem, refutation, task.budget)
     if isinstance(judgement, Valid):
-        return Realizable(item)
-    if isinstance(judgement, Invalid):
-        return Stopped(Why.GAVE_UP, f"the solver's candidate is no solution: {judgement.reason}")
-    return Stopped(Why.UNVERIFIED, judgement.reason, item)
+        return refutation
+    witness = judgement.witness if isinstance(judgement, Invalid) else None
+    if witness and isinstance(claim := submit_program(task.problem, witness, task.budget), ProgramClaim):
+        return claim
+    return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"the solver said sat, but {judgement.reason}")
+
+
+def outcome_of_candidate(candidate: Program, submitted: ProgramClaim | Invalid | Inconclusive) -> Outcome:
+    """`submitted` is what `submit_program` said of a solver's candidate."""
+    if isinstance(submitted, Invalid):
+        return Stopped(Why.GAVE_UP, f"the solver's candidate is no solution: {submitted.reason}")
+    return Stopped(Why.UNVERIFIED, submitted.reason, candidate) if isinstance(submitted, Inconclusive) else submitted
 
 
 @record
@@ -134,7 +132,7 @@ class HornSearch:
     def name(self) -> str:
         return f"horn {self.encoding}"
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
         yield question_of(examples, self.encoding).ask(self.solver, budget)
         yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")

@@ -9,31 +9,17 @@ from __future__ import annotations
 import time
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cached_property
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus2chc.record import record
-from semgus_runtime.cegis.progress import Progress
-from semgus_runtime.cegis.protocol import Search, Task, listening
+from semgus_runtime.cegis.judge import Judge, submit_refutation
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.cegis.totality import guessed_examples
-from semgus_runtime.check.program import check_program
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import (
-    Inconclusive,
-    Invalid,
-    NoneUpTo,
-    Outcome,
-    Proof,
-    Realizable,
-    Stopped,
-    Unrealizable,
-    Valid,
-    Why,
-)
-from semgus_runtime.engines.top_down.replay import check_quickly
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim, Replay
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, NoneUpTo, Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Search, Task, listening
 
 _SHRINKING_SECONDS = 0.2
 """For a proof from fewer instances, which is nicer but no more true."""
@@ -49,6 +35,7 @@ class Cegis:
     search: Search
     first: int | None = None
     seeds: tuple[Instance, ...] | None = None
+    replay: Replay | None = None
 
     @property
     def name(self) -> str:
@@ -56,43 +43,14 @@ class Cegis:
 
     def solve(self, task: Task) -> Outcome:
         seeds = seed_instances(task.problem) if self.seeds is None else self.seeds
-        return _Loop(self.search, task, seeds, self.first).run()
-
-
-@dataclass
-class Judge:
-    """Checks an engine's candidates, and remembers the first that could be neither verified nor refuted."""
-
-    task: Task
-    unverified: Stopped | None = None
-    _undecided: set[Program] = field(default_factory=set)
-
-    @cached_property
-    def progress(self) -> Progress:
-        return Progress(self.task)
-
-    def __call__(self, program: Program, budget: Budget) -> Realizable | Instance | None:
-        """The verdict if the program will do, or else the instance that it fails, if one is known."""
-        if program not in self._undecided:
-            match check_program(self.task.problem, program, budget, likely=True):
-                case Valid():
-                    return Realizable(program)
-                case Invalid(_, counterexample):
-                    if counterexample:
-                        self.progress.near_miss(program, counterexample)
-                    return counterexample
-                case Inconclusive(reason):
-                    self._undecided.add(program)
-                    if not self.task.budget.spent:
-                        self.unverified = self.unverified or Stopped(Why.UNVERIFIED, reason, program)
-        return None
-
-    def stop(self, stopped: Stopped) -> Stopped:
-        return self.unverified or stopped
+        return _Loop(self.search, task, seeds, self.first, self.replay).run()
 
 
 class _Loop:
-    def __init__(self, search: Search, task: Task, seeds: tuple[Instance, ...], first: int | None) -> None:
+    def __init__(
+        self, search: Search, task: Task, seeds: tuple[Instance, ...], first: int | None, replay: Replay | None
+    ) -> None:
+        self._replay = replay
         self._search, self._task, self._problem = search, task, task.problem
         self._judge, self._sample = Judge(task), Sample(task.problem)
         self._guess_failed = False
@@ -104,7 +62,7 @@ class _Loop:
             self._sample.learn(self._task.exchange.hear())
             instances, began = self._sample.instances, time.monotonic()
             match self._round(instances):
-                case Realizable() as found:
+                case ProgramClaim() as found:
                     return found
                 case Proof() | Stopped() if self._sample.guessing:
                     self._guess_failed = True
@@ -127,7 +85,7 @@ class _Loop:
         elif not self._sample.guessing:
             self._judge.progress.none_up_to(news.size)
 
-    def _round(self, instances: tuple[Instance, ...]) -> Realizable | Proof | Stopped | None:
+    def _round(self, instances: tuple[Instance, ...]) -> ProgramClaim | Proof | Stopped | None:
         """Search on the present examples. None means that they have changed, or that the time is spent."""
         budget = self._task.budget
         with self._searching(instances, budget) as items:
@@ -135,7 +93,7 @@ class _Loop:
                 if isinstance(item, Proof | Stopped):
                     return item
                 verdict = self._judge(item, budget)
-                if isinstance(verdict, Realizable):
+                if isinstance(verdict, ProgramClaim):
                     return verdict
                 if verdict and self._sample.learn([verdict]):
                     self._task.exchange.tell(verdict)
@@ -161,21 +119,21 @@ class _Loop:
                 items.close()  # It may hold a solver process or much memory.
 
     def _proved(self, instances: tuple[Instance, ...], proof: Proof, began: float) -> Outcome:
-        match check_quickly(self._problem, instances, proof, self._task.budget):
+        verdict = RefutationClaim(instances, proof, self._replay)
+        match submit_refutation(self._problem, verdict, self._task.budget):
             case Valid():
-                verdict = Unrealizable(instances, proof)
                 # A search may overrun its time, and a verdict in hand is worth more than a smaller one.
                 quick = time.monotonic() - began < _SHRINKING_SECONDS < self._task.budget.seconds_left / 20
                 return self._shrunk(verdict) if quick else verdict
             case Invalid(reason, _, witness):
-                if witness and isinstance(found := self._judge(witness, self._task.budget), Realizable):
+                if witness and isinstance(found := self._judge(witness, self._task.budget), ProgramClaim):
                     return found
                 return self._judge.stop(Stopped(Why.GAVE_UP, f"its proof failed the check: {reason}"))
             case Inconclusive(reason):
                 why = Why.TIMEOUT if self._task.budget.spent else Why.GAVE_UP
                 return self._judge.stop(Stopped(why, f"its proof could not be checked: {reason}"))
 
-    def _shrunk(self, verdict: Unrealizable) -> Unrealizable:
+    def _shrunk(self, verdict: RefutationClaim) -> RefutationClaim:
         """The same verdict from fewer instances, as far as a moment allows: halves go first, then single ones."""
         budget = self._task.budget.at_most(_SHRINKING_SECONDS)
         width, start = len(verdict.instances) // 2, 0
@@ -183,8 +141,9 @@ class _Loop:
             fewer = verdict.instances[:start] + verdict.instances[start + width :]
             with self._searching(fewer, budget) as items:
                 item = next(items, None)
-            if isinstance(item, Proof) and check_quickly(self._problem, fewer, item, budget) == Valid():
-                verdict = Unrealizable(fewer, item)
+            claim = RefutationClaim(fewer, item, self._replay) if isinstance(item, Proof) else None
+            if claim and submit_refutation(self._problem, claim, budget) == Valid():
+                verdict = claim
             else:
                 start += width
             if start >= len(verdict.instances) or width >= len(verdict.instances):

@@ -6,10 +6,10 @@ from functools import cached_property
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.core.budget import awake_time
 from semgus_runtime.core.interpreted import InterpretedExamples
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 
 _SHARE, _FREE_SECONDS = 0.02, 0.02

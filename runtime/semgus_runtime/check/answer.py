@@ -12,34 +12,34 @@ from semgus2chc.ir.expr import FALSE, calls_in
 from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof, obligations_of
+from semgus_runtime.check.proofs import obligations_of
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Unrealizable
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.core.stored import read_object
 
 if TYPE_CHECKING:
-    from semgus_runtime.check.certificate import ProofCheck
+    from semgus_runtime.check.certificate import ClaimJudge
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
 
-def judge_answer(document: Document, answer: Source, budget: Budget, check: ProofCheck = check_proof) -> Judgement:
+def judge_answer(document: Document, answer: Source, budget: Budget, judge: ClaimJudge) -> Judgement:
     from semgus_runtime.check.certificate import MARK, check_certificate
 
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)
             if MARK in fields:
-                return check_certificate(document, fields, budget, check)
+                return check_certificate(document, fields, budget, judge)
             if "verdict" not in fields:
                 raise answer.error(0, "expected a certificate, or what `solve --json` prints")
             answer = Source(f"{answer.name} (its program)", str(fields.get("program") or "fail"))
         found = _read_response(document, answer)
     except InputError as error:
         return Invalid(str(error))
-    return check_program(*found, budget, likely=True) if found else Inconclusive(_NEEDS_PROOF)
+    return judge(found[0], ProgramClaim(found[1]), budget) if found else Inconclusive(_NEEDS_PROOF)
 
 
 def script_of(document: Document, answer: Source) -> str | Invalid | Inconclusive:
@@ -51,7 +51,7 @@ def script_of(document: Document, answer: Source) -> str | Invalid | Inconclusiv
     except InputError as error:
         return Invalid(str(error))
     claim = open_certificate(document, fields) if MARK in fields else Inconclusive("the answer is no certificate")
-    if not isinstance(claim, Unrealizable):
+    if not isinstance(claim, RefutationClaim):
         return claim
     found = obligations_of(document.problem, claim.instances, claim.proof)
     if found is None:
@@ -70,13 +70,13 @@ def reads_back(document: Document, program: Program) -> bool:
     return False
 
 
-def judge_printed(document: Document, program: Program, budget: Budget) -> Judgement:
+def judge_printed(document: Document, program: Program, budget: Budget, judge: ClaimJudge) -> Judgement:
     """What `check` says of the text that is printed for `program`."""
     try:
         found = _read_response(document, _printed(document, program))
     except InputError as error:
         return Invalid(str(error))
-    return check_program(*found, budget, likely=True) if found else Invalid("the text is no program")
+    return judge(found[0], ProgramClaim(found[1]), budget) if found else Invalid("the text is no program")
 
 
 def _printed(document: Document, program: Program) -> Source:

@@ -10,15 +10,17 @@ from typing import Any
 from semgus2chc.frontend.document import Document
 from semgus2chc.instances import instance_data
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.check.model import SIZE
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Unrealizable, Valid
+from semgus_runtime.core.claims import Claim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
 from semgus_runtime.core.stored import read_instances
 
 MARK = "semgus2chc-certificate"
 """The key that holds the format's version."""
-ProofCheck = Callable[[Problem, tuple[Instance, ...], Proof, Budget], Judgement]
+ClaimJudge = Callable[[Problem, Claim, Budget], Judgement]
+"""Such a function takes a claim to the gate."""
 
 
 def certificate_text(document: Document, verdict: Unrealizable) -> str:
@@ -47,7 +49,7 @@ def _format(kind: object, data: object) -> int:
     return 2 if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
 
 
-def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable | Invalid | Inconclusive:
+def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
     """What it claims, which is still to be checked."""
     latest = _format(fields.get("kind"), fields.get("proof"))
     if fields.get(MARK) not in range(1, latest + 1):
@@ -62,17 +64,14 @@ def open_certificate(document: Document, fields: dict[str, Any]) -> Unrealizable
         instances = read_instances(document.problem, fields.get("instances"))
     except ValueError as error:
         return Invalid(str(error))
-    return Unrealizable(instances, Proof(str(fields.get("kind")), fields.get("proof", {})))
+    return RefutationClaim(instances, Proof(str(fields.get("kind")), fields.get("proof", {})))
 
 
-def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, check_proof: ProofCheck) -> Judgement:
+def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
     """An earlier release wrote its proofs about a problem with declared sorts as the file states it."""
     claim = open_certificate(document, fields)
-    if isinstance(claim, Unrealizable):
-        judgement = check_proof(document.problem, claim.instances, claim.proof, budget)
-    else:
-        judgement = claim
+    judgement = judge(document.problem, claim, budget) if isinstance(claim, RefutationClaim) else claim
     if document.stated and not isinstance(judgement, Valid):
-        as_stated = check_certificate(document.stated, fields, budget, check_proof)
+        as_stated = check_certificate(document.stated, fields, budget, judge)
         return as_stated if isinstance(as_stated, Valid) else judgement
     return judgement

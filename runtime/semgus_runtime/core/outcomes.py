@@ -1,4 +1,4 @@
-"""What a check says, and what an engine says."""
+"""This module has what a check says, why an engine stopped, and how far an engine got."""
 
 from __future__ import annotations
 
@@ -48,31 +48,7 @@ class Proof:
 
     kind: str
     data: dict[str, Any]
-    reason: str | None = None
-
-
-@record
-class Realizable:
-    """A program that passed its check. `smallest` means that it is proved that none is smaller.
-
-    If it was shrunk, `first` is the program that the engine found.
-    """
-
-    program: Program
-    smallest: bool = False
-    first: Program | None = None
-
-
-@record
-class Unrealizable:
-    """A proof, which passed its check, that no program satisfies these instances of the constraints.
-
-    `trusted` is as in `Valid`.
-    """
-
-    instances: tuple[Instance, ...]
-    proof: Proof
-    trusted: str | None = None
+    reason: str | None = field(default=None, compare=False)
 
 
 class Why(StrEnum):
@@ -94,9 +70,6 @@ class Stopped:
     why: Why
     detail: str = ""
     candidate: Program | None = None
-
-
-Outcome = Realizable | Unrealizable | Stopped
 
 
 @record

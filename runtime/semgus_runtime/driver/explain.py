@@ -6,8 +6,9 @@ import time
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.machine import address_limit
-from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, Realizable, SolverReport, Stopped, Unrealizable, Why
+from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, SolverReport, Stopped, Why
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
@@ -16,7 +17,7 @@ _MOST_REASONS = 6
 """A longer list hides the one that matters."""
 
 
-def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
+def result_of(document: Document, race: Race, *, minimized: bool, explanation: str | None = None) -> Result:
     stops = {name: own for name, own in race.outcomes.items() if isinstance(own, Stopped)}
     word = next((own for own in stops.values() if own.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
     verdict = race.outcomes[race.winner] if race.winner else None
@@ -45,7 +46,7 @@ def result_of(document: Document, race: Race, *, minimized: bool) -> Result:
             checked=True,
             conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
-            explanation=verdict.proof.reason,
+            explanation=explanation or verdict.proof.reason,
             trusts=verdict.trusted,
         )
     if word:

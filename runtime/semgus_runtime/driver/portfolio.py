@@ -20,12 +20,15 @@ from typing import Generic, TypeVar
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Engine, Exchange, Task
+from semgus_runtime.check.gate import admit
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import NoneUpTo, Note, Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.outcomes import NoneUpTo, Note, Stopped, Why
+from semgus_runtime.core.protocol import Engine, Exchange, Task
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.core.solvers.process import readable
+from semgus_runtime.driver.conclusion import Conclusion, verdict_of
 from semgus_runtime.driver.workers import Worker
 
 T = TypeVar("T")
@@ -70,14 +73,16 @@ class Race:
     """`outcomes` has those of the engines that ended, by name. The winner's is the only verdict among them."""
 
     winner: str | None
-    outcomes: dict[str, Outcome]
+    outcomes: dict[str, Conclusion]
     notes: tuple[Note, ...] = ()
+    unshrunk: Realizable | None = None
+    """If the winner's program was shrunk, this is the verdict on the one that it found first."""
 
 
 @dataclass(eq=False)
 class _Runner:
     entry: Entry
-    worker: Worker[Outcome] | None = None
+    worker: Worker[Conclusion] | None = None
     seconds: float = 0.0
 
     @property
@@ -132,8 +137,9 @@ class _Contest:
         self._task = Task(problem, budget, Exchange(self._instances.append, self._instances.read, self._notes.append))
         self.live: list[_Runner] = []
         self._enter(entries)
-        self._outcomes: dict[str, Outcome] = {}
+        self._outcomes: dict[str, Conclusion] = {}
         self._winner: str | None = None
+        self._unshrunk: Realizable | None = None
 
     def _enter(self, entries: Sequence[Entry]) -> None:
         # Several engines may be large at once, so each plans for a part of the memory. The total is enforced too.
@@ -162,7 +168,7 @@ class _Contest:
             self._turn(started, last_words.seconds_left)
         if not self._winner:
             self._outcomes |= {runner.entry.engine.name: Stopped(Why.TIMEOUT) for runner in self.live}
-        return Race(self._winner, self._outcomes, tuple(self._notes.read()))
+        return Race(self._winner, self._outcomes, tuple(self._notes.read()), self._unshrunk)
 
     def _look(self, later: Iterator[list[Entry]], seconds: float) -> None:
         self._progress([runner.entry.engine.name for runner in self.live])
@@ -183,22 +189,27 @@ class _Contest:
                 self._let_shrink(runner)
                 self._retire(runner)
 
-    def _resumed(self, runner: _Runner) -> Worker[Outcome]:
+    def _resumed(self, runner: _Runner) -> Worker[Conclusion]:
         runner.worker = runner.worker or Worker(self._guardian, lambda: self._work(runner))
         runner.worker.resume()
         return runner.worker
 
-    def _work(self, runner: _Runner) -> Iterator[Outcome]:
-        yield (found := runner.entry.engine.solve(self._task))
+    def _work(self, runner: _Runner) -> Iterator[Conclusion]:
+        yield (found := verdict_of(runner.entry.engine, self._task))
         if self._shrinkers and isinstance(found, Realizable) and not self._is_smallest(found):
             from semgus_runtime.shrink.edits import shrink
 
             self._instances.position, smaller = 0, self._smaller(runner)
             task = replace(self._task, budget=self._task.budget.at_most(self._to_shrink()))
-            for program in shrink(task, found.program, runner.entry.engine, self._spread, smaller.read):
-                smaller.append(program)
 
-    def _smaller(self, runner: _Runner) -> _Log[Program]:
+            def hear() -> list[Program]:
+                return [verdict.program for verdict in smaller.read()]
+
+            for claim in shrink(task, found.program, runner.entry.engine, self._spread, hear):
+                if isinstance(verdict := admit(task.problem, claim, task.budget), Realizable):
+                    smaller.append(verdict)
+
+    def _smaller(self, runner: _Runner) -> _Log[Realizable]:
         return _Log(self._guardian.folder / f"smaller-{id(runner)}")
 
     def _spread(self) -> int:
@@ -229,7 +240,7 @@ class _Contest:
         assert runner.worker
         outcome = runner.worker.finish(otherwise)
         if isinstance(outcome, Realizable) and (smaller := self._smaller(runner).read()):
-            outcome = Realizable(min(smaller, key=size_of), first=outcome.program)
+            self._unshrunk, outcome = outcome, min(smaller, key=lambda verdict: size_of(verdict.program))
         self._outcomes[runner.entry.engine.name] = outcome
         self.live.remove(runner)
         if not isinstance(outcome, Stopped):

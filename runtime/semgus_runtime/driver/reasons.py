@@ -20,8 +20,8 @@ from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.check.proofs.saturation import Table
+from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Unrealizable
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.invariants.model import Model, Subject

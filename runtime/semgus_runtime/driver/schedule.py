@@ -14,7 +14,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.cegis.horn_question import HornSearch
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Engine
+from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.driver.features import Features
 from semgus_runtime.driver.portfolio import EngineName, Entry
@@ -39,6 +39,7 @@ from semgus_runtime.engines.single_invocation.engine import SingleInvocation
 from semgus_runtime.engines.single_invocation.joint import Joint
 from semgus_runtime.engines.tabulation import Tabulated
 from semgus_runtime.engines.top_down.engine import MOST_EXHAUSTED, enumerate_top_down
+from semgus_runtime.engines.top_down.replay import replay
 from semgus_runtime.jit.programs.native import Native
 
 
@@ -191,7 +192,7 @@ SCHEDULE = (
     Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
     Row(_ENUMERATE, lambda f: InnerQuantifiers(BottomUp(general=True)), lambda f: 12 * f.inner_quantifiers),
     Row(_ENUMERATE, lambda f: Cegis(Tabulated(BottomUp())), lambda f: 8 * (f.total and not f.executable)),
-    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
+    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN, replay=replay), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
     Row(_ENUMERATE, lambda f: Cegis(Annealing()), _annealing),
     Row(_ENUMERATE, lambda f: Cegis(Native("search over states", search_states), _first(f)), _states),
     Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),

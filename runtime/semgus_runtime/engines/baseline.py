@@ -9,9 +9,9 @@ from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.problem import Nonterminal, Problem, Production, Program, Slot, Term
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.cegis.horn_question import question_of
-from semgus_runtime.cegis.protocol import Found
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof, Stopped, Why
+from semgus_runtime.core.protocol import Proposals
 from semgus_runtime.core.semantics.programs import Programs, holes_of
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.spec.goals import Goal
@@ -27,7 +27,7 @@ class Baseline:
         self._refuted: dict[Program, frozenset[Expr]] = {}
         """With the examples that refuted each, so that a round of CEGIS does not ask again."""
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
         constraints = frozenset(examples.constraints)
         for sketch in Programs(examples).up_to():

@@ -22,8 +22,8 @@ from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found, Search, first_term
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.protocol import Proposals, Search, first_term
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.semantics.partial import PartialEvaluator
 from semgus_runtime.core.semantics.programs import Programs, holes_of, mapped
@@ -59,7 +59,7 @@ class Bodies:
     def name(self) -> str:
         return f"deduced bodies, by {self.inner.name}"
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         marks: dict[Slot, Slot] = {name: Var(name, BOOL) for name in bodies_of(goal.problem)}
         grammar = {
             name: replace(

@@ -8,9 +8,9 @@ from semgus2chc.ir.build import implies, negate
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, TooLarge
-from semgus_runtime.cegis.protocol import Found
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof, Stopped, Why
+from semgus_runtime.core.protocol import Proposals
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.goals import Goal
 
@@ -52,7 +52,7 @@ class Bounded:
     def __init__(self) -> None:
         self._last: tuple[Budget, _Query] | None = None
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
         try:
             yield from self._grow(examples, budget)

@@ -13,21 +13,11 @@ from semgus2chc.ir.expr import calls_in
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, universals
+from semgus_runtime.cegis.judge import submit_refutation, submit_sketch
 from semgus_runtime.cegis.progress import Progress
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.check.program.holes import judge_sketch
-from semgus_runtime.check.proofs import check_proof
-from semgus_runtime.core.outcomes import (
-    Inconclusive,
-    Invalid,
-    Outcome,
-    Proof,
-    Realizable,
-    Stopped,
-    Unrealizable,
-    Valid,
-    Why,
-)
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.semantics.programs import Programs, count_programs, holes_of, size_of
 
 _SECONDS_PER_PROGRAM = 1.5
@@ -50,8 +40,8 @@ class Fallback:
             if not postponed:
                 progress.none_up_to(size_of(sketch) - 1)
             postponed.pop(sketch, None)
-            match judge_sketch(problem, sketch, budget.at_most(limit)):
-                case Realizable() as found:
+            match submit_sketch(problem, sketch, budget.at_most(limit)):
+                case ProgramClaim() as found:
                     return found
                 case Invalid(_, Instance() as instance) if not calls_in(problem.constraints[instance.constraint]):
                     return _refuted(task, (instance,))
@@ -71,8 +61,8 @@ class Fallback:
 
 
 def _refuted(task: Task, instances: tuple[Instance, ...]) -> Outcome:
-    verdict = Unrealizable(instances, Proof("programs", {}))
-    judgement = check_proof(task.problem, instances, verdict.proof, task.budget)
+    verdict = RefutationClaim(instances, Proof("programs", {}))
+    judgement = submit_refutation(task.problem, verdict, task.budget)
     if isinstance(judgement, Valid):
         return verdict
     return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"its proof did not pass: {judgement.reason}")

@@ -18,8 +18,8 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found, Search, first_term
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.protocol import Proposals, Search, first_term
 from semgus_runtime.core.spec.goals import Example, Goal, subgoal
 
 _FIRST_SECONDS = 0.8
@@ -61,7 +61,7 @@ class DivideAndConquer:
     def name(self) -> str:
         return f"divide and conquer over {self.inner.name}"
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         relations, examples = {own.relation for own in goal.examples}, goal.examples
         for turn in count() if goal.deterministic and len(relations) == len(goal.problem.targets) == 1 else ():
             if budget.spent or 2**turn > len(examples) ** 3:

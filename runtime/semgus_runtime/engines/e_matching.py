@@ -20,11 +20,12 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.cegis.judge import submit_refutation
 from semgus_runtime.check.proofs.constraints import KIND, Facts, Place, posed
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Outcome, Proof, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.outcomes import Proof, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.unknown import point_of
 
@@ -50,13 +51,13 @@ class Instantiation:
             # The facts are numbered from the constraints, so a proof from fewer is searched for anew.
             while clash := _clash(posed(problem, instances), budget):
                 used, steps = clash
-                verdict = Unrealizable(instances, Proof(KIND, {"steps": steps}, _REASON))
+                verdict = RefutationClaim(instances, Proof(KIND, {"steps": steps}, _REASON))
                 if len(used) == len(instances):
                     break
                 instances = tuple(instances[at] for at in used)
         except (SolverError, TooManyCases) as error:
             return Stopped(Why.UNSUITED, str(error))
-        if verdict and check_proof(problem, verdict.instances, verdict.proof, budget) == Valid():
+        if verdict and submit_refutation(problem, verdict, budget) == Valid():
             return verdict
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the constraints were not seen to clash")
 

@@ -16,11 +16,12 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import universals
 from semgus2chc.record import record
-from semgus_runtime.cegis.loop import Judge
-from semgus_runtime.cegis.protocol import Search, Task
+from semgus_runtime.cegis.judge import Judge
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.check.program import check_program
-from semgus_runtime.core.outcomes import Invalid, Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Invalid, Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Search, Task
 
 _INDICES = 2
 """At which an array may differ from a constant. Enough to be unsorted, and each more slows the solver."""
@@ -59,7 +60,7 @@ class InnerQuantifiers:
             verdicts = (check_program(own, program, task.budget.at_most(_SECONDS)) for own in defined)
             failed = (own.counterexample for own in verdicts if isinstance(own, Invalid) and own.counterexample)
             if not any(sample.learn([own]) for own in failed):
-                if isinstance(found := judge(program, task.budget), Realizable):
+                if isinstance(found := judge(program, task.budget), ProgramClaim):
                     return found
                 break
         return judge.stop(Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "no candidate is left"))

@@ -15,10 +15,10 @@ from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found
 from semgus_runtime.check.proofs.horn import clauses_of, proof_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Proposals
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.invariants.lattice import Lattice
@@ -33,7 +33,7 @@ class LinearRelations:
     peeled: bool
     name: str = "horn, linear relations"
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
         system = clauses_of(examples, _ERASED, peeled=self.peeled).result
         try:

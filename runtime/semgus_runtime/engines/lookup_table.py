@@ -23,11 +23,12 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
-from semgus_runtime.cegis.loop import Judge
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.cegis.judge import Judge
 from semgus_runtime.check.program.quantifiers import for_some, opened
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.unknown import looked_up, point_of
 
@@ -55,7 +56,7 @@ class LookupTable:
         except (SolverError, NoValue) as error:
             return Stopped(Why.UNSUITED, str(error))
         terms = [_term(problem, target.start, tables.get(at), budget) for at, target in enumerate(problem.targets)]
-        if all(terms) and isinstance(verdict := judge(tuple(filter(None, terms)), budget), Realizable):
+        if all(terms) and isinstance(verdict := judge(tuple(filter(None, terms)), budget), ProgramClaim):
             time.sleep(max(0, min(self.made + self.patience - time.monotonic(), budget.seconds_left * _MOST_WAITING)))
             return verdict
         return judge.stop(Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.UNSUITED, "no table fits the grammar"))

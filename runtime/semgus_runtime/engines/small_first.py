@@ -6,6 +6,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 from semgus2chc.ir.modes import modes_of
@@ -13,12 +14,13 @@ from semgus2chc.ir.problem import Problem, Production, Program
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.progress import Progress
-from semgus_runtime.cegis.protocol import Task
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import assumed_calls
-from semgus_runtime.core.outcomes import Invalid, Outcome, Realizable, Stopped, Valid, Why
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Invalid, Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.symmetries import associates, commutes
 
@@ -52,9 +54,9 @@ class SmallPrograms:
         last = search.deadline + _CHECK_SECONDS
         for program in search.programs():
             before = time.process_time()
-            match check_program(problem, program, task.budget.at_most(_LONGEST_CHECK)):
-                case Valid():
-                    return Realizable(program, smallest=search.exhaustive)
+            match submit_program(problem, program, task.budget.at_most(_LONGEST_CHECK)):
+                case ProgramClaim() as claim:
+                    return replace(claim, smallest=search.exhaustive)
                 case Invalid(_, Instance() as failed):
                     if sample.learn([failed]):
                         search.add(sample.examples((failed,)))

@@ -17,10 +17,10 @@ from semgus2chc.ir.expr import Call, Expr, Var, free_variables
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found, Search
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Proposals, Search
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.goals import Goal, goal_of
 
@@ -36,13 +36,13 @@ class Tabulated:
     def name(self) -> str:
         return f"tabulate, then {self.inner.name}"
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         try:
             yield from self._search(goal, budget)
         except SolverError as error:
             yield Stopped(Why.UNSUITED, str(error))
 
-    def _search(self, goal: Goal, budget: Budget) -> Found:
+    def _search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
         names, smt = count(), Smt(examples.datatypes, budget)
         _, parts = opened(all_of(examples.constraints), lambda sort: Var(f"open|{next(names)}", sort))

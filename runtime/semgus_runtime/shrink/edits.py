@@ -17,14 +17,15 @@ from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.passes.instantiate import Instance, seed_instances
-from semgus_runtime.cegis.protocol import Engine, Task
+from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.constants import constants_of
 from semgus_runtime.core.interpreted import InterpretedExamples
-from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.outcomes import Invalid
+from semgus_runtime.core.protocol import Engine, Task
 from semgus_runtime.core.semantics.programs import (
     Position,
     Programs,
@@ -60,7 +61,7 @@ def shrink(
     engine: Engine | None = None,
     spread: Callable[[], int] = lambda: 0,
     hear: Callable[[], list[Program]] = list,
-) -> Iterator[Program]:
+) -> Iterator[ProgramClaim]:
     """Yield ever smaller programs, each checked, given a valid one that `engine` found.
 
     `spread` may fork, and gives each process a seed of its own. `hear` gives what the others have found since.
@@ -91,6 +92,7 @@ def _annealing_of(engine: Engine | None) -> Annealing | None:
 class _Shrinker:
     def __init__(self, task: Task, program: Program, hear: Callable[[], list[Program]]) -> None:
         self._problem, self._budget, self._best, self._hear = task.problem, task.budget, program, hear
+        self._claim = ProgramClaim(program)
         self._assuming = bool(assumed_calls(task.problem))
         """If so, a program that never ends may be valid. That is small, but no improvement."""
         instances = [*task.exchange.hear(), *seed_instances(task.problem, _SAMPLES)]
@@ -107,21 +109,23 @@ class _Shrinker:
         if not self._examples.met_by(program, _FUEL):
             return False
         budget = self._budget.at_most(_SECONDS_PER_CHECK)
-        match check_program(self._problem, program, budget):
-            case Valid() if not (self._assuming and (vacuity(self._problem, program, budget) or budget.spent)):
-                self._best = program
+        match submit_program(self._problem, program, budget):
+            case ProgramClaim() as claim if not (
+                self._assuming and (vacuity(self._problem, program, budget) or budget.spent)
+            ):
+                self._best, self._claim = program, claim
                 return True
             case Invalid(_, Instance() as failed) if self._sample.learn([failed]):
                 self._examples.add(self._sample.examples((failed,)), (failed,))
         return False
 
-    def edits(self, budget: Budget) -> Iterator[Program]:
+    def edits(self, budget: Budget) -> Iterator[ProgramClaim]:
         """Put in the place of a subterm one of its own subterms, or a small term, for as long as that helps.
 
         The first drops steps, branches and loops. It is tried everywhere before the second, which is dearer.
         """
         while self._edit(budget):
-            yield self._best
+            yield self._claim
 
     def _edit(self, budget: Budget) -> bool:
         for own_parts in (True, False):
@@ -140,11 +144,11 @@ class _Shrinker:
                     self._edited.add(place)
         return False
 
-    def rerolls(self) -> Iterator[Program]:
+    def rerolls(self) -> Iterator[ProgramClaim]:
         """A random walk seldom makes a loop and drops the other copies of its body in one step."""
         budget = self._budget.at_most(self._budget.seconds_left * _REROLLING)
         while any(map(self._takes, takewhile(lambda _: not budget.spent, self._rerolling.candidates(self._best)))):
-            yield self._best
+            yield self._claim
 
     @cached_property
     def _small_terms(self) -> list[Term]:
@@ -167,7 +171,7 @@ class _Shrinker:
     def _constants(self) -> dict[Sort, list[Expr]]:
         return constants_of(self._sample.goal(self._sample.instances))
 
-    def walks(self, annealing: Annealing | None, seed: int) -> Iterator[Program]:
+    def walks(self, annealing: Annealing | None, seed: int) -> Iterator[ProgramClaim]:
         """On the code that `annealing` has compiled, until its examples prove too few."""
         from semgus_runtime.engines.annealing.engine import Annealing
         from semgus_runtime.jit.trees import Unsupported
@@ -183,7 +187,7 @@ class _Shrinker:
                 annealer.chance.seed(seed)
                 for found in smaller_programs(annealer, self._smallest, self._budget):
                     if self._takes(found):
-                        yield found
+                        yield self._claim
                         yield from self.rerolls()
                     elif known != self._sample.instances:
                         break

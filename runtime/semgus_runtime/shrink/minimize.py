@@ -11,10 +11,11 @@ from dataclasses import replace
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.check.program.holes import judge_sketch
+from semgus_runtime.cegis.judge import submit_sketch
 from semgus_runtime.check.program.queries import Impossible
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Realizable
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import Programs, size_of
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.bottom_up.deduction.smallest import smallest_on
@@ -26,52 +27,52 @@ _FIRST_EXAMPLES = 8
 """Counterexamples add the others that matter."""
 
 
-def minimize(task: Task, program: Program) -> Iterator[Realizable]:
-    """Yield ever smaller programs, each checked, given a valid one. The last has `smallest` if that was proved."""
-    for edited in shrink(replace(task, budget=task.budget.at_most(task.budget.seconds_left / 2)), program):
-        yield Realizable(program := edited)
-    if proved := _by_behaviours(task, program):
+def minimize(task: Task, solution: ProgramClaim) -> Iterator[ProgramClaim]:
+    """Ever smaller solutions are yielded, each past the gate. The last has `smallest` if that was shown."""
+    for smaller in shrink(replace(task, budget=task.budget.at_most(task.budget.seconds_left / 2)), solution.program):
+        yield (solution := smaller)
+    if proved := _by_behaviours(task, solution):
         yield proved
     else:
-        yield from _one_by_one(task, program)
+        yield from _one_by_one(task, solution)
 
 
-def _judge(task: Task, sketch: Program) -> Realizable | Invalid | Inconclusive:
-    return judge_sketch(task.problem, sketch, task.budget.at_most(_SECONDS_PER_CHECK))
+def _judge(task: Task, sketch: Program) -> ProgramClaim | Invalid | Inconclusive:
+    return submit_sketch(task.problem, sketch, task.budget.at_most(_SECONDS_PER_CHECK))
 
 
-def _by_behaviours(task: Task, program: Program) -> Realizable | None:
+def _by_behaviours(task: Task, solution: ProgramClaim) -> ProgramClaim | None:
     """No solution is smaller than the smallest program that satisfies some instances of the constraints."""
     instances: tuple[Instance, ...] = seed_instances(task.problem)[:_FIRST_EXAMPLES]
     tried: set[Program] = set()
     while True:
         found = smallest_on(
-            goal_of(Instantiate(instances).apply(task.problem).result), size_of(program) - 1, task.budget
+            goal_of(Instantiate(instances).apply(task.problem).result), size_of(solution.program) - 1, task.budget
         )
         if isinstance(found, Impossible):
-            return Realizable(program, smallest=True)
+            return replace(solution, smallest=True)
         if found is None or found in tried:
             return None
         tried.add(found)
         match _judge(task, found):
-            case Realizable():
-                return Realizable(found, smallest=True)
+            case ProgramClaim() as claim:
+                return replace(claim, smallest=True)
             case Invalid(_, Instance() as counterexample):
                 instances += (counterexample,)
             case _:
                 return None
 
 
-def _one_by_one(task: Task, program: Program) -> Iterator[Realizable]:
-    undecided = size_of(program)
-    for sketch in Programs(task.problem).up_to(size_of(program) - 1):
+def _one_by_one(task: Task, solution: ProgramClaim) -> Iterator[ProgramClaim]:
+    undecided = size_of(solution.program)
+    for sketch in Programs(task.problem).up_to(size_of(solution.program) - 1):
         if task.budget.spent:
             return
         match _judge(task, sketch):
-            case Realizable(found):
-                yield Realizable(found, smallest=size_of(found) <= undecided)
+            case ProgramClaim() as claim:
+                yield replace(claim, smallest=size_of(claim.program) <= undecided)
                 return
             case Inconclusive():
                 undecided = min(undecided, size_of(sketch))
-    if undecided == size_of(program):
-        yield Realizable(program, smallest=True)
+    if undecided == size_of(solution.program):
+        yield replace(solution, smallest=True)

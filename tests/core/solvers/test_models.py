@@ -10,13 +10,15 @@ from semgus2chc.frontend.source import Source
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import Var
 from semgus2chc.ir.values import DataValue, NoValue
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Realizable, Stopped
+from semgus_runtime.core.outcomes import Stopped
+from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.solvers.answers import SolverAnswer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.session import Answer, SolverError
 from semgus_runtime.core.solvers.values import ValueReader
+from semgus_runtime.driver.conclusion import verdict_of
 
 COUNTER = """(set-logic ALL)
 (declare-datatypes ((Pair 0) (Option 1)) (((pair (lo Int) (hi Int))) (par (T) ((none) (some (val T))))))
@@ -40,7 +42,7 @@ def predicate(text):
 def invariant():
     problem = loads(COUNTER).problem
     (engine,) = engines(problem, "invariants")
-    return engine.solve(Task(problem, Budget().at_most(60)))
+    return verdict_of(engine, Task(problem, Budget().at_most(60)))
 
 
 @pytest.mark.parametrize(

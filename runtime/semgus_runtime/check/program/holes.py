@@ -12,7 +12,7 @@ from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.checker import check_program
 from semgus_runtime.check.program.queries import Impossible, Queries
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Realizable, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.semantics.programs import holes_of, with_values
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 
@@ -20,18 +20,23 @@ _UNROLLED = (3, 12)
 _unfolder = lru_cache(maxsize=4)(Unfolder)
 
 
-def judge_sketch(problem: Problem, sketch: Program, budget: Budget) -> Realizable | Invalid | Inconclusive:
-    """A checked solution with the constructors of `sketch`, or that it has none. It need not have holes."""
-    holes = holes_of(sketch)
-    program = _filled(problem, sketch, holes, budget) if holes else sketch
+def judge_sketch(problem: Problem, sketch: Program, budget: Budget) -> Judgement:
+    """`Valid` means that a solution has the constructors of `sketch`, and `Invalid` that none has."""
+    if not holes_of(sketch):
+        return check_program(problem, sketch, budget)
+    program = filled(problem, sketch, budget)
+    if not isinstance(program, tuple):
+        return program
+    judgement = check_program(problem, program, budget)
+    return judgement if isinstance(judgement, Valid) else Inconclusive(judgement.reason)
+
+
+def filled(problem: Problem, sketch: Program, budget: Budget) -> Program | Invalid | Inconclusive:
+    """The result is a candidate, which is still to be checked. `Invalid` means that no values will do."""
+    program = _filled(problem, sketch, holes_of(sketch), budget)
     if isinstance(program, Impossible):
         return Invalid("no value children satisfy the constraints")
-    if isinstance(program, str):
-        return Inconclusive(program)
-    judgement = check_program(problem, program, budget)
-    if isinstance(judgement, Valid):
-        return Realizable(program)
-    return Inconclusive(judgement.reason) if holes else judgement
+    return Inconclusive(program) if isinstance(program, str) else program
 
 
 def _filled(problem: Problem, sketch: Program, holes: list[Var], budget: Budget) -> Program | Impossible | str:

@@ -19,8 +19,7 @@ from semgus2chc.passes.peel import Peel
 from semgus2chc.passes.pipeline import Step, horn_passes, run
 from semgus_runtime.check.model import obligations_of
 from semgus_runtime.check.obligations import Obligations
-from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Judgement, Proof
+from semgus_runtime.core.outcomes import Proof
 from semgus_runtime.core.solvers.answers import read_model
 
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
@@ -50,11 +49,6 @@ def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
     if not compiled.precision.keeps_refutations:
         raise ValueError("a model of an under-approximation proves nothing")
     return _obligations(write_horn(compiled.result), data)
-
-
-def check_against(file: HornFile, data: dict[str, Any], budget: Budget) -> Judgement:
-    """For a caller that has the clauses already."""
-    return _obligations(file, data).check(budget)
 
 
 def _obligations(file: HornFile, data: dict[str, Any]) -> Obligations:

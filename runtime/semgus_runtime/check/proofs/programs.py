@@ -19,7 +19,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.holes import judge_sketch
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Realizable, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.semantics.programs import Programs
 
 
@@ -41,7 +41,7 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
         return Invalid("the grammar has infinitely many programs")
     for sketch in islice(programs.up_to(), 1 if all_alike else None):
         match Inconclusive("the time ran out") if budget.spent else judge_sketch(examples, sketch, budget):
-            case Realizable():
+            case Valid():
                 return Invalid("a program satisfies these constraints")
             case Inconclusive() as inconclusive:
                 return inconclusive

@@ -13,8 +13,8 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.problem import Program
-from semgus_runtime.cegis.protocol import Found, report
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.protocol import Proposals, report
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.annealing.mutation import Saved
@@ -73,7 +73,7 @@ class Annealing:
         self.annealer = Annealer(self._open.enter_context(testing(goal, budget)), self.seed, guided=guided)
         return self.annealer
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         return stopping_if_unsupported(self._programs(goal, budget))
 
     def _programs(self, goal: Goal, budget: Budget) -> Iterator[Program]:

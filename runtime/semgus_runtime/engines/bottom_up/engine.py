@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Found
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Proposals
 from semgus_runtime.core.spec.goals import Goal
 
 
@@ -21,7 +21,7 @@ class BottomUp:
     def name(self) -> str:
         return "enumerate bottom-up" + (", by subgoals" if self.subgoals else "")
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         from semgus_runtime.engines.bottom_up.enumeration import Enumeration
 
         if goal.runnable:

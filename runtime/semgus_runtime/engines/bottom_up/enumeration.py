@@ -9,9 +9,9 @@ from typing import cast
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Program, Term
-from semgus_runtime.cegis.protocol import Found, report
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo, Proof, Stopped, Why
+from semgus_runtime.core.protocol import Proposals, report
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.deduction.components import Components
@@ -58,7 +58,7 @@ class Enumeration:
         with open_store(self._asked.problem, 2 * self._budget.search_bytes, big=big) as store:
             yield Bank(self._space, self._pools, store, self._budget.search_bytes, self._components.leaves)
 
-    def run(self) -> Found:
+    def run(self) -> Proposals:
         big, end = False, None
         while end is None:
             with self.bank(big=big) as bank:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Outcome, Stopped, Why
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 
 _MOST_EXAMPLES = 24
 """A conflict is seldom among more, and every finder slows down with them."""

@@ -12,9 +12,11 @@ from semgus2chc.ir.expr import TRUE, Call
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.passes.query import goals_of
-from semgus_runtime.check.proofs import check_proof, invariant, saturation
+from semgus_runtime.cegis.judge import submit_refutation
+from semgus_runtime.check.proofs import invariant, saturation
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Unrealizable, Valid
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Valid
 from semgus_runtime.driver.reasons import reason_of_model
 from semgus_runtime.invariants.model import Model, Subject
 
@@ -37,7 +39,7 @@ _TABLE_STEPS = (2_000, 300, 30_000)
 
 def refutation(
     problem: Problem, instances: Sequence[Instance], finders: Sequence[Finder], search: Budget, budget: Budget
-) -> Unrealizable | None:
+) -> RefutationClaim | None:
     """The finders have the time of `search`, and what they find is checked within `budget`."""
     given = Instantiate(tuple(instances)).apply(problem).result
     useful = {example: own for own, example in zip(instances, given.constraints, strict=True) if example is not TRUE}
@@ -50,10 +52,10 @@ def refutation(
             kept, limit = found.data["constraints"], budget
             proof = Proof(found.kind, found.data | {"constraints": list(range(len(kept)))})
         chosen = tuple(useful[examples.constraints[at]] for at in kept or ())
-        if kept is not None and check_proof(problem, chosen, proof, limit) == Valid():
+        if kept is not None and submit_refutation(problem, RefutationClaim(chosen, proof), limit) == Valid():
             if isinstance(found, Model):
                 proof = replace(proof, reason=reason_of_model(problem, chosen, found, budget.at_most(_REASON_SECONDS)))
-            return Unrealizable(chosen, proof)
+            return RefutationClaim(chosen, proof)
     return None
 
 

@@ -12,8 +12,8 @@ from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus2chc.record import record
 from semgus_runtime.cegis.horn_question import conclude, question_of
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Outcome, Stopped, Why
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.horn import HornSolver
 
 _FIRST_SECONDS = 0.3
@@ -66,7 +66,7 @@ class Sweep:
                     item = Stopped(Why.GAVE_UP) if encoding.abstract else item
                 # A candidate from an approximation is a long shot, and must not hold up the other questions.
                 budget = task.budget.at_most(_CHECK_FACTOR * seconds) if isinstance(item, tuple) else task.budget
-                outcome = conclude(replace(task, budget=budget), question, instances, item)
+                outcome = conclude(replace(task, budget=budget), instances, item)
                 if not isinstance(outcome, Stopped):
                     return outcome
                 if task.budget.spent:

@@ -16,14 +16,15 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.fitting import DoesNotFit
 from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.record import record
-from semgus_runtime.cegis.horn_question import Item, Question, conclude, question_of
+from semgus_runtime.cegis.horn_question import Item, Question, conclude, outcome_of_candidate, question_of
+from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.cegis.protocol import Found, Task
 from semgus_runtime.check.model import check_model
-from semgus_runtime.check.program import check_program
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.compiled import Compiled
-from semgus_runtime.core.outcomes import Invalid, Outcome, Realizable, SolverReport, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.outcomes import Invalid, SolverReport, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Proposals, Task
 from semgus_runtime.core.solvers.answers import SolverAnswer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.session import Answer, SolverError
@@ -93,7 +94,7 @@ class _Rounds:
     encoding: Encoding
     dialogue: _Dialogue
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         yield self.dialogue.ask(question_of(goal.problem, self.encoding, Precision.OVER), budget)
         yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")
 
@@ -110,11 +111,11 @@ class _Dialogue:
     def settle(self, question: Question, instances: tuple[Instance, ...]) -> Outcome:
         """What comes of this one question."""
         item = self.ask(question, self._task.budget)
-        outcome, counterexample = conclude(self._task, question, instances, item), None
-        if isinstance(item, tuple) and isinstance(outcome, Stopped) and outcome.why is Why.GAVE_UP:
-            judgement = check_program(self._task.problem, item, self._task.budget)
-            counterexample = judgement.counterexample if isinstance(judgement, Invalid) else None
-        return self.close(outcome, counterexample)
+        if not isinstance(item, tuple):
+            return self.close(conclude(self._task, instances, item))
+        submitted = submit_program(self._task.problem, item, self._task.budget)
+        counterexample = submitted.counterexample if isinstance(submitted, Invalid) else None
+        return self.close(outcome_of_candidate(item, submitted), counterexample)
 
     def ask(self, question: Question, budget: Budget) -> Item:
         if isinstance(self._oracle, SolverAnswer):
@@ -148,7 +149,7 @@ class _Dialogue:
 
     def close(self, outcome: Outcome, counterexample: Instance | None = None) -> Outcome:
         """Reports the answer that `outcome` came of, and whether its witness held."""
-        if isinstance(outcome, Unrealizable):  # Later questions only looked for a proof from fewer examples.
+        if isinstance(outcome, RefutationClaim):  # Later questions only looked for a proof from fewer examples.
             question, answer = next(pair for pair in reversed(self._answered) if pair[1].verdict is Answer.SAT)
         elif self._answered and not self._is_waiting:
             question, answer = self._answered[-1]
@@ -178,14 +179,14 @@ class _Dialogue:
             if isinstance(outcome, Stopped):
                 return Witness.REJECTED if outcome.why is Why.GAVE_UP else Witness.UNDECIDED
             return Witness.CHECKED
-        if isinstance(outcome, Unrealizable) and not question.refutation:
+        if isinstance(outcome, RefutationClaim) and not question.refutation:
             return Witness.CHECKED
         budget = self._task.budget.at_most(min(_MODEL_SECONDS, self._task.budget.seconds_left / 2))
         try:
             judgement = check_model(question.file, answer.model or {}, budget)
         except SolverError:
             return Witness.REJECTED
-        if isinstance(judgement, Invalid) or isinstance(outcome, Realizable):
+        if isinstance(judgement, Invalid) or isinstance(outcome, ProgramClaim):
             return Witness.REJECTED
-        is_checked = isinstance(judgement, Valid) and isinstance(outcome, Unrealizable)
+        is_checked = isinstance(judgement, Valid) and isinstance(outcome, RefutationClaim)
         return Witness.CHECKED if is_checked else Witness.UNDECIDED

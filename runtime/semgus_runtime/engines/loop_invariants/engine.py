@@ -22,11 +22,12 @@ from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.record import record
 from semgus_runtime.cegis.horn_question import conclude, question_of
-from semgus_runtime.cegis.loop import Judge
-from semgus_runtime.cegis.protocol import Task
+from semgus_runtime.cegis.judge import Judge
 from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Outcome, Realizable, Stopped, Why
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.answers import SolverAnswer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.session import Answer, SolverError
@@ -96,7 +97,7 @@ def _file(problem: Problem, implications: list[Implication], *, traced: bool) ->
 
 def _solution(
     task: Task, implications: list[Implication], file: HornFile, model: Mapping[str, str]
-) -> Realizable | None:
+) -> ProgramClaim | None:
     problem, reader = task.problem, ValueReader(Symbols(task.problem.datatypes))
     names = {
         call.subject: (call.relation, atom.predicate)
@@ -115,7 +116,7 @@ def _solution(
         rebuilder = Rebuilder(problem, arguments, lambda: task.budget.spent)
         terms.append(rebuilder.term(target.start, relation, normal(body)) if body.pure else None)
     verdict = Judge(task)(tuple(filter(None, terms)), task.budget) if all(terms) else None
-    return verdict if isinstance(verdict, Realizable) else None
+    return verdict if isinstance(verdict, ProgramClaim) else None
 
 
 def _refuted(task: Task, implications: list[Implication], solver: HornSolver) -> Outcome:
@@ -142,4 +143,4 @@ def _refuted(task: Task, implications: list[Implication], solver: HornSolver) ->
     instances = tuple(reversed(found))
     question = question_of(Instantiate(instances).apply(problem).result, _ERASED)
     anything = {name: question.file.constant(name, "true") for name in question.file.predicates}
-    return conclude(task, question, instances, proof_of(_ERASED, anything))
+    return conclude(task, instances, proof_of(_ERASED, anything))

@@ -24,7 +24,8 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.proofs.linear_pieces import Pieces, measure
-from semgus_runtime.core.outcomes import Proof, Unrealizable
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.outcomes import Proof
 
 _FAR = 10**9
 """Far past any constant that a short sum can reach."""
@@ -41,7 +42,7 @@ _Pair = tuple[list[int], list[int]]
 
 def at_boundaries(
     problem: Problem, specification: Specification, choices: Choices, pieces: Pieces
-) -> Iterator[Unrealizable]:
+) -> Iterator[RefutationClaim]:
     """Guesses. Closing the behaviours is all the work, and the check does that, so it is not done here too."""
     arguments, minus = specification.arguments, [-1] * (len(specification.arguments) + 1)
     if not pieces.at_least(minus, -_MOST_BLIND_LEAVES):
@@ -54,7 +55,7 @@ def at_boundaries(
     for pair in islice(_telling(chain(near, far), specification, choices), _MOST_PAIRS):
         instances = tuple(own for point in pair for own in _instances(problem, point))
         data = {"constraints": list(range(len(instances))), "behaviours": 0}
-        yield Unrealizable(instances, Proof("saturation", data))
+        yield RefutationClaim(instances, Proof("saturation", data))
 
 
 def _read_by_no_subterm(problem: Problem, specification: Specification) -> list[int]:

@@ -13,12 +13,12 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.cegis.judge import submit_program, submit_refutation
 from semgus_runtime.check.proofs.linear_pieces import pieces_of
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Outcome, Realizable, Stopped, Unrealizable, Valid, Why
+from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Stopped, Valid, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Smt, SolverError
 from semgus_runtime.engines.single_invocation.boundaries import at_boundaries
 from semgus_runtime.engines.single_invocation.cover import cover
@@ -47,17 +47,17 @@ class SingleInvocation:
             return Stopped(Why.UNSUITED, "the specification does not apply one function to one tuple of arguments")
         choices, pieces = Choices(specification, problem.datatypes), pieces_of(problem, specification)
 
-        def holds(verdict: Unrealizable) -> bool:
-            return not budget.spent and check_proof(problem, verdict.instances, verdict.proof, budget) == Valid()
+        def holds(verdict: RefutationClaim) -> bool:
+            return not budget.spent and submit_refutation(problem, verdict, budget) == Valid()
 
         proof = pieces and refutation(specification, choices, pieces, budget)
-        if proof and holds(verdict := Unrealizable((), proof)):
+        if proof and holds(verdict := RefutationClaim((), proof)):
             return verdict
         for _, term in solutions(problem, problem.targets[0].start, specification, choices, budget):
             if term.size <= _LARGEST:
-                match check_program(problem, (term,), budget):
-                    case Valid():
-                        return Realizable((term,))
+                match submit_program(problem, (term,), budget):
+                    case ProgramClaim() as claim:
+                        return claim
                     case Inconclusive(reason):
                         return Stopped(Why.UNVERIFIED, reason, (term,))
         for verdict in at_boundaries(problem, specification, choices, pieces) if pieces else ():

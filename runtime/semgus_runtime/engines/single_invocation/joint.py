@@ -16,9 +16,10 @@ from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
-from semgus_runtime.cegis.loop import Judge
-from semgus_runtime.cegis.protocol import Task
-from semgus_runtime.core.outcomes import Outcome, Realizable, Stopped, Why
+from semgus_runtime.cegis.judge import Judge
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Smt, SolverError
 from semgus_runtime.engines.single_invocation.engine import solutions
 
@@ -33,7 +34,7 @@ class Joint:
         except (SolverError, NoValue) as error:
             return Stopped(Why.UNSUITED, str(error))
         judge = Judge(task)
-        if len(terms) == len(task.problem.targets) and isinstance(found := judge(terms, task.budget), Realizable):
+        if len(terms) == len(task.problem.targets) and isinstance(found := judge(terms, task.budget), ProgramClaim):
             return found
         return judge.stop(Stopped(Why.GAVE_UP, "found no solution that fits the grammars"))
 

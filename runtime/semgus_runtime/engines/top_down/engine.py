@@ -14,10 +14,10 @@ from itertools import count
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.problem import Program
-from semgus_runtime.cegis.protocol import report
 from semgus_runtime.check.proofs import exhaustion
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo, Proof
+from semgus_runtime.core.protocol import report
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.subset import native

@@ -8,12 +8,10 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import KINDS, check_proof
-from semgus_runtime.check.proofs.exhaustion import KIND, SECONDS_A_PROGRAM, UNSUITED, applies
+from semgus_runtime.check.proofs.exhaustion import SECONDS_A_PROGRAM, UNSUITED, applies
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.top_down.engine import FINISHED, PAUSED, UNDECIDED, TopDown
 from semgus_runtime.engines.top_down.recurrence import Recurrence
@@ -24,28 +22,6 @@ if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
 TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
-_INTERPRETERS_SHARE = 0.25
-"""Of the time for a check. The rest is for the native walk, which must not run out of it."""
-
-
-def check_quickly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
-    """As `check_proof`, but natively for an exhaustion."""
-    if proof.kind != KIND:
-        return check_proof(problem, instances, proof, budget)
-    return replay(Instantiate(instances).apply(problem).result, proof.data, budget)
-
-
-def trusted_by(proof: Proof) -> str | None:
-    """What `check_quickly` trusts beyond the checker."""
-    return TRUSTED if proof.kind == KIND else KINDS[proof.kind]
-
-
-def check_thoroughly(problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget) -> Judgement:
-    """With a second opinion, and natively only for an exhaustion that the interpreter does not decide in its time."""
-    if proof.kind != KIND:
-        return check_proof(problem, instances, proof, budget, second_opinion=True)
-    judgement = check_proof(problem, instances, proof, budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE))
-    return check_quickly(problem, instances, proof, budget) if isinstance(judgement, Inconclusive) else judgement
 
 
 def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:

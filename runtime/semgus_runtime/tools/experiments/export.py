@@ -19,6 +19,7 @@ from semgus_runtime.check.answer import judge_answer
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.compiled import open_compiled
 from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.results import Verdict, Witness
 from semgus_runtime.tools.experiments.errors import ExperimentError
@@ -123,4 +124,6 @@ def _is_in_compiled_grammar(problem: Path, program: str) -> bool:
     if not document.widened:
         return True
     budget, narrow = Budget().at_most(_SECONDS_ASIDE), replace(document, widened=None)
-    return isinstance(isolated(lambda: [judge_answer(narrow, Source("the program", program), budget)], budget), Valid)
+    return isinstance(
+        isolated(lambda: [judge_answer(narrow, Source("the program", program), budget, judge_claim)], budget), Valid
+    )

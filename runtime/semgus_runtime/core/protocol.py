@@ -11,7 +11,8 @@ from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import NoneUpTo, Note, Outcome, Proof, Stopped
+from semgus_runtime.core.claims import Claim
+from semgus_runtime.core.outcomes import NoneUpTo, Note, Proof, Stopped
 from semgus_runtime.core.spec.goals import Goal
 
 
@@ -36,8 +37,11 @@ class Task:
     exchange: Exchange = field(default_factory=Exchange)
 
 
+Outcome = Claim | Stopped
+
+
 class Engine(Protocol):
-    """It runs in a process of its own, which may be paused or killed at any time. Its verdicts are checked ones."""
+    """An engine runs in a process of its own, which may be paused or killed at any time. Nobody trusts its claim."""
 
     @property
     def name(self) -> str: ...
@@ -45,7 +49,7 @@ class Engine(Protocol):
     def solve(self, task: Task) -> Outcome: ...
 
 
-Found = Iterator[Program | Proof | Stopped]
+Proposals = Iterator[Program | Proof | Stopped]
 
 
 class Search(Protocol):
@@ -57,7 +61,7 @@ class Search(Protocol):
     @property
     def name(self) -> str: ...
 
-    def search(self, goal: Goal, budget: Budget) -> Found:
+    def search(self, goal: Goal, budget: Budget) -> Proposals:
         """Yield programs that should meet `goal`, and go on if resumed; a proof or a stop is the last item."""
 
 

@@ -1,0 +1,72 @@
+"""The gate is the one place where a claim becomes a verdict, as only the kernel makes a theorem in an LCF prover."""
+
+from __future__ import annotations
+
+from collections import deque
+from copy import deepcopy
+from dataclasses import replace
+from typing import TypeVar, overload
+
+from semgus2chc.ir.problem import Problem
+from semgus2chc.passes.instantiate import Instantiate
+from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs import check_proof
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import Claim, ProgramClaim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+
+V = TypeVar("V", Realizable, Unrealizable)
+
+Rejection = Invalid | Inconclusive
+
+_REPLAYED_KIND = "exhaustion"
+"""This is the only kind of proof that its finder may check."""
+_REPLAY_TRUSTS = "the native walk that found it, with its interval arithmetic and LLVM"
+_REMEMBERED = 8
+"""An engine returns one of the last few claims that passed."""
+
+_passed: deque[tuple[Problem, Claim, Valid]] = deque(maxlen=_REMEMBERED)
+
+
+@overload
+def admit(problem: Problem, claim: ProgramClaim, budget: Budget, *, likely: bool = False) -> Realizable | Rejection: ...
+@overload
+def admit(
+    problem: Problem, claim: RefutationClaim, budget: Budget, *, second_opinion: bool = False
+) -> Unrealizable | Rejection: ...
+def admit(
+    problem: Problem, claim: Claim, budget: Budget, *, likely: bool = False, second_opinion: bool = False
+) -> Realizable | Unrealizable | Rejection:
+    """The verdict is returned if `claim` holds of `problem`, which is the user's, untouched.
+
+    A claim that has just passed in this process is not checked again, and needs no budget.
+    `likely` says that a program is expected to pass, which only changes the order of the work.
+    With `second_opinion`, another solver is asked about a model too.
+    """
+    if isinstance(claim, RefutationClaim):  # The data of a proof is mutable, and its finder keeps a reference.
+        claim = replace(claim, proof=deepcopy(claim.proof))
+    valid = next((valid for about, passed, valid in _passed if about is problem and passed == claim), None)
+    if valid is None or second_opinion:
+        judgement = _judgement(problem, claim, budget, likely, second_opinion)
+        if not isinstance(judgement, Valid):
+            return judgement
+        _passed.appendleft((problem, claim, valid := judgement))
+    if isinstance(claim, ProgramClaim):
+        return _verdict(Realizable, program=claim.program, proof=claim.proof, smallest=claim.smallest)
+    return _verdict(Unrealizable, instances=claim.instances, proof=claim.proof, trusted=valid.trusted)
+
+
+def _judgement(problem: Problem, claim: Claim, budget: Budget, likely: bool, second_opinion: bool) -> Judgement:
+    if isinstance(claim, ProgramClaim):
+        return check_program(problem, claim.program, budget, likely=likely, proof=claim.proof)
+    if claim.replay and claim.proof.kind == _REPLAYED_KIND:
+        judgement = claim.replay(Instantiate(claim.instances).apply(problem).result, claim.proof.data, budget)
+        return Valid(_REPLAY_TRUSTS) if isinstance(judgement, Valid) else judgement
+    return check_proof(problem, claim.instances, claim.proof, budget, second_opinion=second_opinion)
+
+
+def _verdict(kind: type[V], **fields: object) -> V:
+    verdict = object.__new__(kind)
+    vars(verdict).update(fields)
+    return verdict

@@ -1,0 +1,37 @@
+"""The claims of an answer in text go to the gate too: what `check` is given, and what `solve` is about to print."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from semgus2chc.ir.problem import Problem
+from semgus_runtime import verify
+from semgus_runtime.check.gate import admit
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import Claim, RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Judgement, Valid
+
+_INTERPRETERS_SHARE = 0.25
+"""The reference interpreter has this part of the time for an exhaustion. The native walk needs the rest."""
+
+
+def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
+    """The gate decides. A program's proof is looked for first, since a response has none."""
+    if isinstance(claim, RefutationClaim):
+        return _judge_refutation(problem, claim, budget)
+    proved = verify.judge(problem, claim.program, budget, likely=True)
+    verdict = admit(problem, replace(claim, proof=proved.proof), budget) if isinstance(proved, Valid) else proved
+    return Valid() if isinstance(verdict, Realizable) else verdict
+
+
+def _judge_refutation(problem: Problem, claim: RefutationClaim, budget: Budget) -> Judgement:
+    """LLVM is loaded only for an exhaustion that the interpreter does not decide in its time."""
+    is_exhaustion = claim.proof.kind == "exhaustion"
+    limit = budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE) if is_exhaustion else budget
+    verdict = admit(problem, claim, limit, second_opinion=True)
+    if is_exhaustion and isinstance(verdict, Inconclusive):
+        from semgus_runtime.engines.top_down.replay import replay
+
+        verdict = admit(problem, replace(claim, replay=replay), budget)
+    return Valid(verdict.trusted) if isinstance(verdict, Unrealizable) else verdict
