@@ -14,7 +14,7 @@ from semgus2chc.ir.expr import calls_in
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.ir.theories import Theory
+from semgus2chc.ir.theories import Logic, Theory
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.erase import Erase
@@ -202,6 +202,17 @@ def _possible_terms(examples: Problem, fitting: Fitting, *, is_wide: bool) -> li
     mixes = Theory.REALS in theories_of_problem(examples) and Theory.MIXED not in fitting.logic
     if Theory.INTEGERS not in fitting.logic or mixes:
         return [Terms.TREE if Theory.DATATYPES in fitting.logic else Terms.NONE]
-    listing = Terms.ARRAY if Theory.ARRAYS in fitting.logic else Terms.INT
+    listing = _listing(examples, fitting.logic)
     has_loops = len(modes_of(examples).loop_free) < len(examples.relations)
     return [listing] if is_wide or has_loops else [Terms.NONE, listing]
+
+
+def _listing(examples: Problem, logic: Logic) -> Terms:
+    """The integer listing keeps some value children in an array, so another is taken where that is needed."""
+    if Theory.ARRAYS in logic:
+        return Terms.ARRAY
+    constructors = [constructor for made in examples.term_types.values() for constructor in made]
+    kinds = {sort.kind for constructor in constructors for sort in constructor.children} - {"Term", "Bool", "Int"}
+    if kinds - {"BitVec"} and Theory.DATATYPES in logic:
+        return Terms.LIST
+    return Terms.DIGITS if "BitVec" in kinds else Terms.INT

@@ -15,6 +15,7 @@ class Terms(StrEnum):
     LIST = "list"
     ARRAY = "array"
     INT = "int"
+    DIGITS = "digits"
     NONE = "none"
 
 
@@ -24,6 +25,7 @@ _THEORY_OF_TERMS = {
     Terms.LIST: Theory.DATATYPES,
     Terms.ARRAY: Theory.ARRAYS,
     Terms.INT: Theory.INTEGERS,
+    Terms.DIGITS: Theory.INTEGERS,
 }
 
 

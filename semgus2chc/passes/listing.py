@@ -24,7 +24,7 @@ from semgus2chc.record import record
 
 @record
 class Listing:
-    """`tape` is `list`, `array` or `int`."""
+    """`tape` is a key of `TAPES`."""
 
     tape: str
     name: ClassVar[str] = "listing"

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from semgus2chc.ir.build import apply, construct, equals, integer
@@ -100,11 +101,16 @@ class IntTape:
     """
 
     value_sorts: tuple[Sort, ...]
+    words_as_digits: bool = False
+    """Whether a bit-vector is one digit too, for a solver that lacks arrays."""
     position = INT
 
     @property
     def store_sorts(self) -> Sequence[Sort]:
-        return [array(INT, sort) for sort in self.value_sorts if sort not in (BOOL, INT)]
+        return [array(INT, sort) for sort in self.value_sorts if sort not in (BOOL, INT) and not self._is_digit(sort)]
+
+    def _is_digit(self, sort: Sort) -> bool:
+        return self.words_as_digits and sort.kind == "BitVec"
 
     def constructor(self, stores: Sequence[Expr], before: Expr, after: Expr, tag: int, count: int) -> list[Expr]:
         return _digit(before, after, integer(tag), count)
@@ -114,6 +120,8 @@ class IntTape:
             return [Atom(_DIGITS, (before, after, value))]
         if value.sort == BOOL:
             return [*_digit(before, after, apply("ite", value, integer(1), integer(0)), 2)]
+        if self._is_digit(value.sort):
+            return [*_digit(before, after, apply("bv2nat", value), 1 << value.sort.width)]
         store = stores[self.store_sorts.index(array(INT, value.sort))]
         return [equals(apply("select", store, before), value), *_digit(before, after, integer(1), 2)]
 
@@ -147,4 +155,10 @@ def _digit(before: Expr, after: Expr, digit: Expr, base: int) -> list[Expr]:
     ]
 
 
-TAPES: Mapping[str, type[ListTape | ArrayTape | IntTape]] = {"list": ListTape, "array": ArrayTape, "int": IntTape}
+TAPES: Mapping[str, Callable[[tuple[Sort, ...]], Tape]] = {
+    "list": ListTape,
+    "array": ArrayTape,
+    "int": IntTape,
+    "digits": partial(IntTape, words_as_digits=True),
+}
+"""Each takes the sorts of the value children."""

@@ -22,7 +22,7 @@ __all__ = ["BEYOND", "MOST_NODES", "Skeleton", "TooLarge"]
 
 BEYOND = Var("beyond|", BOOL)
 MOST_NODES = 2_000_000
-"""About as many as fit in memory."""
+"""About so many nodes fit in memory."""
 
 
 class Skeleton:
@@ -41,9 +41,9 @@ class Skeleton:
         self._runs = Runs(problem, unroll, beyond, self._holes.fresh, self._spend)
         roots = [self._holes.hole(target.start) for target in problem.targets]
         self.roots = tuple(filter(None, roots)) if all(roots) else None
-        """One for each target, or None if no program fits."""
+        """There is a root for each target, or None if no program fits."""
         self.shape = [beyond] if self.roots is None else self._holes.shape
-        """Says that each hole chooses a production."""
+        """These facts say that each hole chooses a production."""
 
     @property
     def has_every_term(self) -> bool:
@@ -51,11 +51,11 @@ class Skeleton:
 
     @property
     def has_every_run(self) -> bool:
-        """On the constraints so far."""
+        """No run was cut short on the constraints so far."""
         return self._runs.complete
 
     def satisfies(self, constraint: Expr) -> Expr:
-        """Says that the program satisfies a constraint from the instantiate pass."""
+        """The formula says that the program satisfies a constraint from the instantiate pass."""
         if self.roots is None:
             return TRUE
         body = constraint.body if isinstance(constraint, Quantified) and not constraint.universal else constraint
@@ -90,7 +90,7 @@ class Skeleton:
             return value
 
         def term(hole: Hole) -> Term:
-            option = next(own for own in hole.options if own.chosen is TRUE or observe(own.chosen) is TRUE)
+            option = next(option for option in hole.options if option.chosen is TRUE or observe(option.chosen) is TRUE)
             children = [
                 term(child) if isinstance(child, Hole) else observe(child) if isinstance(child, Var) else child
                 for child in option.children
