@@ -18,6 +18,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
         "README.md",
         "docs/commands.md",
         "docs/passes.md",
+        "docs/solvers.md",
         "docs/compiled-files.md",
         "docs/experiments.md",
         "docs/sygus.md",

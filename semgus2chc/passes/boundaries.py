@@ -32,26 +32,28 @@ class Boundaries:
         for at in self._positions:
             results = result_variables(problem, problem.constraints[at]) if universals(problem, at) else set()
             self._inputs[at] = [
-                own for own in universals(problem, at) if own not in results and has_values(own.sort, problem.datatypes)
+                variable
+                for variable in universals(problem, at)
+                if variable not in results and has_values(variable.sort, problem.datatypes)
             ]
-        self.variables = list(dict.fromkeys(own for inputs in self._inputs.values() for own in inputs))
+        self.variables = list(dict.fromkeys(variable for inputs in self._inputs.values() for variable in inputs))
         self._search = Points(problem, self.variables)
         self.candidates: list[Point] = []
         """All that `points` chose from."""
 
     def instances(self, points: Collection[Point]) -> tuple[Instance, ...]:
         """Every plain constraint, and each logical one at each point."""
-        found, datatypes = dict[Instance, None](), self._problem.datatypes
+        instances, datatypes = dict[Instance, None](), self._problem.datatypes
         for at in self._positions:
             for point in points if self._inputs[at] else [{}]:
                 values = [
-                    literal(point[own], own.sort, datatypes)
-                    if own in point
-                    else some_literal(own.sort, datatypes) or own
-                    for own in universals(self._problem, at)
+                    literal(point[variable], variable.sort, datatypes)
+                    if variable in point
+                    else some_literal(variable.sort, datatypes) or variable
+                    for variable in universals(self._problem, at)
                 ]
-                found[Instance(at, tuple(values))] = None
-        return tuple(found)
+                instances[Instance(at, tuple(values))] = None
+        return tuple(instances)
 
     def random_points(self, count: int) -> list[Point]:
         """Points with no regard to the conditions."""
@@ -61,11 +63,16 @@ class Boundaries:
         """Those that cover the most come first. More than `fewest` are taken only for what they cover."""
         if not self.variables:
             return []
-        sizes = [2 if own.sort == BOOL else 1 << own.sort.width if own.sort.width else inf for own in self.variables]
-        if prod(min(own, _ALL_POINTS + 1) for own in sizes) <= _ALL_POINTS:
-            return [dict(zip(self.variables, own, strict=True)) for own in product(*[range(int(n)) for n in sizes])]
+        sizes = [
+            2 if variable.sort == BOOL else 1 << variable.sort.width if variable.sort.width else inf
+            for variable in self.variables
+        ]
+        if prod(min(size, _ALL_POINTS + 1) for size in sizes) <= _ALL_POINTS:
+            return [
+                dict(zip(self.variables, values, strict=True)) for values in product(*[range(int(n)) for n in sizes])
+            ]
         conditions = self._conditions()
-        if conditions and any(own.sort.kind == "BitVec" for own in self.variables):
+        if conditions and any(variable.sort.kind == "BitVec" for variable in self.variables):
             fewest = most  # A test on words has boundaries that no repair finds, and its result tells little.
         search, candidates = self._search, self.random_points(fewest)
         for turn, condition in enumerate(conditions * KINDS):
@@ -86,33 +93,33 @@ class Boundaries:
     def _conditions(self) -> list[Expr]:
         """On the inputs alone: when each formula about a result matters, and each way of each test."""
         roots = [self._problem.constraints[at] for at in self._positions if self._inputs[at]]
-        known, found = set[Expr](self.variables), dict[Expr, None]()
+        known, conditions = set[Expr](self.variables), dict[Expr, None]()
         for node in (nodes := postorder(roots)):
             known.update([node] if isinstance(node, Lit | App) and known.issuperset(node.args) else ())
         guards: dict[Expr, Expr] = dict.fromkeys(roots, TRUE)
         for node in reversed(nodes):
             guard, op = guards.get(node, TRUE), node.op if isinstance(node, App) else None
             inner = dict.fromkeys(node.args, guard)
-            tests = [own for own in node.args if own in known and own.sort == BOOL and own.args]
+            tests = [arg for arg in node.args if arg in known and arg.sort == BOOL and arg.args]
             if op == "ite" and tests[:1] == [node.args[0]]:
                 inner |= {node.args[1]: all_of((guard, tests[0])), node.args[2]: all_of((guard, negate(tests[0])))}
             elif op in ("and", "or") and node not in known:
                 inner = dict.fromkeys(node.args, all_of([guard, *(tests if op == "and" else map(negate, tests))]))
             elif node not in known:
-                found.update((all_of((guard, way)), None) for own in tests for way in (own, negate(own)))
-            is_atom = node not in known and any(own.sort != BOOL for own in node.args)
-            found.update(dict.fromkeys(inner.values() if op == "ite" else [guard] if is_atom else ()))
-            guards.update((arg, own) for arg, own in inner.items() if arg not in guards)
-        return [own for own in found if own.args]
+                conditions.update((all_of((guard, way)), None) for test in tests for way in (test, negate(test)))
+            is_atom = node not in known and any(arg.sort != BOOL for arg in node.args)
+            conditions.update(dict.fromkeys(inner.values() if op == "ite" else [guard] if is_atom else ()))
+            guards.update((arg, below) for arg, below in inner.items() if arg not in guards)
+        return [condition for condition in conditions if condition.args]
 
     def _cases(self, point: Point, conditions: list[Expr]) -> set[Hashable]:
-        numbers = [own for variable, own in point.items() if variable.sort == INT]
+        numbers = [value for variable, value in point.items() if variable.sort == INT]
         kind = (min(numbers, default=0) > 0, min(numbers, default=0) > FAR // 2, gcd(*numbers) > 1)
         cases: set[Hashable] = set()
         for condition in conditions:
             if not (values := self._search.values(condition, point)).get(condition):
                 continue
-            cases.update((condition, *own) for own in enumerate(kind))
+            cases.update((condition, *trait) for trait in enumerate(kind))
             for node in values:
                 if isinstance(node, App) and node.op in ORDERS and node.args[0].sort.kind == "Int":
                     gap = values[node.args[0]] - values[node.args[1]]

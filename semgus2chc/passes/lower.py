@@ -20,6 +20,7 @@ from semgus2chc.ir.horn import Atom, Child, Clause, HornSystem, Predicate, Recip
 from semgus2chc.ir.problem import Constructor, Problem, Production, Rule, Slot
 from semgus2chc.ir.smtlib import scalar
 from semgus2chc.ir.sorts import Variant
+from semgus2chc.ir.term_text import applied
 from semgus2chc.passes.base import Precision, Rewritten
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.unspecified import may_read_unspecified
@@ -56,8 +57,7 @@ def _syntax(nonterminal: str, production: Production) -> Clause:
     head = Atom(
         Predicate("syn", nonterminal=nonterminal), (construct(constructor.term_type, constructor.name, *children),)
     )
-    slots = " ".join(map(_slot_text, production.slots))
-    origin = f"Production {nonterminal} ::= {f'({constructor.name} {slots})' if slots else constructor.name}"
+    origin = f"Production {nonterminal} ::= {applied(constructor.name, [*map(_slot_text, production.slots)])}"
     return Clause(head, tuple(body), (), Recipe(constructor, tuple(parts)), origin)
 
 

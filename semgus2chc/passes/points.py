@@ -23,6 +23,7 @@ KINDS = 5
 FAR = 20
 """How far a large or a negative number is from the usual ones."""
 _REPAIRS = 60
+"""One point gets at most so many repairs, since its condition may have no solution."""
 
 
 class Points:
@@ -38,7 +39,7 @@ class Points:
         return self._near(self.repaired(self.drawn(turn + 2 * KINDS + 1), condition), condition)
 
     def drawn(self, turn: int) -> Point:
-        point = {own: self._value(own.sort, turn) for own in self.variables}
+        point = {variable: self._value(variable.sort, turn) for variable in self.variables}
         for first, second in pairwise(self.variables) if turn % 3 == 2 else ():
             if first.sort == second.sort and first.sort.kind == "BitVec":  # Close inputs are rare by luck.
                 point[second] = point[first] ^ point[first] % 32 >> self._rng.randint(1, 3)
@@ -73,7 +74,7 @@ class Points:
 
     def repaired(self, point: Point, condition: Expr) -> Point:
         """Numbers move one way only, so that repairs do not undo each other, and positive ones stay so."""
-        direction = 1 if all(own > 0 for own in point.values() if isinstance(own, int)) else -1
+        direction = 1 if all(value > 0 for value in point.values() if isinstance(value, int)) else -1
         for _ in range(_REPAIRS):
             values = self.values(condition, point)
             if values.get(condition, True) or self.steps < 0:
@@ -81,10 +82,10 @@ class Points:
             atom, wanted = condition, True
             while isinstance(atom, App) and atom.op in ("and", "or", "not"):
                 wanted ^= atom.op == "not"
-                wrong = [own for own in atom.args if values[own] != wanted]
+                wrong = [arg for arg in atom.args if values[arg] != wanted]
                 atom = wrong[0] if (atom.op == "and") == wanted else self._rng.choice(wrong)
-            moves = [own for own in self._moves(atom, point) if self.values(atom, point | own).get(atom) == wanted]
-            onward = [own for own in moves for variable in own if _leads(point[variable], own[variable], direction)]
+            moves = [move for move in self._moves(atom, point) if self.values(atom, point | move).get(atom) == wanted]
+            onward = [move for move in moves for variable in move if _leads(point[variable], move[variable], direction)]
             point = point | self._rng.choice(onward or moves or [{}])
         return point
 
@@ -94,18 +95,23 @@ class Points:
         for variable in self._rng.sample(variables, min(3, len(variables))) if values else ():
             if isinstance(atom, App) and atom.op in ORDERS and {variable.sort.kind, atom.args[0].sort.kind} == {"Int"}:
                 moved = self.values(atom, point | {variable: point[variable] + 1}) or values
-                gap, next_gap = (own[atom.args[0]] - own[atom.args[1]] for own in (values, moved))
+                gap, next_gap = (known[atom.args[0]] - known[atom.args[1]] for known in (values, moved))
                 if gap != next_gap:
                     root = point[variable] + gap // (gap - next_gap)
                     yield from ({variable: root + step} for step in (0, 1, -1))
                     continue
-            yield from ({variable: values[own]} for own in atom.args if own.sort == variable.sort)
+            yield from ({variable: values[arg]} for arg in atom.args if arg.sort == variable.sort)
             yield {variable: self._value(variable.sort, self._rng.randrange(100))}
 
     def _near(self, point: Point, condition: Expr) -> list[Point]:
         """The point, and its neighbours at the boundary of one atom of the condition."""
-        atoms = [own for own in postorder((condition,)) if own.sort == BOOL and any(a.sort != BOOL for a in own.args)]
-        return [point, *(point | own for own in islice(self._moves(self._rng.choice(atoms or [condition]), point), 3))]
+        atoms = [
+            node for node in postorder((condition,)) if node.sort == BOOL and any(arg.sort != BOOL for arg in node.args)
+        ]
+        return [
+            point,
+            *(point | move for move in islice(self._moves(self._rng.choice(atoms or [condition]), point), 3)),
+        ]
 
 
 def _leads(old: Value, new: Value, direction: int) -> bool:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from semgus2chc import Encoding, compile_file
 from semgus_runtime import Result, Validity, check_answer, decode, solve
 from semgus_runtime.check.proofs import KINDS
 
@@ -36,3 +37,10 @@ def test_a_stored_json_result_is_still_read_and_still_written(stored):
     assert json.loads(Result(**fields).to_json()).items() >= {"version": version, **fields}.items()
     wanted = Validity.VALID if fields["program"] else Validity.INCONCLUSIVE
     assert check_answer(HERE / "v1" / "result.sl", stored, timeout=120).validity is wanted
+
+
+def test_stored_inputs_are_still_examples():
+    inputs = HERE / "v1" / "max-of-inputs.inputs"
+    assert (
+        "901" in compile_file(inputs.with_suffix(".sl"), Encoding(terms="int", inputs=[inputs])).partition("(assert")[2]
+    )

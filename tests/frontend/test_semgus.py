@@ -148,7 +148,7 @@ def test_chains_that_double_stay_shared():
 def test_five_thousand_nested_stores():
     stores = "(store " * 5000 + "((as const (Array Int Int)) 0)" + "".join(f" {n} {n + 1})" for n in range(5000))
     text = problem(f"($x (= r (select {stores} x)))", spec="(Sem f 4321 4322)")
-    assert compile_text(text).count("(store ") >= 5000
+    assert compile_text(text).count("(store") >= 5000
     assert accepts(text, "$x")
 
 

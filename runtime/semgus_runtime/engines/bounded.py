@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from semgus2chc.ir.build import implies, negate
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, TooLarge
+from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, SkeletonTooLarge
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof, Stopped, Why
 from semgus_runtime.core.protocol import Proposals
@@ -56,7 +56,7 @@ class Bounded:
         examples = goal.problem
         try:
             yield from self._grow(examples, budget)
-        except TooLarge:
+        except SkeletonTooLarge:
             yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the skeleton grew too large")
         except SolverError as error:
             yield Stopped(Why.UNSUITED, str(error))
@@ -83,5 +83,5 @@ class Bounded:
                 yield Proof("skeleton", query.bounds)
                 return
             if query.bounds["depth"] == _DEEPEST:
-                raise TooLarge
+                raise SkeletonTooLarge
             query = _Query(examples, query.bounds["depth"] + 1, budget)

@@ -15,10 +15,10 @@ from semgus2chc.ir.horn import Hole
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.sorts import BOOL
-from semgus2chc.passes.skeleton.holes import Depth, Holes, TooLarge
+from semgus2chc.passes.skeleton.holes import Depth, Holes, SkeletonTooLarge
 from semgus2chc.passes.skeleton.runs import Runs
 
-__all__ = ["BEYOND", "MOST_NODES", "Skeleton", "TooLarge"]
+__all__ = ["BEYOND", "MOST_NODES", "Skeleton", "SkeletonTooLarge"]
 
 BEYOND = Var("beyond|", BOOL)
 MOST_NODES = 2_000_000
@@ -26,7 +26,7 @@ MOST_NODES = 2_000_000
 
 
 class Skeleton:
-    """Its methods raise `TooLarge` once `size`, about the nodes built, is one that `allows` refuses.
+    """Its methods raise `SkeletonTooLarge` once `size`, about the nodes built, is one that `allows` refuses.
 
     With `beyond` as `FALSE`, it has only the programs that it holds whole.
     """
@@ -65,7 +65,7 @@ class Skeleton:
                 values[call] = self._holds(call, self.roots[call.subject], values, call in certain)
             return self._runs.value(body, values)
         except RecursionError:
-            raise TooLarge from None
+            raise SkeletonTooLarge from None
 
     def _holds(self, call: Call, hole: Hole, values: dict[Expr, Expr], certain: bool) -> Expr:
         mode, value = self._modes[call.relation], self._runs.value
@@ -102,4 +102,4 @@ class Skeleton:
     def _spend(self, nodes: int) -> None:
         self.size += nodes
         if not self._allows(self.size):
-            raise TooLarge
+            raise SkeletonTooLarge

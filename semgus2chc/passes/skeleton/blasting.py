@@ -15,7 +15,7 @@ from semgus2chc.ir.circuits import Circuit, Word
 from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.ir.words import DIVISIONS, bit_vector_of, operated, ordered
-from semgus2chc.passes.skeleton.holes import TooLarge
+from semgus2chc.passes.skeleton.holes import SkeletonTooLarge
 
 _INTEGER_ORDERS = {"<": "lt", ">": "gt", ">=": "ge", "<=": "le"}
 
@@ -32,22 +32,22 @@ class _Value(NamedTuple):
 def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tuple[list[Expr], int]:
     """Facts that imply `formula` for the same values of `kept`, which has no integer, and the number of gates.
 
-    Raises `Unsupported`, and `TooLarge` past `most` gates.
+    Raises `Unsupported`, and `SkeletonTooLarge` past `most` gates.
     """
     blaster, done = _Blaster(width), dict[Expr, _Value]()
     links = []
     for node in postorder((formula,)):
         if type(node) is App:
-            done[node] = blaster.apply(node, [done[own] for own in node.args])
+            done[node] = blaster.apply(node, [done[arg] for arg in node.args])
             if len(blaster.circuit.gates) > most:
-                raise TooLarge
+                raise SkeletonTooLarge
         elif node.sort.kind not in ("Bool", "Int", "BitVec"):
             raise Unsupported
         elif isinstance(node, Lit):
             done[node] = blaster.constant(node)
         elif isinstance(node, Var):
             bits = [node] if node.sort == BOOL else blaster.variables(node.sort.width or width)
-            done[node] = _Value([blaster.circuit.input(own) for own in bits])
+            done[node] = _Value([blaster.circuit.input(bit) for bit in bits])
             links += [equals(node, bit_vector_of(bits))] if node.sort != BOOL and node in kept else []
     circuit = blaster.circuit
     return [circuit.formula(circuit.both(done[formula].bits[0], done[formula].known)), *links], len(circuit.gates)
@@ -58,7 +58,7 @@ def _extended(word: Word, width: int) -> list[int]:
 
 
 def _aligned(*words: Word, more: int = 0) -> list[list[int]]:
-    return [_extended(own, max(map(len, words)) + more) for own in words]
+    return [_extended(word, max(map(len, words)) + more) for word in words]
 
 
 class _Blaster:
@@ -83,14 +83,14 @@ class _Blaster:
             test, then, otherwise = args
             bits = circuit.chosen(test.bits[0], *_aligned(then.bits, otherwise.bits))
             return _Value(bits, circuit.both(test.known, circuit.ite(test.bits[0], then.known, otherwise.known)))
-        known = circuit.all([own.known for own in args])
+        known = circuit.all([arg.known for arg in args])
         if op in ("and", "or"):
             flip = int(op == "or")
             if known != 1:  # One argument that decides is enough.
-                decides = circuit.all([circuit.both(own.known, own.bits[0] ^ flip ^ 1) ^ 1 for own in args]) ^ 1
+                decides = circuit.all([circuit.both(arg.known, arg.bits[0] ^ flip ^ 1) ^ 1 for arg in args]) ^ 1
                 known = circuit.either(known, decides)
-            return _Value([circuit.all([own.bits[0] ^ flip for own in args]) ^ flip], known)
-        words = [own.bits for own in args]
+            return _Value([circuit.all([arg.bits[0] ^ flip for arg in args]) ^ flip], known)
+        words = [arg.bits for arg in args]
         if app.sort == INT and app.args[0].sort == INT:
             return self._arithmetic(op, words, known)
         return _Value(self._bits(app, words), known)
@@ -141,7 +141,7 @@ class _Blaster:
     def _divided(self, op: str, dividend: Word, divisor: Word, known: int) -> _Value:
         """The quotient is new inputs, and it is known where they are right."""
         circuit = self.circuit
-        quotient = [circuit.input(own) for own in self.variables(min(len(dividend) + 1, self._width))]
+        quotient = [circuit.input(bit) for bit in self.variables(min(len(dividend) + 1, self._width))]
         multiple, small = self._product(quotient, divisor)
         rest, size = _aligned(circuit.difference(*_aligned(dividend, multiple, more=1)), self._size(divisor))
         right = circuit.all([known, small, rest[-1] ^ 1, circuit.less(rest, size)])

@@ -20,13 +20,14 @@ from semgus2chc.ir.values import NoValue, Value
 _CONNECTIVES = frozenset({"and", "or", "not", "ite"})
 _TAKING_APART = frozenset({"is", "field", "select"})
 _DEEPEST = 200
+"""Taking a value apart recurses, so it stops under so many stores or conditionals."""
 
 
 class Folder:
     def __init__(self, datatypes: Datatypes, spend: Callable[[int], None]) -> None:
         self._datatypes, self._spend = datatypes, spend
         self._values: dict[Expr, Value] = {}
-        """Of the closed expressions that are no `Lit`."""
+        """It has the values of the closed expressions that are no `Lit`."""
         self._done: dict[tuple[object, ...], Expr] = {}
 
     def is_closed(self, expr: Expr) -> bool:
@@ -65,7 +66,7 @@ class Folder:
             whole = self._spelled(app, value) if app.op in _TAKING_APART else app
             self._values[whole] = value
             return whole
-        scalar = all(type(own) is Lit for own in app.args)  # Then `make` knows which results are too large to fold.
+        scalar = all(type(arg) is Lit for arg in app.args)  # Then `make` knows which results are too large to fold.
         return make(app.op, app.args, app.sort, app.indices) if scalar else Lit(value, app.sort)
 
     def _spelled(self, app: App, value: Value) -> Expr:
@@ -107,9 +108,13 @@ class Folder:
             self._spend(2)
             like = App("=", (left, right), BOOL)
             if left.op == "ite":
-                result = choice(left.args[0], *[self.apply(like, (own, right), depth + 1) for own in left.args[1:]])
+                result = choice(
+                    left.args[0], *[self.apply(like, (branch, right), depth + 1) for branch in left.args[1:]]
+                )
             elif left.indices == right.indices:
-                result = all_of(self.apply(like, own, depth + 1) for own in zip(left.args, right.args, strict=True))
+                result = all_of(
+                    self.apply(like, fields, depth + 1) for fields in zip(left.args, right.args, strict=True)
+                )
             else:
                 result = FALSE
             self._done["=", left, right] = result
@@ -125,7 +130,7 @@ class Folder:
         def split(first: Expr, rest: Expr, least: int) -> Expr:
             self._spend(len(text))
             heads = [(at, self._matches(text[:at], first)) for at in range(least, len(text) + 1)]
-            return any_of(both(own, self._matches(text[at:], rest)) for at, own in heads if own is not FALSE)
+            return any_of(both(head, self._matches(text[at:], rest)) for at, head in heads if head is not FALSE)
 
         if pattern in self._values:
             return TRUE if regex.matches(text, self._values[pattern]) else FALSE
@@ -133,7 +138,7 @@ class Folder:
             case App("ite", (test, then, otherwise)):
                 return choice(test, self._matches(text, then), self._matches(text, otherwise))
             case App("re.union" | "re.inter" as op, parts):
-                return (any_of if op == "re.union" else all_of)([self._matches(text, own) for own in parts])
+                return (any_of if op == "re.union" else all_of)([self._matches(text, part) for part in parts])
             case App("re.diff", (kept, removed)):
                 return both(self._matches(text, kept), negate(self._matches(text, removed)))
             case App("re.comp", (inner,)):

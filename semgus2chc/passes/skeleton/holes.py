@@ -17,9 +17,10 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL, Sort
 
 _DEEPEST = 150
+"""Holes are built and run by recursion, which deeper ones would overflow."""
 
 
-class TooLarge(Exception):
+class SkeletonTooLarge(Exception):
     """The formula would take more memory or time than there is."""
 
 
@@ -38,17 +39,17 @@ class Holes:
         self._below = descendants(grammar)
         self._serials = count()
         self.shape: list[Expr] = []
-        """Says that each hole chooses one option."""
+        """These facts say that each hole chooses one option."""
         self.complete = True
-        """Whether no term was left out."""
+        """It stays true for as long as no term is left out."""
 
     def fresh(self, sort: Sort, hint: str = "v") -> Var:
         return Var(f"{hint}|{next(self._serials)}", sort)
 
     def hole(self, name: str, room: int | None = None, level: int = 0) -> Hole | None:
-        """None if no term of the nonterminal fits."""
+        """The result is None if no term of the nonterminal fits."""
         if level > _DEEPEST:
-            raise TooLarge
+            raise SkeletonTooLarge
         productions, room = self._grammar[name].productions, self._depth.outer if room is None else room
         self._spend(4 * len(productions))
         shared: dict[tuple[str | Sort, int], Hole | Expr | None] = {}
@@ -77,7 +78,7 @@ class Holes:
             return None
         flags = self._one_of(len(fitting) + (escapes and self._beyond is not FALSE))
         self.shape += [implies(flag, self._beyond) for flag in flags[len(fitting) :]]
-        options = tuple(Option(flag, *own) for flag, own in zip(flags, fitting, strict=False))
+        options = tuple(Option(flag, *built) for flag, built in zip(flags, fitting, strict=False))
         return Hole(options, any_of(flags[len(fitting) :]))
 
     def _one_of(self, number: int) -> list[Expr]:
@@ -89,7 +90,7 @@ class Holes:
 
 
 def exactly_one(flags: list[Expr]) -> list[Expr]:
-    """In the sequential encoding of Sinz (CP 2005), which is linear in their number."""
+    """This is the sequential encoding of Sinz (CP 2005), which is linear in their number."""
     facts, earlier = [], flags[0]
     for flag in flags[1:]:
         facts.append(negate(all_of((earlier, flag))))
@@ -105,24 +106,29 @@ def option_counts(problem: Problem) -> Iterator[tuple[Depth, int]]:
     """Growing depths, and at most how many options the holes then have. There is just one if the grammar is finite."""
     grammar, below = problem.grammar, descendants(problem.grammar)
     children = {
-        name: reduce(or_, [Counter(own.nonterminals) for own in nonterminal.productions], Counter[str]())
+        name: reduce(or_, [Counter(production.nonterminals) for production in nonterminal.productions], Counter[str]())
         for name, nonterminal in grammar.items()
     }
 
     @cache
     def options(name: str, room: int, depth: Depth) -> int:
         rooms = {child: _room(below, name, child, room, depth) for child in children[name]}
-        inner = [times * options(own, rooms[own], depth) for own, times in children[name].items() if rooms[own] >= 0]
+        inner = [
+            times * options(child, rooms[child], depth) for child, times in children[name].items() if rooms[child] >= 0
+        ]
         return len(grammar[name].productions) + sum(inner)
 
-    for step in count() if any(name in own for name, own in below.items()) else (0,):
+    for step in count() if any(name in inside for name, inside in below.items()) else (0,):
         depth = Depth(step // 2, (step + 1) // 2)
-        yield depth, sum(options(own.start, depth.outer, depth) for own in problem.targets)
+        yield depth, sum(options(target.start, depth.outer, depth) for target in problem.targets)
 
 
 def descendants(grammar: Grammar) -> dict[str, set[str]]:
     """For each nonterminal, those that its terms may have inside."""
-    children = {name: {c for p in own.productions for c in p.nonterminals} for name, own in grammar.items()}
+    children = {
+        name: {child for production in row.productions for child in production.nonterminals}
+        for name, row in grammar.items()
+    }
     below: dict[str, set[str]] = {}
     for name in grammar:
         reached, pending = set[str](), list(children[name])

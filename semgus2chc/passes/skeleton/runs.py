@@ -26,7 +26,9 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
 from semgus2chc.passes.skeleton.folding import Folder, choice
 
 _MOST_CERTAIN_TURNS = 100
+"""A loop that is sure to take more turns than this may be one that never ends."""
 _USELESS_NUMBER = -7_919_113
+"""It stands for a division by zero. Any number will do that no example is likely to ask for."""
 
 
 class Result(NamedTuple):
@@ -61,7 +63,7 @@ class Runs:
         self._results: dict[tuple[object, ...], Result] = {}
         self._nodes: dict[Expr, list[tuple[Expr, Expr]]] = {}
         self.complete = True
-        """Whether nothing was left to `beyond`."""
+        """It stays true for as long as nothing is left to `beyond`."""
 
     def value(self, root: Expr, values: dict[Expr, Expr]) -> Expr:
         """`root` with `values` put in, which it extends. Any other variable is made anew."""
@@ -76,8 +78,12 @@ class Runs:
                     continue
                 if type(node) is App:
                     built += 1
-                    own = fold(node, tuple([values[arg] for arg in node.args]))
-                    values[node] = own if specified is TRUE else self._without_wish(own, self.value(specified, values))
+                    folded = fold(node, tuple([values[arg] for arg in node.args]))
+                    values[node] = (
+                        folded
+                        if specified is TRUE
+                        else self._fixed_if_unspecified(folded, self.value(specified, values))
+                    )
                 else:
                     values[node] = node if type(node) is Lit else self._fresh(node.sort)
             self._spend(built)
@@ -86,7 +92,7 @@ class Runs:
     def equal(self, left: Expr, right: Expr) -> Expr:
         return self._folder.apply(App("=", (left, right), BOOL), (left, right))
 
-    def _without_wish(self, value: Expr, specified: Expr) -> Expr:
+    def _fixed_if_unspecified(self, value: Expr, specified: Expr) -> Expr:
         """A solver would give a division by zero the value that it needs. A solution holds for any, so fix one."""
         sort = value.sort
         fixed = (
@@ -106,7 +112,7 @@ class Runs:
             self.complete = False
             return self._anything(relation)
         given: dict[Expr, Expr] = dict(zip(self._modes.inputs(relation), inputs, strict=True))
-        options = [own for own in hole.options if not again or own.constructor in self._loops]
+        options = [option for option in hole.options if not again or option.constructor in self._loops]
         paths = [
             _Path(option, plan, given | _value_children(option))
             for option in options
@@ -114,11 +120,14 @@ class Runs:
         ]
         self._spend(2 * len(paths))
         finished = self._finish(hole, paths, turns, again)
-        ways = [(own.chosen, self._of_rules(relation, [p for p in finished if p.option is own])) for own in options]
+        ways = [
+            (option.chosen, self._of_rules(relation, [path for path in finished if path.option is option]))
+            for option in options
+        ]
         if hole.deeper is not FALSE and not again:
             ways.append((hole.deeper, self._anything(relation)))
-        ends = all_of([implies(chosen, own.ends) for chosen, own in ways])
-        possible = [(chosen, own.outputs) for chosen, own in ways if own.ends is not FALSE]
+        ends = all_of([implies(chosen, way.ends) for chosen, way in ways])
+        possible = [(chosen, way.outputs) for chosen, way in ways if way.ends is not FALSE]
         result = Result(ends, self._merged(possible)) if possible else Result(FALSE, ())
         if relation in self._modes.deterministic:
             self._results[key] = result
@@ -126,25 +135,26 @@ class Runs:
 
     def _anything(self, relation: str) -> Result:
         outputs = () if self._beyond is FALSE else self._modes.outputs(relation)
-        return Result(self._beyond, tuple([self._fresh(own.sort) for own in outputs]))
+        return Result(self._beyond, tuple([self._fresh(output.sort) for output in outputs]))
 
     def _finish(self, hole: Hole, paths: list[_Path], turns: int, again: int) -> list[_Path]:
         """The paths that may get to their end. The leftmost child is run first, and the hole itself last."""
         paths = list(filter(self._advance, paths))
-        while waiting := [own for own in paths if own.done < len(own.plan.steps)]:
+        while waiting := [path for path in paths if path.done < len(path.plan.steps)]:
             calls = {path: self._call(hole, path) for path in waiting}
             first = min(waiting, key=lambda path: (calls[path][0] is hole, _waits_for(path).subject))
             subject, relation, inputs = calls[first]
             alone = relation in self._modes.deterministic and all(map(self._folder.is_closed, inputs))
             merged = {first.option: inputs}
             sharing = []
-            for path, (other, name, own) in calls.items():
-                if other is subject and name == relation and (own == inputs or not alone):
-                    sharing += [path] if merged.setdefault(path.option, own) == own else []
-            inputs = self._merged([(option.chosen, own) for option, own in merged.items()])
+            for path, (other, name, given) in calls.items():
+                is_same_call = other is subject and name == relation and (given == inputs or not alone)
+                if is_same_call and merged.setdefault(path.option, given) == given:
+                    sharing.append(path)
+            inputs = self._merged([(option.chosen, given) for option, given in merged.items()])
             if subject is hole:
                 sure = not any(path.conditions for path in sharing) and any(map(self._folder.is_closed, inputs))
-                sure = sure and any(isinstance(own, Expr) for own in first.plan.steps[: first.done])
+                sure = sure and any(isinstance(step, Expr) for step in first.plan.steps[: first.done])
                 result = self.run(hole, relation, inputs, turns + (not sure), again + 1)
             else:
                 result = self.run(subject, relation, inputs)
@@ -156,14 +166,15 @@ class Runs:
         return paths
 
     def _advance(self, path: _Path) -> bool:
-        """Up to its next call. False if it cannot get there."""
+        """The path moves up to its next call. The result is False if it cannot get there."""
         steps = path.plan.steps
         if FALSE in path.calls_end:
             return False
         while path.done < len(steps) and not isinstance(step := steps[path.done], Run):
             if (condition := self.value(step, path.values)) is FALSE:
                 return False
-            path.conditions += [] if condition is TRUE else [condition]
+            if condition is not TRUE:
+                path.conditions.append(condition)
             path.done += 1
         return True
 
@@ -171,15 +182,15 @@ class Runs:
         run = _waits_for(path)
         subject = hole if run.subject == SELF else path.option.children[run.subject]
         assert isinstance(subject, Hole)
-        return subject, run.relation, tuple([self.value(own, path.values) for own in run.inputs])
+        return subject, run.relation, tuple([self.value(given, path.values) for given in run.inputs])
 
     def _of_rules(self, relation: str, paths: list[_Path]) -> Result:
-        """Of one option. The conditions of a deterministic relation's rules exclude each other."""
+        """The paths are those of one option. The conditions of a deterministic relation's rules exclude each other."""
         guards = [all_of(path.conditions) for path in paths]
         if relation not in self._modes.deterministic:
             picks: list[Expr] = [self._fresh(BOOL) for _ in paths[1:]]
-            guards = [all_of(own) for own in zip(guards, [*picks, TRUE], strict=False)]
-        outputs = [tuple([self.value(own, path.values) for own in path.plan.outputs]) for path in paths]
+            guards = [all_of(parts) for parts in zip(guards, [*picks, TRUE], strict=False)]
+        outputs = [tuple([self.value(output, path.values) for output in path.plan.outputs]) for path in paths]
         ends: Expr = TRUE if paths and relation in self._modes.total else FALSE
         for guard, path in zip(guards[::-1], paths[::-1], strict=True):
             ends = choice(guard, all_of(path.calls_end), ends)
@@ -190,7 +201,7 @@ class Runs:
         result = rows[-1] if rows else ()
         for guard, row in zip(guards[-2::-1], rows[-2::-1], strict=True):
             self._spend(len(row))
-            result = tuple([choice(guard, *own) for own in zip(row, result, strict=True)])
+            result = tuple([choice(guard, *branches) for branches in zip(row, result, strict=True)])
         return result
 
     def _merged(self, rows: Sequence[tuple[Expr, tuple[Expr, ...]]]) -> tuple[Expr, ...]:
@@ -202,11 +213,11 @@ class Runs:
             flags: dict[Expr, list[Expr]] = {}
             for (flag, _), value in zip(rows, column, strict=True):
                 flags.setdefault(value, []).append(flag)
-            result = max(flags, key=lambda own: (own is FALSE, len(flags[own])))
+            result = max(flags, key=lambda value: (value is FALSE, len(flags[value])))
             del flags[result]
             self._spend(len(flags))
-            for value, own in flags.items():
-                result = choice(any_of(own), value, result)
+            for value, choosers in flags.items():
+                result = choice(any_of(choosers), value, result)
             merged.append(result)
         return tuple(merged)
 
@@ -218,4 +229,4 @@ def _waits_for(path: _Path) -> Run:
 
 
 def _value_children(option: Option) -> dict[Expr, Expr]:
-    return {value_child(at, own.sort): own for at, own in enumerate(option.children) if isinstance(own, Expr)}
+    return {value_child(at, child.sort): child for at, child in enumerate(option.children) if isinstance(child, Expr)}

@@ -13,7 +13,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.samples import constants_in
 from semgus2chc.ir.sorts import BOOL, INT
-from semgus2chc.passes.skeleton import Skeleton, TooLarge
+from semgus2chc.passes.skeleton import Skeleton, SkeletonTooLarge
 from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
 from semgus2chc.passes.skeleton.holes import Depth, option_counts
 from semgus2chc.passes.skeleton.linear_part import linear_part
@@ -21,13 +21,20 @@ from semgus2chc.record import record
 
 UNROLL = 4
 """How many rounds a loop may take in a skeleton, besides those that it is sure to take."""
-_DEEPEST = 24
-_MOST_OPTIONS = 600
+_DEEPEST, _MOST_OPTIONS = 24, 600
+"""A solver seldom answers a skeleton past this depth, or this number of options."""
 _GROWTH = 1.8
 """Each skeleton has more than so many times the options of the one before."""
 _MOST_NODES, _MOST_GATES = 24_000, 48_000
-"""In all the skeletons together, and half of that if there are loops. A solver seldom gets through more."""
+"""These bound all the skeletons together, at half if there are loops. A solver seldom gets through more."""
 _MOST_BOOLEAN_NODES = 150_000
+"""A formula over Booleans alone needs no circuit, so it may be larger."""
+_NODES_AN_OPTION = 8.0
+"""This is the guess at what an option costs, before any skeleton has been built."""
+_SHALLOW, _SAFE_SHARE = 2, 0.8
+"""A Boolean skeleton past this depth is skipped if the next one is foretold to take less than this share."""
+_PROBED_EXAMPLES = 3
+"""If so many examples give formulas over Booleans alone, the others are taken to do so too."""
 _NARROWEST, _WIDEST = 6, 16
 """The widths of an integer in a circuit. With wider ones, arithmetic is quicker."""
 
@@ -48,7 +55,7 @@ class SkeletonQuery:
 
 
 def skeleton_series(examples: Problem, *, circuits: bool) -> list[SkeletonQuery]:
-    """Smallest first, and without those that plainly hold no solution."""
+    """The smallest comes first. Those that plainly hold no solution are left out."""
     is_finite = len(bottom_up(examples.grammar)) == len(examples.grammar)
     part = examples if is_finite else linear_part(examples)
     series = [
@@ -65,15 +72,15 @@ def _within_budget(examples: Problem, circuits: bool, *, is_whole: bool) -> Iter
     share = 1 if len(modes_of(examples).loop_free) == len(examples.relations) else 2
     width, most_nodes, most_gates = _integer_width(examples), _MOST_NODES // share, _MOST_GATES // share
     nodes_left, gates_left = _MOST_BOOLEAN_NODES, most_gates
-    nodes_each, gates_each, is_boolean = 8.0, 0.0, False
+    nodes_each, gates_each, is_boolean = _NODES_AN_OPTION, 0.0, False
     for (depth, options), (_, more) in pairwise([*_growing(examples), (Depth(0, 0), nodes_left * nodes_left)]):
-        if is_boolean and depth.outer > 2 and more * nodes_each < nodes_left * 0.8:
+        if is_boolean and depth.outer > _SHALLOW and more * nodes_each < nodes_left * _SAFE_SHARE:
             continue
         if options * nodes_each > nodes_left or options * gates_each > gates_left:
             return
         try:
             skeleton, formula, is_boolean = _built(examples, depth, min(nodes_left, most_nodes), nodes_left)
-        except TooLarge:
+        except SkeletonTooLarge:
             return
         roots, has_every_term = skeleton.roots or (), is_whole and skeleton.has_every_term
         complete = has_every_term and skeleton.has_every_run
@@ -86,7 +93,7 @@ def _within_budget(examples: Problem, circuits: bool, *, is_whole: bool) -> Iter
                 circuit, gates = blasted(formula, set(choices), width, gates_left)
             except Unsupported:
                 pass
-            except TooLarge:
+            except SkeletonTooLarge:
                 if gates_left < most_gates // 2:
                     return
                 gates = gates_left
@@ -105,9 +112,11 @@ def _built(examples: Problem, depth: Depth, most: int, most_boolean: int) -> tup
     parts, is_boolean = [*skeleton.shape], True
     for done, constraint in enumerate(constraints, 1):
         parts.append(skeleton.satisfies(constraint))
-        is_boolean = is_boolean and (done > 3 or all(node.sort == BOOL for node in postorder(parts[-1:])))
+        is_boolean = is_boolean and (
+            done > _PROBED_EXAMPLES or all(node.sort == BOOL for node in postorder(parts[-1:]))
+        )
         if skeleton.size * (len(constraints) + 2) > (done + 2) * (most_boolean if is_boolean else most):
-            raise TooLarge
+            raise SkeletonTooLarge
     return skeleton, all_of(parts), is_boolean
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.skeleton import MOST_NODES, Skeleton, TooLarge
+from semgus2chc.passes.skeleton import MOST_NODES, Skeleton, SkeletonTooLarge
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
@@ -24,7 +24,7 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
         smt.add(*skeleton.shape)
         for constraint in examples.constraints:
             smt.add(skeleton.satisfies(constraint))
-    except TooLarge:
+    except SkeletonTooLarge:
         return Inconclusive("the skeleton is too large to build")
     except SolverError as error:
         return Inconclusive(f"the solver refused the skeleton: {error}")

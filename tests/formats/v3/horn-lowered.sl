@@ -1,0 +1,6 @@
+(declare-term-types ((S 0)) ((($add (_ BitVec 4)) ($twice S))))
+(define-funs-rec ((S.Sem ((t S) (x (_ BitVec 4)) (r (_ BitVec 4))) Bool))
+  ((match t ((($add c) (= r (bvadd x c)))
+             (($twice s) (exists ((y (_ BitVec 4))) (and (S.Sem s x y) (S.Sem s y r))))))))
+(synth-fun f () S ((Start S) (Step S)) ((Start S (($twice Step))) (Step S (($add (Constant (_ BitVec 4)))))))
+(constraint (S.Sem f #x1 #x4))
