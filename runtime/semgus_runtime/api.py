@@ -22,7 +22,7 @@ from semgus2chc.output import write_output
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import universals
 from semgus2chc.record import record
-from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back, script_of
+from semgus_runtime.check.answer import judge_answer, judge_printed, reads_back
 from semgus_runtime.check.gate import admit
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
@@ -34,7 +34,7 @@ from semgus_runtime.core.protocol import Engine, Outcome, Task
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import split_command
-from semgus_runtime.driver.answers import judge_claim
+from semgus_runtime.driver.answers import judge_claim, script_of
 from semgus_runtime.driver.cautions import cautions
 from semgus_runtime.driver.explain import advice_on, credited, result_of, solver_report
 from semgus_runtime.driver.portfolio import EngineName, Entry, Race, race
@@ -179,7 +179,7 @@ def check_answer(
         return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {OVERRUN}{unwritten}")
     notes = []
     if emit_smt is not None:
-        script = isolated(lambda: [script_of(document, claim)], budget)
+        script = isolated(lambda: [script_of(document, claim, budget)], budget)
         if isinstance(script, str):
             write_output(Path(emit_smt), script)
         else:

@@ -86,32 +86,32 @@ def test_a_later_format_is_not_judged(tmp_path, fields):
 
 @pytest.mark.parametrize("cvc5", [True, False])
 @pytest.mark.parametrize(
-    ("sort", "formula", "reread", "satisfiable"),
+    ("sort", "formula", "satisfiable"),
     [
-        ("Int", "(let ((x (+ x 1)) (y x)) (= x y))", False, False),
-        ("Int", "(= (* (- 1) x) 3)", True, True),
-        ("(_ BitVec 4)", "(not (= (bvudiv x #x0) #xf))", True, False),
-        ("(Array Int Int)", "(= (select (store x 1 2) 1) 3)", True, False),
-        ("Int", "(not (= (div (- 7) (- 2)) 4))", False, False),
-        ("Int", "(= (mod x 0) 5)", False, True),
-        ("String", r'(not (= (str.len "\u{41}") 1))', False, False),
+        ("Int", "(let ((x (+ x 1)) (y x)) (= x y))", False),
+        ("Int", "(= (* (- 1) x) 3)", True),
+        ("(_ BitVec 4)", "(not (= (bvudiv x #x0) #xf))", False),
+        ("(Array Int Int)", "(= (select (store x 1 2) 1) 3)", False),
+        ("Int", "(not (= (div (- 7) (- 2)) 4))", False),
+        ("Int", "(= (mod x 0) 5)", True),
+        ("String", r'(not (= (str.len "\u{41}") 1))', False),
     ],
 )
-def test_the_second_opinion(monkeypatch, cvc5, sort, formula, reread, satisfiable):
+def test_the_second_opinion(monkeypatch, cvc5, sort, formula, satisfiable):
     script = f"(declare-fun x () {sort})(define-fun p ((x {sort})) Bool {formula})(assert (p x))"
     if cvc5:
         pytest.importorskip("cvc5")
     else:
         monkeypatch.setattr(second_opinion, "find_spec", lambda _: None)
-    assert second_opinion.finds_model(script, Budget().at_most(60)) == (satisfiable and (cvc5 or reread))
+    assert second_opinion.finds_model(script, Budget().at_most(60)) == (satisfiable and cvc5)
 
 
 def test_a_second_opinion_can_only_reject(monkeypatch):
     true, false = (Obligations([], [Violation("it", [("x", "Int")], f"({own} x x)")]) for own in ("<", "="))
-    monkeypatch.setattr(second_opinion, "finds_model", lambda *_: False)
+    monkeypatch.setattr("semgus_runtime.check.obligations.finds_model", lambda *_: False)
     assert isinstance(false.check(Budget(), second_opinion=True), Invalid)
     assert true.check(Budget(), second_opinion=True) == Valid()
-    monkeypatch.setattr(second_opinion, "finds_model", lambda *_: True)
+    monkeypatch.setattr("semgus_runtime.check.obligations.finds_model", lambda *_: True)
     assert isinstance(true.check(Budget(), second_opinion=True), Inconclusive)
 
 

@@ -65,9 +65,10 @@ def edited(data, chance):
     return chance.choice([0, 1, "mod:2", []])
 
 
-@pytest.mark.parametrize("path", PROOFS, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", PROOFS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_an_edited_certificate_does_not_refute_a_solvable_problem(path):
     genuine, document, chance = json.loads(path.read_text()), load(path.with_suffix(".sl")), random.Random(path.stem)
+    document = document.stated or document  # The stored proof with a declared sort is about the problem as stated.
     problem, witness = solvable(document.problem, read_instances(document.problem, genuine["instances"]))
     assert check_program(problem, witness, Budget().at_most(60)) == Valid()
     document, fields, judgements = replace(document, problem=problem), genuine, []

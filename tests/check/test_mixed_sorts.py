@@ -19,18 +19,20 @@ from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime import Validity, check_answer
 from semgus_runtime.cegis.horn_question import question_of
 from semgus_runtime.check.proofs import KINDS, check_proof
-from semgus_runtime.check.proofs.linear_pieces import pieces_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Proof, Valid
 from semgus_runtime.core.semantics.programs import Programs, count_programs, size_of
 from semgus_runtime.core.solvers.horn import HornSolver
+from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation
+from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation import pieces
+from semgus_runtime.engines.single_invocation.linear_pieces import pieces_of
 from semgus_runtime.invariants.hull import Hull
 from small_languages import examples_of
 
 SEEDS = range(60)
-MOST_PROGRAMS = {"exhaustion": 60, "programs": 150, "invariant": 150, "skeleton": 7, "horn": 7}
+MOST_PROGRAMS = {"exhaustion": 60, "programs": 150, "invariant": 150, "skeleton": 30, "horn": 7}
 """A kind that goes through the programs, or through a solver, gets only the smaller languages."""
 
 
@@ -59,7 +61,7 @@ COMPLETE = {
     "saturation": lambda count: {"constraints": list(range(count)), "behaviours": 0},
     "exhaustion": lambda count: {"size": 100},
     "programs": lambda count: {},
-    "skeleton": lambda count: {"depth": 4, "unroll": 1},
+    "skeleton": lambda count: {"depth": 4, "turns": 0},
 }
 """The data of the proofs that hold of every such language without a solution, from the number of its examples."""
 
@@ -77,7 +79,7 @@ def test_a_proof_that_covers_every_program_passes_exactly_when_none_is_a_solutio
 
 
 def twins(problem):
-    return [Proof("twins", {"lanes": [0, 1], "ratio": [ratio, 1]}) for ratio in (1, 2)]
+    return list(SelfComposition().search(goal_of(examples_of(problem)), Budget()))
 
 
 def invariants(problem):

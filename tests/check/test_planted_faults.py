@@ -9,11 +9,15 @@ from scheduled import engines
 from semgus2chc.analysis import analyse
 from semgus2chc.analysis.domains.congruences import Congruence
 from semgus2chc.frontend.load import load
-from semgus2chc.ir.expr import App
+from semgus2chc.functions.formulas import Choices
+from semgus2chc.functions.specification import specification_of
+from semgus2chc.ir.expr import FALSE, App
 from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.passes.query import goals_of
+from semgus2chc.passes.skeleton.runs import Result, Runs
 from semgus_runtime import Validity, Verdict, api, check_answer
 from semgus_runtime.check.certificate import certificate_text
+from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.protocol import Task
@@ -23,13 +27,18 @@ from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.engines import small_first
+from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.grammar_invariants.engine import Refuter
 from semgus_runtime.engines.grammar_invariants.finders import refutation
+from semgus_runtime.engines.self_composition import ties
+from semgus_runtime.engines.self_composition.engine import SelfComposition
+from semgus_runtime.engines.single_invocation import linear_pieces, pieces
 from semgus_runtime.engines.top_down import replay as exhaustion
 from semgus_runtime.invariants import induction
 from semgus_runtime.invariants.lemmas import guessed_lemmas
 from semgus_runtime.jit.operators import LOWERINGS
 from small_languages import examples_of
+from sygus_texts import sygus
 
 BODY = "(U S (($set_x V))) (V E (($- W W) ($+ W W))) (W E ($x $y))"
 LOOP = f"((A S) (T B) (U S) (V E) (W E)) ((A S (($while T U))) (T B (($< W W))) {BODY})"
@@ -100,3 +109,27 @@ def test_lemmas_that_were_only_observed(monkeypatch, solvable):
     problem, budget = load(solvable(SUMS, "2 5 1001 5")).problem, Budget().at_most(120)
     model = next(guessed_lemmas(examples_of(problem), budget))
     assert refutation(problem, seed_instances(problem), [lambda *_: iter([model])], budget, budget) is None
+
+
+def assert_refused(problem, proof):
+    assert "violates" in check_proof(problem, seed_instances(problem), proof, Budget().at_most(120)).reason
+
+
+def test_a_tie_that_a_product_does_not_keep(monkeypatch):
+    monkeypatch.setattr(ties, "_further_ties", lambda *_: frozenset({ties.SCALED}))
+    problem = sygus("(Start Int (x y (* Start Start)))", "(= (f 1 2) 2)", "(= (f 2 4) 8)").problem
+    assert_refused(problem, next(SelfComposition().search(goal_of(examples_of(problem)), Budget())))
+
+
+def test_an_analysis_of_pieces_that_overlooks_a_branch(monkeypatch):
+    monkeypatch.setattr(linear_pieces, "_branches", lambda *args, right=linear_pieces._branches: right(*args)[:1])
+    problem = sygus("(Start Int (x y (ite (< x y) Start Start)))", "(= (f x y) (ite (< x y) y x))").problem
+    specification = specification_of(problem)
+    linear = linear_pieces.pieces_of(problem, specification)
+    assert_refused(problem, pieces.refutation(specification, Choices(specification, {}), linear, Budget()))
+
+
+def test_a_skeleton_that_forgets_deeper_terms(monkeypatch):
+    monkeypatch.setattr(Runs, "_anything", lambda *_: Result(FALSE, ()))
+    problem = sygus("(Start Int (x y (+ Start Start)))", "(= (f 1 2) 5)").problem
+    assert_refused(problem, next(Bounded().search(goal_of(examples_of(problem)), Budget())))

@@ -1,12 +1,15 @@
 """Proofs from twin examples."""
 
 import random
+from fractions import Fraction
 
 import pytest
 
-from semgus_runtime.check.proofs import twins
+from semgus_runtime.check.proofs import invariant
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Valid
+from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines.self_composition.engine import Twins
 from semgus_runtime.jit.trees import Trees
 from whiles import example, number, result_of, whiles
 
@@ -21,9 +24,20 @@ def grammar(expressions, statements="", tests=""):
     }
 
 
+def proof_of(rules, states, wanted, ratio=1):
+    return Twins(goal_of(whiles(rules, map(example, states, wanted))), (0, 1), Fraction(ratio)).proof(Budget())
+
+
+def checked(proof, rules, states, wanted):
+    return invariant.obligations(whiles(rules, map(example, states, wanted)), proof.data).check(Budget().at_most(60))
+
+
 def judged(rules, states, wanted, ratio=1):
-    examples = whiles(rules, map(example, states, wanted))
-    return twins.check(examples, {"lanes": [0, 1], "ratio": [ratio, 1]}, Budget())
+    """The checker must pass whatever the finder gives."""
+    if (proof := proof_of(rules, states, wanted, ratio)) is None:
+        return Invalid("no proof")
+    assert checked(proof, rules, states, wanted) == Valid()
+    return Valid()
 
 
 def test_a_language_without_constants_keeps_a_scale():
@@ -33,7 +47,9 @@ def test_a_language_without_constants_keeps_a_scale():
 
 @pytest.mark.parametrize("breaker", ["($num 1)", "($* E1 E1)", "($/ E1 E1)"])
 def test_what_breaks_a_scale(breaker):
-    assert isinstance(judged(grammar(breaker), SCALED, ["(= x2 1)", "(= x2 3)"], 2), Invalid)
+    wanted = ["(= x2 1)", "(= x2 3)"]
+    assert proof_of(grammar(breaker), SCALED, wanted, 2) is None
+    assert isinstance(checked(proof_of(grammar(""), SCALED, wanted, 2), grammar(breaker), SCALED, wanted), Invalid)
 
 
 def test_a_negative_ratio_would_turn_comparisons_round():
@@ -62,4 +78,8 @@ def test_never_refutes_what_a_program_does(seed):
         trees.plant(chance, 12)
         results = [result_of(problem, trees.program()[0], state, fuel=300) for state in states]
     wanted = [f"(= x2 {number(x)}) (= y2 {number(y)}) (= (select m2 1) {number(m.select(1))})" for x, y, m in results]
-    assert isinstance(judged(rules, states, wanted, ratio), Invalid)
+    assert proof_of(rules, states, wanted, ratio) is None
+    other = ["(= x2 1) (= (select m2 1) 77)", "(= x2 9) (= (select m2 1) 99)"]
+    if seed % 4 == 0 and (proof := proof_of(rules, states, other, ratio)):
+        assert checked(proof, rules, states, other) == Valid()
+        assert isinstance(checked(proof, rules, states, wanted), Invalid)

@@ -10,7 +10,7 @@ from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Proof, Valid
+from semgus_runtime.core.outcomes import Proof, Valid
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
@@ -72,8 +72,8 @@ def test_it_agrees_with_trying_every_program():
 def test_a_skeleton_that_is_too_small_proves_nothing(productions, bound):
     grammar = f"((S E) (A E)) ((S E {productions}) (A E ($inc)))"
     problem = loads(f"{SEMANTICS} (synth-fun f () E {grammar}) (constraint (Sem f 4 9))").problem
-    proof = Proof("skeleton", {"depth": bound, "unroll": bound})
-    assert isinstance(check_proof(problem, seed_instances(problem), proof, Budget()), Invalid)
+    proof = Proof("skeleton", {"depth": bound, "turns": bound})
+    assert "violates" in check_proof(problem, seed_instances(problem), proof, Budget()).reason
     assert isinstance(solve(problem), Realizable)
 
 
@@ -100,3 +100,9 @@ def test_a_quantified_part_without_calls_gives_examples():
         (declare-var x Int) (constraint (= (f x) (exists ((k Int)) (= x (+ 5 (* 7 k))))))"""
     ).problem
     assert isinstance(solve(problem), Realizable)
+
+
+def test_the_check_gets_as_many_turns_as_a_loop_is_sure_to_take():
+    grammar = "((S E) (A E)) ((S E (($until A))) (A E ($inc)))"
+    problem = loads(f"{SEMANTICS} (synth-fun f () E {grammar}) (constraint (Sem f 0 10))").problem
+    assert solve(problem).proof.data == {"depth": 0, "turns": 15}

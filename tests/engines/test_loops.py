@@ -19,7 +19,7 @@ from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.engines.annealing.mutation import NO_CHANGE, Mutations
 from semgus_runtime.engines.assembly.engine import assemble, plain_pools
-from semgus_runtime.engines.self_composition import SelfComposition
+from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
 from semgus_runtime.jit.programs.native import Native
 from semgus_runtime.jit.programs.native import testing as running

@@ -16,6 +16,7 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import submit_program, submit_refutation
+from semgus_runtime.cegis.skeleton_proof import skeleton_proof
 from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
@@ -61,7 +62,7 @@ class Question:
                 bound = "the file's bounds" if self.encoding.unroll is None else "the bound on loops"
                 return Stopped(Why.GAVE_UP, f"no program ends within {bound}, which proves nothing")
             if self.refutation and self.refutation.get("by") == "skeleton":
-                return Proof("skeleton", {name: self.refutation.get(name) for name in ("depth", "unroll")})
+                return skeleton_proof(self.problem, self.refutation, budget)
             if self.refutation and "model" in self.refutation:
                 return proof_of(self.encoding, dict(self.refutation["model"]))
             if self.refutation or answer.model is not None or not self.file.predicates:

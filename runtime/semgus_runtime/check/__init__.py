@@ -1,1 +1,1 @@
-"""Checks of programs and certificates against the untouched problem."""
+"""This is the trusted part, which checks programs and proofs against the untouched problem."""

@@ -1,4 +1,4 @@
-"""Certificates: a proof of unrealizability as a file. See docs/formats.md."""
+"""A certificate is a proof of unrealizability as a file. See docs/formats.md."""
 
 from __future__ import annotations
 
@@ -18,16 +18,18 @@ from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof
 from semgus_runtime.core.stored import read_instances
 
 MARK = "semgus2chc-certificate"
-"""The key that holds the format's version."""
+"""This key holds the format's version."""
+_EVIDENCE = {"pieces": "facts", "skeleton": "turns", "twins": "claims"}
+"""Since version 3, the data of these kinds has this key."""
 ClaimJudge = Callable[[Problem, Claim, Budget], Judgement]
 """Such a function takes a claim to the gate."""
 
 
 def certificate_text(document: Document, verdict: Unrealizable) -> str:
     fields = {
-        MARK: _format(verdict.proof.kind, verdict.proof.data),
+        MARK: _version(verdict.proof),
         "problem": document.digest,
-        "instances": [instance_data(document.problem, own) for own in verdict.instances],
+        "instances": [instance_data(document.problem, instance) for instance in verdict.instances],
         "kind": verdict.proof.kind,
         "proof": json.loads(json.dumps(verdict.proof.data)),
     }
@@ -36,22 +38,34 @@ def certificate_text(document: Document, verdict: Unrealizable) -> str:
 
 
 def seal(fields: dict[str, Any]) -> str:
-    """It only shows that a file was changed. What makes a certificate valid is the replay of its proof."""
+    """The digest only shows that a file was changed. What makes a certificate valid is the replay of its proof."""
     content = {key: value for key, value in fields.items() if key != "digest"}
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def _format(kind: object, data: object) -> int:
-    """The earliest version whose readers judge such a proof rightly."""
-    if kind == "constraints" or (kind == "horn" and isinstance(data, dict) and "lowerings" in data):
+def lacks_evidence(proof: Proof) -> bool:
+    """True means that the proof is in the form of version 1, which the checker cannot check as it is."""
+    return proof.kind in _EVIDENCE and not _has(proof, _EVIDENCE[proof.kind])
+
+
+def _has(proof: Proof, key: str) -> bool:
+    return isinstance(proof.data, dict) and key in proof.data
+
+
+def _version(proof: Proof) -> int:
+    """The result is the earliest version whose readers judge such a proof rightly."""
+    if proof.kind in _EVIDENCE:
+        return 1 if lacks_evidence(proof) else 3
+    encoding = str(proof.data["encoding"]) if _has(proof, "encoding") else ""
+    if proof.kind == "constraints" or _has(proof, "lowerings") or "digits" in encoding:
         return 3
-    has_lemmas = kind == "horn" and isinstance(data, dict) and "lemmas" in str(data.get("encoding"))
-    return 2 if kind in ("invariant", "saturation") or has_lemmas or SIZE in str(data) else 1
+    return 2 if proof.kind in ("invariant", "saturation") or "lemmas" in encoding or SIZE in str(proof.data) else 1
 
 
 def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
-    """What it claims, which is still to be checked."""
-    latest = _format(fields.get("kind"), fields.get("proof"))
+    """The result is what the certificate claims, which is still to be checked."""
+    proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
+    latest = _version(proof)
     if fields.get(MARK) not in range(1, latest + 1):
         return Inconclusive(
             f"the certificate has format {fields.get(MARK)!r}, and this release reads {latest}; upgrade"
@@ -64,7 +78,7 @@ def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationCl
         instances = read_instances(document.problem, fields.get("instances"))
     except ValueError as error:
         return Invalid(str(error))
-    return RefutationClaim(instances, Proof(str(fields.get("kind")), fields.get("proof", {})))
+    return RefutationClaim(instances, proof)
 
 
 def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:

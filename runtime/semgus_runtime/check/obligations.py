@@ -1,24 +1,33 @@
-"""What a model must satisfy, as SMT-LIB text that is unsatisfiable if it does. A fresh Z3 decides that very text."""
+"""An obligation is SMT-LIB text that is unsatisfiable if a step of a proof is right. A fresh Z3 decides that text."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
+from semgus2chc.backend.symbols import Symbols, sorts_in
+from semgus2chc.ir.expr import FALSE, App, Expr, free_variables
+from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.solvers.second_opinion import finds_model
 from semgus_runtime.core.solvers.session import Answer, Session, SolverError
 
 _FIRST_SECONDS, _GROWTH = 1.0, 8
-"""Nearly every obligation takes milliseconds."""
+"""Nearly every obligation takes milliseconds. For the rest, fast growth wastes little on the tries that fail."""
 _SECOND_OPINION_SHARE = 0.25
-"""Of the time that is left once Z3 has passed every obligation."""
+"""This is a share of the time that is left once Z3 has passed every obligation."""
 _SECOND_OPINION_SECONDS = 2.0
+"""The proof has passed by then, and the user should not wait long."""
+
+
+class Undecided(Exception):
+    """A check cannot be finished, for the reason in its message."""
 
 
 @record
 class Violation:
-    """A way in which the model could fail. `formula` has the (name, sort) pairs of `variables` free."""
+    """A violation is a way in which the proof could fail. `formula` has the (name, sort) pairs of `variables` free."""
 
     name: str
     variables: Sequence[tuple[str, str]]
@@ -31,10 +40,11 @@ class Violation:
 
 @record
 class Obligations:
-    """`prelude` declares the sorts and defines the model."""
+    """`prelude` declares the sorts and defines any model. Messages call what is checked `subject`."""
 
     prelude: Sequence[str]
     violations: Sequence[Violation]
+    subject: str = "the model"
 
     def check(self, budget: Budget, *, second_opinion: bool = False) -> Judgement:
         """An obligation must hold for every value of a division by zero."""
@@ -44,11 +54,11 @@ class Obligations:
             for violation in self.violations:
                 answer = self._decided(violation, session, budget)
                 if answer is Answer.SAT:
-                    return Invalid(f"the model violates {violation.name}")
+                    return Invalid(f"{self.subject} violates {violation.name}")
                 if answer is Answer.UNKNOWN:
                     return Inconclusive(f"{violation.name} could not be decided")
         except SolverError as error:
-            return Invalid(f"the model is not well formed: {error}")
+            return Invalid(f"{self.subject} is not well formed: {error}")
         return self._second_opinion(budget) if second_opinion else Valid()
 
     def _decided(self, violation: Violation, session: Session, budget: Budget) -> Answer:
@@ -68,8 +78,6 @@ class Obligations:
             seconds *= _GROWTH
 
     def _second_opinion(self, budget: Budget) -> Judgement:
-        from semgus_runtime.core.solvers.second_opinion import finds_model
-
         budget = budget.at_most(min(budget.seconds_left * _SECOND_OPINION_SHARE, _SECOND_OPINION_SECONDS))
         for violation in self.violations:
             if not budget.spent and finds_model("\n".join([*self.prelude, str(violation)]), budget):
@@ -77,12 +85,35 @@ class Obligations:
         return Valid()
 
     def script(self) -> str:
-        """One query for all of them: some violation holds, for some value of its variables."""
+        """The script is one query, which says that some violation holds, for some value of its variables."""
         declared, cases = [], []
-        for number, own in enumerate(self.violations, 1):
-            declared += [f"(declare-fun in.{number}.{name} () {sort})" for name, sort in own.variables]
-            binders = " ".join(f"({name} in.{number}.{name})" for name, _ in own.variables)
-            comment = " ".join(own.name.encode("ascii", "replace").decode().split())
-            cases += [f"  ; {comment}", f"  (let ({binders}) {own.formula})" if binders else f"  {own.formula}"]
-        head = ["; unsat means that the model is right, and so that no program exists.", "(set-logic ALL)"]
+        for number, violation in enumerate(self.violations, 1):
+            declared += [f"(declare-fun in.{number}.{name} () {sort})" for name, sort in violation.variables]
+            binders = " ".join(f"({name} in.{number}.{name})" for name, _ in violation.variables)
+            comment = " ".join(violation.name.encode("ascii", "replace").decode().split())
+            cases += [
+                f"  ; {comment}",
+                f"  (let ({binders}) {violation.formula})" if binders else f"  {violation.formula}",
+            ]
+        head = [f"; unsat means that {self.subject} is right, and so that no program exists.", "(set-logic ALL)"]
         return "\n".join([*head, *self.prelude, *declared, "(assert (or false", *cases, "))", "(check-sat)", ""])
+
+
+def violation_of(name: str, formula: Expr, symbols: Symbols) -> Violation:
+    symbols.forget_variables()
+    variables = [(symbols.variable(variable), symbols.sort(variable.sort)) for variable in free_variables(formula)]
+    return Violation(name, variables, symbols.expr(formula))
+
+
+def obligations_from(
+    datatypes: Datatypes, violations: Iterable[tuple[str, Expr]], unknown_functions: Sequence[App] = ()
+) -> Obligations:
+    """Each violation is a name and a formula, and equal formulas are asked once."""
+    names = {formula: name for name, formula in violations if formula is not FALSE}
+    symbols = Symbols(datatypes)
+    prelude, _ = symbols.sort_declarations(sorts_in([*names, *unknown_functions]))
+    prelude += symbols.definitions(names)
+    for function in {application.op: application for application in unknown_functions}.values():
+        sorts = " ".join(symbols.sort(arg.sort) for arg in function.args)
+        prelude.append(f"(declare-fun {function.op} ({sorts}) {symbols.sort(function.sort)})")
+    return Obligations(prelude, [violation_of(name, formula, symbols) for formula, name in names.items()], "the proof")

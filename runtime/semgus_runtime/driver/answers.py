@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem
-from semgus_runtime import verify
+from semgus_runtime.check.answer import read_certificate
 from semgus_runtime.check.gate import admit
+from semgus_runtime.check.obligations import Obligations
+from semgus_runtime.check.proofs import obligations_of
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, RefutationClaim
-from semgus_runtime.core.outcomes import Inconclusive, Judgement, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.driver.migration import migrated
 
 _INTERPRETERS_SHARE = 0.25
 """The reference interpreter has this part of the time for an exhaustion. The native walk needs the rest."""
@@ -19,10 +24,24 @@ _INTERPRETERS_SHARE = 0.25
 def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
     """The gate decides. A program's proof is looked for first, since a response has none."""
     if isinstance(claim, RefutationClaim):
-        return _judge_refutation(problem, claim, budget)
+        current = migrated(problem, claim, budget)
+        return _judge_refutation(problem, current, budget) if isinstance(current, RefutationClaim) else current
+    from semgus_runtime import verify  # The check of a certificate loads no search.
+
     proved = verify.judge(problem, claim.program, budget, likely=True)
     verdict = admit(problem, replace(claim, proof=proved.proof), budget) if isinstance(proved, Valid) else proved
     return Valid() if isinstance(verdict, Realizable) else verdict
+
+
+def script_of(document: Document, answer: Source, budget: Budget) -> str | Invalid | Inconclusive:
+    """The script has the obligations of a certificate as one SMT-LIB query."""
+    claim = read_certificate(document, answer)
+    if isinstance(claim, RefutationClaim):
+        claim = migrated(document.problem, claim, budget)
+    if not isinstance(claim, RefutationClaim):
+        return claim
+    obligations = obligations_of(document.problem, claim.instances, claim.proof, budget)
+    return obligations.script() if isinstance(obligations, Obligations) else obligations
 
 
 def _judge_refutation(problem: Problem, claim: RefutationClaim, budget: Budget) -> Judgement:

@@ -34,7 +34,7 @@ from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.engines.karr import LinearRelations
 from semgus_runtime.engines.lookup_table import LookupTable
 from semgus_runtime.engines.loop_invariants.engine import Invariants
-from semgus_runtime.engines.self_composition import SelfComposition
+from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation.engine import SingleInvocation
 from semgus_runtime.engines.single_invocation.joint import Joint
 from semgus_runtime.engines.tabulation import Tabulated

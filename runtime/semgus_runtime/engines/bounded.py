@@ -8,6 +8,7 @@ from semgus2chc.ir.build import implies, negate
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.skeleton import BEYOND, MOST_NODES, Skeleton, SkeletonTooLarge
+from semgus_runtime.cegis.skeleton_proof import skeleton_proof
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof, Stopped, Why
 from semgus_runtime.core.protocol import Proposals
@@ -80,7 +81,7 @@ class Bounded:
                 yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the solver answered unknown")
                 return
             if query.smt.check() is Answer.UNSAT:
-                yield Proof("skeleton", query.bounds)
+                yield skeleton_proof(examples, query.bounds, budget)
                 return
             if query.bounds["depth"] == _DEEPEST:
                 raise SkeletonTooLarge

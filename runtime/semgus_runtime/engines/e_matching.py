@@ -21,7 +21,8 @@ from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import submit_refutation
-from semgus_runtime.check.proofs.constraints import KIND, Facts, Place, posed
+from semgus_runtime.check.proofs.constraints import KIND, Facts, Place
+from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Proof, Stopped, Valid, Why

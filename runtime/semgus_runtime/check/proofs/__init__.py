@@ -1,68 +1,103 @@
-"""The kinds of proof that a problem has no solution. Each is a module here.
-
-One for a model has `obligations`, which a solver decides, and any other has a `check`.
-
-A proof is about the examples that the instantiate pass makes, unless its module has a `posed` that says otherwise.
-"""
+"""Each kind of proof that a problem has no solution is a row of `KINDS`, with its check in a module here."""
 
 from __future__ import annotations
 
-from importlib import import_module
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from semgus2chc.frontend.source import InputError
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
-from semgus_runtime.check.obligations import Obligations
+from semgus2chc.record import record
+from semgus_runtime.check.obligations import Obligations, Undecided
+from semgus_runtime.check.proofs import constraints, exhaustion, invariant, pieces, programs, saturation, skeleton
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Invalid, Judgement, Proof, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
 
-KINDS = {
-    "constraints": None,
-    "exhaustion": None,
-    "horn": None,
-    "invariant": None,
-    "pieces": "the induction over linear pieces that found it",
-    "programs": None,
-    "saturation": None,
-    "skeleton": "the encoding of term skeletons that found it",
-    "twins": "the fixpoint over pairs of runs that found it",
+MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError, InputError)
+"""Reading the data of a proof raises one of these if it has the wrong shape."""
+
+
+def _examples(problem: Problem, instances: Sequence[Instance]) -> Problem:
+    return Instantiate(tuple(instances)).apply(problem).result
+
+
+def _whole(problem: Problem, _instances: Sequence[Instance]) -> Problem:
+    return problem
+
+
+def _horn_obligations(examples: Problem, data: dict[str, Any], _budget: Budget) -> Obligations:
+    from semgus_runtime.check.proofs import horn  # It loads the compiler's passes, which no other kind needs.
+
+    return horn.obligations(examples, data)
+
+
+def _invariant_obligations(examples: Problem, data: dict[str, Any], _budget: Budget) -> Obligations:
+    return invariant.obligations(examples, data)
+
+
+@record
+class ByQueries:
+    """A proof of such a kind is checked by SMT queries alone. `posed` makes the problem that it is about."""
+
+    obligations: Callable[[Problem, dict[str, Any], Budget], Obligations]
+    posed: Callable[[Problem, Sequence[Instance]], Problem] = _examples
+
+
+@record
+class ByProcedure:
+    """A proof of such a kind is checked by a procedure. `trusted` names it if its finder runs the same one."""
+
+    check: Callable[[Problem, dict[str, Any], Budget], Judgement]
+    posed: Callable[[Problem, Sequence[Instance]], Problem] = _examples
+    trusted: str | None = None
+
+
+KINDS: dict[str, ByQueries | ByProcedure] = {
+    "constraints": ByProcedure(constraints.check, programs.posed),
+    "exhaustion": ByProcedure(exhaustion.check),
+    "horn": ByQueries(_horn_obligations),
+    "invariant": ByQueries(_invariant_obligations),
+    "pieces": ByQueries(pieces.obligations, _whole),
+    "programs": ByProcedure(programs.check, programs.posed, "the checker's list of programs, which also found it"),
+    "saturation": ByProcedure(saturation.check, trusted="the checker's table of behaviours, which also found it"),
+    "skeleton": ByQueries(skeleton.obligations),
+    "twins": ByQueries(_invariant_obligations),
 }
-"""The only modules that a certificate can name, each with the code that its check shares with its search."""
-
-_MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError, InputError)
 
 
 def check_proof(
     problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget, *, second_opinion: bool = False
 ) -> Judgement:
-    """Whether `proof` shows that no program satisfies these instances."""
-    if proof.kind not in KINDS:
+    """The result is `Valid` if `proof` shows that no program satisfies these instances."""
+    kind = KINDS.get(proof.kind)
+    if not isinstance(kind, ByProcedure):
+        queries = obligations_of(problem, instances, proof, budget)
+        return queries.check(budget, second_opinion=second_opinion) if isinstance(queries, Obligations) else queries
+    posed = kind.posed(problem, instances)
+    try:
+        judgement = kind.check(posed, proof.data, budget)
+    except MALFORMED as error:
+        return malformed(error)
+    return Valid(kind.trusted) if isinstance(judgement, Valid) else judgement
+
+
+def obligations_of(
+    problem: Problem, instances: tuple[Instance, ...], proof: Proof, budget: Budget
+) -> Obligations | Invalid | Inconclusive:
+    """The result has the queries that check the proof, or says why there are none."""
+    kind = KINDS.get(proof.kind)
+    if kind is None:
         return Invalid(f"there is no kind of proof called {proof.kind!r}")
-    if (obligations := obligations_of(problem, instances, proof)) is not None:
-        return (
-            obligations
-            if isinstance(obligations, Invalid)
-            else obligations.check(budget, second_opinion=second_opinion)
-        )
-    kind = import_module(f"{__name__}.{proof.kind}")
-    posed = kind.posed(problem, instances) if hasattr(kind, "posed") else Instantiate(instances).apply(problem).result
+    if isinstance(kind, ByProcedure):
+        return Inconclusive(f"a proof of kind `{proof.kind}` is no model")
     try:
-        judgement: Judgement = kind.check(posed, proof.data, budget)
-    except _MALFORMED as error:
-        return _malformed(error)
-    return Valid(KINDS[proof.kind]) if isinstance(judgement, Valid) else judgement
+        return kind.obligations(kind.posed(problem, instances), proof.data, budget)
+    except MALFORMED as error:
+        return malformed(error)
+    except Undecided as undecided:
+        return Inconclusive(str(undecided))
 
 
-def obligations_of(problem: Problem, instances: tuple[Instance, ...], proof: Proof) -> Obligations | Invalid | None:
-    """None for a proof that is no model."""
-    if proof.kind not in KINDS or not hasattr(kind := import_module(f"{__name__}.{proof.kind}"), "obligations"):
-        return None
-    try:
-        found: Obligations = kind.obligations(Instantiate(instances).apply(problem).result, proof.data)
-    except _MALFORMED as error:
-        return _malformed(error)
-    return found
-
-
-def _malformed(error: Exception) -> Invalid:
+def malformed(error: Exception) -> Invalid:
     return Invalid(f"the proof is malformed ({type(error).__name__}: {error})")

@@ -25,32 +25,29 @@ from semgus2chc.ir.plans import definition
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
-from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.solvers.values import ValueReader
 from semgus_runtime.core.spec.unknown import looked_up, point_of
 
-__all__ = ["KIND", "Facts", "check", "posed"]
-
 KIND = "constraints"
 Place = tuple[int, int]
-"""Of a universal formula: the number of its fact, and its own among those of that fact."""
+"""The place of a universal formula is the number of its fact, and its position among those of that fact."""
 
 
 class Facts:
-    """Raises `TooManyCases`."""
+    """These are the constraints, and the instances of them so far. Making one may raise `TooManyCases`."""
 
     def __init__(self, problem: Problem) -> None:
         self.modes, self._fresh = modes_of(trimmed(problem)), Fresh()
         self.formulas: dict[int, Expr] = {}
-        """Each fact by its number, without calls."""
+        """Each fact stands here by its number, without calls."""
         self.universals: dict[Place, Quantified] = {}
         self.witnesses: dict[Var, int] = {}
-        """The number of the fact that each is from."""
+        """Each witness has the number of the fact that it is from."""
         self.calls: dict[Call, None] = {}
-        """Those of the facts whose points have no variables but witnesses."""
+        """These are the calls of the facts whose points have no variables but witnesses."""
         for number, constraint in enumerate(problem.constraints):
             self.formulas[number] = self._fact(number, negation_normal(constraint))
 
@@ -72,7 +69,10 @@ class Facts:
             if node not in done:
                 match node:
                     case Quantified(False, bound, body):
-                        names = [Var(f"w|{number}_{len(witnesses) + at}", old.sort) for at, old in enumerate(bound)]
+                        names = [
+                            Var(f"w|{number}_{position}", variable.sort)
+                            for position, variable in enumerate(bound, len(witnesses))
+                        ]
                         witnesses.extend(names)
                         done[node] = opened(substitute(body, dict(zip(bound, names, strict=True))))
                     case Quantified(True) if (restated := self._with_result(node)) is not None:
@@ -102,7 +102,7 @@ class Facts:
         options = body.args if isinstance(body, App) and body.op == "or" else (body,)
         for option in options:
             if isinstance(call := negate(option), Call) and call.relation in self.modes.total:
-                outputs = [call.args[at] for at in self.modes[call.relation].outputs]
+                outputs = [call.args[position] for position in self.modes[call.relation].outputs]
                 results = [variable for variable in universal.bound if variable in outputs]
                 known = set(universal.bound).isdisjoint(free_variables(*point_of(call, self.modes)))
                 if known and len(results) == len(outputs):

@@ -1,4 +1,4 @@
-"""A proof by exhaustion: every program fails an example. `size` bounds the programs that have to be looked at.
+"""Every program fails an example. `size` bounds the programs that have to be looked at.
 
 The check starts from one hole for each target. A program with holes is dropped, with all its completions, when the
 reference interpreter shows that it fails an example without reaching one. Otherwise a hole is filled in every way.
@@ -24,8 +24,9 @@ from semgus_runtime.core.spec.goals import goal_of
 KIND = "exhaustion"
 UNSUITED = "exhaustion needs examples, deterministic rules, and a grammar that lists its constants"
 SECONDS_A_PROGRAM = 2
+"""One program that cannot be refuted ends the check, and should not use up all its time first."""
 _FUEL = 1000
-"""Enough for the loops of most examples. A longer run is followed by the check of a program."""
+"""This is enough for the loops of most examples. A longer run is followed by the check of a program."""
 
 _Parts = tuple[Term | Expr, ...]
 
@@ -35,9 +36,9 @@ class _Reached(Exception):
 
 
 def applies(examples: Problem) -> bool:
-    """Whether each production is one choice, and a run has one result at most."""
-    slots = [slot for own in examples.grammar.values() for production in own.productions for slot in production.slots]
-    closed = not any(isinstance(slot, Sort) for slot in slots)
+    """True means that each production is one choice, and a run has one result at most."""
+    productions = [production for nonterminal in examples.grammar.values() for production in nonterminal.productions]
+    closed = not any(isinstance(slot, Sort) for production in productions for slot in production.slots)
     return closed and goal_of(examples).deterministic
 
 
@@ -45,22 +46,22 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     most = int(data["size"])
     if not applies(examples):
         return Invalid(UNSUITED)
-    search = _Cases(examples)
-    pending = [(tuple(search.hole(target.start) for target in examples.targets), 0)]
+    cases = _PartialPrograms(examples)
+    pending = [(tuple(cases.hole(target.start) for target in examples.targets), 0)]
     whole: list[Program] = []
     while pending and not budget.spent:
         parts, size = pending.pop()
-        if (holes := search.needed(parts, budget)) is None:
+        if (holes := cases.needed(parts, budget)) is None:
             continue
         if holes:
             if size >= most:
                 return Inconclusive(f"programs of more than {most} nodes remain")
-            pending += [(_filled(parts, holes[0], term), size + 1) for term in search.choices(holes[0])]
+            pending += [(_filled(parts, holes[0], term), size + 1) for term in cases.choices(holes[0])]
         else:
-            whole.append(tuple(own for own in parts if isinstance(own, Term)))
+            whole.append(tuple(part for part in parts if isinstance(part, Term)))
     if pending:
         return Inconclusive("time ran out")
-    for program in sorted(whole, key=search.fitting.__contains__, reverse=True):
+    for program in sorted(whole, key=cases.fitting.__contains__, reverse=True):
         match check_program(examples, program, budget.at_most(SECONDS_A_PROGRAM)):
             case Valid():
                 return Invalid("a program satisfies the examples", witness=program)
@@ -69,14 +70,14 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     return Valid()
 
 
-class _Cases:
+class _PartialPrograms:
     def __init__(self, examples: Problem) -> None:
         self._grammar, self._interpreter = examples.grammar, Interpreter(examples, _stop)
         self._plans = list(filter(None, map(modes_of(examples).plan_of_example, examples.constraints)))
         self._nonterminals: dict[Expr, str] = {}
         self._numbers = count()
         self.fitting: set[_Parts] = set()
-        """What met every example. It is looked at before the runs that did not end, which take a solver."""
+        """These met every example. They are looked at before the runs that did not end, which take a solver."""
 
     def hole(self, nonterminal: str) -> Term | Expr:
         hole = Var(f"hole|{next(self._numbers)}", self._grammar[nonterminal].term_type)
@@ -85,10 +86,10 @@ class _Cases:
 
     def choices(self, hole: Expr) -> Iterator[Term]:
         for constructor, slots in self._grammar[self._nonterminals[hole]].productions:
-            yield Term(constructor, tuple(own if isinstance(own, Expr) else self.hole(str(own)) for own in slots))
+            yield Term(constructor, tuple(slot if isinstance(slot, Expr) else self.hole(str(slot)) for slot in slots))
 
     def needed(self, parts: _Parts, budget: Budget) -> list[Expr] | None:
-        """None if an example fails. Else the holes, first those that a run reaches."""
+        """The result is None if an example fails. Else it has the holes that runs reach, or all if they reach none."""
         reached, met = [], 0
         for plan in self._plans:
             try:
@@ -99,7 +100,8 @@ class _Cases:
             if results.complete and not results.outputs:
                 return None
             met += bool(results.outputs)
-        self.fitting.update([parts] * (met == len(self._plans)))
+        if met == len(self._plans):
+            self.fitting.add(parts)
         return reached or _holes(parts)
 
 
@@ -108,19 +110,19 @@ def _stop(hole: Var, *_: object) -> NoReturn:
 
 
 def _holes(parts: Sequence[Term | Expr]) -> list[Expr]:
-    return [
-        own
-        for part in parts
-        for own in (_holes(part.children) if isinstance(part, Term) else [part] * (part.sort.kind == "Term"))
-    ]
+    holes = []
+    for part in parts:
+        if isinstance(part, Term):
+            holes += _holes(part.children)
+        elif part.sort.kind == "Term":
+            holes.append(part)
+    return holes
 
 
 def _filled(parts: _Parts, hole: Expr, term: Term) -> _Parts:
-    return tuple(
-        Term(own.constructor, _filled(own.children, hole, term))
-        if isinstance(own, Term)
-        else term
-        if own is hole
-        else own
-        for own in parts
-    )
+    def fill(part: Term | Expr) -> Term | Expr:
+        if isinstance(part, Term):
+            return Term(part.constructor, tuple(map(fill, part.children)))
+        return term if part is hole else part
+
+    return tuple(map(fill, parts))

@@ -1,6 +1,6 @@
-"""A model of the Horn clauses: a set of facts that the rules cannot leave, and that the query is outside of.
+"""A model of the Horn clauses is a set of facts that the rules cannot leave, and that the query is outside of.
 
-It trusts the compiler's passes, which make the clauses again from the problem, and one SMT solver.
+The check trusts the compiler's passes, which make the clauses again from the problem, and one SMT solver.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from semgus2chc.backend.horn_file import HornFile, write_horn
+from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
@@ -23,12 +23,15 @@ from semgus_runtime.core.outcomes import Proof
 from semgus_runtime.core.solvers.answers import read_model
 
 _CHOICES = ("terms", "vectorize", "fuse", "abstract", "unroll")
+"""These fields of an encoding decide the clauses."""
 
 
 def proof_of(
     encoding: Encoding, model: Mapping[str, str], *, peeled: bool = False, lowerings: Sequence[str] = ()
 ) -> Proof:
-    choices = {name: getattr(encoding, name) for name in (*_CHOICES, *["lemmas"] * bool(encoding.lemmas))}
+    choices = {name: getattr(encoding, name) for name in _CHOICES}
+    if encoding.lemmas:
+        choices["lemmas"] = encoding.lemmas
     data = {"encoding": choices, "peeled": peeled, "model": list(model.values())}
     return Proof("horn", data | ({"lowerings": list(lowerings)} if lowerings else {}))
 
@@ -36,7 +39,7 @@ def proof_of(
 def clauses_of(
     examples: Problem, encoding: Encoding, *, peeled: bool, lowerings: Sequence[str] = ()
 ) -> Rewritten[HornSystem]:
-    """What a proof with these choices is a model of. With `lemmas`, they are ready for lemmas, but assume none."""
+    """A proof with these choices is a model of the result. With `lemmas`, that is ready for some, but assumes none."""
     passes: list[Step] = [Peel()] if peeled else []
     passes += horn_passes(encoding)
     passes += map(lowering_named, lowerings)
@@ -48,8 +51,5 @@ def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
     compiled = clauses_of(examples, encoding, peeled=data["peeled"], lowerings=data.get("lowerings", ()))
     if not compiled.precision.keeps_refutations:
         raise ValueError("a model of an under-approximation proves nothing")
-    return _obligations(write_horn(compiled.result), data)
-
-
-def _obligations(file: HornFile, data: dict[str, Any]) -> Obligations:
+    file = write_horn(compiled.result)
     return obligations_of(file, read_model(Source("the model", "\n".join(data["model"])), file.predicates))

@@ -1,4 +1,4 @@
-"""A model: for some nonterminals, a formula that holds of every run of every term, or of every two runs of one term.
+"""Some nonterminals have a claim: a formula that holds of every run of every term, or of every two runs of one term.
 
     {"claims": [{"nonterminal": "E", "relations": ["E.Sem"], "parameters": [...], "holds": "(= (mod r 2) 0)"}],
      "measures": [{"sort": "type.List", "gives": "Int", "parameters": [...], "step": "..."}],
@@ -17,161 +17,189 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import permutations, product
-from typing import Any
+from typing import Any, NamedTuple
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.frontend.reader import read, symbol
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import all_of, apply, equals, implies, integer, negate, substitute_all
-from semgus2chc.ir.expr import SELF, App, Call, Expr, Fresh, Lit, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.expr import SELF, App, Call, Expr, Fresh, Lit, Var, calls_in, postorder
 from semgus2chc.ir.problem import Problem, Production, Rule
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.passes.query import goals_of
-from semgus_runtime.check.obligations import Obligations, Violation
+from semgus_runtime.check.obligations import Obligations, Violation, violation_of
 from semgus_runtime.core.solvers.answers import passable
 
 KIND = "invariant"
-_MOST_RUNS, _MOST_RESIDUES = 2, 4
+_MOST_RUNS = 2
+"""The obligations of a production grow as its rules to this power, and no finder relates more runs."""
+_MOST_RESIDUES = 4
+"""It covers the moduli 2 and 3 whole, and keeps a large one from swelling the query."""
 _ANY_VALUE = {"Bool": "false", "Int": "0", "Real": "0.0"}
+"""A measure has one of these sorts. Its step gets this value for a field of another variant."""
 
-_Term = tuple[str, tuple[Expr, ...]]
-"""A term's nonterminal, and what claims see of it: the position of its production, and its counts."""
+
+class _AnyTerm(NamedTuple):
+    """`features` is what claims see of a term: the position of its production, and its counts."""
+
+    nonterminal: str
+    features: tuple[Expr, ...]
 
 
 def obligations(examples: Problem, data: dict[str, Any]) -> Obligations:
-    """The examples' is the last."""
-    model = _Model(examples, data)
-    return Obligations(model.prelude, [*model.steps(), model.query()])
+    """The last obligation is that of the examples."""
+    claims = _Claims(examples, data)
+    return Obligations(claims.prelude, [*claims.steps(), claims.query()])
 
 
 def query(examples: Problem, data: dict[str, Any]) -> Obligations:
-    """Only that the examples contradict the claims."""
-    model = _Model(examples, data)
-    return Obligations(model.prelude, [model.query()])
+    """The one obligation is that the examples contradict the claims."""
+    claims = _Claims(examples, data)
+    return Obligations(claims.prelude, [claims.query()])
 
 
 def declared(problem: Problem) -> tuple[Symbols, list[str]]:
-    """The names that a model's text uses for sorts and constructors, and their declarations."""
+    """The result has the names that a model's text uses for sorts, constructors and operators, and their commands."""
     symbols = Symbols(problem.datatypes)
-    params = [own for relation in problem.relations.values() for own in relation.params]
-    parts = [own for rule in problem.rules for own in (*rule.facts, *rule.calls)]
-    data = [sort for sort in problem.datatypes if sort.kind == "Data"]
-    return symbols, symbols.sort_declarations([*data, *sorts_in([*params, *parts, *problem.constraints])])[0]
+    params = [param for relation in problem.relations.values() for param in relation.params]
+    parts = [*(part for rule in problem.rules for part in (*rule.facts, *rule.calls)), *problem.constraints]
+    datatypes = [sort for sort in problem.datatypes if sort.kind == "Data"]
+    declarations, _ = symbols.sort_declarations([*datatypes, *sorts_in([*params, *parts])])
+    return symbols, [*declarations, *symbols.definitions(parts)]
 
 
 def recursive_fields(problem: Problem, sort: Sort) -> list[tuple[str, int]]:
+    """The result has the variant and the position of each field whose sort is the datatype itself."""
     return [
-        (own.name, at) for own in problem.datatypes[sort] for at, (_, field) in enumerate(own.fields) if field == sort
+        (variant.name, position)
+        for variant in problem.datatypes[sort]
+        for position, (_, field_sort) in enumerate(variant.fields)
+        if field_sort == sort
     ]
 
 
 def residues_of_products(roots: Iterable[Expr], moduli: Iterable[int]) -> list[Expr]:
-    """Truths of arithmetic that solvers seldom find: where a = i modulo m, a·b = i·b modulo m."""
+    """Solvers seldom find these truths of arithmetic: where a = i modulo m, a·b = i·b modulo m."""
     facts = []
     for node, modulus in product(postorder(roots), map(integer, moduli)):
-        if isinstance(node, App) and (node.op, node.sort, len(node.args)) == ("*", INT, 2):
-            for a, b in permutations(node.args) if not any(isinstance(own, Lit) for own in node.args) else ():
-                for i in map(integer, range(min(modulus.value, _MOST_RESIDUES))):
-                    same = equals(apply("mod", node, modulus), apply("mod", apply("*", i, b), modulus))
-                    facts.append(implies(equals(apply("mod", a, modulus), i), same))
+        is_product = isinstance(node, App) and (node.op, node.sort, len(node.args)) == ("*", INT, 2)
+        if is_product and not any(isinstance(factor, Lit) for factor in node.args):
+            residues = map(integer, range(min(modulus.value, _MOST_RESIDUES)))
+            for (factor, other), residue in product(permutations(node.args), residues):
+                same = equals(apply("mod", node, modulus), apply("mod", apply("*", residue, other), modulus))
+                facts.append(implies(equals(apply("mod", factor, modulus), residue), same))
     return facts
 
 
-class _Model:
+class _Claims:
     def __init__(self, examples: Problem, data: dict[str, Any]) -> None:
         self._problem, self._fresh = examples, Fresh()
         self._symbols, self.prelude = declared(examples)
-        self._counted = [(str(name), int(at)) for name, at in data["counts"]]
-        self._moduli = [int(own) for own in data["moduli"]]
-        self._claims: dict[str, dict[tuple[str, ...], str]] = {name: {} for name in examples.grammar}
+        self._counted = [(str(nonterminal), int(position)) for nonterminal, position in data["counts"]]
+        self._moduli = [int(modulus) for modulus in data["moduli"]]
+        self._names: dict[str, dict[tuple[str, ...], str]] = {nonterminal: {} for nonterminal in examples.grammar}
+        """Each claim has its name here, by its nonterminal and the relations of its runs."""
         for number, measure in enumerate(data["measures"], 1):
             self._define_measure(f"measure.{number}", measure)
         for number, claim in enumerate(data["claims"], 1):
             if not 1 <= len(relations := tuple(claim["relations"])) <= _MOST_RUNS:
                 raise ValueError("a claim is about one run or two")
-            sorts = [own.sort for name in relations for own in examples.relations[name].params]
-            shown = ["Int"] * (1 + len(self._counted)) + [self._symbols.sort(own) for own in sorts]
-            self._claims[claim["nonterminal"]][relations] = name = f"claim.{number}"
-            self._define(name, claim["parameters"], shown, "Bool", claim["holds"])
+            params = [param for relation in relations for param in examples.relations[relation].params]
+            sorts = ["Int"] * (1 + len(self._counted)) + [self._symbols.sort(param.sort) for param in params]
+            self._names[claim["nonterminal"]][relations] = name = f"claim.{number}"
+            self._define(name, claim["parameters"], sorts, "Bool", claim["holds"])
 
     def _define(self, name: str, parameters: Sequence[str], sorts: Sequence[str], gives: str, body: str) -> None:
-        *names, formula = read(Source("the model", "\n".join([*parameters, body])))
-        if not all(symbol(own, "a parameter") for own in names):
+        *params, formula = read(Source("the model", "\n".join([*parameters, body])))
+        if not all(symbol(param, "a parameter") for param in params):
             raise ValueError("a parameter has no name")
-        binders = " ".join(f"({passable(own)} {sort})" for own, sort in zip(names, sorts, strict=True))
+        binders = " ".join(f"({passable(param)} {sort})" for param, sort in zip(params, sorts, strict=True))
         self.prelude.append(f"(define-fun {name} ({binders}) {gives} {passable(formula)})")
 
     def _define_measure(self, name: str, measure: dict[str, Any]) -> None:
-        symbols, gives, node = self._symbols, measure["gives"], measure["sort"]
-        sort = {symbols.sort(own): own for own in self._problem.datatypes if own.kind == "Data"}[node]
-        below = [
-            f"(ite ((_ is {symbols.variant(sort, variant)}) x) ({name} ({symbols.selector(sort, variant, at)} x)) "
-            f"{_ANY_VALUE[gives]})"
-            for variant, at in recursive_fields(self._problem, sort)
-        ]
+        symbols, gives, takes = self._symbols, measure["gives"], measure["sort"]
         if gives not in _ANY_VALUE:
             raise ValueError("a measure gives a number or a Bool")
-        self._define(f"{name}.step", measure["parameters"], [node] + [gives] * len(below), gives, measure["step"])
-        self.prelude.append(f"(define-fun-rec {name} ((x {node})) {gives} ({name}.step {' '.join(['x', *below])}))")
+        sort = {symbols.sort(datatype): datatype for datatype in self._problem.datatypes if datatype.kind == "Data"}[
+            takes
+        ]
+        below = []
+        for variant, position in recursive_fields(self._problem, sort):
+            has_field, selector = (
+                f"((_ is {symbols.variant(sort, variant)}) x)",
+                symbols.selector(sort, variant, position),
+            )
+            below.append(f"(ite {has_field} ({name} ({selector} x)) {_ANY_VALUE[gives]})")
+        self._define(f"{name}.step", measure["parameters"], [takes] + [gives] * len(below), gives, measure["step"])
+        self.prelude.append(f"(define-fun-rec {name} ((x {takes})) {gives} ({name}.step {' '.join(['x', *below])}))")
 
     def steps(self) -> Iterator[Violation]:
-        for name, claims in self._claims.items():
-            for relations, (at, production) in product(claims, enumerate(self._problem.grammar[name].productions)):
-                for rules in product(*[self._problem.rules_of(own, production.constructor) for own in relations]):
-                    yield self._step(name, at, production, rules)
+        for nonterminal, claims in self._names.items():
+            productions = enumerate(self._problem.grammar[nonterminal].productions)
+            for relations, (position, production) in product(claims, productions):
+                choices = [self._problem.rules_of(relation, production.constructor) for relation in relations]
+                for rules in product(*choices):
+                    yield self._step(nonterminal, position, production, rules)
 
-    def _step(self, name: str, position: int, production: Production, rules: Sequence[Rule]) -> Violation:
+    def _step(self, nonterminal: str, position: int, production: Production, rules: Sequence[Rule]) -> Violation:
+        """The violation says that the runs by these rules break their claim, though their calls keep theirs."""
         self._fresh, premises = Fresh(), list[Expr]()
-        terms = {at: self._any_term(own, premises) for at, own in enumerate(production.slots) if isinstance(own, str)}
-        counts = [
-            apply("+", integer(int(counted == (name, position))), *[seen[at] for _, seen in terms.values()])
-            for at, counted in enumerate(self._counted, 1)
-        ]
-        terms[SELF] = (name, (integer(position), *counts))
+        terms = {
+            child: self._any_term(slot, premises)
+            for child, slot in enumerate(production.slots)
+            if isinstance(slot, str)
+        }
+        counts = []
+        for feature, counted in enumerate(self._counted, 1):
+            at_root = integer(int(counted == (nonterminal, position)))
+            counts.append(apply("+", at_root, *[term.features[feature] for term in terms.values()]))
+        terms[SELF] = _AnyTerm(nonterminal, (integer(position), *counts))
         values = [self._fresh("value", slot) if isinstance(slot, Sort) else slot for slot in production.slots]
         heads: list[Call] = []
         bodies: list[list[Call]] = []
         for rule in rules:
             params = self._problem.relations[rule.relation].params
-            renamed: dict[Var, Expr] = {own: self._fresh.like(own) for own in dict.fromkeys([*params, *rule.variables])}
-            renamed |= {own: value for own, value in zip(rule.children, values, strict=True) if isinstance(value, Expr)}
+            variables = dict.fromkeys([*params, *rule.variables])
+            renamed: dict[Var, Expr] = {variable: self._fresh.like(variable) for variable in variables}
+            renamed |= {
+                name: value for name, value in zip(rule.children, values, strict=True) if isinstance(value, Expr)
+            }
             premises += substitute_all(rule.facts, renamed)
             heads.append(Call(rule.relation, SELF, substitute_all(params, renamed)))
-            bodies.append([Call(own.relation, own.subject, substitute_all(own.args, renamed)) for own in rule.calls])
+            bodies.append(
+                [Call(call.relation, call.subject, substitute_all(call.args, renamed)) for call in rule.calls]
+            )
         known: list[Sequence[Call]] = [(call,) for body in bodies for call in body]
         if len(rules) > 1:  # The claims about one run are proved without those about two.
-            known += [*((own,) for own in heads), *product(*bodies)]
-        premises += [claim for runs in known for claim in self._said(terms, runs)]
-        where = f"the rule of {production.constructor.name} in {name}"
-        return self._violation(where, [*premises, negate(all_of(self._said(terms, heads)))])
+            known += [*((head,) for head in heads), *product(*bodies)]
+        premises += [claim for runs in known for claim in self._claimed(terms, runs)]
+        where = f"the rule of {production.constructor.name} in {nonterminal}"
+        return self._violation(where, [*premises, negate(all_of(self._claimed(terms, heads)))])
 
     def query(self) -> Violation:
         """Calls stand only under `and` and `or`, so each may give way to a flag that implies what is claimed of it."""
         goals, premises = goals_of(self._problem), list[Expr]()
         self._fresh = Fresh.avoiding(*goals)
-        terms = {at: self._any_term(target.start, premises) for at, target in enumerate(self._problem.targets)}
+        terms = {number: self._any_term(target.start, premises) for number, target in enumerate(self._problem.targets)}
         calls = calls_in(*goals)
         flags: dict[Expr, Expr] = {call: self._fresh("runs", BOOL) for call in calls}
-        for width in {len(own) for claims in self._claims.values() for own in claims}:
+        for width in {len(relations) for claims in self._names.values() for relations in claims}:
             for runs in product(calls, repeat=width):
-                premises += [implies(all_of(flags[own] for own in runs), claim) for claim in self._said(terms, runs)]
+                premises += [implies(all_of(flags[run] for run in runs), claim) for claim in self._claimed(terms, runs)]
         return self._violation("the examples", [*premises, *substitute_all(goals, flags)])
 
-    def _any_term(self, nonterminal: str, premises: list[Expr]) -> _Term:
-        seen = [self._fresh("production", INT), *(self._fresh("count", INT) for _ in self._counted)]
-        premises += [apply(">=", own, integer(0)) for own in seen]
-        return nonterminal, tuple(seen)
+    def _any_term(self, nonterminal: str, premises: list[Expr]) -> _AnyTerm:
+        features = [self._fresh("production", INT), *(self._fresh("count", INT) for _ in self._counted)]
+        premises += [apply(">=", feature, integer(0)) for feature in features]
+        return _AnyTerm(nonterminal, tuple(features))
 
-    def _said(self, terms: dict[int, _Term], runs: Sequence[Call]) -> list[Expr]:
-        """The claim about these runs, if they are of one term and there is one."""
-        nonterminal, seen = terms[runs[0].subject]
-        name = self._claims[nonterminal].get(tuple(own.relation for own in runs))
-        if name is None or len({own.subject for own in runs}) > 1:
+    def _claimed(self, terms: dict[int, _AnyTerm], runs: Sequence[Call]) -> list[Expr]:
+        """The result has the claim about these runs, if they are of one term and there is one."""
+        nonterminal, features = terms[runs[0].subject]
+        name = self._names[nonterminal].get(tuple(run.relation for run in runs))
+        if name is None or len({run.subject for run in runs}) > 1:
             return []
-        return [App(name, (*seen, *(arg for own in runs for arg in own.args)), BOOL)]
+        return [App(name, (*features, *(arg for run in runs for arg in run.args)), BOOL)]
 
     def _violation(self, name: str, parts: list[Expr]) -> Violation:
-        formula, symbols = all_of([*parts, *residues_of_products(parts, self._moduli)]), self._symbols
-        symbols.forget_variables()
-        variables = [(symbols.variable(own), symbols.sort(own.sort)) for own in free_variables(formula)]
-        return Violation(name, variables, symbols.expr(formula))
+        return violation_of(name, all_of([*parts, *residues_of_products(parts, self._moduli)]), self._symbols)

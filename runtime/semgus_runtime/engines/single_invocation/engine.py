@@ -14,7 +14,6 @@ from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import submit_program, submit_refutation
-from semgus_runtime.check.proofs.linear_pieces import pieces_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Stopped, Valid, Why
@@ -24,6 +23,7 @@ from semgus_runtime.engines.single_invocation.boundaries import at_boundaries
 from semgus_runtime.engines.single_invocation.cover import cover
 from semgus_runtime.engines.single_invocation.fields import records
 from semgus_runtime.engines.single_invocation.layouts import layouts
+from semgus_runtime.engines.single_invocation.linear_pieces import pieces_of
 from semgus_runtime.engines.single_invocation.pieces import refutation
 
 _LARGEST = 200_000

@@ -1,6 +1,7 @@
-"""Replaying a proof by exhaustion on the native walk, for grammars that the reference interpreter would take hours on.
+"""The native walk replays a proof by exhaustion, for grammars that the reference interpreter would take hours on.
 
-This is the code that found the proof, so a mistake in it would be made twice. Whoever relies on it says so.
+This is the code that found the proof, so a mistake in it would be made twice. The gate names it in a verdict that
+relies on it.
 """
 
 from __future__ import annotations
@@ -21,8 +22,6 @@ from semgus_runtime.jit.trees import Unsupported
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
-TRUSTED = "the native walk that found it, with its interval arithmetic and LLVM"
-
 
 def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     if not applies(examples):
@@ -30,8 +29,8 @@ def replay(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement
     try:
         with testing(goal_of(examples), budget) as tester:
             return _replay(tester, max(0, int(data["size"])), budget)
-    except Unsupported as why:
-        return Inconclusive(str(why))
+    except Unsupported as unsupported:
+        return Inconclusive(str(unsupported))
 
 
 def _replay(tester: Tester, size: int, budget: Budget) -> Judgement:
@@ -41,7 +40,7 @@ def _replay(tester: Tester, size: int, budget: Budget) -> Judgement:
         if search.too_large.value:
             return Invalid(f"programs of more than {size} nodes remain")
         if event == FINISHED:
-            return Valid(TRUSTED)
+            return Valid()
         if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
             continue
         judgement = check_program(examples, program := tester.trees.program(), budget.at_most(SECONDS_A_PROGRAM))

@@ -1,0 +1,1 @@
+"""Self-composition refutes a problem by two examples that every program runs in step."""

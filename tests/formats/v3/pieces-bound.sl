@@ -1,0 +1,6 @@
+(set-logic LIA)
+(synth-fun difference ((x Int) (y Int)) Int ((E Int)) ((E Int (x y 1 (+ E E)))))
+(declare-var a Int)
+(declare-var b Int)
+(constraint (= (difference a b) (- a b)))
+(check-synth)

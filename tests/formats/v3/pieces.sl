@@ -1,0 +1,6 @@
+(set-logic LIA)
+(synth-fun max ((x Int) (y Int)) Int ((E Int)) ((E Int (x y 1 (+ E E)))))
+(declare-var a Int)
+(declare-var b Int)
+(constraint (= (max a b) (ite (< a b) b a)))
+(check-synth)
