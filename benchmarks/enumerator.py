@@ -1,6 +1,7 @@
-"""The speed and the memory of enumeration: bottom-up on bit-vectors, and top-down on small languages of other sorts.
+"""This measures the speed and the memory of enumeration: bottom-up on bit-vectors, and top-down on small languages.
 
     python benchmarks/enumerator.py [--seconds 3] [--timeout 20] [--memory-seconds 60] [--memory 2048]
+    python benchmarks/enumerator.py --bottom-up 5
 
 Speeds are by CPU time on one core. Bottom-up, a candidate is a term that is built, run on 10 examples and looked up
 among the behaviours so far. Top-down, it is a program that is run until it fails an example; one that only leads to
@@ -18,9 +19,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from itertools import count
 from pathlib import Path
 
+import numpy as np
 import psutil
 
 from semgus2chc.frontend.load import load, loads
@@ -35,6 +38,10 @@ from semgus_runtime.engines.top_down.engine import TopDown
 from semgus_runtime.jit.programs.native import testing
 
 WORD = "(_ BitVec 32)"
+EXAMPLES = 10
+"""With so many, a row of the bank is small, and yet few different functions agree on all."""
+SAMPLING_SECONDS = 0.02
+"""A bank takes some megabytes in this time, so a sample is that close to the peak."""
 OPERATORS = "(bvnot E) (bvand E E) (bvor E E) (bvxor E E) (bvadd E E) (bvsub E E) (bvmul E E) (bvlshr E E)"
 TARGETS: dict[str, Callable[[int, int], int]] = {
     "(x | y) * (x - 1)": lambda x, y: (x | y) * (x - 1),
@@ -49,7 +56,7 @@ CVC5 = [sys.executable, "-m", "semgus_runtime.tools.experiments.cvc5_driver"]
 
 def sygus(function: Callable[[int, int], int]) -> str:
     chance = random.Random(1)
-    inputs = [(chance.getrandbits(32), chance.getrandbits(32)) for _ in range(10)]
+    inputs = [(chance.getrandbits(32), chance.getrandbits(32)) for _ in range(EXAMPLES)]
     lines = [
         "(set-logic BV)",
         f"(synth-fun f ((x {WORD}) (y {WORD})) {WORD} ((E {WORD})) ((E {WORD} (x y #x00000001 {OPERATORS}))))",
@@ -68,12 +75,21 @@ def first_goal(problem: Problem) -> Goal:
 
 
 def bank_speed(goal: Goal, seconds: float, memory: int) -> float:
-    """The run ends early if memory fills, since from then on nothing is looked up."""
+    """The run ends early if memory fills, since from then on nothing is looked up.
+
+    A virtual machine pays several times as much for a page that it has not used lately, which can halve the figure.
+    So as much memory as the bank may take is written and freed first.
+    """
+    np.ones(Budget(memory_mb=memory).search_bytes, np.uint8)
     began = time.process_time()
     with Enumeration(goal, Budget(memory_mb=memory)).bank() as bank:
         while time.process_time() - began < seconds and not bank.tables.full:
             bank.grow()
         return bank.work / (time.process_time() - began)
+
+
+def noise_speed(seconds: float, memory: int) -> float:
+    return bank_speed(first_goal(loads(sygus(noise)).problem), seconds, memory)
 
 
 def top_down_speed(goal: Goal, seconds: float) -> float:
@@ -89,7 +105,8 @@ def top_down_speed(goal: Goal, seconds: float) -> float:
 def interpreter_speed(goal: Goal, seconds: float) -> float:
     interpreter, behaviours, began = Interpreter(goal.problem), set(), time.process_time()
     for tried, (term,) in enumerate(Programs(goal.problem).up_to(), 1):
-        behaviours.add(tuple(interpreter.run(own.relation, term, own.inputs).outputs for own in goal.examples))
+        runs = (interpreter.run(example.relation, term, example.inputs) for example in goal.examples)
+        behaviours.add(tuple(run.outputs for run in runs))
         if (spent := time.process_time() - began) >= seconds:
             return tried / spent
     raise AssertionError("the grammar is infinite")
@@ -107,15 +124,16 @@ def timed(command: list[str], limit: float) -> str:
 
 
 def peak_memory(command: list[str]) -> tuple[float, float, str]:
-    """The largest sampled sum over the process tree, or the kernel's peak for one process if that is more."""
+    """The peak is the largest sampled sum over the process tree, or the kernel's for one process if that is more."""
     began, peak = time.monotonic(), 0
     with psutil.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
         while process.poll() is None:
             try:
-                peak = max(peak, sum(own.memory_info().rss for own in [process, *process.children(recursive=True)]))
+                tree = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in tree))
             except psutil.NoSuchProcess:
                 continue
-            time.sleep(0.02)
+            time.sleep(SAMPLING_SECONDS)
         answer = process.stdout.read().strip()
     largest = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return max(peak, largest) / 2**20, time.monotonic() - began, answer
@@ -128,7 +146,14 @@ def main() -> None:
     parser.add_argument("--memory-seconds", type=float, default=60, help="the length of the run that finds nothing")
     parser.add_argument("--memory", type=int, default=DEFAULT_MEMORY_MB, help="the limit, in MB")
     parser.add_argument("--speeds", action="store_true", help="measure only the candidates a second")
+    parser.add_argument("--bottom-up", type=int, metavar="RUNS", help="measure only the bottom-up speed, so often")
     options = parser.parse_args()
+    if options.bottom_up:
+        for _ in range(options.bottom_up):  # Each run has a process to itself, so that each compiles its code.
+            with ProcessPoolExecutor(1) as worker:
+                speed = worker.submit(noise_speed, options.seconds, options.memory)
+                print(f"{speed.result():,.0f} candidates a second", flush=True)
+        return
     if not options.speeds:
         compare(options)
     goal = first_goal(loads(sygus(noise)).problem)
