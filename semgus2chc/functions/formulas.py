@@ -21,10 +21,13 @@ _ORDERS = ("<=", ">=", "bvule", "bvuge", "bvsle", "bvsge", "str.<=")
 """A result that one of these bounds may be the bound itself."""
 
 
-def normal(formula: Expr, nested: int = 0) -> Expr:
-    """The same formula, with each comparison of integers as `at_most_zero` writes it, and conditionals lifted out."""
-    done: dict[Expr, Expr] = {}
-    for node in postorder((formula,)):
+def normal(formula: Expr, nested: int = 0, done: dict[Expr, Expr] | None = None) -> Expr:
+    """The result writes each comparison of integers as `at_most_zero` does, and has conditionals lifted out of them.
+
+    Calls that pass the same `done` share the work on their common parts.
+    """
+    done = {} if done is None else done
+    for node in postorder((formula,), done):
         match node:
             case App("<=" | "<" | ">=" | ">" | "=" as op, (left, right)) if left.sort == INT:
                 done[node] = _compared(op, linear(apply("-", left, right)), nested)
@@ -37,10 +40,13 @@ def _compared(op: str, difference: Linear, nested: int) -> Expr:
     if nested < _MOST_NESTED and (parts := split(difference)) is not None:
         test, then, otherwise = parts
         return ite(normal(test, nested + 1), _compared(op, then, nested + 1), _compared(op, otherwise, nested + 1))
-    at_most, below = at_most_zero(difference), at_most_zero(difference.plus(1))
-    return {"<=": at_most, "<": below, ">": negate(at_most), ">=": negate(below)}.get(op) or all_of(
-        (at_most, negate(below))
-    )
+    if op in ("<=", ">"):
+        at_most = at_most_zero(difference)
+        return at_most if op == "<=" else negate(at_most)
+    below = at_most_zero(difference.plus(1))
+    if op == "=":
+        return all_of((at_most_zero(difference), negate(below)))
+    return below if op == "<" else negate(below)
 
 
 def comparison(formula: Expr) -> Linear | None:
@@ -66,7 +72,8 @@ class Choices:
     def __init__(self, specification: Specification, datatypes: Datatypes) -> None:
         self.datatypes = datatypes
         self._result = result = specification.result
-        self.formula = normal(specification.formula)
+        self._normal_forms: dict[Expr, Expr] = {}
+        self.formula = normal(specification.formula, done=self._normal_forms)
         self._accepts: dict[Expr, Expr] = {}
         votes: Counter[Expr] = Counter()
         bounds: dict[Expr, None] = {}
@@ -104,9 +111,10 @@ class Choices:
         """Where `value` satisfies the specification, as a normal formula."""
         if value not in self._accepts:
             if value.sort.kind == "Data":
-                self._accepts[value] = normal(by_fields(self.formula, self._result, value))
+                filled = by_fields(self.formula, self._result, value)
             else:
-                self._accepts[value] = normal(substitute(self.formula, {self._result: value}))
+                filled = substitute(self.formula, {self._result: value})
+            self._accepts[value] = normal(filled, done=self._normal_forms)
         return self._accepts[value]
 
 

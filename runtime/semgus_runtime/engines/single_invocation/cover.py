@@ -1,10 +1,14 @@
 """Solving a specification point by point, with no regard to the grammar.
 
 Take a point that no case covers and where the default is wrong, pick a result that is right there, and widen the
-point to a conjunction of the specification's own comparisons. Repeat until no such point is left.
+point to a conjunction of the specification's comparisons. Repeat until no such point is left. The results are picked
+as in counterexample-guided quantifier instantiation (Reynolds and others, CAV 2015).
 """
 
 from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
 
 from semgus2chc.functions.formulas import Choices, implicant
 from semgus2chc.ir.build import all_of, implies, negate
@@ -28,44 +32,69 @@ class Cover:
 
 
 def cover(choices: Choices, arguments: tuple[Var, ...], smt: Smt) -> Cover | None:
+    """This gives None if the cases do not end, or if at some point no value that the specification suggests is right.
+    """
     if not (values := choices.likely or choices.others):
         return None
     cases: list[tuple[Expr, Expr]] = []
+    likely, others = (_Candidates(choices, group, arguments) for group in (choices.likely, choices.others))
     default_fails = Var("default fails|", BOOL)
     smt.add(implies(default_fails, negate(choices.accepts(values[0]))))
     while len(cases) < _MOST_CASES:
         answer = smt.check(default_fails)
         if answer is not Answer.SAT:
             return Cover(tuple(cases), values[0]) if answer is Answer.UNSAT else None
-        point = {own: evaluate(value) for own, value in zip(arguments, smt.values(arguments), strict=True)}
-        found = _right_at(point, choices, choices.likely) or _right_at(point, choices, choices.others)
-        if found is None:
+        point = [evaluate(value) for value in smt.values(arguments)]
+        justified = likely.right_at(point) or others.right_at(point)
+        if justified is None:
             return None
-        literals, value = found
+        value, literals = justified
         test = all_of(_needed(literals, negate(choices.accepts(value)), smt))
         cases.append((test, value))
         smt.add(negate(test))
     return None
 
 
-def _right_at(point: dict[Var, Value], choices: Choices, values: list[Expr]) -> tuple[list[Expr], Expr] | None:
-    """The value with the shortest reason to be right, and that reason. A longer one is likely a coincidence."""
-    formulas = [choices.accepts(value) for value in values]
-    nodes = [node for node in postorder(formulas) if node.sort == BOOL]
-    try:
-        truth = dict(zip(nodes, Evaluator(list(point), nodes)(*point.values()), strict=True))
-    except NoValue:
-        return None
-    right = [(implicant(own, truth), value) for own, value in zip(formulas, values, strict=True) if truth[own]]
-    return min(right, key=lambda found: len(found[0]), default=None)
+class _Justified(NamedTuple):
+    """`value` is a right result wherever all of `literals` hold."""
+
+    value: Expr
+    literals: list[Expr]
+
+
+class _Candidates:
+    """These are values that the result may take, with what is needed to try them at many points."""
+
+    def __init__(self, choices: Choices, values: list[Expr], arguments: tuple[Var, ...]) -> None:
+        self._choices, self._values, self._arguments = choices, values, arguments
+
+    @cached_property
+    def _conditions(self) -> tuple[list[Expr], Evaluator]:
+        formulas = map(self._choices.accepts, self._values)
+        conditions = [node for node in postorder(formulas) if node.sort == BOOL]
+        return conditions, Evaluator(self._arguments, conditions)
+
+    def right_at(self, point: list[Value]) -> _Justified | None:
+        """The value with the shortest reason to be right is chosen, since a longer one is likely a coincidence."""
+        try:
+            conditions, evaluator = self._conditions
+            truth = dict(zip(conditions, evaluator(*point), strict=True))
+        except NoValue:
+            return None
+        right = [
+            _Justified(value, implicant(formula, truth))
+            for value in self._values
+            if truth[formula := self._choices.accepts(value)]
+        ]
+        return min(right, key=lambda justified: len(justified.literals), default=None)
 
 
 def _needed(literals: list[Expr], wrong: Expr, smt: Smt) -> list[Expr]:
-    """A minimal subset that still rules out `wrong` at the points that are not yet covered."""
+    """This gives a minimal subset of the literals that still rules out `wrong` at the points not yet covered."""
     smt.push()
     smt.add(wrong)
     switches: dict[Expr, Expr] = {Var(f"switch|{at}", BOOL): literal for at, literal in enumerate(literals)}
-    smt.add(*[implies(switch, literal) for switch, literal in switches.items()])
+    smt.add(all_of(implies(switch, literal) for switch, literal in switches.items()))
     kept: list[Expr] = []
     doubtful = list(switches)
     while doubtful:
@@ -74,6 +103,6 @@ def _needed(literals: list[Expr], wrong: Expr, smt: Smt) -> list[Expr]:
             kept.insert(0, switch)
         elif doubtful:
             core = set(smt.core())
-            doubtful = [own for own in doubtful if own in core]
+            doubtful = [other for other in doubtful if other in core]
     smt.pop()
     return [switches[switch] for switch in kept]
