@@ -16,7 +16,9 @@ from semgus2chc.ir.sorts import BOOL, INT, Datatypes
 from semgus2chc.ir.values import Value
 
 _MOST_NESTED = 8
-"""How many conditionals are lifted out of one comparison. Each may double it."""
+"""At most this many conditionals are lifted out of one comparison. Each may double it."""
+_EQUATION_VOTES = 2
+"""A value gets a vote for each side from which it bounds the result, and an equation bounds it from both."""
 _ORDERS = ("<=", ">=", "bvule", "bvuge", "bvsle", "bvsge", "str.<=")
 """A result that one of these bounds may be the bound itself."""
 
@@ -50,7 +52,7 @@ def _compared(op: str, difference: Linear, nested: int) -> Expr:
 
 
 def comparison(formula: Expr) -> Linear | None:
-    """For a comparison of a normal formula, or a negated one, the form that it says is at most zero."""
+    """A comparison of a normal formula, or a negated one, says that the form returned is at most zero."""
     match formula:
         case App("<=", (left, right)) if left.sort == INT:
             return linear(apply("-", left, right))
@@ -60,7 +62,7 @@ def comparison(formula: Expr) -> Linear | None:
 
 
 def solved(equations: Sequence[Expr], unknowns: Sequence[Var]) -> dict[Var, Expr]:
-    """Those unknowns that the equations define, also under sums and constructors, in terms of the other variables."""
+    """This gives the unknowns that the equations define, also under sums and constructors, by the other variables."""
     given = {variable: variable for variable in free_variables(*equations) if variable not in unknowns}
     values = Ordering(equations, given, {}, {}, {}).values
     return {unknown: values[unknown] for unknown in unknowns if unknown in values}
@@ -81,22 +83,23 @@ class Choices:
             if (form := comparison(node)) is not None and isinstance(node, App) and node.op == "<=":
                 votes.update(self._at_bound(form))
             elif isinstance(node, App) and node.op == "=" and result in node.args:
-                votes.update(node.args * 2)
+                votes.update(dict.fromkeys(node.args, _EQUATION_VOTES))
             elif isinstance(node, App) and node.op == "=" and node.args[0].sort == result.sort != BOOL:
-                votes.update([value] * 2 if (value := solved([node], [result]).get(result)) else [])
+                if value := solved([node], [result]).get(result):
+                    votes[value] += _EQUATION_VOTES
             elif isinstance(node, App) and node.op in _ORDERS and result in node.args and result.sort != INT:
                 bounds.update(dict.fromkeys(node.args))
         if result.sort == BOOL:
-            votes = Counter({FALSE: 2, TRUE: 2})
+            votes = Counter({FALSE: _EQUATION_VOTES, TRUE: _EQUATION_VOTES})
         usable = [value for value in votes if result not in free_variables(value)]
-        self.likely = [value for value in usable if votes[value] > 1]
-        self.others = [value for value in usable if votes[value] == 1]
+        self.likely = [value for value in usable if votes[value] >= _EQUATION_VOTES]
+        self.others = [value for value in usable if votes[value] < _EQUATION_VOTES]
         if not usable:
             self.others = list(filter(None, [some_literal(result.sort, datatypes)]))
         self.others += [value for value in bounds if value not in usable and result not in free_variables(value)]
 
     def _at_bound(self, form: Linear) -> list[Expr]:
-        """The values of the result on both sides of the point where `form` passes zero."""
+        """These are the values of the result on both sides of the point where `form` passes zero."""
         factor = form.factor(self._result)
         if factor == 0:
             return []
@@ -108,7 +111,7 @@ class Choices:
         return [last.expr(), last.plus(1).expr()]
 
     def accepts(self, value: Expr) -> Expr:
-        """Where `value` satisfies the specification, as a normal formula."""
+        """The normal formula returned says where `value` satisfies the specification."""
         if value not in self._accepts:
             if value.sort.kind == "Data":
                 filled = by_fields(self.formula, self._result, value)
@@ -119,7 +122,7 @@ class Choices:
 
 
 def implicant(formula: Expr, truth: Mapping[Expr, Value]) -> list[Expr]:
-    """Literals that are true, and that give `formula` its value. `truth` has the value of each Boolean node."""
+    """The literals are true, and give `formula` its value. `truth` has the value of each Boolean node."""
     literals: list[Expr] = []
     seen: set[Expr] = set()
     pending = [formula]

@@ -19,11 +19,11 @@ from semgus2chc.ir.sorts import INT
 _DEEPEST = 300
 """Rewrites that only wrap a goal could go on for ever. A step to an operand of the goal does not count."""
 _Key = tuple[str, int] | Expr | None
-"""What a meaning begins with: an operator and its arity, a leaf, or None for a child, which matches anything."""
+"""A key is what a meaning begins with: an operator and its arity, a leaf, or None for a child, which matches all."""
 
 
 class Rebuilder:
-    """It is quick and not complete: finding no term says nothing. It gives up once `is_spent` says so."""
+    """A rebuilder is quick and not complete: finding no term says nothing. It gives up once `is_spent` says so."""
 
     def __init__(self, problem: Problem, arguments: tuple[Var, ...], is_spent: Callable[[], bool]) -> None:
         self._problem, self._arguments, self._is_spent = problem, arguments, is_spent
@@ -34,6 +34,7 @@ class Rebuilder:
         self._rewritten: dict[tuple[Expr, int], list[Expr]] = {}
 
     def term(self, nonterminal: str, relation: str, goal: Expr, depth: int = 0) -> Term | None:
+        """This looks for a term of the nonterminal that computes `goal`."""
         key = (nonterminal, relation, goal)
         if key in self._terms or depth > _DEEPEST or self._is_spent():
             return self._terms.get(key)
@@ -45,7 +46,7 @@ class Rebuilder:
             for production, meaning in (*index.get(self._key(rewritten), ()), *index.get(None, ())):
                 # A child that stands for the whole is given the goal, and finds the rewrites by itself.
                 whole = goal if self._key(meaning.value) is None else rewritten
-                parts = matched(meaning.value, whole, lambda own: self._key(own) is None)
+                parts = matched(meaning.value, whole, lambda part: self._key(part) is None)
                 if parts is not None and (term := self._fill(production, meaning, parts, goal, depth)):
                     self._terms[key] = term
                     return term
@@ -62,14 +63,14 @@ class Rebuilder:
             for production in self._problem.grammar[nonterminal].productions:
                 if (meaning := self._meanings.of(relation, production)) is not None:
                     index.setdefault(self._key(meaning.value), []).append((production, meaning))
-            found = {key.value for key in index if isinstance(key, Lit) and key.sort == INT and key.value}
-            self._constants = sorted({*self._constants, *found}, reverse=True)
+            constants = {key.value for key in index if isinstance(key, Lit) and key.sort == INT and key.value}
+            self._constants = sorted({*self._constants, *constants}, reverse=True)
         return self._indexes[nonterminal, relation]
 
     def _fill(
         self, production: Production, meaning: Meaning, parts: dict[Expr, Expr], goal: Expr, depth: int
     ) -> Term | None:
-        goals = {at: (relation, parts[own]) for own, (at, relation) in meaning.results.items() if own in parts}
+        goals = {at: (relation, parts[result]) for result, (at, relation) in meaning.results.items() if result in parts}
         children: list[Term | Expr] = []
         for at, slot in enumerate(production.slots):
             child: Term | Expr | None

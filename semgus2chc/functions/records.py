@@ -20,7 +20,7 @@ _MOST_FIELDS = 64
 
 
 def spelled_out(sort: Sort, datatypes: Datatypes) -> Expr | None:
-    """Any value of a datatype, over new variables. A field of a recursive datatype stays one variable."""
+    """The expression stands for any value of a datatype, over new variables. A recursive field stays one variable."""
     numbers: Iterator[int] = count()
 
     def value(part: Sort) -> Expr:
@@ -48,7 +48,7 @@ def _is_recursive(sort: Sort, datatypes: Datatypes) -> bool:
 
 
 def by_fields(formula: Expr, result: Var, whole: Expr) -> Expr:
-    """With `whole` for `result`, and without the constructors that are taken apart or compared."""
+    """This puts `whole` for `result`, and removes the constructors that are then taken apart or compared."""
 
     @cache
     def is_variant(value: Expr, variant: str) -> Expr:
@@ -61,7 +61,7 @@ def by_fields(formula: Expr, result: Var, whole: Expr) -> Expr:
 
     @cache
     def field(value: Expr, sort: Sort, variant: str, position: int) -> Expr | None:
-        """None if `value` is surely of another variant. What is left unspecified there is no help to a solution."""
+        """This is None if `value` is surely of another variant: what is unspecified there helps no solution."""
         match value:
             case App("construct", fields, _, (name,)):
                 return fields[position] if name == variant else None
@@ -96,5 +96,5 @@ def by_fields(formula: Expr, result: Var, whole: Expr) -> Expr:
 
 
 def _choice(test: Expr, then: Expr, otherwise: Expr) -> Expr:
-    """As a conjunction, whose parts can be told apart by the fields that they speak of."""
+    """The conditional is written as a conjunction, whose parts can be told apart by the fields that they speak of."""
     return then if then is otherwise else all_of((any_of((negate(test), then)), any_of((test, otherwise))))

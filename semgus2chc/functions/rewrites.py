@@ -17,7 +17,10 @@ _ZERO = integer(0)
 
 
 def rewrites(goal: Expr, constants: Sequence[int]) -> Iterator[Expr]:
-    """The plainest first, and last those that only wrap the goal. `constants` are the ones that the grammar has."""
+    """The plainest come first, and last those that only wrap the goal.
+
+    `constants` are the ones that the grammar has.
+    """
     if (form := comparison(goal)) is not None:
         yield from _comparisons(form)
     else:
@@ -72,7 +75,7 @@ def _nested(test: Expr, then: Expr, otherwise: Expr) -> Iterator[Expr]:
 
 
 def _sides(form: Linear) -> tuple[Expr, Expr]:
-    """Two forms without a negative number, whose difference it is."""
+    """The form is the difference of the two expressions returned, which have no negative number."""
     positive = Linear(tuple(term for term in form.terms if term[1] > 0), max(form.constant, 0))
     return positive.expr(), (positive - form).expr()
 
@@ -98,7 +101,8 @@ def _arithmetic(form: Linear, constants: Sequence[int]) -> Iterator[Expr]:
         firsts = [Linear(((atom, factor // 2),))] if abs(factor) > 1 else []
     else:
         total = form.constant
-        firsts = [Linear((), total // own // 2 * own) for own in constants if total % own == 0 and total // own > 1]
+        multiples = [(total // unit, unit) for unit in constants if total % unit == 0]
+        firsts = [Linear((), count // 2 * unit) for count, unit in multiples if count > 1]
     for first in firsts:
         pair = (first.expr(), (form - first).expr())
         yield from (App("+", pair, INT), App("+", pair[::-1], INT))

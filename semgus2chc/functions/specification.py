@@ -17,7 +17,7 @@ from semgus2chc.record import record
 
 
 def arguments_of(modes: Modes, relation: str) -> tuple[Var, ...]:
-    return tuple(Var(f"argument|{at}", own.sort) for at, own in enumerate(modes.inputs(relation)))
+    return tuple(Var(f"argument|{at}", param.sort) for at, param in enumerate(modes.inputs(relation)))
 
 
 @record(eq=False)
@@ -32,14 +32,16 @@ class Meaning:
 
 
 class Meanings:
-    """Of the productions of one problem. They hold for deterministic relations."""
+    """This works out what the productions of one problem compute. That holds for deterministic relations."""
 
     def __init__(self, problem: Problem) -> None:
         self._modes = modes_of(problem)
         self._known: dict[tuple[str, Constructor, tuple[tuple[int, Expr], ...]], Meaning | None] = {}
 
     def of(self, relation: str, production: Production) -> Meaning | None:
-        """None if it has no rule, loops, has several outputs, or runs a child on other arguments."""
+        """A production has no meaning if it has no rule, loops, has several outputs, or runs a child on other
+        arguments.
+        """
         fixed = tuple([(at, slot) for at, slot in enumerate(production.slots) if isinstance(slot, Expr)])
         key = (relation, production.constructor, fixed)
         if key not in self._known:
@@ -72,11 +74,11 @@ class Specification:
 
     @property
     def over_integers(self) -> bool:
-        return all(own.sort == INT for own in (*self.arguments, self.result))
+        return all(variable.sort == INT for variable in (*self.arguments, self.result))
 
 
 class JointSpecification(NamedTuple):
-    """The same for several functions: `relations` and `results` go by target. The formula may have quantifiers."""
+    """This specifies several functions: `relations` and `results` go by target. The formula may have quantifiers."""
 
     arguments: tuple[Var, ...]
     relations: dict[int, str]
@@ -94,7 +96,9 @@ def joint_specification_of(problem: Problem) -> JointSpecification | None:
         return None
     results = {at: Var(f"result|{at}", modes.outputs(name)[0].sort) for at, name in relations.items()}
     arguments = tuples.pop()
-    parts = [_at_a_point(own, modes, arguments, results) for own in problem.constraints if calls_in(own)]
+    parts = [
+        _at_a_point(constraint, modes, arguments, results) for constraint in problem.constraints if calls_in(constraint)
+    ]
     return JointSpecification(arguments, relations, results, all_of(filter(None, parts))) if all(parts) else None
 
 
@@ -113,6 +117,7 @@ def _strip(formula: Expr, *, universal: bool) -> tuple[tuple[Var, ...], Expr]:
 
 
 def _at_a_point(constraint: Expr, modes: Modes, arguments: tuple[Var, ...], results: dict[int, Var]) -> Expr | None:
+    """This restates a constraint over `arguments` and `results`, or gives None if it is not about one point."""
     universals, body = _strip(constraint, universal=True)
     existentials, body = _strip(body, universal=False)
     calls, stated = calls_in(body), conjuncts(body)
@@ -137,5 +142,5 @@ def _at_a_point(constraint: Expr, modes: Modes, arguments: tuple[Var, ...], resu
             renamed.setdefault(output, result)
     formula = substitute(implies(all_of(premises), substitute(body, meanings)), renamed)
     left = set(free_variables(formula))
-    formula = exists([own for own in existentials if own in left], formula)
-    return forall([own for own in universals if own in left], formula)
+    formula = exists([variable for variable in existentials if variable in left], formula)
+    return forall([variable for variable in universals if variable in left], formula)

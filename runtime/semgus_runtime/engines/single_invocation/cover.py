@@ -24,16 +24,15 @@ _MOST_CASES = 200
 
 
 @record
-class Cover:
+class CaseCover:
     """The result is that of the first case whose test holds, or else the default."""
 
     cases: tuple[tuple[Expr, Expr], ...]
     default: Expr
 
 
-def cover(choices: Choices, arguments: tuple[Var, ...], smt: Smt) -> Cover | None:
-    """This gives None if the cases do not end, or if at some point no value that the specification suggests is right.
-    """
+def cover(choices: Choices, arguments: tuple[Var, ...], smt: Smt) -> CaseCover | None:
+    """There is no cover if the cases do not end, or if at some point none of the suggested values is right."""
     if not (values := choices.likely or choices.others):
         return None
     cases: list[tuple[Expr, Expr]] = []
@@ -43,7 +42,7 @@ def cover(choices: Choices, arguments: tuple[Var, ...], smt: Smt) -> Cover | Non
     while len(cases) < _MOST_CASES:
         answer = smt.check(default_fails)
         if answer is not Answer.SAT:
-            return Cover(tuple(cases), values[0]) if answer is Answer.UNSAT else None
+            return CaseCover(tuple(cases), values[0]) if answer is Answer.UNSAT else None
         point = [evaluate(value) for value in smt.values(arguments)]
         justified = likely.right_at(point) or others.right_at(point)
         if justified is None:

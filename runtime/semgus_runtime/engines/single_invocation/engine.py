@@ -27,11 +27,13 @@ from semgus_runtime.engines.single_invocation.linear_pieces import pieces_of
 from semgus_runtime.engines.single_invocation.pieces import refutation
 
 _LARGEST = 200_000
-"""Of a term as a tree, which is how a grammar makes us print it."""
+"""A larger term is not offered, since a grammar makes us print it as a tree."""
 
 
 @record
 class SingleInvocation:
+    """This engine solves a specification that applies one function to one tuple of arguments."""
+
     name: ClassVar[str] = "single-invocation"
 
     def solve(self, task: Task) -> Outcome:
@@ -47,33 +49,32 @@ class SingleInvocation:
             return Stopped(Why.UNSUITED, "the specification does not apply one function to one tuple of arguments")
         choices, pieces = Choices(specification, problem.datatypes), pieces_of(problem, specification)
 
-        def holds(verdict: RefutationClaim) -> bool:
-            return not budget.spent and submit_refutation(problem, verdict, budget) == Valid()
+        def holds(refuted: RefutationClaim) -> bool:
+            return not budget.spent and submit_refutation(problem, refuted, budget) == Valid()
 
         proof = pieces and refutation(specification, choices, pieces, budget)
-        if proof and holds(verdict := RefutationClaim((), proof)):
-            return verdict
+        if proof and holds(refuted := RefutationClaim((), proof)):
+            return refuted
         for _, term in solutions(problem, problem.targets[0].start, specification, choices, budget):
             if term.size <= _LARGEST:
-                match submit_program(problem, (term,), budget):
+                match submit_program(problem, (term,), budget, likely=True):
                     case ProgramClaim() as claim:
                         return claim
                     case Inconclusive(reason):
                         return Stopped(Why.UNVERIFIED, reason, (term,))
-        for verdict in at_boundaries(problem, specification, choices, pieces) if pieces else ():
-            if holds(verdict):
-                return verdict
+        for refuted in at_boundaries(problem, specification, choices, pieces) if pieces else ():
+            if holds(refuted):
+                return refuted
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "found no solution that fits the grammar")
 
 
 def solutions(
     problem: Problem, start: str, specification: Specification, choices: Choices, budget: Budget
 ) -> Iterator[tuple[Expr, Term]]:
-    """Terms of `start`, each after the value that it gives."""
+    """This gives terms of `start`, each after the expression that it computes."""
     cases = cover(choices, specification.arguments, Smt(problem.datatypes, budget))
     rebuilder = Rebuilder(problem, specification.arguments, lambda: budget.spent)
-    for goal in chain(
-        dict.fromkeys(layouts(cases)) if cases else (), records(specification, problem.datatypes, budget)
-    ):
+    by_cases = dict.fromkeys(layouts(cases)) if cases else ()
+    for goal in chain(by_cases, records(specification, problem.datatypes, budget)):
         if (term := rebuilder.term(start, specification.relation, goal)) is not None:
             yield goal, term

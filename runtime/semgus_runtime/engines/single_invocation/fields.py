@@ -24,19 +24,21 @@ from semgus_runtime.engines.single_invocation.cover import cover
 from semgus_runtime.engines.single_invocation.layouts import layouts
 
 _MOST_COMBINATIONS = 100
-"""Of the values that the specification suggests for the later fields. Each makes a copy of the formula."""
+"""Each combination of values that are suggested for the later fields makes a copy of the formula."""
 
 
 def records(specification: Specification, datatypes: Datatypes, budget: Budget) -> Iterator[Expr]:
-    """Solutions, with the fields in each of their layouts. There are none unless the result is of a datatype."""
+    """This gives solutions, with the fields in each of their layouts.
+
+    There are none unless the result is of a datatype.
+    """
     if (whole := spelled_out(specification.result.sort, datatypes)) is None:
         return
     formula, fields = by_fields(specification.formula, specification.result, whole), free_variables(whole)
     ways: dict[Var, list[Expr]] = {}
     for at, field in enumerate(fields):
-        for alone in _projections(
-            replace(specification, result=field, formula=formula), fields[at + 1 :], datatypes, budget
-        ):
+        of_field = replace(specification, result=field, formula=formula)
+        for alone in _projections(of_field, fields[at + 1 :], datatypes, budget):
             choices = Choices(replace(specification, result=field, formula=alone), datatypes)
             if cases := cover(choices, specification.arguments, Smt(datatypes, budget)):
                 break
@@ -49,7 +51,7 @@ def records(specification: Specification, datatypes: Datatypes, budget: Budget) 
 
 
 def _projections(first: Specification, later: Sequence[Var], datatypes: Datatypes, budget: Budget) -> Iterator[Expr]:
-    """Formulas without the `later` fields, under which those can be chosen as far as it depends on the first.
+    """Each formula lacks the `later` fields, and says that those can be chosen, as far as that depends on the first.
 
     Trying the values that the specification suggests for them works for every sort. Quantifier elimination is exact.
     """
@@ -80,7 +82,7 @@ def _with_values(formula: Expr, values: dict[Var, Expr]) -> Expr:
 
 
 def _clauses(formula: Expr) -> list[Expr]:
-    """Its conjuncts, also those under a premise or in the branches of a conditional."""
+    """These are the formula's conjuncts, also those under a premise or in the branches of a conditional."""
     clauses: list[Expr] = []
     for part in conjuncts(formula):
         match part:

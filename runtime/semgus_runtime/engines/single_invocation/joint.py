@@ -26,6 +26,8 @@ from semgus_runtime.engines.single_invocation.engine import solutions
 
 @record
 class Joint:
+    """This engine solves for one function after another, and eliminates the later ones from the specification."""
+
     name: ClassVar[str] = "single-invocation, by elimination"
 
     def solve(self, task: Task) -> Outcome:
@@ -34,12 +36,12 @@ class Joint:
         except (SolverError, NoValue) as error:
             return Stopped(Why.UNSUITED, str(error))
         judge = Judge(task)
-        if len(terms) == len(task.problem.targets) and isinstance(found := judge(terms, task.budget), ProgramClaim):
-            return found
+        if len(terms) == len(task.problem.targets) and isinstance(claim := judge(terms, task.budget), ProgramClaim):
+            return claim
         return judge.stop(Stopped(Why.GAVE_UP, "found no solution that fits the grammars"))
 
     def _terms(self, task: Task) -> tuple[Term, ...]:
-        """Of the targets in order, as far as there are any."""
+        """This gives the terms of the targets in order, up to the first that has none."""
         if (specification := joint_specification_of(task.problem)) is None:
             return ()
         problem, (arguments, relations, results, formula) = task.problem, specification
@@ -49,9 +51,9 @@ class Joint:
             if at in results:
                 later = [result for other, result in results.items() if other > at]
                 alone = Smt(problem.datatypes, task.budget).without_quantifiers(exists(later, formula))
-                own = Specification(relations[at], arguments, results[at], alone)
-                found = solutions(problem, target.start, own, Choices(own, problem.datatypes), task.budget)
-                value, term = next(found, (results[at], None))
+                of_target = Specification(relations[at], arguments, results[at], alone)
+                solved = solutions(problem, target.start, of_target, Choices(of_target, problem.datatypes), task.budget)
+                value, term = next(solved, (results[at], None))
                 formula = substitute(formula, {results[at]: value})
             if term is None:
                 break

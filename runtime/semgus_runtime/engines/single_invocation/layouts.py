@@ -8,13 +8,13 @@ from semgus2chc.ir.build import all_of, apply, integer, ite, negate
 from semgus2chc.ir.expr import FALSE, Expr, Lit
 from semgus2chc.ir.linear import linear
 from semgus2chc.ir.sorts import BOOL, INT
-from semgus_runtime.engines.single_invocation.cover import Cover
+from semgus_runtime.engines.single_invocation.cover import CaseCover
 
 _ZERO = integer(0)
 
 
-def layouts(cover: Cover) -> Iterator[Expr]:
-    """The cover as an expression, with fewer conditionals each time and larger tests."""
+def layouts(cover: CaseCover) -> Iterator[Expr]:
+    """Each expression computes the cover, with fewer conditionals and larger tests than the one before."""
 
     def decide(leaf: Callable[[Expr], Expr]) -> Expr:
         result = leaf(cover.default)
