@@ -1,4 +1,4 @@
-"""Exact Gaussian elimination: the span of some vectors, their null space, and the integer lattice that they generate.
+"""Exact Gaussian elimination gives the span of some vectors, their null space, and the integer lattice that they make.
 
 Each takes its vectors one at a time. Rows are sparse and stay whole: an entry is cancelled by multiplying across, never
 by dividing, which in Python is many times quicker than fractions are.
@@ -17,7 +17,7 @@ Row = dict[Column, int]
 
 
 def whole_row(vector: Mapping[Column, int | Fraction]) -> Row[Column]:
-    """Return the vector times the least common multiple of its denominators."""
+    """The result is the vector times the least common multiple of its denominators."""
     scale = lcm(*[entry.denominator for entry in vector.values()])
     return {column: int(entry * scale) for column, entry in vector.items() if entry}
 
@@ -30,7 +30,7 @@ def _combination(factor: int, row: Row[Column], other_factor: int, other: Row[Co
 
 
 def _cancelled(row: Row[Column], entry: int, pivot_row: Row[Column], pivot_entry: int) -> Row[Column]:
-    """Return the least positive multiple of `row - entry / pivot_entry * pivot_row` that is whole."""
+    """The result is the least positive multiple of `row - entry / pivot_entry * pivot_row` that is whole."""
     total = _combination(abs(pivot_entry), row, -entry if pivot_entry > 0 else entry, pivot_row)
     divisor = gcd(*total.values())
     return {column: entry // divisor for column, entry in total.items()} if divisor > 1 else total
@@ -56,7 +56,7 @@ class Span(Generic[Column]):
         return len(self.rows)
 
     def remainder(self, vector: Mapping[Column, int | Fraction]) -> Row[Column]:
-        """Return a positive multiple of what the basis leaves of the vector. That is empty just for a member."""
+        """The remainder is a positive multiple of what the basis leaves of the vector. Only a member leaves nothing."""
         row = whole_row(vector)
         for pivot, pivot_row in self.rows.items():
             if pivot in row:
@@ -64,18 +64,18 @@ class Span(Generic[Column]):
         return row
 
     def add(self, vector: Mapping[Column, int | Fraction]) -> Row[Column]:
-        """Add the vector, and return its remainder, which joins the basis unless it is empty."""
+        """The vector's remainder is returned, and joins the basis unless it is empty."""
         if row := self.remainder(vector):
             self.rows[min(row, key=self._kept)] = row
         return row
 
     def projection(self) -> list[Row[Column]]:
-        """Return a basis of the members that are zero outside the kept columns."""
+        """The result is a basis of the members that are zero outside the kept columns."""
         return [row for pivot, row in self.rows.items() if self._kept(pivot)]
 
 
 def intersection(left: Sequence[Row[Column]], right: Sequence[Row[Column]]) -> list[Row[Column]]:
-    """Return a basis of what two spans share, by Zassenhaus's algorithm."""
+    """The result is a basis of what two spans share, by Zassenhaus's algorithm."""
 
     def placed(row: Row[Column], *, kept: bool) -> Row[tuple[bool, Column]]:
         return {(kept, column): entry for column, entry in row.items()}
@@ -97,7 +97,7 @@ class NullSpace:
         self.rows: dict[int, Row[int]] = {column: {column: 1} for column in range(columns)}
 
     def add(self, vector: Sequence[int]) -> bool:
-        """Add the vector, and say whether the space shrank. One row that it breaks is used up to mend the others."""
+        """The result says whether the space shrank. One row that the vector breaks is used up to mend the others."""
         errors = {}
         for column, row in self.rows.items():
             error = sum([factor * vector[position] for position, factor in row.items()])

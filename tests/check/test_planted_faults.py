@@ -28,14 +28,14 @@ from semgus_runtime.driver.portfolio import Entry
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.engines import small_first
 from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.grammar_invariants import induction
 from semgus_runtime.engines.grammar_invariants.engine import Refuter
 from semgus_runtime.engines.grammar_invariants.finders import refutation
+from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
 from semgus_runtime.engines.self_composition import ties
 from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation import linear_pieces, pieces
 from semgus_runtime.engines.top_down import replay as exhaustion
-from semgus_runtime.invariants import induction
-from semgus_runtime.invariants.lemmas import guessed_lemmas
 from semgus_runtime.jit.operators import LOWERINGS
 from small_languages import examples_of
 from sygus_texts import sygus

@@ -5,12 +5,12 @@ import pytest
 
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.expr import TRUE
-from semgus_runtime.invariants.lattice import Lattice
+from semgus_runtime.invariants.lattice import AffineLattice
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_lattice_is_the_integer_combinations_of_its_points(seed):
-    chance, lattice = random.Random(seed), Lattice()
+    chance, lattice = random.Random(seed), AffineLattice()
     base, *others = points = [(chance.randint(-3, 3), chance.randint(-3, 3)) for _ in range(1 + seed % 3)]
     for point in points:
         lattice.add(point)

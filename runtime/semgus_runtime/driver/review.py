@@ -13,7 +13,7 @@ from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Invalid, Stopped, Why
 from semgus_runtime.driver.reasons import reason_of_kind
 from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation, contradiction, refutation
-from semgus_runtime.invariants.lemmas import guessed_lemmas
+from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
 
 _INTERPRETER_SECONDS = 0.6
 """Most exhaustions that the interpreter checks within a minute take less."""

@@ -1,17 +1,19 @@
-"""Linear equalities and congruences (Karr; Granger) between the examples' outputs, as a model of the erased clauses.
+"""This search finds equalities and congruences among the examples' outputs (Karr, 1976; Granger, 1991).
 
 Sums of x, y and 1 obey f(1,1) = f(1,0) + f(0,1) - f(0,0), which Spacer does not find. Here each predicate starts
 empty, and grows to the smallest lattice with each fact that a clause adds, until none adds any. The result is an
-ordinary Horn model, and is checked as one.
+ordinary model of the Horn clauses without terms, and is checked as one.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.symbols import Symbols
-from semgus2chc.ir.build import all_of, equals, implies, negate
+from semgus2chc.ir.build import all_of, equals, implies
 from semgus2chc.ir.expr import Expr, Lit, Var
-from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
+from semgus2chc.ir.horn import Atom, HornSystem, Predicate
 from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.record import record
@@ -19,9 +21,10 @@ from semgus_runtime.check.proofs.horn import clauses_of, proof_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Proposals
-from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.solvers.smt import Smt, SolverError
 from semgus_runtime.core.spec.goals import Goal
-from semgus_runtime.invariants.lattice import Lattice
+from semgus_runtime.invariants.houdini import Guess, Houdini, incremental
+from semgus_runtime.invariants.lattice import AffineLattice
 
 _ERASED = Encoding(terms=Terms.NONE)
 
@@ -34,25 +37,27 @@ class LinearRelations:
     name: str = "horn, linear relations"
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
-        examples = goal.problem
-        system = clauses_of(examples, _ERASED, peeled=self.peeled).result
+        system = clauses_of(goal.problem, _ERASED, peeled=self.peeled).result
+        guesses = {
+            predicate: [_LatticeGuess(constants)] for predicate, constants in _constant_arguments(system).items()
+        }
         try:
-            model = _Model(system, Smt(system.datatypes, budget))
-            if model.refutes():
-                yield proof_of(_ERASED, model.definitions(), peeled=self.peeled)
+            houdini = Houdini(guesses, incremental(Smt(system.datatypes, budget)), budget)
+            if _refutes(houdini, system):
+                yield proof_of(_ERASED, _definitions(houdini, system), peeled=self.peeled)
         except SolverError as error:
             yield Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, str(error))
 
 
 def _constant_arguments(system: HornSystem) -> dict[Predicate, dict[int, Expr]]:
-    """The arguments that have one value in every call that the query leads to."""
+    """These arguments have one value in every call that the query leads to."""
     definitions = system.definitions()
     known: dict[Predicate, dict[int, Expr]] = {}
     pending = [system.query]
     for clause in pending:
-        given = (
-            {clause.head.args[at]: value for at, value in known[clause.head.predicate].items()} if clause.head else {}
-        )
+        given: dict[Expr, Expr] = {}
+        if clause.head:
+            given = {clause.head.args[at]: value for at, value in known[clause.head.predicate].items()}
         for atom in clause.body:
             passed = {at: value for at, arg in enumerate(atom.args) if isinstance(value := given.get(arg, arg), Lit)}
             kept = {at: value for at, value in known.get(atom.predicate, passed).items() if passed.get(at) is value}
@@ -62,51 +67,44 @@ def _constant_arguments(system: HornSystem) -> dict[Predicate, dict[int, Expr]]:
     return known
 
 
-class _Model:
-    def __init__(self, system: HornSystem, smt: Smt) -> None:
-        self._system, self._smt = system, smt
-        self._constants = _constant_arguments(system)
-        self._lattices = {predicate: Lattice() for predicate in self._constants}
+class _LatticeGuess:
+    """The integer arguments lie in a lattice. The guess says nothing of a call that the query never makes."""
 
-    def refutes(self) -> bool:
-        grew = True
-        while grew:
-            grew = False
-            for clause in self._system.clauses[::-1]:
-                assert clause.head
-                while (point := self._new_fact(clause)) is not None:
-                    self._lattices[clause.head.predicate].add(point)
-                    grew = True
-            if self._new_fact(self._system.query) is not None:
-                return False
-        return True
+    def __init__(self, constants: Mapping[int, Expr]) -> None:
+        self._constants, self._lattice = constants, AffineLattice()
 
-    def definitions(self) -> dict[str, str]:
-        symbols, found = Symbols(self._system.datatypes), {}
-        for clause, text in zip(self._system.clauses, write_horn(self._system).clauses, strict=False):
-            if clause.head and text.head and (name := text.head.predicate) not in found:
-                params = tuple(Var(f"x{at}", arg.sort) for at, arg in enumerate(clause.head.args))
-                body = symbols.expr(self._holds(Atom(clause.head.predicate, (), params)))
-                found[name] = f"(define-fun {name} {symbols.binders(params)} Bool {body})"
-        return found
+    def claim(self, args: tuple[Expr, ...]) -> Expr:
+        called = all_of(equals(args[at], value) for at, value in self._constants.items())
+        return implies(called, self._lattice.has(self.probes(args)))
 
-    def _point(self, atom: Atom) -> list[Expr]:
-        constants = self._constants[atom.predicate]
-        return [arg for at, arg in enumerate(atom.args) if arg.sort == INT and at not in constants]
+    def probes(self, args: tuple[Expr, ...]) -> Sequence[Expr]:
+        return [arg for at, arg in enumerate(args) if arg.sort == INT and at not in self._constants]
 
-    def _holds(self, atom: Atom) -> Expr:
-        """Nothing is said of a call that the query never makes."""
-        called = all_of(equals(atom.args[at], value) for at, value in self._constants[atom.predicate].items())
-        return implies(called, self._lattices[atom.predicate].has(self._point(atom)))
+    def weakened(self, values: Sequence[Expr] | None) -> Sequence[Guess]:
+        if values is None:
+            return []
+        point = [value.value for value in values if isinstance(value, Lit)]
+        if len(point) < len(values):
+            return []
+        self._lattice.add(point)
+        return [self]
 
-    def _new_fact(self, clause: Clause) -> list[int] | None:
-        """A point that the clause derives and the model lacks."""
-        self._smt.push()
-        self._smt.add(*clause.facts, *map(self._holds, clause.body))
-        self._smt.add(*([negate(self._holds(clause.head))] if clause.head else []))
-        answer = self._smt.check()
-        if answer is Answer.UNKNOWN:
-            raise SolverError("the solver answered unknown")
-        values = self._smt.values(self._point(clause.head) if clause.head else []) if answer is Answer.SAT else None
-        self._smt.pop()
-        return None if values is None else [value.value for value in values if isinstance(value, Lit)]
+
+def _refutes(houdini: Houdini, system: HornSystem) -> bool:
+    """Lattices only grow, so the search ends as soon as they allow the query."""
+    asked = {atom.predicate for atom in system.query.body}
+    for predicate in houdini.steps(reversed(system.clauses)):
+        if predicate in asked and not houdini.excludes(system.query):
+            return False
+    return houdini.excludes(system.query)
+
+
+def _definitions(houdini: Houdini, system: HornSystem) -> dict[str, str]:
+    """Each predicate is defined in SMT-LIB, under its name in the file."""
+    symbols, definitions = Symbols(system.datatypes), {}
+    for clause, text in zip(system.clauses, write_horn(system).clauses, strict=False):
+        if clause.head and text.head and (name := text.head.predicate) not in definitions:
+            params = tuple(Var(f"x{at}", arg.sort) for at, arg in enumerate(clause.head.args))
+            body = symbols.expr(all_of(houdini.facts(Atom(clause.head.predicate, (), params))))
+            definitions[name] = f"(define-fun {name} {symbols.binders(params)} Bool {body})"
+    return definitions

@@ -1,1 +1,1 @@
-"""Guessing facts from runs, and keeping those that are inductive."""
+"""This room guesses facts from runs (`hull`, `lattice`), and keeps those that are inductive (`houdini`)."""

@@ -26,13 +26,13 @@ class Guess(Protocol):
     """A guess is what one query tries to prove of a predicate. It knows how to give way to a counterexample."""
 
     def claim(self, args: tuple[Expr, ...]) -> Expr:
-        """Return what it says of these arguments."""
+        """The claim is what it says of these arguments."""
 
     def probes(self, args: tuple[Expr, ...]) -> Sequence[Expr]:
-        """Return the expressions whose values it wants from a counterexample."""
+        """The probes are the expressions whose values it wants from a counterexample."""
 
     def weakened(self, values: Sequence[Expr] | None) -> Sequence[Guess]:
-        """Return the guesses that take its place, among which it may be itself, changed. No chain may be endless.
+        """These guesses take its place. It may be among them, changed, but no chain of them may be endless.
 
         `values` are those of its probes where the claim fails, or None if the solver gave none.
         """
@@ -69,7 +69,7 @@ class Conjunction:
 
 
 def candidates(params: Sequence[Var], formulas: Iterable[Expr]) -> list[Guess]:
-    """Make guesses that are kept or dropped. A quantified one stands alone, since a model gives it no value."""
+    """These guesses are kept or dropped. A quantified one stands alone, since a model gives it no value."""
     distinct = list(dict.fromkeys(formulas))
     groups = [[formula for formula in distinct if formula.pure]]
     groups += [[formula] for formula in distinct if not formula.pure]
@@ -91,7 +91,7 @@ It may first add what is true anyway, such as a recursive function's definition 
 
 
 def ask(smt: Smt, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
-    """Put a query to a solver, which keeps the formulas. A fresh one is better at products than an incremental one."""
+    """The solver answers and keeps the formulas. A fresh one is better at products than an incremental one."""
     smt.add(all_of(formulas))
     if (answer := smt.check()) is Answer.SAT:
         with suppress(SolverError, NoValue):
@@ -100,7 +100,7 @@ def ask(smt: Smt, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
 
 
 def ask_and_retract(smt: Smt, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
-    """Put a query to an incremental solver, and leave the solver as it was."""
+    """An incremental solver answers, and is left as it was."""
     smt.push()
     try:
         return ask(smt, formulas, probes)
@@ -109,7 +109,7 @@ def ask_and_retract(smt: Smt, formulas: Sequence[Expr], probes: Sequence[Expr]) 
 
 
 def incremental(smt: Smt, query_seconds: float = math.inf) -> Oracle:
-    """Make an oracle of one solver. A query gets at most `query_seconds` of the solver's budget."""
+    """This oracle asks one solver. A query gets at most `query_seconds` of the solver's budget."""
 
     def oracle(_: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
         budget = smt.session.budget
@@ -140,17 +140,25 @@ class Houdini:
 
     def __init__(self, guesses: Mapping[Predicate, Iterable[Guess]], oracle: Oracle, budget: Budget) -> None:
         self.guesses = {predicate: list(guessed) for predicate, guessed in guesses.items()}
-        self._oracle, self._budget = oracle, budget
+        self.budget = budget
+        self._oracle = oracle
         self._versions = Counter[Predicate]()
+        self._checks: dict[Clause, _Check] = {}
+        """What was proved of a clause is remembered from one call to the next."""
+
+    def guess(self, predicate: Predicate, guesses: Iterable[Guess]) -> None:
+        """These become the predicate's guesses. Whoever changes a guess from outside must set it again."""
+        self.guesses[predicate] = list(guesses)
+        self._versions[predicate] += 1
 
     def solve(self, clauses: Iterable[Clause]) -> None:
-        """Weaken the guesses until every clause keeps them. Clauses without a head are left to `excludes`."""
+        """The guesses are weakened until every clause keeps them. One without a head is left to `excludes`."""
         for _ in self.steps(clauses):
             pass
 
     def steps(self, clauses: Iterable[Clause]) -> Iterator[Predicate]:
-        """Do as `solve` does, and yield each predicate as it is weakened, so that the caller may give up early."""
-        checks = [_Check(clause, clause.head) for clause in clauses if clause.head]
+        """This does as `solve` does, and yields each predicate as it is weakened, so the caller may stop early."""
+        checks = [self._checks.setdefault(clause, _Check(clause, clause.head)) for clause in clauses if clause.head]
         while stale := self._stale(checks):
             for check in stale:
                 yield from self._weaken_head(check)
@@ -168,32 +176,30 @@ class Houdini:
     def _weaken_head(self, check: _Check) -> Iterator[Predicate]:
         predicate, args = check.head.predicate, _arguments(check.head)
         guesses = self.guesses.get(predicate, [])
-        proved = 0
-        while True:
-            if not proved:  # The first proof assumes the most, if the clause has its head's predicate in its body.
-                check.body_versions = self._body_versions(check.clause)
-            if proved == len(guesses):
-                break
+        proved, assumed = 0, self._body_versions(check.clause)
+        while proved < len(guesses):
             guess = guesses[proved]
             reply = self._ask(check.clause, negate(guess.claim(args)), guess.probes(args))
             if reply.answer is Answer.UNSAT:
                 proved += 1
-            else:
-                guesses[proved : proved + 1] = guess.weakened(reply.values)
-                self._versions[predicate] += 1
-                yield predicate
-        check.head_version = self._versions[predicate]
+                continue
+            guesses[proved : proved + 1] = guess.weakened(reply.values)
+            self._versions[predicate] += 1
+            if not proved:  # Else a proof has assumed the old guess, if the head's predicate is in the body too.
+                assumed = self._body_versions(check.clause)
+            yield predicate
+        check.body_versions, check.head_version = assumed, self._versions[predicate]
 
     def excludes(self, clause: Clause) -> bool:
-        """Say whether the present guesses are proved to contradict the clause's body."""
+        """The result says whether the present guesses are proved to contradict the clause's body."""
         return self._ask(clause, TRUE, ()).answer is Answer.UNSAT
 
     def facts(self, atom: Atom) -> list[Expr]:
-        """Return what the present guesses say of the atom."""
+        """These are what the present guesses say of the atom."""
         return [guess.claim(_arguments(atom)) for guess in self.guesses.get(atom.predicate, ())]
 
     def _ask(self, clause: Clause, failure: Expr, probes: Sequence[Expr]) -> Reply:
-        if self._budget.spent:
+        if self.budget.spent:
             raise SolverError("the time ran out")
         premises = [fact for atom in clause.body for fact in self.facts(atom)]
         return self._oracle(clause, [*premises, *clause.facts, failure], probes)

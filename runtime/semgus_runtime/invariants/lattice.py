@@ -1,55 +1,45 @@
-"""Sets of integer vectors of the form `offset + Z·rows`: all that equalities and congruences can describe."""
+"""An affine lattice is a set `offset + Z·rows` of integer points: all that equalities and congruences can describe.
+
+It is the domain of linear congruences (Granger, 1991).
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from semgus2chc.ir.build import all_of, apply, equals, integer
+from semgus2chc.ir.elimination import IntegerLattice
 from semgus2chc.ir.expr import FALSE, Expr
 
 
-class Lattice:
-    """It starts empty. Its rows are in echelon form, by the column of their first entry."""
+class AffineLattice:
+    """The lattice starts empty."""
 
     def __init__(self) -> None:
         self._offset: list[int] | None = None
-        self._rows: dict[int, list[int]] = {}
+        self._directions = IntegerLattice()
 
     def add(self, point: Sequence[int]) -> None:
-        """Grows to the smallest lattice that also has `point`."""
+        """The lattice grows to the smallest that also has `point`."""
         if self._offset is None:
             self._offset = list(point)
-        new = [own - base for own, base in zip(point, self._offset, strict=True)]
-        for column in range(len(new)):
-            row = self._rows.get(column, [0] * len(new))
-            while new[column]:  # Euclid's algorithm, on whole rows.
-                row, new = new, _less(row, row[column] // new[column], new)
-            if row[column]:
-                self._rows[column] = row
-        for column, row in sorted(self._rows.items()):  # Keeps the numbers small.
-            for above in (own for own in self._rows if own < column):
-                self._rows[above] = _less(self._rows[above], self._rows[above][column] // row[column], row)
+        self._directions.add([entry - base for entry, base in zip(point, self._offset, strict=True)])
 
     def has(self, point: Sequence[Expr]) -> Expr:
+        """The formula takes whole multiples of the rows from the point, column by column, until nothing is left."""
         if self._offset is None:
             return FALSE
-        rest = [apply("-", own, integer(base)) for own, base in zip(point, self._offset, strict=True)]
+        rest = [apply("-", entry, integer(base)) for entry, base in zip(point, self._offset, strict=True)]
         facts = []
         for column in range(len(rest)):
-            row, times = self._rows.get(column), rest[column]
+            row, times = self._directions.rows.get(column), rest[column]
             if row is None:
                 facts.append(equals(times, integer(0)))
                 continue
-            if abs(row[column]) > 1:
-                facts.append(equals(apply("mod", times, integer(abs(row[column]))), integer(0)))
-                times = apply("div", times, integer(abs(row[column])))
+            if (step := abs(row[column])) > 1:
+                facts.append(equals(apply("mod", times, integer(step)), integer(0)))
+                times = apply("div", times, integer(step))
             sign = 1 if row[column] > 0 else -1
-            rest = [
-                apply("-", own, apply("*", integer(sign * k), times)) if k else own
-                for own, k in zip(rest, row, strict=True)
-            ]
+            for later, factor in sorted(row.items()):
+                rest[later] = apply("-", rest[later], apply("*", integer(sign * factor), times))
         return all_of(facts)
-
-
-def _less(row: list[int], times: int, other: list[int]) -> list[int]:
-    return [own - times * taken for own, taken in zip(row, other, strict=True)]

@@ -1,4 +1,4 @@
-"""The engines that only refute. What they use is imported once they start, since most problems end before that."""
+"""These engines only refute. What they use is imported once they start, since most problems end before that."""
 
 from __future__ import annotations
 
@@ -12,12 +12,15 @@ _MOST_EXAMPLES = 24
 _LEAST_SECONDS, _PART_OF_THE_TIME = 2.5, 0.15
 """Most problems have a program, and most invariants are found within that, so then the searches get the core."""
 _ROUNDS = 3
-"""How often it starts again with the counterexamples that other engines have found since."""
+"""An engine starts so often, each time with the counterexamples that other engines have found since."""
 
 
 @record
 class Refuter:
-    """By lemmas that it guesses, or else by the compiler's analysis and by tables."""
+    """The engine solves equations over the grammar's nonterminals, as Nay does (Hu and others, PLDI 2020).
+
+    It is `guessing` lemmas and keeping the inductive ones, or else it runs the compiler's analysis and closes tables.
+    """
 
     guessing: bool
 
@@ -33,16 +36,17 @@ class Refuter:
             refutation,
             tables,
         )
-        from semgus_runtime.invariants.lemmas import guessed_lemmas
+        from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
 
         finders: list[Finder] = [guessed_lemmas] if self.guessing else [contradiction, abstract_interpretation, tables]
         seeds = seed_instances(task.problem)
-        known, heard = seeds[::-1] if any(own.values for own in seeds) else seeds, task.exchange.hear()
+        known = seeds[::-1] if any(seed.values for seed in seeds) else seeds
+        heard = task.exchange.hear()
         search = task.budget.at_most(max(_LEAST_SECONDS, task.budget.seconds_left * _PART_OF_THE_TIME))
         for _ in range(_ROUNDS):
             known = tuple(dict.fromkeys([*heard[::-1], *known]))
-            if verdict := refutation(task.problem, known[:_MOST_EXAMPLES], finders, search, task.budget):
-                return verdict
-            if search.spent or not (heard := [own for own in task.exchange.hear() if own not in known]):
+            if claim := refutation(task.problem, known[:_MOST_EXAMPLES], finders, search, task.budget):
+                return claim
+            if search.spent or not (heard := [instance for instance in task.exchange.hear() if instance not in known]):
                 break
         return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "found no invariant that refutes")

@@ -1,4 +1,4 @@
-"""Ways to find a model or a table, and what makes a checked verdict of one, on as few examples as will do."""
+"""A finder looks for a model or a table. `refutation` makes a claim of one, on as few examples as will do."""
 
 from __future__ import annotations
 
@@ -17,24 +17,26 @@ from semgus_runtime.check.proofs import invariant, saturation
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Valid
-from semgus_runtime.driver.reasons import reason_of_model
-from semgus_runtime.invariants.model import Model, Subject
+from semgus_runtime.engines.grammar_invariants.model import Model, Subject
+from semgus_runtime.engines.grammar_invariants.reasons import reason_of_model
 
 Finder = Callable[[Problem, Budget], Iterator[Model] | Iterator[Proof]]
-"""Yields what may prove that a problem of examples has no solution."""
+"""A finder yields what may prove that a problem of examples has no solution."""
 
 _MOST_PAIRED = 8
+"""The tables of more pairs of examples would take longer than the table of all."""
 _CHECK_SECONDS = 3.0
 """A model that takes longer is one that the solver is lost in."""
 _ANALYSIS_SECONDS = 2
-"""Twice what the compiler allows it, which the reachable states of a small grid take."""
+"""This is twice what the compiler allows it, which the reachable states of a small grid take."""
 _REASON_SECONDS = 0.5
+"""The proof is in hand, and should not wait longer for a shorter sentence."""
 _MOST_UNCLOSED = 1
 """After so many examples whose table did not close, the next such one ends the search."""
 _TABLE_SECONDS = 0.2
-"""For the table of one example. One that closes at all mostly does so at once."""
+"""The table of one example gets this long. One that closes at all mostly does so at once."""
 _TABLE_STEPS = (2_000, 300, 30_000)
-"""For the table of one example, of each two, and of all."""
+"""The tables of one example, of each two, and of all get so many steps. Pairs are many, so each gets few."""
 
 
 def refutation(
@@ -42,25 +44,27 @@ def refutation(
 ) -> RefutationClaim | None:
     """The finders have the time of `search`, and what they find is checked within `budget`."""
     given = Instantiate(tuple(instances)).apply(problem).result
-    useful = {example: own for own, example in zip(instances, given.constraints, strict=True) if example is not TRUE}
-    examples = replace(given, constraints=tuple(useful))
-    for found in (own for finder in finders if not search.spent for own in finder(examples, search)):
-        if isinstance(found, Model):
-            proof, limit = found.proof(examples), budget.at_most(_CHECK_SECONDS)
+    pairs = zip(given.constraints, instances, strict=True)
+    instance_of = {example: instance for example, instance in pairs if example is not TRUE}
+    examples = replace(given, constraints=tuple(instance_of))
+    for argument in (argument for finder in finders if not search.spent for argument in finder(examples, search)):
+        if isinstance(argument, Model):
+            proof, limit = argument.proof(examples), budget.at_most(_CHECK_SECONDS)
             kept = _conflict(examples, proof, limit)
         else:
-            kept, limit = found.data["constraints"], budget
-            proof = Proof(found.kind, found.data | {"constraints": list(range(len(kept)))})
-        chosen = tuple(useful[examples.constraints[at]] for at in kept or ())
+            kept, limit = argument.data["constraints"], budget
+            proof = Proof(argument.kind, argument.data | {"constraints": list(range(len(kept)))})
+        chosen = tuple(instance_of[examples.constraints[at]] for at in kept or ())
         if kept is not None and submit_refutation(problem, RefutationClaim(chosen, proof), limit) == Valid():
-            if isinstance(found, Model):
-                proof = replace(proof, reason=reason_of_model(problem, chosen, found, budget.at_most(_REASON_SECONDS)))
+            if isinstance(argument, Model):
+                reason = reason_of_model(problem, chosen, argument, budget.at_most(_REASON_SECONDS))
+                proof = replace(proof, reason=reason)
             return RefutationClaim(chosen, proof)
     return None
 
 
 def _conflict(examples: Problem, proof: Proof, budget: Budget) -> list[int] | None:
-    """Few examples that contradict a model, if they all do."""
+    """The result has few examples that contradict a model, if they all do. Ever smaller runs of them are dropped."""
 
     def conflict(positions: list[int]) -> bool:
         some = replace(examples, constraints=tuple(examples.constraints[at] for at in positions))
@@ -70,7 +74,8 @@ def _conflict(examples: Problem, proof: Proof, budget: Budget) -> list[int] | No
     if not conflict(kept):
         return None
     width = len(kept)
-    while width := (width + 1) // 2 * (width > 1):
+    while width > 1:
+        width = (width + 1) // 2
         for end in range(len(kept), 0, -width):
             fewer = kept[: max(0, end - width)] + kept[end:]
             kept = fewer if fewer and conflict(fewer) else kept
@@ -79,29 +84,31 @@ def _conflict(examples: Problem, proof: Proof, budget: Budget) -> list[int] | No
 
 def contradiction(examples: Problem, budget: Budget) -> Iterator[Model]:
     """That no result at all will do takes no lemma."""
-    if not all(isinstance(own, Call) for own in goals_of(examples)):
+    if not all(isinstance(goal, Call) for goal in goals_of(examples)):
         yield Model()
 
 
 def abstract_interpretation(examples: Problem, budget: Budget) -> Iterator[Model]:
-    """The compiler's analysis. It has no clock, and `STEPS` take about a second."""
+    """This is the compiler's analysis. It has no clock, and `STEPS` take about a second."""
     facts = analyse(examples, goals_of(examples), steps=int(STEPS * min(_ANALYSIS_SECONDS, budget.seconds_left)))
-    if found := facts.refutation:
-        lemmas = {Subject(*key, 1): own for key, own in found.single.items()}
-        yield Model(lemmas | {Subject(*key, 2): own for key, own in found.paired.items()}, facts.measures)
+    if refuting := facts.refutation:
+        single = {Subject(*key, runs=1): lemmas for key, lemmas in refuting.single.items()}
+        paired = {Subject(*key, runs=2): lemmas for key, lemmas in refuting.paired.items()}
+        yield Model(single | paired, facts.measures)
 
 
 def tables(examples: Problem, budget: Budget) -> Iterator[Proof]:
-    """Where the inputs that the terms are run on are finitely many, such as the suffixes of a trace."""
+    """A table serves where terms are run on finitely many inputs, such as the suffixes of a trace."""
     alone, paired, together = _TABLE_STEPS
     everything, finite = range(len(examples.constraints)), list[int]()
     for at in everything:
         count = saturation.wrong_behaviours(examples, [at], budget.at_most(_TABLE_SECONDS), steps=alone)
         if isinstance(count, Inconclusive) and at - len(finite) >= _MOST_UNCLOSED:
             break
-        finite += [at] if isinstance(count, Invalid) else []
+        if isinstance(count, Invalid):
+            finite.append(at)
         if isinstance(count, int):
             yield Proof(saturation.KIND, {"constraints": [at], "behaviours": count})
-    for some, steps in [*((own, paired) for own in combinations(finite[:_MOST_PAIRED], 2)), (finite, together)]:
+    for some, steps in [*((pair, paired) for pair in combinations(finite[:_MOST_PAIRED], 2)), (finite, together)]:
         if isinstance(count := saturation.wrong_behaviours(examples, some, budget, steps=steps), int):
             yield Proof(saturation.KIND, {"constraints": list(some), "behaviours": count})

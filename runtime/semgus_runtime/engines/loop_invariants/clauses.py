@@ -1,4 +1,4 @@
-"""Constraints as Horn clauses whose unknown predicates are the targets themselves, with no regard to the grammar.
+"""Constraints are read as Horn clauses whose unknown predicates are the targets, with no regard to the grammar.
 
 A total relation with one Bool output is a predicate of its inputs. A call whose output is `true` stands for it here.
 """
@@ -18,12 +18,12 @@ from semgus2chc.passes.instantiate import universals
 from semgus2chc.record import record
 
 _MOST_CLAUSES = 200
-"""Of one constraint."""
+"""One constraint may give so many. Its normal form can be exponential, and other engines do without it."""
 
 
 @record
 class Implication:
-    """A clause of the constraint at `constraint`. With no head, its body and its facts must not hold together."""
+    """This is a clause of the constraint at `constraint`. With no head, its body and facts must not hold together."""
 
     constraint: int
     head: Call | None
@@ -32,33 +32,32 @@ class Implication:
 
 
 class _NotHorn(Exception):
-    pass
+    """A constraint has no short form as Horn clauses."""
 
 
 def clauses_of(problem: Problem) -> list[Implication] | None:
-    """They say just what the constraints do. None unless each target is one predicate, and they are Horn."""
+    """The clauses say just what the constraints do. There are none unless each target is one predicate, and Horn."""
     modes = modes_of(problem)
     uses = {(call.subject, call.relation) for call in calls_in(*problem.constraints)}
-    if len(uses) != len(dict(uses)) or any([own.sort for own in modes.outputs(name)] != [BOOL] for _, name in uses):
+    if len(uses) != len(dict(uses)) or any(
+        [output.sort for output in modes.outputs(name)] != [BOOL] for _, name in uses
+    ):
         return None
     if not modes.total.issuperset(name for _, name in uses):
         return None
+    implications = []
     try:
-        return [
-            _implication(index, literals)
-            for index, constraint in enumerate(problem.constraints)
-            for literals in _disjunctions(
-                negation_normal(
-                    _over_predicates(constraint.args[0] if universals(problem, index) else constraint, modes)
-                )
-            )
-        ]
+        for index, constraint in enumerate(problem.constraints):
+            body = constraint.args[0] if universals(problem, index) else constraint
+            disjunctions = _disjunctions(negation_normal(_over_predicates(body, modes)))
+            implications += [_implication(index, literals) for literals in disjunctions]
     except (_NotHorn, TooManyCases):
         return None
+    return implications
 
 
 def _over_predicates(formula: Expr, modes: Modes) -> Expr:
-    """Without the existential variables that only name a result."""
+    """The result lacks the existential variables that only name a result."""
     named: tuple[Var, ...] = ()
     if isinstance(formula, Quantified) and not formula.universal:
         named, formula = formula.bound, formula.body
@@ -79,22 +78,26 @@ def _over_predicates(formula: Expr, modes: Modes) -> Expr:
 
 
 def _disjunctions(formula: Expr) -> list[tuple[Expr, ...]]:
-    """The conjunctive normal form, in which a part without calls is one literal."""
+    """The result is the conjunctive normal form, in which a part without calls is one literal."""
     if formula.pure or not (isinstance(formula, App) and formula.op in ("and", "or")):
         return [(formula,)]
     parts = [_disjunctions(arg) for arg in formula.args]
     if (sum if formula.op == "and" else prod)(map(len, parts)) > _MOST_CLAUSES:
         raise _NotHorn
     if formula.op == "and":
-        return [own for part in parts for own in part]
-    joined = (dict.fromkeys(literal for own in choice for literal in own) for choice in product(*parts))
-    return [tuple(own) for own in joined if not any(negate(literal) in own for literal in own)]
+        return [disjunction for part in parts for disjunction in part]
+    joined = (dict.fromkeys(literal for disjunction in choice for literal in disjunction) for choice in product(*parts))
+    return [
+        tuple(disjunction)
+        for disjunction in joined
+        if not any(negate(literal) in disjunction for literal in disjunction)
+    ]
 
 
 def _implication(constraint: int, literals: tuple[Expr, ...]) -> Implication:
-    heads = [own for own in literals if isinstance(own, Call)]
-    body = [own for own in map(negate, literals) if isinstance(own, Call)]
-    facts = [negate(own) for own in literals if own.pure]
+    heads = [literal for literal in literals if isinstance(literal, Call)]
+    body = [literal for literal in map(negate, literals) if isinstance(literal, Call)]
+    facts = [negate(literal) for literal in literals if literal.pure]
     if len(heads) > 1 or len(heads) + len(body) + len(facts) < len(literals):
         raise _NotHorn
     return Implication(constraint, heads[0] if heads else None, tuple(body), tuple(facts))

@@ -1,4 +1,4 @@
-"""The engine: write Spacer's model in the grammar, or make a proof of the points at which it finds a contradiction."""
+"""The engine writes Spacer's model in the grammar, or makes a proof of the points where it finds a contradiction."""
 
 from __future__ import annotations
 
@@ -39,13 +39,15 @@ _SOLVERS = (HornSolver(options=("fp.spacer.global=true",)), HornSolver(options=(
 _KEEP_FACTS = "fp.xform.subsumption_checker=false"
 """Else a predicate that holds everywhere is left out of a derivation."""
 _FIRST_SECONDS, _GROWTH = 0.5, 3
-"""Of each solver's turn. Most invariants come at once."""
+"""The solvers' turns start short and grow, since most invariants come at once."""
 _VIOLATED = Atom(Predicate("either", "violated"), ())
 _ERASED = Encoding(terms=Terms.NONE, vectorize=False)
 
 
 @record
 class Invariants:
+    """The engine hands the constraints to Spacer (Komuravelli, Gurfinkel and Chaki, CAV 2014)."""
+
     name: ClassVar[str] = "invariants"
 
     def solve(self, task: Task) -> Outcome:
@@ -57,15 +59,15 @@ class Invariants:
             for solver, answer in _answers(file, task.budget):
                 if answer.verdict is Answer.UNSAT:
                     return _refuted(task, clauses, solver)
-                if found := _solution(task, clauses, file, answer.model or {}):
-                    return found
+                if claim := _solution(task, clauses, file, answer.model or {}):
+                    return claim
         except SolverError as error:
             return Stopped(Why.UNSUITED, str(error))
         return Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "no model fits the grammar")
 
 
 def _answers(file: HornFile, budget: Budget) -> Iterator[tuple[HornSolver, SolverAnswer]]:
-    """The verdict of each solver. They take turns, ever longer ones."""
+    """Each solver's answer is yielded. They take turns, ever longer ones."""
     waiting = list(_SOLVERS)
     for turn in count():
         if not waiting or budget.spent:
@@ -85,13 +87,13 @@ def _file(problem: Problem, implications: list[Implication], *, traced: bool) ->
         return Atom(Predicate("sem", problem.targets[call.subject].name), (), inputs)
 
     clauses, steps = [], []
-    for number, own in enumerate(implications):
-        head = atom(own.head) if own.head else _VIOLATED
+    for number, implication in enumerate(implications):
+        head = atom(implication.head) if implication.head else _VIOLATED
         if traced:
-            values = Atom(Predicate("run", str(number)), (), universals(problem, own.constraint))
+            values = Atom(Predicate("run", str(number)), (), universals(problem, implication.constraint))
             steps.append(Clause(head, (values,)))
             head = values
-        clauses.append(Clause(head, tuple(map(atom, own.body)), own.facts))
+        clauses.append(Clause(head, tuple(map(atom, implication.body)), implication.facts))
     return write_horn(HornSystem((*clauses, *steps), Clause(None, (_VIOLATED,)), problem.datatypes))
 
 
@@ -101,8 +103,8 @@ def _solution(
     problem, reader = task.problem, ValueReader(Symbols(task.problem.datatypes))
     names = {
         call.subject: (call.relation, atom.predicate)
-        for own, clause in zip(implications, file.clauses, strict=False)
-        for call, atom in zip((own.head, *own.body), (clause.head, *clause.body), strict=True)
+        for implication, clause in zip(implications, file.clauses, strict=False)
+        for call, atom in zip((implication.head, *implication.body), (clause.head, *clause.body), strict=True)
         if call and atom
     }
     terms: list[Term | None] = []
@@ -115,8 +117,8 @@ def _solution(
         body = reader.body(read(Source("<z3>", model[name]))[0], arguments) if name in model else FALSE
         rebuilder = Rebuilder(problem, arguments, lambda: task.budget.spent)
         terms.append(rebuilder.term(target.start, relation, normal(body)) if body.pure else None)
-    verdict = Judge(task)(tuple(filter(None, terms)), task.budget) if all(terms) else None
-    return verdict if isinstance(verdict, ProgramClaim) else None
+    judged = Judge(task)(tuple(filter(None, terms)), task.budget) if all(terms) else None
+    return judged if isinstance(judged, ProgramClaim) else None
 
 
 def _refuted(task: Task, implications: list[Implication], solver: HornSolver) -> Outcome:
@@ -124,23 +126,23 @@ def _refuted(task: Task, implications: list[Implication], solver: HornSolver) ->
     problem, reader = task.problem, ValueReader(Symbols(task.problem.datatypes))
     traced = _file(problem, implications, traced=True)
     constraints = {
-        clause.head.predicate: own.constraint
-        for own, clause in zip(implications, traced.clauses, strict=False)
+        clause.head.predicate: implication.constraint
+        for implication, clause in zip(implications, traced.clauses, strict=False)
         if clause.head
     }
     answer = HornSolver(options=(*solver.options, _KEEP_FACTS)).solve(traced, task.budget)
     if (root := answer.derivation if answer else None) is None:
         return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, "the solver gave no derivation")
-    found: dict[Instance, None] = {}
+    met: dict[Instance, None] = {}
     steps, seen = [root], {root}
     for step in steps:
-        steps += [own for own in step.premises if own not in seen]
+        steps += [premise for premise in step.premises if premise not in seen]
         seen.update(step.premises)
         if step.predicate in constraints:
             variables = universals(problem, index := constraints[step.predicate])
-            values = [reader.read(node, own.sort) for node, own in zip(step.args, variables, strict=True)]
-            found[Instance(index, tuple(values))] = None
-    instances = tuple(reversed(found))
+            values = [reader.read(node, variable.sort) for node, variable in zip(step.args, variables, strict=True)]
+            met[Instance(index, tuple(values))] = None
+    instances = tuple(reversed(met))
     question = question_of(Instantiate(instances).apply(problem).result, _ERASED)
     anything = {name: question.file.constant(name, "true") for name in question.file.predicates}
     return conclude(task, instances, proof_of(_ERASED, anything))

@@ -1,4 +1,4 @@
-"""Looking for lemmas that refute: in each view, about one example, about two, or about all through counts.
+"""The search looks for lemmas that refute: in each view, about one example, about two, or about all through counts.
 
 A view is given up as soon as its lemmas allow what the examples want, and mostly the observations alone show that.
 """
@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
-from itertools import combinations, takewhile, zip_longest
+from itertools import combinations, repeat, takewhile, zip_longest
 
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables, postorder
 from semgus2chc.ir.modes import modes_of
@@ -17,35 +17,38 @@ from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.query import goals_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import SolverError
-from semgus_runtime.invariants.contexts import Contexts, Lanes, NoPlan
-from semgus_runtime.invariants.induction import Induction, Workspace
-from semgus_runtime.invariants.model import Model
-from semgus_runtime.invariants.observations import Observations
-from semgus_runtime.invariants.spacer import strengthened
-from semgus_runtime.invariants.views import ORDER, PLAIN, TOP, View, element_views, relation_views
+from semgus_runtime.engines.grammar_invariants.contexts import Contexts, Lanes, NoPlan
+from semgus_runtime.engines.grammar_invariants.induction import Induction, Workspace
+from semgus_runtime.engines.grammar_invariants.model import Model
+from semgus_runtime.engines.grammar_invariants.observations import Observations
+from semgus_runtime.engines.grammar_invariants.spacer import strengthened
+from semgus_runtime.engines.grammar_invariants.views import ORDER, PLAIN, TOP, View, element_views, relation_views
 
 _MOST_PRODUCTIONS, _MOST_COUNTED = 150, 24
 """Each production is a query a round, and each one that is counted a coordinate."""
 _ELEMENTS_A_TURN = 4
 """A view of elements takes a fraction of the time that two examples do."""
 _MOST_EXAMPLES = 8
+"""The pairs of more examples would not be tried within the engine's time."""
 _ATTEMPT_SECONDS, _SPACER_SECONDS = 2.0, 0.7
+"""An attempt that is stuck must leave time for other views, and Spacer, which starts from lemmas, gets less."""
 
 _Attempt = tuple[Induction, list[Lanes]]
 
 
 def guessed_lemmas(examples: Problem, budget: Budget) -> Iterator[Model]:
-    if sum(len(own.productions) for own in examples.grammar.values()) <= _MOST_PRODUCTIONS:
+    """Each model is inductive and contradicts the examples, as far as the search can tell."""
+    if sum(len(nonterminal.productions) for nonterminal in examples.grammar.values()) <= _MOST_PRODUCTIONS:
         with suppress(NoPlan):
-            yield from _Search(examples, budget).models()
+            yield from _LemmaSearch(examples, budget).models()
 
 
-class _Search:
+class _LemmaSearch:
     def __init__(self, examples: Problem, budget: Budget) -> None:
         self._examples, self._budget, self._modes = examples, budget, modes_of(examples)
         goals = goals_of(examples)
-        self._conditions = [own for own in goals if own.pure]
-        self._calls = [own for own in goals if isinstance(own, Call)][:_MOST_EXAMPLES]
+        self._conditions = [goal for goal in goals if goal.pure]
+        self._calls = [goal for goal in goals if isinstance(goal, Call)][:_MOST_EXAMPLES]
         self._observations, self._workspace = Observations(examples), Workspace(examples)
         self._induction = cache(partial(Induction, self._workspace, Contexts(examples, {})))
         self._observed: set[object] = set()
@@ -71,35 +74,50 @@ class _Search:
                 if (induction, lanes, inner) not in self._observed and not budget.spent:
                     self._observed.add((induction, lanes, inner))
                     seen = self._observations.of(lanes)
-                    induction.observe(own for own in seen if inner != (own.place[:3] == root[:3]))
+                    induction.observe(run for run in seen if inner != (run.place._replace(loop=None) == root))
             if not induction.excludes(groups, self._conditions, budget):
                 return False
         return all(induction.excludes(groups, self._conditions, budget) for _ in induction.weaken(groups, budget))
 
     def _attempts(self) -> Iterator[_Attempt]:
-        """Cheap and likely ones first."""
-        sorts = [own.sort for relation in self._examples.relations.values() for own in relation.params]
-        structured = any(own.kind in ("Data", "Seq", "String", "Array", "BitVec") for own in sorts)
-        singles: list[list[Lanes]] = [[(own,)] for own in self._calls]
+        """Cheap and likely attempts come first."""
+        sorts = [param.sort for relation in self._examples.relations.values() for param in relation.params]
+        structured = any(sort.kind in ("Data", "Seq", "String", "Array", "BitVec") for sort in sorts)
+        singles: list[list[Lanes]] = [[(call,)] for call in self._calls]
         pairs: list[list[Lanes]] = [
-            [(a,), (b,), (a, b)]
-            for a, b in sorted(combinations(self._calls, 2), key=lambda pair: _distance(*map(self._given, pair)))
-            if (a.subject, a.relation) == (b.subject, b.relation)
+            [(one,), (other,), (one, other)]
+            for one, other in sorted(combinations(self._calls, 2), key=lambda pair: _distance(*map(self._given, pair)))
+            if (one.subject, one.relation) == (other.subject, other.relation)
         ]
-        yield from ((self._induction(PLAIN), own) for own in singles)
-        productions = [(name, at) for name, own in self._examples.grammar.items() for at in range(len(own.productions))]
+        yield from ((self._induction(PLAIN), groups) for groups in singles)
+        productions = [
+            (name, at)
+            for name, nonterminal in self._examples.grammar.items()
+            for at in range(len(nonterminal.productions))
+        ]
         if len(productions) <= _MOST_COUNTED and len(self._examples.targets) == 1:
-            counts = Contexts(self._examples, {own: Var(f"count|{at}", INT) for at, own in enumerate(productions)})
-            yield Induction(self._workspace, counts, PLAIN), [own for (own,) in singles]
+            counts = Contexts(
+                self._examples, {production: Var(f"count|{at}", INT) for at, production in enumerate(productions)}
+            )
+            yield Induction(self._workspace, counts, PLAIN), [lanes for (lanes,) in singles]
         by_elements: list[list[_Attempt]] = [
-            [(self._induction(view), [(own,)]) for view in self._views(own)] for own in self._calls if structured
+            [(self._induction(view), [(call,)]) for view in self._views(call)] for call in self._calls if structured
         ]
-        elements = (own for turn in zip_longest(*by_elements) for own in turn if own)
-        views = [PLAIN, *[ORDER] * any(own.kind == "Data" for own in sorts), *[TOP] * structured]
-        orders = relation_views({own.kind for own in sorts})
-        shapes = [(self._induction(view), own) for own in singles for view in (*views[1:], *orders)]
-        paired = [(self._induction(view, True), own) for own in pairs for view in views[::-1] if view is not TOP]
-        yield from (own for turn in zip_longest(*[elements] * _ELEMENTS_A_TURN, paired, shapes) for own in turn if own)
+        elements = (attempt for turn in zip_longest(*by_elements) for attempt in turn if attempt)
+        views = [PLAIN, ORDER] if any(sort.kind == "Data" for sort in sorts) else [PLAIN]
+        if structured:
+            views.append(TOP)
+        orders = relation_views({sort.kind for sort in sorts})
+        shapes = [(self._induction(view), groups) for groups in singles for view in (*views[1:], *orders)]
+        paired = [
+            (self._induction(view, for_pairs=True), groups)
+            for groups in pairs
+            for view in views[::-1]
+            if view is not TOP
+        ]
+        # Each turn draws on the same iterator of elements several times.
+        for turn in zip_longest(*repeat(elements, _ELEMENTS_A_TURN), paired, shapes):
+            yield from filter(None, turn)
 
     def _given(self, call: Call) -> list[Expr]:
         return [call.args[at] for at in self._modes[call.relation].inputs]
@@ -107,11 +125,11 @@ class _Search:
     def _views(self, call: Call) -> Iterator[View]:
         outputs = [call.args[at] for at in self._modes[call.relation].outputs]
         named = set(free_variables(*outputs))
-        wanted = [own for own in self._conditions if not named.isdisjoint(free_variables(own))]
+        wanted = [condition for condition in self._conditions if not named.isdisjoint(free_variables(condition))]
         return element_views(self._given(call), [*outputs, *wanted])
 
 
 def _distance(one: Sequence[Expr], other: Sequence[Expr]) -> float:
-    """The share of their parts that two inputs do not have in common."""
+    """The distance is the share of their parts that two inputs do not have in common."""
     first, second = set(postorder(one)), set(postorder(other))
     return len(first ^ second) / (len(first | second) or 1)

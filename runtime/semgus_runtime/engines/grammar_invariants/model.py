@@ -1,4 +1,4 @@
-"""Lemmas about the terms of a grammar, and the proof of kind `invariant` that states them."""
+"""A model has lemmas about the terms of a grammar, and writes them as a proof of kind `invariant`."""
 
 from __future__ import annotations
 
@@ -15,13 +15,14 @@ from semgus2chc.ir.sorts import INT
 from semgus2chc.record import record
 from semgus_runtime.check.proofs.invariant import KIND, declared, recursive_fields
 from semgus_runtime.core.outcomes import Proof
+from semgus_runtime.core.wording.formulas import Words
 
 PRODUCTION = Var("production|", INT)
-"""In a lemma, the position of the term's own production among those of its nonterminal."""
+"""In a lemma, this is the position of the term's outermost production among those of its nonterminal."""
 
 
 class Subject(NamedTuple):
-    """One run of a term of the nonterminal, or two. The parameters of the second are `primed`."""
+    """A subject is one run of a term of the nonterminal, or two. The parameters of the second are `primed`."""
 
     nonterminal: str
     relation: str
@@ -41,23 +42,22 @@ class Model:
     counts: Mapping[tuple[str, int], Var] = field(default_factory=dict)
     labels: Mapping[str, str] = field(default_factory=dict)
 
+    def words(self, problem: Problem) -> Words:
+        """These words know the model's measures and counts."""
+        return Words(problem, self.measures, self.labels, self.counts)
+
     def proof(self, problem: Problem) -> Proof:
         symbols = declared(problem)[0]
-        claims = [
-            {"nonterminal": subject.nonterminal, "relations": [subject.relation] * subject.runs}
-            | self._text(
-                symbols,
-                [PRODUCTION, *self.counts.values(), *subject.params(problem)],
-                "holds",
-                all_of(own.formula for own in facts),
-            )
-            for subject, facts in self.lemmas.items()
-        ]
-        measures = [self._measure(problem, symbols, own) for own in self.measures]
-        formulas = [own.formula for facts in self.lemmas.values() for own in facts]
-        nodes = postorder([*formulas, *(own.body for own in self.measures)])
-        divisors = [own.args[1] for own in nodes if isinstance(own, App) and own.op == "mod"]
-        moduli = sorted({own.value for own in divisors if isinstance(own, Lit)})
+        claims = []
+        for subject, facts in self.lemmas.items():
+            params = [PRODUCTION, *self.counts.values(), *subject.params(problem)]
+            text = self._text(symbols, params, "holds", all_of(fact.formula for fact in facts))
+            claims.append({"nonterminal": subject.nonterminal, "relations": [subject.relation] * subject.runs} | text)
+        measures = [self._measure(problem, symbols, measure) for measure in self.measures]
+        formulas = [fact.formula for facts in self.lemmas.values() for fact in facts]
+        nodes = postorder([*formulas, *(measure.body for measure in self.measures)])
+        divisors = [node.args[1] for node in nodes if isinstance(node, App) and node.op == "mod"]
+        moduli = sorted({divisor.value for divisor in divisors if isinstance(divisor, Lit)})
         return Proof(
             KIND, {"claims": claims, "measures": measures, "counts": [*map(list, self.counts)], "moduli": moduli}
         )
@@ -73,14 +73,13 @@ class Model:
 
     def _text(self, symbols: Symbols, params: Sequence[Var], key: str, body: Expr) -> dict[str, Any]:
         """The checker names measures by their positions."""
-        names = {own.name: f"measure.{number}" for number, own in enumerate(self.measures, 1)}
+        names = {measure.name: f"measure.{number}" for number, measure in enumerate(self.measures, 1)}
         done: dict[Expr, Expr] = {}
         for node in postorder((body,)):
             args = tuple([done[arg] for arg in node.args])
-            done[node] = (
-                App(names[node.op], args, node.sort)
-                if isinstance(node, App) and node.op in names
-                else rebuild(node, args)
-            )
+            if isinstance(node, App) and node.op in names:
+                done[node] = App(names[node.op], args, node.sort)
+            else:
+                done[node] = rebuild(node, args)
         symbols.forget_variables()
-        return {"parameters": [symbols.variable(own) for own in params], key: symbols.expr(done[body])}
+        return {"parameters": [symbols.variable(param) for param in params], key: symbols.expr(done[body])}

@@ -21,11 +21,11 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.semantics.programs import Programs
 from semgus_runtime.core.solvers.process import bundled_z3
-from semgus_runtime.driver.reasons import reason_of_model
+from semgus_runtime.engines.grammar_invariants import lemmas
 from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation, contradiction, refutation, tables
-from semgus_runtime.invariants import lemmas
-from semgus_runtime.invariants.lemmas import guessed_lemmas
-from semgus_runtime.invariants.model import Model, Subject
+from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
+from semgus_runtime.engines.grammar_invariants.model import Model, Subject
+from semgus_runtime.engines.grammar_invariants.reasons import reason_of_model
 
 TESTS = Path(__file__).parents[1]
 LISTS = """

@@ -1,0 +1,1 @@
+"""Formulas and examples are put in words, for the sentence that says why no program exists."""
