@@ -12,6 +12,7 @@ from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.semgus_file import write_semgus
 from semgus2chc.compiler import horn_text, semgus_passes, semgus_text
 from semgus2chc.frontend.load import load
+from semgus2chc.frontend.source import read_source
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
 from semgus2chc.output import refuse_to_overwrite, write_output
@@ -37,6 +38,9 @@ def compile_problem(
     target: options.TargetOption = None,
     logic: options.LogicOption = None,
     paper: Annotated[bool, typer.Option("--paper", help="Write the paper's plain encoding.")] = False,
+    program: Annotated[
+        str | None, typer.Option(metavar="ANSWER", help="Write clauses that say that this one program is right.")
+    ] = None,
     terms: options.TermsOption = None,
     vectorize: options.VectorizeOption = None,
     fuse: options.FuseOption = None,
@@ -70,6 +74,8 @@ def compile_problem(
         if shaping := next((name for name, on in added.items() if on and name != "boundaries"), None):
             raise typer.BadParameter(f"--{shaping} shapes Horn clauses, and --emit semgus stops before those")
         encoding = replace(encoding, vectorize=bool(vectorize))
+    if program and (encoding != Encoding(target=target, logic=logic) or emit != Emit.HORN or dump_after):
+        raise typer.BadParameter("--program has an encoding of its own, and takes only --for or --logic")
     if depfile and not output:
         raise typer.BadParameter("--depfile needs -o, which names the rule's target")
     document = load(file)
@@ -77,20 +83,25 @@ def compile_problem(
     names = [step.name for step in semgus_passes(document, encoding)] if emit == Emit.SEMGUS else _pass_names(encoding)
     if dump_after not in (None, *names):
         raise typer.BadParameter(f"--dump-after names a pass that runs: {', '.join(names) or 'here, none does'}")
-    libraries = [source.name for source in document.libraries.values()]
+    read_too = [*(source.name for source in document.libraries.values()), *encoding.inputs, *filter(None, [program])]
     for path in filter(None, (output, depfile)):
-        refuse_to_overwrite(path, [document.source.name, *libraries, *encoding.inputs])
+        refuse_to_overwrite(path, [document.source.name, *read_too])
 
     def dump(name: str, result: Problem | HornSystem) -> None:
         if name == dump_after and name in names:
             names.remove(name)
             options.say((write_semgus(result) if isinstance(result, Problem) else str(write_horn(result))).rstrip())
 
-    text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump if dump_after else None)
+    if program:
+        from semgus2chc.verification import verification_text
+
+        text = verification_text(document, read_source(program), encoding)
+    else:
+        text = (semgus_text if emit == Emit.SEMGUS else horn_text)(document, encoding, dump if dump_after else None)
     if dump_after in names:
         options.say(f"{dump_after} does not suit this problem, and was left out")
     if depfile:
-        write_output(depfile, _make_rule(str(output), [*libraries, *encoding.inputs]))
+        write_output(depfile, _make_rule(str(output), read_too))
     write_output(output, text)
 
 

@@ -71,8 +71,8 @@ def stages_of(passes: Sequence[Step], source: Problem | HornSystem) -> list[Stag
     return stages
 
 
-def run(passes: Sequence[Step], problem: Problem, hook: Hook | None = None) -> Rewritten[Any]:
-    result: Any = problem
+def run(passes: Sequence[Step], source: Problem | HornSystem, hook: Hook | None = None) -> Rewritten[Any]:
+    result: Any = source
     precision = Precision.EXACT
     for step in passes:
         rewritten = step.apply(result)

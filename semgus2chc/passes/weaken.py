@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, exists, negate, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, Var, free_variables, postorder
@@ -78,8 +78,10 @@ def only_case(problem: Problem, constraint: Expr) -> Expr | None:
 class Weakening:
     """Variables that are free in a result are existential. `exact` stays true for as long as nothing was dropped."""
 
-    def __init__(self, problem: Problem, fresh: Fresh) -> None:
-        self._problem, self._fresh = problem, fresh
+    def __init__(self, problem: Problem, fresh: Fresh, functions: Collection[str] | None = None) -> None:
+        """`functions` are the relations to take as having one result on each input: by default those that surely do."""
+        self._problem, self._fresh, self._functions = problem, fresh, functions
+        self.taken_as_functions: dict[str, None] = {}
         self._done: dict[tuple[Expr, frozenset[Var]], Expr] = {}
         self._opened: set[Var] = set()
         self.exact = True
@@ -141,10 +143,11 @@ class Weakening:
         """The call with new variables as its outputs, if it is sure to have exactly one result."""
         modes = modes_of(self._problem)
         mode, params = modes[call.relation], self._problem.relations[call.relation].params
-        if call.relation not in modes.total or universal.intersection(
-            free_variables(*[call.args[at] for at in mode.inputs])
-        ):
+        functions = modes.total if self._functions is None else self._functions
+        inputs = free_variables(*[call.args[at] for at in mode.inputs])
+        if call.relation not in functions or universal.intersection(inputs):
             return None
+        self.taken_as_functions[call.relation] = None
         args = [self._fresh.like(params[at]) if at in mode.outputs else arg for at, arg in enumerate(call.args)]
         return Call(call.relation, call.subject, tuple(args))
 
