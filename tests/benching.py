@@ -7,7 +7,7 @@ import subprocess
 import sys
 
 from semgus_runtime.results import Verdict
-from semgus_runtime.tools.experiments.rows import Row, Status
+from semgus_runtime.tools.experiments.rows import RunRecord, RunStatus
 
 SEMGUS_RUN = [sys.executable, "-m", "semgus_runtime"]
 
@@ -64,7 +64,7 @@ def bench(folder, *arguments):
 def written(folder):
     """Every line of the results, so that a repeated run shows."""
     file = folder / "results.jsonl"
-    return [Row.from_json(line) for line in file.read_text().split("\n")[:-1]] if file.exists() else []
+    return [RunRecord.from_json(line) for line in file.read_text().split("\n")[:-1]] if file.exists() else []
 
 
 def pids(file):
@@ -72,6 +72,6 @@ def pids(file):
 
 
 def row(problem, configuration, verdict="unknown", seconds=1.0, suite="s", **rest):
-    status = Status.TIMEOUT if verdict == "unknown" else Status.SOLVED
+    status = RunStatus.TIMEOUT if verdict == "unknown" else RunStatus.SOLVED
     fields = {"verdict": Verdict(verdict), "status": status, "checked": verdict != "unknown", "wall_seconds": seconds}
-    return Row(suite, problem, configuration, {}, "", 10.0, 100, **(fields | rest))
+    return RunRecord(suite, problem, configuration, {}, "", 10.0, 100, **(fields | rest))

@@ -11,14 +11,14 @@ import typer
 from benching import row
 from semgus_runtime.results import Verdict
 from semgus_runtime.tools.experiments import commands, report
-from semgus_runtime.tools.experiments.rows import Status, read_rows
+from semgus_runtime.tools.experiments.rows import RunStatus, read_rows
 
 ROWS = [
     row("1", "a", "realizable", 1),
     row("1", "b", "realizable", 3),
     row("2", "a", "unrealizable", 2, checked=False),
     row("2", "b"),
-    row("3", "a", status=Status.CRASHED),
+    row("3", "a", status=RunStatus.CRASHED),
     row("3", "b"),
     row("3", "c", "realizable", 5),
     row("1", "b", "unrealizable", 4, suite="t"),

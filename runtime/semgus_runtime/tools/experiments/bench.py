@@ -14,33 +14,35 @@ from semgus_runtime.tools.experiments.configurations import Configuration
 from semgus_runtime.tools.experiments.formats import visible
 from semgus_runtime.tools.experiments.jobs import Job
 from semgus_runtime.tools.experiments.parcels import digest
-from semgus_runtime.tools.experiments.rows import FAULTS, Row, open_journal
+from semgus_runtime.tools.experiments.rows import FAULTS, RunRecord, open_journal
 from semgus_runtime.tools.experiments.suites import Member
 
-Pool = Callable[[Sequence[Job]], Generator[Row, None, None]]
+Pool = Callable[[Sequence[Job]], Generator[RunRecord, None, None]]
 
 
 @record
 class Limits:
+    """These limits hold for each run."""
+
     seconds: float
     memory_mb: int
     cores: int | None
 
 
 def plan(members: Sequence[Member], configurations: Mapping[str, Configuration], limits: Limits) -> list[Job]:
-    """Problem by problem, so that an unfinished experiment already compares like with like."""
+    """The jobs go problem by problem, so that an unfinished experiment already compares like with like."""
     jobs = []
     for member in members:
         content = digest(member.path)
         source = content if member.source is None else digest(member.source) if member.source.is_file() else None
         for name, configuration in configurations.items():
             inputs = (configuration.definition(), content, limits.seconds, limits.memory_mb, limits.cores)
-            jobs.append(Job(Row(member.suite, member.name, name, *inputs, problem_digest=source), member.path))
+            jobs.append(Job(RunRecord(member.suite, member.name, name, *inputs, problem_digest=source), member.path))
     return jobs
 
 
-def run_missing(jobs: Sequence[Job], results: Path, pool: Pool, quiet: bool) -> list[Row]:
-    """Returns all the rows of the file."""
+def run_missing(jobs: Sequence[Job], results: Path, pool: Pool, quiet: bool) -> list[RunRecord]:
+    """This runs the jobs that the file has no row for, and returns all of the file's rows."""
     console = Console(stderr=True, quiet=quiet, markup=False, emoji=False, highlight=False, soft_wrap=True)
     columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn())
     with open_journal(results) as journal:
@@ -60,7 +62,7 @@ def run_missing(jobs: Sequence[Job], results: Path, pool: Pool, quiet: bool) -> 
         return list(journal.rows.values())
 
 
-def _describe(row: Row) -> str:
+def _describe(row: RunRecord) -> str:
     line = f"{row.suite}/{row.problem} {row.configuration}: {row.outcome}, {row.seconds:.2f} s"
     if row.status in FAULTS and row.reason:
         line += ": " + row.reason.partition("\n")[0]

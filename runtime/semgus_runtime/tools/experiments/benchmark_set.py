@@ -12,7 +12,7 @@ from pathlib import Path, PurePosixPath
 from semgus2chc.output import replace_file
 from semgus_runtime.tools.experiments.errors import ExperimentError
 from semgus_runtime.tools.experiments.export import Benchmark
-from semgus_runtime.tools.experiments.formats import Column, Table, as_csv
+from semgus_runtime.tools.experiments.formats import ReportColumn, ReportTable, as_csv
 from semgus_runtime.tools.experiments.tracks import TRACKS
 
 RESULTS = "results.jsonl"
@@ -46,14 +46,16 @@ def write_set(folder: Path, benchmarks: Sequence[Benchmark]) -> None:
             replace_file(file.with_suffix(".yml"), _task(file.name, benchmark.expected).encode())
     titles = ("suite", "problem", "file", "track", "precision", "expected", "left out")
     lines = [_index_line(benchmark, names.get(benchmark.file)) for benchmark in benchmarks]
-    replace_file(folder / "index.csv", as_csv(Table([Column(title) for title in titles], [lines])).encode())
+    replace_file(folder / "index.csv", as_csv(ReportTable([ReportColumn(title) for title in titles], [lines])).encode())
 
 
-def summary(benchmarks: Sequence[Benchmark]) -> Table:
+def summary(benchmarks: Sequence[Benchmark]) -> ReportTable:
     counts = Counter((benchmark.track, benchmark.expected) for benchmark in benchmarks)
     lines = {track: [counts[track, expected] for expected in ("sat", "unsat", None)] for track in TRACKS}
-    columns = [Column("track", numeric=False), *map(Column, ("files", "sat", "unsat", "unknown"))]
-    return Table(columns, [[[track, str(sum(line)), *map(str, line)] for track, line in lines.items() if any(line)]])
+    columns = [ReportColumn("track", numeric=False), *map(ReportColumn, ("files", "sat", "unsat", "unknown"))]
+    return ReportTable(
+        columns, [[[track, str(sum(line)), *map(str, line)] for track, line in lines.items() if any(line)]]
+    )
 
 
 def _file_names(benchmarks: Sequence[Benchmark]) -> dict[Path, PurePosixPath]:

@@ -11,13 +11,14 @@ from typing import Any
 from semgus_runtime.tools.experiments.errors import ExperimentError
 from semgus_runtime.tools.experiments.jobs import Job, lost, supervise
 from semgus_runtime.tools.experiments.parcels import Parcel, pack
-from semgus_runtime.tools.experiments.rows import Row
+from semgus_runtime.tools.experiments.rows import RunRecord
 
 _LEAST_AHEAD = 32
+"""So many runs wait on a cluster that has few workers yet, for those that join."""
 
 
-def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, None]:
-    """Yields rows as their runs end. Dask gives the runs of a lost worker to another."""
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[RunRecord, None, None]:
+    """This yields rows as their runs end. Dask gives the runs of a lost worker to another."""
     try:
         import distributed
     except ImportError:
@@ -45,7 +46,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Generator[Row, None, No
                 future = next(ended)
                 planned = sent.pop(future).planned
                 try:
-                    row = Row.from_json(future.result())
+                    row = RunRecord.from_json(future.result())
                 except dask.KilledWorker:
                     row = lost(planned, "every worker that took this run died")
                 yield row
@@ -61,4 +62,4 @@ def _work(planned: str, parcel: Parcel) -> str:
     worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
     # Dask cannot stop a thread. It only marks the task, once no client wants its result.
-    return supervise(Row.from_json(planned), parcel, lambda: task.state == "cancelled").to_json()
+    return supervise(RunRecord.from_json(planned), parcel, lambda: task.state == "cancelled").to_json()

@@ -164,7 +164,7 @@ def export(
     from semgus_runtime.tools.experiments.export import compile_all, with_verdicts
     from semgus_runtime.tools.experiments.formats import as_text
     from semgus_runtime.tools.experiments.local import run_locally
-    from semgus_runtime.tools.experiments.rows import Row
+    from semgus_runtime.tools.experiments.rows import RunRecord
     from semgus_runtime.tools.experiments.suites import Member, find
     from semgus_runtime.tools.experiments.verdicts import disagreements
 
@@ -173,9 +173,9 @@ def export(
         words = shlex.split(options)
     except ValueError as error:
         raise typer.BadParameter(str(error).lower(), param_hint="--options") from None
-    rows: list[Row] = []
+    rows: list[RunRecord] = []
 
-    def solve(name: str, members: Sequence[Member]) -> list[Row]:
+    def solve(name: str, members: Sequence[Member]) -> list[RunRecord]:
         planned = plan(members, {name: Configuration()}, Limits(timeout, memory, _share_of_cores(jobs)))
         ran = {row.key: row for row in run_missing(planned, out / RESULTS, partial(run_locally, at_once=jobs), quiet)}
         wanted = [ran[job.planned.key] for job in planned]

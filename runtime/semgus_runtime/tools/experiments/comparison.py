@@ -11,19 +11,19 @@ from semgus2chc.record import record
 from semgus_runtime.results import Verdict
 from semgus_runtime.tools.experiments.configurations import names_horn_solver
 from semgus_runtime.tools.experiments.errors import ExperimentError
-from semgus_runtime.tools.experiments.formats import Column, Table
-from semgus_runtime.tools.experiments.rows import FAULTS, Row, Status
+from semgus_runtime.tools.experiments.formats import ReportColumn, ReportTable
+from semgus_runtime.tools.experiments.rows import FAULTS, RunRecord, RunStatus
 
 VIRTUAL_BEST = "virtual best"
 
-_NOTED = (*FAULTS, Status.NOT_COUNTED)
+_NOTED = (*FAULTS, RunStatus.NOT_COUNTED)
 
-Runs = dict[tuple[str, str], Row]
+Runs = dict[tuple[str, str], RunRecord]
 
 
 @record
 class Series:
-    """The runs of one configuration, by suite and problem."""
+    """A series has the runs of one configuration, by suite and problem."""
 
     name: str
     runs: Runs
@@ -43,7 +43,7 @@ class Series:
 
     @property
     def wrong(self) -> int | None:
-        return None if self.virtual else sum(row.status == Status.WRONG for row in self.runs.values())
+        return None if self.virtual else sum(row.status == RunStatus.WRONG for row in self.runs.values())
 
     @property
     def recovered(self) -> int | None:
@@ -56,7 +56,8 @@ class Series:
         return Series(self.name, {key: row for key, row in self.runs.items() if row.suite == suite}, self.virtual)
 
 
-def penalized(row: Row) -> float:
+def penalized(row: RunRecord) -> float:
+    """PAR-2 counts twice the limit for a problem that is not solved."""
     return row.seconds if row.solved else 2 * row.time_limit
 
 
@@ -68,7 +69,7 @@ class Comparison:
     apart: list[Series]
 
     @classmethod
-    def of(cls, rows: Sequence[Row], names: Sequence[str] = (), apart: Sequence[str] = ()) -> Comparison:
+    def of(cls, rows: Sequence[RunRecord], names: Sequence[str] = (), apart: Sequence[str] = ()) -> Comparison:
         runs: dict[str, Runs] = {}
         for row in rows:
             runs.setdefault(row.configuration, {})[row.suite, row.problem] = row
@@ -85,7 +86,7 @@ class Comparison:
         return [*self.rivals, *self.apart]
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RunRecord]:
         return [row for series in self.configurations for row in series.runs.values()]
 
     @property
@@ -101,28 +102,37 @@ class Comparison:
         return [*self.rivals, Series(VIRTUAL_BEST, dict(best_last), virtual=True), *self.apart]
 
     def by_suite(self) -> list[tuple[str, Comparison]]:
-        """Each suite, in the order in which they were run, and, if there are several, the whole."""
+        """The parts are each suite, in the order in which they were run, and, if there are several, the whole."""
         parts = [
-            (suite, Comparison([s.within(suite) for s in self.rivals], [s.within(suite) for s in self.apart]))
+            (
+                suite,
+                Comparison(
+                    [series.within(suite) for series in self.rivals], [series.within(suite) for series in self.apart]
+                ),
+            )
             for suite in dict.fromkeys(row.suite for row in self.rows)
         ]
         return [*parts, ("all suites", self)] if len(parts) > 1 else parts
 
     def alone(self, series: Series) -> int | None:
-        """How many problems it solved that no other rival did."""
+        """This counts the problems that the series solved and no other rival did."""
         if series.virtual:
             return None
         return len(set(series.solved).difference(*(other.solved for other in self.rivals if other is not series)))
 
-    def long_table(self) -> Table:
+    def long_table(self) -> ReportTable:
         caveats = self._caveats("wrong", "recovered")
         titles = ("runs", "realizable", "unrealizable", "unchecked", "alone", "errors", "PAR-2", *caveats)
-        columns = [Column("suite", numeric=False), Column("configuration", numeric=False), *map(Column, titles)]
+        columns = [
+            ReportColumn("suite", numeric=False),
+            ReportColumn("configuration", numeric=False),
+            *map(ReportColumn, titles),
+        ]
         sections = [
             [[suite, *part._figures(series), *_cells(series, caveats)] for series in part.series if series.runs]
             for suite, part in self.by_suite()
         ]
-        return Table(columns, sections)
+        return ReportTable(columns, sections)
 
     def _figures(self, series: Series) -> list[str]:
         counts = (
@@ -139,24 +149,26 @@ class Comparison:
         """Of these counts of a series, only those that are not zero throughout are worth a column."""
         return [count for count in counts if any(getattr(series, count) for series in self.configurations)]
 
-    def wide_table(self) -> Table:
-        """One line a configuration, and two columns a suite."""
+    def wide_table(self) -> ReportTable:
+        """The table has one line a configuration, and two columns a suite."""
         parts = self.by_suite()
         verdicts = {"real.": Verdict.REALIZABLE, "unreal.": Verdict.UNREALIZABLE}
-        columns = [Column("configuration", numeric=False)]
-        columns += [Column(title, f"{suite} ({len(part.problems)})") for suite, part in parts for title in verdicts]
+        columns = [ReportColumn("configuration", numeric=False)]
+        columns += [
+            ReportColumn(title, f"{suite} ({len(part.problems)})") for suite, part in parts for title in verdicts
+        ]
         lines = [[series.name] for series in self.series]
         for _, part in parts:
             for line, series in zip(lines, part.series, strict=True):
                 line += [str(series.count(verdict)) if series.runs else "" for verdict in verdicts.values()]
         caveats = self._caveats("unchecked", "wrong")
-        columns += map(Column, caveats)
+        columns += map(ReportColumn, caveats)
         lines = [line + _cells(series, caveats) for line, series in zip(lines, self.series, strict=True)]
         sections = (lines[: len(self.rivals)], lines[len(self.rivals) :])
-        return Table(columns, [section for section in sections if section])
+        return ReportTable(columns, [section for section in sections if section])
 
     def method(self) -> list[str]:
-        """What a reader needs to know before trusting the tables."""
+        """The notes say what a reader needs to know before trusting the tables."""
         rows = self.rows
         limits = sorted({(row.time_limit, row.memory_limit_mb) for row in rows})
         notes = ["Limits a run: " + "; ".join(f"{seconds:g} s and {memory} MB" for seconds, memory in limits) + "."]
@@ -182,7 +194,7 @@ class Comparison:
         return notes
 
 
-def _may_hold_our_work(row: Row) -> bool:
+def _may_hold_our_work(row: RunRecord) -> bool:
     return row.solved and row.solver_said is None and names_horn_solver(row.definition)
 
 

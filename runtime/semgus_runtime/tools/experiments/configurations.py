@@ -34,7 +34,7 @@ class Configuration:
         return {key: value for key, value in vars(self).items() if value}
 
     def attempts(self) -> list[list[str]]:
-        """The options of each call of `solve`."""
+        """An attempt is the options of one call of `solve`."""
         solver = ["--solver", self.horn] if self.horn else []
         return [[*shlex.split(self.options), *shlex.split(variant), *solver] for variant in self.variants or [""]]
 

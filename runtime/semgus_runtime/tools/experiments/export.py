@@ -23,22 +23,22 @@ from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.results import Verdict, Witness
 from semgus_runtime.tools.experiments.errors import ExperimentError
-from semgus_runtime.tools.experiments.rows import Row
+from semgus_runtime.tools.experiments.rows import RunRecord
 from semgus_runtime.tools.experiments.suites import Member
 from semgus_runtime.tools.experiments.tracks import stated_theories, track_of, why_decided
 
 _COMPILER = (sys.executable, "-P", "-m", "semgus2chc")
 _BAD_COMMAND_LINE = 2
 _SECONDS_ASIDE = 60.0
-"""For compiling a problem or reading a program back, which nearly always take under a second."""
+"""Compiling a problem or reading a program back gets this long, and nearly always takes under a second."""
 
-Solve = Callable[[str, Sequence[Member]], list[Row]]
-"""Runs `solve` on each member, under a configuration's name, and gives their rows in the same order."""
+Solve = Callable[[str, Sequence[Member]], list[RunRecord]]
+"""A function of this type runs `solve` on each member, under a configuration's name, and gives their rows in order."""
 
 
 @record
 class Benchmark:
-    """A problem and its compiled `file`. One that is not for the set has a reason in `left_out`."""
+    """A benchmark is a problem and its compiled `file`. One that is not for the set has a reason in `left_out`."""
 
     member: Member
     file: Path
@@ -108,7 +108,7 @@ def with_verdicts(benchmarks: Sequence[Benchmark], solve: Solve) -> list[Benchma
     return [replace(benchmark, expected=expected.get(benchmark.file)) for benchmark in benchmarks]
 
 
-def _from_problem(benchmark: Benchmark, row: Row) -> str | None:
+def _from_problem(benchmark: Benchmark, row: RunRecord) -> str | None:
     """A file that has all of the problem's solutions is `unsat` if there is one. One that adds none is `sat` if not."""
     assert benchmark.precision
     if row.proved == Verdict.UNREALIZABLE and benchmark.precision.keeps_solutions:

@@ -13,7 +13,7 @@ from semgus2chc.record import record
 
 
 @record
-class Column:
+class ReportColumn:
     """Neighbours with the same `group` share a heading above their own."""
 
     title: str
@@ -26,8 +26,8 @@ class Column:
 
 
 @record
-class Table:
-    columns: list[Column]
+class ReportTable:
+    columns: list[ReportColumn]
     sections: list[list[list[str]]]
 
     @property
@@ -36,22 +36,24 @@ class Table:
 
     @property
     def groups(self) -> list[tuple[str, int]]:
-        """The upper headings, each with the number of columns under it. Empty if there are none."""
-        spans = [(group, len(list(run))) for group, run in itertools.groupby(c.group for c in self.columns)]
+        """The groups are the upper headings, if there are any, each with the number of columns under it."""
+        spans = [(group, len(list(run))) for group, run in itertools.groupby(column.group for column in self.columns)]
         return spans if any(group for group, _ in spans) else []
 
 
 def visible(text: str) -> str:
-    """Spells out control characters and undecodable bytes, which a file's name may hold."""
+    """This spells out control characters and undecodable bytes, which a file's name may hold."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
-def as_text(table: Table) -> str:
+def as_text(table: ReportTable) -> str:
     from rich.cells import cell_len
 
     def padded(cells: Iterable[str], widths: Iterable[int], right: Iterable[bool]) -> str:
         gaps = ((cell, " " * (width - cell_len(cell))) for cell, width in zip(map(visible, cells), widths, strict=True))
-        return "  ".join(gap + c if flush else c + gap for (c, gap), flush in zip(gaps, right, strict=True)).rstrip()
+        return "  ".join(
+            gap + text if flush else text + gap for (text, gap), flush in zip(gaps, right, strict=True)
+        ).rstrip()
 
     titles = [column.title for column in table.columns]
     widths = [max(cell_len(visible(cell)) for cell in cells) for cells in zip(titles, *table.lines, strict=True)]
@@ -69,7 +71,7 @@ def as_text(table: Table) -> str:
     return "\n".join(out) + "\n"
 
 
-def as_markdown(table: Table) -> str:
+def as_markdown(table: ReportTable) -> str:
     def line(cells: Iterable[str]) -> str:
         return "| " + " | ".join(re.sub(r"[\\`*_\[\]<>|&~$@:]", r"\\\g<0>", visible(cell)) for cell in cells) + " |\n"
 
@@ -77,7 +79,7 @@ def as_markdown(table: Table) -> str:
     return line(column.full_title for column in table.columns) + rule + "".join(map(line, table.lines))
 
 
-def as_csv(table: Table) -> str:
+def as_csv(table: ReportTable) -> str:
     out = io.StringIO()
     for line in ([column.full_title for column in table.columns], *table.lines):
         # A spreadsheet would run a cell that starts like a formula.
@@ -94,8 +96,8 @@ _LATEX = str.maketrans(
 )
 
 
-def as_latex(table: Table) -> str:
-    """A plain `tabular`, which needs no package."""
+def as_latex(table: ReportTable) -> str:
+    """The result is a plain `tabular`, which needs no package."""
 
     def text(cell: str) -> str:
         return re.sub("-(?=-)", "-{}", visible(cell).translate(_LATEX))
@@ -115,7 +117,7 @@ def html_text(text: str) -> str:
     return html.escape(visible(text))
 
 
-def as_html(table: Table) -> str:
+def as_html(table: ReportTable) -> str:
     def line(tag: str, cells: Iterable[str]) -> str:
         styles = (' class="number"' if column.numeric else "" for column in table.columns)
         parts = (f"<{tag}{style}>{html_text(cell)}</{tag}>" for style, cell in zip(styles, cells, strict=True))
@@ -128,7 +130,7 @@ def as_html(table: Table) -> str:
 
 
 # By name: the suffix of its file, and its writer.
-FORMATS: dict[str, tuple[str, Callable[[Table], str]]] = {
+FORMATS: dict[str, tuple[str, Callable[[ReportTable], str]]] = {
     "text": ("txt", as_text),
     "markdown": ("md", as_markdown),
     "csv": ("csv", as_csv),

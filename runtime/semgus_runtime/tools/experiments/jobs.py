@@ -14,7 +14,7 @@ from pathlib import Path
 
 from semgus2chc.record import record
 from semgus_runtime.tools.experiments.parcels import Parcel
-from semgus_runtime.tools.experiments.rows import Row, Status
+from semgus_runtime.tools.experiments.rows import RunRecord, RunStatus
 
 _PATIENCE_SECONDS = 0.1
 """A run that nobody wants any more goes on for at most this long."""
@@ -22,11 +22,11 @@ _PATIENCE_SECONDS = 0.1
 
 @record
 class Job:
-    planned: Row
+    planned: RunRecord
     path: Path
 
 
-def supervise(planned: Row, source: str | Parcel, abandoned: Callable[[], bool]) -> Row:
+def supervise(planned: RunRecord, source: str | Parcel, abandoned: Callable[[], bool]) -> RunRecord:
     """`source` is a path on this machine, or the problem itself. The row of an abandoned run means nothing."""
     command = [sys.executable, "-P", "-m", "semgus_runtime.tools.experiments.supervisor"]
     pipe = subprocess.PIPE
@@ -44,12 +44,12 @@ def supervise(planned: Row, source: str | Parcel, abandoned: Callable[[], bool])
             if abandoned():
                 return planned
         with contextlib.suppress(ValueError):
-            return Row.from_json(supervisor.stdout.read())
+            return RunRecord.from_json(supervisor.stdout.read())
         errors.seek(0)
         last_words = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
         return lost(planned, f"its supervisor ended: {last_words or 'killed'}")
     return lost(planned, "its supervisor did not start")
 
 
-def lost(planned: Row, why: str) -> Row:
-    return replace(planned, status=Status.CRASHED, reason=why)
+def lost(planned: RunRecord, why: str) -> RunRecord:
+    return replace(planned, status=RunStatus.CRASHED, reason=why)

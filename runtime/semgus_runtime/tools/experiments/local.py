@@ -7,11 +7,11 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from semgus_runtime.tools.experiments.jobs import Job, supervise
-from semgus_runtime.tools.experiments.rows import Row
+from semgus_runtime.tools.experiments.rows import RunRecord
 
 
-def run_locally(jobs: Sequence[Job], at_once: int) -> Generator[Row, None, None]:
-    """Yields rows as their runs end. Closing the generator stops the runs that are under way."""
+def run_locally(jobs: Sequence[Job], at_once: int) -> Generator[RunRecord, None, None]:
+    """This yields rows as their runs end. Closing the generator stops the runs that are under way."""
     closed = threading.Event()
     pool = ThreadPoolExecutor(at_once)
     try:

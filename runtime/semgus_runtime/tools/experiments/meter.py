@@ -22,10 +22,19 @@ import psutil
 
 from semgus2chc.record import record
 from semgus_runtime.core.solvers.guardian import Guardian
-from semgus_runtime.tools.experiments.rows import Status
+from semgus_runtime.tools.experiments.rows import RunStatus
 
 MB = 2**20
 OUTPUT_LIMIT_MB = 64
+"""No answer is as long, and a solver that prints for ever must not fill the disk."""
+_CANNOT_RUN = 127
+"""A shell gives this status to a command that it cannot find."""
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 0.05, 0.5
+"""Memory is sampled after a pause of so many seconds, in which a process cannot grow far past its limit."""
+_PAUSE_PER_SAMPLING_TIME = 40
+"""Sampling takes about a fortieth of a core, so that it does not disturb what it measures."""
+_MOST_SIGNALS = 4096
+"""One read takes all the signals that have come."""
 _PR_SET_CHILD_SUBREAPER = 36
 
 
@@ -37,7 +46,7 @@ class Abandoned(Exception):
 class Measured:
     """`stopped` is set, with a `complaint`, if the command did not get to end by itself."""
 
-    stopped: Status | None
+    stopped: RunStatus | None
     exit_code: int
     output: str
     complaint: str
@@ -47,7 +56,7 @@ class Measured:
 
 
 class Meter:
-    """Raises `Abandoned`, with the tree killed, once `lifeline` is closed or this process is told to stop."""
+    """A meter raises `Abandoned`, with the tree killed, once `lifeline` is closed or this process is told to stop."""
 
     def __init__(self, guardian: Guardian, lifeline: int) -> None:
         self._guardian = guardian
@@ -84,7 +93,7 @@ class Meter:
                 )
         except OSError as error:
             self._guardian.forget_all()  # The child was watched, and `Popen` does not tell its number.
-            return Measured(Status.CRASHED, 127, "", f"cannot run {command[0]}: {error.strerror}")
+            return Measured(RunStatus.CRASHED, _CANNOT_RUN, "", f"cannot run {command[0]}: {error.strerror}")
         try:
             stopped, peak = self._follow(root, started + seconds, memory_mb, files)
             wall = time.monotonic() - started
@@ -99,7 +108,7 @@ class Meter:
             peak = max(peak, after.ru_maxrss / (MB if sys.platform == "darwin" else 1024))
         stopped = stopped or _excess(wall > seconds, peak > memory_mb, files)
         if stopped:
-            limits = {Status.TIMEOUT: "the time limit", Status.MEMORY: f"{memory_mb} MB of memory"}
+            limits = {RunStatus.TIMEOUT: "the time limit", RunStatus.MEMORY: f"{memory_mb} MB of memory"}
             complaint = "went past " + limits.get(stopped, f"{OUTPUT_LIMIT_MB} MB of output")
             return Measured(stopped, root.returncode, "", complaint, wall, cpu, peak)
         printed, complaint = (file.read_text(encoding="utf-8", errors="replace").strip() for file in files)
@@ -107,19 +116,19 @@ class Meter:
 
     def _follow(
         self, root: subprocess.Popen[bytes], deadline: float, memory_mb: int, files: Sequence[Path]
-    ) -> tuple[Status | None, float]:
-        peak, pause = 0.0, 0.05
+    ) -> tuple[RunStatus | None, float]:
+        peak, pause = 0.0, _SHORTEST_PAUSE
         while True:
             wait = max(0.0, min(pause, deadline - time.monotonic()))
             ready = [key.fd for key, _ in self._selector.select(wait)]
-            if self._lifeline in ready or (ready and set(os.read(self._signals, 4096)) != {signal.SIGCHLD}):
+            if self._lifeline in ready or (ready and set(os.read(self._signals, _MOST_SIGNALS)) != {signal.SIGCHLD}):
                 raise Abandoned
             if root.poll() is not None:
                 return None, peak
             sampling = time.process_time()
             peak = max(peak, sum(map(_memory, self._tree())) / MB)
-            # Sampling takes about a fortieth of a core, so that it does not disturb what it measures.
-            pause = min(0.5, max(0.05, 40 * (time.process_time() - sampling)))
+            pause = _PAUSE_PER_SAMPLING_TIME * (time.process_time() - sampling)
+            pause = min(_LONGEST_PAUSE, max(_SHORTEST_PAUSE, pause))
             if stopped := _excess(time.monotonic() >= deadline, peak > memory_mb, files):
                 return stopped, peak
 
@@ -144,16 +153,16 @@ class Meter:
                 os.waitpid(child.pid, 0)
 
 
-def _excess(late: bool, large: bool, files: Sequence[Path]) -> Status | None:
+def _excess(late: bool, large: bool, files: Sequence[Path]) -> RunStatus | None:
     if large:
-        return Status.MEMORY
+        return RunStatus.MEMORY
     if sum(file.stat().st_size for file in files) > OUTPUT_LIMIT_MB * MB:
-        return Status.CRASHED
-    return Status.TIMEOUT if late else None
+        return RunStatus.CRASHED
+    return RunStatus.TIMEOUT if late else None
 
 
 def _memory(process: psutil.Process) -> int:
-    """On Linux the proportional size, which counts once the pages that forked workers share."""
+    """On Linux this is the proportional size, which counts once the pages that forked workers share."""
     try:
         return process.memory_full_info().pss if sys.platform == "linux" else process.memory_info().rss
     except psutil.Error:

@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 
 from semgus_runtime.tools.experiments.comparison import Comparison
 from semgus_runtime.tools.experiments.formats import as_html, html_text
-from semgus_runtime.tools.experiments.rows import FAULTS, Row
+from semgus_runtime.tools.experiments.rows import FAULTS, RunRecord
 
 _LONGEST_DETAIL = 4000
+"""A run's details are cut here, so that a few huge programs do not swell the page."""
 
 _HEAD = """<!doctype html>
 <html lang="en">
@@ -76,15 +77,16 @@ def _bullets(texts: Sequence[str]) -> str:
 
 def _runs(part: Comparison) -> str:
     head = "".join(f"<th>{html_text(series.name)}</th>" for series in part.configurations)
-    lines = (
-        f"<tr><td>{html_text(problem[1])}</td>{''.join(_cell(s.runs.get(problem)) for s in part.configurations)}</tr>\n"
-        for problem in part.problems
-    )
+    lines = (f"<tr><td>{html_text(problem[1])}</td>{_cells(part, problem)}</tr>\n" for problem in part.problems)
     table = f'<table class="runs"><thead><tr><th>problem</th>{head}</tr></thead><tbody>{"".join(lines)}</tbody></table>'
     return f'<div class="wide">{table}</div>'
 
 
-def _cell(row: Row | None) -> str:
+def _cells(part: Comparison, problem: tuple[str, str]) -> str:
+    return "".join(_cell(series.runs.get(problem)) for series in part.configurations)
+
+
+def _cell(row: RunRecord | None) -> str:
     if row is None:
         return "<td></td>"
     usage = f"{row.cpu_seconds:.2f} s of CPU, {row.peak_memory_mb:.0f} MB"

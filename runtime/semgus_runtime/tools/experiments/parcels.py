@@ -12,7 +12,7 @@ from semgus2chc.frontend.load import load
 from semgus2chc.frontend.source import InputError
 
 Parcel = dict[str, str]
-"""Contents in Base64, by path from the problem's folder. The problem comes first."""
+"""A parcel has contents in Base64, by path from the problem's folder. The problem comes first."""
 
 
 def pack(path: Path) -> Parcel:
@@ -28,7 +28,7 @@ def pack(path: Path) -> Parcel:
 
 
 def unpack(parcel: Parcel, folder: Path) -> Path:
-    """Writes below `folder` only, and returns the problem's path. A library with an absolute path is left out."""
+    """This writes below `folder` only, and returns the problem's path. A library with an absolute path is left out."""
     home = folder.joinpath(*["in"] * max(Path(name).parts.count("..") for name in parcel))
     home.mkdir(parents=True)
     for name, content in parcel.items():

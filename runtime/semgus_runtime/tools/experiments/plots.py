@@ -19,12 +19,15 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormat
 from semgus_runtime.results import Verdict
 from semgus_runtime.tools.experiments.comparison import Comparison, Series
 from semgus_runtime.tools.experiments.formats import visible
-from semgus_runtime.tools.experiments.rows import Row
+from semgus_runtime.tools.experiments.rows import RunRecord
 
 # For each suffix, the metadata to leave out so that the same results give the same file.
 _UNDATED: dict[str, dict[str, None]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _MARKERS = "os^vDPX<>*h"
-_ACROSS = 3
+_ACROSS = 3  # panels, which then fit a page
+_MARKS_PER_LINE = 12  # more would hide the line
+_COLOURS = 10  # in matplotlib's cycle
+_WIDEST_FINELY_LABELLED = 300  # a wider ratio of times has room only for powers of ten
 _SHORTEST = 0.01  # seconds; a logarithmic axis has no zero
 _BEYOND = 1.6  # an unsolved problem is drawn at this multiple of the limit
 _DOTS = {Verdict.REALIZABLE: ("o", "#0072b2"), Verdict.UNREALIZABLE: ("^", "#d55e00")}
@@ -33,7 +36,7 @@ Images = dict[str, bytes]
 
 
 def cactus(comparison: Comparison) -> Images:
-    """One panel a suite: how many problems each configuration solves within a given time a problem."""
+    """Each suite has a panel of how many problems each configuration solves within a given time a problem."""
     parts = comparison.by_suite()
     least, limit = _time_range(comparison.rows)
     with _style():
@@ -41,7 +44,7 @@ def cactus(comparison: Comparison) -> Images:
         for axes, (suite, part) in zip(panels, parts, strict=True):
             for index, series in enumerate(part.series):
                 times = sorted(max(row.seconds, _SHORTEST) for row in series.solved.values())
-                marked = list(range(len(times) - 1, -1, -(len(times) // 12 + 1)))
+                marked = list(range(len(times) - 1, -1, -(len(times) // _MARKS_PER_LINE + 1)))
                 axes.plot(range(1, len(times) + 1), times, markevery=marked, **_pen(index, series))
             axes.axhline(limit, color="grey", linewidth=0.8, linestyle=":")
             total = len(part.problems)
@@ -54,11 +57,11 @@ def cactus(comparison: Comparison) -> Images:
 
 
 def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
-    """One panel a pair, and one dot for each problem that both ran and either solved."""
+    """Each pair has a panel, with a dot for each problem that both ran and either solved."""
     least, limit = _time_range([row for pair in pairs for series in pair for row in series.runs.values()])
     span = (least, limit * _BEYOND * 1.3)
 
-    def place(row: Row) -> float:
+    def place(row: RunRecord) -> float:
         return max(row.seconds, _SHORTEST) if row.solved else limit * _BEYOND
 
     with _style():
@@ -78,7 +81,10 @@ def scatter(pairs: Sequence[tuple[Series, Series]]) -> Images:
             axes.set(xscale="log", yscale="log", xlim=span, ylim=span, box_aspect=1)
             _label_seconds(axes.xaxis, least, limit)
             _label_seconds(axes.yaxis, least, limit)
-        keys = [(str(verdict), {"marker": m, "color": c, "linestyle": ""}) for verdict, (m, c) in _DOTS.items()]
+        keys = [
+            (str(verdict), {"marker": marker, "color": colour, "linestyle": ""})
+            for verdict, (marker, colour) in _DOTS.items()
+        ]
         if any(series.unchecked for pair in pairs for series in pair):
             keys.append(("unchecked", {"marker": "o", "color": "grey", "linestyle": "", "fillstyle": "none"}))
         _legend(figure, [*keys, ("not solved", {"color": "#ececec", "linewidth": 8})])
@@ -91,7 +97,7 @@ def _label(series: Series) -> str:
     return f"{series.name} ({caveats})" if caveats else series.name
 
 
-def _fill(runs: Sequence[Row]) -> str:
+def _fill(runs: Sequence[RunRecord]) -> str:
     return "none" if any(row.solved and not row.checked for row in runs) else "full"
 
 
@@ -113,7 +119,7 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(down, across, index + 1) for index in range(count)]
 
 
-def _time_range(rows: Sequence[Row]) -> tuple[float, float]:
+def _time_range(rows: Sequence[RunRecord]) -> tuple[float, float]:
     limit = max(_SHORTEST, *(row.time_limit for row in rows))
     fastest = min([limit / 4, *(row.seconds for row in rows if row.solved)])
     return max(fastest, _SHORTEST) * 0.75, limit
@@ -122,11 +128,16 @@ def _time_range(rows: Sequence[Row]) -> tuple[float, float]:
 def _pen(index: int, series: Series) -> dict[str, Any]:
     if series.virtual:
         return {"color": "black", "linestyle": "--", "linewidth": 1.2, "marker": ".", "markersize": 3}
-    return {"color": f"C{index % 10}", "marker": _MARKERS[index % len(_MARKERS)], "markersize": 3.5, "linewidth": 1}
+    return {
+        "color": f"C{index % _COLOURS}",
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "markersize": 3.5,
+        "linewidth": 1,
+    }
 
 
 def _label_seconds(axis: Any, least: float, limit: float) -> None:
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if limit / least < 300 else (1,)))
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if limit / least < _WIDEST_FINELY_LABELLED else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda seconds, _: f"{seconds:g}" if seconds <= limit * 1.001 else ""))
     axis.set_minor_formatter(NullFormatter())
 

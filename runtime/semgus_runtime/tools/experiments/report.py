@@ -9,7 +9,7 @@ from pathlib import Path
 from semgus2chc.output import replace_file
 from semgus_runtime.tools.experiments.comparison import Comparison, Series
 from semgus_runtime.tools.experiments.errors import ExperimentError
-from semgus_runtime.tools.experiments.formats import FORMATS, Table
+from semgus_runtime.tools.experiments.formats import FORMATS, ReportTable
 from semgus_runtime.tools.experiments.page import page
 
 
@@ -17,7 +17,9 @@ def can_plot() -> bool:
     return find_spec("matplotlib") is not None
 
 
-def write_report(folder: Path, comparison: Comparison, table: Table, conflicts: Sequence[str], versus: str) -> None:
+def write_report(
+    folder: Path, comparison: Comparison, table: ReportTable, conflicts: Sequence[str], versus: str
+) -> None:
     """The scatter plot sets `versus`, or else the configuration with the best PAR-2, against each of the others."""
     pairs = _pairs(comparison.configurations, versus)
     files = {f"table.{suffix}": write(table).encode() for suffix, write in FORMATS.values()}
@@ -34,8 +36,8 @@ def write_report(folder: Path, comparison: Comparison, table: Table, conflicts: 
 
 
 def _pairs(series: Sequence[Series], versus: str) -> list[tuple[Series, Series]]:
-    candidates = [each for each in series if each.name == versus or not versus]
+    candidates = [candidate for candidate in series if candidate.name == versus or not versus]
     if not candidates:
         raise ExperimentError(f"--versus: the report has no configuration {versus!r}")
-    first = min(candidates, key=lambda each: each.par2 or 0.0)
+    first = min(candidates, key=lambda candidate: candidate.par2 or 0.0)
     return [(first, other) for other in series if other is not first]

@@ -22,8 +22,8 @@ _OPENING = b'{"version": '
 _VERDICTS = ("verdict", "solver_verdict", "recovered")
 
 
-class Status(StrEnum):
-    """How a run ended. Only `SOLVED` goes with a verdict."""
+class RunStatus(StrEnum):
+    """A status says how a run ended. Only `SOLVED` goes with a verdict."""
 
     SOLVED = "solved"
     GAVE_UP = "gave up"
@@ -36,7 +36,7 @@ class Status(StrEnum):
     """A report gives this to an unchecked verdict that it leaves out. No results file has it."""
 
 
-FAULTS = (Status.REJECTED, Status.CRASHED, Status.WRONG)
+FAULTS = (RunStatus.REJECTED, RunStatus.CRASHED, RunStatus.WRONG)
 
 
 class Key(NamedTuple):
@@ -46,7 +46,7 @@ class Key(NamedTuple):
 
 
 @record
-class Row:
+class RunRecord:
     """The fields down to `cores` say what to run, so a row without the rest is a run still to do.
 
     Where a run asks one Horn solver, `verdict`, `program` and `checked` are that solver's alone. What our engines or
@@ -62,7 +62,7 @@ class Row:
     memory_limit_mb: int
     cores: int | None = None
     verdict: Verdict = Verdict.UNKNOWN
-    status: Status = Status.CRASHED
+    status: RunStatus = RunStatus.CRASHED
     reason: str | None = None
     program: str | None = None
     checked: bool = False
@@ -97,7 +97,7 @@ class Row:
     @property
     def claim(self) -> Verdict | None:
         """The run stands by this verdict, even if a bad witness has cost it the credit."""
-        if self.status == Status.WRONG:
+        if self.status == RunStatus.WRONG:
             return None
         return self.verdict if self.solved else self.solver_verdict
 
@@ -110,7 +110,7 @@ class Row:
     def outcome(self) -> str:
         return self.verdict + ("" if self.checked else " (unchecked)") if self.solved else self.status
 
-    def stands_for(self, planned: Row) -> bool:
+    def stands_for(self, planned: RunRecord) -> bool:
         inputs = ("definition", "digest", "time_limit", "memory_limit_mb")
         return all(getattr(self, name) == getattr(planned, name) for name in inputs)
 
@@ -119,18 +119,18 @@ class Row:
 
     @classmethod
     def from_json(cls, line: str | bytes) -> Self:
-        """Raises ValueError. Keys that we do not know are skipped, so a field can be added within a version."""
+        """This raises ValueError. Keys that we do not know are skipped, so a field can be added within a version."""
         data = json.loads(line)
         if not isinstance(data, dict) or "version" not in data:
             raise ValueError("it has no version")
         if data["version"] != VERSION:
             raise ValueError(f"it has version {data['version']!r}, and this release reads version {VERSION}")
-        for each in fields(cls):
-            if not _fits(data.get(each.name), str(each.type)):
-                raise ValueError(f"its {each.name} is missing or malformed")
-        values = {each.name: data.get(each.name) for each in fields(cls)}
+        for column in fields(cls):
+            if not _fits(data.get(column.name), str(column.type)):
+                raise ValueError(f"its {column.name} is missing or malformed")
+        values = {column.name: data.get(column.name) for column in fields(cls)}
         verdicts = {name: Verdict(data[name]) for name in _VERDICTS if values[name] is not None}
-        typed: dict[str, Any] = values | verdicts | {"status": Status(data["status"])}
+        typed: dict[str, Any] = values | verdicts | {"status": RunStatus(data["status"])}
         return cls(**typed)
 
 
@@ -142,18 +142,19 @@ def _fits(value: object, annotation: str) -> bool:
     return isinstance(value, {"bool": bool, "dict[str, Any]": dict}.get(annotation, str))
 
 
-def read_rows(files: Iterable[Path]) -> list[Row]:
-    """The last row of each run: a later one replaces an earlier one, whose inputs have changed since."""
+def read_rows(files: Iterable[Path]) -> list[RunRecord]:
+    """Each run keeps its last row: a later one replaces an earlier one, whose inputs have changed since."""
     return list({row.key: row for file in files for row in _parse(file.read_bytes(), file)[0]}.values())
 
 
-def _parse(content: bytes, file: Path) -> tuple[list[Row], int]:
-    """The rows, and how many bytes they take. The rest is a row that was being written when its writer was killed."""
+def _parse(content: bytes, file: Path) -> tuple[list[RunRecord], int]:
+    """This gives the rows, and how many bytes they take. The rest was being written when its writer was killed."""
     rows = []
     lines = content.removeprefix(b"\xef\xbb\xbf").split(b"\n")
     for number, line in enumerate(lines, 1):
         try:
-            rows += [Row.from_json(line)] if line.strip() else []
+            if line.strip():
+                rows.append(RunRecord.from_json(line))
         except (ValueError, RecursionError) as error:
             unreadable = isinstance(error, json.JSONDecodeError | UnicodeDecodeError | RecursionError)
             if unreadable and number == len(lines) and _OPENING.startswith(line[: len(_OPENING)]):
@@ -165,12 +166,12 @@ def _parse(content: bytes, file: Path) -> tuple[list[Row], int]:
 
 @record
 class Journal:
-    """A results file, open for more rows."""
+    """A journal is a results file that is open for more rows."""
 
     stream: BinaryIO
-    rows: dict[Key, Row]
+    rows: dict[Key, RunRecord]
 
-    def append(self, row: Row) -> None:
+    def append(self, row: RunRecord) -> None:
         self.stream.write(row.to_json().encode() + b"\n")
         self.stream.flush()
         os.fsync(self.stream.fileno())

@@ -23,7 +23,7 @@ class Member:
 
 
 def find(paths: Sequence[Path], every: int = 1) -> list[Member]:
-    """A folder is a suite, and a file belongs to the suite of its folder. Takes each suite's `every`-th problems."""
+    """A folder is a suite, and a file belongs to the suite of its folder. Each suite gives its `every`-th problems."""
     suites: dict[Path, set[Path]] = {}
     for given in paths:
         path = Path(os.path.abspath(given))

@@ -26,7 +26,7 @@ from semgus_runtime.tools.experiments.configurations import Configuration, expan
 from semgus_runtime.tools.experiments.meter import Abandoned, Measured, Meter
 from semgus_runtime.tools.experiments.modern import modern
 from semgus_runtime.tools.experiments.parcels import unpack
-from semgus_runtime.tools.experiments.rows import Row, Status
+from semgus_runtime.tools.experiments.rows import RunRecord, RunStatus
 
 # Python ends an uncaught exception with status 1, which for `semgus-run` means a bad input.
 _LAUNCHER = """
@@ -43,10 +43,18 @@ _GRACE_SECONDS = 3.0
 """`solve` keeps to the limit by itself. In this much more it can start, and report what a solver said in time."""
 _VERSION_SECONDS = 2.0
 """A solver that does not know `--version` may wait for ever, and is asked once a run."""
-_STATUSES = {Cause.TIMEOUT: Status.TIMEOUT, Cause.MEMORY: Status.MEMORY, Cause.CRASHED: Status.CRASHED}
+_SHORTEST_TIMEOUT = 0.001
+"""`solve` refuses a timeout of zero."""
+_MEMORY_SHARE = 0.9
+"""`solve` is told of less memory than there is, so that it can drop a greedy engine before we kill them all."""
+_LONGEST_REASON = 1000
+"""A row keeps so many characters of a complaint, which may be a whole formula."""
+_BAD_INPUT_STATUSES = (1, 2)
+"""`solve` exits with these for a file and for a command line that it cannot use."""
+_STATUSES = {Cause.TIMEOUT: RunStatus.TIMEOUT, Cause.MEMORY: RunStatus.MEMORY, Cause.CRASHED: RunStatus.CRASHED}
 
 
-def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
+def carry_out(row: RunRecord, problem: Path, meter: Meter, scratch: Path) -> RunRecord:
     configuration = Configuration(**row.definition)
     row = replace(row, machine=_machine(), started=datetime.now(UTC).isoformat(timespec="seconds"))
     if configuration.sygus:
@@ -57,14 +65,14 @@ def carry_out(row: Row, problem: Path, meter: Meter, scratch: Path) -> Row:
     if configuration.version:
         said = _aside(meter, row, expand(configuration.version, ""))
         versions["solver"] = (said.output or said.complaint).partition("\n")[0]
-    elif row.status != Status.REJECTED and (command := solver_in(configuration.attempts()[0])):
+    elif row.status != RunStatus.REJECTED and (command := solver_in(configuration.attempts()[0])):
         versions["solver"] = _version_of(command, row, meter)
     elif row.solver_seconds is not None:
         versions["solver"] = f"Z3 {versions['z3']}"
     return replace(row, versions=versions)
 
 
-def _version_of(command: str, row: Row, meter: Meter) -> str:
+def _version_of(command: str, row: RunRecord, meter: Meter) -> str:
     """`--version` takes the file's place, so that it reaches the solver behind `timeout`, `env` or `java -jar`."""
     words = expand(command if "{}" in command else f"{command} {{}}", "--version")
     said = meter.run(words, _VERSION_SECONDS, row.memory_limit_mb)
@@ -72,40 +80,41 @@ def _version_of(command: str, row: Row, meter: Meter) -> str:
     return line if not said.stopped and said.exit_code == 0 and re.search(r"\d\.\d", line) else "no version given"
 
 
-def _solve(row: Row, problem: Path, attempts: list[list[str]], meter: Meter) -> Row:
+def _solve(row: RunRecord, problem: Path, attempts: list[list[str]], meter: Meter) -> RunRecord:
     """An attempt may take all the time that is left: a share of a short limit would go on starting up."""
-    tried: list[Row] = []
+    tried: list[RunRecord] = []
     for options in attempts:
-        seconds = max(0.001, row.time_limit - row.wall_seconds)
-        # With room to spare, so that `solve` can drop a greedy engine before we kill them all.
-        limits = ["--timeout", f"{seconds:.3f}", "--memory", str(math.ceil(0.9 * row.memory_limit_mb))]
+        seconds = max(_SHORTEST_TIMEOUT, row.time_limit - row.wall_seconds)
+        limits = ["--timeout", f"{seconds:.3f}", "--memory", str(math.ceil(_MEMORY_SHARE * row.memory_limit_mb))]
         cores = ["--jobs", str(row.cores)] if row.cores else []
         command = [*_SEMGUS_RUN, "solve", str(problem), "--json", *limits, *cores, *options]
         run = meter.run(command, seconds + _GRACE_SECONDS, row.memory_limit_mb)
         row = _charge(row, run)
         ended = _read_result(row, run)
-        if row.wall_seconds > row.time_limit and not ended.solver_said and ended.status != Status.MEMORY:
-            reason = ended.reason if ended.status == Status.TIMEOUT else "went past the time limit"
-            return replace(row, status=Status.TIMEOUT, reason=reason, solver_seconds=ended.solver_seconds)
-        if ended.solved or ended.recovered or ended.status in (Status.TIMEOUT, Status.WRONG):
+        if row.wall_seconds > row.time_limit and not ended.solver_said and ended.status != RunStatus.MEMORY:
+            reason = ended.reason if ended.status == RunStatus.TIMEOUT else "went past the time limit"
+            return replace(row, status=RunStatus.TIMEOUT, reason=reason, solver_seconds=ended.solver_seconds)
+        if ended.solved or ended.recovered or ended.status in (RunStatus.TIMEOUT, RunStatus.WRONG):
             return ended
         row = replace(row, solver_seconds=ended.solver_seconds)
         tried.append(ended)
     # A variant that does not apply says less than one that ran.
-    telling = max(tried, key=lambda each: (each.status == Status.CRASHED, each.status != Status.REJECTED))
+    telling = max(
+        tried, key=lambda attempt: (attempt.status == RunStatus.CRASHED, attempt.status != RunStatus.REJECTED)
+    )
     usage = ("wall_seconds", "cpu_seconds", "peak_memory_mb", "solver_seconds")
     return replace(telling, **{name: getattr(row, name) for name in usage})
 
 
-def _ask(row: Row, problem: Path, command: str, meter: Meter, scratch: Path) -> Row:
-    """Runs a SyGuS solver, and checks its program against the problem as it was written."""
+def _ask(row: RunRecord, problem: Path, command: str, meter: Meter, scratch: Path) -> RunRecord:
+    """This runs a SyGuS solver, and checks its program against the problem as it was written."""
     given = problem
     if "{v2}" in command:
         given = scratch / "version-2.sl"
         try:
             given.write_text(modern(read_source(problem)), encoding="utf-8")
         except InputError as error:
-            return replace(row, status=Status.REJECTED, reason=str(error))
+            return replace(row, status=RunStatus.REJECTED, reason=str(error))
     run = meter.run(expand(command, str(given)), row.time_limit, row.memory_limit_mb)
     row = _read_response(_charge(row, run), run)
     if not row.program:
@@ -114,11 +123,11 @@ def _ask(row: Row, problem: Path, command: str, meter: Meter, scratch: Path) -> 
     return _judge(row, _aside(meter, row, [*_SEMGUS_RUN, "check", str(problem), str(scratch / "answer")]))
 
 
-def _aside(meter: Meter, row: Row, command: list[str]) -> Measured:
+def _aside(meter: Meter, row: RunRecord, command: list[str]) -> Measured:
     return meter.run(command, max(row.time_limit, _LEAST_SECONDS_ASIDE), row.memory_limit_mb)
 
 
-def _charge(row: Row, run: Measured) -> Row:
+def _charge(row: RunRecord, run: Measured) -> RunRecord:
     return replace(
         row,
         wall_seconds=round(row.wall_seconds + run.wall_seconds, 3),
@@ -127,16 +136,16 @@ def _charge(row: Row, run: Measured) -> Row:
     )
 
 
-def _read_result(row: Row, run: Measured) -> Row:
-    """From `solve --json`."""
-    if run.exit_code in (1, 2) and not run.stopped:
-        return replace(row, status=Status.REJECTED, reason=run.complaint[:1000])
+def _read_result(row: RunRecord, run: Measured) -> RunRecord:
+    """This reads what `solve --json` printed."""
+    if run.exit_code in _BAD_INPUT_STATUSES and not run.stopped:
+        return replace(row, status=RunStatus.REJECTED, reason=run.complaint[:_LONGEST_REASON])
     if run.stopped or run.exit_code:
         return _failed(row, run)
     try:
         result = json.loads(run.output)
         verdict = Verdict(result["verdict"])
-        status = _STATUSES.get(result["cause"], Status.GAVE_UP) if verdict == Verdict.UNKNOWN else Status.SOLVED
+        status = _STATUSES.get(result["cause"], RunStatus.GAVE_UP) if verdict == Verdict.UNKNOWN else RunStatus.SOLVED
         told = {name: result[name] for name in ("reason", "engine", "checked", "program")}
         row = replace(row, verdict=verdict, status=status, **told)
         if result["solver_seconds"] is not None:
@@ -146,7 +155,7 @@ def _read_result(row: Row, run: Measured) -> Row:
         return _failed(row, run)
 
 
-def _credit_solver(row: Row, result: dict[str, Any]) -> Row:
+def _credit_solver(row: RunRecord, result: dict[str, Any]) -> RunRecord:
     """The row has the verdict of `solve`, and is left with as much of it as is the Horn solver's."""
     meant = Verdict(result["solver_verdict"] or Verdict.UNKNOWN)
     claim, witness = None if meant == Verdict.UNKNOWN else meant, result["solver_witness"]
@@ -157,49 +166,49 @@ def _credit_solver(row: Row, result: dict[str, Any]) -> Row:
         row = replace(row, recovered=row.verdict, recovered_program=row.program)
     row = replace(row, verdict=Verdict.UNKNOWN, checked=False, program=None, engine=None)
     if result["cause"] == Cause.WRONG_SOLVER or (claim and row.recovered and claim != row.recovered):
-        return replace(row, status=Status.WRONG)
+        return replace(row, status=RunStatus.WRONG)
     if witness == Witness.REJECTED:
-        return replace(row, status=Status.GAVE_UP, reason=row.reason or "the solver's witness does not hold")
+        return replace(row, status=RunStatus.GAVE_UP, reason=row.reason or "the solver's witness does not hold")
     if claim:
-        return replace(row, verdict=claim, status=Status.SOLVED)
-    return replace(row, status=Status.GAVE_UP) if row.status == Status.SOLVED else row
+        return replace(row, verdict=claim, status=RunStatus.SOLVED)
+    return replace(row, status=RunStatus.GAVE_UP) if row.status == RunStatus.SOLVED else row
 
 
-def _read_response(row: Row, run: Measured) -> Row:
-    """From a SyGuS solver. Older ones print `unsat` and then bare definitions."""
+def _read_response(row: RunRecord, run: Measured) -> RunRecord:
+    """This reads what a SyGuS solver printed. Older ones print `unsat` and then bare definitions."""
     if run.stopped or run.exit_code:
         return _failed(row, run)
     response = re.sub(r"\A(\s*(;.*|success$))*\s*", "", run.output, flags=re.M)
     if response == "infeasible":
-        return replace(row, status=Status.SOLVED, verdict=Verdict.UNREALIZABLE)
+        return replace(row, status=RunStatus.SOLVED, verdict=Verdict.UNREALIZABLE)
     if response in ("fail", "(fail)", "unknown"):
-        return replace(row, status=Status.GAVE_UP, reason=f"the solver said {response}")
+        return replace(row, status=RunStatus.GAVE_UP, reason=f"the solver said {response}")
     response = response.removeprefix("unsat").lstrip()
     if re.match(r"\(\s*define-fun\b", response):
         response = f"(\n{response}\n)"
     if re.match(r"\(\s*\(\s*define-fun\b", response):
-        return replace(row, status=Status.SOLVED, verdict=Verdict.REALIZABLE, program=response)
+        return replace(row, status=RunStatus.SOLVED, verdict=Verdict.REALIZABLE, program=response)
     return _failed(row, run)
 
 
-def _judge(row: Row, check: Measured) -> Row:
+def _judge(row: RunRecord, check: Measured) -> RunRecord:
     if check.exit_code == 0 and not check.stopped:
         return replace(row, checked=True)
-    reason = " ".join(f"{check.output} {check.complaint}".split())[:1000]
+    reason = " ".join(f"{check.output} {check.complaint}".split())[:_LONGEST_REASON]
     if check.output == Validity.INVALID:
-        return replace(row, status=Status.WRONG, verdict=Verdict.UNKNOWN, reason=reason)
+        return replace(row, status=RunStatus.WRONG, verdict=Verdict.UNKNOWN, reason=reason)
     return replace(row, reason=f"not checked: {reason}")
 
 
-def _failed(row: Row, run: Measured) -> Row:
+def _failed(row: RunRecord, run: Measured) -> RunRecord:
     if run.stopped:
         return replace(row, status=run.stopped, reason=run.complaint)
     if run.exit_code < 0:
         ending = f"ended by a signal ({signal.strsignal(-run.exit_code)})"
     else:
         ending = f"exit status {run.exit_code}" if run.exit_code else "no answer that we can read"
-    last_words = (run.complaint or run.output).rpartition("\n")[2][:1000]
-    return replace(row, status=Status.CRASHED, reason=f"{ending}: {last_words}" if last_words else ending)
+    last_words = (run.complaint or run.output).rpartition("\n")[2][:_LONGEST_REASON]
+    return replace(row, status=RunStatus.CRASHED, reason=f"{ending}: {last_words}" if last_words else ending)
 
 
 def _machine() -> str:
@@ -217,7 +226,7 @@ def main() -> None:
     row, source = json.loads(job)
     with Guardian() as guardian:
         problem = Path(source) if isinstance(source, str) else unpack(source, guardian.folder / "problem")
-        result = carry_out(Row.from_json(row), problem, Meter(guardian, sys.stdin.fileno()), guardian.folder)
+        result = carry_out(RunRecord.from_json(row), problem, Meter(guardian, sys.stdin.fileno()), guardian.folder)
     print(result.to_json())
 
 

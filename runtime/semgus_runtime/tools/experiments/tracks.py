@@ -19,7 +19,7 @@ _TRACKS = (
     ("BV-Lin", {Theory.BIT_VECTORS}, True),
     ("BV", {Theory.BIT_VECTORS}, False),
 )
-"""The tracks of 2026, narrowest first: each with its theories, and whether it allows only one predicate in a body."""
+"""These are the tracks of 2026, narrowest first, with their theories and whether a body may have only one predicate."""
 
 TRACKS = tuple(name for name, _, _ in _TRACKS)
 

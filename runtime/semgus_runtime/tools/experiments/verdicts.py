@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from semgus_runtime.results import Verdict
-from semgus_runtime.tools.experiments.rows import Row, Status
+from semgus_runtime.tools.experiments.rows import RunRecord, RunStatus
 
 
-def judged(rows: Sequence[Row], *, checked_only: bool = False) -> list[Row]:
+def judged(rows: Sequence[RunRecord], *, checked_only: bool = False) -> list[RunRecord]:
     """The result has the rows as the tables count them.
 
     An unchecked verdict that contradicts a checked one is wrong. A Horn solver that is wrong once may be guessing, and
@@ -18,22 +18,22 @@ def judged(rows: Sequence[Row], *, checked_only: bool = False) -> list[Row]:
     """
     problems = _by_problem(rows)
     rows = [_against(row, problems[row.suite, row.problem]) for row in rows]
-    caught = {row.configuration for row in rows if row.status == Status.WRONG}
+    caught = {row.configuration for row in rows if row.status == RunStatus.WRONG}
     return [
-        replace(row, verdict=Verdict.UNKNOWN, status=Status.NOT_COUNTED)
+        replace(row, verdict=Verdict.UNKNOWN, status=RunStatus.NOT_COUNTED)
         if row.solved and not row.checked and (checked_only or (row.solver_said and row.configuration in caught))
         else row
         for row in rows
     ]
 
 
-def disagreements(rows: Sequence[Row]) -> list[str]:
+def disagreements(rows: Sequence[RunRecord]) -> list[str]:
     """There is a sentence for each answer that we refuted, and for each problem that was given both verdicts."""
     ordered = sorted(rows, key=lambda row: row.key)
     sentences = [
         f"{row.suite}/{row.problem} has a wrong answer from {row.configuration}: {row.reason}"
         for row in ordered
-        if row.status == Status.WRONG
+        if row.status == RunStatus.WRONG
     ]
     for (suite, problem), runs in _by_problem(ordered).items():
         for digest in sorted({row.problem_digest for row in runs if row.problem_digest}) or [""]:
@@ -44,7 +44,7 @@ def disagreements(rows: Sequence[Row]) -> list[str]:
     return list(dict.fromkeys(sentences))
 
 
-def _sides(rows: Iterable[Row]) -> dict[Verdict, list[str]]:
+def _sides(rows: Iterable[RunRecord]) -> dict[Verdict, list[str]]:
     sides = defaultdict(list)
     for row in rows:
         if row.claim:
@@ -54,7 +54,7 @@ def _sides(rows: Iterable[Row]) -> dict[Verdict, list[str]]:
     return sides
 
 
-def _against(row: Row, runs: Sequence[Row]) -> Row:
+def _against(row: RunRecord, runs: Sequence[RunRecord]) -> RunRecord:
     """Two checked verdicts that differ are a fault of ours, for which no solver is blamed."""
     if row.checked or not row.claim:
         return row
@@ -63,19 +63,19 @@ def _against(row: Row, runs: Sequence[Row]) -> Row:
         return row
     [(verdict, proof)] = proofs.items()
     reason = f"it answered {row.claim}, but {_source_of_proof(proof)} has a checked answer of {verdict}"
-    return replace(row, verdict=Verdict.UNKNOWN, status=Status.WRONG, reason=reason)
+    return replace(row, verdict=Verdict.UNKNOWN, status=RunStatus.WRONG, reason=reason)
 
 
-def _same_content(row: Row, other: Row) -> bool:
+def _same_content(row: RunRecord, other: RunRecord) -> bool:
     """A results file may still hold rows from before a problem was edited."""
     return len({row.problem_digest, other.problem_digest} - {None}) < 2
 
 
-def _source_of_proof(row: Row) -> str:
+def _source_of_proof(row: RunRecord) -> str:
     return f"our own work after {row.configuration}" if row.recovered else row.configuration
 
 
-def _by_problem(rows: Iterable[Row]) -> dict[tuple[str, str], list[Row]]:
+def _by_problem(rows: Iterable[RunRecord]) -> dict[tuple[str, str], list[RunRecord]]:
     problems = defaultdict(list)
     for row in rows:
         problems[row.suite, row.problem].append(row)

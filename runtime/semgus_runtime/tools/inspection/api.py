@@ -22,7 +22,7 @@ from semgus_runtime.tools.inspection.limits import DEFAULT_FUEL, LINT_SECONDS, O
 from semgus_runtime.tools.inspection.linter import Linter
 from semgus_runtime.tools.inspection.reading import Request
 from semgus_runtime.tools.inspection.reports import LintReport, Row, RunReport
-from semgus_runtime.tools.inspection.table import Table
+from semgus_runtime.tools.inspection.table import RunTable
 
 Report = TypeVar("Report", RunReport, LintReport)
 
@@ -54,7 +54,7 @@ def run(
     report = RunReport(in_grammar=request.in_grammar, stopped=OVER_LIMIT, warnings=tuple(map(str, document.warnings)))
 
     def reports() -> Iterator[RunReport]:
-        table, rows = Table(request.document, request.program, fuel, budget, trace=trace), list[Row]()
+        table, rows = RunTable(request.document, request.program, fuel, budget, trace=trace), list[Row]()
         asked, begun = request.inputs or request.examples, report
         for row in table.of_inputs(request.inputs, request.examples) if asked else table.of_specification():
             rows.append(row)

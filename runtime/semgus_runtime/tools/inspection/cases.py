@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
@@ -21,66 +22,80 @@ from semgus_runtime.check.program.quantifiers import NewVariable, for_all, opene
 from semgus_runtime.core.spec.goals import Input
 
 _SAMPLES, _DRAWS = 4, 24
-"""For a logical constraint. A draw that does not meet its premises is no sample."""
+"""A logical constraint gets a few samples, from more draws: one that does not meet its premises is no sample."""
 
 
-class Case(NamedTuple):
-    """It follows from the constraint at that position. The cases of an example are together the same as it."""
+class ClosedCase(NamedTuple):
+    """A case follows from the constraint at that position. The cases of an example are together the same as it."""
 
     constraint: int
     formula: Expr
 
 
-class Cases:
+class ClosedCases:
+    """This takes the constraints of a problem apart into cases."""
+
     def __init__(self, problem: Problem) -> None:
         self._problem, self._modes = problem, modes_of(problem)
         self.new: NewVariable = partial(Fresh(), "any||")
         self._sampled: dict[int, list[Var]] = {}
         for at, constraint in enumerate(problem.constraints):
             results = result_variables(problem, constraint) if universals(problem, at) else ()
-            self._sampled[at] = [own for own in universals(problem, at) if own not in results]
+            self._sampled[at] = [variable for variable in universals(problem, at) if variable not in results]
         self.logical = [at for at, variables in self._sampled.items() if variables]
-        """The constraints that are about all values of some input."""
+        """These constraints are about all values of some input."""
         self._draws: dict[int, list[Instance]] = {}
         for instance in seed_instances(problem, _DRAWS):
             self._draws.setdefault(instance.constraint, []).append(instance)
 
-    def samples(self) -> Iterator[Case]:
-        """Of every constraint, in order."""
+    def samples(self) -> Iterator[ClosedCase]:
+        """The samples come constraint by constraint."""
         for draws in self._draws.values():
-            found = (cases for own in draws if (cases := self.of(own)))
-            yield from dict.fromkeys(case for cases, _ in zip(found, range(_SAMPLES), strict=False) for case in cases)
+            samples = islice(filter(None, map(self.of, draws)), _SAMPLES)
+            yield from dict.fromkeys(case for cases in samples for case in cases)
 
-    def about(self, asked: Input, constraints: Sequence[int]) -> Iterator[Case]:
-        """Those that make this run, where giving variables the values of its inputs shows them."""
+    def about(self, asked: Input, constraints: Sequence[int]) -> Iterator[ClosedCase]:
+        """These are the cases that make this run, where giving variables the values of its inputs shows them."""
         target, relation, values = asked
         for at in constraints:
-            found: dict[Case, None] = {}
+            cases: dict[ClosedCase, None] = {}
             for call in calls_in(self._problem.constraints[at]):
                 if (call.subject, call.relation) == (target, relation):
                     pairs = zip(self.arguments(call), values, strict=True)
-                    given = {own: literal(value, own.sort, self._problem.datatypes) for own, value in pairs}
+                    given = {
+                        argument: literal(value, argument.sort, self._problem.datatypes) for argument, value in pairs
+                    }
                     drawn = zip(universals(self._problem, at), self._draws[at][0].values, strict=True)
-                    found |= dict.fromkeys(self.of(Instance(at, tuple(given.get(*pair) for pair in drawn))))
-            yield from (case for case in found if asked in map(self.input, calls_in(case.formula)))
+                    cases |= dict.fromkeys(self.of(Instance(at, tuple(given.get(*pair) for pair in drawn))))
+            yield from (case for case in cases if asked in map(self.input, calls_in(case.formula)))
 
-    def of(self, instance: Instance) -> list[Case]:
+    def of(self, instance: Instance) -> list[ClosedCase]:
         at, constraint = instance.constraint, self._problem.constraints[instance.constraint]
         values = dict(zip(universals(self._problem, at), instance.values, strict=True))
-        given = {own: values[own] for own in self._sampled[at] if values[own] is not own}
+        given = {variable: values[variable] for variable in self._sampled[at] if values[variable] is not variable}
         body = substitute(constraint.args[0], given) if values else constraint
         with suppress(TooManyCases):
             body = negation_normal(body)
-        left = [own for own in values if own not in given]
+        left = [variable for variable in values if variable not in given]
         _, parts = opened(all_of(for_all(left, part, self.new) if left else part for part in conjuncts(body)), self.new)
+        formulas = map(all_of, self._connected(parts))
+        return [
+            ClosedCase(at, exists(free_variables(formula), formula)) for formula in formulas if not _is_true(formula)
+        ]
+
+    def _connected(self, parts: Sequence[Expr]) -> list[list[Expr]]:
+        """Parts that share a variable or a run are in one group. Groups and their parts keep their order."""
         groups: list[tuple[set[object], list[int]]] = []
-        for number, part in enumerate(parts):
-            shared: set[object] = {*free_variables(part), *map(self.key, calls_in(part))}
-            joined = [own for own in groups if not shared.isdisjoint(own[0])]
-            groups = [own for own in groups if shared.isdisjoint(own[0])]
-            groups.append((shared.union(*(own[0] for own in joined)), [number, *(n for own in joined for n in own[1])]))
-        formulas = [all_of(parts[number] for number in own) for own in sorted(sorted(own[1]) for own in groups)]
-        return [Case(at, exists(free_variables(own), own)) for own in formulas if not _is_true(own)]
+        for position, part in enumerate(parts):
+            mentioned: set[object] = {*free_variables(part), *map(self.key, calls_in(part))}
+            joined = [group for group in groups if not mentioned.isdisjoint(group[0])]
+            groups = [group for group in groups if mentioned.isdisjoint(group[0])]
+            positions = [position]
+            for also_mentioned, more_positions in joined:
+                mentioned |= also_mentioned
+                positions += more_positions
+            groups.append((mentioned, positions))
+        return [[parts[at] for at in positions] for positions in sorted(sorted(group[1]) for group in groups)]
 
     def arguments(self, call: Call) -> tuple[Expr, ...]:
         return tuple(call.args[at] for at in self._modes[call.relation].inputs)
@@ -89,14 +104,14 @@ class Cases:
         return tuple(call.args[at] for at in self._modes[call.relation].outputs)
 
     def key(self, call: Call) -> tuple[int, str, tuple[Expr, ...]]:
-        """What the calls of one run have in common."""
+        """The key is what the calls of one run have in common."""
         return call.subject, call.relation, self.arguments(call)
 
     def input(self, call: Call, known: Mapping[Expr, object] | None = None) -> Input | None:
-        """None if one of its inputs has no value, even with those that are `known`."""
-        variables = [own for own in known or () if isinstance(own, Var)]
+        """This is None if one of the call's inputs has no value, even with those that are `known`."""
+        variables = [variable for variable in known or () if isinstance(variable, Var)]
         with suppress(NoValue):
-            values = Evaluator(variables, self.arguments(call))(*[(known or {})[own] for own in variables])
+            values = Evaluator(variables, self.arguments(call))(*[(known or {})[variable] for variable in variables])
             return call.subject, call.relation, values
         return None
 

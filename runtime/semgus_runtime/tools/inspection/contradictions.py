@@ -6,7 +6,7 @@ each stated result becomes one truth value. What is unsatisfiable then is so for
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Set
+from collections.abc import Iterable, Iterator, Set
 from contextlib import suppress
 
 from semgus2chc.ir.build import all_of, equals, implies
@@ -18,42 +18,45 @@ from semgus2chc.ir.values import NoValue
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.tools.inspection.cases import Case, Cases
+from semgus_runtime.core.spec.goals import Input
+from semgus_runtime.tools.inspection.cases import ClosedCase, ClosedCases
 from semgus_runtime.tools.inspection.reports import Finding, Severity
-from semgus_runtime.tools.inspection.wording import Wording, finding, lines_of, on, place_of
+from semgus_runtime.tools.inspection.wording import Wording, finding, lines_of, on, place_of, plural
 
 _MOST_FINDINGS = 10
+"""After so many contradictions, the user has enough to mend."""
 _MOST_INSTANCES = 500
-"""Of logical constraints, at the inputs of the other cases."""
+"""Logical constraints are instantiated at the inputs of the other cases, as long as the query stays quick."""
 
 
 class ExampleLinter:
+    """This finds the constraints that contradict each other."""
+
     def __init__(self, wording: Wording, functions: Set[str], budget: Budget) -> None:
         """The relations in `functions` have at most one result."""
         self._wording, self._functions, self._budget = wording, functions, budget
         self._problem, self._nodes = wording.document.problem, wording.document.scope.places.constraints
-        self._cases, self._modes = Cases(self._problem), modes_of(self._problem)
+        self._cases, self._modes = ClosedCases(self._problem), modes_of(self._problem)
         self._unknowns: dict[object, list[Var]] = {}
         self.undecided = 0
 
     def findings(self) -> Iterator[Finding]:
         cases = self._cases
-        stated = dict.fromkeys(own for own in cases.samples() if own.constraint < len(self._nodes))
-        inputs = dict.fromkeys(own for case in stated for own in map(cases.input, calls_in(case.formula)) if own)
+        stated = dict.fromkeys(case for case in cases.samples() if case.constraint < len(self._nodes))
+        inputs = dict.fromkeys(self._inputs_of(stated))
         for asked in list(inputs)[: _MOST_INSTANCES // len(cases.logical)] if cases.logical else ():
             stated |= dict.fromkeys(cases.about(asked, cases.logical))
-        flags: dict[Expr, Case] = {cases.new(BOOL): case for case in stated}
+        flags: dict[Expr, ClosedCase] = {cases.new(BOOL): case for case in stated}
         smt, answer = Smt(self._problem.datatypes, self._budget), Answer.UNKNOWN
         with suppress(SolverError):
-            smt.add(
-                *[implies(flag, bounds_of(own.formula, self._of_call, cases.new).upper) for flag, own in flags.items()]
-            )
+            for flag, case in flags.items():
+                smt.add(implies(flag, bounds_of(case.formula, self._of_call, cases.new).upper))
             for _ in range(_MOST_FINDINGS):
                 if (answer := smt.check(*flags)) is not Answer.UNSAT:
                     break
                 core = smt.core()
                 for flag in list(core):
-                    if smt.check(*(others := [own for own in core if own is not flag])) is Answer.UNSAT:
+                    if smt.check(*(others := [other for other in core if other is not flag])) is Answer.UNSAT:
                         core = others
                 clash = [case for flag, case in flags.items() if flag in core]
                 yield self._finding(clash)
@@ -61,32 +64,30 @@ class ExampleLinter:
                 flags = {flag: case for flag, case in flags.items() if case.constraint != last}
         self.undecided += answer is Answer.UNKNOWN
 
+    def _inputs_of(self, cases: Iterable[ClosedCase]) -> list[Input]:
+        return [asked for case in cases for call in calls_in(case.formula) if (asked := self._cases.input(call))]
+
     def _of_call(self, call: Call) -> Bounds:
         is_function, outputs = call.relation in self._functions, self._cases.results(call)
         try:
-            key = (
-                call.subject,
-                call.relation,
-                Evaluator((), self._cases.arguments(call) if is_function else call.args)(),
-            )
+            point = Evaluator((), self._cases.arguments(call) if is_function else call.args)()
         except NoValue:
             return Bounds(FALSE, TRUE)
+        key = (call.subject, call.relation, point)
         if key not in self._unknowns:
-            self._unknowns[key] = [self._cases.new(own.sort) for own in (TRUE, *(outputs if is_function else ()))]
+            self._unknowns[key] = [self._cases.new(part.sort) for part in (TRUE, *(outputs if is_function else ()))]
         ends, *results = self._unknowns[key]
         holds = all_of([ends, *map(equals, results, outputs)])
         return Bounds(holds, holds)
 
-    def _finding(self, clash: list[Case]) -> Finding:
+    def _finding(self, clash: list[ClosedCase]) -> Finding:
         *others, node = [self._wording.constraint(at)[0] for at in sorted({case.constraint for case in clash})]
-        inputs = [own for case in clash for own in map(self._cases.input, calls_in(case.formula)) if own]
+        inputs = self._inputs_of(clash)
         asked = max(inputs, key=inputs.count, default=None)
         values = self._wording.assignment(self._modes.inputs(asked[1]), asked[2]) if asked else None
-        which = (
-            f"contradicts the one{'s' * (len(others) > 1)} at {lines_of(map(place_of, others))}"
-            if others
-            else "cannot hold"
-        )
+        which = "cannot hold"
+        if others:
+            which = f"contradicts the {plural('one', len(others))} at {lines_of(map(place_of, others))}"
         is_text = self._wording.constraint(clash[-1].constraint)[1]
         message = f"this constraint {which}{'' if is_text else on(values or {})}, whatever the program is"
         return finding(Severity.WARNING, "contradiction", node, message, others, (None, values))

@@ -30,16 +30,18 @@ class OrderedRule(NamedTuple):
 
 
 def subterm(term: Term, run: Run) -> Term:
-    found = (*term.children, term)[run.subject]
-    assert isinstance(found, Term)
-    return found
+    subject = (*term.children, term)[run.subject]
+    assert isinstance(subject, Term)
+    return subject
 
 
 def value_children(term: Term) -> dict[Var, Expr]:
-    return {value_child(at, own.sort): own for at, own in enumerate(term.children) if isinstance(own, Expr)}
+    return {value_child(at, child.sort): child for at, child in enumerate(term.children) if isinstance(child, Expr)}
 
 
 class Formulas:
+    """This writes the rules of a problem as formulas, and asks the solver about them."""
+
     def __init__(self, problem: Problem) -> None:
         self.problem, self.modes, self.unfolder = problem, modes_of(problem), Unfolder(problem)
         self._queries = Queries(problem.datatypes, self.unfolder.variable)
@@ -47,20 +49,25 @@ class Formulas:
         self._rules: dict[tuple[str, Constructor], list[OrderedRule]] = {}
 
     def rules(self, relation: str, constructor: Constructor) -> list[OrderedRule]:
-        """Their equal runs have the same outputs."""
+        """Equal runs in the rules returned have the same outputs."""
         if (key := (relation, constructor)) not in self._rules:
             self._rules[key], shared = [], SharedRuns()
             for rule in self.problem.rules_of(*key):
                 ordering = Ordering.of_rule(rule, self.problem.relations, self._modes, shared)
                 plan = ordering.relaxed(outputs := self.modes.outputs(relation))
                 given = self.modes.inputs(relation)
-                variables = dict.fromkeys(own for own in (*rule.variables, *outputs) if own not in given)
-                unknowns = tuple(own for own in variables if ordering.values.get(own, own) is own)
+                variables = dict.fromkeys(variable for variable in (*rule.variables, *outputs) if variable not in given)
+                unknowns = tuple(
+                    variable for variable in variables if ordering.values.get(variable, variable) is variable
+                )
                 self._rules[key].append(OrderedRule(rule, ordering, plan, unknowns))
         return self._rules[key]
 
     def runs_of(self, plans: Iterable[Plan], term: Term, bound: int, budget: Budget) -> Expr:
-        """That each run which a plan of `term` reaches has a result, and gives it. Raises `TooLarge`."""
+        """The formula says that each run which a plan of `term` reaches has a result, and gives it.
+
+        This raises `TooLarge`.
+        """
         facts = [equals(*pair) for pair in value_children(term).items()]
         for plan in plans:
             reached: Expr = TRUE
@@ -73,9 +80,13 @@ class Formulas:
         return all_of(facts)
 
     def find(self, formula: Expr, wanted: Sequence[Var], budget: Budget) -> Found:
-        """Values of `wanted` for which some values of the other variables make `formula` true."""
+        """This finds values of `wanted` for which some values of the other variables make `formula` true."""
         variables = free_variables(formula)
-        others, asked = ([own for own in variables if (own in wanted) == side] for side in (False, True))
-        if not isinstance(found := self._queries.find(exists(others, formula), asked, budget), dict):
-            return found
-        return {own: found.get(own) or some_literal(own.sort, self.problem.datatypes) or own for own in wanted}
+        asked = [variable for variable in variables if variable in wanted]
+        others = [variable for variable in variables if variable not in wanted]
+        if not isinstance(values := self._queries.find(exists(others, formula), asked, budget), dict):
+            return values
+        return {
+            variable: values.get(variable) or some_literal(variable.sort, self.problem.datatypes) or variable
+            for variable in wanted
+        }

@@ -19,17 +19,17 @@ def grammar_findings(document: Document) -> Iterator[Finding]:
     for start, written in document.scope.places.grammars:
         reached, seen = [start], {start}
         for name in reached:  # In the text, since the problem's grammar has no chain productions.
-            mentioned = {own.text for own in descendants(written[name].productions) if isinstance(own, Atom)}
+            mentioned = {node.text for node in descendants(written[name].productions) if isinstance(node, Atom)}
             reached += (mentioned & written.keys()) - seen
             seen |= mentioned
         for name, (node, productions, copies) in written.items():
-            if not productions or (copies and not any(grammar[own].productions for own in copies)):
+            if not productions or (copies and not any(grammar[copy].productions for copy in copies)):
                 why = "each production needs a nonterminal that has none" if productions else "it has no production"
                 yield finding(Severity.WARNING, "empty", node, f"{brief(node)} derives no term: {why}")
             if name not in seen:
                 message = f"{brief(node)} cannot be reached from the start, `{start}`, so no program uses it"
                 yield finding(Severity.WARNING, "unreachable", node, message)
-    stated = {own for _, written in document.scope.places.grammars for row in written.values() for own in row.copies}
+    stated = {copy for _, written in document.scope.places.grammars for row in written.values() for copy in row.copies}
     for target, node in zip(problem.targets, document.scope.places.functions, strict=False):
         if target.start not in stated and not grammar[target.start].productions:
             message = f"there is no term of the type {brief(node)}: each constructor needs a child that has none"

@@ -1,14 +1,16 @@
 """The limits of `run` and `lint`, which the command line knows without loading either."""
 
 RUN_SECONDS = 60.0
+"""`run` may wait as long as `check` does."""
 LINT_SECONDS = 10.0
+"""`lint` is asked after each edit, so it must end while its user waits."""
 DEFAULT_FUEL = 100_000
-"""A few thousand rounds of a small loop, in a fraction of a second."""
+"""This lasts for a few thousand rounds of a small loop, and a fraction of a second."""
 OVER_LIMIT = "the time or the memory ran out"
 
 
 class LimitError(ValueError):
-    pass
+    """A limit is no positive number."""
 
 
 def check_limits(timeout: float, fuel: int = DEFAULT_FUEL) -> None:

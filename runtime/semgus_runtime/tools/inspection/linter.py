@@ -20,61 +20,66 @@ from semgus_runtime.tools.inspection.rules import RuleLinter
 from semgus_runtime.tools.inspection.wording import Wording, finding
 
 _SHARE_OF_PREMISES, _SHARE_OF_RULES = 0.2, 0.7
-"""Of the time that is left when each begins. The rest is kept for the constraints."""
+"""Each gets this share of the time that is left when it begins. The rest is kept for the constraints."""
 
 
 class Linter:
-    """It begins with the findings that need no solver."""
+    """A linter begins with the findings that need no solver, which are in `first`."""
 
     def __init__(self, document: Document) -> None:
         self._document, self._problem = document, document.problem
-        self._shipped = {own.name for name, own in document.libraries.items() if not name.startswith("./")}
-        self._found: dict[object, Finding] = {}
+        self._shipped = {source.name for name, source in document.libraries.items() if not name.startswith("./")}
+        self._findings: dict[object, Finding] = {}
         self.first = self._report([*self._of_the_reader(), *grammar_findings(document)])
 
     def reports(self, budget: Budget) -> Iterator[LintReport]:
-        """Each has more findings, and only the last may be complete."""
+        """Each report has more findings, and only the last may be complete."""
         premises, for_premises = premises_of(self._document), budget.at_most(budget.seconds_left * _SHARE_OF_PREMISES)
         for premise in impossible_premises(self._document, premises, for_premises):
             yield self._report([finding(Severity.WARNING, "impossible-premise", premise.node, premise.message)])
         wording, share = Wording(self._document), budget.at_most(budget.seconds_left * _SHARE_OF_RULES)
         rules = RuleLinter(wording, share)
-        for own in rules.findings():
-            if own:
-                yield self._report([own], rules.undecided)
+        for new in rules.findings():
+            if new:
+                yield self._report([new], rules.undecided)
             if share.spent:
                 break
         finished = not share.spent
         examples = ExampleLinter(wording, self._functions(rules if finished else None), budget)
-        for own in examples.findings():
-            yield self._report([own], rules.undecided)
+        for new in examples.findings():
+            yield self._report([new], rules.undecided)
         stopped = None if finished and not budget.spent else OVER_LIMIT
         yield self._report([], rules.undecided + examples.undecided, stopped)
 
     def _report(self, new: Iterable[Finding], undecided: int = 0, stopped: str | None = OVER_LIMIT) -> LintReport:
         """A library's template is one place, however many rules it makes. A shipped one is partial on purpose."""
-        for own in new:
-            if own.severity is Severity.WARNING or own.place.file not in self._shipped:
-                self._found.setdefault((own.kind, own.place, own.kind in ("reader", "no-rule") and own.message), own)
+        for item in new:
+            if item.severity is Severity.WARNING or item.place.file not in self._shipped:
+                message = item.message if item.kind in ("reader", "no-rule") else None
+                self._findings.setdefault((item.kind, item.place, message), item)
         name = self._document.source.name
-        ordered = sorted(self._found.values(), key=lambda own: (own.place.file != name, own.place.file, own.place.line))
+        ordered = sorted(
+            self._findings.values(), key=lambda item: (item.place.file != name, item.place.file, item.place.line)
+        )
         return LintReport(findings=tuple(ordered), undecided=undecided, stopped=stopped)
 
     def _of_the_reader(self) -> Iterator[Finding]:
         """A constructor needs no rule in a relation that it is never run under, if it has one in another."""
         without_rule = self._document.scope.places.without_rule
         used = productions_run(self._problem) if without_rule else {}
-        ruled = {own.constructor for own in self._problem.rules}
-        for own in self._document.warnings:
-            assert isinstance(own, InputWarning)
-            if (key := without_rule.get(own)) is None or key in used or key[1] not in ruled:
+        ruled = {rule.constructor for rule in self._problem.rules}
+        for warning in self._document.warnings:
+            assert isinstance(warning, InputWarning)
+            if (key := without_rule.get(warning)) is None or key in used or key[1] not in ruled:
                 kind = "no-rule" if key else "reader"
-                yield finding(Severity.WARNING, kind, Atom(own.source, own.at, ""), own.message)
+                yield finding(Severity.WARNING, kind, Atom(warning.source, warning.at, ""), warning.message)
 
     def _functions(self, rules: RuleLinter | None) -> set[str]:
-        """The relations that have one result at most: plainly, for the terms of the grammar, or as `rules` proved."""
+        """These relations have one result at most: plainly, for the terms of the grammar, or as `rules` proved."""
         modes, used = modes_of(self._problem), modes_of(trimmed(self._problem))
-        found = {name for name in used.deterministic if used[name] == modes[name]}
+        functions = {name for name in used.deterministic if used[name] == modes[name]}
         if rules and self._document.scope.places.rules:
-            found |= {own for own in self._problem.relations if rules.overlapping.isdisjoint(modes.reached_from([own]))}
-        return found
+            functions |= {
+                name for name in self._problem.relations if rules.overlapping.isdisjoint(modes.reached_from([name]))
+            }
+        return functions

@@ -13,43 +13,46 @@ from semgus2chc.ir.sorts import Sort
 
 @lru_cache(maxsize=1)
 def entry_points(problem: Problem) -> list[tuple[int, str]]:
-    """Each target with the relations that constraints run it under, or else with all that it has."""
+    """These pair each target with the relations that constraints run it under, or else with all that it has."""
     used = dict.fromkeys((call.subject, call.relation) for call in calls_in(*problem.constraints))
-    found = []
+    pairs = []
     for at, target in enumerate(problem.targets):
         sort = problem.grammar[target.start].term_type
-        every = [(at, name) for name, own in problem.relations.items() if own.term_type == sort]
-        found += [own for own in every if own in used] or every
-    return found
+        every = [(at, name) for name, relation in problem.relations.items() if relation.term_type == sort]
+        pairs += [pair for pair in every if pair in used] or every
+    return pairs
 
 
 def universe(sort: Sort) -> str:
-    """The nonterminal of all terms of a type. No user's symbol has a `|`."""
+    """This names the nonterminal of all terms of a type. No user's symbol has a `|`."""
     return f"|{sort.name}"
 
 
 def with_universes(problem: Problem) -> Problem:
     grammar = dict(problem.grammar)
     for sort, constructors in problem.term_types.items():
-        slots = [tuple(universe(kid) if kid.kind == "Term" else kid for kid in own.children) for own in constructors]
+        slots = [
+            tuple(universe(child) if child.kind == "Term" else child for child in constructor.children)
+            for constructor in constructors
+        ]
         grammar[universe(sort)] = Nonterminal(universe(sort), sort, tuple(map(Production, constructors, slots)))
     return replace(problem, grammar=grammar)
 
 
 def productions_run(problem: Problem) -> dict[tuple[str, Constructor], list[Production]]:
-    """Those that a program's run can come to, by the relation and their constructor."""
-    grammar, found = trimmed(problem).grammar, dict[tuple[str, Constructor], list[Production]]()
+    """These are the productions that a program's run can come to, by the relation and their constructor."""
+    grammar, productions = trimmed(problem).grammar, dict[tuple[str, Constructor], list[Production]]()
     reached = dict.fromkeys((relation, problem.targets[at].start) for at, relation in entry_points(problem))
     pending = list(reached)
     for relation, name in pending:
         for production in grammar[name].productions:
             relations = [relation]
             for asked in relations:
-                found.setdefault((asked, production.constructor), []).append(production)
-                for call in (own for rule in problem.rules_of(asked, production.constructor) for own in rule.calls):
+                productions.setdefault((asked, production.constructor), []).append(production)
+                for call in (call for rule in problem.rules_of(asked, production.constructor) for call in rule.calls):
                     if call.subject == SELF:
                         relations += {call.relation}.difference(relations)
                     elif (child := (call.relation, str(production.slots[call.subject]))) not in reached:
                         reached[child] = None
                         pending.append(child)
-    return found
+    return productions

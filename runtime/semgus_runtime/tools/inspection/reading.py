@@ -26,7 +26,7 @@ from semgus_runtime.tools.inspection.reach import entry_points
 from semgus_runtime.tools.inspection.wording import clipped, labels
 
 _SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')
-"""A comma, or an `=` that is written against a name, outside of strings and quoted symbols."""
+"""A separator is a comma, or an `=` that is written against a name, outside of strings and quoted symbols."""
 
 
 class Request:
@@ -37,32 +37,33 @@ class Request:
 
     def __init__(self, document: Document, program: str | Path, inputs: Sequence[str]) -> None:
         self.document, nodes = document, read(document.source)
-        end = next((at for at, own in enumerate(nodes) if head(own) in ("check-synth", "exit")), len(nodes))
+        end = next((at for at, node in enumerate(nodes) if head(node) in ("check-synth", "exit")), len(nodes))
         self._commands = nodes[:end]
         self._functions = [
-            own.items for own in nodes if isinstance(own, Group) and own.head in ("synth-fun", "synth-inv")
+            node.items for node in nodes if isinstance(node, Group) and node.head in ("synth-fun", "synth-inv")
         ]
-        self._is_short = any(head(own) == "short-form" for own in nodes)
+        self._is_short = any(head(node) == "short-form" for node in nodes)
         typed = [source_of("<input>", text) for text in inputs]
-        examples = [own for own in typed if self._is_example(read(own))]
+        examples = [source for source in typed if self._is_example(read(source))]
         if examples:
-            self._commands += [node for own in examples for node in read(own)]
+            self._commands += [node for source in examples for node in read(source)]
             self.document = self._loaded()
-        self.examples = range(*(len(own.scope.places.constraints) for own in (document, self.document)))
+        self.examples = range(len(document.scope.places.constraints), len(self.document.scope.places.constraints))
         self.in_grammar = True
         self.program = self._program(program)
-        self.inputs = [asked for own in typed if own not in examples for asked in self._input(own)]
+        self.inputs = [asked for source in typed if source not in examples for asked in self._input(source)]
 
     def _loaded(self, *more: Node) -> Document:
         return load_nodes(self.document.source, [*self._commands, *more], self.document.libraries)
 
     def _is_example(self, nodes: list[Node]) -> bool:
-        commands = [*self._commands, *(own for source in self.document.libraries.values() for own in read(source))]
-        kinds = [show(own.items[1]) for own in commands if isinstance(own, Group) and own.head == "define-example"]
-        return bool(nodes) and head(nodes[0]) in ["constraint", *["example"] * self._is_short, *kinds]
+        commands = [*self._commands, *(node for source in self.document.libraries.values() for node in read(source))]
+        kinds = [show(node.items[1]) for node in commands if isinstance(node, Group) and node.head == "define-example"]
+        kinds += ["constraint", "example"] if self._is_short else ["constraint"]
+        return bool(nodes) and head(nodes[0]) in kinds
 
     def _program(self, program: str | Path) -> Program:
-        """That in the file of this name if there is one, and else in the text."""
+        """The program is in the file of this name if there is one, and else in the text."""
         is_file = isinstance(program, Path) or program == "-" or os.path.lexists(program)
         source = read_source(program) if is_file else source_of("<program>", str(program))
         if source.text.lstrip().startswith("{"):
@@ -75,18 +76,18 @@ class Request:
         raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
 
     def _response(self, source: Source) -> list[Node]:
-        """The text is one already, or has a term for each function."""
+        """The text is a response already, or has a term for each function."""
         if not (nodes := read(source)):
             raise source.error(0, "expected a program, found nothing")
         first, functions = nodes[0], self._functions
-        if any(head(own) == "define-fun" for own in (first, *(first.items[:1] if isinstance(first, Group) else ()))):
+        if any(head(node) == "define-fun" for node in (first, *(first.items[:1] if isinstance(first, Group) else ()))):
             return nodes
         if show(first) in ("infeasible", "fail"):
-            commands = [*self._commands, *(own for text in self.document.libraries.values() for own in read(text))]
-            if not any(isinstance(own, Atom) and own.text == show(first) for own in descendants(commands)):
+            commands = [*self._commands, *(node for text in self.document.libraries.values() for node in read(text))]
+            if not any(isinstance(node, Atom) and node.text == show(first) for node in descendants(commands)):
                 raise first.error(f"expected a program, found the answer {brief(first)}")
         if len(nodes) != len(functions):
-            names = ", ".join(show(own[1]) for own in functions)
+            names = ", ".join(show(function[1]) for function in functions)
             wanted = f"a term for each of {names}" if functions[1:] else "one term, with parentheses around it"
             raise nodes[min(len(functions), len(nodes) - 1)].error(f"expected {wanted}; found {len(nodes)}")
         definitions: list[Node] = []
@@ -107,62 +108,66 @@ class Request:
         except InputError:
             if isinstance(document.notation, ConstructorNotation):
                 raise
-            definitions = definitions_in(response, [own.name for own in problem.targets])
+            definitions = definitions_in(response, [target.name for target in problem.targets])
             for function, (_, sort, body) in zip(self._functions, definitions, strict=True):
                 _add_production(function, sort, body)
             self.document, self.in_grammar = self._loaded(), False
             return self.document.notation.read(response)
-        self.in_grammar = all(derives(problem.grammar, own.start, terms[at]) for at, own in enumerate(problem.targets))
+        self.in_grammar = all(
+            derives(problem.grammar, target.start, terms[at]) for at, target in enumerate(problem.targets)
+        )
         return terms
 
     def _input(self, typed: Source) -> list[Input]:
-        """It is for every function that it fits."""
-        spaced = _SEPARATORS.sub(lambda found: found[1] or (" " if found[0] == "," else " = "), typed.text)
-        source, found, errors = Source(typed.name, spaced), list[Input](), list[InputError]()
+        """The input is for every function that it fits."""
+        spaced = _SEPARATORS.sub(lambda match: match[1] or (" " if match[0] == "," else " = "), typed.text)
+        source, inputs, errors = Source(typed.name, spaced), list[Input](), list[InputError]()
         for target, relation in entry_points(self.document.problem):
             try:
-                found.append((target, relation, self._values(source, target, relation)))
+                inputs.append((target, relation, self._values(source, target, relation)))
             except InputError as error:
                 errors.append(error)
-        if not found:
+        if not inputs:
             raise errors[0] if errors else source.error(0, "the problem has no relation to run its terms under")
-        return found
+        return inputs
 
     def _values(self, source: Source, target: int, relation: str) -> tuple[Value, ...]:
         params = modes_of(self.document.problem).inputs(relation)
         bound = self._bound(target, params)
         nodes, scope = _by_parameter(source, params, bound), self.document.scope
-        exprs: dict[Var, Expr] = {own: closed_value(scope, nodes[own], own.sort) for own in bound if own in nodes}
+        exprs: dict[Var, Expr] = {
+            param: closed_value(scope, nodes[param], param.sort) for param in bound if param in nodes
+        }
         if self._is_short and not self._has_elements(relation):
             stated = self._as_in_an_example(
-                source, target, relation, [nodes[own] for own in params if own not in bound]
+                source, target, relation, [nodes[param] for param in params if param not in bound]
             )
             exprs = dict(zip(params, stated, strict=True)) | exprs
         else:
-            exprs = {own: closed_value(scope, nodes[own], own.sort) for own in params if own in nodes}
-            exprs = {own: exprs.get(own) or some_literal(own.sort, scope.datatypes) or own for own in params}
+            exprs = {param: closed_value(scope, nodes[param], param.sort) for param in params if param in nodes}
+            exprs = {param: exprs.get(param) or some_literal(param.sort, scope.datatypes) or param for param in params}
         values = []
-        for own in params:
+        for param in params:
             try:
-                values.append(evaluate(exprs[own]))
+                values.append(evaluate(exprs[param]))
             except NoValue as why:
-                raise nodes[own].error(f"expected a value, but it depends on {why}") from None
+                raise nodes[param].error(f"expected a value, but it depends on {why}") from None
         return tuple(values)
 
     def _has_elements(self, relation: str) -> bool:
-        """Whether it takes those of a declared sort, which are numbers here and which no example can state."""
+        """This tells whether the relation takes elements of a declared sort, which no example can state."""
         stated = (self.document.stated or self.document).problem
         return stated.relations[relation].params != self.document.problem.relations[relation].params
 
     def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
-        """The components of a state that the grammar binds, as a lambda does. Examples leave them out."""
+        """These are the components of a state that the grammar binds, as a lambda does. Examples leave them out."""
         _, _, binders, *rest = self._functions[target]
-        names = {own.text for own in descendants(rest) if isinstance(own, Atom) and own.kind == "symbol"}
+        names = {node.text for node in descendants(rest) if isinstance(node, Atom) and node.kind == "symbol"}
         names.difference_update(map(head, items(binders, "parameters")))
-        return [own for own in params if self._is_short and own.name.partition(".")[2] in names]
+        return [param for param in params if self._is_short and param.name.partition(".")[2] in names]
 
     def _as_in_an_example(self, source: Source, target: int, relation: str, nodes: list[Node]) -> list[Expr]:
-        """The short form spells out its shorthands for values there."""
+        """The values are read inside an example, where the short form spells out its shorthands."""
         modes, name = modes_of(self.document.problem), self._functions[target][1]
         outputs = modes.outputs(relation)
         count, is_tuple = len(outputs) - len(self._bound(target, outputs)), len(outputs) != 1 or "." in outputs[0].name
@@ -173,15 +178,15 @@ class Request:
 
 
 def _add_production(function: list[Node], sort: Node, body: Node) -> None:
-    """To the start of a synth-fun's grammar. A default grammar is replaced."""
+    """This adds `body` to the start of a synth-fun's grammar. A default grammar is replaced."""
 
     def group(*parts: Node) -> Group:
         return Group(body.source, body.at, list(parts))
 
     if grammar := unwrapped(function[4 if show(function[0]) == "synth-fun" else 3 :]):
-        names = [head(own) for own in items(grammar[0], "nonterminals")]
+        names = [head(node) for node in items(grammar[0], "nonterminals")]
         start = "Start" if len(grammar) == 1 and "Start" in names else names[0]
-        for row in [own for own in items(grammar[-1], "rows") if head(own) == start][:1]:
+        for row in [node for node in items(grammar[-1], "rows") if head(node) == start][:1]:
             items(items(row, "a nonterminal")[2], "productions").append(body)
     else:
         name = Atom(body.source, body.at, "|start")
@@ -189,21 +194,21 @@ def _add_production(function: list[Node], sort: Node, body: Node) -> None:
 
 
 def _by_parameter(source: Source, params: Sequence[Var], optional: Sequence[Var]) -> dict[Var, Node]:
-    """From values in the order of the parameters, or from `name = value` for each."""
+    """This reads values in the order of the parameters, or `name = value` for each."""
     nodes, names = read(source), dict(zip(labels(params), params, strict=True))
-    needed = {name: own for name, own in names.items() if own not in optional}
-    if len(nodes) % 3 == 0 and nodes and all(show(own) == "=" for own in nodes[1::3]):
-        found: dict[Var, Node] = {}
+    needed = {name: param for name, param in names.items() if param not in optional}
+    if len(nodes) % 3 == 0 and nodes and all(show(sign) == "=" for sign in nodes[1::3]):
+        given: dict[Var, Node] = {}
         for name, value in zip(nodes[::3], nodes[2::3], strict=True):
             if (text := show(name).strip("|")) not in names:
                 raise name.error(f"expected the name of an input, found {brief(name)}{suggestion(text, names)}")
-            if found.setdefault(names[text], value) is not value:
+            if given.setdefault(names[text], value) is not value:
                 raise name.error(f"{brief(name)} is given twice; expected one value")
-        if missing := [name for name, own in needed.items() if own not in found]:
+        if missing := [name for name, param in needed.items() if param not in given]:
             raise source.error(len(source.text), f"expected a value for `{missing[0]}`")
-        return found
+        return given
     if len(nodes) != len(needed):
-        wanted = clipped(" ".join(f"({name} {own.sort})" for name, own in needed.items()))
+        wanted = clipped(" ".join(f"({name} {param.sort})" for name, param in needed.items()))
         at = nodes[len(needed)].at if len(nodes) > len(needed) else len(source.text)
         raise source.error(at, f"expected a value for each of ({wanted}), or a whole example; found {len(nodes)}")
     return dict(zip(needed.values(), nodes, strict=True))

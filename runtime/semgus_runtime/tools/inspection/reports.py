@@ -9,7 +9,7 @@ from enum import StrEnum
 _JSON_FORMAT = 1
 
 Assignment = dict[str, str]
-"""The value of each parameter, by its name."""
+"""An assignment has the value of each parameter, by its name."""
 
 
 @dataclass(frozen=True)
@@ -20,8 +20,11 @@ class Place:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
-    """One call in a trace. `rule` is the one that fired or, if there is no `result`, the one that got furthest."""
+class TraceStep:
+    """A step is one call in a trace.
+
+    `rule` is the one that fired or, if there is no `result`, the one that got furthest.
+    """
 
     depth: int
     term: str
@@ -32,7 +35,10 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True)
 class Obstacle:
-    """Why a rule gave no result. `guard` is the condition that failed, and `place` is where that stands."""
+    """An obstacle is why a rule gave no result.
+
+    `guard` is the condition that failed, and `place` is where that stands.
+    """
 
     message: str
     rule: Place | None = None
@@ -42,7 +48,7 @@ class Obstacle:
 
 @dataclass(frozen=True, kw_only=True)
 class Stuck:
-    """The innermost call that has no result."""
+    """This is the innermost call that has no result."""
 
     term: str
     input: Assignment
@@ -57,10 +63,10 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """One run. There may be more `results` unless they are `complete`, and then `reason` says why.
+    """A row is one run. There may be more `results` unless they are `complete`, and then `reason` says why.
 
-    `constraint` counts from 1. It is None, like `wanted` and `status`, if no constraint is about this input.
-    `example` is the text of one whose kind a library defines.
+    `constraint` counts from 1. It is None, like `wanted` and `status`, if no constraint is about this input. `example`
+    is the text of one whose kind a library defines.
     """
 
     constraint: int | None = None
@@ -74,7 +80,7 @@ class Row:
     status: Status | None = None
     reason: str | None = None
     stuck: Stuck | None = None
-    trace: tuple[Step, ...] | None = None
+    trace: tuple[TraceStep, ...] | None = None
     trace_cut: bool = False
 
 
@@ -90,7 +96,7 @@ class RunReport:
 
     @property
     def ok(self) -> bool:
-        """Whether every row that a constraint is about meets it."""
+        """A report is ok if every row that a constraint is about meets it."""
         return self.stopped is None and all(row.status in (None, Status.OK) for row in self.rows)
 
     def to_json(self) -> str:
@@ -126,8 +132,8 @@ class LintReport:
 
     @property
     def ok(self) -> bool:
-        """Whether there are only notes."""
-        return all(own.severity is Severity.NOTE for own in self.findings)
+        """A report is ok if it has only notes."""
+        return all(finding.severity is Severity.NOTE for finding in self.findings)
 
     def to_json(self) -> str:
         return json.dumps({"version": _JSON_FORMAT, "ok": self.ok} | asdict(self))

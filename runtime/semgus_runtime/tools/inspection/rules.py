@@ -32,19 +32,20 @@ from semgus_runtime.core.semantics.symbolic import TooLarge
 from semgus_runtime.tools.inspection.formulas import Formulas, OrderedRule
 from semgus_runtime.tools.inspection.reach import productions_run, universe, with_universes
 from semgus_runtime.tools.inspection.reports import Assignment, Finding, Severity
-from semgus_runtime.tools.inspection.runs import Runs
+from semgus_runtime.tools.inspection.runs import ExplainedRuns
 from semgus_runtime.tools.inspection.wording import Wording, clipped, finding, labels, listed, on, place_of
 
 _LEAST_SECONDS, _SHARE = 2.0, 1 / 4
-"""Of the time, for one question."""
+"""One question gets this share of the time, so that a hard one leaves some for the others."""
 _MOST_TERMS, _MOST_DOUBTS = 30, 3
-"""For one question, and of those the ones that the solver may leave open."""
+"""A question is put about so many small terms, unless the solver leaves it open for so many of them."""
 _BOUND = 2
-"""The rounds of a loop in a term that shows a finding."""
+"""A loop runs at most so many rounds in a term that shows a finding, which keeps the query small."""
 _FUEL = 5_000
+"""This is plenty for the short run that confirms a finding."""
 _SHOWN = "|shown"
 _MOST_SIMPLIFIED = 6
-"""Each value takes a query or two."""
+"""Only so many values of a witness are simplified, since each takes a query or two."""
 _PRINTABLE = apply("re.*", apply("re.range", Lit("!", STRING), Lit("z", STRING)))
 
 
@@ -59,38 +60,39 @@ class _Witness(NamedTuple):
 
 
 class RuleLinter:
+    """This finds the rules that never fire, leave an output free, overlap, or leave a gap."""
+
     def __init__(self, wording: Wording, budget: Budget) -> None:
         self._wording, self._budget, self._problem = wording, budget, wording.document.problem
         self._places, self._formulas = wording.document.scope.places, Formulas(self._problem)
-        self._modes, self._runs, self._new = (
-            self._formulas.modes,
-            Runs(self._formulas),
-            self._formulas.unfolder.variable,
-        )
+        self._modes, self._runs = self._formulas.modes, ExplainedRuns(self._formulas)
+        self._new = self._formulas.unfolder.variable
         self._grammar, self._used = with_universes(self._problem).grammar, productions_run(self._problem)
         self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
         self.undecided = 0
         self.overlapping: set[str] = set()
-        """The relations that have a constructor which is not proved to give one result at most."""
+        """These relations have a constructor that is not proved to give one result at most."""
 
     def findings(self) -> Iterator[Finding | None]:
         """None marks progress. The rules that a SyGuS problem is translated to are ours, and are not looked at."""
         groups = dict.fromkeys(
-            (own.relation, own.constructor) for own in self._problem.rules if own in self._places.rules
+            (rule.relation, rule.constructor) for rule in self._problem.rules if rule in self._places.rules
         )
-        rules = [own for key in groups for own in self._formulas.rules(*key)]
-        dead = {own.rule: reason for own in rules if (reason := self._why_dead(own))}
+        rules = [rule for key in groups for rule in self._formulas.rules(*key)]
+        dead = {rule.rule: reason for rule in rules if (reason := self._why_dead(rule))}
         # One body may make several rules, and a library's template several bodies.
-        alive = {place_of(self._node(own)) for own in rules if own.rule not in dead}
-        bodies = [(self._node(own), dead[own.rule]) for own in rules if own.rule in dead]
+        alive = {place_of(self._node(rule)) for rule in rules if rule.rule not in dead}
+        bodies = [(self._node(rule), dead[rule.rule]) for rule in rules if rule.rule in dead]
         bodies += [
-            (own, "its conditions contradict each other") for own in self._places.false_bodies if show(own) != "false"
+            (body, "its conditions contradict each other")
+            for body in self._places.false_bodies
+            if show(body) != "false"
         ]
         for node, reason in bodies:
             if place_of(node) not in alive:
                 yield finding(Severity.WARNING, "never-fires", node, f"this rule can never fire: {reason}")
         for key in groups:
-            live = [own for own in self._formulas.rules(*key) if own.rule not in dead]
+            live = [rule for rule in self._formulas.rules(*key) if rule.rule not in dead]
             for rule in live:
                 yield self._free_output(rule) or self._no_plan(rule) or self._unspecified(rule)
             for pair in combinations(live, 2):
@@ -101,17 +103,17 @@ class RuleLinter:
         return self._places.rules[rule.rule].node
 
     def _is_impossible(self, formula: Expr) -> bool:
-        return formula is FALSE or isinstance(
-            self._formulas.find(formula, (), self._budget.at_most(self._seconds)), Impossible
-        )
+        if formula is FALSE:
+            return True
+        return isinstance(self._formulas.find(formula, (), self._budget.at_most(self._seconds)), Impossible)
 
     def _why_dead(self, rule: OrderedRule) -> str | None:
         if rule.guard is not TRUE and self._is_impossible(rule.guard):
             return "its conditions contradict each other"
         relation, constructor = rule.rule.relation, rule.rule.constructor
         if all(
-            any((run.relation, run.subject) == (relation, SELF) for run in own.plan.runs)
-            for own in self._formulas.rules(relation, constructor)
+            any((run.relation, run.subject) == (relation, SELF) for run in sibling.plan.runs)
+            for sibling in self._formulas.rules(relation, constructor)
         ):
             return "every rule of its constructor runs the term itself again, so none ends the loop"
         return None
@@ -120,10 +122,10 @@ class RuleLinter:
         relation, plan = self._problem.relations[rule.rule.relation], rule.plan
         outputs = dict(zip(self._modes.outputs(relation.name), plan.outputs, strict=True))
         declared = [*outputs, *(relation.params[at] for at in sorted(relation.output_hints))]
-        if missing := [own for own in declared if own not in rule.rule.variables]:
+        if missing := [variable for variable in declared if variable not in rule.rule.variables]:
             return self._leaves_free(rule, missing[0], self._witness([rule], rule.guard), "does not mention")
-        passed_on = free_variables(*(own for run in plan.runs for own in run.inputs))
-        unknowns = [own for own in rule.unknowns if own not in passed_on]
+        passed_on = free_variables(*(given for run in plan.runs for given in run.inputs))
+        unknowns = [variable for variable in rule.unknowns if variable not in passed_on]
         for output, value in outputs.items():
             if not set(unknowns).isdisjoint(free_variables(value)):
                 anything = self._new(output.sort)
@@ -158,7 +160,8 @@ class RuleLinter:
         for step in (*rule.plan.steps, None):
             roots = rule.plan.outputs if step is None else step.inputs if isinstance(step, Run) else (step,)
             gaps.append(all_of([*reached, negate(_specified(roots))]))
-            reached += [step] if isinstance(step, Expr) else []
+            if isinstance(step, Expr):
+                reached.append(step)
         witness = self._witness([rule], any_of(gaps), lambda results: not results.complete)
         if witness is None:
             return None
@@ -185,27 +188,32 @@ class RuleLinter:
         message = (
             f"{which} overlap and disagree: {witness.run} gives {' and also '.join(map(listed, witness.results[:2]))}"
         )
-        return finding(Severity.NOTE, "overlap", node, message, [other] * (node is not other), witness[:2])
+        related = [] if node is other else [other]
+        return finding(Severity.NOTE, "overlap", node, message, related, witness[:2])
 
     def _apart(self, rule: OrderedRule) -> OrderedRule:
-        """The same rule, with no variable of another but for what both are given."""
+        """The rule is renamed so that it shares no variable with another, but for what both are given."""
         plan = rule.plan
-        renamed = {own: self._new(own.sort) for own in (*rule.unknowns, *(v for run in plan.runs for v in run.outputs))}
-        steps = [
-            replace(own, inputs=substitute_all(own.inputs, renamed), outputs=tuple(renamed[v] for v in own.outputs))
-            if isinstance(own, Run)
-            else substitute_all([own], renamed)[0]
-            for own in plan.steps
-        ]
+        local = (*rule.unknowns, *(output for run in plan.runs for output in run.outputs))
+        renamed = {variable: self._new(variable.sort) for variable in local}
+
+        def with_new_names(step: Run | Expr) -> Run | Expr:
+            if isinstance(step, Expr):
+                return substitute(step, renamed)
+            outputs = tuple(renamed[output] for output in step.outputs)
+            return replace(step, inputs=substitute_all(step.inputs, renamed), outputs=outputs)
+
+        steps = map(with_new_names, plan.steps)
         return rule._replace(plan=replace(plan, steps=tuple(steps), outputs=substitute_all(plan.outputs, renamed)))
 
     def _uncovered(self, rules: list[OrderedRule]) -> Finding | None:
-        if exhaustive(tuple(own.plan for own in rules)):
+        if exhaustive(tuple(rule.plan for rule in rules)):
             return None
-        for own in rules:
-            if not set(own.unknowns).isdisjoint(free_variables(*(v for run in own.plan.runs for v in run.inputs))):
+        for rule in rules:
+            passed_on = free_variables(*(given for run in rule.plan.runs for given in run.inputs))
+            if not set(rule.unknowns).isdisjoint(passed_on):
                 return None
-        formula = negate(any_of(for_some(own.unknowns, own.guard, self._new) for own in rules))
+        formula = negate(any_of(for_some(rule.unknowns, rule.guard, self._new) for rule in rules))
         if not (witness := self._witness(rules, formula, lambda results: results.complete and not results.outputs)):
             return None
         message = f"no rule covers {witness.run}, so it has no result"
@@ -216,25 +224,25 @@ class RuleLinter:
     def _witness(
         self, rules: list[OrderedRule], formula: Expr, shows: Callable[[Results], bool] | None = None
     ) -> _Witness | None:
-        """A term and an input that make a formula about the rules true. With `shows`, a run confirms it."""
+        """This finds a term and an input that make a formula about the rules true. With `shows`, a run confirms it."""
         if self._is_impossible(formula):
             return None
         relation, budget, doubts = rules[0].rule.relation, self._budget.at_most(self._seconds), 0
         params, outputs = self._modes.inputs(relation), self._modes.outputs(relation)
         for sketch in islice(self._terms(relation, rules[0].rule.constructor), _MOST_TERMS):
             with suppress(TooLarge, NoValue):
-                runs = self._formulas.runs_of([own.plan for own in rules], sketch, _BOUND, budget)
-                found = self._simplest(all_of((formula, runs)), [*params, *holes_of((sketch,))], budget)
-                doubts += isinstance(found, str)
-                if isinstance(found, dict):
-                    (term,), inputs = with_values((sketch,), found), tuple(evaluate(found[own]) for own in params)
-                    results = (
-                        self._runs.results((relation, term, inputs), _FUEL, self._budget.at_most(self._seconds))
-                        if shows
-                        else Results(())
-                    )
+                runs = self._formulas.runs_of([rule.plan for rule in rules], sketch, _BOUND, budget)
+                values = self._simplest(all_of((formula, runs)), [*params, *holes_of((sketch,))], budget)
+                doubts += isinstance(values, str)
+                if isinstance(values, dict):
+                    (term,), inputs = with_values((sketch,), values), tuple(evaluate(values[param]) for param in params)
+                    results = Results(())
+                    if shows:
+                        results = self._runs.results(
+                            (relation, term, inputs), _FUEL, self._budget.at_most(self._seconds)
+                        )
                     if shows is None or shows(results):
-                        given = [self._wording.assignment(outputs, own) for own in results.outputs]
+                        given = [self._wording.assignment(outputs, result) for result in results.outputs]
                         return _Witness(self._wording.term(term), self._wording.assignment(params, inputs), given)
             if budget.spent or doubts == _MOST_DOUBTS:
                 break
@@ -243,24 +251,30 @@ class RuleLinter:
 
     def _simplest(self, formula: Expr, wanted: list[Var], budget: Budget) -> Found:
         """As far as they can be, the values are zero or empty, or else not negative and printable."""
-        found = self._formulas.find(formula, wanted, budget)
+        values = self._formulas.find(formula, wanted, budget)
         for variable in wanted[:_MOST_SIMPLIFIED]:
             wishes = [equals(variable, some_literal(variable.sort, self._problem.datatypes) or variable)]
-            wishes += [apply(">=", variable, integer(0))] if variable.sort == INT else []
-            wishes += [apply("str.in_re", variable, _PRINTABLE)] if variable.sort == STRING else []
-            for wish in wishes if isinstance(found, dict) else ():
-                assert isinstance(found, dict)
+            if variable.sort == INT:
+                wishes.append(apply(">=", variable, integer(0)))
+            elif variable.sort == STRING:
+                wishes.append(apply("str.in_re", variable, _PRINTABLE))
+            for wish in wishes if isinstance(values, dict) else ():
+                assert isinstance(values, dict)
                 wished, share = all_of((formula, wish)), budget.at_most(budget.seconds_left / 2)
-                again = found if evaluate(substitute(wish, found)) else self._formulas.find(wished, wanted, share)
+                again = values if evaluate(substitute(wish, values)) else self._formulas.find(wished, wanted, share)
                 if isinstance(again, dict):
-                    formula, found = wished, again
+                    formula, values = wished, again
                     break
-        return found
+        return values
 
     def _terms(self, relation: str, constructor: Constructor) -> Iterator[Term]:
-        """Those with this root that a program can run under the relation, or else any, smallest first."""
+        """These are the terms with this root that a program can run under the relation, or else any, smallest first."""
         grammar = self._grammar
-        every = [own for own in grammar[universe(constructor.term_type)].productions if own.constructor == constructor]
+        every = [
+            production
+            for production in grammar[universe(constructor.term_type)].productions
+            if production.constructor == constructor
+        ]
         productions = dict.fromkeys(self._used.get((relation, constructor), every))
         root = Nonterminal(_SHOWN, constructor.term_type, tuple(productions))
         shown = replace(self._problem, grammar={**grammar, _SHOWN: root}, targets=(Target(_SHOWN, _SHOWN),))
@@ -268,7 +282,7 @@ class RuleLinter:
 
 
 def _specified(roots: Sequence[Expr]) -> Expr:
-    """When they have values, as an evaluator finds them: a part that does not matter need have none."""
+    """The formula says when the roots have values. As in an evaluator, a part that does not matter need have none."""
     done: dict[Expr, Expr] = {}
     for node in postorder(roots):
         args = [done[arg] for arg in node.args]

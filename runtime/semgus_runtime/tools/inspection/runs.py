@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 
 from semgus2chc.ir.build import all_of, equals, negate
 from semgus2chc.ir.evaluate import Evaluator, evaluate
@@ -27,16 +28,23 @@ from semgus_runtime.core.semantics.symbolic import TooLarge
 from semgus_runtime.tools.inspection.formulas import Formulas, OrderedRule, subterm, value_children
 
 _BOUNDS = (2, 8, 32)
-"""How far loops are unrolled for the SMT solver."""
+"""Loops are unrolled so far for the SMT solver. Each bound is tried only if the one before cuts a run short."""
 _MOST_SOLVED = 4
 """A rule with no plan may have infinitely many results."""
 _MOST_ATTEMPTS = 100
-"""Of a rule that fails, with different results of its children."""
+"""A rule that fails is tried with so many of its children's results, of which there may be exponentially many."""
+
+
+_KEPT_EVALUATORS = 1024
+"""This is more than the steps of all rules of a usual semantics."""
 
 
 @dataclass
 class Attempt:
-    """A rule, followed for `passed` steps. A call has None if it gave nothing, and `gap` is why a value is missing."""
+    """An attempt follows a rule for `passed` steps.
+
+    A call has None if it gave nothing, and `gap` is why a value is missing.
+    """
 
     rule: OrderedRule
     known: dict[Expr, Value]
@@ -50,7 +58,7 @@ class Attempt:
         return self.calls[-1][1] if self.calls and self.calls[-1][2] is None else None
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=_KEPT_EVALUATORS)
 def _evaluator(variables: tuple[Var, ...], roots: tuple[Expr, ...]) -> Evaluator:
     return Evaluator(variables, roots)
 
@@ -59,8 +67,8 @@ def values_of(roots: Sequence[Expr], known: Mapping[Expr, Value]) -> Values:
     return _evaluator(tuple(known), tuple(roots))(*known.values())
 
 
-class Runs:
-    """The other methods are about the latest call of `results`."""
+class ExplainedRuns:
+    """This runs calls and explains them. The other methods are about the latest call of `results`."""
 
     def __init__(self, formulas: Formulas) -> None:
         self._formulas, self._modes = formulas, formulas.modes
@@ -78,38 +86,40 @@ class Runs:
         return self._solve(call) if self._solving else results
 
     def is_stuck(self, results: Results) -> bool:
-        """Whether there are none, and not because the interpreter or the solver gave up."""
+        """A run is stuck if it has no result, and not because the interpreter or the solver gave up."""
         return not results.outputs and (results.complete or not (self._solving or results.gap == OUT_OF_FUEL))
 
     def busiest(self) -> tuple[Term, int]:
-        """The term that was run on most inputs, and their number. Of a loop and its body, it is the loop."""
+        """This gives the term that was run on most inputs, and their number. Of a loop and its body, it is the loop."""
         counts = Counter(term for _, term, _ in self._table)
         loops = [
             term
             for relation, term in dict.fromkeys(call[:2] for call in self._table)
-            if any(own.subject == SELF for rule in self._rules(relation, term) for own in rule.plan.runs)
+            if any(run.subject == SELF for rule in self._rules(relation, term) for run in rule.plan.runs)
         ]
         term = max(loops or counts, key=counts.__getitem__)
         return term, counts[term]
 
     def fired(self, call: Application, result: Values) -> Attempt | None:
-        """A rule that gives `result`. None if the solver does not find it again."""
+        """This finds a rule that gives `result`, or None if the solver does not find it again."""
         for rule in self._rules(*call[:2]):
             if self._solving:
                 attempts = self._solved_attempts(call, rule, result)
             else:
                 attempts = self._attempts(call, rule, self._given(call), self._table[call][result])
-            if attempt := next((own for own in attempts if own.outputs == result), None):
+            if attempt := next((tried for tried in attempts if tried.outputs == result), None):
                 return attempt
         return None
 
     def failures(self, call: Application) -> list[Attempt]:
-        """For each rule of a call that has no result, the attempt that gets furthest."""
+        """For each rule of a call that has no result, this gives the attempt that gets furthest."""
         furthest = []
         for rule in self._rules(*call[:2]):
             attempts = () if rule.unknowns else self._attempts(call, rule, self._given(call), None)
-            tried = [own for own, _ in zip(attempts, range(_MOST_ATTEMPTS), strict=False)]
-            furthest.append(max(tried, key=lambda own: (bool(own.gap), own.passed), default=Attempt(rule, {})))
+            tried = list(islice(attempts, _MOST_ATTEMPTS))
+            furthest.append(
+                max(tried, key=lambda attempt: (bool(attempt.gap), attempt.passed), default=Attempt(rule, {}))
+            )
         return furthest
 
     def _rules(self, relation: str, term: Term) -> list[OrderedRule]:
@@ -125,7 +135,7 @@ class Runs:
     def _attempts(
         self, call: Application, rule: OrderedRule, given: dict[Expr, Value], before: int | None
     ) -> Iterator[Attempt]:
-        """One for each choice among the results of its runs, of those that were derived `before` some other."""
+        """There is an attempt for each choice among those results of its runs that were derived `before` some other."""
         pending: list[list[Values]] = [[]]
         while pending:
             yield self._follow(Attempt(rule, dict(given)), call[1], pending.pop(), pending, before)
@@ -145,8 +155,8 @@ class Runs:
                 numbered = (
                     dict.fromkeys(self._solve(callee).outputs, 0) if self._solving else self._table.get(callee, {})
                 )
-                results = [own for own, number in numbered.items() if before is None or number < before]
-                others.extend([*chosen, own] for own in results[:0:-1])
+                results = [result for result, number in numbered.items() if before is None or number < before]
+                others.extend([*chosen, result] for result in results[:0:-1])
                 chosen.extend(results[:1])
             attempt.calls.append((step, callee, chosen[at] if at < len(chosen) else None))
             attempt.passed += at < len(chosen)
@@ -161,37 +171,37 @@ class Runs:
 
     def _literals(self, params: Sequence[Var], values: Values) -> list[Expr]:
         datatypes = self._formulas.problem.datatypes
-        return [literal(value, own.sort, datatypes) for own, value in zip(params, values, strict=True)]
+        return [literal(value, param.sort, datatypes) for param, value in zip(params, values, strict=True)]
 
     def _solve(self, call: Application) -> Results:
         if call not in self._solved:
-            found: list[list[Expr]] = []
+            results: list[list[Expr]] = []
             try:
-                gap = self._enumerate(call, found)
+                gap = self._enumerate(call, results)
             except TooLarge:
                 gap = OUT_OF_FUEL
-            self._solved[call] = Results(tuple(tuple(map(evaluate, own)) for own in found), gap)
+            self._solved[call] = Results(tuple(tuple(map(evaluate, result)) for result in results), gap)
         return self._solved[call]
 
-    def _enumerate(self, call: Application, found: list[list[Expr]]) -> str | None:
-        """Adds results to `found`, and says why there may be more."""
+    def _enumerate(self, call: Application, results: list[list[Expr]]) -> str | None:
+        """This adds to `results`, and says why there may be more."""
         (relation, term, inputs), formulas = call, self._formulas
-        outputs = [formulas.unfolder.variable(own.sort) for own in self._modes.outputs(relation)]
+        outputs = [formulas.unfolder.variable(param.sort) for param in self._modes.outputs(relation)]
         given = self._literals(self._modes.inputs(relation), inputs)
         for bound in _BOUNDS:
             run = formulas.unfolder.run(relation, term, given, bound, self._budget)
             while True:
-                new = [negate(all_of(map(equals, outputs, own))) for own in found]
+                new = [negate(all_of(map(equals, outputs, result))) for result in results]
                 answer = formulas.find(all_of([run.gives(outputs), *new]), outputs, self._budget)
                 if isinstance(answer, Impossible):
                     break
                 if isinstance(answer, str):
                     return answer
-                if len(found) == _MOST_SOLVED:
+                if len(results) == _MOST_SOLVED:
                     return "there are more results"
                 if any(isinstance(value, Var) for value in answer.values()):
                     return "a result has no literal"
-                found.append(list(answer.values()))
+                results.append(list(answer.values()))
             if isinstance(formulas.find(run.cut, (), self._budget), Impossible):
                 return None
         return f"a loop may run more than {_BOUNDS[-1]} times"
@@ -200,12 +210,12 @@ class Runs:
         (relation, term, inputs), plan = call, ordered.plan
         params = self._modes.inputs(relation)
         values = self._literals((*params, *self._modes.outputs(relation)), inputs + result)
-        wanted = [*ordered.unknowns, *(own for run in plan.runs for own in run.outputs)]
+        wanted = [*ordered.unknowns, *(variable for run in plan.runs for variable in run.outputs)]
         stated = all_of([ordered.guard, *map(equals, (*params, *plan.outputs), values)])
         for bound in _BOUNDS if plan.runs else _BOUNDS[:1]:
             with suppress(TooLarge, NoValue):
                 runs = self._formulas.runs_of([plan], term, bound, self._budget)
-                if isinstance(found := self._formulas.find(all_of((stated, runs)), wanted, self._budget), dict):
-                    known = self._given(call) | {own: evaluate(found[own]) for own in ordered.unknowns}
-                    chosen = [tuple(evaluate(found[own]) for own in run.outputs) for run in plan.runs]
+                if isinstance(model := self._formulas.find(all_of((stated, runs)), wanted, self._budget), dict):
+                    known = self._given(call) | {variable: evaluate(model[variable]) for variable in ordered.unknowns}
+                    chosen = [tuple(evaluate(model[variable]) for variable in run.outputs) for run in plan.runs]
                     yield self._follow(Attempt(ordered, known), term, chosen, [], None)

@@ -21,34 +21,39 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Values
 from semgus_runtime.core.spec.goals import Input, wanted_by
-from semgus_runtime.tools.inspection.cases import Case, Cases
+from semgus_runtime.tools.inspection.cases import ClosedCase, ClosedCases
 from semgus_runtime.tools.inspection.formulas import Formulas
 from semgus_runtime.tools.inspection.reach import entry_points, universe, with_universes
 from semgus_runtime.tools.inspection.reports import Row, Status
-from semgus_runtime.tools.inspection.runs import Runs
+from semgus_runtime.tools.inspection.runs import ExplainedRuns
 from semgus_runtime.tools.inspection.traces import Tracer
 from semgus_runtime.tools.inspection.wording import Wording, clipped, labels, place_of
 
 _LEAST_SECONDS, _SHARE = 2.0, 1 / 30
-"""Of the time, for one run or for one question to the checker."""
+"""One run, or one question to the checker, gets this share of the time: a table may have tens of slow rows."""
 _FUEL_PER_SECOND = 50_000
 """Fuel does not bound the time of arithmetic on huge numbers, nor that of an SMT solver."""
 _SAMPLE_SIZES = (0, 2, 4, 6)
-_MOST_RESULTS = 20
-_MOST_STEPS = 1000
+"""Without constraints, inputs of these sizes are shown: the empty one, and a few that a reader can follow."""
+_MOST_RESULTS, _MOST_STEPS = 20, 1000
+"""Nobody reads more results of one run, or a longer trace."""
+_SEED = 0
+"""The same command shows the same samples."""
 _MOST_OUTPUTS = 12
 """Of a relation with more, only those are shown that the constraint is about."""
 
 
-class Table:
+class RunTable:
+    """This makes the rows of `run` for one program."""
+
     def __init__(self, document: Document, program: Program, fuel: int, budget: Budget, *, trace: bool) -> None:
         self._problem, self._program, self._fuel, self._budget = document.problem, program, fuel, budget
-        self._trace, self._wording, self._cases = trace, Wording(document, program), Cases(document.problem)
+        self._trace, self._wording, self._cases = trace, Wording(document, program), ClosedCases(document.problem)
         self._modes, self._runner = (formulas := Formulas(self._problem)).modes, Runner(self._problem)
-        self._runs = Runs(formulas)
+        self._runs = ExplainedRuns(formulas)
         self._tracer = Tracer(self._runs, self._wording)
         targets = zip(self._problem.targets, program, strict=True)
-        anything = tuple(Target(own.name, universe(term.constructor.term_type)) for own, term in targets)
+        anything = tuple(Target(target.name, universe(term.constructor.term_type)) for target, term in targets)
         self._any_term = replace(with_universes(self._problem), targets=anything)
         self._seconds = max(_LEAST_SECONDS, budget.seconds_left * _SHARE)
         self._written = len(document.scope.places.constraints)
@@ -73,26 +78,26 @@ class Table:
         for asked in inputs:
             cases = list(self._cases.about(asked, range(self._written)))
             yield from self._of_cases(cases) if cases else [self._run(asked, self._names(asked[1], ""))[0]]
-        yield from self._of_cases(
-            own for own in (self._cases.samples() if constraints else ()) if own.constraint in constraints
-        )
+        if constraints:
+            yield from self._of_cases(case for case in self._cases.samples() if case.constraint in constraints)
 
-    def _of_cases(self, cases: Iterable[Case]) -> Iterator[Row]:
+    def _of_cases(self, cases: Iterable[ClosedCase]) -> Iterator[Row]:
         for case in cases:
-            yield from self._of_case(case) if case.constraint < self._written else ()
+            if case.constraint < self._written:
+                yield from self._of_case(case)
 
     def _names(self, relation: str, suffix: str) -> list[Var]:
-        """No user's symbol has a `|`, and none is printed."""
+        """These variables name the outputs of a run. No user's symbol has a `|`, and none is printed."""
         outputs = self._modes.outputs(relation)
-        return [Var(f"{label}{suffix}|", own.sort) for label, own in zip(labels(outputs), outputs, strict=True)]
+        return [Var(f"{label}{suffix}|", output.sort) for label, output in zip(labels(outputs), outputs, strict=True)]
 
-    def _of_case(self, case: Case) -> Iterator[Row]:
-        """A row for each run. With several, their outputs are numbered, and a condition is in the row of its last."""
+    def _of_case(self, case: ClosedCase) -> Iterator[Row]:
+        """Each run has a row. With several, their outputs are numbered, and a condition is in the row of its last."""
         cases, groups = self._cases, dict[object, list[Call]]()
         for call in calls_in(case.formula):
             groups.setdefault(cases.key(call), []).append(call)
         names = {
-            key: self._names(calls[0].relation, f"_{number}" * (len(groups) > 1))
+            key: self._names(calls[0].relation, f"_{number}" if len(groups) > 1 else "")
             for number, (key, calls) in enumerate(groups.items(), 1)
         }
 
@@ -106,7 +111,7 @@ class Table:
                 conditions[each] = f"each of {self._wording.formula(each)}"
             else:
                 stated = conjuncts(bounds_of(part, of_call, cases.new).upper)
-                conditions |= {own: self._condition(own) for own in stated if own not in conditions}
+                conditions |= {fact: self._condition(fact) for fact in stated if fact not in conditions}
         mentioned, known, rows = set(free_variables(*conditions)), dict[Expr, Value](), list[Row]()
         for key, calls in groups.items():
             if (asked := cases.input(calls[0], known)) is None:
@@ -120,7 +125,9 @@ class Table:
         wanted: list[dict[str, None]] = [{} for _ in rows or [Row()]]
         for condition, text in conditions.items():
             variables = set(free_variables(condition))
-            last = max((at for at, own in enumerate(names.values()) if not variables.isdisjoint(own)), default=0)
+            last = max(
+                (at for at, outputs in enumerate(names.values()) if not variables.isdisjoint(outputs)), default=0
+            )
             wanted[last]["none" if condition is FALSE and rows else text] = None
         node, example = self._wording.constraint(case.constraint)
         for row, texts in zip(rows or [Row()], wanted, strict=True):
@@ -136,10 +143,10 @@ class Table:
             )
 
     def _each_result(self, part: Expr, names: Mapping[object, list[Var]]) -> Expr | None:
-        """If the part says that all values which meet some condition are results, that condition."""
+        """If the part says that all values which meet some condition are results, this gives that condition."""
         match part:
             case App("not", (Quantified(False, bound, body),)) if len(calls := calls_in(body)) == 1:
-                results, others = self._cases.results(calls[0]), [own for own in conjuncts(body) if own.pure]
+                results, others = self._cases.results(calls[0]), [fact for fact in conjuncts(body) if fact.pure]
                 if (
                     len(results) == len(bound)
                     and {*results} == {*bound}
@@ -150,14 +157,14 @@ class Table:
 
     def _condition(self, condition: Expr) -> str:
         match condition:
-            case App("not", (App("and", parts),)) if all(isinstance(own, App) and own.op == "not" for own in parts):
+            case App("not", (App("and", parts),)) if all(isinstance(part, App) and part.op == "not" for part in parts):
                 condition = any_of(map(negate, parts))
         place, value = wanted_by(condition)
         if isinstance(place, Var):
             return f"{place.name.rstrip('|')} = {self._wording.value(value, place)}"
         return self._wording.formula(condition)
 
-    def _status(self, case: Case, *, ran: bool) -> tuple[Status, str | None]:
+    def _status(self, case: ClosedCase, *, ran: bool) -> tuple[Status, str | None]:
         truth = self._runner.truth(case.formula, self._program, 2 * self._fuel, self._for_a_run()) if ran else None
         if isinstance(truth, bool):
             return Status.OK if truth else Status.WRONG, None
@@ -171,16 +178,20 @@ class Table:
         return self._budget.at_most(max(self._seconds, self._fuel / _FUEL_PER_SECOND))
 
     def _not_run(self, call: Call) -> Row:
-        texts = ["?" if free_variables(own) else self._wording.formula(own) for own in self._cases.arguments(call)]
+        texts = [
+            "?" if free_variables(argument) else self._wording.formula(argument)
+            for argument in self._cases.arguments(call)
+        ]
         given = dict(zip(labels(self._modes.inputs(call.relation)), texts, strict=True))
         return Row(
             function=self._function(call.subject, call.relation), input=given, reason="an input has no one value"
         )
 
     def _function(self, target: int, relation: str) -> str:
-        """With its relation, if the term has several."""
-        several = sum(own == target for own, _ in entry_points(self._problem)) > 1
-        return self._problem.targets[target].name + f" {relation}" * several
+        """The function is named with its relation, if its term has several."""
+        name = self._problem.targets[target].name
+        has_several = sum(other == target for other, _ in entry_points(self._problem)) > 1
+        return f"{name} {relation}" if has_several else name
 
     def _run(self, asked: Input, names: Sequence[Var], about: Iterable[Var] = ()) -> tuple[Row, tuple[Values, ...]]:
         (target, relation, inputs), wording = asked, self._wording
@@ -193,12 +204,16 @@ class Table:
             reason = f"the {spent} ran out when `{clipped(wording.term(term))}` had been run on {rounds:,} inputs"
         elif len(results.outputs) > len(outputs):
             reason = f"there are {len(results.outputs):,} results"
-        shown = [at for at, own in enumerate(names) if len(names) > _MOST_OUTPUTS and own in about] or range(len(names))
+        shown = [at for at, name in enumerate(names) if len(names) > _MOST_OUTPUTS and name in about] or range(
+            len(names)
+        )
         steps = list(islice(self._tracer.steps(call, outputs), _MOST_STEPS + 1)) if self._trace else None
         row = Row(
             function=self._function(target, relation),
             input=wording.assignment(self._modes.inputs(relation), inputs),
-            results=tuple({names[at].name[:-1]: wording.value(own[at], names[at]) for at in shown} for own in outputs),
+            results=tuple(
+                {names[at].name[:-1]: wording.value(result[at], names[at]) for at in shown} for result in outputs
+            ),
             complete=reason is None,
             reason=reason,
             stuck=self._tracer.stuck(call) if self._runs.is_stuck(results) else None,
@@ -209,12 +224,10 @@ class Table:
 
 
 def _sample_inputs(problem: Problem) -> Iterator[Input]:
-    chance, constants, modes = Random(0), constants_of(problem), modes_of(problem)
+    chance, constants, modes = Random(_SEED), constants_of(problem), modes_of(problem)
     for target, relation in entry_points(problem):
-        sorts = [own.sort for own in modes.inputs(relation)]
-        for size in _SAMPLE_SIZES if all(has_values(own, problem.datatypes) for own in sorts) else ():
-            yield (
-                target,
-                relation,
-                tuple(sample_value(own, problem.datatypes, constants, chance, size) for own in sorts),
-            )
+        sorts = [param.sort for param in modes.inputs(relation)]
+        if all(has_values(sort, problem.datatypes) for sort in sorts):
+            for size in _SAMPLE_SIZES:
+                values = tuple(sample_value(sort, problem.datatypes, constants, chance, size) for sort in sorts)
+                yield target, relation, values

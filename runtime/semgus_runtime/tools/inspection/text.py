@@ -10,43 +10,48 @@ from rich.cells import cell_len
 
 from semgus2chc.frontend.source import visible
 from semgus_runtime.tools.inspection.reports import LintReport, Place, Row, RunReport, Severity
-from semgus_runtime.tools.inspection.wording import clipped, listed, on
+from semgus_runtime.tools.inspection.wording import clipped, listed, on, plural
 
+_GAP = "  "
 _WIDEST = 160
 """A wider table is printed with a line for each cell."""
 _LONGEST_TERM = 60
-"""In a trace, where the lines below show its parts."""
+"""A term in a trace is cut short, since the lines below it show its parts."""
 _DEEPEST = 40
+"""A trace is indented no further, or its lines would start beyond the terminal's edge."""
 
 
 def run_text(report: RunReport) -> str:
     rows = report.rows
     columns = {
-        "#": [str(own.constraint or "") for own in rows],
-        "function": [own.function or "" for own in rows] if len({own.function for own in rows} - {None}) > 1 else [],
-        "input": [clipped(own.example or listed(own.input)) for own in rows],
-        "result": [_result(own) for own in rows],
-        "wanted": [clipped(own.wanted or "") for own in rows],
-        "status": [own.status or "" for own in rows],
+        "#": [str(row.constraint or "") for row in rows],
+        "function": [row.function or "" for row in rows] if len({row.function for row in rows} - {None}) > 1 else [],
+        "input": [clipped(row.example or listed(row.input)) for row in rows],
+        "result": [_result(row) for row in rows],
+        "wanted": [clipped(row.wanted or "") for row in rows],
+        "status": [row.status or "" for row in rows],
     }
     columns = {name: [*map(visible, cells)] for name, cells in columns.items() if any(cells)}
     widths = [max(map(cell_len, [name, *cells])) for name, cells in columns.items()]
     lines: list[str] = []
-    if sum(widths) + 2 * len(widths) <= _WIDEST:
+    if sum(widths) + len(_GAP) * len(widths) <= _WIDEST:
         for cells in [list(columns), *zip(*columns.values(), strict=True)] if columns else ():
             lines.append(
-                "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
+                _GAP.join(cell + " " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=True))
             )
     else:
         for at in range(len(rows)):
-            lines += [""] * bool(at) + [f"{name:8}  {cells[at]}" for name, cells in columns.items() if cells[at]]
-    for details in dict.fromkeys(tuple(_details(own)) for own in rows):
-        lines += ["", *map(visible, details)] if details else []
-    return "".join(f"{own.rstrip()}\n" for own in lines)
+            if at:
+                lines.append("")
+            lines += [f"{name:8}  {cells[at]}" for name, cells in columns.items() if cells[at]]
+    for details in dict.fromkeys(tuple(_details(row)) for row in rows):
+        if details:
+            lines += ["", *map(visible, details)]
+    return "".join(f"{line.rstrip()}\n" for line in lines)
 
 
 def _result(row: Row) -> str:
-    texts = [listed(own) or "a result" for own in row.results]
+    texts = [listed(result) or "a result" for result in row.results]
     if not texts:
         return "none" if row.complete else "unknown"
     return clipped(" or ".join(texts if row.complete else [*texts, "…"]))
@@ -66,9 +71,9 @@ def _details(row: Row) -> Iterator[str]:
         yield f"  … the trace is cut after {len(row.trace or ()):,} steps"
     if row.stuck:
         yield f"  stuck at `{clipped(row.stuck.term)}`{on(row.stuck.input)}"
-        for own in row.stuck.obstacles:
-            rule = f"in the rule at line {own.rule.line}, " if own.rule else ""
-            yield f"    {_place(own.place)}{rule}{own.message}"
+        for obstacle in row.stuck.obstacles:
+            rule = f"in the rule at line {obstacle.rule.line}, " if obstacle.rule else ""
+            yield f"    {_place(obstacle.place)}{rule}{obstacle.message}"
 
 
 def _place(place: Place | None) -> str:
@@ -85,10 +90,10 @@ def run_remarks(report: RunReport) -> Iterator[str]:
 
 
 def lint_text(report: LintReport) -> str:
-    counts = Counter(own.severity for own in report.findings)
-    summary = ", ".join(f"{counts[own]} {own}{'s' * (counts[own] != 1)}" for own in Severity)
+    counts = Counter(finding.severity for finding in report.findings)
+    summary = ", ".join(f"{counts[severity]} {plural(severity, counts[severity])}" for severity in Severity)
     if report.undecided:
-        summary += f"; the SMT solver left {report.undecided} question{'s' * (report.undecided > 1)} open"
+        summary += f"; the SMT solver left {report.undecided} {plural('question', report.undecided)} open"
     if report.stopped:
         summary += f"; not everything was looked at: {report.stopped}"
-    return "".join(f"{own}\n" for own in [*(own.text for own in report.findings), summary])
+    return "".join(f"{line}\n" for line in [*(finding.text for finding in report.findings), summary])

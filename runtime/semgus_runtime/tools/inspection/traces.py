@@ -10,20 +10,22 @@ from semgus2chc.ir.expr import SELF, Call, free_variables
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.semantics.interpreter import Application, Values
-from semgus_runtime.tools.inspection.reports import Assignment, Obstacle, Place, Step, Stuck
-from semgus_runtime.tools.inspection.runs import Attempt, Runs, values_of
+from semgus_runtime.tools.inspection.reports import Assignment, Obstacle, Place, Stuck, TraceStep
+from semgus_runtime.tools.inspection.runs import Attempt, ExplainedRuns, values_of
 from semgus_runtime.tools.inspection.wording import Wording, clipped, listed, place_of
 
 
 class Tracer:
-    """It explains the latest call that `runs` gave the results of."""
+    """A tracer explains the latest call that `runs` gave the results of."""
 
-    def __init__(self, runs: Runs, wording: Wording) -> None:
+    def __init__(self, runs: ExplainedRuns, wording: Wording) -> None:
         self._runs, self._wording, self._modes = runs, wording, modes_of(wording.document.problem)
 
-    def steps(self, root: Application, results: tuple[Values, ...]) -> Iterator[Step]:
-        """A tree for each result, in preorder. The rounds of a loop have one depth."""
-        pending: list[tuple[int, Application, Values | None]] = [(0, root, own) for own in results[::-1] or [None]]
+    def steps(self, root: Application, results: tuple[Values, ...]) -> Iterator[TraceStep]:
+        """The steps make a tree for each result, in preorder. The rounds of a loop have one depth."""
+        pending: list[tuple[int, Application, Values | None]] = [
+            (0, root, outputs) for outputs in results[::-1] or [None]
+        ]
         waiting: set[Application] = set()
         while pending:
             depth, call, result = pending.pop()
@@ -32,7 +34,7 @@ class Tracer:
                 waiting.add(call)
             else:
                 attempt = self._runs.fired(call, result)
-            yield Step(
+            yield TraceStep(
                 depth=depth,
                 term=self._wording.term(call[1]),
                 input=self._input(call),
@@ -41,10 +43,10 @@ class Tracer:
             )
             for run, callee, given in reversed(attempt.calls if attempt else ()):
                 is_round = run.subject == SELF and run.relation == call[0] and attempt and run is attempt.calls[-1][0]
-                pending.append((depth + (not is_round), callee, given))
+                pending.append((depth if is_round else depth + 1, callee, given))
 
     def stuck(self, call: Application) -> Stuck:
-        """Of a call that has no result, and did not run out of fuel."""
+        """This says where a call is stuck that has no result, and did not run out of fuel."""
         waiting = {call}
         while (attempt := _furthest(failures := self._runs.failures(call), waiting)) and attempt.waits_for:
             if attempt.waits_for in waiting:
@@ -93,9 +95,14 @@ class Tracer:
 
 
 def _furthest(failures: list[Attempt], waiting: set[Application]) -> Attempt | None:
-    """By preference one that lacks a value, or else waits for a call that is not itself waiting."""
+    """An attempt that lacks a value is preferred, and then one that waits for a call that is not itself waiting."""
 
-    def progress(own: Attempt) -> tuple[bool, bool, bool, int]:
-        return bool(own.gap), bool(own.waits_for and own.waits_for not in waiting), bool(own.waits_for), own.passed
+    def progress(attempt: Attempt) -> tuple[bool, bool, bool, int]:
+        return (
+            bool(attempt.gap),
+            bool(attempt.waits_for and attempt.waits_for not in waiting),
+            bool(attempt.waits_for),
+            attempt.passed,
+        )
 
     return max(failures, key=progress, default=None)

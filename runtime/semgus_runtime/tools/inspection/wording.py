@@ -20,9 +20,9 @@ from semgus_runtime.tools.inspection.reports import Assignment, Finding, Place, 
 _MOST_BITS = 100_000
 """Printing a number takes quadratic time."""
 _MOST_ZEROS = 16
-"""That `(array …)` spells out between the other elements."""
+"""`(array …)` spells out at most so many zeros between the other elements."""
 _LONGEST = 240
-"""Of a term or a list of values in a line for people."""
+"""A term or a list of values is cut to two lines of a terminal."""
 
 
 def place_of(node: Node) -> Place:
@@ -30,14 +30,18 @@ def place_of(node: Node) -> Place:
 
 
 def labels(params: Sequence[Var]) -> list[str]:
-    """Their names, without the name of a tuple that they are all components of: `x` for `in.x`."""
-    parts = [own.name.partition(".") for own in params]
+    """A label is a parameter's name, without the name of a tuple that all are components of: `x` for `in.x`."""
+    parts = [param.name.partition(".") for param in params]
     is_tuple = len({first for first, _, _ in parts}) == 1 and all(rest[:1].isalpha() for _, _, rest in parts)
-    return [rest for _, _, rest in parts] if is_tuple else [own.name.rstrip("|") for own in params]
+    return [rest for _, _, rest in parts] if is_tuple else [param.name.rstrip("|") for param in params]
 
 
 def clipped(text: str, longest: int = _LONGEST) -> str:
     return text if len(text) <= longest else f"{text[: longest - 1]}…"
+
+
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
 
 
 def listed(values: Assignment) -> str:
@@ -45,16 +49,18 @@ def listed(values: Assignment) -> str:
 
 
 def on(values: Assignment) -> str:
-    """The end of a sentence about a run."""
+    """These words end a sentence about a run."""
     return f" on {listed(values)}" if values else ""
 
 
 def lines_of(places: Iterable[Place]) -> str:
-    *others, last = dict.fromkeys(str(own.line) for own in places)
+    *others, last = dict.fromkeys(str(place.line) for place in places)
     return f"lines {', '.join(others)} and {last}" if others else f"line {last}"
 
 
 class Wording:
+    """This writes terms, values and formulas as the user's file would."""
+
     def __init__(self, document: Document, program: Program = ()) -> None:
         """The terms that are shown are parts of `program`, if there is one."""
         self.document, self._program, self._places = document, program, document.scope.places
@@ -79,8 +85,10 @@ class Wording:
         return owners
 
     def formula(self, expr: Expr, *, share: bool = True) -> str:
-        numbers = [own.value for own in postorder((expr,)) if isinstance(own, Lit) and own.sort.kind in ("Int", "Real")]
-        if any(max(own.numerator.bit_length(), own.denominator.bit_length()) > _MOST_BITS for own in numbers):
+        numbers = [
+            node.value for node in postorder((expr,)) if isinstance(node, Lit) and node.sort.kind in ("Int", "Real")
+        ]
+        if any(max(number.numerator.bit_length(), number.denominator.bit_length()) > _MOST_BITS for number in numbers):
             return "a huge number"
         return self._printer.expr(expr, share=share)
 
@@ -88,12 +96,13 @@ class Wording:
         return self._value(value, of.sort)
 
     def _value(self, value: Value, sort: Sort) -> str:
-        """With the shorthands of the short form, where the problem has them."""
+        """The text uses the shorthands of the short form, where the problem has them."""
         word, elements = {"Seq": "list", "Array": "array"}.get(sort.kind), None
         if word and self.document.libraries and word not in self.document.scope.functions:
             elements = value if word == "list" else self._elements(value, sort)
         if elements is not None:
-            return f"({' '.join([word or '', *(self._value(own, sort.args[-1]) for own in elements)])})"
+            texts = [self._value(element, sort.args[-1]) for element in elements]
+            return f"({' '.join([word or '', *texts])})"
         return self.formula(literal(value, sort, self.document.problem.datatypes), share=False)
 
     def _elements(self, array: Value, sort: Sort) -> list[Value] | None:
@@ -108,17 +117,17 @@ class Wording:
         return dict(zip(labels(params), map(self.value, values, params), strict=True))
 
     def written(self, node: Node) -> str | None:
-        """The text at the place of a node, which a library's template may have been expanded from."""
+        """This gives the text at the place of a node, which a library's template may have been expanded from."""
         original = self._original(node)
         return show(original) if isinstance(original, Group) else None
 
     def _original(self, node: Node) -> Node | None:
         if node.source not in self._nodes:
-            self._nodes[node.source] = {own.at: own for own in descendants(read(node.source))}
+            self._nodes[node.source] = {inner.at: inner for inner in descendants(read(node.source))}
         return self._nodes[node.source].get(node.at)
 
     def constraint(self, position: int) -> tuple[Node, str | None]:
-        """Its place, and its text if it is one argument of a command that a library defines."""
+        """This gives a constraint's place, and its text if it is one argument of a command that a library defines."""
         nodes, node = self._places.constraints, self._places.constraints[position]
         command = self._original(node) if self.document.libraries else None
         if not isinstance(command, Group) or command.head in ("constraint", "example"):
