@@ -1,6 +1,5 @@
-"""Solve SemGuS problems, and check the answers. These names are the whole public interface."""
+"""This package solves SemGuS problems, and checks the answers. These names are the whole public interface."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 from semgus_runtime.results import Check, Result, Validity, Verdict
@@ -18,11 +17,6 @@ __all__ = [
     "run",
     "solve",
 ]
-_HOMES = {
-    **dict.fromkeys(("check_answer", "decode", "solve"), "api"),
-    **dict.fromkeys(("lint", "run"), "tools.inspection.api"),
-    **dict.fromkeys(("LintReport", "RunReport"), "tools.inspection.reports"),
-}
 
 if TYPE_CHECKING:
     from semgus_runtime.api import check_answer, decode, solve
@@ -32,6 +26,12 @@ else:
 
     def __getattr__(name):
         """The operations load late, since a benchmark starts small processes of this package that need none."""
-        if name not in _HOMES:
+        if name in ("check_answer", "decode", "solve"):
+            from semgus_runtime import api as home
+        elif name in ("lint", "run"):
+            from semgus_runtime.tools.inspection import api as home
+        elif name in ("LintReport", "RunReport"):
+            from semgus_runtime.tools.inspection import reports as home
+        else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return getattr(home, name)

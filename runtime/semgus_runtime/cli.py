@@ -1,4 +1,4 @@
-"""The `semgus-run` command."""
+"""This is the `semgus-run` command."""
 
 from semgus2chc import commandline as options
 from semgus_runtime import commands

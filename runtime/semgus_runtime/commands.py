@@ -1,4 +1,4 @@
-"""The `solve`, `decode` and `check` commands."""
+"""These are the `solve`, `decode` and `check` commands."""
 
 import sys
 import time
@@ -17,7 +17,7 @@ from semgus_runtime import api
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import readable, split_command
-from semgus_runtime.driver.portfolio import EngineName
+from semgus_runtime.driver.options import EngineName
 from semgus_runtime.results import Result, Validity
 
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
@@ -41,6 +41,7 @@ def solve(
     certificate: CertificateOption = None,
     minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
     shrink: Annotated[bool, Option(help="Spend a moment on making the program smaller.")] = True,
+    verbose: Annotated[bool, Option("--verbose", "-v", help="Say on stderr what each engine is doing.")] = False,
     terms: options.TermsOption = None,
     vectorize: options.VectorizeOption = None,
     fuse: options.FuseOption = None,
@@ -67,7 +68,7 @@ def solve(
             encoding = encoding_for(target=HornSolver(split_command(solver)).target)
     if certificate:
         refuse_to_overwrite(certificate, [file, *(inputs or ())])
-    with _arguments(), _progress() as progress:
+    with _arguments(), _progress(verbose) as progress:
         result = api.solve(
             file,
             timeout=timeout,
@@ -79,6 +80,7 @@ def solve(
             minimize=minimize,
             shrink=shrink,
             progress=progress,
+            log=options.say if verbose else None,
         )
     _report(result, json, pretty, certificate)
 
@@ -131,7 +133,8 @@ def check(
 
 def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) -> None:
     options.warn(result.warnings)
-    write_output(None, f"{result.to_json() if json else (pretty and result.pretty) or result.response}\n")
+    response = result.pretty if pretty and result.pretty else result.response
+    write_output(None, f"{result.to_json() if json else response}\n")
     if result.reason:
         options.say(result.reason)
     if result.conflict:
@@ -157,7 +160,8 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
 
 
 def _constraints(numbers: tuple[int, ...]) -> str:
-    return f"constraint{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    noun = "constraints" if len(numbers) > 1 else "constraint"
+    return f"{noun} {', '.join(map(str, numbers))}"
 
 
 @contextmanager
@@ -176,9 +180,9 @@ def _check_seconds(timeout: float | None, *files: str) -> float:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[list[str]], None] | None]:
-    """One line on a terminal. It is redrawn by hand, because a process that forks must have no other thread."""
-    if not sys.stderr.isatty():
+def _progress(verbose: bool) -> Iterator[Callable[[list[str]], None] | None]:
+    """A terminal gets one line. It is redrawn by hand, because a process that forks must have no other thread."""
+    if verbose or not sys.stderr.isatty():
         yield None
         return
     from rich.console import Console

@@ -12,8 +12,8 @@ import pytest
 import semgus_runtime
 from every_encoding import case
 from running import runner
-from semgus_runtime import api
 from semgus_runtime.core.deadline import OVERRUN
+from semgus_runtime.driver import files
 from semgus_runtime.tools.inspection import api as inspection
 
 PROBLEM = case("constant-to-be-found")
@@ -52,7 +52,7 @@ def test_a_python_caller_is_held_to_the_timeout_and_keeps_its_signals(stopped, m
             threading.Event().wait(0.01)
         pytest.fail("the reading was not interrupted")
 
-    monkeypatch.setattr(api, "read_source", endless)
+    monkeypatch.setattr(files, "read_source", endless)
     monkeypatch.setattr(inspection, "read_source", endless)
     before = signal.getsignal(signal.SIGALRM), threading.active_count()
     assert OVERRUN in stopped()
@@ -96,10 +96,11 @@ class TestUnderUlimit:
     def test_the_largest_tables_fit_a_larger_one(self):
         script = f"""
 from semgus2chc.frontend.load import load
-from semgus_runtime.api import entries_for
+from semgus_runtime.driver.schedule import entrants_for
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.driver.portfolio import EngineName, race
+from semgus_runtime.driver.options import EngineName, SolveOptions
+from semgus_runtime.driver.portfolio import race
 problem = load({str(case("sygus-strings"))!r}).problem
-entries = [entry for entry in entries_for(problem, EngineName.ENUMERATE) if "bottom-up" in entry.engine.name]
-print(race(problem, entries[:1], Budget(), 1).winner)"""
+entries = [entry for entry in entrants_for(problem, EngineName.ENUMERATE) if "bottom-up" in entry.engine.name]
+print(race(problem, entries[:1], SolveOptions(Budget(), 1)).winner)"""
         assert "bottom-up" in python(script, preexec_fn=limited(800_000)).stdout

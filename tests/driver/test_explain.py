@@ -8,7 +8,7 @@ from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.core.outcomes import NoneUpTo, Stopped, Why
 from semgus_runtime.core.protocol import Exchange, Task, report
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.brute_force import Fallback
+from semgus_runtime.engines.brute_force import BruteForce
 
 SQUARES = ("(Sem f 2 4)", "(Sem f 3 9)", "(Sem f 4 1000003)")
 ARITHMETIC = "$x $1 ($+ A A) ($* A A)"
@@ -38,7 +38,7 @@ def test_a_search_is_heard_about_its_own_goal_only():
 
 def test_the_fallback_counts_no_size_past_a_program_that_it_cannot_judge():
     for productions, size in (("$x ($+ $x ($+ $x $1))", 4), ("$x ($+ $x ($+ $x $1)) ($div $1 $0)", 2)):
-        notes = notes_of(Fallback(), expressions("(Sem f 0 9)", productions=productions))
+        notes = notes_of(BruteForce(), expressions("(Sem f 0 9)", productions=productions))
         assert max(own.size for own in notes if isinstance(own, NoneUpTo)) == size
 
 

@@ -14,7 +14,8 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import NoneUpTo, Stopped, Why
 from semgus_runtime.core.solvers.guardian import Guardian
-from semgus_runtime.driver.portfolio import Entry, race
+from semgus_runtime.driver.options import SolveOptions
+from semgus_runtime.driver.portfolio import Entrant, race
 from semgus_runtime.driver.workers import Worker
 from waiting import eventually
 
@@ -29,8 +30,8 @@ class Scripted:
 
 
 def run(*engines, jobs=1, seconds=120, memory=4096):
-    entries = [Entry(Scripted(engine.__name__, engine)) for engine in engines]
-    return race(PROBLEM, entries, Budget(memory_mb=memory).at_most(seconds), jobs)
+    entries = [Entrant(Scripted(engine.__name__, engine)) for engine in engines]
+    return race(PROBLEM, entries, SolveOptions(Budget(memory_mb=memory).at_most(seconds), jobs))
 
 
 def spins(_):
@@ -134,15 +135,58 @@ def test_engines_hear_each_others_counterexamples():
 
 
 def test_later_engines_join_one_that_does_not_end():
-    first, later = [Entry(Scripted("spins", spins))], [Entry(Scripted("wins", wins))]
+    first, later = [Entrant(Scripted("spins", spins))], [Entrant(Scripted("wins", wins))]
     for jobs in (1, 2):
-        assert race(PROBLEM, first, Budget().at_most(120), jobs, later=iter([[], later])).winner == "wins"
+        assert race(PROBLEM, first, SolveOptions(Budget().at_most(120), jobs), later=iter([[], later])).winner == "wins"
 
 
 def test_no_later_engine_is_loaded_once_the_time_is_spent():
-    later = iter([[], [Entry(Scripted("wins", wins))]])
-    ended = race(PROBLEM, [Entry(Scripted("spins", spins))], Budget().at_most(0), 1, later=later)
+    later = iter([[], [Entrant(Scripted("wins", wins))]])
+    ended = race(PROBLEM, [Entrant(Scripted("spins", spins))], SolveOptions(Budget().at_most(0), 1), later=later)
     assert (ended.outcomes, len(list(later))) == ({"spins": Stopped(Why.TIMEOUT)}, 2)
+
+
+def test_the_false_claim_of_an_engine_does_not_win():
+    def lies(_):
+        return ProgramClaim(program(DOCUMENT, "$1"))
+
+    assert run(lies).winner is None
+
+
+def seeded(jobs, lucky_seed):
+    """The seeds that were started, and the winner. The search without a seed never ends."""
+    seeds = []
+
+    def reseeded(seed):
+        seeds.append(seed)
+        return Scripted(f"seed {seed}", wins if seed == lucky_seed else spins)
+
+    entrants = [Entrant(Scripted("random", spins), reseeded=reseeded), Entrant(Scripted("other", spins))]
+    return seeds, race(PROBLEM, entrants, SolveOptions(Budget().at_most(120 if lucky_seed else 1), jobs)).winner
+
+
+def test_each_spare_core_gets_another_seed():
+    assert seeded(jobs=4, lucky_seed=2) == ([1, 2], "seed 2")
+    assert seeded(jobs=2, lucky_seed=None) == ([], None)
+
+
+def test_the_log_says_what_each_engine_is_doing():
+    def tries(task):
+        task.exchange.say("thinks")
+        task.exchange.tell(Instance(0))
+        task.exchange.note(NoneUpTo(4))
+        return Stopped(Why.GAVE_UP, "it is tired")
+
+    lines = []
+    race(PROBLEM, [Entrant(Scripted("one", tries), 3, "it is keen")], SolveOptions(Budget(), 1, log=lines.append))
+    assert [line.split(" s  one: ")[1] for line in lines] == [
+        "has a share of 3, since it is keen",
+        "starts",
+        "thinks",
+        "its candidate fails constraint 1",
+        "has ruled out the programs of size 4 or less",
+        "stops (gave up: it is tired)",
+    ]
 
 
 def test_a_note_outlives_its_engine():

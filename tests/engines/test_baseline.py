@@ -13,7 +13,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Stopped, Valid, Why
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.driver.conclusion import verdict_of
-from semgus_runtime.engines.brute_force import Fallback
+from semgus_runtime.engines.brute_force import BruteForce
 
 WITH_CONSTANTS = "((A E) (B E)) ((A E (($+ B B))) (B E ($x ($const (Constant Int)))))"
 
@@ -37,12 +37,12 @@ def test_the_baseline_proves_nothing():
 @pytest.mark.parametrize("case", ["constant-to-be-found", "two-functions", "negated-example"])
 def test_the_fallback_finds_programs(case):
     problem = load(CASES / f"{case}.sl").problem
-    assert check_program(problem, solve(Fallback(), problem).program, Budget()) == Valid()
+    assert check_program(problem, solve(BruteForce(), problem).program, Budget()) == Valid()
 
 
 def test_the_fallback_finds_a_program_without_results():
     document = expressions("(forall ((r Int)) (not (Sem f 0 r)))", productions="$x $coin $spin")
-    assert solve(Fallback(), document.problem).program == program(document, "$spin")
+    assert solve(BruteForce(), document.problem).program == program(document, "$spin")
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_the_fallback_finds_a_program_without_results():
     ],
 )
 def test_the_fallback_refutes_a_finite_grammar(document):
-    outcome = solve(Fallback(), document.problem)
+    outcome = solve(BruteForce(), document.problem)
     assert isinstance(outcome, Unrealizable)
     assert check_proof(document.problem, outcome.instances, outcome.proof, Budget()) == Valid()
 
@@ -73,7 +73,7 @@ def test_a_proof_by_all_programs_passes_only_if_true(document, expected):
 
 
 def test_an_undecided_program_stands_in_the_way_of_a_proof():
-    outcome = solve(Fallback(), expressions("(Sem f 0 3)", productions="$1 ($div $1 $x)").problem)
+    outcome = solve(BruteForce(), expressions("(Sem f 0 3)", productions="$1 ($div $1 $x)").problem)
     assert outcome.why is Why.UNVERIFIED
 
 

@@ -27,7 +27,7 @@ def test_a_hard_program_gets_more_time_though_the_grammar_never_ends(monkeypatch
 
     monkeypatch.setattr(fallback, "submit_sketch", slow_judge)
     problem = sygus({"x": "Int"}, {"E": ("Int", "x (+ E E)")}, ["(= (f 0) 0)"])
-    assert isinstance(verdict_of(fallback.Fallback(), Task(problem, Budget())), Realizable)
+    assert isinstance(verdict_of(fallback.BruteForce(), Task(problem, Budget())), Realizable)
 
 
 @pytest.mark.parametrize(

@@ -17,9 +17,9 @@ from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
-from semgus_runtime.driver import portfolio
+from semgus_runtime.driver import portfolio, schedule
 from semgus_runtime.driver.conclusion import verdict_of
-from semgus_runtime.driver.portfolio import Entry
+from semgus_runtime.driver.portfolio import Entrant
 from semgus_runtime.engines import small_first
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.shrink import edits as shrinking
@@ -141,7 +141,7 @@ def solve(tmp_path, monkeypatch):
     )
     monkeypatch.setattr(small_first, "_SEARCH_SECONDS", -1)
     monkeypatch.setattr(portfolio, "_LEAST_SHRINKING_SECONDS", 60)
-    monkeypatch.setattr(api, "entries_for", lambda *_: [Entry(Bloated())])
+    monkeypatch.setattr(schedule, "entrants_for", lambda *_: [Entrant(Bloated())])
     return lambda **options: api.solve(path, **options)
 
 

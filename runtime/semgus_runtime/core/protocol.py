@@ -1,4 +1,4 @@
-"""What an engine is."""
+"""This module says what an engine is, and what a search is."""
 
 from __future__ import annotations
 
@@ -18,14 +18,15 @@ from semgus_runtime.core.spec.goals import Goal
 
 @record
 class Exchange:
-    """How engines that run side by side share counterexamples, and tell the driver how far they got.
+    """Engines that run side by side share counterexamples through this, and tell the driver how far they got.
 
-    `hear` gives the new counterexamples, and never waits.
+    `hear` gives the new counterexamples, and never waits. `say` takes a few words for `--verbose`.
     """
 
     tell: Callable[[Instance], None] = lambda _: None
     hear: Callable[[], list[Instance]] = list
     note: Callable[[Note], None] = lambda _: None
+    say: Callable[[str], None] = lambda _: None
 
 
 @record
@@ -53,23 +54,23 @@ Proposals = Iterator[Program | Proof | Stopped]
 
 
 class Search(Protocol):
-    """It takes a goal and yields programs. A strategy is a search too, so any strategy can call any other.
+    """A search takes a goal and yields programs. A strategy is a search too, so any strategy can call any other.
 
-    `Cegis` makes an engine of one, and does the checking.
+    `Cegis` makes an engine of one, and submits what it proposes to the gate.
     """
 
     @property
     def name(self) -> str: ...
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
-        """Yield programs that should meet `goal`, and go on if resumed; a proof or a stop is the last item."""
+        """The programs should meet `goal`, and more come if it is resumed. A proof or a stop is the last item."""
 
 
 _listeners: dict[Goal, Callable[[NoneUpTo | Program], None]] = {}
 
 
 def report(goal: Goal, news: NoneUpTo | Program) -> None:
-    """How a search says how far it got, for the message that goes with `fail`. `goal` is the object that it was given.
+    """A search says here how far it got on the `goal` that it was given, for the message that goes with `fail`.
 
     - `NoneUpTo(n)`: every program of at most n constructors is known to miss `goal`. A run that spent its fuel, a
       hash, a sample of contexts or a few values for a free constant show no such thing.
@@ -92,7 +93,7 @@ def listening(goal: Goal, listener: Callable[[NoneUpTo | Program], None]) -> Ite
 
 
 def first_term(search: Search, goal: Goal, budget: Budget) -> Term | None:
-    """For a strategy that hands on a goal with one target. The search is closed, since it may hold much memory."""
-    with closing(item for item in search.search(goal, budget)) as items:
-        found = next(items, None)
-    return found[0] if isinstance(found, tuple) else None
+    """A strategy hands on a goal with one target here. The search is closed, since it may hold much memory."""
+    with closing(item for item in search.search(goal, budget)) as proposals:
+        first = next(proposals, None)
+    return first[0] if isinstance(first, tuple) else None

@@ -1,27 +1,24 @@
-"""Running engines side by side, until one has a verdict.
+"""A portfolio runs engines side by side, until one has a verdict.
 
 There are usually more engines than cores. They take turns, each getting time in proportion to its share, so that
-the best guess starts at once and a long shot still gets its chance.
+the best guess starts at once and a long shot still gets its chance. A core that no engine needs runs a random search
+again, with another seed.
 """
 
 from __future__ import annotations
 
 import os
-import pickle
 import signal
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from enum import StrEnum
-from pathlib import Path
-from typing import Generic, TypeVar
 
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.check.gate import admit
-from semgus_runtime.check.verdicts import Realizable
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import NoneUpTo, Note, Stopped, Why
 from semgus_runtime.core.protocol import Engine, Exchange, Task
@@ -29,247 +26,281 @@ from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.core.solvers.process import readable
 from semgus_runtime.driver.conclusion import Conclusion, verdict_of
+from semgus_runtime.driver.logs import SharedLog
+from semgus_runtime.driver.narration import Narrator
+from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.workers import Worker
 
-T = TypeVar("T")
-
 _TURN_SECONDS = 0.1
-"""Short enough to be fair within a second, and long enough that switching costs little."""
+"""A turn is short enough to be fair within a second, and long enough that switching costs little."""
 _HEAD_START_SECONDS = 0.5
 """An engine spends about this long on imports and set-up, so a shorter first turn would be wasted."""
-_FIRST_MEMORY_CHECK = 5
-"""In turns. An easy problem is answered by then, without the cost of importing psutil."""
-_LOOK_ALONE_SECONDS, _LOOK_BESIDE_SECONDS = 0.4, 0.04
-"""How long a first look has before the other engines are loaded: on the only core, and with another to load them on."""
+_TURNS_BEFORE_MEMORY_CHECK = 5
+"""An easy problem is answered by then, without the cost of importing psutil."""
+_TURNS_PER_MEMORY_CHECK = 2
+"""A check takes milliseconds for each running engine."""
+_LARGE_AT_ONCE = 2
+"""So many engines may fill their tables at once, so each plans for that part of the memory."""
+_MOST_MEMORY_FOR_SEEDS = 0.5
+"""Another seed starts only while less than this part of the memory is in use, since the engines still grow."""
+_LOOK_ALONE_SECONDS = 0.4
+"""On the only core, a first look has this long before the other engines are loaded. It mostly ends by then."""
+_LOOK_BESIDE_SECONDS = 0.04
+"""With another core to load them on, it has only what the easiest problems take."""
 _LAST_WORDS_SECONDS = 0.15
-"""After the deadline, for an engine to name a candidate that it could not verify."""
-_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE = 0.29, 1 / 3
-"""The winner may shrink its program for so long, or for this part of the time that the race took."""
+"""After the deadline, an engine has this long to name a candidate that it could not verify."""
+_LEAST_SHRINKING_SECONDS = 0.29
+"""The winner may shrink its program for this long, which ends just before a worker's memory is first looked at."""
+_SHRINKING_SHARE = 1 / 3
+"""After a long race, it may take this part of the race's time instead."""
 _MOST_SHRINKERS = 4
 """Each is a fork of the winner, and may come to need as much memory."""
 
-Progress = Callable[[list[str]], None]
-"""Told the names of the engines that are running."""
-
-
-class EngineName(StrEnum):
-    AUTO = "auto"
-    HORN = "horn"
-    ENUMERATE = "enumerate"
-    BOUNDED = "bounded"
-    BASELINE = "baseline"
-
 
 @record
-class Entry:
-    """An engine's place in a portfolio. It gets a core for a part of the time that is proportional to `share`."""
+class Entrant:
+    """An engine gets a core for a part of the time that is proportional to `share`, for the reason `why`.
+
+    `reseeded` makes the same engine with another seed, if it is a random search.
+    """
 
     engine: Engine
     share: float = 1.0
+    why: str = "it was asked for"
+    reseeded: Callable[[int], Engine] | None = None
 
 
 @record
 class Race:
-    """`outcomes` has those of the engines that ended, by name. The winner's is the only verdict among them."""
+    """`outcomes` has those of the engines that ended, by name. The winner's is the only verdict among them.
+
+    If the winner's program was shrunk, `unshrunk` is the verdict on the one that it found first.
+    """
 
     winner: str | None
     outcomes: dict[str, Conclusion]
     notes: tuple[Note, ...] = ()
     unshrunk: Realizable | None = None
-    """If the winner's program was shrunk, this is the verdict on the one that it found first."""
+
+    @property
+    def verdict(self) -> Realizable | Unrealizable | None:
+        conclusion = self.outcomes[self.winner] if self.winner else None
+        return None if isinstance(conclusion, Stopped) else conclusion
+
+    @property
+    def stops(self) -> dict[str, Stopped]:
+        return {name: outcome for name, outcome in self.outcomes.items() if isinstance(outcome, Stopped)}
+
+    def concluded(self, conclusion: Conclusion) -> Race:
+        """`conclusion` takes the place of the winner's verdict. If it is a stop, the race has no winner."""
+        assert self.winner
+        winner = None if isinstance(conclusion, Stopped) else self.winner
+        return Race(winner, self.outcomes | {self.winner: conclusion})
 
 
 @dataclass(eq=False)
-class _Runner:
-    entry: Entry
+class _Contestant:
+    """An entrant has a worker from its first turn on. A spare one only uses a core that would be idle."""
+
+    entrant: Entrant
+    is_spare: bool = False
     worker: Worker[Conclusion] | None = None
     seconds: float = 0.0
 
     @property
+    def name(self) -> str:
+        return self.entrant.engine.name
+
+    @property
     def due(self) -> float:
-        return max(self.seconds, _HEAD_START_SECONDS) / self.entry.share
+        """The contestants with the least of this run next."""
+        return max(self.seconds, _HEAD_START_SECONDS) / self.entrant.share
 
 
 def race(
-    problem: Problem,
-    entries: Sequence[Entry],
-    budget: Budget,
-    jobs: int,
-    progress: Progress | None = None,
-    *,
-    shrink: bool = False,
-    later: Iterator[list[Entry]] | None = None,
+    problem: Problem, entrants: Sequence[Entrant], options: SolveOptions, later: Iterator[list[Entrant]] | None = None
 ) -> Race:
-    """With `shrink`, a winner goes on to make its program smaller, on all cores. It has loaded what that needs.
+    """With `options.shrink`, a winner goes on to make its program smaller. It has loaded what that needs.
 
-    With `later`, `entries` only have a first look. Unless they win at once, the first engines that it gives join them.
+    With `later`, `entrants` only have a first look. Unless they win at once, the first engines that it gives join them.
     It loads them in steps that give none, so that a winner is noticed meanwhile.
     """
     with Guardian() as guardian:
-        contest = _Contest(
-            guardian, problem, entries, budget, min(jobs, _MOST_SHRINKERS) * shrink, progress or (lambda _: None)
-        )
+        contest = _Contest(guardian, problem, options)
         try:
-            return contest.run(jobs, later)
+            return contest.run(entrants, later)
         finally:
-            for runner in contest.live:
-                if runner.worker:
-                    runner.worker.send(signal.SIGKILL)
-            for runner in contest.live:
-                if runner.worker:
-                    runner.worker.finish()
+            contest.end_workers()
 
 
 class _Contest:
-    def __init__(
-        self,
-        guardian: Guardian,
-        problem: Problem,
-        entries: Sequence[Entry],
-        budget: Budget,
-        shrinkers: int,
-        progress: Progress,
-    ) -> None:
-        self._guardian, self._budget, self._began = guardian, budget, time.monotonic()
-        self._shrinkers, self._progress = shrinkers, progress
-        self._instances = _Log[Instance](guardian.folder / "instances")
-        self._notes = _Log[Note](guardian.folder / "notes")
-        self._task = Task(problem, budget, Exchange(self._instances.append, self._instances.read, self._notes.append))
-        self.live: list[_Runner] = []
-        self._enter(entries)
+    def __init__(self, guardian: Guardian, problem: Problem, options: SolveOptions) -> None:
+        self._guardian, self._problem, self._options, self._budget = guardian, problem, options, options.budget
+        self._began = time.monotonic()
+        self._counterexamples = SharedLog[Instance](guardian.folder / "instances")
+        self._notes = SharedLog[Note](guardian.folder / "notes")
+        self._narrator = Narrator(guardian.folder / "narration", options)
+        self._memory_of_each = self._budget.memory_mb
+        self._live: list[_Contestant] = []
+        self._seeds_given = 0
         self._outcomes: dict[str, Conclusion] = {}
         self._winner: str | None = None
         self._unshrunk: Realizable | None = None
 
-    def _enter(self, entries: Sequence[Entry]) -> None:
-        # Several engines may be large at once, so each plans for a part of the memory. The total is enforced too.
-        own = replace(self._budget, memory_mb=self._budget.memory_mb // min(2, len(entries) or 1))
-        self._task = replace(self._task, budget=own)
-        self.live += map(_Runner, entries)
-
-    def run(self, jobs: int, later: Iterator[list[Entry]] | None) -> Race:
-        budget, turn = self._budget, 0
+    def run(self, entrants: Sequence[Entrant], later: Iterator[list[Entrant]] | None) -> Race:
+        self._enter(entrants)
         if later:
-            self._look(later, _LOOK_BESIDE_SECONDS if jobs > 1 else _LOOK_ALONE_SECONDS)
-        running = [runner for runner in self.live if runner.worker]
-        while self.live and not self._winner and not budget.spent:
-            chosen = sorted(self.live, key=lambda runner: runner.due)[:jobs]
-            for runner in running:
-                if runner.worker and runner not in chosen:
-                    runner.worker.pause()
-            running = chosen
-            self._progress([runner.entry.engine.name for runner in running])
-            self._turn(running, min(_TURN_SECONDS, budget.seconds_left))
-            if (turn := turn + 1) >= _FIRST_MEMORY_CHECK and turn % 2 and not self._winner:
-                self._limit_memory(budget.memory_mb)
-        # At the deadline an engine may have a candidate that it could not verify, and that is worth hearing of.
+            self._first_look(later)
+        self._take_turns()
         last_words = Budget().at_most(_LAST_WORDS_SECONDS)
-        while not (self._winner or last_words.spent) and (started := [own for own in self.live if own.worker]):
+        while not (self._winner or last_words.spent) and (started := self._started()):
             self._turn(started, last_words.seconds_left)
         if not self._winner:
-            self._outcomes |= {runner.entry.engine.name: Stopped(Why.TIMEOUT) for runner in self.live}
+            self._outcomes |= {contestant.name: Stopped(Why.TIMEOUT) for contestant in self._live}
         return Race(self._winner, self._outcomes, tuple(self._notes.read()), self._unshrunk)
 
-    def _look(self, later: Iterator[list[Entry]], seconds: float) -> None:
-        self._progress([runner.entry.engine.name for runner in self.live])
-        self._turn(list(self.live), min(seconds, self._budget.seconds_left))
-        while not (self._winner or self._budget.spent) and (entries := next(later, None)) is not None:
-            if entries:
-                self._enter(entries)
+    def end_workers(self) -> None:
+        """All are killed before any is waited for, so that they end side by side."""
+        workers = [contestant.worker for contestant in self._live if contestant.worker]
+        for worker in workers:
+            worker.send(signal.SIGKILL)
+        for worker in workers:
+            worker.finish()
+
+    def _started(self) -> list[_Contestant]:
+        return [contestant for contestant in self._live if contestant.worker]
+
+    def _enter(self, entrants: Sequence[Entrant]) -> None:
+        self._memory_of_each = self._budget.memory_mb // min(_LARGE_AT_ONCE, len(entrants) or 1)
+        self._live += map(_Contestant, entrants)
+        for entrant in sorted(entrants, key=lambda entrant: -entrant.share):
+            self._options.say(entrant.engine.name, f"has a share of {entrant.share:.2g}, since {entrant.why}")
+
+    def _first_look(self, later: Iterator[list[Entrant]]) -> None:
+        seconds = _LOOK_BESIDE_SECONDS if self._options.jobs > 1 else _LOOK_ALONE_SECONDS
+        self._options.show_running(*[contestant.name for contestant in self._live])
+        self._turn(list(self._live), min(seconds, self._budget.seconds_left))
+        while not (self._winner or self._budget.spent) and (entrants := next(later, None)) is not None:
+            if entrants:
+                self._enter(entrants)
                 return
-            self._turn(list(self.live), 0)
+            self._turn(list(self._live), 0)
 
-    def _turn(self, running: list[_Runner], seconds: float) -> None:
-        workers = [self._resumed(runner) for runner in running]
+    def _take_turns(self) -> None:
+        running, turns = self._started(), 0
+        while self._live and not self._winner and not self._budget.spent:
+            chosen = sorted(self._live, key=lambda contestant: contestant.due)[: self._options.jobs]
+            for contestant in running:
+                if contestant.worker and contestant not in chosen:
+                    contestant.worker.pause()
+            running = chosen
+            self._options.show_running(*[contestant.name for contestant in running])
+            self._turn(running, min(_TURN_SECONDS, self._budget.seconds_left))
+            turns += 1
+            since_first_check = turns - _TURNS_BEFORE_MEMORY_CHECK
+            if since_first_check >= 0 and since_first_check % _TURNS_PER_MEMORY_CHECK == 0 and not self._winner:
+                self._share_out_memory()
+
+    def _turn(self, running: list[_Contestant], seconds: float) -> None:
+        workers = [self._resumed(contestant) for contestant in running]
         began = time.monotonic()
-        ended = readable(workers, seconds)
-        for runner in running:
-            runner.seconds += time.monotonic() - began
-            if runner.worker in ended and not self._winner:
-                self._let_shrink(runner)
-                self._retire(runner)
+        with_news = readable(workers, seconds)
+        self._narrator.pass_on()
+        for contestant in running:
+            contestant.seconds += time.monotonic() - began
+            if contestant.worker in with_news and not self._winner:
+                self._let_shrink(contestant)
+                self._retire(contestant)
 
-    def _resumed(self, runner: _Runner) -> Worker[Conclusion]:
-        runner.worker = runner.worker or Worker(self._guardian, lambda: self._work(runner))
-        runner.worker.resume()
-        return runner.worker
+    def _resumed(self, contestant: _Contestant) -> Worker[Conclusion]:
+        if not contestant.worker:
+            self._options.say(contestant.name, "starts")
+            contestant.worker = Worker(self._guardian, lambda: self._work(contestant))
+        contestant.worker.resume()
+        return contestant.worker
 
-    def _work(self, runner: _Runner) -> Iterator[Conclusion]:
-        yield (found := verdict_of(runner.entry.engine, self._task))
-        if self._shrinkers and isinstance(found, Realizable) and not self._is_smallest(found):
-            from semgus_runtime.shrink.edits import shrink
+    def _share_out_memory(self) -> None:
+        """Past the limit, a spare seed is stopped, or else the largest engine. Well below it, a seed may start."""
+        sizes = {contestant: contestant.worker.megabytes() for contestant in self._live if contestant.worker}
+        in_use = sum(sizes.values())
+        if in_use > self._budget.memory_mb:
+            least_missed = max(sizes, key=lambda contestant: (contestant.is_spare, sizes[contestant]))
+            self._retire(least_missed, Stopped(Why.MEMORY))
+        elif in_use < self._budget.memory_mb * _MOST_MEMORY_FOR_SEEDS and len(self._live) < self._options.jobs:
+            self._add_seed()
 
-            self._instances.position, smaller = 0, self._smaller(runner)
-            task = replace(self._task, budget=self._task.budget.at_most(self._to_shrink()))
+    def _add_seed(self) -> None:
+        """The random searches that still run take turns at it. The seeds are counted, lest they fail without end."""
+        seedable = [contestant.entrant for contestant in self._live if contestant.entrant.reseeded]
+        if seedable and self._seeds_given + 1 < self._options.jobs:
+            self._seeds_given += 1
+            original = seedable[self._seeds_given % len(seedable)]
+            assert original.reseeded
+            self._live.append(_Contestant(Entrant(original.reseeded(self._seeds_given), original.share), is_spare=True))
 
-            def hear() -> list[Program]:
-                return [verdict.program for verdict in smaller.read()]
+    def _retire(self, contestant: _Contestant, otherwise: Stopped | None = None) -> None:
+        assert contestant.worker
+        outcome = contestant.worker.finish(otherwise)
+        if isinstance(outcome, Realizable) and (smaller := self._smaller_programs(contestant).read()):
+            self._unshrunk, outcome = outcome, min(smaller, key=lambda verdict: size_of(verdict.program))
+        self._narrator.ended(contestant.name, outcome)
+        self._live.remove(contestant)
+        if not isinstance(outcome, Stopped):
+            self._winner = contestant.name
+        if self._winner or not contestant.is_spare:
+            self._outcomes[contestant.name] = outcome
 
-            for claim in shrink(task, found.program, runner.entry.engine, self._spread, hear):
-                if isinstance(verdict := admit(task.problem, claim, task.budget), Realizable):
-                    smaller.append(verdict)
+    def _let_shrink(self, contestant: _Contestant) -> None:
+        assert contestant.worker
+        if self._options.shrink and isinstance(contestant.worker.latest(Stopped(Why.CRASHED)), Realizable):
+            for other in self._live:
+                if other.worker and other is not contestant:
+                    other.worker.send(signal.SIGKILL)
+            self._options.show_running("shrink")
+            contestant.worker.await_end(self._budget.at_most(self._seconds_to_shrink()))
 
-    def _smaller(self, runner: _Runner) -> _Log[Realizable]:
-        return _Log(self._guardian.folder / f"smaller-{id(runner)}")
-
-    def _spread(self) -> int:
-        """The forks are in the worker's process group, and so end with it."""
-        with suppress(OSError):
-            return next((seed for seed in range(1, self._shrinkers) if not os.fork()), 0)
-        return 0
-
-    def _is_smallest(self, found: Realizable) -> bool:
-        sizes = (own.size for own in self._notes.read() if isinstance(own, NoneUpTo))
-        return found.smallest or size_of(found.program) == max(sizes, default=0) + 1
-
-    def _to_shrink(self) -> float:
-        """It leaves time for the check of the program as it is printed."""
+    def _seconds_to_shrink(self) -> float:
+        """Half of the time that is left is kept for the check of the program as it is printed."""
         seconds = max(_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE * (time.monotonic() - self._began))
         return min(seconds, self._budget.seconds_left / 2)
 
-    def _let_shrink(self, runner: _Runner) -> None:
-        assert runner.worker
-        if self._shrinkers and isinstance(runner.worker.latest(Stopped(Why.CRASHED)), Realizable):
-            for other in self.live:
-                if other.worker and other is not runner:
-                    other.worker.send(signal.SIGKILL)
-            self._progress(["shrink"])
-            runner.worker.await_end(self._budget.at_most(self._to_shrink()))
+    def _smaller_programs(self, winner: _Contestant) -> SharedLog[Realizable]:
+        return SharedLog(self._guardian.folder / f"smaller-{id(winner)}")
 
-    def _retire(self, runner: _Runner, otherwise: Stopped | None = None) -> None:
-        assert runner.worker
-        outcome = runner.worker.finish(otherwise)
-        if isinstance(outcome, Realizable) and (smaller := self._smaller(runner).read()):
-            self._unshrunk, outcome = outcome, min(smaller, key=lambda verdict: size_of(verdict.program))
-        self._outcomes[runner.entry.engine.name] = outcome
-        self.live.remove(runner)
-        if not isinstance(outcome, Stopped):
-            self._winner = runner.entry.engine.name
+    # The methods below run in a worker.
 
-    def _limit_memory(self, megabytes: int) -> None:
-        sizes = {runner: runner.worker.megabytes() for runner in self.live if runner.worker}
-        if sum(sizes.values()) > megabytes:
-            self._retire(max(sizes, key=sizes.__getitem__), Stopped(Why.MEMORY))
+    def _work(self, contestant: _Contestant) -> Iterator[Conclusion]:
+        exchange = Exchange(self._counterexamples.append, self._counterexamples.read, self._notes.append)
+        budget = replace(self._budget, memory_mb=self._memory_of_each)
+        task = Task(self._problem, budget, self._narrator.overhearing(contestant.name, exchange))
+        conclusion = verdict_of(contestant.entrant.engine, task)
+        yield conclusion
+        if self._options.shrink and isinstance(conclusion, Realizable) and not self._is_smallest(conclusion):
+            self._shrink(contestant, conclusion, task)
 
+    def _is_smallest(self, verdict: Realizable) -> bool:
+        ruled_out = (note.size for note in self._notes.read() if isinstance(note, NoneUpTo))
+        return verdict.smallest or size_of(verdict.program) == max(ruled_out, default=0) + 1
 
-class _Log(Generic[T]):
-    """A file that every engine appends to. Each process has its own copy of `position`, made by the fork."""
+    def _shrink(self, winner: _Contestant, verdict: Realizable, task: Task) -> None:
+        from semgus_runtime.shrink.edits import shrink
 
-    def __init__(self, path: Path) -> None:
-        self._path, self.position = path, 0
-        path.touch()
+        task.exchange.say(f"shrinks its program of size {size_of(verdict.program)}")
+        self._counterexamples.rewind()
+        smaller = self._smaller_programs(winner)
+        task = replace(task, budget=task.budget.at_most(self._seconds_to_shrink()))
 
-    def append(self, item: T) -> None:
-        message = pickle.dumps(item)
-        with self._path.open("ab", buffering=0) as file:
-            file.write(len(message).to_bytes(8) + message)
+        def hear() -> list[Program]:
+            return [heard.program for heard in smaller.read()]
 
-    def read(self) -> list[T]:
-        """What is new and whole."""
-        found = []
-        with self._path.open("rb") as file:
-            file.seek(self.position)
-            while len(head := file.read(8)) == 8 and len(message := file.read(size := int.from_bytes(head))) == size:
-                found.append(pickle.loads(message))
-                self.position = file.tell()
-        return found
+        for claim in shrink(task, verdict.program, winner.entrant.engine, self._fork_shrinkers, hear):
+            if isinstance(admitted := admit(task.problem, claim, task.budget), Realizable):
+                smaller.append(admitted)
+
+    def _fork_shrinkers(self) -> int:
+        """Each process gets a seed of its own. The forks are in the worker's process group, and so end with it."""
+        with suppress(OSError):
+            for seed in range(1, min(self._options.jobs, _MOST_SHRINKERS)):
+                if os.fork() == 0:
+                    return seed
+        return 0

@@ -1,13 +1,13 @@
-"""The one table of what runs when, and with what share of the time.
+"""This is the one table of engines: when each applies, its share of the time, and why.
 
-A share is relative: an engine with 3 gets three times the time of one with 1, and with 0 it does not run. Among equal
-shares, the earlier row starts first. An engine that ends soon has a large share, so that it starts early.
-The shares were fitted on the public suites.
+A share is relative: an engine with 3 gets three times the time of one with 1. The largest shares start first, and among
+equal ones the earlier row. The shares were fitted on the public suites.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from semgus2chc.ir.problem import Problem
@@ -16,18 +16,18 @@ from semgus_runtime.cegis.horn_question import HornSearch
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.horn import HornSolver
-from semgus_runtime.driver.features import Features
-from semgus_runtime.driver.portfolio import EngineName, Entry
+from semgus_runtime.driver.options import EngineName
+from semgus_runtime.driver.portfolio import Entrant
+from semgus_runtime.driver.traits import Traits
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.engines.assembly.engine import assemble
 from semgus_runtime.engines.baseline import Baseline
 from semgus_runtime.engines.best_first.engine import search_states
-from semgus_runtime.engines.bodies import Bodies
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
-from semgus_runtime.engines.brute_force import Fallback
+from semgus_runtime.engines.brute_force import BruteForce
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
-from semgus_runtime.engines.e_matching import Instantiation
+from semgus_runtime.engines.e_matching import EMatching
 from semgus_runtime.engines.grammar_invariants.engine import Refuter
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
@@ -42,176 +42,360 @@ from semgus_runtime.engines.top_down.engine import MOST_EXHAUSTED, enumerate_top
 from semgus_runtime.engines.top_down.replay import replay
 from semgus_runtime.jit.programs.native import Native
 
+# An engine that mostly wins, or soon ends, has one of these shares, and so starts in the first turns.
+ONLY_HOPE, DECISIVE, FAVOURITE = 12.0, 8.0, 6.0
+# One that often wins has one of these, and starts within a second or two.
+STRONG, GOOD, FAIR = 4.0, 3.0, 2.5
+# One that sometimes wins has one of these.
+USEFUL, PLAIN, MODEST = 1.5, 1.0, 0.7
+# One that seldom wins has one of these, and runs for long only when the others have stopped.
+SMALL, LONG_SHOT, REMOTE, LAST_RESORT = 0.5, 0.3, 0.1, 0.02
+NONE = 0.0
 
-class Row(NamedTuple):
-    """`auto` runs every row but the baseline, and another name the rows of its `family`."""
-
-    family: EngineName
-    engine: Callable[[Features], Engine]
-    share: Callable[[Features], float]
-
-
-_AUTO, _HORN, _ENUMERATE, _BOUNDED, _BASELINE = EngineName
 _SOON_EXHAUSTED = 10**6
 """Top-down search tries so many programs before another search has started."""
-_FEW, _SOON_CHECKED = 1000, 20_000
-"""The checker gets through so many programs in about a second, and in a minute at most."""
-_MOST_EXAMPLES, _MOST_TEXT_EXAMPLES, _MOST_BOOLEAN_EXAMPLES = 32, 128, 512
-"""With more, CEGIS picks among them. A Bool takes one bit an example, and a text is deduced rather than enumerated, so
-many cost less than many rounds."""
+_CHECKED_IN_A_SECOND, _CHECKED_IN_A_MINUTE = 1000, 20_000
+"""The checker gets through so many programs."""
+_MOST_EXAMPLES = 32
+"""With more, CEGIS picks among them."""
+_MOST_TEXT_EXAMPLES = 128
+"""A text is deduced rather than enumerated, so many examples cost less than many rounds."""
+_MOST_BOOLEAN_EXAMPLES = 512
+"""A Bool takes one bit an example."""
 _FIRST_EXAMPLES = 8
-"""What CEGIS starts from when it picks."""
+"""CEGIS starts from so many when it picks."""
 _LINEAR_EXAMPLES = 12
 """Linear relations show only among more examples than a function has arguments."""
-_ROWS_PER_SHARE = 200
-"""A table of so many rows takes about half a second to write and to check."""
-_PATIENCE, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
-"""The seconds that the searches have before a lookup table is the answer."""
+_LONG_TABLE, _VERY_LONG_TABLE = 200, 600
+"""A lookup table takes about half a second to write and to check for each 200 rows."""
+_PATIENCE_SECONDS, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
+"""The searches have so long before a lookup table is the answer."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
-"""Of the settings that were tried, the one that lost no problem and won some: see docs/benchmarks.md."""
+"""Of the settings that were tried, this one lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
 
 
-def _first(f: Features) -> int | None:
-    most = _MOST_BOOLEAN_EXAMPLES if f.output_kinds <= {"Bool", "RegLan"} else _MOST_EXAMPLES
-    most = _MOST_TEXT_EXAMPLES if f.output_kinds & {"String", "Seq"} else most
-    return None if f.logical or len(f.problem.constraints) <= most else _FIRST_EXAMPLES
+class When(NamedTuple):
+    """An engine has `share` on a problem of which `holds` is true, because of `why`."""
+
+    holds: Callable[[Traits], object]
+    share: float
+    why: str
 
 
-def _single_invocation(f: Features) -> float:
-    """Over integers, and field by field, it ends soon, and mostly with an answer."""
-    if not f.single_invocation:
-        return 0
-    return 8 if f.single_invocation.over_integers or f.single_invocation.result.sort.kind == "Data" else 1
+class ScheduleRow(NamedTuple):
+    """The first of `shares` that holds counts, and if none does, the engine does not run.
 
-
-def _lookup_table(f: Features) -> float:
-    """Its work grows with the rows. A grammar that lists its constants seldom has a table, and seldom wants one."""
-    if f.logical or f.control.threading or not f.functions_with_conditionals:
-        return 0
-    return min(2 + len(f.problem.constraints) / _ROWS_PER_SHARE, 6) if f.free_constants else 0.3
-
-
-def _instantiation(f: Features) -> float:
-    """Where each point has a value, examples mostly show a contradiction as well."""
-    return 8 if f.unknown_points and (f.logical or f.beyond_examples or f.total) else 0.1 * f.logical
-
-
-def _bottom_up(f: Features) -> float:
-    """It misses what a loop, a pipeline or a choice does. Over numbers, other engines reason better about a formula."""
-    partial = f.branching or f.control.loops or (f.control.threading and (f.control.recursions or not f.numeric))
-    share = 0 if f.starts_with_loop else 0.5 if partial else 8 if f.control.recursions else 6
-    return share / 3 if f.logical and not f.output_kinds <= {"Bool", "BitVec"} else share
-
-
-def _by_count(f: Features, few: float, some: float, many: float, otherwise: float) -> float:
-    """For the searches that run whole programs, by how many of those there are. `many` is for numeric loops."""
-    if not (f.control.threading or f.control.recursions or f.branching):
-        return 0
-    if f.programs > MOST_EXHAUSTED:
-        return many if f.control.loops and f.numeric else otherwise
-    return few if f.programs <= _SOON_EXHAUSTED else some
-
-
-def _annealing(f: Features) -> float:
-    """Of plain expressions it finds those that are too large for a bank. Each round of CEGIS starts it anew."""
-    if f.control.threading or f.branching:
-        return _by_count(f, 0, 1, 7, 9)
-    return 0 if f.programs <= MOST_EXHAUSTED or not f.executable else 0.4 if f.logical else 2.5
-
-
-def _states(f: Features) -> float:
-    """Assignments and loops are too many moves, and a loop's first rounds bring no state nearer."""
-    assignments = f.numeric and not f.primitive_steps
-    return 0 if not f.stepwise else _by_count(f, 0, 0.3, 0.3, 1) if assignments else _by_count(f, 0, 1, 4, 3.5)
-
-
-def _assembly(f: Features) -> float:
-    return (
-        _by_count(f, 0, 3, 3, 2 if f.control.loops else 1) if f.control.threading and len(f.problem.targets) == 1 else 0
-    )
-
-
-def _bodies(f: Features) -> float:
-    """Among assignments and loops it seldom deduces anything."""
-    return 0 if f.branching or not f.bodies else 0.3 if f.numeric and f.control.loops else 1.5
-
-
-def _divide_and_conquer(f: Features) -> float:
-    """Where a program may as well start with a sequence, it seldom starts with a test."""
-    if not (f.control.threading and f.starts_with_conditional):
-        return 0
-    return _by_count(f, 0, 0, 0.3, 0.5 if f.starts_with_threading else 5)
-
-
-def _self_composition(f: Features) -> float:
-    return _by_count(f, 0, 0, 1 if f.primitive_steps else 2.5, 0.2)
-
-
-def _affine(f: Features) -> float:
-    """Of a loop it sees only the guard, which tells something only if every program starts alike."""
-    return 1 if "Int" in f.kinds and "Data" not in f.kinds and (f.total or not f.starts_with_choice) else 0
-
-
-def _bounded(f: Features) -> float:
-    """It is at its best where rules cannot be run, on plain SAT, and where constants are to be found."""
-    return 4 if not f.executable else 3 if f.kinds <= {"Bool"} else 1 if f.free_constants else 0.3
-
-
-def _spacer(f: Features) -> float:
-    """It seldom gets anywhere with strings, sequences or datatypes that it could as well leave to a search."""
-    return (1.5 if f.executable else 3) / (4 if f.kinds & {"String", "RegLan", "Seq", *["Data"] * f.executable} else 1)
-
-
-def _lemmas(f: Features) -> float:
-    """Plain numbers and words have searches and proofs of their own, which need the time."""
-    if not (f.executable and f.numeric):
-        return 3
-    return 0 if f.inductive else 0.3 if f.logical or "Int" not in f.kinds else 0.5 if f.control.loops else 1
-
-
-def _brute_force(f: Features) -> float:
-    """It always runs, so that something searches where every other engine stops.
-
-    No depth and no length of a run is too much for it, so it is the surest way through a few programs.
+    `auto` runs every row but the baseline, and another name the rows of its `family`. A variant of another row has its
+    shares, and only a `part` of each. `reseeded` makes a random search with another seed, for a spare core.
     """
-    if f.programs <= _SOON_CHECKED:
-        return 6 if f.programs <= _FEW else 1
-    return 0.5 if len(f.problem.targets) > 1 or not f.executable else 0.3 if f.beyond_examples else 0.02
 
+    family: EngineName
+    engine: Callable[[Traits], Engine]
+    shares: tuple[When, ...]
+    part: float = 1.0
+    reseeded: Callable[[Traits, int], Engine] | None = None
+
+
+def _otherwise(share: float, why: str) -> When:
+    return When(lambda _: True, share, why)
+
+
+def _first_examples(traits: Traits) -> int | None:
+    """CEGIS starts from so many examples, or with None from all."""
+    if traits.output_kinds & {"String", "Seq"}:
+        most = _MOST_TEXT_EXAMPLES
+    elif traits.output_kinds <= {"Bool", "RegLan"}:
+        most = _MOST_BOOLEAN_EXAMPLES
+    else:
+        most = _MOST_EXAMPLES
+    return None if traits.logical or traits.constraints <= most else _FIRST_EXAMPLES
+
+
+def _is_solved_at_once(traits: Traits) -> bool:
+    specification = traits.single_invocation
+    return bool(specification and (specification.over_integers or specification.result.sort.kind == "Data"))
+
+
+def _escapes_a_bank(traits: Traits) -> bool:
+    """A bank of terms misses what a loop, a pipeline or a choice does."""
+    control = traits.control
+    return bool(traits.branching or control.loops or (control.threading and (control.recursions or not traits.numeric)))
+
+
+def _is_formula_beyond_words(traits: Traits) -> bool:
+    return traits.logical and not traits.output_kinds <= {"Bool", "BitVec"}
+
+
+def _has_hard_theories(traits: Traits) -> bool:
+    """Spacer seldom gets anywhere with text, or with datatypes that it could as well leave to a search."""
+    return bool(traits.kinds & {"String", "RegLan", "Seq"}) or (traits.executable and "Data" in traits.kinds)
+
+
+def _is_soon_exhausted(traits: Traits) -> bool:
+    return traits.programs <= _SOON_EXHAUSTED
+
+
+def _can_be_exhausted(traits: Traits) -> bool:
+    return traits.programs <= MOST_EXHAUSTED
+
+
+def _has_assignments(traits: Traits) -> bool:
+    return traits.numeric and not traits.primitive_steps
+
+
+_NOT_FOR_EXPRESSIONS = When(lambda traits: not traits.whole_programs, NONE, "a bank does better on plain expressions")
+_NOT_IF_SOON_EXHAUSTED = When(_is_soon_exhausted, NONE, "top-down search soon tries every program")
+_NOT_IF_EXHAUSTED = When(_can_be_exhausted, NONE, "top-down search can try every program")
+
+_BOTTOM_UP_SHARES = (
+    When(lambda traits: traits.starts_with_loop, NONE, "a bank holds no loop"),
+    When(
+        lambda traits: _is_formula_beyond_words(traits) and _escapes_a_bank(traits),
+        REMOTE,
+        "a bank holds only some of the programs, and others reason better about the formula",
+    ),
+    When(_escapes_a_bank, SMALL, "a bank misses what a loop, a pipeline or a choice does"),
+    When(_is_formula_beyond_words, FAIR, "other engines reason better about a formula over numbers"),
+    When(lambda traits: traits.control.recursions, DECISIVE, "only a bank gets far among recursive programs"),
+    _otherwise(FAVOURITE, "a bank is the fastest search of plain expressions"),
+)
+_SPACER_SHARES = (
+    When(
+        lambda traits: _has_hard_theories(traits) and traits.executable,
+        LONG_SHOT,
+        "Spacer seldom gets anywhere with text or datatypes",
+    ),
+    When(_has_hard_theories, MODEST, "no search can run the rules, but Spacer is weak on text"),
+    When(lambda traits: traits.executable, USEFUL, "Spacer refutes what no search can exhaust"),
+    _otherwise(GOOD, "no search can run the rules"),
+)
 
 SCHEDULE = (
-    Row(_AUTO, lambda f: SingleInvocation(), _single_invocation),
-    Row(_AUTO, lambda f: Joint(), lambda f: 3 * f.jointly_single_invocation),
-    Row(_AUTO, lambda f: Instantiation(), _instantiation),
-    Row(
-        _AUTO, lambda f: LookupTable(_PATIENCE if f.free_constants else _PATIENCE_WITH_LISTED_CONSTANTS), _lookup_table
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: SingleInvocation(),
+        (
+            When(_is_solved_at_once, DECISIVE, "over integers or records it ends soon, and mostly with an answer"),
+            When(lambda traits: traits.single_invocation, PLAIN, "the target is applied at one point"),
+        ),
     ),
-    Row(_AUTO, lambda f: Invariants(), lambda f: 6 * f.inductive),
-    Row(_ENUMERATE, lambda f: Cegis(BottomUp(f.subgoals, f.logical), _first(f)), _bottom_up),
-    Row(_ENUMERATE, lambda f: Cegis(BottomUp(general=True)), lambda f: _bottom_up(f) / 4 * bool(f.subgoals)),
-    Row(_ENUMERATE, lambda f: InnerQuantifiers(BottomUp(general=True)), lambda f: 12 * f.inner_quantifiers),
-    Row(_ENUMERATE, lambda f: Cegis(Tabulated(BottomUp())), lambda f: 8 * (f.total and not f.executable)),
-    Row(_ENUMERATE, lambda f: Cegis(_TOP_DOWN, replay=replay), lambda f: _by_count(f, 3, 5, 0.5, 2.5)),
-    Row(_ENUMERATE, lambda f: Cegis(Annealing()), _annealing),
-    Row(_ENUMERATE, lambda f: Cegis(Native("search over states", search_states), _first(f)), _states),
-    Row(_ENUMERATE, lambda f: Cegis(Native("enumerate by assembly", assemble)), _assembly),
-    Row(_ENUMERATE, lambda f: Cegis(Bodies(BottomUp())), _bodies),
-    Row(_ENUMERATE, lambda f: Cegis(DivideAndConquer(_TOP_DOWN)), _divide_and_conquer),
-    Row(_ENUMERATE, lambda f: Cegis(SelfComposition()), _self_composition),
-    Row(_BOUNDED, lambda f: Cegis(Bounded(), _FIRST_EXAMPLES), _bounded),
-    Row(_HORN, lambda f: Sweep(erased_encodings(f.sorts)), _spacer),
-    Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.TREE))), lambda f: _spacer(f) / 5),
-    Row(_HORN, lambda f: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)), lambda f: _spacer(f) / 4),
-    Row(_HORN, lambda f: Cegis(LinearRelations(not f.total), _LINEAR_EXAMPLES), _affine),
-    Row(_AUTO, lambda f: Refuter(guessing=False), lambda f: 0 if f.inductive else 0.7 if f.logical else 3.5),
-    Row(_AUTO, lambda f: Refuter(guessing=True), _lemmas),
-    Row(_ENUMERATE, lambda f: Fallback(), _brute_force),
-    Row(_BASELINE, lambda f: Cegis(Baseline()), lambda f: 1),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: Joint(),
+        (When(lambda traits: traits.jointly_single_invocation, GOOD, "the targets are applied at one point"),),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: EMatching(),
+        (
+            When(
+                lambda traits: traits.unknown_points and (traits.logical or traits.beyond_examples or traits.total),
+                DECISIVE,
+                "no example speaks of a point that has no value",
+            ),
+            When(lambda traits: traits.logical, REMOTE, "examples mostly show a contradiction as well"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda traits: LookupTable(_PATIENCE_SECONDS if traits.free_constants else _PATIENCE_WITH_LISTED_CONSTANTS),
+        (
+            When(
+                lambda traits: traits.logical or traits.control.threading or not traits.functions_with_conditionals,
+                NONE,
+                "a table needs examples of a function, and a conditional",
+            ),
+            When(lambda traits: not traits.free_constants, LONG_SHOT, "listed constants seldom make a table"),
+            When(lambda traits: traits.constraints >= _VERY_LONG_TABLE, FAVOURITE, "a very long table is much work"),
+            When(lambda traits: traits.constraints >= _LONG_TABLE, STRONG, "a long table is some work"),
+            _otherwise(FAIR, "a short table is soon written"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: Invariants(),
+        (When(lambda traits: traits.inductive, FAVOURITE, "the constraints are Horn clauses over the targets"),),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda traits: Cegis(BottomUp(traits.subgoals, traits.logical), _first_examples(traits)),
+        _BOTTOM_UP_SHARES,
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(BottomUp(general=True)),
+        (When(lambda traits: not traits.subgoals, NONE, "the row above does the same"), *_BOTTOM_UP_SHARES),
+        part=1 / 4,
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: InnerQuantifiers(BottomUp(general=True)),
+        (When(lambda traits: traits.inner_quantifiers, ONLY_HOPE, "no example can be run with a quantifier in it"),),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(Tabulated(BottomUp())),
+        (When(lambda traits: traits.total and not traits.executable, DECISIVE, "a result is another run's input"),),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(_TOP_DOWN, replay=replay),
+        (
+            _NOT_FOR_EXPRESSIONS,
+            When(_is_soon_exhausted, GOOD, "it tries every program in a moment"),
+            When(_can_be_exhausted, FAVOURITE, "it can try every program"),
+            When(lambda traits: traits.numeric_loops, SMALL, "a numeric loop is mostly too large for it"),
+            _otherwise(FAIR, "it finds the small programs of a large grammar"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(Annealing()),
+        (
+            When(
+                lambda traits: (traits.control.threading or traits.branching) and not _can_be_exhausted(traits),
+                DECISIVE,
+                "it finds most of the large whole programs",
+            ),
+            _NOT_IF_SOON_EXHAUSTED,
+            When(lambda traits: traits.control.threading or traits.branching, PLAIN, "it may beat an exhaustion"),
+            _NOT_IF_EXHAUSTED,
+            When(lambda traits: not traits.executable, NONE, "it cannot run the examples"),
+            When(lambda traits: traits.logical, SMALL, "each round of CEGIS starts it anew"),
+            _otherwise(FAIR, "it finds expressions that are too large for a bank"),
+        ),
+        reseeded=lambda _, seed: Cegis(Annealing(seed=seed)),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda traits: Cegis(Native("search over states", search_states), _first_examples(traits)),
+        (
+            When(lambda traits: not traits.stepwise, NONE, "no program is a chain of steps"),
+            _NOT_IF_SOON_EXHAUSTED,
+            When(
+                lambda traits: _has_assignments(traits) and (traits.numeric_loops or _can_be_exhausted(traits)),
+                LONG_SHOT,
+                "assignments are too many moves, and a loop's first rounds bring no state nearer",
+            ),
+            When(_has_assignments, PLAIN, "assignments are many moves"),
+            When(_can_be_exhausted, PLAIN, "it may beat an exhaustion"),
+            _otherwise(STRONG, "few kinds of step lead from one state to the next"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(Native("enumerate by assembly", assemble)),
+        (
+            When(lambda traits: not traits.control.threading or traits.targets > 1, NONE, "it joins steps"),
+            _NOT_IF_SOON_EXHAUSTED,
+            When(lambda traits: _can_be_exhausted(traits) or traits.numeric_loops, GOOD, "an outline has few holes"),
+            When(lambda traits: traits.control.loops, FAIR, "a loop is an outline"),
+            _otherwise(PLAIN, "a sequence is a weak outline"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(DivideAndConquer(_TOP_DOWN)),
+        (
+            When(
+                lambda traits: not (traits.control.threading and traits.starts_with_conditional),
+                NONE,
+                "it is for a test whose branches a bank cannot hold",
+            ),
+            _NOT_IF_EXHAUSTED,
+            When(lambda traits: traits.numeric_loops, LONG_SHOT, "a numeric loop seldom stands under a test"),
+            When(lambda traits: traits.starts_with_threading, SMALL, "a program may as well start with a sequence"),
+            _otherwise(FAVOURITE, "a large program must start with a test"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(SelfComposition()),
+        (
+            _NOT_FOR_EXPRESSIONS,
+            _NOT_IF_EXHAUSTED,
+            When(
+                lambda traits: traits.numeric_loops and not traits.primitive_steps,
+                FAIR,
+                "a loop of assignments may be blind to an input",
+            ),
+            When(lambda traits: traits.numeric_loops, PLAIN, "a loop may be blind to an input"),
+            _otherwise(LONG_SHOT, "few other grammars are blind to an input"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.BOUNDED,
+        lambda _: Cegis(Bounded(), _FIRST_EXAMPLES),
+        (
+            When(lambda traits: not traits.executable, STRONG, "it needs no rule to be run"),
+            When(lambda traits: traits.kinds <= {"Bool"}, GOOD, "its query is plain SAT"),
+            When(lambda traits: traits.free_constants, PLAIN, "it solves for constants"),
+            _otherwise(LONG_SHOT, "a search that runs programs is faster"),
+        ),
+    ),
+    ScheduleRow(EngineName.HORN, lambda traits: Sweep(erased_encodings(traits.sorts)), _SPACER_SHARES),
+    ScheduleRow(EngineName.HORN, lambda _: Cegis(HornSearch(Encoding(terms=Terms.TREE))), _SPACER_SHARES, part=1 / 5),
+    ScheduleRow(
+        EngineName.HORN,
+        lambda _: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)),
+        _SPACER_SHARES,
+        part=1 / 4,
+    ),
+    ScheduleRow(
+        EngineName.HORN,
+        lambda traits: Cegis(LinearRelations(not traits.total), _LINEAR_EXAMPLES),
+        (
+            When(lambda traits: "Int" not in traits.kinds or "Data" in traits.kinds, NONE, "it is for plain integers"),
+            When(lambda traits: traits.total, PLAIN, "the results may all lie in one affine space"),
+            When(lambda traits: not traits.starts_with_choice, PLAIN, "every program ends by the same loop's guard"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: Refuter(guessing=False),
+        (
+            When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
+            When(lambda traits: traits.logical, MODEST, "it sees only a few examples of a formula"),
+            _otherwise(STRONG, "it ends soon, and explains its proofs best"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: Refuter(guessing=True),
+        (
+            When(lambda traits: not (traits.executable and traits.numeric), GOOD, "little else refutes such a problem"),
+            When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
+            When(
+                lambda traits: traits.logical or "Int" not in traits.kinds,
+                LONG_SHOT,
+                "formulas and words have searches and proofs of their own",
+            ),
+            When(lambda traits: traits.control.loops, SMALL, "the searches of loops need the time"),
+            _otherwise(PLAIN, "integers often have a simple lemma"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: BruteForce(),
+        (
+            When(lambda traits: traits.programs <= _CHECKED_IN_A_SECOND, FAVOURITE, "it is surest on a few programs"),
+            When(lambda traits: traits.programs <= _CHECKED_IN_A_MINUTE, PLAIN, "it can check every program"),
+            When(lambda traits: traits.targets > 1 or not traits.executable, SMALL, "few other searches apply"),
+            When(lambda traits: traits.beyond_examples, LONG_SHOT, "it sees what examples leave out"),
+            _otherwise(LAST_RESORT, "something must search when every other engine has stopped"),
+        ),
+    ),
+    ScheduleRow(EngineName.BASELINE, lambda _: Cegis(Baseline()), (_otherwise(PLAIN, "it was asked for"),)),
 )
 
 
-def entries_for(problem: Problem, engine: EngineName) -> list[Entry]:
-    features = Features(problem)
-    rows = [row for row in SCHEDULE if row.family == engine or (engine == _AUTO and row.family != _BASELINE)]
-    return [Entry(row.engine(features), share) for row in rows if (share := row.share(features))]
+def entrants_for(problem: Problem, family: EngineName) -> list[Entrant]:
+    traits, entrants = Traits(problem), []
+    for row in SCHEDULE:
+        if row.family == family or (family == EngineName.AUTO and row.family != EngineName.BASELINE):
+            case = next((case for case in row.shares if case.holds(traits)), None)
+            if case and case.share:
+                reseeded = partial(row.reseeded, traits) if row.reseeded else None
+                entrants.append(Entrant(row.engine(traits), case.share * row.part, case.why, reseeded))
+    return entrants

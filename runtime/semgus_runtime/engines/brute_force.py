@@ -26,7 +26,7 @@ _SECONDS_FOR_ALL = 20.0
 """A few programs share this instead, since a long run that is postponed starts from the beginning."""
 
 
-class Fallback:
+class BruteForce:
     name = "fallback"
 
     def solve(self, task: Task) -> Outcome:

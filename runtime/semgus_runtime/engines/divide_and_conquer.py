@@ -34,7 +34,7 @@ class Choice(NamedTuple):
     relations: tuple[str, str, str]
 
 
-def choice_of(problem: Problem, nonterminal: str, relation: str) -> Choice | None:
+def conditional_of(problem: Problem, nonterminal: str, relation: str) -> Choice | None:
     """One whose two rules run a Boolean child and then, as it says, one of two others, all on the same inputs."""
     modes = modes_of(problem)
     for production in problem.grammar[nonterminal].productions:
@@ -78,7 +78,7 @@ class _Splitter:
 
     def solve(self, nonterminal: str, examples: list[Example]) -> Term | None:
         conditions = self._goal.conditions
-        choice = choice_of(self._goal.problem, nonterminal, examples[0].relation) if len(examples) > 1 else None
+        choice = conditional_of(self._goal.problem, nonterminal, examples[0].relation) if len(examples) > 1 else None
         left_to_others = choice and len(examples) == len(self._goal.examples)
         if (whole := None if left_to_others else self._ask(nonterminal, examples, conditions)) or not choice:
             return whole

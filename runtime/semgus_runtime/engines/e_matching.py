@@ -41,7 +41,7 @@ class _Step(NamedTuple):
 
 
 @record
-class Instantiation:
+class EMatching:
     name: ClassVar[str] = "instantiation"
 
     def solve(self, task: Task) -> Outcome:

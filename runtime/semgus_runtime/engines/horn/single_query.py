@@ -9,7 +9,7 @@ import time
 from contextlib import suppress
 from dataclasses import replace
 
-from semgus2chc.compiler import unfit_error
+from semgus2chc.compiler import instances_of, unfit_error
 from semgus2chc.frontend.document import Document
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
@@ -44,6 +44,15 @@ class OneEncoding:
     solver: HornSolver
     instances: tuple[Instance, ...]
 
+    @classmethod
+    def for_solver(cls, document: Document, encoding: Encoding | None, solver: HornSolver) -> OneEncoding:
+        """The encoding gets the target of a solver that the user named, unless its own options say otherwise."""
+        encoding = encoding or Encoding()
+        if solver.command and encoding.target is None and encoding.logic is None:
+            with suppress(ValueError):
+                encoding = replace(encoding, target=solver.target)
+        return cls(document, encoding, solver, instances_of(document, encoding))
+
     @property
     def name(self) -> str:
         return f"horn {self.encoding}".rstrip()
@@ -57,14 +66,6 @@ class OneEncoding:
             return dialogue.settle(question_of(examples.result, self.encoding, examples.precision), self.instances)
         except DoesNotFit as error:
             return Stopped(Why.UNSUITED, str(unfit_error(self.document, self.encoding, error.lacking)))
-
-
-def suited_to(solver: HornSolver, encoding: Encoding) -> Encoding:
-    """The encoding with the target of a solver that the user named, unless its own options say otherwise."""
-    if solver.command and encoding.target is None and encoding.logic is None:
-        with suppress(ValueError):
-            return replace(encoding, target=solver.target)
-    return encoding
 
 
 @record
