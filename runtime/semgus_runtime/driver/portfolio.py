@@ -61,13 +61,15 @@ _MOST_SHRINKERS = 4
 class Entrant:
     """An engine gets a core for a part of the time that is proportional to `share`, for the reason `why`.
 
-    `reseeded` makes the same engine with another seed, if it is a random search.
+    `reseeded` makes the same engine with another seed, if it is a random search. A `deductive` engine mostly answers
+    at once, and with a program that has nothing to spare.
     """
 
     engine: Engine
     share: float = 1.0
     why: str = "it was asked for"
     reseeded: Callable[[int], Engine] | None = None
+    deductive: bool = False
 
 
 @record
@@ -122,8 +124,8 @@ def race(
 ) -> Race:
     """With `options.shrink`, a winner goes on to make its program smaller. It has loaded what that needs.
 
-    With `later`, `entrants` only have a first look. Unless they win at once, the first engines that it gives join them.
-    It loads them in steps that give none, so that a winner is noticed meanwhile.
+    With `later`, `entrants` only have a first look, one after another. Unless one wins at once, the first engines that
+    `later` gives join them. It loads them in steps that give none, so that a winner is noticed meanwhile.
     """
     with Guardian() as guardian:
         contest = _Contest(guardian, problem, options)
@@ -177,14 +179,20 @@ class _Contest:
             self._options.say(entrant.engine.name, f"has a share of {entrant.share:.2g}, since {entrant.why}")
 
     def _first_look(self, later: Iterator[list[Entrant]]) -> None:
-        seconds = _LOOK_BESIDE_SECONDS if self._options.jobs > 1 else _LOOK_ALONE_SECONDS
-        self._options.show_running(*[contestant.name for contestant in self._live])
-        self._turn(list(self._live), min(seconds, self._budget.seconds_left))
+        lookers = list(self._live)
+        for looker in lookers:
+            loads_beside = self._options.jobs > 1 and looker is lookers[-1] and not looker.entrant.deductive
+            seconds = _LOOK_BESIDE_SECONDS if loads_beside else _LOOK_ALONE_SECONDS
+            self._options.show_running(looker.name)
+            self._turn([looker], min(seconds, self._budget.seconds_left))
+            if self._winner or looker in self._live:
+                break
         while not (self._winner or self._budget.spent) and (entrants := next(later, None)) is not None:
             if entrants:
-                self._enter(entrants)
+                entered = {looker.name for looker in lookers}
+                self._enter([entrant for entrant in entrants if entrant.engine.name not in entered])
                 return
-            self._turn(list(self._live), 0)
+            self._turn(self._started(), 0)
 
     def _take_turns(self) -> None:
         running, turns = self._started(), 0
@@ -257,11 +265,12 @@ class _Contest:
                 if other.worker and other is not contestant:
                     other.worker.send(signal.SIGKILL)
             self._options.show_running("shrink")
-            contestant.worker.await_end(self._budget.at_most(self._seconds_to_shrink()))
+            contestant.worker.await_end(self._budget.at_most(self._seconds_to_shrink(contestant)))
 
-    def _seconds_to_shrink(self) -> float:
+    def _seconds_to_shrink(self, winner: _Contestant) -> float:
         """Half of the time that is left is kept for the check of the program as it is printed."""
-        seconds = max(_LEAST_SHRINKING_SECONDS, _SHRINKING_SHARE * (time.monotonic() - self._began))
+        least = 0 if winner.entrant.deductive else _LEAST_SHRINKING_SECONDS
+        seconds = max(least, _SHRINKING_SHARE * (time.monotonic() - self._began))
         return min(seconds, self._budget.seconds_left / 2)
 
     def _smaller_programs(self, winner: _Contestant) -> SharedLog[Realizable]:
@@ -288,7 +297,7 @@ class _Contest:
         task.exchange.say(f"shrinks its program of size {size_of(verdict.program)}")
         self._counterexamples.rewind()
         smaller = self._smaller_programs(winner)
-        task = replace(task, budget=task.budget.at_most(self._seconds_to_shrink()))
+        task = replace(task, budget=task.budget.at_most(self._seconds_to_shrink(winner)))
 
         def hear() -> list[Program]:
             return [heard.program for heard in smaller.read()]

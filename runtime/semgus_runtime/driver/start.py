@@ -1,4 +1,4 @@
-"""A race starts fast: the smallest programs are tried in a fork while this process loads the other engines.
+"""A race starts fast: a first look at the problem runs in a fork while this process loads the other engines.
 
 Imports are most of the time that an easy problem takes, so the loading stops as soon as that first look wins.
 """
@@ -14,12 +14,10 @@ from semgus_runtime.core.deadline import interrupting
 from semgus_runtime.core.machine import address_room, is_out_of_memory, limit_in_words
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Task
+from semgus_runtime.driver.first_look import first_looks
 from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
 from semgus_runtime.engines.small_first import SmallPrograms
-
-_FIRST_LOOK_SHARE = 10.0
-"""The look at the smallest programs ends soon, so it keeps its core beside nearly any other engine."""
 
 
 def scheduled_race(problem: Problem, family: EngineName, options: SolveOptions) -> Race:
@@ -27,8 +25,9 @@ def scheduled_race(problem: Problem, family: EngineName, options: SolveOptions) 
     _load_solver_if_needed(problem)
     if family not in (EngineName.AUTO, EngineName.ENUMERATE):
         return race(problem, _entrants(problem, family, options.budget), options)
-    first_look = Entrant(SmallPrograms(), _FIRST_LOOK_SHARE, "it answers an easy problem before the others are loaded")
-    ended = race(problem, [first_look], options, later=_loading(problem, family, options.budget))
+    with interrupting(options.budget):
+        lookers = first_looks(problem, family)
+    ended = race(problem, lookers, options, later=_loading(problem, family, options.budget))
     if ended.outcomes.get(SmallPrograms.name) == Stopped(Why.TIMEOUT) and len(ended.outcomes) > 1:
         del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
     return ended

@@ -46,6 +46,8 @@ _FIRST_EDITS = 0.1
 """The part of the time for edits before the walk. They go on after it, if time is left."""
 _LEAST_TO_WALK, _MOST_TO_WALK = 8, 400
 """Fewer constructors beyond the grammar's smallest program are not worth compiling for. More do not fit its tables."""
+_LEAST_WALK_SECONDS = 0.2
+"""In less time, a walk would not even be compiled."""
 _LARGEST_REPLACEMENT, _MOST_REPLACEMENTS = 3, 100
 """Of the terms that an edit takes from a nonterminal, or from the program itself."""
 _REROLLING = 0.2
@@ -71,7 +73,7 @@ def shrink(
     if not excess:
         return
     shrinker = _Shrinker(task, program, hear)
-    if excess >= _LEAST_TO_WALK:
+    if excess >= _LEAST_TO_WALK and task.budget.seconds_left >= _LEAST_WALK_SECONDS:
         annealing, seed = _annealing_of(engine), spread()
         if not seed and size_of(program) <= _MOST_TO_WALK:
             yield from shrinker.rerolls()
