@@ -33,7 +33,7 @@ _FRAME_STEPS = 20
 """Finding what a rule leaves alone takes about as long as so many steps."""
 
 
-class _Stage(NamedTuple):
+class _AnalysisStage(NamedTuple):
     """A stage has a `share` of the steps that are left. One attempt may take one of so many `parts` of what it has.
 
     Values refute the most for their cost, so they come first and get the most. Pairs cost the most and get the rest.
@@ -55,10 +55,10 @@ def analyse(problem: Problem, goals: Sequence[Expr] = (), *, plain: bool = False
     examples = _examples(goals)
     starts = examples or analyser.open_calls()
     stages = [
-        _Stage([partial(analyser.values, example) for example in starts], share=0.6, parts=4),
-        _Stage([partial(analyser.equalities, goals)], share=0.3, parts=1),
-        _Stage([partial(analyser.states, example) for example in examples], share=0.5, parts=2),
-        _Stage([partial(analyser.pair, *pair) for pair in _pairs(examples)], share=1, parts=4),
+        _AnalysisStage([partial(analyser.values, example) for example in starts], share=0.6, parts=4),
+        _AnalysisStage([partial(analyser.equalities, goals)], share=0.3, parts=1),
+        _AnalysisStage([partial(analyser.states, example) for example in examples], share=0.5, parts=2),
+        _AnalysisStage([partial(analyser.pair, *pair) for pair in _pairs(examples)], share=1, parts=4),
     ]
     for attempts, share, parts in stages:
         left = int(share * steps)

@@ -73,3 +73,19 @@ def test_spent_time_is_an_error():
     houdini = Houdini({LOOP: candidates((X, Y), [equals(X, ZERO)])}, incremental(Smt({}, Budget())), Budget(0))
     with pytest.raises(SolverError):
         houdini.solve(COUNTING)
+
+
+def test_a_clause_is_asked_again_only_after_a_new_guess():
+    solver, asked = incremental(Smt({}, Budget())), []
+
+    def oracle(clause, formulas, probes):
+        asked.append(clause)
+        return solver(clause, formulas, probes)
+
+    houdini = Houdini({LOOP: candidates((X, Y), [at_most(ZERO, X)])}, oracle, Budget())
+    houdini.solve(COUNTING)
+    houdini.solve(COUNTING)
+    assert asked == COUNTING
+    houdini.guess(LOOP, candidates((X, Y), [at_most(ONE, X)]))
+    houdini.solve(COUNTING)
+    assert houdini.facts(loop(X, Y)) == []

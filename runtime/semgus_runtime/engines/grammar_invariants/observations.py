@@ -22,7 +22,7 @@ from semgus_runtime.core.semantics.interpreter import Interpreter, Values
 from semgus_runtime.engines.grammar_invariants.contexts import Lanes, RunPlace
 
 _TERMS, _DEEPEST = 40, 5
-"""So many terms, up to this depth, take a few milliseconds. What they miss, a counterexample brings."""
+"""A few small terms give a first guess cheaply. What they miss, a counterexample brings."""
 _FUEL, _MOST_RUNS = 60, 120
 """These limit one subterm's steps, and the runs of all subterms. A short run tells as much as a long one."""
 _MOST_RESULTS = 2
