@@ -29,7 +29,7 @@ from semgus_runtime.driver.workers import isolated
 from semgus_runtime.engines import small_first
 from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.grammar_invariants import induction
-from semgus_runtime.engines.grammar_invariants.engine import Refuter
+from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.grammar_invariants.finders import refutation
 from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
 from semgus_runtime.engines.self_composition import ties
@@ -101,7 +101,9 @@ def test_a_wrong_transfer_function(monkeypatch):
     monkeypatch.setattr(Congruence, "transfer", staticmethod(transfer))
     problem = expressions("(Sem f 3 7)", productions="($+ $x ($const (Constant Int)))").problem
     assert analyse(examples_of(problem), goals_of(examples_of(problem))).refutation
-    assert not isinstance(verdict_of(Refuter(guessing=False), Task(problem, Budget().at_most(120))), Unrealizable)
+    assert not isinstance(
+        verdict_of(GrammarInvariants(guessing=False), Task(problem, Budget().at_most(120))), Unrealizable
+    )
 
 
 def test_lemmas_that_were_only_observed(monkeypatch, solvable):

@@ -28,12 +28,12 @@ from semgus_runtime.engines.bounded import Bounded
 from semgus_runtime.engines.brute_force import BruteForce
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
-from semgus_runtime.engines.grammar_invariants.engine import Refuter
+from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
-from semgus_runtime.engines.karr import LinearRelations
+from semgus_runtime.engines.karr import Karr
 from semgus_runtime.engines.lookup_table import LookupTable
-from semgus_runtime.engines.loop_invariants.engine import Invariants
+from semgus_runtime.engines.loop_invariants.engine import LoopInvariants
 from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation.engine import SingleInvocation
 from semgus_runtime.engines.single_invocation.joint import Joint
@@ -214,7 +214,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.AUTO,
-        lambda _: Invariants(),
+        lambda _: LoopInvariants(),
         (When(lambda traits: traits.inductive, FAVOURITE, "the constraints are Horn clauses over the targets"),),
     ),
     ScheduleRow(
@@ -344,7 +344,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.HORN,
-        lambda traits: Cegis(LinearRelations(not traits.total), _LINEAR_EXAMPLES),
+        lambda traits: Cegis(Karr(not traits.total), _LINEAR_EXAMPLES),
         (
             When(lambda traits: "Int" not in traits.kinds or "Data" in traits.kinds, NONE, "it is for plain integers"),
             When(lambda traits: traits.total, PLAIN, "the results may all lie in one affine space"),
@@ -353,7 +353,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.AUTO,
-        lambda _: Refuter(guessing=False),
+        lambda _: GrammarInvariants(guessing=False),
         (
             When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
             When(lambda traits: traits.logical, MODEST, "it sees only a few examples of a formula"),
@@ -362,7 +362,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.AUTO,
-        lambda _: Refuter(guessing=True),
+        lambda _: GrammarInvariants(guessing=True),
         (
             When(lambda traits: not (traits.executable and traits.numeric), GOOD, "little else refutes such a problem"),
             When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),

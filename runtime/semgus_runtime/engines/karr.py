@@ -30,7 +30,7 @@ _ERASED = Encoding(terms=Terms.NONE)
 
 
 @record
-class LinearRelations:
+class Karr:
     """It needs relations without masks. With `peeled`, those are what is left of a loop: its guard."""
 
     peeled: bool

@@ -16,7 +16,7 @@ _ROUNDS = 3
 
 
 @record
-class Refuter:
+class GrammarInvariants:
     """The engine solves equations over the grammar's nonterminals, as Nay does (Hu and others, PLDI 2020).
 
     It is `guessing` lemmas and keeping the inductive ones, or else it runs the compiler's analysis and closes tables.

@@ -45,7 +45,7 @@ _ERASED = Encoding(terms=Terms.NONE, vectorize=False)
 
 
 @record
-class Invariants:
+class LoopInvariants:
     """The engine hands the constraints to Spacer (Komuravelli, Gurfinkel and Chaki, CAV 2014)."""
 
     name: ClassVar[str] = "invariants"
