@@ -24,12 +24,13 @@ from semgus_runtime.core.semantics.programs import Programs
 
 
 def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:
-    """The problem whose constraints are just these instances."""
+    """The constraints of the result are just these instances."""
 
     def formula(instance: Instance) -> Expr:
         constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
-        values = {own: value for own, value in zip(variables, instance.values, strict=True) if value is not own}
-        unset = [own for own in variables if own not in values]
+        pairs = zip(variables, instance.values, strict=True)
+        values = {variable: value for variable, value in pairs if value is not variable}
+        unset = [variable for variable in variables if variable not in values]
         return forall(unset, substitute(constraint.args[0], values)) if values else constraint
 
     return replace(problem, constraints=tuple(map(formula, instances)))
