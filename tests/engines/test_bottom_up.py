@@ -1,11 +1,13 @@
 """Bottom-up enumeration: its banks against the reference interpreter, and each technique on a problem that needs it."""
 
 import itertools
+import math
 import random
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from languages import EXPRESSIONS, expressions, loops
@@ -20,6 +22,7 @@ from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
+from semgus_runtime.engines.bottom_up import hashing
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
 from semgus_runtime.engines.bottom_up.demands import Equality
@@ -323,3 +326,30 @@ def test_cases_are_deduced_one_by_one_and_told_apart_by_their_own_parts():
 def test_a_start_that_only_names_another_nonterminal_shares_its_pool():
     grammar = {"Start": ("Int", "E"), "E": ("Int", "x 1 (+ E E)")}
     assert len(space_of(goal_of(sygus({"x": "Int"}, grammar, ["(= (f 1) 2)"]))).below(0)) == 2
+
+
+@pytest.mark.parametrize("optimised", [False, True])
+def test_a_set_of_rows_keeps_each_once_and_finds_it_after_a_move(optimised, monkeypatch):
+    monkeypatch.setattr(hashing, "_WORDS_BEFORE_OPTIMISING", 0 if optimised else math.inf)
+    hasher, count = hashing.Hasher(3), 200
+    rows = np.random.default_rng(1).integers(0, 5, (count, 3))
+    first_serials = {}
+    for serial, row in enumerate(map(tuple, rows.tolist())):
+        first_serials.setdefault(row, serial)
+    serials, hashes = np.arange(count), np.zeros(count + hashing.LOOKAHEAD, np.int64)
+    small, large = np.zeros(128, np.int64), np.zeros(512, np.int64)
+
+    def place(array):
+        return array.ctypes.data // 8
+
+    def look_up(known, batch, table, *, adds):
+        buffers = place(serials), place(hashes), place(table)
+        return hasher.look_up(place(rows), known, batch, *buffers, len(table) - 1, adds=adds)
+
+    kept = look_up(0, count, small, adds=True)
+    assert list(zip(map(tuple, rows[:kept].tolist()), serials.tolist(), strict=False)) == list(first_serials.items())
+    hasher.move(place(small), len(small), place(large), len(large) - 1)
+    for known in range(kept):
+        rows[kept : kept + 2] = (9, 9, 9), rows[known]
+        assert look_up(kept, 1, large, adds=False) == hashing.NO_MATCH
+        assert look_up(kept, 2, large, adds=False) == 1 << 32 | known

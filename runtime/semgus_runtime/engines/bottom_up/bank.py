@@ -1,5 +1,5 @@
-"""The bank: the cheapest term of each behaviour in each pool (Transit, by Udupa and others; Escher, by Albarghouthi,
-Gulwani and Kincaid). The behaviours are in `tables`, and here is how each term was made.
+"""The bank has the cheapest term of each behaviour in each pool (Transit, by Udupa and others; Escher, by
+Albarghouthi, Gulwani and Kincaid). The behaviours are in `tables`, and here is how each term was made.
 """
 
 from __future__ import annotations
@@ -41,7 +41,8 @@ class Bank(Enumerator[Operation]):
         components: Mapping[int, list[Operation]] | None = None,
     ) -> None:
         self.space, self.tables = space, Tables(space, pools, store, memory)
-        operations = {at: (*space.pools[at].operations, *(components or {}).get(at, ())) for at in pools}
+        components = components or {}
+        operations = {pool: (*space.pools[pool].operations, *components.get(pool, ())) for pool in pools}
         super().__init__(operations, self.tables.batch)
         self._origins: dict[int, list[_Origin]] = {pool: [] for pool in pools}
         self._terms: dict[tuple[int, int], Term | Expr] = {}
@@ -53,14 +54,15 @@ class Bank(Enumerator[Operation]):
         return pool in self._origins and not self.is_saturated(pool)
 
     def leaves(self, pool: int) -> range:
-        """The rows of the least cost."""
+        """These are the rows of the least cost."""
         return next(iter(self._growth[pool].levels.values()), range(0)) if self.tables.count(pool) else range(0)
 
     def cheapest(self, pool: int, most: int) -> list[tuple[Term | Expr, Behaviour]]:
+        """These are the pool's first terms, up to `most`, with their behaviours."""
         rows, lanes = slice(0, min(most, self.tables.count(pool))), range(len(self.space.lanes))
         columns = range(len(self.space.pools[pool].columns))
         values = [zip(*[self.tables.values(pool, at, lane, rows) for lane in lanes], strict=True) for at in columns]
-        return [(self.term(pool, row), own) for row, own in enumerate(zip(*values, strict=True))]
+        return [(self.term(pool, row), behaviour) for row, behaviour in enumerate(zip(*values, strict=True))]
 
     def _combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> None:
         start = self.tables.count(pool)
@@ -68,7 +70,7 @@ class Bank(Enumerator[Operation]):
             self._origins[pool].append(_Origin(start, operation, ranges, serials, new))
 
     def forget(self) -> None:
-        """Drop the rows that full tables have no room for, once they have been looked at."""
+        """This drops the rows that full tables have no room for, once they have been looked at."""
         self.tables.forget()
         self._terms.clear()
         for pool, origins in self._origins.items():
@@ -78,9 +80,8 @@ class Bank(Enumerator[Operation]):
     def term(self, pool: int, row: int) -> Term | Expr:
         if (pool, row) not in self._terms:
             origins = self._origins[pool]
-            start, operation, ranges, serials, places = origins[
-                bisect_right(origins, row, key=lambda own: own.start) - 1
-            ]
+            batch = bisect_right(origins, row, key=lambda origin: origin.start) - 1
+            start, operation, ranges, serials, places = origins[batch]
             children = zip(operation.children, choice(ranges, serials[places[row - start]]), strict=True)
             self._terms[pool, row] = operation.build([self.term(*child) for child in children])
         return self._terms[pool, row]

@@ -1,4 +1,4 @@
-"""The behaviour of any term of a pool, in the bank or not, by the reference meaning of each operator."""
+"""This module evaluates any term of a pool, in the bank or not, by the reference meaning of each operator."""
 
 from __future__ import annotations
 
@@ -12,33 +12,39 @@ from semgus_runtime.engines.bottom_up.demands import Demand, Equality, test_of
 from semgus_runtime.engines.bottom_up.space import Behaviour, Operation, Space, place_of
 
 Results = list[tuple[Value, ...] | None]
-"""For each lane the value of each column, or None if SMT-LIB leaves one open."""
+"""Each lane has the value of each column, or None if SMT-LIB leaves one open."""
 
 
 class Behaviours:
+    """This evaluates terms, and remembers the results of every subterm."""
+
     def __init__(self, space: Space) -> None:
         self._space = space
         self._results: dict[tuple[int, Term | Expr], Results] = {}
 
     def of(self, pool: int, term: Term | Expr) -> Results:
-        """Empty if it is no term of the pool."""
+        """The results are empty if it is no term of the pool."""
         if (pool, term) not in self._results:
             self._results[pool, term] = []
             for operation in self._space.pools[pool].operations:
-                if (parts := operation.parts(term)) is not None and all(
-                    children := list(map(self.of, operation.children, parts))
-                ):
+                if (parts := operation.parts(term)) is None:
+                    continue
+                children = list(map(self.of, operation.children, parts))
+                if all(children):
                     self._results[pool, term] = self._applied(operation, children)
                     break
         return self._results[pool, term]
 
     def known(self, pool: int) -> dict[Term | Expr, Behaviour]:
-        """The terms and subterms that were asked about, and have a value in each lane."""
-        whole = {term: own for (at, term), own in self._results.items() if at == pool and own and None not in own}
-        return {term: tuple(zip(*own, strict=True)) for term, own in whole.items()}
+        """These terms and subterms were asked about, and have a value in each lane."""
+        return {
+            term: tuple(zip(*results, strict=True))
+            for (term_pool, term), results in self._results.items()
+            if term_pool == pool and results and None not in results
+        }
 
     def _applied(self, operation: Operation, children: list[Results]) -> Results:
-        reads = {own: place for own in free_variables(*operation.outputs) if (place := place_of(own))}
+        reads = {variable: place for variable in free_variables(*operation.outputs) if (place := place_of(variable))}
         evaluator = Evaluator([*self._space.inputs, *reads], operation.outputs)
         results: Results = [None] * len(self._space.lanes)
         for lane, (inputs, *given) in enumerate(zip(self._space.lanes, *children, strict=True)):
@@ -50,10 +56,10 @@ class Behaviours:
     def meets(self, pool: int, term: Term | Expr, demand: Demand) -> bool:
         results = self.of(pool, term)
         if isinstance(demand, Equality):
-            own = results and results[demand.lane]
-            return bool(own and demand.accepts(own[demand.column]))
+            columns = results and results[demand.lane]
+            return bool(columns and demand.accepts(columns[demand.column]))
         places, evaluator = test_of(demand)
-        values = [own[column] for column, lane in places if (own := results and results[lane])]
+        values = [columns[column] for column, lane in places if (columns := results and results[lane])]
         with suppress(NoValue):
             return len(values) == len(places) and bool(evaluator(*values)[0])
         return False

@@ -1,4 +1,4 @@
-"""What is asked of a term's behaviour, and what that asks of its children."""
+"""Demands say what is asked of a term's behaviour. Some can be split into demands on its children."""
 
 from __future__ import annotations
 
@@ -35,7 +35,9 @@ Demand = Equality | Expr
 Demands = tuple[Demand, ...]
 
 ABSORBED = {"or": False, "bvor": False, "and": True, "bvand": True}
-"""The value of a bit of the result that takes the same value from every argument."""
+"""A bit of an operator's result has this value only if it has it in every argument."""
+_CACHED_CONDITIONS = 4096
+"""A condition is mostly about one example, and few problems have more examples."""
 
 
 def demands_of(conditions: Iterable[Expr]) -> Demands:
@@ -48,40 +50,47 @@ def _as_equality(condition: Expr) -> Equality | None:
 
 
 def values_of(pool: Pool, goal: Demands) -> dict[int, Value]:
-    """The value in each lane, if the pool has one and that is all that the goal says."""
-    plain = [own for own in goal if isinstance(own, Equality) and own.care is None and pool.has_one_value]
-    return {own.lane: own.value for own in plain if own.column == len(pool.columns) - 1 and len(plain) == len(goal)}
+    """This gives the wanted value in each lane, if the pool has one value and that is all that the goal says."""
+    equalities = [demand for demand in goal if isinstance(demand, Equality) and demand.care is None]
+    if not pool.has_one_value or len(equalities) < len(goal):
+        return {}
+    return {equality.lane: equality.value for equality in equalities if equality.column == len(pool.columns) - 1}
 
 
 def demands_for(pool: Pool, values: Mapping[int, Value]) -> Demands:
-    guards = len(pool.columns) - 1
+    """This is the converse of `values_of`: in each of these lanes, the guard holds and the value is the given one."""
+    guards = [True for _ in pool.columns[:-1]]
     return tuple(
-        Equality(at, lane, own) for lane, value in values.items() for at, own in enumerate([*[True] * guards, value])
+        Equality(column, lane, wanted)
+        for lane, value in values.items()
+        for column, wanted in enumerate([*guards, value])
     )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=_CACHED_CONDITIONS)
 def test_of(condition: Expr) -> tuple[list[tuple[int, int]], Evaluator]:
-    """The column and the lane of each value that it reads, and its truth from those."""
+    """This gives the column and the lane of each value that the condition reads, and its evaluator on those."""
     entries = free_variables(condition)
-    return [column_and_lane(own) for own in entries], Evaluator(entries, [condition])
+    return [column_and_lane(variable) for variable in entries], Evaluator(entries, [condition])
 
 
 def lanes_of(demand: Demand) -> set[int]:
-    return (
-        {demand.lane} if isinstance(demand, Equality) else {column_and_lane(own)[1] for own in free_variables(demand)}
-    )
+    if isinstance(demand, Equality):
+        return {demand.lane}
+    return {lane for _, lane in map(column_and_lane, free_variables(demand))}
 
 
 class NoSplit(Enum):
+    """This says why a goal cannot be split among an operation's children."""
+
     IMPOSSIBLE = auto()
     """No term of this operation meets the goal."""
     ENTANGLED = auto()
     """What one child must do depends on the others, or cannot be worked out."""
 
 
-class Splitter:
-    """Passes goals down through the operations that only move, wrap or negate what their children give."""
+class GoalSplitter:
+    """A splitter passes goals down through the operations that only move, wrap or negate what their children give."""
 
     def __init__(self, space: Space, datatypes: Datatypes) -> None:
         self._space, self._datatypes = space, datatypes
@@ -89,7 +98,7 @@ class Splitter:
         self._inputs: dict[Expr, list[Var]] = {}
 
     def split(self, operation: Operation, goal: Demands) -> tuple[Demands, ...] | NoSplit:
-        """A goal for each child, such that the term meets `goal` exactly when they all meet theirs."""
+        """This gives a goal for each child, such that the term meets `goal` exactly when they all meet theirs."""
         if (operation, goal) not in self._splits:
             self._splits[operation, goal] = self._split(operation, goal)
         return self._splits[operation, goal]
@@ -109,11 +118,15 @@ class Splitter:
         return tuple(map(tuple, parts))
 
     def _output(self, operation: Operation, column: int, lane: int) -> Expr:
+        """This is the operation's output in one lane, with that lane's inputs put in."""
         output, inputs = operation.outputs[column], self._space.inputs
         if output not in self._inputs:
             self._inputs[output] = [variable for variable in free_variables(output) if not place_of(variable)]
         values = self._space.lanes[lane]
-        known = {own: literal(values[inputs.index(own)], own.sort, self._datatypes) for own in self._inputs[output]}
+        known = {
+            variable: literal(values[inputs.index(variable)], variable.sort, self._datatypes)
+            for variable in self._inputs[output]
+        }
         return substitute(output, known) if known else output
 
     def _pass_condition(self, operation: Operation, condition: Expr, parts: list[dict[Demand, None]]) -> NoSplit | None:
@@ -144,16 +157,11 @@ def _pass_equality(output: Expr, whole: Equality, parts: list[dict[Demand, None]
         elif isinstance(node, App) and node.op == "construct":
             if equality.value.variant != node.indices[0]:
                 return NoSplit.IMPOSSIBLE
-            pending += [
-                (arg, equality._replace(value=own)) for arg, own in zip(node.args, equality.value.fields, strict=True)
-            ]
+            fields = zip(node.args, equality.value.fields, strict=True)
+            pending += [(arg, equality._replace(value=field)) for arg, field in fields]
         elif isinstance(node, App) and node.op == "not":
             pending.append((node.args[0], equality._replace(value=not equality.value)))
-        elif (
-            isinstance(node, App)
-            and node.op in ABSORBED
-            and equality.value == ABSORBED[node.op] * bits_of(equality, node)
-        ):
+        elif isinstance(node, App) and _binds_every_argument(equality, node):
             pending += [(arg, equality) for arg in node.args]
         elif free_variables(node):
             return NoSplit.ENTANGLED
@@ -162,6 +170,13 @@ def _pass_equality(output: Expr, whole: Equality, parts: list[dict[Demand, None]
     return None
 
 
-def bits_of(equality: Equality, output: Expr) -> int:
-    """The bits that an equality on a Bool or a bit-vector cares about."""
+def _binds_every_argument(equality: Equality, node: App) -> bool:
+    """An `or` that must be all zeros asks that of every argument, and so does an `and` that must be all ones."""
+    if node.op not in ABSORBED:
+        return False
+    return bool(equality.value == (cared_bits(equality, node) if ABSORBED[node.op] else 0))
+
+
+def cared_bits(equality: Equality, output: Expr) -> int:
+    """An equality on a Bool or a bit-vector is about these bits."""
     return (1 << max(1, output.sort.width)) - 1 if equality.care is None else equality.care

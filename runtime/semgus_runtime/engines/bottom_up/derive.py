@@ -1,4 +1,4 @@
-"""Deriving the pools and operations of a goal from the plans of its rules.
+"""This module derives the pools and operations of a goal from the plans of its rules.
 
 A call of a term on itself is unfolded over the `closure` of the inputs, if they alone steer it. Each nonterminal is
 then one pool, with every context in which anything runs it.
@@ -29,21 +29,23 @@ from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.constants import constants_of
 from semgus_runtime.core.semantics.control import Control, dependent_runs
 from semgus_runtime.core.spec.goals import Example, Goal
-from semgus_runtime.engines.bottom_up.closure import Context, Inputs
+from semgus_runtime.engines.bottom_up.closure import Inputs, RunContext
 from semgus_runtime.engines.bottom_up.space import (
     BUNDLE,
-    Column,
     Operation,
     Pool,
-    Shape,
+    PoolColumn,
     Space,
+    TermShape,
     entry,
     example_input,
     read,
 )
 
 _MOST_CONTEXTS, _MOST_IN_CLOSURE = 16, 64
-"""Of one pool. The code of an operation grows with them."""
+"""One pool has at most so many contexts, since the code of an operation grows with them."""
+_MOST_UNFOLDED = 2 * _MOST_IN_CLOSURE
+"""A term's calls of itself may pass through more contexts than its pool keeps."""
 _MOST_POOLS_PER_NONTERMINAL = 12
 """A rule that shifts its input would make them without end."""
 
@@ -55,27 +57,29 @@ def space_of(goal: Goal) -> Space:
     for example in goal.examples:
         groups.setdefault((example.target, example.relation), []).append(example)
     variables: list[Var] = []
-    runs: list[tuple[int, Context]] = []
+    runs: list[tuple[int, RunContext]] = []
     defined: list[Expr] = []
     renamed: dict[Var, Expr] = {}
     column = 0
     for (target, relation), examples in groups.items():
-        given = [example_input(target, relation, at, own.sort) for at, own in enumerate(modes.inputs(relation))]
+        given = [example_input(target, relation, at, param.sort) for at, param in enumerate(modes.inputs(relation))]
         variables += given
-        runs.append((target, Context(relation, tuple(given))))
+        runs.append((target, RunContext(relation, tuple(given))))
         if relation not in modes.total:
-            defined += [entry(column, at, BOOL) for at, own in enumerate(examples) if own.required]
+            defined += [entry(column, lane, BOOL) for lane, example in enumerate(examples) if example.required]
             column += 1
-        for at, example in enumerate(examples):
-            renamed |= {output: entry(own, at, output.sort) for own, output in enumerate(example.outputs, column)}
+        for lane, example in enumerate(examples):
+            renamed |= {output: entry(at, lane, output.sort) for at, output in enumerate(example.outputs, column)}
         column += len(modes.outputs(relation))
     count = max(map(len, groups.values()), default=1)
-    inputs = Inputs(
-        variables, [[v for own in groups.values() for v in own[at % len(own)].inputs] for at in range(count)]
-    )
-    builder = _Builder(goal, inputs)
+    given_by_lane = [
+        [value for examples in groups.values() for value in examples[lane % len(examples)].inputs]
+        for lane in range(count)
+    ]
+    inputs = Inputs(variables, given_by_lane)
+    builder = _SpaceBuilder(goal, inputs)
     pools = builder.pools(runs)
-    lanes = tuple(tuple(own[lane] for own in inputs.values.values()) for lane in range(count))
+    lanes = tuple(tuple(values[lane] for values in inputs.values.values()) for lane in range(count))
     conditions = (*defined, *substitute_all(goal.conditions, renamed))
     return Space(tuple(inputs.values), lanes, pools, conditions, builder.exact and goal.deterministic)
 
@@ -84,29 +88,32 @@ class _Dropped(Exception):
     """The space has no operation for this production."""
 
 
-_Key = tuple[Slot, tuple[Context, ...]]
-_Wanted = list[list[Context]]
-"""For each child of an operation, the contexts in which it is run."""
+_Key = tuple[Slot, tuple[RunContext, ...]]
+_Wanted = list[list[RunContext]]
+"""Each child of an operation is run in these contexts."""
 
 
-class _Builder:
+class _SpaceBuilder:
     def __init__(self, goal: Goal, inputs: Inputs) -> None:
         self._problem, self._modes, self._inputs = goal.problem, modes_of(goal.problem), inputs
         self._constants, self._recursions = constants_of(goal), Control(goal.problem).recursions
-        self._closure: dict[Slot, list[Context]] = {}
+        self._closure: dict[Slot, list[RunContext]] = {}
         self._keys: list[_Key] = []
-        self._numbers: dict[Slot, dict[tuple[Context, ...], int]] = {}
+        self._numbers: dict[Slot, dict[tuple[RunContext, ...], int]] = {}
         self._unknown: set[Expr] = set()
-        self._unfolded: dict[Shape, dict[Context, list[Expr] | None]] = {}
+        self._unfolded: dict[TermShape, dict[RunContext, list[Expr] | None]] = {}
         self.exact = not self._recursions
 
-    def pools(self, runs: Sequence[tuple[int, Context]]) -> tuple[Pool, ...]:
+    def pools(self, runs: Sequence[tuple[int, RunContext]]) -> tuple[Pool, ...]:
+        """The pools are made again until the closure stops growing. The root has these runs of the targets."""
         starts = [target.start for target in self._problem.targets]
         while True:
             before, self._keys, self._numbers = sum(map(len, self._closure.values())), [], {}
             wanted = self._wanted(starts)
             outputs = [column for target, context in runs for column in self._reads(target, context, wanted)]
-            root = Operation(Shape(BUNDLE, tuple(range(len(starts)))), self._children(starts, wanted), tuple(outputs))
+            root = Operation(
+                TermShape(BUNDLE, tuple(range(len(starts)))), self._children(starts, wanted), tuple(outputs)
+            )
             pools = [Pool(self._columns([context for _, context in runs]), (root,))]
             pools += (self._pool(*key) for key in self._keys)  # The keys grow as their pools are made.
             if before == sum(map(len, self._closure.values())):
@@ -116,19 +123,21 @@ class _Builder:
     def _smallest(self) -> dict[str, Term]:
         return smallest_terms(self._problem)
 
-    def _columns(self, contexts: Sequence[Context]) -> tuple[Column, ...]:
-        columns: list[Column] = []
+    def _columns(self, contexts: Sequence[RunContext]) -> tuple[PoolColumn, ...]:
+        columns: list[PoolColumn] = []
         for context in contexts:
             sorts = [output.sort for output in self._modes.outputs(context.relation)]
             guard = None if context.relation in self._modes.total else len(columns)
-            columns += [Column(BOOL)] * (guard is not None)
-            columns += [Column(sort, guard, some_literal(sort, self._problem.datatypes)) for sort in sorts]
+            if guard is not None:
+                columns.append(PoolColumn(BOOL))
+            columns += [PoolColumn(sort, guard, some_literal(sort, self._problem.datatypes)) for sort in sorts]
         return tuple(columns)
 
-    def _pool(self, slot: Slot, contexts: tuple[Context, ...]) -> Pool:
+    def _pool(self, slot: Slot, contexts: tuple[RunContext, ...]) -> Pool:
         if isinstance(slot, Sort):
             self.exact = False
-            return Pool((Column(slot),), tuple(Operation(own, (), (own,)) for own in self._constants.get(slot, ())))
+            constants = self._constants.get(slot, ())
+            return Pool((PoolColumn(slot),), tuple(Operation(constant, (), (constant,)) for constant in constants))
         assert isinstance(slot, str)
         if not contexts:
             self.exact &= slot in self._smallest or not self._problem.grammar[slot].productions
@@ -142,8 +151,10 @@ class _Builder:
                     self.exact = False
         return Pool(self._columns(contexts), tuple(operations))
 
-    def _shapes(self, production: Production, contexts: Sequence[Context]) -> Iterator[tuple[Shape, list[Slot]]]:
-        plans = [plan for own in contexts for plan in self._modes.plans(own.relation, production.constructor) or ()]
+    def _shapes(self, production: Production, contexts: Sequence[RunContext]) -> Iterator[tuple[TermShape, list[Slot]]]:
+        """A production has one shape, or one for each production of a child that is run on another's results."""
+        constructor = production.constructor
+        plans = [plan for context in contexts for plan in self._modes.plans(context.relation, constructor) or ()]
         late = {run.subject for plan in plans for run in dependent_runs(plan)} - {SELF}
         child = production.slots[min(late)] if len(late) == 1 else None
         self.exact &= not late
@@ -158,7 +169,7 @@ class _Builder:
         shared = {slot: list(self._closure.get(slot, ())) for slot in slots}
         return [shared[slot] if self._recursions else [] for slot in slots]
 
-    def _operation(self, shape: Shape, slots: list[Slot], contexts: Sequence[Context]) -> Operation:
+    def _operation(self, shape: TermShape, slots: list[Slot], contexts: Sequence[RunContext]) -> Operation:
         wanted, self._unfolded = self._wanted(slots), {}
         outputs = tuple(column for context in contexts for column in self._run(shape, context, wanted))
         if not self._unknown.isdisjoint(free_variables(*outputs)):
@@ -166,6 +177,7 @@ class _Builder:
         return Operation(shape, self._children(slots, wanted), outputs)
 
     def _children(self, slots: Sequence[Slot], wanted: _Wanted) -> tuple[int, ...]:
+        """This numbers the pool of each child. A new pool joins those that are yet to be made."""
         children = []
         for slot, contexts in zip(slots, map(tuple, wanted), strict=True):
             numbers = self._numbers.setdefault(slot, {})
@@ -179,14 +191,14 @@ class _Builder:
             children.append(numbers.get(contexts) or min(numbers.values()))
         return tuple(children)
 
-    def _reads(self, child: int, context: Context, wanted: _Wanted) -> list[Expr]:
-        """The columns of `child` in `context`."""
+    def _reads(self, child: int, context: RunContext, wanted: _Wanted) -> list[Expr]:
+        """This gives the columns of `child` in `context`."""
         inputs = list(context.inputs)
         for at, given in enumerate(inputs):
             if not self._inputs.determine(given):
                 inputs[at], self.exact = Var(f"unknown|{at}", given.sort), False
                 self._unknown.add(inputs[at])
-        context, contexts = Context(context.relation, tuple(inputs)), wanted[child]
+        context, contexts = RunContext(context.relation, tuple(inputs)), wanted[child]
         if context not in contexts:
             contexts.append(context)
         if len(contexts) > (_MOST_IN_CLOSURE if self._recursions else _MOST_CONTEXTS):
@@ -194,33 +206,39 @@ class _Builder:
         first = len(self._columns(contexts[: contexts.index(context)]))
         return [read(child, at, column.sort) for at, column in enumerate(self._columns([context]), first)]
 
-    def _run(self, shape: Shape, context: Context, wanted: _Wanted) -> list[Expr]:
-        """The columns of a term of this shape in `context`."""
+    def _run(self, shape: TermShape, context: RunContext, wanted: _Wanted) -> list[Expr]:
+        """This gives the columns of a term of this shape in `context`."""
         plans, done = self._modes.plans(context.relation, shape.constructor), self._unfolded.setdefault(shape, {})
-        if (found := done.get(context)) is not None:
-            return list(found)
-        if plans is None or context in done or len(done) > 2 * _MOST_IN_CLOSURE:
+        if (earlier := done.get(context)) is not None:
+            return list(earlier)
+        if plans is None or context in done or len(done) > _MOST_UNFOLDED:
             raise _Dropped
         done[context] = None
         cases = list(filter(None, [self._case(shape, context, plan, wanted) for plan in plans]))
         if cases and exhaustive(plans):
             _, columns = cases.pop()
         else:
-            blanks = [some_literal(own.sort, self._problem.datatypes) for own in self._modes.outputs(context.relation)]
+            outputs = self._modes.outputs(context.relation)
+            blanks = [some_literal(output.sort, self._problem.datatypes) for output in outputs]
             if not all(blanks):
                 raise _Dropped
             columns = [FALSE, *filter(None, blanks)]
-        for guard, own in reversed(cases):
-            columns = [ite(guard, then, otherwise) for then, otherwise in zip(own, columns, strict=True)]
+        for guard, results in reversed(cases):
+            columns = [ite(guard, then, otherwise) for then, otherwise in zip(results, columns, strict=True)]
         done[context] = columns = columns[1:] if context.relation in self._modes.total else columns
         return list(columns)
 
-    def _case(self, shape: Shape, context: Context, plan: Plan, wanted: _Wanted) -> tuple[Expr, list[Expr]] | None:
-        """When `plan` applies, unless never; and whether its runs all have results, followed by its outputs."""
+    def _case(
+        self, shape: TermShape, context: RunContext, plan: Plan, wanted: _Wanted
+    ) -> tuple[Expr, list[Expr]] | None:
+        """A case is the condition under which `plan` applies, and its columns. It is None if the plan never applies.
+
+        The first column says whether the plan's runs all have results, and the others are its outputs.
+        """
         params, inputs, lanes = self._modes.inputs(context.relation), self._inputs, list(self._inputs.lanes)
         known: dict[Expr, Expr] = dict(zip(params, context.inputs, strict=True))
         for at, (sort, part) in enumerate(zip(shape.constructor.children, shape.parts, strict=True)):
-            if sort.kind != "Term" and not isinstance(part, Shape):
+            if sort.kind != "Term" and not isinstance(part, TermShape):
                 known[value_child(at, sort)] = read(part, 0, sort) if isinstance(part, int) else part
         guards: list[Expr] = []
         defined: list[Expr] = []
@@ -235,10 +253,8 @@ class _Builder:
             return condition is not FALSE
 
         def call(run: Run, given: Sequence[Expr]) -> list[Expr]:
-            part, inner = (
-                shape if run.subject == SELF else shape.parts[run.subject],
-                Context(run.relation, tuple(given)),
-            )
+            part = shape if run.subject == SELF else shape.parts[run.subject]
+            inner = RunContext(run.relation, tuple(given))
             assert not isinstance(part, Expr)
             if self._recursions and inputs.determine(*given):
                 inner = inputs.context(inner, lanes, wanted[part] if isinstance(part, int) else self._unfolded[shape])
@@ -252,9 +268,9 @@ class _Builder:
         return None if outputs is None else (all_of(guards), [all_of(defined), *outputs])
 
 
-def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Production]) -> Shape:
+def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Production]) -> TermShape:
     """The open slots of the shape are added to `slots`."""
-    parts: list[int | Shape | Expr] = []
+    parts: list[int | TermShape | Expr] = []
     for at, slot in enumerate(production.slots):
         if at in inlined:
             parts.append(_shape(inlined[at], slots, {}))
@@ -263,12 +279,15 @@ def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Prod
         else:
             parts.append(len(slots))
             slots.append(slot)
-    return Shape(production.constructor, tuple(parts))
+    return TermShape(production.constructor, tuple(parts))
 
 
 def _merged(pools: list[Pool]) -> list[Pool]:
     """Of pools with the same operations, as a start symbol has that only names another, one stands for all."""
-    keys = [(pool.columns, *((own.shape, own.children, own.outputs) for own in pool.operations)) for pool in pools]
+    keys = [
+        (pool.columns, *((operation.shape, operation.children, operation.outputs) for operation in pool.operations))
+        for pool in pools
+    ]
     last = {key: at for at, key in enumerate(keys)}
 
     def moved(operation: Operation) -> Operation:
@@ -281,7 +300,7 @@ def _without_dead_operations(pools: list[Pool]) -> tuple[Pool, ...]:
     alive: set[int] = set()
 
     def living(pool: Pool) -> tuple[Operation, ...]:
-        return tuple(own for own in pool.operations if alive.issuperset(own.children))
+        return tuple(operation for operation in pool.operations if alive.issuperset(operation.children))
 
     while more := {at for at, pool in enumerate(pools) if living(pool)} - alive:
         alive |= more

@@ -1,4 +1,4 @@
-"""The bottom-up search. It loads numpy and LLVM only once it runs."""
+"""This is the entry to bottom-up search. It loads numpy and LLVM only once the search runs."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Bottom-up search with top-down deduction (Duet, by Lee): grow a bank, and keep trying to meet the goal from it."""
+"""The main loop grows a bank, and keeps trying to meet the goal from it by deduction (Duet, by Lee)."""
 
 from __future__ import annotations
 
@@ -15,15 +15,15 @@ from semgus_runtime.core.protocol import Proposals, report
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.deduction.components import Components
-from semgus_runtime.engines.bottom_up.deduction.covers import Cover
+from semgus_runtime.engines.bottom_up.deduction.covers import SetCover
 from semgus_runtime.engines.bottom_up.deduction.decisions import with_conditionals
 from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer, Deduction, pools_to_search
 from semgus_runtime.engines.bottom_up.deduction.inverses import Inverses
 from semgus_runtime.engines.bottom_up.deduction.piecewise import Piecewise
-from semgus_runtime.engines.bottom_up.deduction.refute import Refuter
+from semgus_runtime.engines.bottom_up.deduction.refute import SaturationRefuter
 from semgus_runtime.engines.bottom_up.deduction.sequences import Sequences
 from semgus_runtime.engines.bottom_up.deduction.smallest import none_up_to
-from semgus_runtime.engines.bottom_up.demands import Splitter, demands_of
+from semgus_runtime.engines.bottom_up.demands import GoalSplitter, demands_of
 from semgus_runtime.engines.bottom_up.derive import space_of
 from semgus_runtime.engines.bottom_up.matrices import with_matrices
 from semgus_runtime.jit.store import open_store
@@ -37,28 +37,33 @@ _PIECEWISE_BATCHES = 80
 """A program by deduced cases is the largest of all, so it waits longer."""
 _BATCHES_PER_LOOK = 4
 """Looking for the goal more often would cost as much as growing."""
+_FIRST_LOOKS_PER_BATCH = 4
+"""A young bank is looked at this often, so that an easy goal is met at once."""
 
 
 class Enumeration:
-    """The search on one set of examples. `general` says that they are samples of a logical specification."""
+    """An enumeration searches on one set of examples. `general` says that they sample a logical specification."""
 
     def __init__(self, goal: Goal, budget: Budget, subgoals: Sequence[Expr] = (), *, general: bool = False) -> None:
         space, conditionals = with_conditionals(with_matrices(space_of(goal)))
         self._asked, self._space, self._budget = goal, space, budget
-        self._goal, self._splitter = demands_of(space.conditions), Splitter(space, goal.problem.datatypes)
+        self._goal, self._splitter = demands_of(space.conditions), GoalSplitter(space, goal.problem.datatypes)
         searched = pools_to_search(space, self._splitter, self._goal)
-        self._conditionals, self._general = [own for own in conditionals if own.pool in searched], general
-        self._pools = space.below(*searched, *(own.tests for own in self._conditionals))
-        self._refuter = Refuter(goal.problem, budget) if space.exact else None
+        self._conditionals = [conditional for conditional in conditionals if conditional.pool in searched]
+        self._general = general
+        self._pools = space.below(*searched, *(conditional.tests for conditional in self._conditionals))
+        self._refuter = SaturationRefuter(goal.problem, budget) if space.exact else None
         self._components = Components(self._space, space.below(*searched), subgoals)
         self._offered: set[Program] = set()
 
     @contextmanager
     def bank(self, *, big: bool = False) -> Iterator[Bank]:
+        """This opens an empty bank. If it is `big`, its integers may outgrow a word."""
         with open_store(self._asked.problem, 2 * self._budget.search_bytes, big=big) as store:
             yield Bank(self._space, self._pools, store, self._budget.search_bytes, self._components.leaves)
 
     def run(self) -> Proposals:
+        """The search starts a new bank whenever it has new leaves, and once if it needs big integers."""
         big, end = False, None
         while end is None:
             with self.bank(big=big) as bank:
@@ -69,35 +74,37 @@ class Enumeration:
         yield end
 
     def _explore(self, deducer: Deducer) -> Generator[Program, None, Proof | Stopped | None]:
-        """Grow one bank until there is an end to report, or else there are new leaves."""
+        """This grows one bank until there is an end to report, or else there are new leaves."""
         bank, tables = deducer.bank, deducer.bank.tables
         plain = max(_PLAIN_BATCHES * tables.batch, _PLAIN_CANDIDATES)
         next_deduction: float = plain
         growing, inverses = True, Inverses(self._space)
-        unconditional: list[Deduction] = [inverses.meet, Sequences(self._space), inverses.peel]
-        deductions = [*unconditional[:-1], *self._conditionals, Cover(words=not self._general), inverses.peel]
-        piecewise = [Piecewise(own, unconditional) for own in self._conditionals if not self._general]
+        sequences, cover = Sequences(self._space), SetCover(words=not self._general)
+        unconditional: list[Deduction] = [inverses.meet, sequences, inverses.peel]
+        deductions: list[Deduction] = [inverses.meet, sequences, *self._conditionals, cover, inverses.peel]
+        piecewise = [Piecewise(conditional, unconditional) for conditional in self._conditionals if not self._general]
+        shortest_wait, longest_wait = tables.batch // _FIRST_LOOKS_PER_BATCH, _BATCHES_PER_LOOK * tables.batch
         while growing:
-            next_look = bank.effort + max(tables.batch // 4, min(bank.effort // 2, _BATCHES_PER_LOOK * tables.batch))
+            next_look = bank.effort + max(shortest_wait, min(bank.effort // 2, longest_wait))
             while growing and bank.effort < next_look and not self._budget.spent:
                 growing = bank.grow()
             deducing = bank.effort >= next_deduction or not growing or (tables.full and next_deduction < math.inf)
-            found = deducer.attempt(self._goal) or (deducer.attempt(self._goal, deductions) if deducing else None)
-            if deducing and piecewise and not found and bank.effort >= _PIECEWISE_BATCHES * tables.batch:
-                found = deducer.attempt(self._goal, piecewise)
+            bundle = deducer.attempt(self._goal) or (deducer.attempt(self._goal, deductions) if deducing else None)
+            if deducing and piecewise and not bundle and bank.effort >= _PIECEWISE_BATCHES * tables.batch:
+                bundle = deducer.attempt(self._goal, piecewise)
             if not self._components.leaves:
                 report(self._asked, NoneUpTo(none_up_to(deducer, self._goal)))
-            if isinstance(found, Term) and found.children not in self._offered:
-                self._offered.add(cast(Program, found.children))
-                yield cast(Program, found.children)
+            if isinstance(bundle, Term) and (program := cast(Program, bundle.children)) not in self._offered:
+                self._offered.add(program)
+                yield program
             if self._budget.spent:
                 return Stopped(Why.TIMEOUT)
-            misled = len(self._space.lanes) > _MOST_PLAIN_LANES
-            if (self._components.leaves or misled or bank.effort >= plain) and self._components.gather(deducer):
+            subgoals_are_due = len(self._space.lanes) > _MOST_PLAIN_LANES or bank.effort >= plain
+            if (self._components.leaves or subgoals_are_due) and self._components.gather(deducer):
                 return None
             if deducing:
                 next_deduction = math.inf if tables.full else 2 * bank.effort
-                if self._refuter and not found and (proof := self._refuter.from_dead_ends(deducer)):
+                if self._refuter and not bundle and (proof := self._refuter.from_dead_ends(deducer)):
                     return proof
             if tables.full:
                 bank.forget()

@@ -1,4 +1,4 @@
-"""Finding the rows of a bank that meet a goal."""
+"""This module finds the rows of a bank that meet a goal."""
 
 from __future__ import annotations
 
@@ -17,36 +17,38 @@ _NO_ROWS = np.zeros(0, np.int64)
 
 
 class Lookup:
-    """It remembers how far it has looked for each goal, so each row is tested once."""
+    """A lookup remembers how far it has looked for each goal, so each row is tested once."""
 
     def __init__(self, tables: Tables) -> None:
         self._tables = tables
         self.doubtful = False
-        """Whether a row was passed over because a condition had no value on it."""
+        """This says that a row was passed over because a condition had no value on it."""
         self._progress: dict[tuple[int, Demands], tuple[int, Indices]] = {}
 
     def rows(self, pool: int, goal: Demands, most: int = 1) -> Indices:
-        """The first rows that meet the goal, which are the cheapest."""
-        seen, found = self._progress.get((pool, goal), (0, _NO_ROWS))
-        while seen < self._tables.count(pool) and len(found) < most:
+        """These are the first rows that meet the goal, and so the cheapest."""
+        seen, matches = self._progress.get((pool, goal), (0, _NO_ROWS))
+        while seen < self._tables.count(pool) and len(matches) < most:
             end = min(seen + _BLOCK, self._tables.count(pool))
-            found, seen = np.concatenate([found, self._sift(pool, goal, seen, end)]), end
-        self._progress[pool, goal] = seen, found
-        return found[:most]
+            matches, seen = np.concatenate([matches, self._sift(pool, goal, seen, end)]), end
+        self._progress[pool, goal] = seen, matches
+        return matches[:most]
 
     def prefixes(self, pool: int, wanted: Mapping[int, Value]) -> Indices:
-        """The rows whose value is a prefix of the wanted sequence in each of these lanes."""
+        """These are the rows whose value is a prefix of the wanted sequence in each of these lanes."""
         rows = np.arange(self._tables.count(pool))
         for lane, whole in wanted.items():
             rows = rows[self._tables.among(pool, lane, (whole[:end] for end in range(len(whole) + 1)), rows)]
         return rows
 
     def forget(self) -> None:
-        """Catch up with tables that have dropped rows."""
-        for (pool, goal), (seen, found) in self._progress.items():
-            self._progress[pool, goal] = min(seen, self._tables.count(pool)), found[found < self._tables.count(pool)]
+        """This catches up with tables that have dropped rows."""
+        for (pool, goal), (seen, matches) in self._progress.items():
+            count = self._tables.count(pool)
+            self._progress[pool, goal] = min(seen, count), matches[matches < count]
 
     def meeting(self, pool: int, demand: Demand, rows: Selection) -> Flags:
+        """This tells for each row whether it meets the demand."""
         if isinstance(demand, Equality):
             if self._tables.by_word(pool, demand):
                 return self._tables.meeting(pool, demand, rows)
@@ -67,9 +69,14 @@ class Lookup:
         return np.fromiter(map(verdicts.__getitem__, cases), bool, len(cases))
 
     def _sift(self, pool: int, goal: Demands, start: int, end: int) -> Indices:
-        plain = dict.fromkeys(own for own in goal if isinstance(own, Equality) and self._tables.by_word(pool, own))
-        rows = self._tables.sift(pool, tuple(plain), range(start, end))
-        for demand in reversed(goal) if len(plain) < len(goal) else ():
-            if len(rows) and demand not in plain:
+        """Equalities on words are the cheapest tests, so they come first."""
+        on_words = dict.fromkeys(
+            demand for demand in goal if isinstance(demand, Equality) and self._tables.by_word(pool, demand)
+        )
+        rows = self._tables.sift(pool, tuple(on_words), range(start, end))
+        if len(on_words) == len(goal):
+            return rows
+        for demand in reversed(goal):
+            if len(rows) and demand not in on_words:
                 rows = rows[self.meeting(pool, demand, rows)]
         return rows

@@ -1,4 +1,4 @@
-"""Regular languages as Boolean matrices, so that they have native code and few behaviours.
+"""This module turns regular languages into Boolean matrices, so that they have native code and few behaviours.
 
 Where languages are only ever asked about one string of the example, all that matters of a language is which
 substrings of it are members. So a RegLan column becomes one Bool column for each span, and the operators become the
@@ -14,7 +14,7 @@ from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite, neg
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, free_variables, postorder
 from semgus2chc.ir.sorts import BOOL, REGLAN
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.engines.bottom_up.space import Column, Operation, Pool, Space, fixed_parts, place_of, read
+from semgus_runtime.engines.bottom_up.space import Operation, Pool, PoolColumn, Space, fixed_parts, place_of, read
 
 Span = tuple[int, int]
 Matrix = dict[Span, Expr]
@@ -26,12 +26,12 @@ _LONGEST_LOOP = 16
 _EMPTY = (0, 0)
 
 
-class _Unsupported(Exception):
-    pass
+class _NoMatrix(Exception):
+    """An operator on languages has no recurrence here."""
 
 
 def with_matrices(space: Space) -> Space:
-    """An equivalent space without RegLan columns, or else the same one."""
+    """This gives an equivalent space without RegLan columns, or else the same one."""
     if not any(column.sort == REGLAN for pool in space.pools for column in pool.columns):
         return space
     nodes = postorder(output for pool in space.pools for operation in pool.operations for output in operation.outputs)
@@ -42,29 +42,34 @@ def with_matrices(space: Space) -> Space:
         longest = max(map(len, space.fixed_behaviour(subjects)[0]))
         if longest > _LONGEST_STRING or any(column.sort == REGLAN for column in space.pools[0].columns):
             return space
-        return _Lowering(space, subjects[0], longest).space()
-    except (_Unsupported, NoValue):
+        return _MatrixLowering(space, subjects[0], longest).space()
+    except (_NoMatrix, NoValue):
         return space
 
 
-class _Lowering:
+class _MatrixLowering:
+    """Languages are matched against `subject` alone, which has at most `longest` characters."""
+
     def __init__(self, space: Space, subject: Expr, longest: int) -> None:
         self._space, self._subject, self._longest = space, subject, longest
         self._length = apply("str.len", subject)
         self._spans = [_EMPTY, *((at, at + size) for size in range(1, longest + 1) for at in range(longest - size + 1))]
         self._starts = [
-            list(accumulate((len(self._spans) if own.sort == REGLAN else 1 for own in pool.columns), initial=0))
+            list(accumulate((len(self._spans) if column.sort == REGLAN else 1 for column in pool.columns), initial=0))
             for pool in space.pools
         ]
+        """Each old column of each pool starts at this new one."""
 
     def space(self) -> Space:
         pools = []
         for pool, starts in zip(self._space.pools, self._starts, strict=True):
-            columns: list[Column] = []
-            for own in pool.columns:
-                guard = None if own.guard is None else starts[own.guard]
-                flags = [Column(BOOL, guard, FALSE)] * len(self._spans)
-                columns += flags if own.sort == REGLAN else [own._replace(guard=guard)]
+            columns: list[PoolColumn] = []
+            for column in pool.columns:
+                guard = None if column.guard is None else starts[column.guard]
+                if column.sort == REGLAN:
+                    columns += [PoolColumn(BOOL, guard, FALSE) for _ in self._spans]
+                else:
+                    columns.append(column._replace(guard=guard))
             pools.append(Pool(tuple(columns), tuple(map(self._operation, pool.operations))))
         return replace(self._space, pools=tuple(pools))
 
@@ -74,7 +79,8 @@ class _Lowering:
         matrices = {part: self._fixed(part) for part in fixed if part.sort == REGLAN}
         for node in postorder(operation.outputs, set(fixed)):
             if place := place_of(node):
-                child, start = place[0], self._starts[operation.children[place[0]]][place[1]]
+                child, column = place
+                start = self._starts[operation.children[child]][column]
                 if node.sort == REGLAN:
                     matrices[node] = {span: read(child, at, BOOL) for at, span in enumerate(self._spans, start)}
                 else:
@@ -91,12 +97,10 @@ class _Lowering:
             elif node.sort != REGLAN and all(arg in plain for arg in node.args):
                 plain[node] = rebuild(node, tuple(plain[arg] for arg in node.args))
             else:
-                raise _Unsupported
-        outputs = [
-            own
-            for root in operation.outputs
-            for own in (matrices[root].values() if root in matrices else [plain[root]])
-        ]
+                raise _NoMatrix
+        outputs: list[Expr] = []
+        for root in operation.outputs:
+            outputs += matrices[root].values() if root in matrices else [plain[root]]
         return replace(operation, outputs=tuple(outputs))
 
     def _within(self, span: Span) -> Expr:
@@ -104,9 +108,8 @@ class _Lowering:
 
     def _fixed(self, language: Expr) -> Matrix:
         def member(start: int, end: int) -> Expr:
-            return apply(
-                "str.in_re", apply("str.substr", self._subject, integer(start), integer(end - start)), language
-            )
+            substring = apply("str.substr", self._subject, integer(start), integer(end - start))
+            return apply("str.in_re", substring, language)
 
         return {span: all_of((self._within(span), member(*span))) for span in self._spans}
 
@@ -129,7 +132,7 @@ class _Lowering:
             case "re.^" | "re.loop" if node.indices[0] <= node.indices[-1] <= _LONGEST_LOOP:
                 low, high = node.indices[0], node.indices[-1]
                 return self._concatenation([first] * low + [first | {_EMPTY: TRUE}] * (high - low))
-        raise _Unsupported
+        raise _NoMatrix
 
     def _concatenation(self, parts: list[Matrix]) -> Matrix:
         whole: Matrix = {span: TRUE if span == _EMPTY else FALSE for span in self._spans}
@@ -145,7 +148,7 @@ class _Lowering:
 
 
 def _cuts(left: Matrix, right: Matrix, start: int, first: int, end: int) -> Expr:
-    """Whether the span is one of `left` and one of `right`, cut at `first` or later."""
+    """This says that the span is one of `left` and one of `right`, cut at `first` or later."""
     return any_of(
         all_of((left[(start, cut) if start < cut else _EMPTY], right[(cut, end) if cut < end else _EMPTY]))
         for cut in range(first, end + 1)

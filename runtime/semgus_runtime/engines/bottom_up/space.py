@@ -1,4 +1,4 @@
-"""A grammar and its semantics as functions from the behaviours of children to the behaviour of their parent.
+"""A space is a grammar whose productions are functions from the behaviours of children to that of their parent.
 
 A *context* is a relation and inputs for it, written over the inputs of an example. A *pool* is a nonterminal together
 with the contexts in which it is run, and its *columns* are the outputs of those runs. A term's *behaviour* is the
@@ -24,14 +24,14 @@ from semgus_runtime.core.enumerator import below
 from semgus_runtime.core.semantics.symmetries import COMMUTATIVE
 
 BUNDLE = Constructor("", term_sort(""))
-"""Holds several terms together. A term of the root pool is a bundle of one term for each target."""
+"""A bundle holds several terms together. A term of the root pool is a bundle of one term for each target."""
 
 Behaviour = tuple[tuple[Value, ...], ...]
-"""For each column, its value in each lane."""
+"""Each column has a value in each lane."""
 
 
 class _Family:
-    """Variables that each stand for a pair of numbers."""
+    """The variables of a family each stand for a pair of numbers."""
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -43,17 +43,19 @@ class _Family:
 
 
 read = _Family("read")
-"""What an operation calls a column of one of its children: by the child, and the column."""
+"""An operation names a column of one of its children by `read(child, column, sort)`."""
 entry = _Family("entry")
-"""What a condition calls one value of a behaviour: by the column, and the lane."""
-place_of, column_and_lane = read.places.get, entry.places.__getitem__
+"""A condition names one value of a behaviour by `entry(column, lane, sort)`."""
+place_of = read.places.get
+"""This gives the child and the column of a `read`, and None for any other expression."""
+column_and_lane = entry.places.__getitem__
 
 
 def example_input(target: int, relation: str, position: int, sort: Sort) -> Var:
     return Var(f"input|{target}|{relation}|{position}", sort)
 
 
-class Column(NamedTuple):
+class PoolColumn(NamedTuple):
     """If a run may have no result, `guard` is the column that says whether it has. If not, the value is `blank`."""
 
     sort: Sort
@@ -61,11 +63,11 @@ class Column(NamedTuple):
     blank: Expr | None = None
 
 
-class Shape(NamedTuple):
-    """The top of a term. A number stands for that child of the operation."""
+class TermShape(NamedTuple):
+    """A shape is the top of a term. A number stands for that child of the operation."""
 
     constructor: Constructor
-    parts: tuple[int | Shape | Expr, ...]
+    parts: tuple[int | TermShape | Expr, ...]
 
 
 @record(eq=False)
@@ -75,44 +77,44 @@ class Operation:
     It costs as much as it has constructors, and a value 1, unless it is a `component`, which costs 1.
     """
 
-    shape: Shape | Term | Expr
+    shape: TermShape | Term | Expr
     children: tuple[int, ...]
     outputs: tuple[Expr, ...]
     component: bool = False
 
     def build(self, children: Sequence[Term | Expr]) -> Term | Expr:
-        def fill(part: int | Shape | Term | Expr) -> Term | Expr:
-            if isinstance(part, Shape):
+        def fill(part: int | TermShape | Term | Expr) -> Term | Expr:
+            if isinstance(part, TermShape):
                 return Term(part.constructor, tuple(map(fill, part.parts)))
             return children[part] if isinstance(part, int) else part
 
         return fill(self.shape)
 
     def parts(self, term: Term | Expr) -> list[Term | Expr] | None:
-        """The children from which it builds `term`, if it does."""
-        found: dict[int, Term | Expr] = {}
-        pending: list[tuple[int | Shape | Term | Expr, Term | Expr]] = [(self.shape, term)]
-        for part, own in pending:
-            if isinstance(part, Shape) and isinstance(own, Term) and part.constructor == own.constructor:
-                pending += zip(part.parts, own.children, strict=True)
+        """This gives the children from which it builds `term`, if it does."""
+        children: dict[int, Term | Expr] = {}
+        pending: list[tuple[int | TermShape | Term | Expr, Term | Expr]] = [(self.shape, term)]
+        for part, subterm in pending:
+            if isinstance(part, TermShape) and isinstance(subterm, Term) and part.constructor == subterm.constructor:
+                pending += zip(part.parts, subterm.children, strict=True)
             elif isinstance(part, int):
-                found[part] = own
-            elif part is not own:
+                children[part] = subterm
+            elif part is not subterm:
                 return None
-        return [found[at] for at in range(len(found))]
+        return [children[at] for at in range(len(children))]
 
     @cached_property
     def value(self) -> Expr:
-        """In a pool with one value: what it gives, provided that it gives anything."""
+        """In a pool with one value, it gives this, provided that it gives anything."""
         *guards, value = self.outputs or (TRUE,)
         if isinstance(value, App) and value.op == "ite" and set(conjuncts(value.args[0])) <= set(conjuncts(*guards)):
             value = value.args[1]
-        return substitute(value, {own: TRUE for own in conjuncts(*guards) if place_of(own)})
+        return substitute(value, {guard: TRUE for guard in conjuncts(*guards) if place_of(guard)})
 
     @cached_property
     def cost(self) -> int:
-        def size(part: int | Shape | Term | Expr) -> int:
-            return 1 + sum(map(size, part.parts)) if isinstance(part, Shape) else getattr(part, "size", 0)
+        def size(part: int | TermShape | Term | Expr) -> int:
+            return 1 + sum(map(size, part.parts)) if isinstance(part, TermShape) else getattr(part, "size", 0)
 
         return 1 if self.component else max(1, size(self.shape))
 
@@ -128,16 +130,20 @@ class Operation:
 
 @record
 class Pool:
-    columns: tuple[Column, ...]
+    """A pool is a nonterminal together with the contexts in which it is run."""
+
+    columns: tuple[PoolColumn, ...]
     operations: tuple[Operation, ...]
 
     @property
     def has_one_value(self) -> bool:
-        """Whether its terms give one value a lane. That is the last column, and any other says whether there is one."""
-        return bool(self.columns) and len(self.columns) == 1 + (self.columns[-1].guard is not None)
+        """Such a pool's terms give one value a lane. That is the last column, and any other is its guard."""
+        if not self.columns:
+            return False
+        return len(self.columns) == (1 if self.columns[-1].guard is None else 2)
 
     def stored(self, operation: Operation) -> tuple[Expr, ...]:
-        """Its outputs, blank where there is no result, so that equal behaviours are equal rows."""
+        """The stored outputs are blank where there is no result, so that equal behaviours are equal rows."""
         outputs = operation.outputs
         return tuple(
             output if column.guard is None or column.blank is None else ite(outputs[column.guard], output, column.blank)
@@ -159,21 +165,23 @@ class Space:
     exact: bool
 
     def values_read(self, operation: Operation) -> list[Var]:
-        """What an operation calls the value of each child. Empty unless each has one."""
+        """An operation reads the value of each child by these variables. There are none unless each has one value."""
         pools = [self.pools[child] for child in operation.children]
-        simple = all(own.has_one_value for own in pools)
-        return [read(at, len(own.columns) - 1, own.columns[-1].sort) for at, own in enumerate(pools) if simple]
+        if not all(pool.has_one_value for pool in pools):
+            return []
+        return [read(child, len(pool.columns) - 1, pool.columns[-1].sort) for child, pool in enumerate(pools)]
 
     def operator(self, operation: Operation) -> str | None:
-        """That of an operation which only applies one to the values of its children, in order."""
+        """An operation has an operator if it only applies that to the values of its children, in order."""
         value = operation.value
         return value.op if isinstance(value, App) and list(value.args) == self.values_read(operation) else None
 
     def below(self, *pools: int) -> list[int]:
-        return below({at: own.operations for at, own in enumerate(self.pools)}, *pools)
+        """This lists these pools and all that they reach."""
+        return below({number: pool.operations for number, pool in enumerate(self.pools)}, *pools)
 
     def fixed_behaviour(self, roots: Sequence[Expr]) -> Behaviour:
-        """The values of expressions over the inputs alone. Raises `NoValue`."""
+        """This gives the values of expressions over the inputs alone, or raises `NoValue`."""
         evaluator = Evaluator(self.inputs, roots)
         return tuple(zip(*[evaluator(*lane) for lane in self.lanes], strict=True))
 
@@ -183,7 +191,7 @@ def size_of(term: Term | Expr) -> int:
 
 
 def fixed_parts(roots: Sequence[Expr]) -> list[Expr]:
-    """The largest subexpressions that read no child, and so have one value a lane for all terms."""
+    """These are the largest subexpressions that read no child, and so have one value a lane for all terms."""
     varying: set[Expr] = set()
     parts: dict[Expr, None] = {}
     for node in postorder(roots):

@@ -1,1 +1,1 @@
-"""Top-down deduction that is met by a bank from below (Duet, by Lee; EUSolver, by Alur, Radhakrishna and Udupa)."""
+"""Deduction works from the goal down until it meets the bank (Duet, by Lee; EUSolver, by Alur and others)."""

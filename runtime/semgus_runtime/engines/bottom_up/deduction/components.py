@@ -1,4 +1,4 @@
-"""Components: terms that meet subgoals. They become leaves, so the next bank reaches further at the same cost."""
+"""Components are terms that meet subgoals. They become leaves, so the next bank reaches further at the same cost."""
 
 from __future__ import annotations
 
@@ -30,10 +30,17 @@ class Components:
                         self._open[pool, subgoal] = outputs, space.fixed_behaviour(outputs)
 
     def gather(self, deducer: Deducer) -> bool:
-        """Whether there are new leaves. A copy of a subgoal is best: SMT can fail to see that two divisions agree."""
+        """This looks for the open subgoals, and tells whether there are new leaves.
+
+        A copy of a subgoal is best, since SMT can fail to see that two divisions agree.
+        """
         new = False
         for (pool, subgoal), (outputs, behaviour) in list(self._open.items()):
-            goal = tuple(Equality(column, *own) for column, values in enumerate(behaviour) for own in enumerate(values))
+            goal = tuple(
+                Equality(column, lane, value)
+                for column, values in enumerate(behaviour)
+                for lane, value in enumerate(values)
+            )
             rows = deducer.lookup.rows(pool, goal).tolist()
             term = self._copy(pool, subgoal, ()) or (deducer.bank.term(pool, rows[0]) if rows else None)
             if term:
@@ -45,7 +52,7 @@ class Components:
         return new
 
     def _copy(self, pool: int, wanted: Expr, trying: tuple[tuple[int, Expr], ...]) -> Term | Expr | None:
-        """A term whose meaning is spelled as `wanted` is, down to the subgoals that are met."""
+        """A copy is a term whose meaning is spelled as `wanted` is, down to the subgoals that are met."""
         if (pool, wanted) in self._met or (pool, wanted) in trying or (trying and (pool, wanted) in self._open):
             return self._met.get((pool, wanted))
         for operation in self._pools[pool].operations:
@@ -60,8 +67,9 @@ class Components:
 
 
 def _match(operation: Operation, wanted: Expr) -> list[Expr] | None:
-    """What each child must be, for the one output of `operation` to be `wanted`."""
-    found = matched(operation.outputs[0], wanted, place_of) if len(operation.outputs) == 1 else None
-    parts = {place_of(own): part for own, part in (found or {}).items()}
+    """This gives what each child must be, for the one output of `operation` to be `wanted`."""
+    if len(operation.outputs) != 1 or (bindings := matched(operation.outputs[0], wanted, place_of)) is None:
+        return None
+    parts = {place_of(variable): part for variable, part in bindings.items()}
     places = [(child, 0) for child in range(len(operation.children))]
-    return [parts[own] for own in places] if found is not None and parts.keys() == set(places) else None
+    return [parts[place] for place in places] if parts.keys() == set(places) else None

@@ -1,4 +1,4 @@
-"""Divide and conquer (EUSolver, by Alur, Radhakrishna and Udupa): a decision tree over terms that are partly right.
+"""This deduction learns a decision tree over partly right terms (EUSolver, by Alur, Radhakrishna and Udupa).
 
 A conditional is an operation each of whose outputs is `(ite test a b)`, where `a` and `b` are that column of two
 children in its own pool, and `test` reads the other children. Its tests get a pool of their own, to be banked.
@@ -21,7 +21,7 @@ from semgus_runtime.engines.bottom_up.deduction.covers import greedy_cover
 from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
 from semgus_runtime.engines.bottom_up.demands import Demands, Equality, lanes_of
 from semgus_runtime.engines.bottom_up.rows import Flags, Indices
-from semgus_runtime.engines.bottom_up.space import BUNDLE, Column, Operation, Pool, Shape, Space, place_of, read
+from semgus_runtime.engines.bottom_up.space import BUNDLE, Operation, Pool, PoolColumn, Space, TermShape, place_of, read
 
 _TESTS_PER_CONDITION = 30
 """A condition is evaluated in Python."""
@@ -29,24 +29,27 @@ _TESTS_PER_SPLIT = 2
 """A test is weighed on both of its sides."""
 _DEEPEST = 100
 """A deeper tree only lists the examples."""
+_TRUTH, _DEFINED = range(2)
+"""A pool of tests has these columns: the test, and whether it has a value."""
 
-Leaves = dict[Term | Expr, Flags]
-"""Terms, and where each is right."""
+TreeLeaves = dict[Term | Expr, Flags]
+"""Each of these terms is right in the flagged lanes."""
 
 
 def by_lane(goal: Demands) -> dict[int, Demands]:
-    """Empty if a demand relates several lanes."""
+    """This sorts the demands by their lane. The result is empty if a demand relates several lanes."""
     lanes: dict[int, Demands] = {}
     for demand in goal:
-        if len(own := list(lanes_of(demand))) != 1:
+        if len(concerned := lanes_of(demand)) != 1:
             return {}
-        lanes[own[0]] = (*lanes.get(own[0], ()), demand)
+        (lane,) = concerned
+        lanes[lane] = (*lanes.get(lane, ()), demand)
     return lanes
 
 
 @record
 class Conditional:
-    """`tests` is a pool of bundles of the children in `testers`. Its columns: the test, and whether it has a value."""
+    """`operation` chooses between its `branches`. `tests` is a pool of bundles of its other children, the `testers`."""
 
     pool: int
     operation: Operation
@@ -58,9 +61,13 @@ class Conditional:
         lanes = by_lane(goal) if pool == self.pool else {}
         return self.tree(deducer, list(lanes), self.leaves(deducer, lanes)) if lanes else None
 
-    def leaves(self, deducer: Deducer, lanes: Mapping[int, Demands]) -> Leaves:
-        """A few terms of the bank, that are right wherever any is."""
-        costs = sum(1 if isinstance(each, Equality) else _TESTS_PER_CONDITION for own in lanes.values() for each in own)
+    def leaves(self, deducer: Deducer, lanes: Mapping[int, Demands]) -> TreeLeaves:
+        """These few terms of the bank are right wherever any is."""
+        costs = sum(
+            1 if isinstance(demand, Equality) else _TESTS_PER_CONDITION
+            for demands in lanes.values()
+            for demand in demands
+        )
         rows = slice(0, deducer.afford(deducer.bank.tables.count(self.pool), costs))
         right = np.ones((rows.stop, len(lanes)), bool, order="F")
         for at, demands in enumerate(lanes.values() if rows.stop else ()):
@@ -68,13 +75,14 @@ class Conditional:
                 right[:, at] &= deducer.lookup.meeting(self.pool, demand, rows)
         return {deducer.bank.term(self.pool, row): right[row] for row in greedy_cover(right)}
 
-    def tree(self, deducer: Deducer, lanes: list[int], leaves: Leaves) -> Term | Expr | None:
+    def tree(self, deducer: Deducer, lanes: list[int], leaves: TreeLeaves) -> Term | Expr | None:
+        """This builds a tree that leads each lane to a leaf that is right there."""
         tables, right = deducer.bank.tables, np.array(list(leaves.values()))
         most = deducer.afford(tables.count(self.tests), _TESTS_PER_SPLIT * len(lanes))
-        tests = deducer.lookup.rows(self.tests, tuple(Equality(1, lane, True) for lane in lanes), most)
+        tests = deducer.lookup.rows(self.tests, tuple(Equality(_DEFINED, lane, True) for lane in lanes), most)
         if not (len(tests) and leaves and right.any(axis=0).all()):
             return None
-        holds = np.column_stack([tables.meeting(self.tests, Equality(0, lane, True), tests) for lane in lanes])
+        holds = np.column_stack([tables.meeting(self.tests, Equality(_TRUTH, lane, True), tests) for lane in lanes])
         return self._tree(deducer, list(leaves), right, tests, holds, _DEEPEST)
 
     def _tree(
@@ -92,38 +100,40 @@ class Conditional:
         assert isinstance(test, Term)
         children = dict(zip(self.testers, test.children, strict=True))
         for branch, side in zip(self.branches, (holds[best], ~holds[best]), strict=True):
-            if not (found := self._tree(deducer, leaves, right[:, side], tests, holds[:, side], depth - 1)):
+            if not (subtree := self._tree(deducer, leaves, right[:, side], tests, holds[:, side], depth - 1)):
                 return None
-            children[branch] = found
+            children[branch] = subtree
         return self.operation.build([children[at] for at in range(len(children))])
 
 
 def _disorder(sides: Flags, right: Flags) -> NDArray[np.float32]:
-    """For each set of lanes: their number, times how unlikely the best leaf is to be right in all, in bits."""
+    """A set of lanes scores their number, times how unlikely the best leaf is to be right in all, in bits."""
     weights = sides.astype(np.float32)
     sizes = weights.sum(axis=1)
     return np.asarray(sizes * np.log2(sizes / (weights @ right.T.astype(np.float32)).max(axis=1)))
 
 
 def with_conditionals(space: Space) -> tuple[Space, list[Conditional]]:
-    pools, found = list(space.pools), []
+    """This finds the conditionals, and adds a pool of tests for each."""
+    pools, conditionals = list(space.pools), []
     for at, pool in enumerate(space.pools):
         for operation in pool.operations:
             if recognised := _recognise(space, at, operation):
                 test, branches = recognised
                 testers = tuple(child for child in range(len(operation.children)) if child not in branches)
-                found.append(Conditional(at, operation, branches, testers, len(pools)))
+                conditionals.append(Conditional(at, operation, branches, testers, len(pools)))
                 pools.append(_tests(space, operation, test, testers))
-    return replace(space, pools=tuple(pools)), found
+    return replace(space, pools=tuple(pools)), conditionals
 
 
 def _guards(space: Space, operation: Operation, child: int) -> list[Expr]:
     columns = space.pools[operation.children[child]].columns
-    return [read(child, at, BOOL) for at in sorted({own.guard for own in columns if own.guard is not None})]
+    guards = {column.guard for column in columns if column.guard is not None}
+    return [read(child, guard, BOOL) for guard in sorted(guards)]
 
 
 def _recognise(space: Space, pool: int, operation: Operation) -> tuple[Expr, tuple[int, int]] | None:
-    """The test, and the children that it chooses between."""
+    """If the operation is a conditional, this gives its test and the children that it chooses between."""
     if operation.children.count(pool) < 2:
         return None
     defined = {guard: TRUE for child in range(len(operation.children)) for guard in _guards(space, operation, child)}
@@ -141,11 +151,8 @@ def _recognise(space: Space, pool: int, operation: Operation) -> tuple[Expr, tup
     if len(forms) != 1:
         return None
     test, branches = forms.pop()
-    return (
-        None
-        if any(place[0] in branches for place in filter(None, map(place_of, free_variables(test))))
-        else (test, branches)
-    )
+    tested = {child for child, _ in filter(None, map(place_of, free_variables(test)))}
+    return (test, branches) if tested.isdisjoint(branches) else None
 
 
 def _tests(space: Space, operation: Operation, test: Expr, testers: tuple[int, ...]) -> Pool:
@@ -156,5 +163,5 @@ def _tests(space: Space, operation: Operation, test: Expr, testers: tuple[int, .
         if (place := place_of(variable))
     }
     children = tuple(operation.children[child] for child in testers)
-    bundle = Operation(Shape(BUNDLE, tuple(range(len(testers)))), children, substitute_all(outputs, renamed))
-    return Pool((Column(BOOL), Column(BOOL)), (bundle,))
+    bundle = Operation(TermShape(BUNDLE, tuple(range(len(testers)))), children, substitute_all(outputs, renamed))
+    return Pool((PoolColumn(BOOL), PoolColumn(BOOL)), (bundle,))

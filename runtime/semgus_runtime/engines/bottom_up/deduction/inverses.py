@@ -1,4 +1,4 @@
-"""Inverse semantics met by a bank (Duet, by Lee; Simba, by Yoon, Lee and Yi), for any rule that can be undone.
+"""Inverse semantics meets a bank (Duet, by Lee; Simba, by Yoon, Lee and Yi), for any rule that can be undone.
 
 For `(+ a b)` to give the wanted values, `b` must behave as `wanted - a`. One pass over the bank looks each such
 behaviour up, and so tries every pair of terms. For the smallest `a`, that behaviour is also a goal of its own.
@@ -25,11 +25,11 @@ from semgus_runtime.engines.bottom_up.space import Operation, Space, place_of, r
 from semgus_runtime.engines.bottom_up.tables import Index
 
 _COMMUTATIVE = {"+": "-", "*": "/", "xor": "xor", "bvadd": "bvsub", "bvxor": "bvxor"}
-"""The operator that gives one argument from the result and the others."""
+"""For each of these operators, another gives one argument from the result and the others."""
 _DIFFERENCES = {"-": "+", "/": "*", "div": "*", "bvsub": "bvadd"}
-"""The one that gives the first argument from the result and the second."""
+"""For each of these, another gives the first argument from the result and the second."""
 _UNARY = {
-    **{own: own for own in ("-", "bvneg", "bvnot", "str.rev", "seq.rev")},
+    **{involution: involution for involution in ("-", "bvneg", "bvnot", "str.rev", "seq.rev")},
     "to_real": "to_int",
     "str.to_int": "str.from_int",
     "str.from_int": "str.to_int",
@@ -37,13 +37,13 @@ _UNARY = {
     "str.from_code": "str.to_code",
 }
 _ASKED = Var("asked|", BOOL)
-"""Whether the goal says anything of a lane."""
+"""This input is true in the lanes of which the goal says anything."""
 _TESTS_PER_ROW = 12
-"""What it costs to compute a behaviour and look it up, in the deducer's unit."""
+"""Computing a behaviour and looking it up costs as much as so many tests."""
 _CHOICES = 3
 """A step that settles lanes is rare and likely right, so it gets the work of one in so many."""
 _MOST_ALTERNATIVES = 4
-"""For a rule that chooses between its children, besides the leaves: the terms that are right in most lanes."""
+"""A rule that chooses between its children is tried on the leaves, and on so many terms that are most often right."""
 
 
 def _wanted(sort: Sort) -> Var:
@@ -51,10 +51,11 @@ def _wanted(sort: Sort) -> Var:
 
 
 def _undone(node: Expr, hole: Var, result: Expr) -> Expr | None:
-    """A guess at what `hole` is, if `node` is `result`."""
+    """This guesses what `hole` is, if `node` is `result`."""
     if not isinstance(node, App):
         return result
-    places = [at for at, own in enumerate(node.args) if hole in free_variables(own) and (at or node.op != "ite")]
+    first = 1 if node.op == "ite" else 0  # A test cannot be undone, so only the branches count.
+    places = [at for at in range(first, len(node.args)) if hole in free_variables(node.args[at])]
     if len(places) != 1:
         return None
     at, op = places[0], node.op
@@ -93,22 +94,25 @@ class _Inverse(NamedTuple):
 
 
 def _inverses(space: Space, pool: int) -> list[_Inverse]:
-    found = []
+    inverses = []
     for operation in space.pools[pool].operations:
         value, reads = operation.value, space.values_read(operation)
-        for at in reversed(range(len(reads))[operation.symmetric :]) if len(reads) <= 2 else ():
+        if len(reads) > 2:
+            continue
+        first = 1 if operation.symmetric else 0
+        for at in reversed(range(first, len(reads))):
             wanted, others = _wanted(value.sort), reads[:at] + reads[at + 1 :]
             guess = _undone(value, reads[at], wanted) if reads[at] in free_variables(value) else None
             if guess and (others or guess is not wanted):
-                renamed = {own: read(0, cast(tuple[int, int], place_of(own))[1], own.sort) for own in others}
+                renamed = {known: read(0, cast(tuple[int, int], place_of(known))[1], known.sort) for known in others}
                 guess, right = substitute_all([guess, equals(substitute(value, {reads[at]: guess}), wanted)], renamed)
                 other = operation.children[1 - at] if others else None
-                found += [_Inverse(operation, at, other, guess, right, guess is wanted)]
-    return found
+                inverses.append(_Inverse(operation, at, other, guess, right, chooses=guess is wanted))
+    return inverses
 
 
 class Inverses:
-    """Two deductions, for one bank: `meet` and `peel`."""
+    """This class has two deductions for one bank: `meet` and `peel`."""
 
     def __init__(self, space: Space) -> None:
         self._space, self._of = space, cache(partial(_inverses, space))
@@ -118,15 +122,22 @@ class Inverses:
     def meet(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
         """Both children are in the bank. With two of one pool, either can be the one that is looked up."""
         wanted = values_of(self._space.pools[pool], goal)
-        inverses = list({own.operation: own for own in self._of(pool) if not own.chooses}.values()) if wanted else []
+        if not wanted:
+            return None
+        inverses = list({inverse.operation: inverse for inverse in self._determining(pool)}.values())
         rows = deducer.bank.effort
         if inverses and len(wanted) < len(self._space.lanes):
             rows = deducer.afford(rows, _TESTS_PER_ROW * len(inverses))
         return self._meet(deducer, pool, wanted, inverses, rows)
 
     def peel(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+        """One child is small, and the other is deduced."""
         wanted = values_of(self._space.pools[pool], goal)
         return self._peel(deducer, pool, wanted, deducer.bank.effort) if wanted else None
+
+    def _determining(self, pool: int) -> list[_Inverse]:
+        """These inverses leave the child one value in each lane."""
+        return [inverse for inverse in self._of(pool) if not inverse.chooses]
 
     def _meet(
         self, deducer: Deducer, pool: int, wanted: Mapping[int, Value], inverses: list[_Inverse], rows: int
@@ -149,12 +160,13 @@ class Inverses:
         return None
 
     def _asking(self, pool: int, wanted: Mapping[int, Value]) -> Space:
+        """This space has two more inputs: whether a lane is asked about, and what is wanted there."""
         space, filler = self._space, next(iter(wanted.values()))
-        lanes = tuple((*own, at in wanted, wanted.get(at, filler)) for at, own in enumerate(space.lanes))
+        lanes = tuple((*inputs, lane in wanted, wanted.get(lane, filler)) for lane, inputs in enumerate(space.lanes))
         return replace(space, inputs=(*space.inputs, _ASKED, _wanted(space.pools[pool].columns[-1].sort)), lanes=lanes)
 
     def _masked(self, pool: int, guard: Expr, value: Expr) -> tuple[Expr, ...]:
-        """A row of the pool, which is like any other in the lanes that are not asked about."""
+        """This row of the pool is like any other in the lanes that are not asked about."""
         *guards, last = self._space.pools[pool].columns
         return (*[ite(negate(_ASKED), TRUE, guard) for _ in guards], ite(_ASKED, value, last.blank or value))
 
@@ -165,35 +177,41 @@ class Inverses:
         if self._effort != deducer.bank.effort:
             self._indexes, self._effort = {}, deducer.bank.effort
         if (pool, lanes) not in self._indexes:
-            columns = [read(0, at, own.sort) for at, own in enumerate(space.pools[pool].columns)]
+            columns = [read(0, at, column.sort) for at, column in enumerate(space.pools[pool].columns)]
             rows = deducer.afford(tables.count(pool), _TESTS_PER_ROW)
             self._indexes[pool, lanes] = tables.index(space, self._masked(pool, columns[0], columns[-1]), pool, rows)
         return self._indexes[pool, lanes]
 
     def _peel(self, deducer: Deducer, pool: int, wanted: Mapping[int, Value], work: int) -> Term | Expr | None:
-        """One child is small, and the other deduced. The steps share `work`, but one that settles lanes gets more."""
+        """The steps share `work`, but one that settles lanes gets more."""
         bank, inverses = deducer.bank, self._of(pool)
-        share = work // max(1, sum(1 if own.other is None else len(bank.leaves(own.other)) for own in inverses))
-        for inverse in sorted(inverses, key=lambda own: not own.chooses):
+        steps = sum(1 if inverse.other is None else len(bank.leaves(inverse.other)) for inverse in inverses)
+        share = work // max(1, steps)
+        for inverse in sorted(inverses, key=lambda inverse: not inverse.chooses):
             # Other deductions know more of texts, and of whatever a conversion leads to.
             sort = inverse.guess.sort
-            hands_on = sort.kind in ("String", "Seq") or (
-                inverse.other is None and sort != inverse.operation.value.sort
-            )
-            due = bank.batch if hands_on else work // _CHOICES if inverse.chooses else share * (share >= bank.batch)
-            meeting = [own for own in self._of(inverse.pool) if not own.chooses]
+            converts = inverse.other is None and sort != inverse.operation.value.sort
+            delegates = sort.kind in ("String", "Seq") or converts
+            if delegates:
+                due = bank.batch
+            elif inverse.chooses:
+                due = work // _CHOICES
+            else:
+                due = share if share >= bank.batch else 0
+            meeting = self._determining(inverse.pool)
             for other, rest in self._steps(deducer, inverse, wanted, work) if due else ():
                 if (rows := deducer.afford(due, _TESTS_PER_ROW)) <= bank.batch // _CHOICES or deducer.budget.spent:
                     break
                 goal = demands_for(self._space.pools[inverse.pool], rest)
-                found = deducer.solve(inverse.pool, goal) if hands_on else None
-                if not hands_on:
-                    found = (
+                if delegates:
+                    child = deducer.solve(inverse.pool, goal)
+                else:
+                    child = (
                         (deducer.look_up(inverse.pool, goal) if inverse.chooses else None)
                         or self._meet(deducer, inverse.pool, rest, meeting, rows // max(1, len(meeting)))
                         or self._peel(deducer, inverse.pool, rest, rows)
                     )
-                term = found and inverse.build(found, other)
+                term = child and inverse.build(child, other)
                 if term and deducer.accepts(pool, demands_for(self._space.pools[pool], wanted), term):
                     return term
         return None
@@ -201,16 +219,17 @@ class Inverses:
     def _steps(
         self, deducer: Deducer, inverse: _Inverse, wanted: Mapping[int, Value], work: int
     ) -> Iterator[tuple[Term | Expr | None, dict[int, Value]]]:
-        """Terms for the other child, each with what is then left for this one."""
+        """This yields terms for the other child, each with what is then left for this one."""
         bank, space, pool, sort = deducer.bank, self._space, inverse.other, inverse.operation.value.sort
         columns = () if pool is None else space.pools[pool].columns
-        reads = [read(0, at, own.sort) for at, own in enumerate(columns)]
+        reads = [read(0, at, column.sort) for at, column in enumerate(columns)]
         evaluator = Evaluator([*space.inputs, _wanted(sort), *reads], [inverse.right, inverse.guess])
         others: list[Term | Expr | None] = [None]
         if pool is not None:
             rows, first = list(bank.leaves(pool)), slice(0, min(work, bank.tables.count(pool)))
             if inverse.chooses and columns[-1].sort == sort:
-                right = [deducer.lookup.meeting(pool, Equality(len(reads) - 1, *own), first) for own in wanted.items()]
+                equalities = [Equality(len(columns) - 1, lane, value) for lane, value in wanted.items()]
+                right = [deducer.lookup.meeting(pool, equality, first) for equality in equalities]
                 rows += np.argsort(-np.sum(right, 0, np.int16), kind="stable")[:_MOST_ALTERNATIVES].tolist()
             others = [bank.term(pool, row) for row in dict.fromkeys(rows)]
         for other in others:
@@ -218,10 +237,13 @@ class Inverses:
             rest: dict[int, Value] = {}
             try:
                 for lane, value in wanted.items():
-                    if (own := given[lane]) is None or not (found := evaluator(*space.lanes[lane], value, *own))[0]:
+                    if (other_columns := given[lane]) is None:
+                        raise NoValue("the other child has no value")
+                    is_right, guess = evaluator(*space.lanes[lane], value, *other_columns)
+                    if not is_right:
                         raise NoValue("no value of this child will do")
-                    if not (inverse.chooses and own[-1] == value):
-                        rest[lane] = found[1]
+                    if not (inverse.chooses and other_columns[-1] == value):
+                        rest[lane] = guess
             except NoValue:
                 continue
             if rest and (inverse.pool, rest) != (pool, wanted):

@@ -1,4 +1,4 @@
-"""The integers that are worth cutting a string at: the bank's, each occurrence of a separator, and their neighbours.
+"""A string is worth cutting at the bank's integers, at each occurrence of a separator, and at their neighbours.
 
 The third comma's position is a term far larger than the bank reaches, yet there are only a few such places.
 """
@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.meanings import index_of
@@ -18,17 +19,19 @@ from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.space import size_of
 
 MOST_ROWS = 2000
-"""Of the bank. Larger terms are seldom positions."""
+"""Only so many terms of the bank are tried. Larger terms are seldom positions."""
 _MOST_ANCHORS = 60
 _MOST_SEPARATORS = 24
 _MOST_OCCURRENCES = 4
 """These three bound the places whose neighbours are tried, to a few hundred."""
 _FARTHEST = 6
-"""From such a place. A longer way is better taken from another, or is a constant of the bank."""
+"""A neighbour is at most this far. A longer way is better taken from another place, or is a constant of the bank."""
+_MOST_DISTANCES = 3 * _FARTHEST
+"""This leaves room for the short distances in both directions, and for as many other constants."""
 
 
 class Known(NamedTuple):
-    """A term, and its value in each lane."""
+    """A known term has its value in each lane."""
 
     term: Term | Expr
     values: tuple[Value, ...]
@@ -38,62 +41,79 @@ def cheapest(bank: Bank, pool: int, most: int) -> list[Known]:
     return [Known(term, behaviour[-1]) for term, behaviour in bank.cheapest(pool, most)]
 
 
-class Positions:
-    """Terms of `pool` for cutting `source`, smallest first. `table` has a row for each lane, and a column for each."""
+class CutPositions:
+    """These terms of `pool` may cut `source`. `table` has a row for each lane and a column for each, smallest first."""
 
     def __init__(self, bank: Bank, pool: int, source_pool: int | None, source: Known) -> None:
         self._bank, self._pool = bank, pool
         longest = 2 * max(map(len, source.values)) + _FARTHEST
-        banked = [own for own in cheapest(bank, pool, MOST_ROWS) if max(map(abs, own.values)) <= longest]
-        self._constants = {own.values[0]: own.term for own in reversed(banked) if len(set(own.values)) == 1}
+        banked = [known for known in cheapest(bank, pool, MOST_ROWS) if max(map(abs, known.values)) <= longest]
+        self._constants = {values[0]: term for term, values in reversed(banked) if len(set(values)) == 1}
         operators = {
-            bank.space.operator(own): own for own in bank.space.pools[pool].operations if own.children == (pool, pool)
+            bank.space.operator(operation): operation
+            for operation in bank.space.pools[pool].operations
+            if operation.children == (pool, pool)
         }
         plus, self.minus = operators.get("+"), operators.get("-")
         if plus and (one := self._constants.get(1)):
             for number in range(2, _FARTHEST + 1):
                 self._constants.setdefault(number, plus.build([self._constants[number - 1], one]))
-        near = sorted(self._constants.keys() - {0}, key=lambda own: size_of(self._constants[own]))[: 3 * _FARTHEST]
+        near = sorted(self._constants.keys() - {0}, key=lambda number: size_of(self._constants[number]))
         self._shifts = {
             sign * number: (operation, self._constants[number])
-            for number in reversed(near)
+            for number in reversed(near[:_MOST_DISTANCES])
             for sign, operation in ((-1, self.minus), (1, plus))
             if operation
         }
         anchors = [*banked[:_MOST_ANCHORS], *self._occurrences(source_pool, source)]
-        places = [(own, 0) for own in (*banked, *anchors)]
-        places += [(own, distance) for own in anchors for distance in self._shifts]
-        extra = {0: 0} | {distance: 1 + size_of(own) for distance, (_, own) in self._shifts.items()}
-        order = np.argsort([size_of(own.term) + extra[distance] for own, distance in places], kind="stable")
-        table = np.array([own.values for own in (*banked, *anchors)], np.int32).reshape(-1, len(source.values))
+        self._places, self.table = self._tabulated(banked, anchors, len(source.values))
+
+    def _tabulated(
+        self, banked: list[Known], anchors: list[Known], lanes: int
+    ) -> tuple[list[tuple[Known, int]], NDArray[np.int32]]:
+        """A place is a term and a distance from it. Of places with the same values, the smallest is kept."""
+        places = [(known, 0) for known in (*banked, *anchors)]
+        places += [(anchor, distance) for anchor in anchors for distance in self._shifts]
+        shift_size = {0: 0} | {distance: 1 + size_of(constant) for distance, (_, constant) in self._shifts.items()}
+        order = np.argsort([size_of(known.term) + shift_size[distance] for known, distance in places], kind="stable")
+        table = np.array([known.values for known in (*banked, *anchors)], np.int32).reshape(-1, lanes)
         shifted = table[len(banked) :, None] + np.array(list(self._shifts), np.int32)[:, None]
         table = np.concatenate([table, shifted.reshape(-1, table.shape[1])])[order]
-        first = np.sort(np.unique(table.view(f"V{table.shape[1] * table.itemsize}"), return_index=True)[1])
-        self._places = [places[at] for at in order[first]]
-        self.table = np.ascontiguousarray(table[first].T)
+        _, distinct = np.unique(table.view(f"V{lanes * table.itemsize}"), return_index=True)  # Each row is one value.
+        distinct.sort()
+        return [places[at] for at in order[distinct]], np.ascontiguousarray(table[distinct].T)
 
     def term(self, column: int) -> Term | Expr:
         anchor, distance = self._places[column]
         return self._moved(anchor.term, distance)
 
     def _moved(self, term: Term | Expr, distance: int) -> Term | Expr:
-        return self._shifts[distance][0].build([term, self._shifts[distance][1]]) if distance else term
+        if not distance:
+            return term
+        operation, constant = self._shifts[distance]
+        return operation.build([term, constant])
 
     def _occurrences(self, source_pool: int | None, source: Known) -> Iterator[Known]:
-        """The first of each separator; and after that of any separator, the next few of each."""
+        """This yields the first of each separator; and after that of any separator, the next few of each."""
+        if 0 not in self._constants or 1 not in self._shifts:
+            return
         space = self._bank.space
-        for operation in space.pools[self._pool].operations if 0 in self._constants and 1 in self._shifts else ():
+        for operation in space.pools[self._pool].operations:
             searches = space.operator(operation) in ("str.indexof", "seq.indexof")
             if searches and operation.children[::2] == (source_pool, self._pool):
                 pool, origin = operation.children[1], Known(self._constants[0], (0,) * len(source.values))
                 separators = cheapest(self._bank, pool, min(_MOST_SEPARATORS, len(self._bank.leaves(pool))))
-                pending = [(origin, own, _MOST_OCCURRENCES) for own in separators if all(own.values)]
+                pending = [(origin, separator, _MOST_OCCURRENCES) for separator in separators if all(separator.values)]
                 seen = {origin.values}
                 for start, separator, left in pending:
-                    found = tuple(map(index_of, source.values, separator.values, start.values))
-                    if found not in seen and max(found) > 0:
-                        seen.add(found)
-                        yield (place := Known(operation.build([source.term, separator.term, start.term]), found))
-                        after = Known(self._moved(place.term, 1), tuple(own + 1 for own in found))
-                        following = separators if start is origin else [separator] * (left > 1)
-                        pending += [(after, own, left - 1) for own in following]
+                    indices = tuple(map(index_of, source.values, separator.values, start.values))
+                    if indices in seen or max(indices) <= 0:
+                        continue
+                    seen.add(indices)
+                    place = Known(operation.build([source.term, separator.term, start.term]), indices)
+                    yield place
+                    after = Known(self._moved(place.term, 1), tuple(index + 1 for index in indices))
+                    if start is origin:
+                        pending += [(after, following, left - 1) for following in separators]
+                    elif left > 1:
+                        pending.append((after, separator, left - 1))

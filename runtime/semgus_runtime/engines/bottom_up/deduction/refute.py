@@ -1,4 +1,4 @@
-"""Looking for a few examples on which the behaviours of all terms are few, and all wrong."""
+"""This module looks for a few examples on which the behaviours of all terms are few, and all wrong."""
 
 from __future__ import annotations
 
@@ -19,13 +19,17 @@ from semgus_runtime.engines.bottom_up.demands import Demands, lanes_of
 
 _MOST_DEAD_ENDS = 4
 """Each attempt runs on the interpreter, so there are few."""
-_SPARE_STEPS, _STEPS_FOR_A_CONFLICT = 2000, 300_000
+_STEPS_PER_CANDIDATE, _SPARE_STEPS = 4, 2000
+"""The proof repeats the search without its shortcuts, so it gets a few steps for each candidate, and some more."""
+_STEPS_FOR_A_CONFLICT = 300_000
 """A conflict from a failed cover is nearly sure, so it gets many."""
 _MOST_FLAGS = 1 << 24
-"""It bounds the matrix of which term fails where."""
+"""This bounds the matrix of which term fails where."""
 
 
-class Refuter:
+class SaturationRefuter:
+    """This chooses the examples for a proof by saturation, and tries each choice once."""
+
     def __init__(self, examples: Problem, budget: Budget) -> None:
         self._examples, self._budget = examples, budget
         self._tried: set[tuple[tuple[int, ...], int]] = set()
@@ -34,18 +38,20 @@ class Refuter:
         """Each term of a saturated pool fails somewhere in the goal. A few lanes are enough to fail them all."""
         for pool, goal in deducer.dead_ends[:_MOST_DEAD_ENDS]:
             inputs = {deducer.bank.space.lanes[lane] for lane in _conflict(deducer, pool, goal)}
-            chosen = [at for at, own in enumerate(self._inputs) if not inputs.isdisjoint(own)]
+            chosen = [at for at, given in enumerate(self._inputs) if not inputs.isdisjoint(given)]
             if proof := self._attempt(chosen, _STEPS_FOR_A_CONFLICT):
                 return proof
         return None
 
     def from_all_examples(self, work: int) -> Proof | None:
-        """After a search that saturated within `work` candidates, but skipped some that the proof needs."""
-        return self._attempt(range(len(self._examples.constraints)), 4 * work + _SPARE_STEPS)
+        """This follows a search that saturated within `work` candidates, but skipped some that the proof needs."""
+        return self._attempt(range(len(self._examples.constraints)), _STEPS_PER_CANDIDATE * work + _SPARE_STEPS)
 
     @cached_property
     def _inputs(self) -> list[list[object]]:
-        goals = [goal_of(replace(self._examples, constraints=(own,))) for own in self._examples.constraints]
+        """Each constraint runs the program on these inputs."""
+        constraints = self._examples.constraints
+        goals = [goal_of(replace(self._examples, constraints=(constraint,))) for constraint in constraints]
         return [[example.inputs for example in goal.examples] for goal in goals]
 
     def _attempt(self, constraints: Sequence[int], steps: int) -> Proof | None:
@@ -57,6 +63,7 @@ class Refuter:
 
 
 def _conflict(deducer: Deducer, pool: int, goal: Demands) -> set[int]:
+    """Every term of the pool fails the goal in one of these few lanes. There are none if the pool is too large."""
     count = deducer.bank.tables.count(pool)
     if not 0 < count * len(goal) <= _MOST_FLAGS:
         return set()

@@ -1,4 +1,4 @@
-"""The smallest program that meets a goal, and sizes that are too small, from a bank in order of size.
+"""A bank in order of size gives the smallest program that meets a goal, and sizes that are too small.
 
 Only an exact space is used. There, putting the smallest term of the same behaviour in place of a subterm changes
 nothing, so the pruning loses no size.
@@ -22,7 +22,7 @@ from semgus_runtime.jit.store import open_store
 
 
 def smallest_on(goal: Goal, most: int, budget: Budget) -> Program | Impossible | None:
-    """A smallest program that meets `goal`, or that none of size `most` or less does. None if unknown."""
+    """This gives a smallest program that meets `goal`, or says that none up to size `most` does. None is unknown."""
     if not (goal.runnable and (space := space_of(goal)).exact):
         return None
     with open_store(goal.problem, 2 * budget.search_bytes, big=True) as store:
@@ -42,15 +42,15 @@ def smallest_on(goal: Goal, most: int, budget: Budget) -> Program | Impossible |
 
 
 def none_up_to(deducer: Deducer, demands: Demands) -> int:
-    """A size up to which no program meets the root's `demands`, as far as a bank without components shows."""
+    """No program up to this size meets the root's `demands`. The bank must have no components."""
     bank, lookup, bounds = deducer.bank, deducer.lookup, [0]
-    places = [(0, demands, 1)]  # With what the bundle at the root costs.
+    places = [(0, demands, 1)]  # Each has a pool, its goal, and how much of a cost there is the root's bundle.
     match bank.space.pools[0].operations:
         case (root,) if not isinstance(parts := deducer.splitter.split(root, demands), NoSplit):
             places += [(pool, part, 0) for pool, part in zip(root.children, parts, strict=True)]
-    for pool, goal, bundle in places:
+    for pool, goal, bundle_cost in places:
         if bank.is_growing(pool):
             sizes = [size_of(bank.term(pool, int(row))) - 1 for row in lookup.rows(pool, goal)]
-            bounds.append(min([bank.finished(pool), *sizes]) - bundle)
+            bounds.append(min([bank.finished(pool), *sizes]) - bundle_cost)
     complete = bank.space.exact and bank.tables.lossless and not (bank.tables.full or lookup.doubtful)
     return max(bounds) if complete else 0

@@ -1,4 +1,4 @@
-"""The subexpressions of a logical specification, as likely parts of its answer.
+"""Subgoals are the subexpressions of a logical specification.
 
 A term that behaves like one of them is probably a part of the answer, so it becomes a leaf and the bank starts again.
 """
@@ -16,20 +16,22 @@ _MOST_SUBGOALS = 100
 
 
 def subgoals_of(problem: Problem) -> tuple[Expr, ...]:
-    """The parts of the universal constraints that depend only on the inputs of a call, over `example_input`s."""
+    """These parts of the universal constraints depend only on a call's inputs, which they name by `example_input`."""
     modes = modes_of(problem)
-    found: dict[Expr, None] = {}
+    subgoals: dict[Expr, None] = {}
     for constraint in problem.constraints:
-        for call in calls_in(constraint)[:1] if isinstance(constraint, Quantified) and constraint.universal else ():
+        if not (isinstance(constraint, Quantified) and constraint.universal):
+            continue
+        for call in calls_in(constraint)[:1]:
             given = [call.args[at] for at in modes[call.relation].inputs]
             inputs: dict[Expr, Expr] = {
-                own: example_input(call.subject, call.relation, at, own.sort)
-                for at, own in enumerate(given)
-                if isinstance(own, Var)
+                argument: example_input(call.subject, call.relation, at, argument.sort)
+                for at, argument in enumerate(given)
+                if isinstance(argument, Var)
             }
             known = dict(inputs)
             for node in postorder((constraint,)):
                 if node.pure and not isinstance(node, Var) and all(arg in known for arg in node.args):
                     known[node] = node
-            found |= dict.fromkeys(substitute_all([node for node in known if node not in inputs], inputs))
-    return tuple(found)[:_MOST_SUBGOALS]
+            subgoals |= dict.fromkeys(substitute_all([node for node in known if node not in inputs], inputs))
+    return tuple(subgoals)[:_MOST_SUBGOALS]
