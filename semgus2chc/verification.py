@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from semgus2chc.backend.annotated import annotated
-from semgus2chc.backend.functions import without_functions
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.layout import comment
 from semgus2chc.compiler import unfit_error
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
+from semgus2chc.ir.function_clauses import without_functions
 from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.theories import in_order
 from semgus2chc.passes.base import Precision

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from semgus2chc.backend.annotated import annotated
-from semgus2chc.backend.functions import without_functions
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.layout import comment, without_comments
 from semgus2chc.backend.manifest import Manifest
+from semgus2chc.ir.function_clauses import without_functions
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.theories import in_order
 

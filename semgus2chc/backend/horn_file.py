@@ -9,12 +9,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from semgus2chc.backend.circuits import circuit_text
-from semgus2chc.backend.functions import without_functions
 from semgus2chc.backend.legend import entry, parameter_names
 from semgus2chc.backend.symbols import Symbols, plain_variable
 from semgus2chc.ir.build import all_of, equals
 from semgus2chc.ir.circuits import CIRCUIT
 from semgus2chc.ir.expr import App, Expr, Fresh, Lit, Var, free_variables
+from semgus2chc.ir.function_clauses import without_functions
 from semgus2chc.ir.horn import Atom, Child, Clause, Hole, HornSystem, Predicate, Recipe
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.problem import Constructor

@@ -12,12 +12,14 @@ from collections.abc import Hashable, Sequence
 from semgus2chc.backend.symbols import Symbols, sorts_in
 from semgus2chc.ir.build import ASSOCIATIVE, all_of, exists, rebuild, substitute
 from semgus2chc.ir.expr import FALSE, SELF, App, Call, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.functions import function_applied, functions_under
 from semgus2chc.ir.grammar import reachable
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.problem import Constructor, Problem, Production, Relation, Rule, Slot, Target
 from semgus2chc.ir.smtlib import Printer, quote
 from semgus2chc.ir.sorts import BOOL, Sort
+from semgus2chc.ir.term_text import applied
 
 _SORTS = ("Bool", "Int", "Real", "String", "RegLan", "Array", "Seq")
 _LARGEST_REPEATED = 200
@@ -54,11 +56,11 @@ class _Writer(Symbols):
         return self._name(self._sort_names, sort.name, sort) if sort.kind == "Term" else super().sort(sort)
 
     def operator(self, app: App) -> str:
-        return Printer.operator(self, app)
+        return super().operator(app) if function_applied(app) else Printer.operator(self, app)
 
     def _constructor(self, constructor: Constructor, children: Sequence[str]) -> str:
         name = self._name(self._constructor_names[constructor.term_type], constructor.name, constructor)
-        return f"({name} {' '.join(children)})" if children else name
+        return applied(name, children)
 
     def _relation(self, name: str) -> str:
         # A variable has no dot, so it cannot hide a relation that has one.
@@ -73,6 +75,10 @@ class _Writer(Symbols):
         roots += [param for relation in problem.relations.values() for param in relation.params]
         children = [child for listed in problem.term_types.values() for own in listed for child in own.children]
         declarations, _ = self.sort_declarations([*sorts_in(roots), *children])
+        for group in dict.fromkeys(function.group for function in functions_under(roots)):
+            self.forget_variables(self._taken)
+            equations = [(function.application(function.params), function.body) for function in group]
+            declarations.append(self.recursive_definition(equations))
         constraints = []
         for constraint in problem.constraints:
             self.forget_variables(self._taken)

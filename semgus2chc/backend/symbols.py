@@ -7,10 +7,12 @@ theory's symbol or each other, and none needs quoting.
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 
-from semgus2chc.ir.expr import App, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.build import ite
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Fresh, Var, free_variables, postorder
+from semgus2chc.ir.functions import function_applied, functions_under, with_definitions
 from semgus2chc.ir.operators import ALIASES, OPERATORS
 from semgus2chc.ir.recursive import RECURSIVE, definition
 from semgus2chc.ir.smtlib import KEYWORDS, Printer
@@ -71,16 +73,44 @@ class Symbols(Printer):
         return self.declared("get", f"{variant}.{position}", (sort, variant, position))
 
     def operator(self, app: App) -> str:
+        if function := function_applied(app):
+            return self.declared("fun", function.name, function)
         return self.declared("op", app.op, (app.op, app.sort)) if app.op in RECURSIVE else super().operator(app)
 
     def definitions(self, roots: Iterable[Expr]) -> list[str]:
-        """The commands that define the operators under `roots` that solvers lack."""
-        apps = [node for node in postorder(roots) if type(node) is App and node.op in RECURSIVE]
-        return [
-            f"(define-fun-rec {self.operator(head)} {self.binders(free_variables(head))} {self.sort(head.sort)}"
-            f" {self.expr(body)})"
-            for head, body in map(definition, {(app.op, app.sort): app for app in apps}.values())
+        """These commands define the problem's functions under `roots`, and the operators that solvers lack.
+
+        Outside its domain, a function equals one about which the solver is told nothing.
+        """
+        nodes = postorder(roots)
+        functions = functions_under(filter(function_applied, nodes), for_solver=True)
+        nodes += postorder(function.body for function in functions)
+        operators = {(node.op, node.sort): node for node in nodes if type(node) is App and node.op in RECURSIVE}
+        commands = [self.recursive_definition([definition(app)]) for app in operators.values()]
+        for group in dict.fromkeys(function.group for function in functions):
+            equations = []
+            for function in group:
+                unknown = function.uninterpreted.application(function.params)
+                if function.domain is not TRUE:
+                    sorts = " ".join(self.sort(param.sort) for param in function.params)
+                    commands.append(f"(declare-fun {self.operator(unknown)} ({sorts}) {self.sort(function.sort)})")
+                if function.domain is not FALSE:
+                    body = ite(function.domain, function.body, unknown)
+                    equations.append((function.application(function.params), body))
+            if equations:
+                commands.append(self.recursive_definition(equations))
+        return list(dict.fromkeys(commands))
+
+    def recursive_definition(self, equations: Sequence[tuple[App, Expr]]) -> str:
+        """Each equation has an operator that is applied to its parameters, and what that equals."""
+        signatures = [
+            f"{self.operator(head)} {self.binders(free_variables(head))} {self.sort(head.sort)}"
+            for head, _ in equations
         ]
+        bodies = " ".join(self.expr(body) for _, body in equations)
+        if len(equations) == 1:
+            return f"(define-fun-rec {signatures[0]} {bodies})"
+        return f"(define-funs-rec ({' '.join(f'({signature})' for signature in signatures)}) ({bodies}))"
 
     def sort_declarations(self, sorts: Iterable[Sort], skip: Iterable[Sort] = ()) -> tuple[list[str], list[Sort]]:
         """The commands that declare what `sorts` are made of, apart from `skip`, and the sorts that they declare."""
@@ -110,5 +140,6 @@ class Symbols(Printer):
 
 def sorts_in(roots: Iterable[Expr]) -> list[Sort]:
     nodes = postorder(roots)
+    nodes += postorder(with_definitions(filter(function_applied, nodes)))
     bound = [own.sort for node in nodes if not node.pure for own in getattr(node, "bound", ())]
     return list(dict.fromkeys([*(node.sort for node in nodes), *bound]))

@@ -27,9 +27,19 @@ def define_fun(scope: Scope, command: Group) -> None:
     scope.functions[scope.new_name(name)] = [macro]
 
 
+def define_helpers(scope: Scope, helpers: list[Group]) -> None:
+    """Each has the shape of a define-fun, and may apply any of them."""
+    for group, is_recursive in helpers_in_order(helpers):
+        if is_recursive:
+            from semgus2chc.frontend.recursive_functions import define_recursive  # Most problems do without.
+
+            define_recursive(scope, group)
+        else:
+            define_fun(scope, *group)
+
+
 def _define_helpers(scope: Scope, command: Group) -> None:
-    for helper in helpers_in_order(definitions_of(command), "; expected a definition without recursion"):
-        define_fun(scope, helper)
+    define_helpers(scope, definitions_of(command))
 
 
 def _define_const(scope: Scope, command: Group) -> None:

@@ -19,6 +19,7 @@ from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.ir.build import conjuncts
 from semgus2chc.ir.expr import App, Call, Expr, Quantified, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.functions import with_definitions
 from semgus2chc.ir.grammar import reachable, smallest_terms
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
@@ -156,7 +157,7 @@ def _is_alike_on_integers(problem: Problem, rules: Sequence[Rule]) -> bool:
     if not _runs_compute_elements(problem) or _asks_for_elements(problem, strictly=True):
         return False
     parts = [part for rule in rules for part in (*rule.calls, *rule.facts)]
-    nodes = postorder([*problem.constraints, *parts])
+    nodes = postorder(with_definitions([*problem.constraints, *parts]))
     indices = {node.sort.args[0] for node in nodes if isinstance(node, App) and node.op == "const"}
     if any(holds_declared(index, problem.datatypes) for index in indices):
         return False

@@ -14,6 +14,7 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.places import Body
 from semgus2chc.frontend.scope import Function, Macro, Maker, Scope, Selector, holds_declared
 from semgus2chc.ir.expr import App, Call, Expr, Quantified, Var, postorder
+from semgus2chc.ir.functions import Definition, RecursiveFunction, function_applied, member_applied
 from semgus2chc.ir.problem import Constructor, Rule
 from semgus2chc.ir.sorts import INT, Sort, Variant
 
@@ -69,6 +70,10 @@ class _Numbering:
                 case Var():
                     self._done[node] = self.variable(node)
                 case App(op, _, sort, indices):
+                    if function := function_applied(node):
+                        indices = (self._recursive(function),)
+                    elif member := member_applied(node):
+                        indices = (member._replace(sort=numbered_sort(sort)),)
                     self._done[node] = App(op, args, numbered_sort(sort), indices)
                 case Call(relation, subject):
                     self._done[node] = Call(relation, subject, args)
@@ -77,6 +82,14 @@ class _Numbering:
                 case _:
                     self._done[node] = node
         return self._done[root]
+
+    def _recursive(self, function: RecursiveFunction) -> RecursiveFunction:
+        definitions = tuple(
+            Definition(name, self.variables(params), self.expr(body), self.expr(domain), is_specified)
+            for name, params, body, domain, is_specified in function.definitions
+        )
+        datatypes = tuple((numbered_sort(sort), tuple(map(_variant, listed))) for sort, listed in function.datatypes)
+        return RecursiveFunction(definitions, function.position, datatypes)
 
     def rule(self, rule: Rule) -> Rule:
         calls = tuple(Call(call.relation, call.subject, tuple(map(self.expr, call.args))) for call in rule.calls)

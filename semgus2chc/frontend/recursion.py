@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from graphlib import CycleError, TopologicalSorter
+from collections.abc import Iterator
 
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 
@@ -27,18 +27,30 @@ def definitions_of(command: Group) -> list[Group]:
     ]
 
 
-def helpers_in_order(helpers: list[Group], advice: str) -> list[Group]:
-    """Each after the ones that it applies. `advice` ends the message about one that applies itself."""
+def helpers_in_order(helpers: list[Group]) -> Iterator[tuple[list[Group], bool]]:
+    """This gives the groups that apply each other, each after those that it applies, and whether it is recursive."""
     named: dict[str, Group] = {}
-    for own in helpers:
-        if named.setdefault(symbol(own.items[1], "a name"), own) is not own:
-            raise own.items[1].error(f"{brief(own.items[1])} is already declared; expected a new name")
-    uses = {own: [named[name] for name in _free_in(own) if name in named] for own in helpers}
-    try:
-        return list(TopologicalSorter(uses).static_order())
-    except CycleError as cycle:
-        name = min(cycle.args[1], key=lambda own: own.at).items[1]
-        raise name.error(f"{brief(name)} is recursive, and recursive helpers are not supported{advice}") from None
+    for helper in helpers:
+        if named.setdefault(symbol(helper.items[1], "a name"), helper) is not helper:
+            raise helper.items[1].error(f"{brief(helper.items[1])} is already declared; expected a new name")
+    uses = {helper: [named[name] for name in _free_in(helper) if name in named] for helper in helpers}
+    reached = {helper: _reached(helper, uses) for helper in helpers}
+    done: set[Group] = set()
+    # A helper reaches more than any that it applies, unless that one reaches it in turn.
+    for helper in sorted(helpers, key=lambda helper: len(reached[helper] | {helper})):
+        if helper not in done:
+            cycle = [other for other in helpers if other in reached[helper] and helper in reached[other]]
+            done.update(cycle)
+            yield cycle or [helper], bool(cycle)
+
+
+def _reached(helper: Group, uses: dict[Group, list[Group]]) -> set[Group]:
+    reached, pending = set(), list(uses[helper])
+    while pending:
+        if (used := pending.pop()) not in reached:
+            reached.add(used)
+            pending += uses[used]
+    return reached
 
 
 def _free_in(helper: Group) -> list[str]:

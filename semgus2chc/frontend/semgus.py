@@ -9,6 +9,7 @@ from semgus2chc.frontend.declarations import (
     DECLARATIONS,
     commands_of,
     define_fun,
+    define_helpers,
     is_declared_constant,
     sort_declarations,
     unknown_command,
@@ -16,7 +17,7 @@ from semgus2chc.frontend.declarations import (
 from semgus2chc.frontend.document import Document, unconstrained
 from semgus2chc.frontend.productions import Grammars
 from semgus2chc.frontend.reader import Group, Node, brief, items, show, symbol
-from semgus2chc.frontend.recursion import definitions_of, helpers_in_order
+from semgus2chc.frontend.recursion import definitions_of
 from semgus2chc.frontend.rules import declare_relation, is_relation, read_relation
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
@@ -136,9 +137,7 @@ class _Reader:
     def _define(self, command: Group) -> None:
         definitions = definitions_of(command)
         signatures = {own: declare_relation(self.scope, own) for own in definitions if is_relation(self.scope, own)}
-        advice = "; only a semantic relation may be, whose body is a `match` on its term"
-        for helper in helpers_in_order([own for own in definitions if own not in signatures], advice):
-            define_fun(self.scope, helper)
+        define_helpers(self.scope, [definition for definition in definitions if definition not in signatures])
         for definition, signature in signatures.items():
             relation, rules = read_relation(self.scope, signature, definition.items[-1], self._term_types)
             self._relations[relation.name] = relation

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Indices, Lit, Quantified, Var, postorder
+from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Call, Expr, Indices, Lit, Quantified, Var, postorder
 from semgus2chc.ir.operators import OPERATORS, function_of
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.ir.values import NoValue, Value
@@ -88,7 +88,8 @@ def forall(bound: Sequence[Var], body: Expr) -> Expr:
     return quantify(True, bound, body)
 
 
-def _is_small(value: Value) -> bool:
+def is_small(value: Value) -> bool:
+    """Only a small number or string takes the place of the expression that gives it."""
     size = len(value) if isinstance(value, str) else value.numerator.bit_length() + value.denominator.bit_length()
     return bool(size <= _LARGEST_FOLDED)
 
@@ -110,6 +111,9 @@ def make(op: str, args: tuple[Expr, ...], sort: Sort, indices: Indices = ()) -> 
             return ite(*args)
         case "distinct" if len(args) == 2:
             return negate(equals(*args))
+    if op == DEFINED:
+        folded: Expr = indices[0](*args)
+        return folded
     if len(args) == 1 and op in ASSOCIATIVE:
         return args[0]
     app = App(op, args, sort, indices)
@@ -120,7 +124,7 @@ def make(op: str, args: tuple[Expr, ...], sort: Sort, indices: Indices = ()) -> 
         value = function_of(app)(*values)
     except NoValue:
         return app
-    return Lit(value, sort) if _is_small(value) else app
+    return Lit(value, sort) if is_small(value) else app
 
 
 def apply(op: str, *args: Expr, indices: Indices = ()) -> Expr:

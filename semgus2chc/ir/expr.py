@@ -18,6 +18,8 @@ Indices = tuple[Any, ...]
 
 SELF: Final = -1
 """The subject of a call on the matched term itself."""
+DEFINED: Final = "|defined"
+"""The operator that applies a function of the problem's own, which is its one index: see `functions`."""
 
 _interned: WeakValueDictionary[tuple[Any, ...], Any] = WeakValueDictionary()
 

@@ -17,7 +17,7 @@ from typing import Literal
 
 from semgus2chc.ir import meanings, regex
 from semgus2chc.ir import signatures as takes
-from semgus2chc.ir.expr import App
+from semgus2chc.ir.expr import DEFINED, App
 from semgus2chc.ir.meanings import signed
 from semgus2chc.ir.signatures import Signature, fixed
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, bitvec
@@ -222,6 +222,7 @@ DATATYPE_OPERATORS = {
 }
 
 OPERATORS: dict[str, Operator] = _CORE | _NUMBERS | _BIT_VECTORS | _ARRAYS | _SEQUENCES | _REGEXES | DATATYPE_OPERATORS
+OPERATORS[DEFINED] = Operator(lambda _, indices: indices[0].sort, lambda app: app.indices[0].value, index_count=1)
 
 ALIASES = {
     "bveq": "=",

@@ -6,12 +6,15 @@ from collections.abc import Callable, Iterator, Sequence
 
 from semgus2chc.ir.build import all_of, apply, equals, integer, make, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, postorder
+from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL
 
 
 def specified_if(node: Expr) -> Expr:
-    """When its own operator has a value, whatever its arguments' do."""
+    """When its own operator has a value, whatever its arguments' do. A recursive function may have more."""
+    if function := function_applied(node):
+        return function.ends_if(node.args) if function.is_specified else FALSE
     match node:
         case App("div" | "mod" | "/", (_, divisor)):
             return negate(equals(divisor, literal(0, divisor.sort, {})))

@@ -10,6 +10,7 @@ from weakref import WeakValueDictionary
 
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables
 from semgus2chc.ir.sorts import Datatypes, Sort
+from semgus2chc.ir.term_text import term_text
 from semgus2chc.record import record
 
 
@@ -129,8 +130,7 @@ class Term:
         return Term, (self.constructor, self.children)
 
     def __repr__(self) -> str:
-        name = self.constructor.name
-        return f"({name} {' '.join([repr(child) for child in self.children])})" if self.children else name
+        return term_text(self)
 
 
 Program = tuple[Term, ...]

@@ -11,6 +11,7 @@ from functools import partial
 
 from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite
 from semgus2chc.ir.expr import App, Expr, Var
+from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.sorts import STRING
 
 _ZERO, _ONE = integer(0), integer(1)
@@ -70,6 +71,8 @@ RECURSIVE: dict[str, Callable[..., Expr]] = {
 
 
 def definition(app: App) -> tuple[App, Expr]:
-    """The operator of `app` applied to variables, and what that equals."""
+    """This gives the operator of `app`, or the problem's function, applied to variables, and what that equals."""
+    if function := function_applied(app):
+        return function.application(function.params), function.body
     params = tuple(Var(f"|{at}", arg.sort) for at, arg in enumerate(app.args))
     return App(app.op, params, app.sort), RECURSIVE[app.op](*params)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from fractions import Fraction
 
-from semgus2chc.ir.expr import App, Call, Expr, Lit, Quantified, Var, postorder
+from semgus2chc.ir.expr import DEFINED, App, Call, Expr, Lit, Quantified, Var, postorder
 from semgus2chc.ir.sorts import Datatypes, Sort
 
 _KEYWORDS = """! _ as let forall exists match par lambda true false BINARY DECIMAL HEXADECIMAL NUMERAL STRING
@@ -73,6 +73,8 @@ class Printer:
                 return self.selector(app.args[0].sort, *app.indices)
             case "const" | "seq.empty":
                 return f"(as {app.op} {self.sort(app.sort)})"
+        if app.op == DEFINED:
+            return quote(app.indices[0].name)
         return f"(_ {app.op} {' '.join(map(str, app.indices))})" if app.indices else app.op
 
     def application(self, app: App) -> list[str | Expr]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
 from semgus2chc.ir.expr import App, Expr, Lit, postorder
+from semgus2chc.ir.functions import with_definitions
 from semgus2chc.ir.sorts import Datatypes, Sort
 
 
@@ -68,7 +69,7 @@ def sorts_within(sorts: Iterable[Sort], datatypes: Datatypes) -> list[Sort]:
 
 def theories_of(roots: Iterable[Expr], datatypes: Datatypes) -> Logic:
     """What a solver must know to read these expressions."""
-    nodes = postorder(roots)
+    nodes = postorder(with_definitions(roots))
     theories = set(_of_sorts({node.sort for node in nodes}, datatypes))
     if any(map(is_nonlinear, nodes)):
         theories.add(Theory.NONLINEAR)

@@ -6,7 +6,6 @@ import pytest
 
 from horn_form import assert_in_form
 from semgus2chc import Encoding, compile_text
-from semgus2chc.backend.functions import Functions
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
@@ -14,6 +13,7 @@ from semgus2chc.frontend.terms import elaborate
 from semgus2chc.ir.build import all_of, equals, negate
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import TRUE, Var
+from semgus2chc.ir.function_clauses import Functions
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.sorts import STRING
 from semgus_runtime.core.budget import Budget

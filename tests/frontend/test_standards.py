@@ -72,7 +72,6 @@ def test_a_file_is_solved_and_its_answer_is_valid(name, ending):
         ("intrinsic-declaration", "3:2", "intrinsics are not supported"),
         ("macro-captures-variable", "6:47", "without quantifiers and declared variables"),
         ("one-body-without-its-list", "6:3", "a list around the bodies"),
-        ("sygus-recursive-helper", "4:17", "recursive helpers are not supported"),
     ],
 )
 def test_a_file_is_refused_for_its_cause(name, place, message):
@@ -118,7 +117,6 @@ def sygus(text):
             "selects two fields",
         ),
         (semgus("(_ (= r g))", "(declare-var x Int) (define-fun g () Int x)"), "(= r g", "`x` is a declare-var"),
-        (semgus("(_ true)", "(define-fun-rec g ((n Int)) Int (h (g n)))"), "g ((n", "recursive helpers are not"),
         (semgus("(_ true)", "(define-fun g ((t E)) Int (match t ((_ 1))))"), "Int (match", "matches on a term"),
         (f"{TERMS} (define-funs-rec {RELATION} ((match t ((_ true)))))", RELATION, "a list around the signatures"),
     ],

@@ -10,6 +10,7 @@ from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_
 from semgus2chc.frontend.derived import DERIVED
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, descendants
+from semgus2chc.frontend.recursion import definitions_of
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.semgus import read_semgus
 from semgus2chc.frontend.short.functions import Function, read_function
@@ -59,9 +60,8 @@ def _document(source: Source, commands: list[Group], importer: Importer) -> Docu
     expansion = _Expansion(library, [command for command in commands[1:] if command.head not in definitions])
     document = read_semgus(source, expansion.commands)
     notation = ShortNotation(document.problem, library, list(expansion.functions.values()))
-    return replace(
-        document, notation=notation, warnings=(*library.scope.warnings, *document.warnings), libraries=importer.sources
-    )
+    warnings = tuple(dict.fromkeys((*library.scope.warnings, *document.warnings)))  # Declarations are read twice.
+    return replace(document, notation=notation, warnings=warnings, libraries=importer.sources)
 
 
 def _strings(library: Library, commands: list[Group]) -> dict[str, Node]:
@@ -132,5 +132,6 @@ class _Expansion:
                 name in self._scope.functions or name in self._scope.variables
             ):
                 raise node.error(f"`{name}` is built in, and libraries rely on its meaning; expected a new name")
-        if command.head == "define-fun":
-            self._library.add_function(command)
+        if command.head in ("define-fun", "define-fun-rec", "define-funs-rec"):
+            for definition in definitions_of(command):
+                self._library.add_function(definition)

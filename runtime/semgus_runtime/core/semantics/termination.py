@@ -1,4 +1,4 @@
-"""Which calls of a term on itself surely end, by size-change termination (Lee, Jones and Ben-Amram, POPL 2001).
+"""Which calls of a term on itself surely end, by size-change termination.
 
 The size of a datatype value is its height, and that of a sequence or a string its length.
 """
@@ -12,15 +12,8 @@ from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import SELF, App, Expr, Lit, Var
 from semgus2chc.ir.modes import Modes
 from semgus2chc.ir.plans import Plan, Run
+from semgus2chc.ir.size_change import SizeChange, endless_callers
 from semgus2chc.ir.values import NoValue
-
-_Graph = tuple[str, str, frozenset[tuple[int, int, bool]]]
-"""A size-change graph has a caller, a callee, and arcs.
-
-An arc is a pair of inputs of which the callee's is no larger, with whether it is smaller.
-"""
-_MOST_GRAPHS = 500
-"""The closure can be exponential in the number of inputs."""
 
 
 def unbounded(modes: Modes, plans: Mapping[str, Sequence[Plan]]) -> set[str]:
@@ -32,34 +25,18 @@ def unbounded(modes: Modes, plans: Mapping[str, Sequence[Plan]]) -> set[str]:
         for run in plan.runs
         if run.subject == SELF
     ]
-    closure = list(dict.fromkeys(calls))
-    for graph in closure:
-        if len(closure) > _MOST_GRAPHS:
-            return set(plans)
-        closure += {_then(graph, call) for call in calls if call[0] == graph[1]}.difference(closure)
-    cycles = [graph for graph in closure if graph[0] == graph[1] and _then(graph, graph) == graph]
-    return {name for name, _, arcs in cycles if not any(at == to and smaller for at, to, smaller in arcs)}
+    endless = endless_callers(calls)
+    return {relation for relation in plans if relation in endless}
 
 
-def _graph_of(modes: Modes, relation: str, plan: Plan, run: Run) -> _Graph:
+def _graph_of(modes: Modes, relation: str, plan: Plan, run: Run) -> SizeChange:
     arcs = {
         (source, target, loss > 0)
         for source, param in enumerate(modes.inputs(relation))
         for target, given in enumerate(run.inputs)
         if (loss := _loss(given, param, plan)) >= 0
     }
-    return relation, run.relation, frozenset(arcs)
-
-
-def _then(first: _Graph, second: _Graph) -> _Graph:
-    """This composes the graphs of two calls in a row."""
-    arcs = {
-        (source, target, first_shrinks or second_shrinks)
-        for source, middle, first_shrinks in first[2]
-        for via, target, second_shrinks in second[2]
-        if via == middle
-    }
-    return first[0], second[1], frozenset(arcs)
+    return SizeChange(relation, run.relation, frozenset(arcs))
 
 
 def _loss(given: Expr, param: Var, plan: Plan) -> float:

@@ -42,6 +42,8 @@ class Smt:
         self._declared: set[Var] = set()
         self._sorts: set[Sort] = set()
         self._assumed: dict[str, Expr] = {}
+        self._assumption_texts: dict[Expr, str] = {}
+        """These were assumed since the last `pop`, so their variables are declared."""
         self._defined: set[str] = set()
         self._may_assume_elements = False
         self._levels: list[tuple[set[Var], set[Sort], set[str]]] = []
@@ -68,11 +70,14 @@ class Smt:
 
     def pop(self) -> None:
         self._declared, self._sorts, self._defined = self._levels.pop()
+        self._assumption_texts.clear()
         self.session.say("(pop)")
 
     def check(self, *assumptions: Expr) -> Answer:
         """An assumption is a Bool variable or its negation."""
-        self._assumed = dict(zip(self._texts(assumptions), assumptions, strict=True))
+        if new := [assumption for assumption in assumptions if assumption not in self._assumption_texts]:
+            self._assumption_texts.update(zip(new, self._texts(new), strict=True))
+        self._assumed = {self._assumption_texts[assumption]: assumption for assumption in assumptions}
         command = f"(check-sat-assuming ({' '.join(self._assumed)}))" if assumptions else "(check-sat)"
         answer = self.session.check(command)
         return Answer.UNKNOWN if answer is Answer.UNSAT and self._may_assume_elements else answer
