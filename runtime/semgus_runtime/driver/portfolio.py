@@ -45,6 +45,8 @@ _MOST_MEMORY_FOR_SEEDS = 0.5
 """Another seed starts only while less than this part of the memory is in use, since the engines still grow."""
 _LOOK_ALONE_SECONDS = 0.4
 """On the only core, a first look has this long before the other engines are loaded. It mostly ends by then."""
+_DEDUCTION_ALONE_SECONDS = 1.5
+"""On the only core, a deductive engine's share gives it this long anyway, and loading the others would delay it."""
 _LOOK_BESIDE_SECONDS = 0.04
 """With another core to load them on, it has only what the easiest problems take."""
 _LAST_WORDS_SECONDS = 0.15
@@ -183,6 +185,8 @@ class _Contest:
         for looker in lookers:
             loads_beside = self._options.jobs > 1 and looker is lookers[-1] and not looker.entrant.deductive
             seconds = _LOOK_BESIDE_SECONDS if loads_beside else _LOOK_ALONE_SECONDS
+            if looker.entrant.deductive and self._options.jobs == 1:
+                seconds = _DEDUCTION_ALONE_SECONDS
             self._options.show_running(looker.name)
             self._turn([looker], min(seconds, self._budget.seconds_left))
             if self._winner or looker in self._live:
@@ -269,9 +273,10 @@ class _Contest:
 
     def _seconds_to_shrink(self, winner: _Contestant) -> float:
         """Half of the time that is left is kept for the check of the program as it is printed."""
-        least = 0 if winner.entrant.deductive else _LEAST_SHRINKING_SECONDS
-        seconds = max(least, _SHRINKING_SHARE * (time.monotonic() - self._began))
-        return min(seconds, self._budget.seconds_left / 2)
+        share = _SHRINKING_SHARE * (time.monotonic() - self._began)
+        if winner.entrant.deductive and share < _LEAST_SHRINKING_SECONDS:
+            return 0
+        return min(max(share, _LEAST_SHRINKING_SECONDS), self._budget.seconds_left / 2)
 
     def _smaller_programs(self, winner: _Contestant) -> SharedLog[Realizable]:
         return SharedLog(self._guardian.folder / f"smaller-{id(winner)}")
@@ -284,7 +289,8 @@ class _Contest:
         task = Task(self._problem, budget, self._narrator.overhearing(contestant.name, exchange))
         conclusion = verdict_of(contestant.entrant.engine, task)
         yield conclusion
-        if self._options.shrink and isinstance(conclusion, Realizable) and not self._is_smallest(conclusion):
+        has_time = self._options.shrink and self._seconds_to_shrink(contestant) > 0
+        if has_time and isinstance(conclusion, Realizable) and not self._is_smallest(conclusion):
             self._shrink(contestant, conclusion, task)
 
     def _is_smallest(self, verdict: Realizable) -> bool:
