@@ -1,4 +1,4 @@
-"""`python -m semgus_runtime`."""
+"""This makes `python -m semgus_runtime` the `semgus-run` command."""
 
 from semgus_runtime.cli import main
 

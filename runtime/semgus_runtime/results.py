@@ -1,4 +1,4 @@
-"""What `solve`, `decode` and `check` give back."""
+"""`solve`, `decode` and `check` give back these values."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _JSON_FIELDS = (
     *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered", "smallest_in"),
 )
 REFUTED_SOLVER = "the solver is wrong"
-"""How the reason begins when our own proof contradicts a solver that the caller named."""
+"""The reason begins so when our own proof contradicts a solver that the caller named."""
 
 
 class Verdict(StrEnum):
@@ -23,7 +23,7 @@ class Verdict(StrEnum):
 
 
 class Cause(StrEnum):
-    """Why there is no verdict, or that our proof contradicts a solver that the caller named."""
+    """A cause says why there is no verdict, or that our proof contradicts a solver that the caller named."""
 
     TIMEOUT = "timeout"
     MEMORY = "memory"
@@ -33,7 +33,7 @@ class Cause(StrEnum):
 
 
 class Witness(StrEnum):
-    """What became of the model or the derivation that a Horn solver gave with its word."""
+    """This says what became of the model or the derivation that a Horn solver gave with its word."""
 
     CHECKED = "checked"
     REJECTED = "rejected"
@@ -84,7 +84,7 @@ class Result:
 
     @property
     def response(self) -> str:
-        """The program, `infeasible` or `fail`."""
+        """The response is the program, `infeasible` or `fail`."""
         return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
 
     def to_json(self) -> str:

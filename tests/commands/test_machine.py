@@ -87,7 +87,7 @@ class TestUnderUlimit:
         done = runner("solve", PROBLEM, preexec_fn=limited(150_000))
         assert done.stdout == "fail\n"
         assert done.stderr.startswith("memory: the engines could not be loaded, and `ulimit` allows a process 146 MB\n")
-        done = runner("solve", PROBLEM, "--fuse", preexec_fn=limited(150_000))
+        done = runner("solve", PROBLEM, "--engine", "bounded", preexec_fn=limited(150_000))
         assert done.stderr == "semgus-run: error: out of memory: `ulimit` allows a process 146 MB\n"
 
     def test_a_program_is_checked_under_a_small_one(self):

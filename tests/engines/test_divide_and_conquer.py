@@ -12,7 +12,7 @@ from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import Bounded
-from semgus_runtime.engines.divide_and_conquer import DivideAndConquer, choice_of
+from semgus_runtime.engines.divide_and_conquer import DivideAndConquer, conditional_of
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
 from semgus_runtime.jit.programs.native import Native
 from small_languages import examples_of
@@ -60,5 +60,5 @@ def test_a_decision_list_is_built_from_what_any_search_finds(search):
 
 def test_a_constructor_that_runs_both_branches_is_no_choice():
     goal = goal_of(examples_of(expressions("(Sem f 1 2)", productions="$x ($strict A A A) ($+ A A)").problem))
-    assert choice_of(goal.problem, "A", "Sem") is None
+    assert conditional_of(goal.problem, "A", "Sem") is None
     assert list(DivideAndConquer(Small(BottomUp())).search(goal, Budget(0))) == []

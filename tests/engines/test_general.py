@@ -8,6 +8,7 @@ import pytest
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
 from semgus2chc.passes.instantiate import seed_instances
+from semgus_runtime.cegis import judge
 from semgus_runtime.cegis import loop as cegis
 from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
@@ -119,7 +120,7 @@ def test_fuel_grows_when_the_programs_are_few(rounds):
 
 @pytest.mark.parametrize("search", [lambda: BottomUp(general=True), Bounded], ids=["bottom-up", "bounded"])
 def test_renaming_symbols_does_not_change_the_search(search, monkeypatch):
-    text, check, runs = (TESTS / "faults" / "modulus-to-be-found.sl").read_text(), cegis.check_program, []
+    text, check, runs = (TESTS / "faults" / "modulus-to-be-found.sl").read_text(), judge.submit_program, []
 
     class Enough(Exception):
         pass
@@ -131,7 +132,7 @@ def test_renaming_symbols_does_not_change_the_search(search, monkeypatch):
             raise Enough
         return judgement
 
-    monkeypatch.setattr(cegis, "check_program", noting)
+    monkeypatch.setattr(judge, "submit_program", noting)
     for names in ({}, {"r": "d"}, {"r": "a", "n": "zz", "p": "q", "N": "A", "wrap": "m"}):
         runs.append([])
         problem = loads(re.sub(r"\w+", lambda word, names=names: names.get(word[0], word[0]), text)).problem

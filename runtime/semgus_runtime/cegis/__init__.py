@@ -1,1 +1,1 @@
-"""The loop that makes an engine of a search, and what an engine and a search are."""
+"""This room has the one loop that makes an engine of a search, and an engine's way to the gate."""

@@ -1,19 +1,20 @@
-"""CEGIS (Solar-Lezama and others, ASPLOS 2006): what makes an engine of a search.
+"""CEGIS makes an engine of a search.
 
-The search sees a few instances of the constraints. Each candidate is checked against the untouched problem, and the
-instance that it fails joins the others. A proof for some instances is a proof for the whole.
+The search sees a few instances of the constraints, which counterexamples add to. A proof that no program meets some
+instances is a proof for the whole problem.
 """
 
 from __future__ import annotations
 
 import time
 from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from contextlib import closing
 
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import Judge, submit_refutation
+from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.cegis.totality import guessed_examples
 from semgus_runtime.core.budget import Budget
@@ -22,7 +23,9 @@ from semgus_runtime.core.outcomes import Inconclusive, Invalid, NoneUpTo, Proof,
 from semgus_runtime.core.protocol import Outcome, Search, Task, listening
 
 _SHRINKING_SECONDS = 0.2
-"""For a proof from fewer instances, which is nicer but no more true."""
+"""A proof from fewer instances is nicer but no more true, so it gets only a moment."""
+_LEAST_SECONDS_LEFT_TO_SHRINK = 4.0
+"""A search may overrun its moment, and a proof in hand is worth more than a smaller one."""
 
 
 @record
@@ -30,6 +33,7 @@ class Cegis:
     """`first` is the number of `seeds` to start from, or None for all.
 
     By default the seeds are all the examples, and a few instances of each formula.
+    `replay` is the search's own check of its proofs, as in `RefutationClaim`.
     """
 
     search: Search
@@ -42,42 +46,46 @@ class Cegis:
         return self.search.name if self.first is None else f"{self.search.name}, from {self.first}"
 
     def solve(self, task: Task) -> Outcome:
-        seeds = seed_instances(task.problem) if self.seeds is None else self.seeds
-        return _Loop(self.search, task, seeds, self.first, self.replay).run()
+        return _CegisRun(self, task).outcome()
 
 
-class _Loop:
-    def __init__(
-        self, search: Search, task: Task, seeds: tuple[Instance, ...], first: int | None, replay: Replay | None
-    ) -> None:
-        self._replay = replay
-        self._search, self._task, self._problem = search, task, task.problem
+class _CegisRun:
+    def __init__(self, engine: Cegis, task: Task) -> None:
+        self._engine, self._task, self._problem = engine, task, task.problem
         self._judge, self._sample = Judge(task), Sample(task.problem)
         self._guess_failed = False
-        # Corner values come first among the seeds of a formula, and teach least.
-        self._sample.learn(seeds[::-1] if first is not None and seeds and seeds[0].values else seeds, first)
+        self._round_began = time.monotonic()
+        seeds = seed_instances(task.problem) if engine.seeds is None else engine.seeds
+        if engine.first is not None and seeds and seeds[0].values:
+            seeds = seeds[::-1]  # Corner values come first among the seeds of a formula, and teach least.
+        self._sample.learn(seeds, engine.first)
 
-    def run(self) -> Outcome:
-        while not self._task.budget.spent:
-            self._sample.learn(self._task.exchange.hear())
-            instances, began = self._sample.instances, time.monotonic()
-            match self._round(instances):
-                case ProgramClaim() as found:
-                    return found
-                case Proof() | Stopped() if self._sample.guessing:
-                    self._guess_failed = True
-                    self._sample.guess(False)
-                case Proof() as proof:
-                    return self._proved(instances, proof, began)
-                case Stopped() as stopped:
-                    return self._judge.stop(stopped)
+    def outcome(self) -> Outcome:
+        budget = self._task.budget
+        for result in rounds(self._propose, lambda program: self._judge(program, budget), self._learn, budget):
+            if isinstance(result, ProgramClaim):
+                return result
+            if self._sample.guessing:  # Under a guess, neither a proof nor a stop says anything of the problem.
+                self._guess_failed = True
+                self._sample.guess(False)
+            elif isinstance(result, Stopped):
+                return self._judge.stop(result)
+            else:
+                return self._submit(RefutationClaim(self._sample.instances, result, self._engine.replay))
         return self._judge.stop(Stopped(Why.TIMEOUT))
 
-    def _guess_helps(self, instance: Instance) -> bool:
-        if self._sample.guessing or self._guess_failed:
-            return False
-        guessed = guessed_examples(self._problem, (instance,))
-        return guessed.constraints != self._sample.examples((instance,)).constraints
+    def _propose(self) -> Iterator[Program | Proof | Stopped]:
+        self._sample.learn(self._task.exchange.hear())
+        self._round_began = time.monotonic()
+        self._task.exchange.say(f"searches on {len(self._sample.instances)} of the examples")
+        yield from self._search(self._sample.instances, self._task.budget)
+        if not self._task.budget.spent:
+            yield Stopped(Why.GAVE_UP, "no candidate is left")
+
+    def _search(self, instances: tuple[Instance, ...], budget: Budget) -> Generator[Program | Proof | Stopped]:
+        goal = self._sample.goal(instances)
+        with listening(goal, self._hear):
+            yield from self._engine.search.search(goal, budget)
 
     def _hear(self, news: NoneUpTo | Program) -> None:
         if not isinstance(news, NoneUpTo):
@@ -85,67 +93,51 @@ class _Loop:
         elif not self._sample.guessing:
             self._judge.progress.none_up_to(news.size)
 
-    def _round(self, instances: tuple[Instance, ...]) -> ProgramClaim | Proof | Stopped | None:
-        """Search on the present examples. None means that they have changed, or that the time is spent."""
+    def _learn(self, counterexample: Instance) -> bool:
+        if self._sample.learn([counterexample]):
+            self._task.exchange.tell(counterexample)
+            return True
+        if self._guess_helps(counterexample):
+            self._sample.guess(True)
+            return True
+        return False
+
+    def _guess_helps(self, instance: Instance) -> bool:
+        """The instance gives a better example under the guess that every run has one result."""
+        if self._sample.guessing or self._guess_failed:
+            return False
+        guessed = guessed_examples(self._problem, (instance,))
+        return guessed.constraints != self._sample.examples((instance,)).constraints
+
+    def _submit(self, claim: RefutationClaim) -> Outcome:
         budget = self._task.budget
-        with self._searching(instances, budget) as items:
-            for item in items:
-                if isinstance(item, Proof | Stopped):
-                    return item
-                verdict = self._judge(item, budget)
-                if isinstance(verdict, ProgramClaim):
-                    return verdict
-                if verdict and self._sample.learn([verdict]):
-                    self._task.exchange.tell(verdict)
-                    return None
-                if verdict and self._guess_helps(verdict):
-                    self._sample.guess(True)
-                    return None
-                if budget.spent:
-                    return None
-        return None if budget.spent else Stopped(Why.GAVE_UP, "no candidate is left")
-
-    @contextmanager
-    def _searching(
-        self, instances: tuple[Instance, ...], budget: Budget
-    ) -> Iterator[Iterator[Program | Proof | Stopped]]:
-        goal = self._sample.goal(instances)
-        items = self._search.search(goal, budget)
-        try:
-            with listening(goal, self._hear):
-                yield items
-        finally:
-            if isinstance(items, Generator):
-                items.close()  # It may hold a solver process or much memory.
-
-    def _proved(self, instances: tuple[Instance, ...], proof: Proof, began: float) -> Outcome:
-        verdict = RefutationClaim(instances, proof, self._replay)
-        match submit_refutation(self._problem, verdict, self._task.budget):
+        self._task.exchange.say(f"has a proof of kind {claim.proof.kind}, which is being checked")
+        match submit_refutation(self._problem, claim, budget):
             case Valid():
-                # A search may overrun its time, and a verdict in hand is worth more than a smaller one.
-                quick = time.monotonic() - began < _SHRINKING_SECONDS < self._task.budget.seconds_left / 20
-                return self._shrunk(verdict) if quick else verdict
+                was_quick = time.monotonic() - self._round_began < _SHRINKING_SECONDS
+                has_time = budget.seconds_left > _LEAST_SECONDS_LEFT_TO_SHRINK
+                return self._from_fewer_instances(claim) if was_quick and has_time else claim
             case Invalid(reason, _, witness):
-                if witness and isinstance(found := self._judge(witness, self._task.budget), ProgramClaim):
-                    return found
+                if witness and isinstance(solution := self._judge(witness, budget), ProgramClaim):
+                    return solution
                 return self._judge.stop(Stopped(Why.GAVE_UP, f"its proof failed the check: {reason}"))
             case Inconclusive(reason):
-                why = Why.TIMEOUT if self._task.budget.spent else Why.GAVE_UP
+                why = Why.TIMEOUT if budget.spent else Why.GAVE_UP
                 return self._judge.stop(Stopped(why, f"its proof could not be checked: {reason}"))
 
-    def _shrunk(self, verdict: RefutationClaim) -> RefutationClaim:
-        """The same verdict from fewer instances, as far as a moment allows: halves go first, then single ones."""
+    def _from_fewer_instances(self, claim: RefutationClaim) -> RefutationClaim:
+        """Halves of the instances are dropped first, and single ones last, as in delta debugging (Zeller)."""
         budget = self._task.budget.at_most(_SHRINKING_SECONDS)
-        width, start = len(verdict.instances) // 2, 0
-        while width and len(verdict.instances) > 1 and not budget.spent:
-            fewer = verdict.instances[:start] + verdict.instances[start + width :]
-            with self._searching(fewer, budget) as items:
-                item = next(items, None)
-            claim = RefutationClaim(fewer, item, self._replay) if isinstance(item, Proof) else None
-            if claim and submit_refutation(self._problem, claim, budget) == Valid():
-                verdict = claim
+        width, start = len(claim.instances) // 2, 0
+        while width and len(claim.instances) > 1 and not budget.spent:
+            fewer = claim.instances[:start] + claim.instances[start + width :]
+            with closing(self._search(fewer, budget)) as proposals:
+                proof = next(proposals, None)
+            smaller = RefutationClaim(fewer, proof, self._engine.replay) if isinstance(proof, Proof) else None
+            if smaller and isinstance(submit_refutation(self._problem, smaller, budget), Valid):
+                claim = smaller
             else:
                 start += width
-            if start >= len(verdict.instances) or width >= len(verdict.instances):
+            if start >= len(claim.instances) or width >= len(claim.instances):
                 width, start = width // 2, 0
-        return verdict
+        return claim

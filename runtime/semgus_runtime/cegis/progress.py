@@ -1,4 +1,4 @@
-"""Telling the driver how far an engine got."""
+"""An engine tells the driver how far it got through this module."""
 
 from __future__ import annotations
 
@@ -12,15 +12,18 @@ from semgus_runtime.core.outcomes import NearMiss, NoneUpTo
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 
-_SHARE, _FREE_SECONDS = 0.02, 0.02
-"""The part of an engine's time that may go to running near misses, and what they may take besides."""
+_SHARE = 0.02
+"""This part of an engine's time may go to running near misses."""
+_FREE_SECONDS = 0.02
+"""They may take this much besides, so that the first is always run."""
 _SAMPLES = 8
-"""Of a logical constraint. They are the same in every engine, so that near misses compare."""
+"""A logical constraint gives so many. They are the same in every engine, so that near misses compare."""
 _FUEL = 20_000
+"""A longer run would take more than the free seconds."""
 
 
 class Progress:
-    """Passes on what improves on what it passed on before. The nearest miss fails the fewest examples and samples."""
+    """Only an improvement is passed on. The nearest miss fails the fewest examples and samples."""
 
     def __init__(self, task: Task) -> None:
         self._task, self._began, self._spent = task, awake_time(), 0.0
@@ -40,10 +43,10 @@ class Progress:
         self._spent += awake_time() - began
         if missed is not None and (missed or counterexample):
             positions = {*missed, *([counterexample.constraint] if counterexample else [])}
-            found = NearMiss(program, tuple(sorted(positions)), (len(positions), len(missed), size_of(program)))
-            if self._nearest is None or found.rank < self._nearest.rank:
-                self._nearest = found
-                self._task.exchange.note(found)
+            miss = NearMiss(program, tuple(sorted(positions)), (len(positions), len(missed), size_of(program)))
+            if self._nearest is None or miss.rank < self._nearest.rank:
+                self._nearest = miss
+                self._task.exchange.note(miss)
 
     @cached_property
     def _examples(self) -> InterpretedExamples:

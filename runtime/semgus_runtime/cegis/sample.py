@@ -1,4 +1,4 @@
-"""The instances of the constraints that a search sees, which counterexamples add to."""
+"""A sample has the instances of the constraints that a search sees, which counterexamples add to."""
 
 from __future__ import annotations
 
@@ -19,12 +19,12 @@ class Sample:
 
     def __init__(self, problem: Problem, *, guessing: bool = False) -> None:
         self._problem, self.guessing = problem, guessing
-        self._met: dict[Instance, None] = {}
+        self._seen: dict[Instance, None] = {}
         self._instances: dict[Expr, Instance] = {}
-        """Those met, by the example that each gives. One that gives nothing, or nothing new, is left out."""
+        """Each instance is kept by the example that it gives. One that gives nothing, or nothing new, is left out."""
         self._allowed: dict[Input, Expr] = {}
-        """What they say of every result of a run that may have several."""
-        logical = [own for at, own in enumerate(problem.constraints) if universals(problem, at)]
+        """This is what they say of every result of a run that may have several."""
+        logical = [constraint for at, constraint in enumerate(problem.constraints) if universals(problem, at)]
         self._literals = tuple(node for node in postorder(logical) if isinstance(node, Lit))
 
     @property
@@ -40,13 +40,16 @@ class Sample:
         return replace(goal_of(self.examples(instances)).restricted(self._allowed), literals=self._literals)
 
     def learn(self, instances: Sequence[Instance], most: int | None = None) -> bool:
-        """Take in instances until `most` new examples came of them. Whether any did."""
+        """Instances are taken in until `most` new examples came of them. The result says whether any did."""
         count, allowed = len(self._instances), dict(self._allowed)
-        named = [own for instance in instances for own in (instance, *named_results(self._problem, instance))]
-        new = [instance for instance in dict.fromkeys(named) if instance not in self._met]
-        while new and (wanted := len(new) if most is None else count + most - len(self._instances)) > 0:
+        named = [variant for instance in instances for variant in (instance, *named_results(self._problem, instance))]
+        new = [instance for instance in dict.fromkeys(named) if instance not in self._seen]
+        while new:
+            wanted = len(new) if most is None else count + most - len(self._instances)
+            if wanted <= 0:
+                break
             some, new = tuple(new[:wanted]), new[wanted:]
-            self._met.update(dict.fromkeys(some))
+            self._seen.update(dict.fromkeys(some))
             for instance, example in zip(some, self.examples(some).constraints, strict=True):
                 if example is not TRUE:
                     self._instances.setdefault(example, instance)
@@ -55,6 +58,6 @@ class Sample:
         return len(self._instances) > count or allowed != self._allowed
 
     def guess(self, guessing: bool) -> None:
-        met = list(self._met)
-        self.guessing, self._instances, self._met = guessing, {}, {}
-        self.learn(met)
+        seen = list(self._seen)
+        self.guessing, self._instances, self._seen = guessing, {}, {}
+        self.learn(seen)

@@ -1,4 +1,4 @@
-"""A guess that turns negated calls into examples: that the program has exactly one result on each input.
+"""A guess turns negated calls into examples: that the program has exactly one result on each input.
 
     (=> (S.Sem f x r) (> r x))     at x = 3, becomes     (exists ((r_1 Int)) (and (S.Sem f 3 r_1) (> r_1 3)))
 
@@ -32,7 +32,7 @@ _SECONDS_TO_DECIDE = 0.5
 
 
 def guessed_examples(problem: Problem, instances: Sequence[Instance]) -> Problem:
-    """What the instantiate pass would give if the guess were known to be true."""
+    """The instantiate pass would give these examples if the guess were known to be true."""
     guessed = replace(problem, constraints=tuple(_guessed(problem, instance) for instance in instances))
     return (
         Instantiate(tuple(Instance(at, universals(guessed, at)) for at in range(len(instances)))).apply(guessed).result
@@ -40,6 +40,7 @@ def guessed_examples(problem: Problem, instances: Sequence[Instance]) -> Problem
 
 
 def _decided(formula: Expr, problem: Problem) -> Expr:
+    """Each closed quantified part without calls is replaced by its truth value."""
     truths: dict[Expr, Expr] = {}
     for node in postorder((formula,)):
         if isinstance(node, Quantified) and not calls_in(node) and not free_variables(node):
@@ -55,8 +56,12 @@ def _guessed(problem: Problem, instance: Instance) -> Expr:
     constraint, variables = problem.constraints[instance.constraint], universals(problem, instance.constraint)
     body = constraint.args[0] if variables else constraint
     results = result_variables(problem, body)
-    values = {own: v for own, v in zip(variables, instance.values, strict=True) if own not in results and v is not own}
-    unset = [own for own in variables if own not in values]
+    values = {
+        variable: value
+        for variable, value in zip(variables, instance.values, strict=True)
+        if variable not in results and value is not variable
+    }
+    unset = [variable for variable in variables if variable not in values]
     body = _decided(substitute(body, values), problem)
     try:
         body = negation_normal(body)
@@ -71,8 +76,8 @@ def _guessed(problem: Problem, instance: Instance) -> Expr:
             case App("not", (Call(relation, subject, args),)):
                 mode, params = modes[relation], problem.relations[relation].params
                 if not free_variables(*[args[at] for at in mode.inputs]):
-                    got = {at: fresh.like(params[at]) for at in mode.outputs}
-                    outputs += got.values()
-                    runs.append(Call(relation, subject, tuple([got.get(at, arg) for at, arg in enumerate(args)])))
-                    differences[node] = any_of(negate(equals(args[at], own)) for at, own in got.items())
+                    actual = {at: fresh.like(params[at]) for at in mode.outputs}
+                    outputs += actual.values()
+                    runs.append(Call(relation, subject, tuple([actual.get(at, arg) for at, arg in enumerate(args)])))
+                    differences[node] = any_of(negate(equals(args[at], output)) for at, output in actual.items())
     return exists(outputs, all_of([*runs, forall(unset, substitute(body, differences))]))

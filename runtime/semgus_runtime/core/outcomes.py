@@ -41,7 +41,7 @@ Judgement = Valid | Invalid | Inconclusive
 
 @record
 class Proof:
-    """Why a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it.
+    """A proof shows that a problem of examples has no solution. `data` is JSON, and the checker of `kind` replays it.
 
     `reason` is the same for people, if whoever found the proof can say it.
     """
@@ -52,6 +52,8 @@ class Proof:
 
 
 class Why(StrEnum):
+    """An engine stops for one of these reasons."""
+
     TIMEOUT = "timeout"
     MEMORY = "memory"
     UNSUITED = "unsuited"
@@ -65,7 +67,7 @@ class Why(StrEnum):
 
 @record
 class Stopped:
-    """No verdict. `candidate` is a program that could be neither verified nor refuted."""
+    """An engine ended without a claim. `candidate` is a program that could be neither verified nor refuted."""
 
     why: Why
     detail: str = ""
@@ -81,7 +83,7 @@ class NoneUpTo:
 
 @record
 class NearMiss:
-    """A program, and the positions of the constraints that it was seen to fail. The lowest `rank` is the nearest."""
+    """`program` was seen to fail the constraints at the positions `missed`. The lowest `rank` is the nearest."""
 
     program: Program
     missed: tuple[int, ...]
@@ -90,7 +92,7 @@ class NearMiss:
 
 @record
 class SolverReport:
-    """What the one Horn solver that was asked has done so far. A later report replaces an earlier one.
+    """A report says what the one Horn solver that was asked has done so far. A later one replaces it.
 
     `seconds` is the wall time of its runs that ended. `running_since` is on the clock of `time.monotonic`.
     `counterexample` is an instance that the solver's program fails.
@@ -105,4 +107,4 @@ class SolverReport:
 
 
 Note = NoneUpTo | NearMiss | SolverReport
-"""How far an engine got."""
+"""A note says how far an engine got."""

@@ -1,4 +1,4 @@
-"""The warnings that `solve` adds to a verdict: that a constraint asks less than it seems to."""
+"""`solve` warns, beside its verdict, of a constraint that asks less than it seems to."""
 
 from __future__ import annotations
 
@@ -14,18 +14,18 @@ from semgus_runtime.driver.workers import isolated
 _PREMISE_SECONDS = 0.5
 """A contradiction among premises is mostly found in milliseconds, and a hard question must not hold up the answer."""
 _VACUITY_SECONDS = 1.0
-"""Enough for one Horn query about a loop that never ends."""
+"""This is enough for one Horn query about a loop that never ends."""
 
 
 def cautions(document: Document, program: Program | None, budget: Budget) -> tuple[str, ...]:
-    """Those that are proved in a moment. `program` is the solution, if there is one."""
+    """Only what is proved in a moment is said. `program` is the solution, if there is one."""
     if budget.spent:
         return ()
     premises = premises_of(document)
     may_have_no_result = program is not None and bool(assumed_calls(document.problem))
     if not (premises or may_have_no_result):
         return ()
-    limit = budget.at_most(_PREMISE_SECONDS * bool(premises) + _VACUITY_SECONDS * may_have_no_result)
+    limit = budget.at_most((_PREMISE_SECONDS if premises else 0) + (_VACUITY_SECONDS if may_have_no_result else 0))
 
     def growing() -> Iterator[tuple[str, ...]]:
         yield (warnings := tuple[str, ...]())

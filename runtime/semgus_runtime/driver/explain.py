@@ -1,4 +1,4 @@
-"""From how the engines ended to what the user is told."""
+"""This module turns how the engines ended into what the user is told."""
 
 from __future__ import annotations
 
@@ -18,12 +18,13 @@ _MOST_REASONS = 6
 
 
 def result_of(document: Document, race: Race, *, minimized: bool, explanation: str | None = None) -> Result:
-    stops = {name: own for name, own in race.outcomes.items() if isinstance(own, Stopped)}
-    word = next((own for own in stops.values() if own.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
-    verdict = race.outcomes[race.winner] if race.winner else None
+    stops, verdict = race.stops, race.verdict
+    word = next((stop for stop in stops.values() if stop.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
     warnings = list(document.warnings)
     if verdict or word:
-        warnings += [f"warning: {name} crashed: {own.detail}" for name, own in stops.items() if own.why is Why.CRASHED]
+        warnings += [
+            f"warning: {name} crashed: {stop.detail}" for name, stop in stops.items() if stop.why is Why.CRASHED
+        ]
     result = Result(verdict=Verdict.UNKNOWN, engine=race.winner, warnings=tuple(warnings))
     if isinstance(verdict, Realizable):
         # Where `check` accepts more than was searched, only a program of leaves is sure to be smallest.
@@ -44,7 +45,7 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
-            conflict=tuple(sorted({own.constraint + 1 for own in verdict.instances})) or None,
+            conflict=tuple(sorted({instance.constraint + 1 for instance in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
             explanation=explanation or verdict.proof.reason,
             trusts=verdict.trusted,
@@ -55,7 +56,7 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({word.detail}){missing}")
     # A grammar that has a name lists only some of the programs that the user allows.
     sizes = [note.size for note in race.notes if isinstance(note, NoneUpTo) and not document.searched_grammar]
-    nearest = min((own for own in race.notes if isinstance(own, NearMiss)), key=lambda own: own.rank, default=None)
+    nearest = min((note for note in race.notes if isinstance(note, NearMiss)), key=lambda miss: miss.rank, default=None)
     if nearest:
         shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
         result = replace(result, near_miss=shown, misses=numbers)
@@ -64,7 +65,7 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
 
 
 def solver_report(race: Race) -> SolverReport | None:
-    """The last report of a race that has just ended. A solver that was still running ran until now."""
+    """The last report counts, of a race that has just ended. A solver that was still running ran until now."""
     report = next((note for note in reversed(race.notes) if isinstance(note, SolverReport)), None)
     if report and report.running_since is not None:
         return SolverReport(seconds=(report.seconds or 0.0) + time.monotonic() - report.running_since)
@@ -72,7 +73,7 @@ def solver_report(race: Race) -> SolverReport | None:
 
 
 def credited(result: Result, report: SolverReport) -> Result:
-    """The result with what the solver did, kept apart from what we did."""
+    """The result gets what the solver did, kept apart from what we did."""
     witness = report.witness
     if witness is Witness.CHECKED and not result.checked:  # A last look at the verdict had doubts.
         witness = Witness.UNDECIDED
@@ -101,8 +102,8 @@ def credited(result: Result, report: SolverReport) -> Result:
 
 
 def advice_on(race: Race, *, every_engine: bool) -> tuple[str, ...]:
-    """What to try after a search for a program ended without a verdict, likeliest first."""
-    whys = {own.why for own in race.outcomes.values() if isinstance(own, Stopped)}
+    """The advice says what to try after a race without a verdict, likeliest first."""
+    whys = {stop.why for stop in race.stops.values()}
     searching = Why.TIMEOUT in whys and Why.UNVERIFIED not in whys
     advice = {
         "`semgus-run check` on the candidate, with a longer --timeout": Why.UNVERIFIED in whys,
@@ -119,7 +120,9 @@ def _cause(whys: set[Why]) -> Cause:
     """A lack of memory or a crash is the cause only if it stopped every engine."""
     if Why.TIMEOUT in whys:
         return Cause.TIMEOUT
-    return Cause.MEMORY if whys == {Why.MEMORY} else Cause.CRASHED if whys == {Why.CRASHED} else Cause.GAVE_UP
+    if whys == {Why.MEMORY}:
+        return Cause.MEMORY
+    return Cause.CRASHED if whys == {Why.CRASHED} else Cause.GAVE_UP
 
 
 def _why_not(document: Document, stops: dict[str, Stopped]) -> str:

@@ -1,4 +1,4 @@
-"""A last look at a refutation, once the engines have stopped: to trust less code, and to find words for it."""
+"""Once the engines have stopped, a refutation gets a last look: to trust less code, and to find words for it."""
 
 from __future__ import annotations
 

@@ -289,9 +289,9 @@ SCHEDULE = (
         (
             When(lambda traits: not traits.control.threading or traits.targets > 1, NONE, "it joins steps"),
             _NOT_IF_SOON_EXHAUSTED,
-            When(lambda traits: _can_be_exhausted(traits) or traits.numeric_loops, GOOD, "an outline has few holes"),
-            When(lambda traits: traits.control.loops, FAIR, "a loop is an outline"),
-            _otherwise(PLAIN, "a sequence is a weak outline"),
+            When(lambda traits: _can_be_exhausted(traits) or traits.numeric_loops, GOOD, "it finds textbook loops"),
+            When(lambda traits: traits.control.loops, FAIR, "it puts a loop together from its parts"),
+            _otherwise(PLAIN, "without a loop, other searches mostly do as well"),
         ),
     ),
     ScheduleRow(

@@ -1,4 +1,4 @@
-"""A computation in a forked process, with a process group of its own, that can be paused and killed.
+"""A worker computes in a forked process, with a process group of its own, and can be paused and killed.
 
 Results travel through files, since a pipe would block whoever writes to, or reads from, a paused process.
 """
@@ -29,16 +29,17 @@ T = TypeVar("T")
 _ALLOCATIONS_PER_COLLECTION = 50_000
 """Python's own 700 make a long run of the interpreter spend half of its time looking for cycles."""
 _FIRST_POLL_SECONDS, _POLL_SECONDS = 0.3, 0.1
-"""When the memory is looked at. Short work is done before that, without the cost of importing psutil."""
+"""The memory is looked at after so long. Short work is done by then, without the cost of importing psutil."""
 _GRACE_SECONDS = 0.3
-"""After the deadline, for a worker to say why it stopped."""
-_NEGLIGIBLE_BYTES = 64 << 20
+"""After the deadline, a worker has this long to say why it stopped."""
+_MEGABYTE = 1 << 20
+_NEGLIGIBLE_BYTES = 64 * _MEGABYTE
 """A fork copies each page of its caller that it writes to, and its resident size does not show that. Counting those
 pages is slow, so it is not done for a caller as small as the command line."""
 
 
 class Worker(Generic[T]):
-    """Runs `produce`. Its result is the last thing that it yielded, so it may be killed with a result in hand."""
+    """A worker runs `produce`. Its result is the last thing yielded, so it may be killed with a result in hand."""
 
     def __init__(self, guardian: Guardian, produce: Callable[[], Iterable[T | Stopped]]) -> None:
         self._guardian = guardian
@@ -47,7 +48,7 @@ class Worker(Generic[T]):
         self._status: int | None = None
         self._pauses = Pauses()
         self._paused_at: float | None = None
-        self._inherited = _own_bytes()
+        self._inherited = _anonymous_bytes()
         self._megabytes: float | None = None
         with signals_held():
             self._pid = os.fork()
@@ -71,7 +72,7 @@ class Worker(Generic[T]):
                 signal.signal(number, signal.SIG_DFL)
             signal.pthread_sigmask(signal.SIG_UNBLOCK, INTERRUPTS)
             nowhere = os.open(os.devnull, os.O_RDWR)
-            for stream in range(3):
+            for stream in (0, 1, 2):  # These are stdin, stdout and stderr.
                 os.dup2(nowhere, stream)
             os.environ["OPENBLAS_NUM_THREADS"] = "1"  # Else numpy starts a thread a core, which we never use.
             tempfile.tempdir = os.environ["TMPDIR"] = str(self._folder)
@@ -91,11 +92,11 @@ class Worker(Generic[T]):
             os.write(self._alive, b".")
 
     def fileno(self) -> int:
-        """Readable once the process has a result, or has ended."""
+        """The file is readable once the process has a result, or has ended."""
         return self._news
 
     def await_end(self, budget: Budget) -> Stopped | None:
-        """Why the wait was cut short, if it was."""
+        """The result says why the wait was cut short, if it was."""
         seconds = _FIRST_POLL_SECONDS
         while not self._ends_within(min(budget.seconds_left, seconds)):
             seconds = _POLL_SECONDS
@@ -129,13 +130,13 @@ class Worker(Generic[T]):
             self.send(signal.SIGCONT)
 
     def send(self, number: signal.Signals) -> None:
-        """To the worker and all that it started."""
+        """The signal goes to the worker and all that it started."""
         if self._status is None:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(self._pid, number)
 
     def megabytes(self) -> float:
-        """What it and its descendants hold, without the caller's memory, which each fork shares."""
+        """The worker and its descendants hold so much, without the caller's memory, which each fork shares."""
         import psutil
 
         if self._megabytes is not None:
@@ -143,16 +144,17 @@ class Worker(Generic[T]):
         total = 0
         with contextlib.suppress(psutil.Error):
             process = psutil.Process(self._pid)
-            for own in (process, *process.children(recursive=True)):
-                inherited = self._inherited * (own.cmdline() == process.cmdline())
-                private = own.memory_full_info().uss if inherited > _NEGLIGIBLE_BYTES else 0
-                total += max(private, own.memory_info().rss - inherited)
+            for member in (process, *process.children(recursive=True)):
+                is_fork = member.cmdline() == process.cmdline()
+                inherited = self._inherited if is_fork else 0
+                private = member.memory_full_info().uss if inherited > _NEGLIGIBLE_BYTES else 0
+                total += max(private, member.memory_info().rss - inherited)
         if self._paused_at is not None:  # It cannot grow, and finding its descendants takes milliseconds.
-            self._megabytes = total / (1 << 20)
-        return total / (1 << 20)
+            self._megabytes = total / _MEGABYTE
+        return total / _MEGABYTE
 
     def finish(self, otherwise: Stopped | None = None) -> T | Stopped:
-        """Kills what is left of it. `otherwise` is the result if it has none, and by default that is a crash."""
+        """What is left of the worker is killed. `otherwise` is the result if it has none, by default a crash."""
         if self._status is None:
             self.send(signal.SIGKILL)
             self._status = os.waitstatus_to_exitcode(os.waitpid(self._pid, 0)[1])
@@ -171,8 +173,8 @@ def stopped_by(error: Exception) -> Stopped:
     return Stopped(Why.CRASHED, f"{type(error).__name__}: {error}")
 
 
-def _own_bytes() -> int:
-    """The resident memory that no file backs, which Linux counts again in every fork."""
+def _anonymous_bytes() -> int:
+    """So much resident memory has no file behind it, and Linux counts that again in every fork."""
     try:
         _, resident, of_files, *_ = map(int, Path("/proc/self/statm").read_bytes().split())
     except OSError:
@@ -181,7 +183,7 @@ def _own_bytes() -> int:
 
 
 def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T | Stopped:
-    """The last thing that `produce` yields within the budget."""
+    """The result is the last thing that `produce` yields, in a worker, within the budget."""
     with Guardian() as guardian:
         worker = Worker(guardian, produce)
         try:

@@ -1,1 +1,1 @@
-"""One folder or file for each method. An engine imports no other engine."""
+"""Each method is a folder or a file here. An engine imports no other engine."""

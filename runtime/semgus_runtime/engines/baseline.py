@@ -1,4 +1,4 @@
-"""The paper's baseline: enumerate the terms by size, and ask the Horn solver whether each meets the examples."""
+"""The baseline of Kim and others (POPL 2021) asks the Horn solver, of each term by size, if it meets the examples."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ class Baseline:
 
     def __init__(self) -> None:
         self._refuted: dict[Program, frozenset[Expr]] = {}
-        """With the examples that refuted each, so that a round of CEGIS does not ask again."""
+        """Each is kept with the examples that refuted it, so that a round of CEGIS does not ask again."""
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
@@ -47,7 +47,7 @@ class Baseline:
 
 
 def _only(examples: Problem, sketch: Program) -> Problem:
-    """The problem whose grammar derives just `sketch`."""
+    """The grammar of the new problem derives just `sketch`."""
     names: dict[Term, str] = {}
     terms: list[Term] = []
 
@@ -58,7 +58,9 @@ def _only(examples: Problem, sketch: Program) -> Problem:
         return names[term]
 
     def slot(child: Term | Expr) -> Slot:
-        return name(child) if isinstance(child, Term) else child.sort if isinstance(child, Var) else child
+        if isinstance(child, Term):
+            return name(child)
+        return child.sort if isinstance(child, Var) else child
 
     targets = tuple(replace(target, start=name(term)) for target, term in zip(examples.targets, sketch, strict=True))
     grammar = {}

@@ -1,4 +1,4 @@
-"""Constraint-based synthesis (Sketch, by Solar-Lezama; Rosette): one SMT query over a skeleton of growing depth."""
+"""Constraint-based synthesis (Sketch, by Solar-Lezama; Rosette) asks SMT about a skeleton of growing depth."""
 
 from __future__ import annotations
 
@@ -21,10 +21,11 @@ _MOST_PASSED_OVER = 30
 """With free constants, one depth has no end of programs that fit the examples and fail the check for one reason."""
 
 
-class _Query:
-    """A skeleton in a solver, with the examples that it has been told."""
+class _SkeletonQuery:
+    """A solver holds a skeleton, and the examples that it has been told."""
 
     def __init__(self, examples: Problem, depth: int, budget: Budget) -> None:
+        # A deeper skeleton has room for longer loops too, so the two bounds grow together.
         self.bounds = {"depth": depth, "unroll": 2 * depth + 1}
         self.skeleton = Skeleton(
             examples, depth, self.bounds["unroll"], lambda size: size < MOST_NODES and not budget.spent
@@ -35,7 +36,7 @@ class _Query:
         self._told: set[Expr] = set()
 
     def leads_to(self, examples: Problem) -> bool:
-        """Whether `examples` only adds constraints, so that what the solver has learned still holds."""
+        """`examples` only adds constraints, so what the solver has learned still holds."""
         return self._semantics == (examples.grammar, examples.rules) and self._told <= set(examples.constraints)
 
     def tell(self, examples: Problem) -> None:
@@ -46,12 +47,12 @@ class _Query:
 
 
 class Bounded:
-    """It keeps its solver from one search to the next, since CEGIS mostly comes back with one more example."""
+    """The search keeps its solver from one search to the next, since CEGIS mostly comes back with one more example."""
 
     name = "bounded"
 
     def __init__(self) -> None:
-        self._last: tuple[Budget, _Query] | None = None
+        self._last: tuple[Budget, _SkeletonQuery] | None = None
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
@@ -66,7 +67,7 @@ class Bounded:
         if self._last is not None and self._last[0] == budget and self._last[1].leads_to(examples):
             query = self._last[1]
         else:
-            query = _Query(examples, 0, budget)
+            query = _SkeletonQuery(examples, 0, budget)
         while True:
             self._last = (budget, query)
             query.tell(examples)
@@ -85,4 +86,4 @@ class Bounded:
                 return
             if query.bounds["depth"] == _DEEPEST:
                 raise SkeletonTooLarge
-            query = _Query(examples, query.bounds["depth"] + 1, budget)
+            query = _SkeletonQuery(examples, query.bounds["depth"] + 1, budget)

@@ -1,7 +1,7 @@
-"""Generate and test, as the last resort: every program by size, each judged against the untouched constraints.
+"""Generate and test is the last resort: every program, by size, is judged against the untouched constraints.
 
 It is slow, but asks nothing of the semantics or the specification. It finds a solution if the checker can verify one,
-and it refutes a finite grammar.
+and it refutes a finite grammar. It runs no examples, so it has no use for CEGIS.
 """
 
 from __future__ import annotations
@@ -21,7 +21,7 @@ from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.semantics.programs import Programs, count_programs, holes_of, size_of
 
 _SECONDS_PER_PROGRAM = 1.5
-"""At first. One that needs more is postponed."""
+"""A program that needs more is postponed."""
 _SECONDS_FOR_ALL = 20.0
 """A few programs share this instead, since a long run that is postponed starts from the beginning."""
 
@@ -41,12 +41,12 @@ class BruteForce:
                 progress.none_up_to(size_of(sketch) - 1)
             postponed.pop(sketch, None)
             match submit_sketch(problem, sketch, budget.at_most(limit)):
-                case ProgramClaim() as found:
-                    return found
+                case ProgramClaim() as claim:
+                    return claim
                 case Invalid(_, Instance() as instance) if not calls_in(problem.constraints[instance.constraint]):
                     return _refuted(task, (instance,))
                 case Invalid(_, counterexample):
-                    failed.update(dict.fromkeys([counterexample] if counterexample else _whole(problem)))
+                    failed.update(dict.fromkeys([counterexample] if counterexample else _whole_constraints(problem)))
                     if counterexample:
                         progress.near_miss(sketch, counterexample)
                 case Inconclusive(reason) if not budget.spent:
@@ -61,17 +61,17 @@ class BruteForce:
 
 
 def _refuted(task: Task, instances: tuple[Instance, ...]) -> Outcome:
-    verdict = RefutationClaim(instances, Proof("programs", {}))
-    judgement = submit_refutation(task.problem, verdict, task.budget)
+    claim = RefutationClaim(instances, Proof("programs", {}))
+    judgement = submit_refutation(task.problem, claim, task.budget)
     if isinstance(judgement, Valid):
-        return verdict
+        return claim
     return Stopped(Why.TIMEOUT if task.budget.spent else Why.GAVE_UP, f"its proof did not pass: {judgement.reason}")
 
 
 def _turns(
     sketches: Iterable[Program], postponed: dict[Program, None], seconds: float
 ) -> Iterator[tuple[Program, float]]:
-    """Programs with the seconds that each may take. The caller keeps `postponed`, longest waiting first.
+    """Each program comes with the seconds that it may take. The caller keeps `postponed`, longest waiting first.
 
     One hard program must not hold up the rest, but the rest may never end. So whenever the postponed have doubled,
     one of them gets as much time as they have had together.
@@ -85,5 +85,5 @@ def _turns(
     yield from [(sketch, math.inf) for sketch in postponed]
 
 
-def _whole(problem: Problem) -> list[Instance]:
+def _whole_constraints(problem: Problem) -> list[Instance]:
     return [Instance(index, universals(problem, index)) for index in range(len(problem.constraints))]

@@ -1,4 +1,4 @@
-"""Showing that no function meets the constraints, by E-matching (Detlefs, Nelson and Saxe, JACM 2005).
+"""This engine shows that no function meets the constraints, by E-matching (Detlefs, Nelson and Saxe, JACM 2005).
 
 An existential constraint applies a target at a point that has no value, so no example speaks of it. Each universal
 constraint is instantiated so that it applies the target at such points too, round after round, until the facts clash.
@@ -30,12 +30,16 @@ from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.unknown import point_of
 
-_ROUNDS, _MOST_MATCHES, _MOST_STEPS = 8, 100, 500
-"""Each instance may bring new points, without end. The matches are those of one formula in one round."""
+_ROUNDS = 8
+"""Each instance may bring new points, without end."""
+_MOST_MATCHES = 100
+"""One formula gets so many instances in a round, so that it does not crowd out the others."""
+_MOST_STEPS = 500
+"""Each step is one more formula for the solver, and for the check."""
 _REASON = "no function meets these constraints, whatever the grammar"
 
 
-class _Step(NamedTuple):
+class _Instantiation(NamedTuple):
     place: Place
     values: tuple[Expr | None, ...]
 
@@ -47,27 +51,27 @@ class EMatching:
     def solve(self, task: Task) -> Outcome:
         problem, budget = task.problem, task.budget
         instances = tuple(Instance(at, universals(problem, at)) for at in range(len(problem.constraints)))
-        verdict = None
+        claim = None
         try:
             # The facts are numbered from the constraints, so a proof from fewer is searched for anew.
             while clash := _clash(posed(problem, instances), budget):
                 used, steps = clash
-                verdict = RefutationClaim(instances, Proof(KIND, {"steps": steps}, _REASON))
+                claim = RefutationClaim(instances, Proof(KIND, {"steps": steps}, _REASON))
                 if len(used) == len(instances):
                     break
                 instances = tuple(instances[at] for at in used)
         except (SolverError, TooManyCases) as error:
             return Stopped(Why.UNSUITED, str(error))
-        if verdict and submit_refutation(problem, verdict, budget) == Valid():
-            return verdict
+        if claim and isinstance(submit_refutation(problem, claim, budget), Valid):
+            return claim
         return Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "the constraints were not seen to clash")
 
 
 def _clash(problem: Problem, budget: Budget) -> tuple[list[int], list[dict[str, object]]] | None:
-    """The positions of the constraints that a contradiction needs, and its steps as a certificate has them."""
+    """A contradiction comes as the positions of the constraints that it needs, and its steps as in a certificate."""
     facts, smt = Facts(problem), Smt(problem.datatypes, budget)
     switches: dict[Expr, int] = {}
-    numbers: dict[_Step, int] = {}
+    numbers: dict[_Instantiation, int] = {}
     for _ in range(_ROUNDS):
         for number, formula in list(facts.formulas.items())[len(switches) :]:
             switches[switch := Var(f"fact|{number}", BOOL)] = number
@@ -88,18 +92,18 @@ def _clash(problem: Problem, budget: Budget) -> tuple[list[int], list[dict[str, 
     return None
 
 
-def _matching(facts: Facts) -> dict[_Step, None]:
+def _matching(facts: Facts) -> dict[_Instantiation, None]:
     return {
-        _Step(place, tuple(map(match.get, universal.bound))): None
+        _Instantiation(place, tuple(map(match.get, universal.bound))): None
         for place, universal in facts.universals.items()
         for match in islice(_matches(universal, calls_in(universal), {}, facts), _MOST_MATCHES)
         if match
     }
 
 
-def _guessed(facts: Facts, problem: Problem) -> dict[_Step, None]:
-    """For when nothing new matches: at the simplest point, and at points that have a witness in place of its value."""
-    steps: dict[_Step, None] = {}
+def _guessed(facts: Facts, problem: Problem) -> dict[_Instantiation, None]:
+    """When nothing new matches, the simplest point is tried, and points that have a witness in place of its value."""
+    steps: dict[_Instantiation, None] = {}
     for place, universal in facts.universals.items():
         points = [argument for call in calls_in(universal) for argument in point_of(call, facts.modes)]
         simplest = {variable: some_literal(variable.sort, problem.datatypes) for variable in free_variables(*points)}
@@ -111,14 +115,14 @@ def _guessed(facts: Facts, problem: Problem) -> dict[_Step, None]:
         ]
         for guess in [simplest, *guesses][:_MOST_MATCHES]:
             if any(values := tuple(map(guess.get, universal.bound))):
-                steps[_Step(place, values)] = None
+                steps[_Instantiation(place, values)] = None
     return steps
 
 
 def _matches(
     universal: Quantified, calls: Sequence[Call], values: dict[Var, Expr], facts: Facts
 ) -> Iterator[dict[Var, Expr]]:
-    """Values that extend `values`, and put calls at known points for as long as that gives a variable a value."""
+    """The matches extend `values`, and put calls at known points for as long as that gives a variable a value."""
     extended = False
     for call in calls:
         pattern = [substitute(argument, values) for argument in point_of(call, facts.modes)]
@@ -134,8 +138,8 @@ def _matches(
         yield values
 
 
-def _with_sources(numbers: list[int], steps: dict[int, _Step], facts: Facts) -> list[int]:
-    """These facts, and those that their universal formulas and their witnesses are from."""
+def _with_sources(numbers: list[int], steps: dict[int, _Instantiation], facts: Facts) -> list[int]:
+    """The facts that their universal formulas and their witnesses are from are added to these."""
     for number in numbers:
         if step := steps.get(number):
             witnesses = free_variables(*filter(None, step.values))
@@ -143,6 +147,6 @@ def _with_sources(numbers: list[int], steps: dict[int, _Step], facts: Facts) -> 
     return sorted(numbers)
 
 
-def _stored(number: int, step: _Step, problem: Problem) -> dict[str, object]:
+def _stored(number: int, step: _Instantiation, problem: Problem) -> dict[str, object]:
     printer = Symbols(problem.datatypes)
     return {"fact": number, "of": list(step.place), "values": [value and printer.expr(value) for value in step.values]}

@@ -1,4 +1,4 @@
-"""CEGIS for constraints with quantifiers inside, as the contracts of array programs have.
+"""This is CEGIS for constraints with quantifiers inside, as the contracts of array programs have.
 
 Two things stand in its way there. A solver seldom finds an array that meets a quantified formula, so counterexamples
 are looked for among arrays that differ from a constant at a few indices. And no example can be run with a quantifier
@@ -7,36 +7,37 @@ in it, so each is named by a flag, to which the counterexample gives a value. It
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
 from semgus2chc.ir.build import all_of, apply, equals, implies, substitute, substitute_all
 from semgus2chc.ir.expr import App, Expr, Quantified, Var, calls_in, free_variables, postorder
-from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.sorts import BOOL
-from semgus2chc.passes.instantiate import universals
+from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
-from semgus_runtime.cegis.judge import Judge
+from semgus_runtime.cegis.judge import Judge, submit_program
+from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.check.program import check_program
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Invalid, Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Search, Task
 
 _INDICES = 2
-"""At which an array may differ from a constant. Enough to be unsorted, and each more slows the solver."""
-_SECONDS = 2.0
-"""For a counterexample. One mostly comes at once, and otherwise there is none."""
+"""An array may differ from a constant at so many. That is enough to be unsorted, and each more slows the solver."""
+_COUNTEREXAMPLE_SECONDS = 2.0
+"""A counterexample mostly comes at once, and otherwise there is none."""
 
 
 def inner_quantifiers(problem: Problem, index: int) -> list[Expr]:
-    """The quantified parts of a universal constraint that have no call, and read only its variables."""
+    """These quantified parts of a universal constraint have no call, and read only its variables."""
     variables = set(universals(problem, index))
     nodes = postorder(problem.constraints[index].args) if variables else ()
     return [
-        own
-        for own in nodes
-        if isinstance(own, Quantified) and not calls_in(own) and variables.issuperset(free_variables(own))
+        node
+        for node in nodes
+        if isinstance(node, Quantified) and not calls_in(node) and variables.issuperset(free_variables(node))
     ]
 
 
@@ -49,42 +50,52 @@ class InnerQuantifiers:
         return f"{self.search.name}, past quantifiers"
 
     def solve(self, task: Task) -> Outcome:
-        pairs = [_flagged(task.problem, at) for at in range(len(task.problem.constraints))]
-        plain, *defined = (replace(task.problem, constraints=own) for own in zip(*pairs, strict=True))
-        sample, judge = Sample(plain), Judge(task)
-        while not task.budget.spent:
-            with closing(own for own in self.search.search(sample.goal(sample.instances), task.budget)) as items:
-                program = next(items, None)
-            if not isinstance(program, tuple):
-                break
-            verdicts = (check_program(own, program, task.budget.at_most(_SECONDS)) for own in defined)
-            failed = (own.counterexample for own in verdicts if isinstance(own, Invalid) and own.counterexample)
-            if not any(sample.learn([own]) for own in failed):
-                if isinstance(found := judge(program, task.budget), ProgramClaim):
-                    return found
-                break
-        return judge.stop(Stopped(Why.TIMEOUT) if task.budget.spent else Stopped(Why.GAVE_UP, "no candidate is left"))
+        forms = [_flagged(task.problem, index) for index in range(len(task.problem.constraints))]
+        free_flags, *true_flags = (replace(task.problem, constraints=form) for form in zip(*forms, strict=True))
+        sample, judge, budget = Sample(free_flags), Judge(task), task.budget
+
+        def propose() -> Iterator[Program]:
+            """A round has one program: if that teaches nothing, the next would not either."""
+            with closing(item for item in self.search.search(sample.goal(sample.instances), budget)) as proposals:
+                first = next(proposals, None)
+            if isinstance(first, tuple):
+                yield first
+
+        def verify(program: Program) -> ProgramClaim | Instance | None:
+            for problem in true_flags:
+                match submit_program(problem, program, budget.at_most(_COUNTEREXAMPLE_SECONDS)):
+                    case Invalid(_, Instance() as counterexample):
+                        return counterexample
+            claim = judge(program, budget)
+            return claim if isinstance(claim, ProgramClaim) else None
+
+        for result in rounds(propose, verify, lambda counterexample: sample.learn([counterexample]), budget):
+            if isinstance(result, ProgramClaim):
+                return result
+        return judge.stop(Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "no candidate is left"))
 
 
-def _flagged(problem: Problem, index: int) -> list[Expr]:
-    """The constraint with flags for its quantifiers: with any values of those, then with the true ones.
+def _flagged(problem: Problem, index: int) -> tuple[Expr, ...]:
+    """The constraint gets flags for its quantifiers, in three forms.
 
-    The second has only constant arrays, since one of those refutes a term whichever index it reads.
+    In the first the flags have any values. In the others they have the true ones: over constant arrays, since one of
+    those refutes a term whichever index it reads, and then over arrays that differ from a constant at a few indices.
     """
     constraint = problem.constraints[index]
     if not (variables := universals(problem, index)):
-        return [constraint] * 3
-    flags = {own: Var(f"holds|{at}", BOOL) for at, own in enumerate(inner_quantifiers(problem, index))}
+        return constraint, constraint, constraint
+    flags = {part: Var(f"holds|{at}", BOOL) for at, part in enumerate(inner_quantifiers(problem, index))}
     arrays: dict[Var, Expr] = {}
-    constant: list[Expr] = []
-    for own in variables:
-        if own.sort.kind == "Array":
-            default, *cells = (Var(f"{own.name}|{at}", own.sort.args[1]) for at in range(1 + _INDICES))
-            arrays[own] = App("const", (default,), own.sort)
+    are_constant: list[Expr] = []
+    for array in variables:
+        if array.sort.kind == "Array":
+            index_sort, cell_sort = array.sort.args
+            default, *cells = (Var(f"{array.name}|{at}", cell_sort) for at in range(1 + _INDICES))
+            arrays[array] = App("const", (default,), array.sort)
             for at, cell in enumerate(cells):
-                arrays[own] = apply("store", arrays[own], Var(f"index|{own.sort}|{at}", own.sort.args[0]), cell)
-                constant.append(equals(cell, default))
-    plain, *quantifiers = substitute_all([substitute(constraint.args[0], flags), *flags], arrays)
-    defined = implies(all_of(map(equals, flags.values(), quantifiers)), plain)
-    bodies = [plain, implies(all_of(constant), defined), defined]
-    return [Quantified(True, tuple(free_variables(*bodies)) or variables, own) for own in bodies]
+                arrays[array] = apply("store", arrays[array], Var(f"index|{array.sort}|{at}", index_sort), cell)
+                are_constant.append(equals(cell, default))
+    free_flags, *quantifiers = substitute_all([substitute(constraint.args[0], flags), *flags], arrays)
+    true_flags = implies(all_of(map(equals, flags.values(), quantifiers)), free_flags)
+    bodies = [free_flags, implies(all_of(are_constant), true_flags), true_flags]
+    return tuple(Quantified(True, tuple(free_variables(*bodies)) or variables, body) for body in bodies)

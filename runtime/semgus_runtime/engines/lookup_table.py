@@ -1,4 +1,4 @@
-"""The program that looks its result up, for constraints that apply the targets at finitely many points.
+"""Where the constraints apply the targets at finitely many points, a program can look its result up.
 
 SMT picks results that meet the constraints, unless they state them. Each table is written in the grammar as a balanced
 tree of comparisons, or else as a chain of equalities. That says nothing of other inputs, so the searches go first.
@@ -33,17 +33,17 @@ from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.unknown import looked_up, point_of
 
 _Table = dict[tuple[Expr, ...], Expr]
-"""From the values of the arguments to that of the result, all closed."""
+"""A table maps the values of the arguments to that of the result, all closed."""
 
 _ORDERS = {"Int": ("<=", "<"), "Real": ("<=", "<"), "BitVec": ("bvule", "bvult"), "String": ("str.<=", "str.<")}
-"""The weak and the strict comparison of each sort that has them."""
+"""These sorts have a weak and a strict comparison."""
 _MOST_WAITING = 1 / 3
-"""Of the time that is left."""
+"""The program is kept back for at most this part of the time that is left, so that it is not lost."""
 
 
 @record
 class LookupTable:
-    """It keeps its program back until it is `patience` seconds old, since a search may find one that generalizes."""
+    """The program is kept back for `patience` seconds, since a search may find one that generalizes."""
 
     patience: float
     made: float = field(default_factory=time.monotonic)
@@ -56,14 +56,14 @@ class LookupTable:
         except (SolverError, NoValue) as error:
             return Stopped(Why.UNSUITED, str(error))
         terms = [_term(problem, target.start, tables.get(at), budget) for at, target in enumerate(problem.targets)]
-        if all(terms) and isinstance(verdict := judge(tuple(filter(None, terms)), budget), ProgramClaim):
+        if all(terms) and isinstance(claim := judge(tuple(filter(None, terms)), budget), ProgramClaim):
             time.sleep(max(0, min(self.made + self.patience - time.monotonic(), budget.seconds_left * _MOST_WAITING)))
-            return verdict
+            return claim
         return judge.stop(Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.UNSUITED, "no table fits the grammar"))
 
 
 def _tables(problem: Problem, budget: Budget) -> dict[int, tuple[str, _Table]]:
-    """The relation and the table of each target that is applied. Raises `SolverError` and `NoValue`."""
+    """Each target that is applied gets its relation and its table. Raises `SolverError` and `NoValue`."""
     modes, fresh = modes_of(problem), Fresh()
     new, parts = partial(fresh, "open|"), list[Expr]()
     for constraint in problem.constraints:
@@ -101,7 +101,7 @@ def _term(problem: Problem, start: str, applied: tuple[str, _Table] | None, budg
 
 
 def _tree(table: Mapping[tuple[Expr, ...], Expr], arguments: tuple[Var, ...], strict: bool | None) -> Expr:
-    """It compares by a `strict` order or a weak one, or with None only by equality."""
+    """The tree compares by a `strict` order or a weak one, or with None only by equality."""
     if len(set(table.values())) == 1:
         return next(iter(table.values()))
     columns = [list(dict.fromkeys(point[at] for point in table)) for at in range(len(arguments))]

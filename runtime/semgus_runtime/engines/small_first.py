@@ -1,4 +1,4 @@
-"""The smallest programs in generated Python, before the engines that have to load LLVM and compile."""
+"""The smallest programs are tried in generated Python, before the engines that have to load LLVM and compile."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.progress import Progress
+from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.check.program.vacuity import assumed_calls
 from semgus_runtime.core.claims import ProgramClaim
@@ -27,21 +28,27 @@ from semgus_runtime.core.semantics.symmetries import associates, commutes
 _FUEL = 60
 """A longer run is better left to native code."""
 _SEARCH_SECONDS = 0.2
-"""Of processor time, besides the checks. It is less than another engine takes to start."""
-_CHECK_SECONDS, _LONGEST_CHECK = 0.1, 1.0
-"""What checks may add to that, and what one may take."""
-_SAMPLES, _FIRST_EXAMPLES = 8, 16
-"""Of a logical constraint, and in all. Counterexamples add the others that matter."""
+"""The search has this much processor time, which is less than another engine takes to start."""
+_CHECK_SECONDS = 0.1
+"""Checks may add this much to that."""
+_LONGEST_CHECK = 1.0
+"""A program that takes more seconds to check is left to the other engines."""
+_SAMPLES = 8
+"""A logical constraint gives so many examples to begin with."""
+_FIRST_EXAMPLES = 16
+"""Each example has to be generated. Counterexamples add the others that matter."""
 _NEAR_MISSES = 4
-"""The programs that passed most examples before they failed one are run on all."""
+"""So many of the programs that passed most examples before they failed one are run on all."""
 _PROGRAMS_PER_LOOK = 8
 """Reading the clock costs a fifth of what a program does."""
 _LARGEST = 40
 """A finite grammar may have no larger program, and no program so large is reached in time in another."""
+_SERIAL_BITS = 32
+"""A node's rank has its size above these bits, which no count of the terms of one size reaches."""
 
 
 class SmallPrograms:
-    """It tries programs by size, for a moment. What it finds is smallest unless it had to pass over another."""
+    """This engine tries programs by size, for a moment. Its answer is smallest unless it had to pass over another."""
 
     name = "enumerate small programs"
 
@@ -51,18 +58,27 @@ class SmallPrograms:
         sample.learn(seed_instances(problem, _SAMPLES), _FIRST_EXAMPLES)
         search = _BySize(sample.examples(sample.instances), progress.none_up_to)
         search.exhaustive &= not sample.guessing
-        last = search.deadline + _CHECK_SECONDS
-        for program in search.programs():
+        latest_deadline = search.deadline + _CHECK_SECONDS
+
+        def verify(program: Program) -> ProgramClaim | Instance | Stopped:
             before = time.process_time()
-            match submit_program(problem, program, task.budget.at_most(_LONGEST_CHECK)):
-                case ProgramClaim() as claim:
-                    return replace(claim, smallest=search.exhaustive)
-                case Invalid(_, Instance() as failed):
-                    if sample.learn([failed]):
-                        search.add(sample.examples((failed,)))
-                case _:
-                    break
-            search.deadline = min(search.deadline + time.process_time() - before, last)
+            submitted = submit_program(problem, program, task.budget.at_most(_LONGEST_CHECK))
+            search.deadline = min(search.deadline + time.process_time() - before, latest_deadline)
+            match submitted:
+                case ProgramClaim():
+                    return replace(submitted, smallest=search.exhaustive)
+                case Invalid(_, Instance() as counterexample):
+                    return counterexample
+            return Stopped(Why.TIMEOUT)
+
+        def learn(counterexample: Instance) -> bool:
+            """The search takes the example in as it goes, so no new round is needed."""
+            if sample.learn([counterexample]):
+                search.add(sample.examples((counterexample,)))
+            return False
+
+        if isinstance(claim := next(rounds(search.programs, verify, learn, task.budget), None), ProgramClaim):
+            return claim
         for nodes in search.near_misses:
             progress.near_miss(tuple(node.term() for node in nodes))
         return Stopped(Why.TIMEOUT)
@@ -73,11 +89,16 @@ class _BySize:
         self._problem, self._generator, self._none_up_to = examples, Generator(examples), none_up_to
         self._starts = tuple(target.start for target in examples.targets)
         self._choices = {
-            name: [(own, self._generator.rules(own)) for own in nonterminal.productions if _is_closed(own)]
+            name: [
+                (production, self._generator.rules(production))
+                for production in filter(_is_closed, nonterminal.productions)
+            ]
             for name, nonterminal in examples.grammar.items()
         }
-        self.exhaustive = all(_is_closed(own) for each in examples.grammar.values() for own in each.productions)
-        """Whether every program so far was seen to fail or was yielded, itself or reordered."""
+        self.exhaustive = all(
+            all(map(_is_closed, nonterminal.productions)) for nonterminal in examples.grammar.values()
+        )
+        """Every program so far was seen to fail or was yielded, itself or reordered."""
         self.deadline = time.process_time() + _SEARCH_SECONDS
         self.near_misses = deque[tuple[TabledTerm, ...]](maxlen=_NEAR_MISSES)
         self._most_passed = 0
@@ -87,13 +108,13 @@ class _BySize:
         self.add(examples)
 
     def add(self, examples: Problem) -> None:
-        """One that cannot be run is left to the checker."""
+        """An example that cannot be run is left to the checker."""
         for plan in filter(None, map(modes_of(examples).plan_of_example, examples.constraints)):
             with suppress(NoValue):
                 self._examples.append(self._generator.example(plan, len(self._starts)))
 
     def programs(self) -> Iterator[Program]:
-        """Those that meet the examples."""
+        """The programs that meet the examples come in order of size."""
         for size in range(1, _LARGEST):
             for serial, nodes in enumerate(self._tuples(self._starts, size)):
                 if not serial % _PROGRAMS_PER_LOOK and time.process_time() > self.deadline:
@@ -119,24 +140,29 @@ class _BySize:
         return True
 
     def _has_size(self, names: tuple[str, ...], size: int) -> bool:
+        """These nonterminals have terms whose sizes add up to `size`."""
+        if not names:
+            return size == 0
         if len(names) == 1:
-            return size > 0 and any(self._fits((*own.nonterminals,), size - 1) for own, _ in self._choices[names[0]])
-        splits = (self._fits(names[:1], own) and self._fits(names[1:], size - own) for own in range(1, size))
-        return any(splits) if names else size == 0
+            productions = (production for production, _ in self._choices[names[0]])
+            return size > 0 and any(self._fits(tuple(production.nonterminals), size - 1) for production in productions)
+        return any(self._fits(names[:1], first) and self._fits(names[1:], size - first) for first in range(1, size))
 
     def _tuples(self, names: Sequence[str], size: int) -> Iterator[tuple[TabledTerm, ...]]:
-        """A term of each nonterminal, with this total size."""
+        """Each tuple has a term of each nonterminal, and this total size."""
         if not names:
-            yield from [()] if size == 0 else []
+            if size == 0:
+                yield ()
             return
-        for own in range(1, size - len(names) + 2) if names[1:] else range(max(size, 1), size + 1):
-            if self._fits((names[0],), own) and self._fits(tuple(names[1:]), size - own):
-                for first in self._terms(names[0], own):
-                    for rest in self._tuples(names[1:], size - own) if names[1:] else [()]:
+        others = tuple(names[1:])
+        for first_size in range(1, size - len(others) + 1) if others else (size,):
+            if self._fits((names[0],), first_size) and self._fits(others, size - first_size):
+                for first in self._terms(names[0], first_size):
+                    for rest in self._tuples(others, size - first_size) if others else [()]:
                         yield first, *rest
 
     def _terms(self, name: str, size: int) -> Iterable[TabledTerm]:
-        """They are made as they are asked for, and kept once all are there."""
+        """The terms are made as they are asked for, and kept once all are there."""
         return self._nodes.get((name, size)) or self._new_terms(name, size)
 
     def _new_terms(self, name: str, size: int) -> Iterator[TabledTerm]:
@@ -144,13 +170,14 @@ class _BySize:
         for production, rules in self._choices[name]:
             ordered, flat = commutes(self._problem, production), associates(self._problem, name, production)
             for children in self._tuples(production.nonterminals, size - 1):
-                if not (
-                    (ordered and children[0].rank < children[1].rank) or (flat and children[0].production is production)
-                ):
-                    made.append(node := TabledTerm(production, rules, children, (size << 32) - len(made)))
+                is_swapped = ordered and children[0].rank < children[1].rank
+                is_regrouped = flat and children[0].production is production
+                if not (is_swapped or is_regrouped):
+                    made.append(node := TabledTerm(production, rules, children, (size << _SERIAL_BITS) - len(made)))
                     yield node
         self._nodes[name, size] = made
 
 
 def _is_closed(production: Production) -> bool:
+    """The production takes no free constant."""
     return not any(isinstance(slot, Sort) for slot in production.slots)

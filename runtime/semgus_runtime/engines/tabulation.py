@@ -1,4 +1,4 @@
-"""The function first, and then its term: for examples in which one run's result is the next one's input.
+"""Where one run's result is the next one's input, this strategy finds the function first, and then its term.
 
 SMT finds a table of results that meets the examples, with the targets as unknown functions (Ackermann's reduction)
 that obey the facts of the analysis. With the inputs of that table, the examples are a plain goal, for any search.
@@ -24,8 +24,10 @@ from semgus_runtime.core.protocol import Proposals, Search
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.core.spec.goals import Goal, goal_of
 
-_FIRST_SECONDS, _GROWTH = 2.0, 1.5
-"""For one table. The grammar may have no term for it, and have one for the next."""
+_FIRST_SECONDS = 2.0
+"""The grammar may have no term for one table, and have one for the next, so the search of each is cut short."""
+_GROWTH = 1.5
+"""Each table has more time than the last, so that a large term is reached in the end."""
 
 
 @record
@@ -46,18 +48,18 @@ class Tabulated:
         examples = goal.problem
         names, smt = count(), Smt(examples.datatypes, budget)
         _, parts = opened(all_of(examples.constraints), lambda sort: Var(f"open|{next(names)}", sort))
-        calls = [own for own in parts if isinstance(own, Call)]
-        if not all(own.pure or own in calls for own in parts):
+        calls = [part for part in parts if isinstance(part, Call)]
+        if not all(part.pure or part in calls for part in parts):
             raise SolverError("a run is under a disjunction")
-        smt.add(*[own for own in parts if own.pure], *_as_functions(examples, calls))
+        smt.add(*[part for part in parts if part.pure], *_as_functions(examples, calls))
         modes, seconds = modes_of(examples), _FIRST_SECONDS
-        inputs = free_variables(*[own.args[at] for own in calls for at in modes[own.relation].inputs])
+        inputs = free_variables(*[call.args[at] for call in calls for at in modes[call.relation].inputs])
         while smt.check() is Answer.SAT:
             values = dict(zip(inputs, smt.values(inputs), strict=True))
             example = substitute(all_of(parts), values)
             table = replace(examples, constraints=(exists(free_variables(example), example),))
-            items = self.inner.search(replace(goal_of(table), literals=goal.literals), budget.at_most(seconds))
-            yield from (own for own in items if isinstance(own, tuple))
+            proposals = self.inner.search(replace(goal_of(table), literals=goal.literals), budget.at_most(seconds))
+            yield from (proposal for proposal in proposals if isinstance(proposal, tuple))
             seconds *= _GROWTH
             smt.add(negate(all_of(starmap(equals, values.items()))))
         yield Stopped(Why.TIMEOUT) if budget.spent else Stopped(Why.GAVE_UP, "no table of results is left")

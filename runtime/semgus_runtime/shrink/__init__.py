@@ -1,1 +1,1 @@
-"""Making an answer smaller."""
+"""This room makes an answer smaller."""

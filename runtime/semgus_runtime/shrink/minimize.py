@@ -1,4 +1,4 @@
-"""Making a program smaller, and proving that none is smaller still. Size is the number of constructors.
+"""This module makes a program smaller, and shows that none is smaller still. Size is the number of constructors.
 
 Shrinking comes first, since it is quick. Then every smaller program is ruled out: by behaviours where that is
 exact, and otherwise one by one.
@@ -12,6 +12,7 @@ from dataclasses import replace
 from semgus2chc.ir.problem import Program
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
 from semgus_runtime.cegis.judge import submit_sketch
+from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.check.program.queries import Impossible
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid
@@ -37,42 +38,50 @@ def minimize(task: Task, solution: ProgramClaim) -> Iterator[ProgramClaim]:
         yield from _one_by_one(task, solution)
 
 
-def _judge(task: Task, sketch: Program) -> ProgramClaim | Invalid | Inconclusive:
+def _submit(task: Task, sketch: Program) -> ProgramClaim | Invalid | Inconclusive:
     return submit_sketch(task.problem, sketch, task.budget.at_most(_SECONDS_PER_CHECK))
 
 
 def _by_behaviours(task: Task, solution: ProgramClaim) -> ProgramClaim | None:
     """No solution is smaller than the smallest program that satisfies some instances of the constraints."""
-    instances: tuple[Instance, ...] = seed_instances(task.problem)[:_FIRST_EXAMPLES]
+    instances = list(seed_instances(task.problem)[:_FIRST_EXAMPLES])
     tried: set[Program] = set()
-    while True:
-        found = smallest_on(
-            goal_of(Instantiate(instances).apply(task.problem).result), size_of(solution.program) - 1, task.budget
-        )
-        if isinstance(found, Impossible):
-            return replace(solution, smallest=True)
-        if found is None or found in tried:
-            return None
-        tried.add(found)
-        match _judge(task, found):
-            case ProgramClaim() as claim:
-                return replace(claim, smallest=True)
-            case Invalid(_, Instance() as counterexample):
-                instances += (counterexample,)
-            case _:
-                return None
+
+    def propose() -> Iterator[Program | Impossible]:
+        goal = goal_of(Instantiate(tuple(instances)).apply(task.problem).result)
+        smallest = smallest_on(goal, size_of(solution.program) - 1, task.budget)
+        if isinstance(smallest, Impossible):
+            yield smallest
+        elif smallest is not None and smallest not in tried:
+            tried.add(smallest)
+            yield smallest
+
+    def verify(program: Program) -> ProgramClaim | Instance | None:
+        submitted = _submit(task, program)
+        if isinstance(submitted, Invalid):
+            return submitted.counterexample
+        return submitted if isinstance(submitted, ProgramClaim) else None
+
+    def learn(counterexample: Instance) -> bool:
+        instances.append(counterexample)
+        return True
+
+    result = next(rounds(propose, verify, learn, task.budget), None)
+    if isinstance(result, Impossible):
+        return replace(solution, smallest=True)
+    return replace(result, smallest=True) if isinstance(result, ProgramClaim) else None
 
 
 def _one_by_one(task: Task, solution: ProgramClaim) -> Iterator[ProgramClaim]:
-    undecided = size_of(solution.program)
-    for sketch in Programs(task.problem).up_to(size_of(solution.program) - 1):
+    size = smallest_undecided = size_of(solution.program)
+    for sketch in Programs(task.problem).up_to(size - 1):
         if task.budget.spent:
             return
-        match _judge(task, sketch):
+        match _submit(task, sketch):
             case ProgramClaim() as claim:
-                yield replace(claim, smallest=size_of(claim.program) <= undecided)
+                yield replace(claim, smallest=size_of(claim.program) <= smallest_undecided)
                 return
             case Inconclusive():
-                undecided = min(undecided, size_of(sketch))
-    if undecided == size_of(solution.program):
+                smallest_undecided = min(smallest_undecided, size_of(sketch))
+    if smallest_undecided == size:
         yield replace(solution, smallest=True)

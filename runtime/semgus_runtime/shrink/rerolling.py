@@ -18,7 +18,7 @@ from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.semantics.programs import Position, Programs, holes_of, mapped, replaced, subterms
 
 _LEAST_SAVED = 4
-"""In constructors, before the loop is paid for. A random walk finds a smaller change by itself."""
+"""A repeat must save so many constructors before its loop is paid for. A random walk finds a smaller change."""
 _LARGEST_LOOP, _MOST_TERMS = 4, 500
 """Loops are looked for among so many terms of each nonterminal. In them the body is one constructor."""
 
@@ -28,14 +28,14 @@ class Rerolling:
         self._problem, self._control = problem, Control(problem)
 
     def candidates(self, program: Program) -> Iterator[Program]:
-        """Each is smaller. It may be wrong, or outside the grammar."""
+        """Each candidate is smaller. It may be wrong, or outside the grammar."""
         for target, term in enumerate(program):
             inner: set[Position] = set()
-            for position, own in subterms(term) if self._control.loops else ():
-                if own.constructor in self._control.sequences:
-                    for new in () if position in inner else self._rerolled(own):
+            for position, subterm in subterms(term) if self._control.loops else ():
+                if subterm.constructor in self._control.sequences:
+                    for new in () if position in inner else self._rerolled(subterm):
                         yield *program[:target], replaced(term, position, new), *program[target + 1 :]
-                    inner.update((*position, at) for at in range(len(own.children)))
+                    inner.update((*position, at) for at in range(len(subterm.children)))
 
     def _rerolled(self, term: Term) -> Iterator[Term]:
         steps, sequence = _steps(term, term.constructor), term.constructor
@@ -47,25 +47,25 @@ class Rerolling:
 
     def _around(self, body: Term, copies: int) -> Iterator[Term]:
         """A free constant is taken to count the rounds."""
-        count, kind = literal(copies, INT, {}), body.constructor.term_type
-        loops = (replaced(loop, position, body) for loop, position, own in self._loops if own == kind)
+        count, body_type = literal(copies, INT, {}), body.constructor.term_type
+        loops = (replaced(loop, position, body) for loop, position, leaf_type in self._loops if leaf_type == body_type)
         return (mapped((loop,), lambda _: count)[0] for loop in dict.fromkeys(loops))
 
     @cached_property
     def _loops(self) -> list[tuple[Term, Position, Sort]]:
-        """Each with the position of a leaf just below the looping constructor, and the type of that leaf."""
-        programs, found = Programs(self._problem), []
+        """Each loop comes with the position of a leaf just below the looping constructor, and the type of that leaf."""
+        programs, loops = Programs(self._problem), []
         for name in programs.nonterminals:
-            terms = (own for size in range(_LARGEST_LOOP) for own in programs.of_size((name,), size + 1))
+            terms = (sketch for size in range(1, _LARGEST_LOOP + 1) for sketch in programs.of_size((name,), size))
             for (term,) in islice(terms, _MOST_TERMS):
                 if all(hole.sort == INT for hole in holes_of((term,))):
-                    found += [
+                    loops += [
                         (term, (*position, at), child.constructor.term_type)
-                        for position, own in subterms(term)
-                        for at, child in enumerate(own.children)
-                        if own.constructor in self._control.loops and isinstance(child, Term) and child.size == 1
+                        for position, subterm in subterms(term)
+                        for at, child in enumerate(subterm.children)
+                        if subterm.constructor in self._control.loops and isinstance(child, Term) and child.size == 1
                     ]
-        return found
+        return loops
 
 
 def _steps(term: Term, sequence: Constructor) -> list[Term]:
@@ -79,7 +79,7 @@ def _joined(sequence: Constructor, steps: list[Term]) -> Term:
 
 
 def _repeats(steps: list[Term]) -> list[tuple[int, int, int]]:
-    """Where each starts, its period, and where it ends. Those that save most come first."""
+    """A repeat is where it starts, its period, and where it ends. Those that save most come first."""
     saved = {}
     for period in range(1, len(steps) // 2 + 1):
         end = 0
@@ -89,4 +89,4 @@ def _repeats(steps: list[Term]) -> list[tuple[int, int, int]]:
                 while steps[end : end + period] == steps[start : start + period]:
                     end += period
                 saved[start, period, end] = sum(step.size + 1 for step in steps[start + period : end])
-    return sorted((own for own in saved if saved[own] >= _LEAST_SAVED), key=lambda own: -saved[own])
+    return sorted((repeat for repeat in saved if saved[repeat] >= _LEAST_SAVED), key=lambda repeat: -saved[repeat])

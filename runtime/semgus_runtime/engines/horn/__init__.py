@@ -1,1 +1,1 @@
-"""The engines that ask a Horn solver."""
+"""These engines ask a Horn solver."""

@@ -1,4 +1,4 @@
-"""Many cheap questions in turn: over-approximations, each on one example or on all of them."""
+"""This engine asks many cheap questions in turn: over-approximations, each on one example or on all of them."""
 
 from __future__ import annotations
 
@@ -21,15 +21,16 @@ _GROWTH = 3
 """Spacer answers most questions at once or never, so the first round is short."""
 _CHECK_FACTOR = 4
 """A candidate's check may take this many times as long as its question."""
-_MOST_ALONE = 8
-"""The questions of a round must stay few."""
+_MOST_ALONE, _MOST_TOGETHER = 8, 32
+"""So many examples are asked about alone, and together. The questions of a round must stay few and small."""
 _BITS, _MODULI = 4, (2, 3)
 """Low bits and small residues are those that arithmetic keeps."""
 
 
 def erased_encodings(sorts: Collection[Sort]) -> tuple[Encoding, ...]:
-    """Without terms: the plain one, and an abstraction for each low bit and small modulus that these sorts have."""
-    domains = [f"bit:{bit}" for bit in range(min(max((sort.width for sort in sorts), default=0), _BITS))]
+    """The encodings have no terms: the plain one, and an abstraction for each low bit and small modulus."""
+    widest = max((sort.width for sort in sorts), default=0)
+    domains = [f"bit:{bit}" for bit in range(min(widest, _BITS))]
     domains += [f"mod:{modulus}" for modulus in _MODULI if INT in sorts]
     return tuple(Encoding(terms=Terms.NONE, abstract=domain) for domain in (None, *domains))
 
@@ -50,12 +51,13 @@ class Sweep:
         solved: list[tuple[tuple[Instance, ...], Encoding]] = []
         for turn in count():
             known.update(dict.fromkeys(task.exchange.hear()))
-            questions = [own for own in self._questions(task, tuple(known)) if own not in answered]
+            questions = [asked for asked in self._questions(task, tuple(known)) if asked not in answered]
             if not questions:
                 break
             for instances, encoding in questions:
                 if any(
-                    set(instances) <= set(more) and own.abstract in (None, encoding.abstract) for more, own in solved
+                    set(instances) <= set(more) and finer.abstract in (None, encoding.abstract)
+                    for more, finer in solved
                 ):
                     answered.add((instances, encoding))
                     continue
@@ -77,6 +79,6 @@ class Sweep:
 
     def _questions(self, task: Task, known: tuple[Instance, ...]) -> Iterator[tuple[tuple[Instance, ...], Encoding]]:
         examples = Instantiate(known).apply(task.problem).result.constraints
-        useful = tuple(own for own, example in zip(known, examples, strict=True) if example is not TRUE)
-        together, alone = useful[: 4 * _MOST_ALONE], [(own,) for own in useful[:_MOST_ALONE] if len(useful) > 1]
+        useful = tuple(instance for instance, example in zip(known, examples, strict=True) if example is not TRUE)
+        together, alone = useful[:_MOST_TOGETHER], [(instance,) for instance in useful[:_MOST_ALONE] if len(useful) > 1]
         return ((subset, encoding) for subset in (together, *alone) for encoding in self.encodings)

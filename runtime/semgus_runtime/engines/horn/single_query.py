@@ -1,4 +1,4 @@
-"""The engines that ask one solver: about an encoding that the user chose, or about a compiled file.
+"""These engines ask one solver: about an encoding that the user chose, or about a compiled file.
 
 They also report what the solver itself did, so that it gets no credit for our work.
 """
@@ -32,12 +32,12 @@ from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.results import Verdict, Witness
 
 _MODEL_SECONDS = 10.0
-"""For the check of a model that the verdict does not rest on. Most take a fraction of a second."""
+"""A model that the verdict does not rest on is checked for so long. Most take under a second."""
 
 
 @record
 class OneEncoding:
-    """It begins with `instances`. A logical specification goes through CEGIS, unless the encoding picks examples."""
+    """The engine begins with `instances`. A formula goes through CEGIS, unless the encoding picks examples."""
 
     document: Document
     encoding: Encoding
@@ -89,7 +89,7 @@ class CompiledFile:
 
 @record
 class _Rounds:
-    """The search that CEGIS drives: one question in each round."""
+    """CEGIS drives this search, which asks one question in each round."""
 
     name: str
     encoding: Encoding
@@ -101,7 +101,7 @@ class _Rounds:
 
 
 class _Dialogue:
-    """The questions to a solver and its answers. Each step is reported at once, since the engine may be killed."""
+    """A dialogue asks a solver. Each step is reported at once, since the engine may be killed."""
 
     def __init__(self, task: Task, oracle: HornSolver | SolverAnswer) -> None:
         self._task, self._oracle = task, oracle
@@ -110,7 +110,7 @@ class _Dialogue:
         self._is_waiting = False
 
     def settle(self, question: Question, instances: tuple[Instance, ...]) -> Outcome:
-        """What comes of this one question."""
+        """The outcome is that of this one question."""
         item = self.ask(question, self._task.budget)
         if not isinstance(item, tuple):
             return self.close(conclude(self._task, instances, item))
@@ -149,7 +149,7 @@ class _Dialogue:
         return solver.answer_in(finished, question.file) if finished else None
 
     def close(self, outcome: Outcome, counterexample: Instance | None = None) -> Outcome:
-        """Reports the answer that `outcome` came of, and whether its witness held."""
+        """The answer that `outcome` came of is reported, and whether its witness held."""
         if isinstance(outcome, RefutationClaim):  # Later questions only looked for a proof from fewer examples.
             question, answer = next(pair for pair in reversed(self._answered) if pair[1].verdict is Answer.SAT)
         elif self._answered and not self._is_waiting:
