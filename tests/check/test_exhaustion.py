@@ -105,7 +105,7 @@ def test_an_overflow_is_not_refuted():
 
 
 def test_a_branch_that_is_not_taken_may_diverge(monkeypatch):
-    monkeypatch.setattr("semgus_runtime.engines.top_down.engine._FUEL_OF_FEW", 0)  # No amount ends this loop.
+    monkeypatch.setattr("semgus_runtime.engines.top_down.patterns._FUEL_OF_FEW", 0)  # No amount ends this loop.
     spin = f"($while ($< $x $y) ($seq {STEP_X} ($set_y ($+ $x ($num 1)))))"
     assert judged(whiles({"S0": f"($eager ($< $y $x) {spin} {STEP_X})"}, [example((0, 1), "(= x2 1)")])).witness
 

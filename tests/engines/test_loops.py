@@ -99,6 +99,21 @@ def test_annealing_finds_a_loop():
     assert isinstance(solved(Annealing(), problem), Realizable)
 
 
+def test_a_seed_repeats_its_walks_and_another_takes_others():
+    goal = goal_of(whiles(GRAMMAR, [example((0, n), f"(= x2 {n**5})") for n in (2, 3)]))
+
+    def ends(seed):
+        annealing = Annealing(seed)
+        annealer, programs = annealing.compile(goal, Budget()), []
+        for _ in range(3):
+            annealer.explore()
+            programs.append(annealer.tester.trees.program())
+        return programs
+
+    assert ends(1) == ends(1) != ends(2)
+    assert Annealing(1).name != Annealing().name
+
+
 def test_annealing_works_on_bit_vectors_and_arrays():
     grammar = GRAMMAR | {"S1": "($seq S1 S1) ($set_x E1) ($put E2 E1)", "E2": f"$x $y {numbers(1, sort=BYTE)}"}
     cells = " ".join(f"(= (select m2 {number(at, BYTE)}) {number(at + 3, BYTE)})" for at in range(3))

@@ -17,10 +17,10 @@ DSLS = Path(__file__).parents[1] / "dsls"
 
 
 def test_a_blind_search_solves_a_puzzle_from_both_ends(monkeypatch):
-    monkeypatch.setattr(states, "_QUEUES", [(0, 8, 8, 0)] * len(states._QUEUES))
+    monkeypatch.setattr(states, "_QUEUES", [states._Prices(distance=0, cost=8, band=8, crowd=0)] * len(states._QUEUES))
     problem = load(DSLS / "puzzle-hard.sl").problem
     with on_tester(goal_of(problem), Budget()) as tester:
-        search = states._States(tester, 1 << 22)
+        search = states.StateSearch(tester, 1 << 22)
         program = next(search.programs(Budget().at_most(120)))
         assert search._backward.moves_from(search._meeting.value)
     assert check_program(problem, program, Budget()) == Valid()

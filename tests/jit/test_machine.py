@@ -10,8 +10,8 @@ from semgus2chc.frontend.load import loads
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.jit.nodes import DONE, NO_RESULT, OPEN, UNKNOWN
 from semgus_runtime.jit.programs.native import testing as running
-from semgus_runtime.jit.trees import DONE, NO_RESULT, OPEN, UNKNOWN
 from small_languages import examples_of
 
 

@@ -19,7 +19,7 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, array, bitvec, 
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.jit import store as module
 from semgus_runtime.jit.expressions import Emitter, on_words
-from semgus_runtime.jit.jit import WORD, Library, address, define
+from semgus_runtime.jit.jit import WORD, CompiledModule, address, define
 from semgus_runtime.jit.lanes import bits_of
 from semgus_runtime.jit.memory import words
 from semgus_runtime.jit.operators import LOWERINGS
@@ -58,7 +58,7 @@ def native(store, variables, roots, count=1):
         put(value, root.sort, len(variables) + 2 * at)
         put(escaped or lanes.nowhere, BOOL, len(variables) + 2 * at + 1)
     builder.ret(WORD(0))
-    function = Library(module, 0).function("run", 0)
+    function = CompiledModule(module, 0).function("run", 0)
 
     def run(rows):
         given = [store.word(row[at], own.sort) for at, own in enumerate(variables) for row in rows]

@@ -1,12 +1,10 @@
 """Native runs of loops, their intervals and divergence proofs, against the reference interpreter on random terms."""
 
-import math
 import random
 from collections import Counter
 from contextlib import contextmanager
 
 import pytest
-from llvmlite import ir
 
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply
@@ -17,14 +15,9 @@ from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import Wanted, goal_of
 from semgus_runtime.engines.top_down.intervals import Intervals
 from semgus_runtime.engines.top_down.recurrence import Recurrence
-from semgus_runtime.jit import jit
-from semgus_runtime.jit.jit import Library
-from semgus_runtime.jit.memory import Register, words
+from semgus_runtime.jit.nodes import DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
 from semgus_runtime.jit.programs.distance import Distances
 from semgus_runtime.jit.programs.native import testing as running
-from semgus_runtime.jit.routines import Routines
-from semgus_runtime.jit.subset import native
-from semgus_runtime.jit.trees import CHILDREN, DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
 from whiles import BYTE, example, numbers, whiles
 
 STATES = [
@@ -94,10 +87,10 @@ def test_intervals_hold_every_result_whatever_is_a_hole(sort):
                 intervals.aim([Wanted(x2, x), *wants])
                 for delay, period, fuel in ((1, 1, 100), (1, 2, 100), (3, 3, 100), (2, 1, 2), (30, 1, 500)):
                     assert not refutes(number, delay, period, fuel), tester.trees.program()
-                hole = chance.choice(nodes)
-                choice, tester.trees.nodes[hole] = tester.trees.nodes[hole], HOLE
+                hole = tester.trees.nodes[chance.choice(nodes)]
+                choice, hole.choice = hole.choice, HOLE
                 assert not refutes(number, 1, 1, 100)
-                tester.trees.nodes[hole] = choice
+                hole.choice = choice
     assert refuted > 100
 
 
@@ -121,48 +114,6 @@ def test_a_program_that_is_proved_to_diverge_has_an_example_without_a_result():
     assert proved > 10
 
 
-class Collatz:
-    def __init__(self):
-        self.longest, self.lengths = Register(0), words(30)
-
-    @native
-    def fill(self, count):
-        for start in range(1, count):
-            if start % 7 == 0 and not (start == 14 or start > 25):
-                continue
-            self.lengths[start] = self.length(start, 0)
-            self.longest.value = max(self.longest.value, int(self.lengths[start]))
-        return -self.longest.value + count.bit_length() * (count ^ 5).bit_count()
-
-    @native
-    def length(self, number, steps):
-        while True:
-            if number == 1:
-                break
-            number, steps = 3 * number + 1 if number & 1 else number // 2, steps + 1
-        return steps
-
-
-def test_a_routine_does_natively_what_it_does_in_python():
-    plain, lowered, module = Collatz(), Collatz(), ir.Module()
-    name = Routines(module).export(lowered.fill)
-    assert Library(module, 2).function(name, 1)(30) == plain.fill(30)
-    assert list(lowered.lengths) == list(plain.lengths)
-    assert lowered.longest.value == 111
-
-
-@pytest.mark.parametrize(("patience", "efforts"), [(math.inf, [0]), (-1, [0, 2])])
-def test_code_is_optimised_once_it_has_run_for_a_while(monkeypatch, patience, efforts):
-    used = []
-    monkeypatch.setattr(jit, "_PATIENCE", patience)
-    monkeypatch.setattr(jit, "Library", lambda text, effort: used.append(effort) or Library(text, effort))
-    plain, lowered, module = Collatz(), Collatz(), ir.Module()
-    name = Routines(module).export(lowered.fill)
-    tiers = jit.Tiers(module)
-    assert [tiers.call(name, count) for count in (5, 30)] == [plain.fill(5), plain.fill(30)]
-    assert used == efforts
-
-
 NESTING = """
 (declare-datatype T ((leaf (v Int)) (fork (left T) (right T))))
 (declare-term-types ((P 0)) ((($nest P) ($step))))
@@ -176,10 +127,7 @@ def nested(rules, step, depth):
     with running(goal_of(loads(NESTING.format(rules, step)).problem), Budget()) as tester:
         trees = tester.trees
         for at in range(depth + 1):
-            trees.nodes[at * trees.stride], trees.nodes[at * trees.stride + CHILDREN] = (
-                at == depth,
-                (at + 1) * trees.stride,
-            )
+            trees.write(at * trees.stride, choice=at == depth, nonterminal=0, children=[(at + 1) * trees.stride])
         yield tester
 
 

@@ -16,7 +16,7 @@ from semgus2chc.passes.instantiate import Instantiate, seed_instances, universal
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.best_first.moves import steps_of
+from semgus_runtime.engines.best_first.steps import steps_of
 from semgus_runtime.engines.bottom_up.deduction.subgoals import subgoals_of
 from semgus_runtime.engines.divide_and_conquer import conditional_of
 from semgus_runtime.engines.inner_quantifiers import inner_quantifiers

@@ -1,1 +1,1 @@
-"""Native code for a user's semantics, through llvmlite. Its modules import llvmlite, so import them late."""
+"""This room turns a user's semantics into native code. Most of its modules import llvmlite, so import them late."""

@@ -1,4 +1,4 @@
-"""Native code for expressions, of every sort and with every operator.
+"""This module builds native code for expressions, of every sort and with every operator.
 
 The code never traps. Where a value does not fit, or SMT-LIB leaves it open, the expression *escapes*: its value means
 nothing, and the reference interpreter has to decide. As there, a branch that `ite` does not take and the other
@@ -28,10 +28,8 @@ _BY_IDENTITY = frozenset({"=", "distinct", "select", "store", "prefixof", "suffi
 _MOVING = frozenset({"ite", "=", "distinct", "construct", "field", "select", "store", "const", "seq.unit"})
 """These do not look into a number, so a big one is as good as any."""
 _ROUTINES = {
-    **{
-        name: name
-        for name in _BY_IDENTITY - {"=", "distinct"} | {"at", "nth", "to_int", "from_int", "to_code", "from_code"}
-    },
+    **{name: name for name in ("select", "store", "prefixof", "suffixof", "contains", "indexof", "replace")},
+    **{name: name for name in ("at", "nth", "to_int", "from_int", "to_code", "from_code")},
     "++": "concat",
     "len": "size",
     "substr": "extract",
@@ -41,19 +39,20 @@ _ROUTINES = {
     "*": "times",
     "/": "over",
 }
-"""The store's routine for an operator on handles or rationals, by its name without `str.` or `seq.`."""
+"""An operator on handles or rationals has this routine of the store, by its name without `str.` or `seq.`."""
+_RATIONAL_ZERO = 0 << DENOMINATOR_BITS | 1
 
 
 def on_words(node: Expr) -> bool:
-    """Whether its own code needs no store, and so can work on several lanes at once."""
+    """Say whether the node's own code needs no store, and so can work on several lanes at once."""
     if not isinstance(node, App):
         return fits_word(node.sort)
     widest = INT_BITS if node.op in DIVISIONS else WIDEST_COMPUTED
-    return node.op in LOWERINGS and all(fits_word(own.sort, widest) for own in (node, *node.args))
+    return node.op in LOWERINGS and all(fits_word(part.sort, widest) for part in (node, *node.args))
 
 
 class Emitter:
-    """Builds each node once, where `builder` stands. `values` has the variables, and any other nodes that are given."""
+    """An emitter builds each node once, where `builder` stands. `values` has the variables, and any given nodes."""
 
     def __init__(self, builder: ir.IRBuilder, routines: Routines, store: Store, lanes: int = 1) -> None:
         self.builder, self.lanes = builder, Lanes(builder, lanes)
@@ -62,13 +61,13 @@ class Emitter:
         self._escapes: dict[Expr, ir.Value] = {}
 
     def fork(self) -> Emitter:
-        """For a branch: it knows what was built so far, and what it builds is not used outside."""
+        """Give an emitter for a branch: it knows what was built so far, and what it builds is not used outside."""
         forked = Emitter(self.builder, self._routines, self._store, self.lanes.count)
         forked.values, forked._escapes = dict(self.values), dict(self._escapes)
         return forked
 
     def stored(self, roots: Sequence[Expr]) -> tuple[list[ir.Value], ir.Value | None]:
-        """Their values as memory holds them, and the mask of the lanes in which one escapes, if any can."""
+        """Build their values as memory holds them, and the mask of the lanes in which one escapes, if any can."""
         for node in postorder(roots, self.values):
             self.lanes.escapes = []
             self.values[node] = self._application(node) if isinstance(node, App) and node.args else self._constant(node)
@@ -79,12 +78,12 @@ class Emitter:
         return values, reduce(self.builder.or_, self.lanes.escapes) if self.lanes.escapes else None
 
     def words(self, roots: Sequence[Expr]) -> tuple[list[ir.Value], ir.Value | None]:
-        """The same for one lane, with each value a whole word."""
+        """Do as `stored` for one lane, with each value a whole word."""
         values, escaped = self.stored(roots)
-        return [self.builder.zext(own, WORD) for own in values], escaped
+        return [self.builder.zext(value, WORD) for value in values], escaped
 
     def loaded(self, word: ir.Value, sort: Sort) -> ir.Value:
-        """The value that a word stands for, as a register holds it."""
+        """Build the value that a word stands for, as a register holds it."""
         builder, bits = self.builder, ir.IntType(bits_of(sort))
         if bits.width <= INT_BITS:
             return builder.trunc(word, bits)
@@ -92,13 +91,13 @@ class Emitter:
         return builder.or_(low, builder.shl(high, bits(INT_BITS)))
 
     def made(self, tag: int, items: Sequence[ir.Value], *, apply: bool = False) -> ir.Value:
-        """The handle of an object, or with `apply` the value of the operator that has this tag."""
+        """Build the handle of an object, or with `apply` the value of the operator that has this tag."""
         for at, item in enumerate(items):
             self._call(self._store.put, WORD(at), item)
         return self._call(self._store.apply if apply else self._store.intern, WORD(tag), WORD(len(items)))
 
     def failed(self) -> ir.Value:
-        """Whether a routine has failed since this was last asked."""
+        """Build the test whether a routine has failed since this was last asked."""
         flag = address(self.builder, self._store.failed)
         failed = self.lanes.compare("!=", self.builder.load(flag), 0)
         self.builder.store(WORD(0), flag)
@@ -111,7 +110,8 @@ class Emitter:
         if bits_of(sort) <= INT_BITS:
             return value
         builder = self.builder
-        handle = self.made(0, [builder.trunc(own, WORD) for own in (value, builder.lshr(value, value.type(INT_BITS)))])
+        halves = (value, builder.lshr(value, value.type(INT_BITS)))
+        handle = self.made(0, [builder.trunc(half, WORD) for half in halves])
         self.lanes.escape_if(self.failed())
         return handle
 
@@ -131,17 +131,17 @@ class Emitter:
         builder, lanes, args = self.builder, self.lanes, [self.values[arg] for arg in node.args]
         inherited = self._inherited(node) if any(arg in self._escapes for arg in node.args) else None
         value = LOWERINGS[node.op](lanes, node, *args) if on_words(node) else self._on_handles(node, args)
-        numbers = [
-            own for own, of in zip((value, *args), (node, *node.args), strict=True) if of.sort.kind in ("Int", "Real")
-        ]
+        parts = zip((value, *args), (node, *node.args), strict=True)
+        numbers = [built for built, part in parts if part.sort.kind in ("Int", "Real")]
         sort = node.args[0].sort
         if value is None and node.op == "=" and sort.kind == "Array" and all(map(self._store.is_canonical, sort.args)):
-            defaults = [self._call(self._store.item, own, WORD(0)) for own in args]  # If they agree, the words decide.
+            # If the defaults agree, the words decide.
+            defaults = [self._call(self._store.item, array, WORD(0)) for array in args]
             value = self._defined(node, args, inherited, lanes.compare("!=", *defaults), lanes.compare("==", *args))
         elif value is None:
             value = self._defined(node, args, inherited)
         elif self._store.big and numbers and node.op not in _MOVING:
-            large = [lanes.compare("<", builder.add(own, WORD(BIG)), 0) for own in numbers]
+            large = [lanes.compare("<", builder.add(number, WORD(BIG)), 0) for number in numbers]
             value = self._defined(node, args, inherited, reduce(builder.or_, [*large, *lanes.escapes]), value)
         if inherited:
             lanes.escape_if(inherited)
@@ -155,12 +155,12 @@ class Emitter:
         needed: ir.Value | None = None,
         otherwise: ir.Value | None = None,
     ) -> ir.Value:
-        """Its value by the operator's definition, where that is `needed` and the arguments mean something."""
+        """Call the operator's definition, where that is `needed` and the arguments mean something."""
         builder, lanes, before = self.builder, self.lanes, self.builder.block
         bits = ir.IntType(bits_of(node.sort))
         with builder.if_then(builder.and_(needed or lanes.everywhere, builder.not_(inherited or lanes.nowhere))):
             lanes.escapes = []
-            words = [builder.zext(self._boxed(own, arg.sort), WORD) for own, arg in zip(args, node.args, strict=True)]
+            words = self._argument_words(node, args)
             result = self.loaded(self.made(self._store.operator(node), words, apply=True), node.sort)
             failed, inside = reduce(builder.or_, [self.failed(), *lanes.escapes]), builder.block
         value, escaped = builder.phi(bits), builder.phi(lanes.mask)
@@ -170,8 +170,12 @@ class Emitter:
         lanes.escapes = [escaped]
         return value
 
+    def _argument_words(self, node: App, args: Sequence[ir.Value]) -> list[ir.Value]:
+        boxed = (self._boxed(value, arg.sort) for value, arg in zip(args, node.args, strict=True))
+        return [self.builder.zext(value, WORD) for value in boxed]
+
     def _on_handles(self, node: App, args: list[ir.Value]) -> ir.Value | None:
-        """None if it has no native code."""
+        """Build an operator with the store's routines, or give None if it has no native code."""
         lanes, store, sort = self.lanes, self._store, node.args[0].sort
         name = node.op.removeprefix("str.").removeprefix("seq.")
         if name in _BY_IDENTITY and not store.is_canonical(sort.args[0] if name in ("select", "store") else sort):
@@ -191,13 +195,13 @@ class Emitter:
         known = name in _ROUTINES and on_handles and node.op != "to_int"
         if not (known or name in ("construct", "const", "unit", "to_real")):
             return None
-        words = [self.builder.zext(self._boxed(v, own.sort), WORD) for v, own in zip(args, node.args, strict=True)]
+        words = self._argument_words(node, args)
         if name == "to_real":
             word = self._call(store.rational, *words, WORD(1))
         elif not known:
             word = self.made(store.variant(node.sort, *node.indices) if name == "construct" else 0, words)
         elif name in ("++", "+", "*", "-"):
-            zero = [WORD(0 << DENOMINATOR_BITS | 1)] if name == "-" and len(words) == 1 else []
+            zero = [WORD(_RATIONAL_ZERO)] if name == "-" and len(words) == 1 else []
             word = reduce(partial(self._call, getattr(store, _ROUTINES[name])), [*zero, *words])
         else:
             word = self._call(getattr(store, _ROUTINES[name]), *words)
@@ -205,6 +209,7 @@ class Emitter:
         return self.loaded(word, node.sort)
 
     def _inherited(self, node: App) -> ir.Value:
+        """Build the mask of the lanes in which an argument that counts has escaped."""
         lanes, builder = self.lanes, self.builder
         masks = [self._escapes.get(arg, lanes.nowhere) for arg in node.args]
         if node.op == "ite":

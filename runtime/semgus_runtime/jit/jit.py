@@ -11,7 +11,7 @@ from typing import Any
 
 from llvmlite import binding, ir
 
-from semgus_runtime.jit.memory import MEMORY, WORD_BITS, WORD_BYTES, Records, Register, Words, offset_of
+from semgus_runtime.jit.memory import MEMORY, WORD_BITS, WORD_BYTES, RecordArray, Register, Words, offset_of
 
 WORD = ir.IntType(WORD_BITS)
 HASTY, PLAIN, OPTIMISED = range(3)
@@ -31,8 +31,8 @@ def _host() -> tuple[binding.Target, str, str]:
     return binding.Target.from_default_triple(), binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
 
 
-class Library:
-    """A library is a compiled module. Its code lives as long as it does."""
+class CompiledModule:
+    """The machine code lives as long as this object, or any function that it gave."""
 
     def __init__(self, module: ir.Module | str, effort: int = PLAIN) -> None:
         target, cpu, features = _host()
@@ -57,19 +57,19 @@ class Library:
 
 
 class Tiers:
-    """It compiles a module in haste, and well once that has run for a while. The module must keep no state."""
+    """A module is compiled in haste, and well once it has run for a while. The module must keep no state."""
 
     def __init__(self, module: ir.Module) -> None:
         self._text, began = str(module), time.thread_time()
         self._arities = {function.name: len(function.args) for function in module.functions}
-        self._library, self._optimised = Library(self._text, HASTY), False
+        self._library, self._optimised = CompiledModule(self._text, HASTY), False
         self.patience = _PATIENCE * (time.thread_time() - began)
         """The code is optimised after it has run for so many more seconds."""
         self._functions: dict[str, Callable[..., int]] = {}
 
     def call(self, name: str, *arguments: int) -> int:
         if self.patience < 0 and not self._optimised:
-            self._library, self._optimised, self._functions = Library(self._text, OPTIMISED), True, {}
+            self._library, self._optimised, self._functions = CompiledModule(self._text, OPTIMISED), True, {}
         if name not in self._functions:
             self._functions[name] = self._library.function(name, self._arities[name])
         began = time.thread_time()
@@ -79,7 +79,7 @@ class Tiers:
 
 
 def define(module: ir.Module, name: str, arity: int) -> ir.IRBuilder:
-    """Begin a function that `Library.function` can call."""
+    """Begin a function that `CompiledModule.function` can call."""
     function = ir.Function(module, ir.FunctionType(WORD, [WORD] * arity), name)
     return ir.IRBuilder(function.append_basic_block())
 
@@ -93,8 +93,10 @@ def address(builder: ir.IRBuilder, memory: Words | Register, index: ir.Value | N
 
 
 def field_address(builder: ir.IRBuilder, shared: Any, offset: ir.Value | None, field: str) -> ir.Value:
-    """Build a pointer to a field: of the record at `offset` of `Records`, or of an instance of a layout."""
-    memory, record_layout = (shared.words, shared.layout) if isinstance(shared, Records) else (shared, type(shared))
+    """Build a pointer to a field: of the record at `offset` of a `RecordArray`, or of an instance of a layout."""
+    if isinstance(shared, RecordArray) and shared.words is MEMORY:
+        return address(builder, MEMORY, builder.add(offset, WORD(offset_of(shared.layout, field))))
+    memory, record_layout = (shared.words, shared.layout) if isinstance(shared, RecordArray) else (shared, type(shared))
     pointer = _pointer(ctypes.addressof(memory) + WORD_BYTES * offset_of(record_layout, field))
     return pointer if offset is None else builder.gep(pointer, [offset])
 

@@ -1,4 +1,4 @@
-"""How values are held in registers, one at a time or for several lanes at once.
+"""Values are held in registers, one at a time or for several lanes at once.
 
 An Int is a signed 64-bit word and a bit-vector an integer of its width; for several lanes, a vector of those.
 A Bool is a mask, an integer with one bit a lane, so Boolean rules are bit-sliced and for one lane it is an `i1`.
@@ -13,20 +13,23 @@ from semgus2chc.ir.sorts import Sort
 
 INT_BITS = 64
 WIDEST_COMPUTED = 128
-"""Wide enough for the product of two words."""
+"""So many bits hold the product of two words."""
 
 
 def bits_of(sort: Sort) -> int:
-    return 1 if sort.kind == "Bool" else sort.width if 0 < sort.width <= WIDEST_COMPUTED else INT_BITS
+    """Count the bits that a value of the sort has in one lane."""
+    if sort.kind == "Bool":
+        return 1
+    return sort.width if 0 < sort.width <= WIDEST_COMPUTED else INT_BITS
 
 
 def width_of(value: ir.Value) -> int:
-    """The number of bits in one lane of an Int or a bit-vector."""
+    """Count the bits in one lane of an Int or a bit-vector."""
     return int(getattr(value.type, "element", value.type).width)
 
 
 class Lanes:
-    """Builds the instructions whose form depends on the number of lanes. `escapes` collects an operator's masks."""
+    """The form of these instructions depends on the number of lanes. `escapes` collects an operator's masks."""
 
     def __init__(self, builder: ir.IRBuilder, count: int = 1) -> None:
         self.builder, self.count = builder, count

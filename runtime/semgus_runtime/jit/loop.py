@@ -1,4 +1,4 @@
-"""The head of a loop in native code, which notices a repeated state."""
+"""The head of a loop in native code notices a repeated state."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from llvmlite import ir
 from semgus_runtime.jit.jit import WORD
 
 
-class Loop:
-    """It remembers the state of each round that is a power of two, as Brent's cycle test does."""
+class LoopHead:
+    """The head remembers the state of each round that is a power of two, as Brent's cycle test does."""
 
     def __init__(self, builder: ir.IRBuilder, inputs: Sequence[ir.Value]) -> None:
         self._builder, before = builder, builder.block
@@ -21,11 +21,8 @@ class Loop:
         self._phis = [builder.phi(first.type) for first in firsts]
         for phi, first in zip(self._phis, firsts, strict=True):
             phi.add_incoming(first, before)
-        self.round, self.state, self._seen = (
-            self._phis[0],
-            self._phis[1 : len(inputs) + 1],
-            self._phis[len(inputs) + 1 :],
-        )
+        self.round, *states = self._phis
+        self.state, self._seen = states[: len(inputs)], states[len(inputs) :]
 
     def repeats(self, state: Sequence[ir.Value]) -> ir.Value:
         same = ir.IntType(1)(1)

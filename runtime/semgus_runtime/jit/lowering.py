@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from llvmlite import ir
 
 from semgus_runtime.jit.jit import WORD, address, field_address
-from semgus_runtime.jit.memory import MEMORY, WORD_BITS, Records, Register, offset_of, size_in_words
+from semgus_runtime.jit.memory import MEMORY, WORD_BITS, RecordArray, Register, offset_of, size_in_words
 from semgus_runtime.jit.subset import MARKED, LoweringError
 
 _ARITHMETIC = {
@@ -66,7 +66,7 @@ class _LoopExits(NamedTuple):
 
 
 class MethodLowering:
-    """It writes a bound method's body into `function`. `call` builds a call from a builder, a callee and words."""
+    """A bound method's body is written into `function`. `call` builds a call from a builder, a callee and words."""
 
     def __init__(self, method: Any, function: ir.Function, call: Callable[..., ir.Value]) -> None:
         self._code: CodeType = method.__code__
@@ -74,7 +74,7 @@ class MethodLowering:
         self._outer = {**vars(builtins), **method.__globals__, "self": method.__self__}
         self._builder = ir.IRBuilder(function.append_basic_block())
         self._locals = {name: self._builder.alloca(WORD) for name in self._code.co_varnames[1:]}
-        self._named_records: dict[str, Records[Any]] = {}
+        self._named_records: dict[str, RecordArray[Any]] = {}
         """Each of these locals names a record, and holds its offset."""
         self._loops: list[_LoopExits] = []
 
@@ -196,16 +196,16 @@ class MethodLowering:
                 return getattr(owner, name)
         return None
 
-    def _record(self, node: ast.expr) -> tuple[Records[Any], ir.Value] | None:
+    def _record(self, node: ast.expr) -> tuple[RecordArray[Any], ir.Value] | None:
         """If the expression is a record, give its array and its offset there."""
         match node:
             case ast.Name(name) if name in self._named_records:
                 return self._named_records[name], self._builder.load(self._locals[name])
-            case ast.Subscript(array, index) if isinstance(records := self._static(array), Records):
+            case ast.Subscript(array, index) if isinstance(records := self._static(array), RecordArray):
                 return records, self._word(index)
         return None
 
-    def _field(self, node: ast.Attribute, records: Records[Any], offset: ir.Value, *, indexed: bool) -> ir.Value:
+    def _field(self, node: ast.Attribute, records: RecordArray[Any], offset: ir.Value, *, indexed: bool) -> ir.Value:
         if node.attr not in dict(records.layout._fields_):
             raise self._error(node, f"is no field of {records.layout.__name__}")
         is_array = offset_of(records.layout, node.attr) == size_in_words(records.layout)

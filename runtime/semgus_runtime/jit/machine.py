@@ -1,4 +1,4 @@
-"""The user's rules as native functions, one for each relation, which run a node of `Trees` on the words of a store.
+"""The user's rules become native functions, one for each relation, which run a node on the words of a store.
 
 A run ends with one of four statuses. `DONE` gives the result. `NO_RESULT` is a fact: the run is stuck, or a loop came
 back to a state. `UNKNOWN` (an escape, no fuel, or a rule without a plan) decides nothing, and neither does `OPEN`,
@@ -22,67 +22,77 @@ from semgus_runtime.jit.memory import Register, Words, words
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.set_writer import SetWriter
 from semgus_runtime.jit.store import Store
-from semgus_runtime.jit.trees import (
-    Trees,
-)
+from semgus_runtime.jit.trees import Trees
 from semgus_runtime.jit.writer import Writer
 
 _NO_LIMIT = -1
 
 
 class Machine:
-    """Each round of a loop takes one of `fuel`. Recursion on a smaller input takes none.
+    """A machine has the functions of the relations, and the registers through which a search steers and watches runs.
 
-    Any recursion takes one of `frames`, which guards the native stack. Any other way to run a child many times
-    takes one of `repeats`, since nesting that is exponential.
-
-    A search may set `rounds`: a loop that wants more leaves by its rule without a loop, and adds one to `cuts`.
-    That is no run of the user's semantics, but it tells how near a program is that does not end yet.
-
-    A hole notes its relation and inputs in `asked`. While `passes` is above 0 it counts that down, and runs its first
-    child instead. If `answering`, it gives the words of `answer`.
+    A relation is known by its position in `relations`.
     """
 
     def __init__(self, trees: Trees, store: Store) -> None:
         self.trees, self.store, self.relations = trees, store, list(trees.problem.relations)
         self.routines = Routines(ir.Module())
-        self.fuel, self.frames, self.rounds, self.cuts = Register(), Register(), Register(_NO_LIMIT), Register()
-        self.hole, self.passes, self.answering, self.repeats = Register(), Register(), Register(), Register()
-        self.widest = max(1, *(len(own.params) for own in trees.problem.relations.values()))
-        self.asked, self.answer = words(1 + self.widest), words(self.widest)
-        self.spinning = words(2 + self.widest)
-        """Where a loop last ran out of fuel: its node, its relation's position in the problem, and its next state."""
+        self.widest = max(1, *(len(relation.params) for relation in trees.problem.relations.values()))
+
+        self.fuel = Register()
+        """Each round of a loop takes one. Recursion on a smaller input takes none."""
+        self.frames = Register()
+        """Any recursion takes one, which guards the native stack."""
+        self.repeats = Register()
+        """Any other way to run a child many times takes one, since nesting that is exponential."""
+        self.rounds, self.cuts = Register(_NO_LIMIT), Register()
+        """A loop that wants more than `rounds` leaves by its rule without a loop, and adds one to `cuts`.
+
+        That is no run of the user's semantics, but it tells how near a program is that does not end yet.
+        """
+        self.hole, self.hole_relation, self.hole_inputs = Register(), Register(), words(self.widest)
+        """A hole notes its node, and how it was run."""
+        self.passes = Register()
+        """While this is above 0, a hole counts it down and runs its first child instead."""
+        self.answering, self.answer = Register(), words(self.widest)
+        """While `answering`, a hole gives the words of `answer`."""
+        self.loop_node, self.loop_relation, self.loop_state = Register(), Register(), words(self.widest)
+        """A loop that runs out of fuel notes its node, its relation and its next state."""
+
         self.leaves = {name: Leaves(trees, name) for name in self.relations}
-        self.functions = {
-            name: self.define(
-                ir.LiteralStructType([WORD] * (1 + self.outputs(name))), 1 + len(trees.modes[name].inputs)
-            )
-            for name in self.relations
-        }
+        self.functions = {name: self._declare(name) for name in self.relations}
         for name in self.relations:
-            (SetWriter if name in trees.modes.branching else Writer)(self, name).write()
+            writer = SetWriter if name in trees.modes.branching else Writer
+            writer(self, name).write()
+
+    def _declare(self, relation: str) -> ir.Function:
+        """The function takes a node and the inputs, and gives a status and the outputs."""
+        result = ir.LiteralStructType([WORD] * (1 + self.outputs(relation)))
+        return self.define(result, 1 + len(self.trees.modes[relation].inputs))
 
     def outputs(self, relation: str) -> int:
-        """How many words a run gives."""
+        """Count the words that a run gives."""
         return 1 if relation in self.trees.modes.branching else len(self.trees.modes[relation].outputs)
 
     @cached_property
     def unbounded(self) -> list[set[str]]:
-        """For each choice, the relations by which its calls on itself take fuel."""
-        plans: list[dict[str, Sequence[Plan]]] = [{} for _ in self.trees.choices]
+        """The first choice of each case has here the relations by which its calls on itself take fuel."""
+        plans_by_choice: list[dict[str, Sequence[Plan]]] = [{} for _ in self.trees.choices]
         for name, cases in self.trees.cases.items():
-            for choices, own in cases:
-                plans[choices[0]][name] = own
-        return [unbounded(self.trees.modes, own) for own in plans]
+            for choices, plans in cases:
+                plans_by_choice[choices[0]][name] = plans
+        return [unbounded(self.trees.modes, by_relation) for by_relation in plans_by_choice]
 
     def define(self, result: ir.Type, parameters: int | Sequence[ir.Type]) -> ir.Function:
-        module, types = self.routines.module, [WORD] * parameters if isinstance(parameters, int) else parameters
+        """Add an empty function to the module, with these parameters or so many words."""
+        module = self.routines.module
+        types = [WORD] * parameters if isinstance(parameters, int) else parameters
         function = ir.Function(module, ir.FunctionType(result, types), module.get_unique_name("run"))
         function.linkage = "internal"
         return function
 
     def entrance(self, memory: Words) -> ir.Function:
-        """A function from a relation's position, a node, and two offsets in `memory`, to the status of that run.
+        """Write a function from a relation, a node, and two offsets in `memory`, to the status of that run.
 
         The inputs stand at the first offset, and the outputs are put at the second.
         """

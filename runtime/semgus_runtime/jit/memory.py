@@ -58,7 +58,7 @@ def layout(declared: type[_Layout]) -> type[_Layout]:
     """Turn a class of annotations into a record of words, whose fields Python and `@native` code read by name.
 
     Each field is a word, and starts at its default or 0. The last may be annotated `Words`: it is then an array that
-    runs on past the others, and the layout is only for `Records`.
+    runs on past the others, and the layout is only for a `RecordArray`.
     """
     annotations = declared.__annotations__
     fields = [(name, _OPEN_ENDED if kind in ("Words", Words) else Register) for name, kind in annotations.items()]
@@ -87,7 +87,7 @@ def overwrite(record: _Layout, source: _Layout) -> None:
     ctypes.pointer(cast("Any", record))[0] = source
 
 
-class Records(Generic[_Layout]):
+class RecordArray(Generic[_Layout]):
     """An array of words is seen as records: `records[offset].field` is a field of the one that starts at that word."""
 
     def __init__(self, record_layout: type[_Layout], memory: Words) -> None:

@@ -1,4 +1,4 @@
-"""The native code of each operator on Bool, Int and bit-vectors. None of it traps, whatever the arguments."""
+"""Each operator on Bool, Int and bit-vectors has its native code here. None of it traps, whatever the arguments."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from semgus_runtime.jit.lanes import INT_BITS, Lanes, width_of
 from semgus_runtime.jit.memory import LEAST_WORD
 
 Lowering = Callable[..., ir.Value]
-"""It takes the `Lanes`, the application, and the value of each argument."""
+"""A lowering takes the `Lanes`, the application, and the value of each argument."""
 
 DIVISIONS = frozenset({"bvudiv", "bvurem", "bvsdiv", "bvsrem", "bvsmod"})
 """Past 64 bits, LLVM leaves these to a C library that may not be there."""

@@ -11,7 +11,7 @@ from typing import Any
 
 from llvmlite import ir
 
-from semgus_runtime.jit.jit import OPTIMISED, WORD, Library
+from semgus_runtime.jit.jit import OPTIMISED, WORD, CompiledModule
 from semgus_runtime.jit.lowering import MethodLowering, arity_of, body_of
 from semgus_runtime.jit.subset import MARKED, LoweringError
 
@@ -46,12 +46,12 @@ class Linked:
         if method not in self._compiled:
             routines = Routines(ir.Module())
             name = routines.export(method)
-            self._compiled[method] = Library(routines.module, OPTIMISED).function(name, arity_of(method))
+            self._compiled[method] = CompiledModule(routines.module, OPTIMISED).function(name, arity_of(method))
         return self._compiled[method]
 
 
 class Routines:
-    """It adds routines to an LLVM module, each once."""
+    """Routines are added to `module` as they are exported or called, each once."""
 
     def __init__(self, module: ir.Module) -> None:
         self.module = module

@@ -1,4 +1,4 @@
-"""The native code of a relation with several results."""
+"""This module writes the native code of a relation with several results."""
 
 from __future__ import annotations
 
@@ -9,13 +9,9 @@ from llvmlite import ir
 
 from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.sorts import INT, sequence
+from semgus_runtime.jit.cases import tail_call
 from semgus_runtime.jit.jit import WORD
-from semgus_runtime.jit.trees import (
-    DONE,
-    NO_RESULT,
-    UNKNOWN,
-    tail_call,
-)
+from semgus_runtime.jit.nodes import DONE, NO_RESULT, UNKNOWN
 from semgus_runtime.jit.writer import Writer
 
 if TYPE_CHECKING:
@@ -23,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class SetWriter(Writer):
-    """It follows every rule, and each result of a run. A loop goes through its states breadth first, each once."""
+    """The code follows every rule and each result of a run. A loop goes through its states breadth first, each once."""
 
     def __init__(self, machine: Machine, relation: str) -> None:
         super().__init__(machine, relation)
@@ -37,7 +33,9 @@ class SetWriter(Writer):
         return [run.subject for run in plan.runs]
 
     def _return(self, values: Sequence[ir.Value]) -> None:
-        super()._return([*values, self._builder.load(self._results)][:2])
+        """A status that comes without a set is returned with the results so far."""
+        status, *answer = values
+        super()._return([status, *(answer or [self._builder.load(self._results)])])
 
     def _routine(self, routine: object, *args: ir.Value) -> ir.Value:
         return self._machine.routines.call(self._builder, routine, *args)
@@ -61,7 +59,7 @@ class SetWriter(Writer):
             builder.branch(head)
         self._leave_if(builder.icmp_signed(">=", at, self._routine(store.size, items())), self._otherwise)
         self._otherwise, item = again, self._routine(store.item, items(), at)
-        return [self._routine(store.item, item, WORD(own)) for own in range(count)]
+        return [self._routine(store.item, item, WORD(position)) for position in range(count)]
 
     def _doubt(self, status: ir.Value) -> None:
         """Keep the first status that says that there may be more results."""

@@ -1,4 +1,4 @@
-"""Every value as one word, and every operator that has no native code as a memoised call to its one definition.
+"""Every value is one word, and every operator that has no native code is a memoised call to its one definition.
 
 A Bool, a bit-vector of up to 64 bits, a small Int and a small rational are themselves. Anything else is a handle.
 """
@@ -18,25 +18,26 @@ from semgus2chc.ir.regex import Regex, Shape
 from semgus2chc.ir.samples import constants_of
 from semgus2chc.ir.sorts import INT, REAL, Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
-from semgus_runtime.jit.heap import ITEMS
-from semgus_runtime.jit.memory import LEAST_WORD
+from semgus_runtime.jit.memory import LEAST_WORD, WORD_BITS
 from semgus_runtime.jit.structures import DENOMINATOR_BITS, Structures
 from semgus_runtime.jit.subset import native
 
 BIG = 1 << 62
 """In a store with big numbers, a number from here on is this plus a handle."""
-_WORD_MASK = (1 << 64) - 1
+_WORD_MASK = (1 << WORD_BITS) - 1
 _LARGE_BITS = 31
 """A problem with a larger number gets big numbers, since one product may then outgrow a word."""
 _LEAST_WIDEST, _STRETCH = 256, 4
 """No number may have more than 256 bits, or 4 times those of the problem's largest: a loop that squares must stop."""
 _GARBAGE_PER_CALL = 512
 """A call into Python costs about as much as making so many words, so its result is kept that much longer."""
+_WIDEST_COVERED = 24
+"""No array that fits the store has a cell for each index of a wider bit-vector."""
 _NO_VALUE = -1
 _SHAPES = get_args(Shape)
 
 
-def fits_word(sort: Sort, widest: int = 64) -> bool:
+def fits_word(sort: Sort, widest: int = WORD_BITS) -> bool:
     return sort.kind in ("Bool", "Int", "BitVec") and sort.width <= widest
 
 
@@ -55,18 +56,19 @@ class Store(Structures):
         self._define = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(self._defined)
 
     def is_canonical(self, sort: Sort, inside: frozenset[Sort] = frozenset()) -> bool:
-        """Whether equal values have equal words. Stores can cover a small index sort, and hide an array's default."""
+        """Say whether equal values have equal words. Stores can cover a small index sort, and hide the default."""
         if sort.kind == "Array" and sort.args[0].kind not in ("Int", "Real", "String", "Seq"):
-            return sort.args[0].width > 24 and self.is_canonical(sort.args[1], inside)
-        fields = [own for variant in self.datatypes.get(sort, ()) for _, own in variant.fields if own not in inside]
+            return sort.args[0].width > _WIDEST_COVERED and self.is_canonical(sort.args[1], inside)
+        fields = [part for variant in self.datatypes.get(sort, ()) for _, part in variant.fields if part not in inside]
         inside |= {sort, *fields}
-        return sort.kind != "RegLan" and all(self.is_canonical(own, inside) for own in fields or sort.args)
+        return sort.kind != "RegLan" and all(self.is_canonical(part, inside) for part in fields or sort.args)
 
     def variant(self, sort: Sort, name: str) -> int:
-        return [own.name for own in self.datatypes[sort]].index(name)
+        """Give the tag of a datatype's constructor."""
+        return [variant.name for variant in self.datatypes[sort]].index(name)
 
     def word(self, value: Value, sort: Sort) -> int:
-        """It stays valid, as does every word made before it. Raises `NoValue` if it does not fit."""
+        """Encode a value, or raise `NoValue` if it does not fit. The word stays valid, as do all made before it."""
         word = self._word(value, sort, given=True)
         self.kept.value = self.top.value
         return word
@@ -79,7 +81,7 @@ class Store(Structures):
             raise NoValue("a value does not fit in the store")
 
         def limbs(number: int, bits: int) -> int:
-            return made([(number >> at & _WORD_MASK) for at in range(0, bits, 64)])
+            return made([(number >> at & _WORD_MASK) for at in range(0, bits, WORD_BITS)])
 
         def encode(value: Value, sort: Sort) -> int:
             match sort.kind:
@@ -88,30 +90,30 @@ class Store(Structures):
                 case "Real" if _bits(value) <= DENOMINATOR_BITS:
                     return int(value.numerator << DENOMINATOR_BITS | value.denominator)
                 case "Int" | "Real" if self.big and (given or _bits(value) <= self.widest):
-                    return BIG + made([limbs(own, own.bit_length() + 1) for own in value.as_integer_ratio()])
+                    return BIG + made([limbs(part, part.bit_length() + 1) for part in value.as_integer_ratio()])
                 case "Bool" | "BitVec":
-                    return limbs(value, sort.width) if sort.width > 64 else ctypes.c_int64(value).value
+                    return limbs(value, sort.width) if sort.width > WORD_BITS else ctypes.c_int64(value).value
                 case "String":
                     return made(list(map(ord, value)))
                 case "Seq":
-                    return made([encode(own, sort.args[0]) for own in value])
+                    return made([encode(item, sort.args[0]) for item in value])
                 case "Array":
                     index, element = sort.args
-                    cells = sorted((encode(at, index), encode(own, element)) for at, own in value.entries.items())
+                    cells = sorted((encode(at, index), encode(cell, element)) for at, cell in value.entries.items())
                     return made([encode(value.default, element), *(word for cell in cells for word in cell)])
                 case "Data":
                     tag = self.variant(sort, value.variant)
                     fields = zip(value.fields, self.datatypes[sort][tag].fields, strict=True)
-                    return made([encode(field, own) for field, (_, own) in fields], tag)
+                    return made([encode(field, field_sort) for field, (_, field_sort) in fields], tag)
                 case "RegLan":
-                    parts = [encode(own, sort) for own in value.parts]
+                    parts = [encode(part, sort) for part in value.parts]
                     return made([value.low, value.high, *parts], _SHAPES.index(value.shape))
             raise NoValue("a number is too large")
 
         return encode(value, sort)
 
     def value(self, word: int, sort: Sort) -> Value:
-        """What occurs many times in it is decoded once, since a tree may be far larger than its objects."""
+        """Decode a word. A shared part is decoded once, since a tree may be far larger than its objects."""
         known: dict[tuple[int, Sort], Value] = {}
 
         def decode(word: int, sort: Sort) -> Value:
@@ -124,7 +126,7 @@ class Store(Structures):
     def _value(self, word: int, sort: Sort, decode: Callable[[int, Sort], Value]) -> Value:
         if sort.kind in ("Int", "Real"):
             if self.big and word >= BIG:
-                ratio = Fraction(*[self._number(own) for own in self._items(word - BIG)])
+                ratio = Fraction(*[self._number(part) for part in self._items(word - BIG)])
                 return ratio if sort == REAL else ratio.numerator
             return word if sort == INT else Fraction(*divmod(word, 1 << DENOMINATOR_BITS))
         if fits_word(sort):
@@ -136,16 +138,17 @@ class Store(Structures):
             case "String":
                 return "".join(map(chr, items))
             case "Seq":
-                return tuple([decode(own, sort.args[0]) for own in items])
+                return tuple([decode(item, sort.args[0]) for item in items])
             case "Array":
-                indices = [decode(own, sort.args[0]) for own in items[1::2]]
-                default, *elements = [decode(own, sort.args[1]) for own in items[::2]]
+                indices = [decode(index, sort.args[0]) for index in items[1::2]]
+                default, *elements = [decode(element, sort.args[1]) for element in items[::2]]
                 return ArrayValue(sort.args[0], default, dict(zip(indices, elements, strict=True)))
             case "Data":
                 variant = self.datatypes[sort][self.tag(word)]
-                fields = [decode(item, own) for item, (_, own) in zip(items, variant.fields, strict=True)]
+                fields = [decode(item, part) for item, (_, part) in zip(items, variant.fields, strict=True)]
                 return DataValue(variant.name, tuple(fields))
-        return Regex(_SHAPES[self.tag(word)], tuple([decode(own, sort) for own in items[2:]]), *items[:2])
+        low, high, *parts = items
+        return Regex(_SHAPES[self.tag(word)], tuple([decode(part, sort) for part in parts]), low, high)
 
     def _items(self, handle: int) -> list[int]:
         if not 0 < handle < self.top.value:
@@ -154,10 +157,12 @@ class Store(Structures):
 
     def _number(self, handle: int) -> int:
         *low, high = self._items(handle)
-        return sum((own & _WORD_MASK) << 64 * at for at, own in enumerate(low)) + (high << 64 * len(low))
+        return sum((limb & _WORD_MASK) << WORD_BITS * at for at, limb in enumerate(low)) + (
+            high << WORD_BITS * len(low)
+        )
 
     def operator(self, app: App) -> int:
-        """The tag of the calls of this application's operator."""
+        """Give the tag of the calls of this application's operator."""
         key = (app.op, app.indices, app.sort, *(arg.sort for arg in app.args))
         if key not in self._numbers:
             self._operators.append(app)
@@ -166,12 +171,12 @@ class Store(Structures):
 
     @native
     def apply(self, operator: int, count: int) -> int:
-        """The value of an operator on the items that were put. The call is an object, whose last word is that value."""
+        """Apply an operator to the items that were put. The call is an object, whose last word keeps the value."""
         before = self.top.value
         call = self.intern(operator, count)
         if call == before:
             self.garbage.value += _GARBAGE_PER_CALL
-            self.words[call + ITEMS + count] = self._define(call)
+            self.objects[call].items[count] = self._define(call)
         result = self.item(call, count)
         return self.fail() if not call or result == _NO_VALUE else self.item(result, 0)
 
@@ -190,7 +195,7 @@ _idle: dict[object, Store] = {}
 
 @contextmanager
 def open_store(problem: Problem, size: int, *, big: bool = False) -> Iterator[Store]:
-    """An empty store of at most `size` bytes. The last one is used again, for the code that was compiled for it."""
+    """Give an empty store of at most `size` bytes. The last is used again, for the code that was compiled for it."""
     constants = constants_of(problem)
     bits = max(map(_bits, [0, *constants.get(INT, ()), *constants.get(REAL, ())]))
     big |= bits > _LARGE_BITS

@@ -1,4 +1,7 @@
-"""The routines for sequences and strings, arrays, rationals and sets. One that cannot give its result calls `fail`."""
+"""These routines are the operators on sequences and strings, arrays, rationals and sets, under their SMT-LIB names.
+
+One that cannot give its result calls `fail`.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from semgus_runtime.jit.subset import native
 DENOMINATOR_BITS = 31
 """A rational in lowest terms is its numerator over so many bits of denominator, if both are this small."""
 _DENOMINATOR = (1 << DENOMINATOR_BITS) - 1
-_ZERO = ord("0")
+_ZERO, _NINE = ord("0"), ord("9")
 _MOST_TENTH = ((1 << 63) - 10) // 10
 """Any digit can follow this number within a word."""
 
@@ -19,6 +22,7 @@ class Structures(Heap):
 
     @native
     def _copy(self, to: int, source: int, start: int, stop: int) -> int:
+        """Put some items of `source` from `to` on, and give the position after them."""
         for at in range(start, stop):
             self.put(to + at - start, self.item(source, at))
         return to + stop - start
@@ -84,11 +88,13 @@ class Structures(Heap):
     def to_int(self, text: int) -> int:
         number, large = 0, 0
         for at in range(self.size(text)):
-            if self.item(text, at) < _ZERO or self.item(text, at) > _ZERO + 9:
+            if self.item(text, at) < _ZERO or self.item(text, at) > _NINE:
                 return -1
             large |= number > _MOST_TENTH
             number = 10 * number + self.item(text, at) - _ZERO
-        return self.fail() if large else number if self.size(text) else -1
+        if large:
+            return self.fail()
+        return number if self.size(text) else -1
 
     @native
     def from_int(self, number: int) -> int:
@@ -111,6 +117,7 @@ class Structures(Heap):
 
     @native
     def _place(self, array: int, index: int) -> int:
+        """Find the item where the index is, or where it would go."""
         at = 1
         while at < self.size(array) and self.item(array, at) < index:
             at += 2
@@ -136,7 +143,7 @@ class Structures(Heap):
 
     @native
     def include(self, items: int, item: int, in_order: int) -> int:
-        """The items and this one, once: last, or else before the first greater one. A set is its members in order."""
+        """Add an item unless it is there: last, or else before the first greater one. A set is its members in order."""
         at = 0
         while at < self.size(items) and (self.item(items, at) < item if in_order else self.item(items, at) != item):
             at += 1
@@ -152,10 +159,10 @@ class Structures(Heap):
         divisor, rest = abs(denominator), abs(numerator)
         while rest:
             divisor, rest = rest, divisor % rest
-        size, below = abs(numerator) // divisor, abs(denominator) // divisor
-        if (size | below) >> DENOMINATOR_BITS:
+        above, below = abs(numerator) // divisor, abs(denominator) // divisor
+        if (above | below) >> DENOMINATOR_BITS:
             return self.fail()
-        return (-size if numerator ^ denominator < 0 else size) << DENOMINATOR_BITS | below
+        return (-above if numerator ^ denominator < 0 else above) << DENOMINATOR_BITS | below
 
     @native
     def _cross(self, one: int, other: int) -> int:
@@ -163,12 +170,12 @@ class Structures(Heap):
 
     @native
     def common(self, one: int, other: int) -> int:
-        """The product of their denominators."""
+        """Multiply the denominators of two rationals."""
         return (one & _DENOMINATOR) * (other & _DENOMINATOR)
 
     @native
     def compare(self, left: int, right: int) -> int:
-        """A number with the sign of their difference."""
+        """Give the numerator of their difference over the `common` denominator."""
         return self._cross(left, right) - self._cross(right, left)
 
     @native

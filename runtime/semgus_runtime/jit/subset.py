@@ -11,8 +11,9 @@ Every local, argument and result is a 64-bit word that wraps. `//` and `%` are f
 A name that is not local is looked up once, when the method is lowered. It must be one of these:
 
 - an `int`, which becomes a constant;
-- shared memory, from `memory`: an array of `words`, a `Register`, an instance of a `@layout`, or `Records`. A local may
-  name one record, as in `state = self._states[offset]`. Addresses are compiled in, so the owner must outlive the code;
+- shared memory, from `memory`: an array of `words`, a `Register`, an instance of a `@layout`, or a `RecordArray`.
+  A local may name one record, as in `state = self._states[offset]`. Addresses are compiled in, so the owner must
+  outlive the code;
 - a `@native` method, an LLVM function from words to a word, or such a ctypes function.
 
 Anything else raises `LoweringError`. A marked method stays an ordinary one, and this module does not load LLVM.

@@ -1,8 +1,4 @@
-"""A grammar as flat tables, and its terms as nodes in one array of words.
-
-A node is its offset in `nodes`. Its first word is the number of a choice, or `HOLE`; the next is free for whoever
-builds the tree; then come the nodes of its children. Values are part of the choice, so every child is a term.
-"""
+"""A grammar becomes flat tables that native code can read, beside the array that holds the nodes of its terms."""
 
 from __future__ import annotations
 
@@ -13,28 +9,21 @@ from random import Random
 
 from llvmlite import ir
 
-from semgus2chc.ir.build import substitute_all
-from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Constructor, Problem, Production, Program, Slot, Term
+from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.core.semantics.symmetries import associates, commutes
-from semgus_runtime.jit.jit import WORD, address
-from semgus_runtime.jit.memory import words
+from semgus_runtime.jit.cases import RuleCase, cases_of
+from semgus_runtime.jit.jit import WORD, field_address
+from semgus_runtime.jit.memory import RecordArray, size_in_words, words
+from semgus_runtime.jit.nodes import ALL_NODES, HOLE, MOST_NODES, TreeNode
 
-HOLE = -1
-SPARE, CHILDREN = 1, 2
-MOST_NODES = 4096
-"""Of the program that a search works on. It has the first nodes."""
-ALL_NODES = 1 << 22
-"""The others hold the terms that a search keeps."""
 _MOST_VALUES = 144
-"""Of the ways to fill the free value children of one production: all, for two children."""
-
-DONE, NO_RESULT, OPEN, UNKNOWN = range(4)
-"""How a run ends: see `machine`."""
+"""A production has at most so many ways to fill its free value children: all, for two children of 12 values each."""
+_MOST_NODES_AT_FIRST = MOST_NODES // 8
+"""The smallest programs, with a smallest term for each child of one more node, must leave a search room to grow."""
 
 
 class Unsupported(Exception):
@@ -42,129 +31,112 @@ class Unsupported(Exception):
 
 
 class Trees:
-    """The choices of a nonterminal are its productions, with `constants` wherever any value of a sort may stand."""
+    """The *choices* of a nonterminal are its productions, with `constants` wherever any value of a sort may stand.
+
+    Nonterminals and choices are known by their positions in `names` and `choices`, which index the tables.
+    """
 
     def __init__(self, problem: Problem, constants: Mapping[Sort, Sequence[Expr]]) -> None:
         self.problem, self.modes = problem, modes_of(problem)
         self.names = list(problem.grammar)
         numbers = {name: number for number, name in enumerate(self.names)}
         self._smallest = smallest_terms(problem)
-        groups = [[c for p in own.productions for c in _closed(p, constants)] for own in problem.grammar.values()]
-        self.choices = [choice for group in groups for choice in group]
+        groups = [
+            [choice for production in nonterminal.productions for choice in _closed(production, constants)]
+            for nonterminal in problem.grammar.values()
+        ]
         if not all(groups) or len(self._smallest) < len(groups):
             raise Unsupported("a nonterminal has no term")
+        self.choices = [choice for group in groups for choice in group]
         self.children = [tuple(numbers[name] for name in choice.nonterminals) for choice in self.choices]
         self.widest = max(1, *map(len, self.children))
-        self.stride = CHILDREN + self.widest
+        self.stride = size_in_words(TreeNode) + self.widest
+        """Every node takes so many words."""
+
         self.first = words(accumulate(map(len, groups), initial=0))
+        """The choices of a nonterminal start here, and end where those of the next start."""
         self.owner = words(number for number, group in enumerate(groups) for _ in group)
         self.arity = words(map(len, self.children))
-        self.slots = words(child for own in self.children for child in (*own, *[0] * (self.widest - len(own))))
+        self.slots = words(self.widest * len(self.choices))
+        """Each choice has a row of `widest` words, with the nonterminals of its children."""
+        for choice, children in enumerate(self.children):
+            self.slots[choice * self.widest : choice * self.widest + len(children)] = children
         self.least = words(min(self._smallest[name].size, MOST_NODES) for name in self.names)
         self.growth = words(
-            1 + sum(self.least[child] for child in own) - self.least[owner]
-            for own, owner in zip(self.children, self.owner, strict=True)
+            1 + sum(self.least[child] for child in children) - self.least[owner]
+            for children, owner in zip(self.children, self.owner, strict=True)
         )
-        """How much larger than its nonterminal's smallest term a choice's smallest term is."""
-        owners = [self.names[own] for own in self.owner]
-        self.commutes = words(commutes(problem, own) for own in self.choices)
-        self.associates = words(associates(problem, *own) for own in zip(owners, self.choices, strict=True))
+        """A choice's smallest term is so much larger than its nonterminal's."""
+        self.commutes = words(commutes(problem, choice) for choice in self.choices)
+        self.associates = words(
+            associates(problem, self.names[owner], choice)
+            for owner, choice in zip(self.owner, self.choices, strict=True)
+        )
+
+        self.targets = len(problem.targets)
         self.starts = words(numbers[target.start] for target in problem.targets)
         self.smallest = sum(self.least[start] for start in self.starts)
-        if max(self.least) * (len(self.starts) + self.widest) > MOST_NODES // 8:
+        if max(self.least) * (self.targets + self.widest) > _MOST_NODES_AT_FIRST:
             raise Unsupported("the smallest programs are too large")
-        self.targets = len(problem.targets)
         self.roots = words(self.targets)
-        self.nodes = words(ALL_NODES * self.stride)
+        self.nodes = RecordArray(TreeNode, words(ALL_NODES * self.stride))
 
     def choices_of(self, nonterminal: int) -> range:
         return range(self.first[nonterminal], self.first[nonterminal + 1])
 
-    def load(self, builder: ir.IRBuilder, node: ir.Value, offset: int) -> ir.Value:
-        """Native code that reads one word of a node."""
-        return builder.load(address(builder, self.nodes, builder.add(node, WORD(offset))))
-
     @cached_property
-    def cases(self) -> dict[str, list[tuple[list[int], tuple[Plan, ...]]]]:
-        """For each relation, the choices that run alike, with their plans, unless a rule has none.
+    def cases(self) -> dict[str, list[RuleCase]]:
+        return cases_of(self.problem, self.choices)
 
-        These have no value child, and a subject is a node's word.
-        """
-        alike: dict[tuple[Constructor, tuple[Expr | None, ...]], list[int]] = {}
-        for number, (constructor, slots) in enumerate(self.choices):
-            values = tuple(slot if isinstance(slot, Expr) else None for slot in slots)
-            alike.setdefault((constructor, values), []).append(number)
-        return {
-            name: [
-                (numbers, tuple(_specialised(plan, values) for plan in plans))
-                for (constructor, values), numbers in alike.items()
-                if constructor.term_type == relation.term_type
-                and (plans := self.modes.plans(name, constructor)) is not None
-            ]
-            for name, relation in self.problem.relations.items()
-        }
+    def load_choice(self, builder: ir.IRBuilder, node: ir.Value) -> ir.Value:
+        """Build native code that reads the choice of a node."""
+        return builder.load(field_address(builder, self.nodes, node, "choice"))
+
+    def load_child(self, builder: ir.IRBuilder, node: ir.Value, position: int) -> ir.Value:
+        """Build native code that reads one child of a node."""
+        return builder.load(field_address(builder, self.nodes, builder.add(node, WORD(position)), "children"))
+
+    def write(self, node: int, choice: int, nonterminal: int, children: Sequence[int] = ()) -> None:
+        """Fill in a node from Python."""
+        record = self.nodes[node]
+        record.choice, record.nonterminal = choice, nonterminal
+        record.children[: len(children)] = children
 
     def plant(self, chance: Random, growth: int) -> list[int]:
-        """Put a random program at the roots, at most `growth` larger than the smallest. Gives its nodes."""
+        """Put a random program at the roots, at most `growth` larger than the smallest, and give its nodes."""
         planted: list[int] = []
 
         def grow(nonterminal: int, growth: int) -> int:
-            choice = chance.choice([own for own in self.choices_of(nonterminal) if self.growth[own] <= growth])
-            planted.append(node := len(planted) * self.stride)
+            choice = chance.choice([choice for choice in self.choices_of(nonterminal) if self.growth[choice] <= growth])
+            node = len(planted) * self.stride
+            planted.append(node)
             left, children = growth - self.growth[choice], self.children[choice]
             cuts = [0, *sorted(chance.randint(0, left) for _ in children[1:]), left]
             grown = [grow(child, stop - start) for child, start, stop in zip(children, cuts, cuts[1:], strict=False)]
-            self.nodes[node : node + CHILDREN + len(grown)] = [choice, nonterminal, *grown]
+            self.write(node, choice, nonterminal, grown)
             return node
 
         self.roots[:] = [grow(start, growth) for start in self.starts]
         return planted
 
     def term(self, node: int, filling: Term | None = None) -> Term:
-        """A hole, which has its nonterminal in its spare word, becomes `filling`, or else a smallest term."""
-        if self.nodes[node] == HOLE:
-            return filling or self._smallest[self.names[self.nodes[node + SPARE]]]
-        constructor, slots = self.choices[self.nodes[node]]
-        children = iter(self.nodes[node + CHILDREN : node + self.stride])
-        parts = [own if isinstance(own, Expr) else self.term(next(children), filling) for own in slots]
+        """Read the term at a node. A hole becomes `filling`, or else a smallest term of its nonterminal."""
+        record = self.nodes[node]
+        if record.choice == HOLE:
+            return filling or self._smallest[self.names[record.nonterminal]]
+        constructor, slots = self.choices[record.choice]
+        children = iter(record.children[: self.widest])
+        parts = [slot if isinstance(slot, Expr) else self.term(next(children), filling) for slot in slots]
         return Term(constructor, tuple(parts))
 
     def program(self) -> Program:
         return tuple(self.term(root) for root in self.roots)
 
 
-def shared_start(plans: Sequence[Plan]) -> list[Run]:
-    """The runs on children that all of several plans begin with."""
-    runs = []
-    for first, *others in zip(*(plan.steps for plan in plans), strict=False):
-        if not isinstance(first, Run) or first.subject == SELF or any(other != first for other in others):
-            break
-        runs.append(first)
-    return runs
-
-
-def tail_call(relation: str, plan: Plan) -> Run | None:
-    """The last step, if it goes round a loop: it runs the term itself, and its results are those of the plan."""
-    last = plan.steps[-1] if plan.steps else None
-    loops = isinstance(last, Run) and (last.relation, last.subject, last.outputs) == (relation, SELF, plan.outputs)
-    return last if loops and isinstance(last, Run) else None
-
-
 def _closed(production: Production, constants: Mapping[Sort, Sequence[Expr]]) -> list[Production]:
+    """Put constants in the place of free values. Every child varies before any has all its values."""
     options = [constants.get(slot, ()) if isinstance(slot, Sort) else (slot,) for slot in production.slots]
-    found: dict[tuple[Slot, ...], None] = {}
-    for count in range(1, max(map(len, options), default=1) + 1):  # Every child varies before any has all its values.
-        found |= dict.fromkeys(islice(product(*(own[:count] for own in options)), _MOST_VALUES))
-    return [Production(production.constructor, slots) for slots in islice(found, _MOST_VALUES)]
-
-
-def _specialised(plan: Plan, values: Sequence[Expr | None]) -> Plan:
-    given: dict[Var, Expr] = {value_child(at, value.sort): value for at, value in enumerate(values) if value}
-    steps: list[Run | Expr] = []
-    for step in plan.steps:
-        if isinstance(step, Run):
-            word = SELF if step.subject == SELF else CHILDREN + values[: step.subject].count(None)
-            steps.append(Run(step.relation, word, substitute_all(step.inputs, given), step.outputs))
-        else:
-            steps += substitute_all((step,), given)
-    return Plan(tuple(steps), substitute_all(plan.outputs, given))
+    fillings: dict[tuple[Slot, ...], None] = {}
+    for count in range(1, max(map(len, options), default=1) + 1):
+        fillings |= dict.fromkeys(islice(product(*(values[:count] for values in options)), _MOST_VALUES))
+    return [Production(production.constructor, slots) for slots in islice(fillings, _MOST_VALUES)]

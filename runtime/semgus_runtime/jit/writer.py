@@ -1,4 +1,4 @@
-"""The native code of a relation with one result at most."""
+"""This module writes the native code of a relation with one result at most."""
 
 from __future__ import annotations
 
@@ -10,30 +10,22 @@ from llvmlite import ir
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.fold import follow
 from semgus2chc.ir.plans import Plan, Run
+from semgus_runtime.jit.cases import shared_start, tail_call
 from semgus_runtime.jit.expressions import Emitter
 from semgus_runtime.jit.jit import WORD, address
-from semgus_runtime.jit.loop import Loop
+from semgus_runtime.jit.loop import LoopHead
 from semgus_runtime.jit.memory import Register, Words
-from semgus_runtime.jit.trees import (
-    CHILDREN,
-    DONE,
-    HOLE,
-    NO_RESULT,
-    OPEN,
-    UNKNOWN,
-    shared_start,
-    tail_call,
-)
+from semgus_runtime.jit.nodes import DONE, HOLE, NO_RESULT, OPEN, UNKNOWN
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.machine import Machine
 
 FRAME_FUEL = 4
-"""What a call of a term on itself costs if it is no loop, which takes about that much longer."""
+"""A call of a term on itself that is no loop costs so much, since it takes about that much longer."""
 
 
 class Writer:
-    """A step that fails jumps to `_otherwise`."""
+    """A relation's function switches on the node's choice. A step that fails jumps to `_otherwise`."""
 
     def __init__(self, machine: Machine, relation: str) -> None:
         self._machine, self._trees, self._relation = machine, machine.trees, relation
@@ -41,19 +33,22 @@ class Writer:
         self._node, *self._inputs = self._function.args
         self._builder = ir.IRBuilder(self._block())
         self._stops = {status: self._block() for status in (NO_RESULT, OPEN, UNKNOWN)}
-        self._otherwise, self._fuelled, self._repeated = self._stops[NO_RESULT], True, set[int]()
+        self._otherwise = self._stops[NO_RESULT]
+        self._fuelled, self._repeated = True, set[int]()
+        """These say whether the case being written takes fuel, and which of its children it may run many times."""
         self._emitter = Emitter(self._builder, machine.routines, machine.store)
 
     def write(self) -> None:
         builder = self._builder
-        switch = builder.switch(self._word(0), self._stops[UNKNOWN])
+        switch = builder.switch(self._trees.load_choice(builder, self._node), self._stops[UNKNOWN])
         for status, block in self._stops.items():
             builder.position_at_end(block)
             self._return([WORD(status)])
         switch.add_case(WORD(HOLE), self._begin())
         self._hole()
         for choices, plans in self._trees.cases[self._relation]:
-            self._fuelled, block = self._relation in self._machine.unbounded[choices[0]], self._begin()
+            self._fuelled = self._relation in self._machine.unbounded[choices[0]]
+            block = self._begin()
             for choice in choices:
                 switch.add_case(WORD(choice), block)
             self._repeated = {subject for plan in plans for subject in self._run_repeatedly(plan)}
@@ -61,7 +56,7 @@ class Writer:
 
     def _run_repeatedly(self, plan: Plan) -> list[int]:
         subjects = [run.subject for run in plan.runs]
-        return [own for own in subjects if subjects.count(own) > 1]
+        return [subject for subject in subjects if subjects.count(subject) > 1]
 
     def _block(self) -> ir.Block:
         return self._function.append_basic_block()
@@ -70,8 +65,8 @@ class Writer:
         self._builder.position_at_end(block := self._block())
         return block
 
-    def _word(self, offset: int) -> ir.Value:
-        return self._trees.load(self._builder, self._node, offset)
+    def _child(self, position: int) -> ir.Value:
+        return self._trees.load_child(self._builder, self._node, position)
 
     def _return(self, values: Sequence[ir.Value]) -> None:
         result = ir.Constant(self._function.ftype.return_type, None)
@@ -105,18 +100,20 @@ class Writer:
         builder, machine = self._builder, self._machine
         with builder.if_then(self._is(self._read(machine.passes), ">", 0)):
             self._count(machine.passes, -1)
-            builder.ret(builder.call(self._function, [self._word(CHILDREN), *self._inputs]))
+            builder.ret(builder.call(self._function, [self._child(0), *self._inputs]))
         self._write(machine.hole, self._node)
-        self._write(machine.asked, WORD(machine.relations.index(self._relation)), *self._inputs)
+        self._write(machine.hole_relation, WORD(machine.relations.index(self._relation)))
+        self._write(machine.hole_inputs, *self._inputs)
         self._leave_if(self._is(self._read(machine.answering), "==", 0), self._stops[OPEN])
         self._return([WORD(DONE), *(self._read(machine.answer, at) for at in range(machine.outputs(self._relation)))])
 
     def _spend(self, fuel: int, state: Sequence[ir.Value] = ()) -> None:
-        with self._builder.if_then(self._is(self._count(self._machine.fuel, -fuel), "<", 0), likely=False):
+        machine = self._machine
+        with self._builder.if_then(self._is(self._count(machine.fuel, -fuel), "<", 0), likely=False):
             if state:
-                self._write(
-                    self._machine.spinning, self._node, WORD(self._machine.relations.index(self._relation)), *state
-                )
+                self._write(machine.loop_node, self._node)
+                self._write(machine.loop_relation, WORD(machine.relations.index(self._relation)))
+                self._write(machine.loop_state, *state)
             self._builder.branch(self._stops[UNKNOWN])
 
     def _enter(self, inputs: Sequence[ir.Value]) -> None:
@@ -125,7 +122,7 @@ class Writer:
         self._emitter.values.update(zip(variables, self._loaded(inputs, variables), strict=True))
 
     def _loaded(self, words: Sequence[ir.Value], variables: Sequence[Var]) -> list[ir.Value]:
-        return [self._emitter.loaded(word, own.sort) for word, own in zip(words, variables, strict=True)]
+        return [self._emitter.loaded(word, variable.sort) for word, variable in zip(words, variables, strict=True)]
 
     def _follow(self, steps: Sequence[Run | Expr], outputs: Sequence[Expr] = ()) -> Sequence[ir.Value]:
         plan = Plan(tuple(steps), tuple(outputs))
@@ -141,7 +138,7 @@ class Writer:
         self._leave_if(self._is(condition, "==", 0), self._otherwise)
 
     def _run(self, run: Run, inputs: Sequence[ir.Value]) -> list[ir.Value]:
-        """The status, and the words that the run gives."""
+        """Build a run, which gives its status and then its words."""
         machine = self._machine
         if run.subject == SELF:
             self._take(machine.frames)
@@ -149,7 +146,7 @@ class Writer:
                 self._spend(FRAME_FUEL)
         elif run.subject in self._repeated:
             self._take(machine.repeats)
-        subject = self._node if run.subject == SELF else self._word(run.subject)
+        subject = self._node if run.subject == SELF else self._child(run.subject)
         result = machine.leaves[run.relation].call(self._builder, machine.functions[run.relation], subject, inputs)
         return [self._builder.extract_value(result, at) for at in range(len(result.type.elements))]
 
@@ -167,7 +164,7 @@ class Writer:
 
     def _case(self, plans: Sequence[Plan]) -> None:
         builder = self._builder
-        loop = Loop(builder, self._inputs) if any(tail_call(self._relation, plan) for plan in plans) else None
+        loop = LoopHead(builder, self._inputs) if any(tail_call(self._relation, plan) for plan in plans) else None
         self._enter(loop.state if loop else self._inputs)
         self._otherwise = self._stops[NO_RESULT]
         self._follow(shared := shared_start(plans))
@@ -192,7 +189,8 @@ class Writer:
             builder.position_at_end(self._otherwise)
         builder.branch(self._stops[NO_RESULT])
 
-    def _cut(self, loop: Loop, emitter: Emitter, way_out: Plan) -> None:
+    def _cut(self, loop: LoopHead, emitter: Emitter, way_out: Plan) -> None:
+        """Leave by the rule without a loop, once the machine's `rounds` are used up."""
         with self._builder.if_then(self._builder.icmp_signed("==", loop.round, self._read(self._machine.rounds))):
             self._count(self._machine.cuts, 1)
             going_on, self._emitter = self._emitter, emitter

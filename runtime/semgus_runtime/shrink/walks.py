@@ -1,4 +1,4 @@
-"""Walks from a solution towards smaller ones, on an annealer's native code. Two kinds take turns.
+"""These walks lead from a solution towards smaller ones, on an annealer's native code. Two kinds take turns.
 
 One drifts among solutions, which may grow on the way, as in the optimization phase of STOKE. The other is annealing
 under a limit on the size, and finds programs that have nothing in common with the first.
@@ -12,15 +12,15 @@ from semgus2chc.ir.problem import Program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.engines.annealing.engine import Annealer
-from semgus_runtime.engines.annealing.mutation import Saved
+from semgus_runtime.engines.annealing.mutation import Snapshot
 from semgus_runtime.engines.annealing.rearrangements import MOST_GROWTH
-from semgus_runtime.engines.annealing.walks import Settings
+from semgus_runtime.engines.annealing.settings import WalkSettings
 from semgus_runtime.jit.trees import Unsupported
 
 _STEPS, _GROWTHS = 3000, (MOST_GROWTH // 2, MOST_GROWTH)
-"""Of one leg of the drift, which ends by dropping what it can."""
+"""One leg of the drift takes some milliseconds, may add so many nodes, and ends by dropping what it can."""
 _LIMITS = (0.8, 1.0, 1.2)
-"""On the size in annealing, as a part of the best so far. No one setting suits every problem, so each walk draws."""
+"""Annealing bounds the size by one of these parts of the best so far. None suits every problem, so each walk draws."""
 _PATIENCE = 1
 """The walks end once so many of them, for each pair of constructors, have found nothing."""
 _ROUNDS = (8, 32, 128, 512)
@@ -30,19 +30,21 @@ _HASTY_SECONDS = 2.0
 
 
 def smaller_programs(annealer: Annealer, best: Callable[[], Program], budget: Budget) -> Iterator[Program]:
-    """They meet the annealer's goal, and each is smaller than the `best` so far. Raises `Unsupported`."""
+    """Give programs that meet the annealer's goal, each smaller than the `best` so far, or raise `Unsupported`."""
     walks, mutations, chance = annealer.walks, annealer.walks.mutations, annealer.chance
     annealer.tester.postpone_optimising(_HASTY_SECONDS)
     mutations.load(best())
-    rounds = next((2 * own for own in _ROUNDS if not walks.error(own)), None)
+    rounds = next((2 * enough for enough in _ROUNDS if not walks.error(enough)), None)
     if rounds is None:
         raise Unsupported("the solution does not meet the goal in native code")
-    drifted: Saved | None = None
+    drifted: Snapshot | None = None
     start, idle = None, 0
     while not budget.spent:
-        if start is not (start := best()):
+        previous, start = start, best()
+        if start is not previous:
             drifted, idle = None, 0
-        if (idle := idle + 1) > _PATIENCE * (size := size_of(start)) ** 2:
+        idle, size = idle + 1, size_of(start)
+        if idle > _PATIENCE * size**2:
             return
         if idle % 2:
             if drifted:
@@ -50,7 +52,7 @@ def smaller_programs(annealer: Annealer, best: Callable[[], Program], budget: Bu
             else:
                 mutations.load(start)
             largest = max(mutations.size.value, size + chance.choice(_GROWTHS))
-            settings = Settings(rounds, largest, aligning=False, rearranging=True, record=size)
+            settings = WalkSettings(rounds, largest, aligning=False, rearranging=True, record=size)
             won = walks.walk(settings, _STEPS)
             drifted = None if won else mutations.saved()
         else:

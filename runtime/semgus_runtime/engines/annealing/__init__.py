@@ -1,1 +1,1 @@
-"""Stochastic search over whole programs."""
+"""This engine searches whole programs stochastically."""

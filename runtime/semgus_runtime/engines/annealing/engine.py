@@ -1,7 +1,6 @@
-"""Stochastic search: many short, cold walks, with adaptive restarts (Koenig, Padon and Aiken).
+"""This stochastic search makes many short, cold walks, with adaptive restarts (Koenig, Padon and Aiken).
 
-No one setting suits every problem, so each walk draws its own. It starts from a random program, or goes on from a
-good one where an earlier walk ended.
+A walk starts from a random program, or goes on from a good one where an earlier walk ended.
 """
 
 from __future__ import annotations
@@ -17,40 +16,46 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.protocol import Proposals, report
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.spec.goals import Goal
-from semgus_runtime.engines.annealing.mutation import Saved
-from semgus_runtime.engines.annealing.walks import ANY_SIZE, Settings, Walks
+from semgus_runtime.engines.annealing.mutation import Snapshot
+from semgus_runtime.engines.annealing.settings import ANY_SIZE, drawn_settings
+from semgus_runtime.engines.annealing.walks import Walks
+from semgus_runtime.jit.nodes import MOST_NODES
 from semgus_runtime.jit.programs.native import stopping_if_unsupported, testing
-from semgus_runtime.jit.trees import MOST_NODES
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
 _ROUNDS = (1, 2, 2, 3, 3, 4, 4, 4, 5, 6, 8, 8, 10, 16, 40)
-"""Where a loop is cut. Most walks take few, since their runs are then short."""
+"""A walk cuts loops after one of these. Most take few, since their runs are then short."""
 _STEPS = (1600, 3200, 6400, 12800)
-"""Of a walk: enough to tell a good start from a bad one."""
+"""A walk takes enough steps to tell a good start from a bad one."""
+_CHEAP_ROUNDS = 8
+"""A walk with more rounds takes fewer steps in proportion, so that all take about as long."""
 _GOING_ON, _SAME_ROUNDS = 0.6, 0.7
-"""How often a walk starts from an earlier one's end, and how often it then cuts loops as that one did."""
+"""So often a walk starts from an earlier one's end, and so often it then cuts loops as that one did."""
+_GROWTHS = (20, 35, 35, 70, 100, 160)
+"""A walk's programs may be larger than the smallest by one of these. A tight bound leaves less room for dead code."""
 _ROOM, _MOST_GROWTH = 10, 300
-"""In nodes: what such a walk may always add, up to this much over the smallest program."""
+"""A walk may always add 10 nodes to its start, until it is 300 over the smallest program."""
 _NODE_PRICE = 8
 """Of two ends with about the same error, the smaller is the better start."""
 _REARRANGING = 0.5
-"""How often a walk that has a record to beat also copies and regroups subterms."""
+"""So often a walk that has a record to beat also copies and regroups subterms. Other walks lose by that."""
 _KEPT = 200
-"""Of the ends, the best so many."""
+"""So many of the best ends are kept, since worse ones are never taken up again."""
 
 
 @dataclass
 class _End:
-    """Where a line of walks has come to. `tries` counts those that got no further from there."""
+    """A line of walks has come to this program. `tries` counts those that got no further from there."""
 
     error: int
-    program: Saved
+    program: Snapshot
     rounds: int
     tries: int = 0
 
     def promise(self) -> float:
+        """The end with the least is taken up next. Each try in vain makes it look worse."""
         return float(self.error * (1 + self.tries) ** 0.5)
 
 
@@ -67,7 +72,7 @@ class Annealing:
         self.annealer: Annealer | None = None
 
     def compile(self, goal: Goal, budget: Budget, *, guided: bool = True) -> Annealer:
-        """Raises `Unsupported`."""
+        """Compile an annealer for the goal in place of the last, or raise `Unsupported`."""
         self.annealer = None
         self._open.close()
         self.annealer = Annealer(self._open.enter_context(testing(goal, budget)), self.seed, guided=guided)
@@ -84,14 +89,16 @@ class Annealing:
 
 
 class Annealer:
+    """An annealer has the compiled walks for one goal, and the ends that they have come to."""
+
     def __init__(self, tester: Tester, seed: int, *, guided: bool) -> None:
         self.tester, self.walks, self.chance = tester, Walks(tester, seed, guided=guided), Random(seed)
         self._ends: list[_End] = []
-        numeric = {own.place.sort.kind for own in tester.wants} <= NUMERIC_KINDS
+        numeric = {want.place.sort.kind for want in tester.wants} <= NUMERIC_KINDS
         self._cold = numeric and bool(Control(tester.trees.problem).loops)
 
     def explore(self, record: int = ANY_SIZE, limit: int = ANY_SIZE) -> bool:
-        """One walk among programs of up to `limit` nodes. Whether it found one with fewer than `record`."""
+        """Walk once among programs of up to `limit` nodes, and say whether one with fewer than `record` fits."""
         chance, ends, trees, walks = self.chance, self._ends, self.tester.trees, self.walks
         mutations, shrinking = walks.mutations, record < ANY_SIZE
         start = min(ends, key=_End.promise) if ends and chance.random() < _GOING_ON else None
@@ -101,11 +108,13 @@ class Annealer:
         else:
             walks.restart()
         least = min(mutations.size.value + _ROOM - trees.smallest, _MOST_GROWTH)
-        largest = trees.smallest + max(least, chance.choice((20, 35, 35, 70, 100, 160)))
+        largest = trees.smallest + max(least, chance.choice(_GROWTHS))
         # One step may copy the program for each child of a new node.
-        settings = _drawn(chance, rounds, min(largest, limit, MOST_NODES // (trees.widest + 2)), cold=self._cold)
-        settings = settings._replace(record=record, rearranging=shrinking and chance.random() < _REARRANGING)
-        if walks.walk(settings, chance.choice(_STEPS) * 8 // max(8, rounds)):
+        largest = min(largest, limit, MOST_NODES // (trees.widest + 2))
+        settings = drawn_settings(chance, rounds, largest, cold=self._cold)
+        settings.record = record
+        settings.rearranging = shrinking and chance.random() < _REARRANGING
+        if walks.walk(settings, chance.choice(_STEPS) * _CHEAP_ROUNDS // max(_CHEAP_ROUNDS, rounds)):
             ends.clear()  # Those near the program would lead back to it.
             return True
         error = walks.error(rounds) + _NODE_PRICE * mutations.size.value
@@ -118,21 +127,5 @@ class Annealer:
             ends[ends.index(start)] = replace(end, tries=start.tries // 2)
         else:
             start.tries += 1
-        self._ends = sorted(ends, key=lambda own: own.error)[:_KEPT]
+        self._ends = sorted(ends, key=lambda end: end.error)[:_KEPT]
         return False
-
-
-def _drawn(chance: Random, rounds: int, largest: int, *, cold: bool) -> Settings:
-    """Loops over numbers are found sooner by `cold` walks, whose programs may grow almost for free."""
-    return Settings(
-        rounds,
-        largest,
-        period=chance.choice((100, 100, 500, 500, 1 << 30)),
-        temperature=chance.choice((3, 6, 12, 24) if cold else (3, 6, 12, 24, 48)),
-        node_price=chance.choice((0, 0, 8) if cold else (0, 8, 16, 16, 32, 64)),
-        miss_price=chance.choice((16, 32, 128)),
-        cut_price=chance.choice((16, 64, 256)),
-        near=chance.choice((1, 4, 32)),
-        relative=chance.random() < 0.4,
-        aligning=chance.random() < 0.3,
-    )

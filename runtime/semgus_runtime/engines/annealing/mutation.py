@@ -1,26 +1,53 @@
-"""Random terms, and small random changes to a term that keep it in the grammar. All of it runs natively.
+"""Mutations make random terms, and small random changes to a term that keep it in the grammar, all natively.
 
 A change builds a new node that shares what it keeps with the old one, and the two swap their contents. Swapping again
-undoes it. The spare word of a node counts its parents, so that releasing the loser frees just what it alone had.
+undoes it. A node counts its parents, so that releasing the loser frees just what it alone had.
 """
 
 from __future__ import annotations
 
-from semgus_runtime.jit.memory import Register, words
-from semgus_runtime.jit.subset import native
-from semgus_runtime.jit.trees import CHILDREN, MOST_NODES, SPARE, Trees
+from typing import NamedTuple
 
-Saved = tuple[list[int], list[int], list[int]]
-"""The roots, the nodes, and those of them that are free."""
+from semgus_runtime.jit.memory import RecordArray, Register, Words, layout, words
+from semgus_runtime.jit.nodes import MOST_NODES
+from semgus_runtime.jit.subset import native
+from semgus_runtime.jit.trees import Trees
+
 NO_CHANGE = -1
 _GROWTH = 3
 """A new part is at most so much larger than the smallest, so that a change stays small."""
+_WRAPS, _UNWRAPS, _REGROWTHS, _RELABELS = 2, 3, 1, 4
+"""Changes are drawn in this ratio. Most keep the children, and unwrapping often finds no child to keep."""
+_WRAPPER_DRAWS = 8
+"""So many choices are drawn in search of one that fits around a node, since the grammar may have none."""
+_SIBLINGS_PER_COPY = 4
+"""One in so many new siblings is a copy of the wrapped node, as the branches of a conditional are often alike."""
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
-"""Knuth's, for MMIX."""
+"""These are Knuth's, for MMIX."""
+_USED_BITS = 31
+"""Their product with a bound fits a word."""
+_UNUSED_BITS, _USED_MASK = 64 - _USED_BITS, (1 << _USED_BITS) - 1
+
+
+@layout
+class CountedNode:
+    """This is a `TreeNode` of a program without holes, where the word for the nonterminal counts parents."""
+
+    choice: int
+    parents: int
+    children: Words
+
+
+class Snapshot(NamedTuple):
+    """A snapshot has the words of a program's roots and of all nodes, and says which nodes are free."""
+
+    roots: list[int]
+    nodes: list[int]
+    free: list[int]
 
 
 class Chance:
-    """A linear congruential generator, of which only the high bits are used."""
+    """This is a linear congruential generator, of which only the high bits are used."""
 
     def __init__(self, seed: int) -> None:
         self._state = Register(1 + seed)
@@ -28,32 +55,34 @@ class Chance:
     @native
     def below(self, bound: int) -> int:
         self._state.value = self._state.value * _MULTIPLIER + _INCREMENT
-        return ((self._state.value >> 33) & 0x7FFFFFFF) * bound >> 31
+        return (self._state.value >> _UNUSED_BITS & _USED_MASK) * bound >> _USED_BITS
 
 
 class Mutations:
-    """`size` counts the nodes in use."""
+    """The program at the roots is changed in place. `size` counts the nodes in use, of those that were ever `_made`."""
 
     def __init__(self, trees: Trees, seed: int = 0) -> None:
-        self._trees, self._nodes, self.chance = trees, trees.nodes, Chance(seed)
+        self._trees, self._nodes, self.chance = trees, RecordArray(CountedNode, trees.nodes.words), Chance(seed)
         self._free = words(MOST_NODES)
         self.size, self._made = Register(0), Register(0)
 
     @native
     def restart(self) -> None:
+        """Put a small random program at the roots."""
         self.size.value, self._made.value = 0, 0
         for target in range(self._trees.targets):
             self._trees.roots[target] = self.grow(self._trees.starts[target], _GROWTH)
 
-    def saved(self) -> Saved:
+    def saved(self) -> Snapshot:
         made, size = self._made.value, self.size.value
-        return self._trees.roots[:], self._nodes[: made * self._trees.stride], self._free[: made - size]
+        return Snapshot(self._trees.roots[:], self._nodes.words[: made * self._trees.stride], self._free[: made - size])
 
-    def restore(self, saved: Saved) -> None:
-        roots, nodes, free = saved
-        self._trees.roots[:], self._nodes[: len(nodes)], self._free[: len(free)] = roots, nodes, free
-        self._made.value = len(nodes) // self._trees.stride
-        self.size.value = self._made.value - len(free)
+    def restore(self, snapshot: Snapshot) -> None:
+        self._trees.roots[:] = snapshot.roots
+        self._nodes.words[: len(snapshot.nodes)] = snapshot.nodes
+        self._free[: len(snapshot.free)] = snapshot.free
+        self._made.value = len(snapshot.nodes) // self._trees.stride
+        self.size.value = self._made.value - len(snapshot.free)
 
     @native
     def _new(self, choice: int) -> int:
@@ -63,39 +92,43 @@ class Mutations:
         else:
             node = self._free[self._made.value - self.size.value - 1]
         self.size.value += 1
-        self._nodes[node], self._nodes[node + SPARE] = choice, 1
+        self._nodes[node].choice, self._nodes[node].parents = choice, 1
         return node
 
     @native
     def release(self, node: int) -> None:
-        self._nodes[node + SPARE] -= 1
-        if not self._nodes[node + SPARE]:
-            for at in range(self._trees.arity[self._nodes[node]]):
-                self.release(self._nodes[node + CHILDREN + at])
+        """Take one parent from a node, and free it if that was the last."""
+        self._nodes[node].parents -= 1
+        if not self._nodes[node].parents:
+            for at in range(self._trees.arity[self._nodes[node].choice]):
+                self.release(self._nodes[node].children[at])
             self._free[self._made.value - self.size.value] = node
             self.size.value -= 1
 
     @native
     def owned(self, node: int) -> int:
-        """How many nodes releasing it would free."""
-        if self._nodes[node + SPARE] > 1:
+        """Count the nodes that releasing this one would free."""
+        if self._nodes[node].parents > 1:
             return 0
         count = 1
-        for at in range(self._trees.arity[self._nodes[node]]):
-            count += self.owned(self._nodes[node + CHILDREN + at])
+        for at in range(self._trees.arity[self._nodes[node].choice]):
+            count += self.owned(self._nodes[node].children[at])
         return count
 
     @native
     def swap(self, one: int, other: int) -> None:
-        self._nodes[one], self._nodes[other] = self._nodes[other], self._nodes[one]
-        for at in range(CHILDREN, self._trees.stride):
-            self._nodes[one + at], self._nodes[other + at] = self._nodes[other + at], self._nodes[one + at]
+        """Exchange the contents of two nodes. Each keeps its parents."""
+        left, right = self._nodes[one], self._nodes[other]
+        left.choice, right.choice = right.choice, left.choice
+        for at in range(self._trees.widest):
+            left.children[at], right.children[at] = right.children[at], left.children[at]
 
     @native
     def pick(self) -> int:
+        """Draw a node of the program."""
         while True:
             node = self.chance.below(self._made.value) * self._trees.stride
-            if self._nodes[node + SPARE]:
+            if self._nodes[node].parents:
                 return node
 
     @native
@@ -105,15 +138,17 @@ class Mutations:
 
     @native
     def _slot(self, choice: int, at: int) -> int:
+        """Give the nonterminal of a choice's child."""
         return int(self._trees.slots[choice * self._trees.widest + at])
 
     @native
     def _owner(self, node: int) -> int:
-        return int(self._trees.owner[self._nodes[node]])
+        """Give the nonterminal of a node."""
+        return int(self._trees.owner[self._nodes[node].choice])
 
     @native
     def grow(self, nonterminal: int, growth: int) -> int:
-        """A random term, at most `growth` larger than the smallest."""
+        """Make a random term, at most `growth` larger than the smallest."""
         choice = self._any_choice(nonterminal)
         while self._trees.growth[choice] > growth:
             choice = self._any_choice(nonterminal)
@@ -122,44 +157,45 @@ class Mutations:
         for at in range(arity):
             share = growth if at == arity - 1 else self.chance.below(growth + 1)
             growth -= share
-            self._nodes[node + CHILDREN + at] = self.grow(self._slot(choice, at), share)
+            self._nodes[node].children[at] = self.grow(self._slot(choice, at), share)
         return node
 
     @native
     def _share(self, node: int) -> int:
-        self._nodes[node + SPARE] += 1
+        self._nodes[node].parents += 1
         return node
 
     @native
-    def _alike(self, node: int) -> int:
-        """A new node with the same children."""
-        twin = self._new(self._nodes[node])
-        for at in range(self._trees.arity[self._nodes[node]]):
-            self._nodes[twin + CHILDREN + at] = self._share(self._nodes[node + CHILDREN + at])
+    def _shallow_copy(self, node: int) -> int:
+        twin = self._new(self._nodes[node].choice)
+        for at in range(self._trees.arity[self._nodes[node].choice]):
+            self._nodes[twin].children[at] = self._share(self._nodes[node].children[at])
         return twin
 
     @native
-    def _copy(self, node: int) -> int:
-        twin = self._new(self._nodes[node])
-        for at in range(self._trees.arity[self._nodes[node]]):
-            self._nodes[twin + CHILDREN + at] = self._copy(self._nodes[node + CHILDREN + at])
+    def _deep_copy(self, node: int) -> int:
+        twin = self._new(self._nodes[node].choice)
+        for at in range(self._trees.arity[self._nodes[node].choice]):
+            self._nodes[twin].children[at] = self._deep_copy(self._nodes[node].children[at])
         return twin
 
     @native
     def change(self, node: int) -> int:
-        """A node to put in the place of `node`, or `NO_CHANGE`."""
-        kind = self.chance.below(10)
-        if kind < 2:
+        """Make a node to put in the place of `node`, or give `NO_CHANGE`."""
+        drawn = self.chance.below(_WRAPS + _UNWRAPS + _REGROWTHS + _RELABELS)
+        if drawn < _WRAPS:
             return self._wrap(node)
-        if kind < 5:
+        if drawn < _WRAPS + _UNWRAPS:
             return self._unwrap(node)
-        return self.grow(self._owner(node), _GROWTH) if kind == 5 else self._relabel(node)
+        if drawn < _WRAPS + _UNWRAPS + _REGROWTHS:
+            return self.grow(self._owner(node), _GROWTH)
+        return self._relabel(node)
 
     @native
     def _wrap(self, node: int) -> int:
         """Put it under a choice that has its nonterminal as a child. In a sequence, this inserts a statement."""
         nonterminal = self._owner(node)
-        for _ in range(8):
+        for _ in range(_WRAPPER_DRAWS):
             choice = self._any_choice(nonterminal)
             arity = self._trees.arity[choice]
             place = self.chance.below(arity)
@@ -167,36 +203,36 @@ class Mutations:
                 parent = self._new(choice)
                 for at in range(arity):
                     if at == place:
-                        child = self._alike(node)
-                    elif self._slot(choice, at) == nonterminal and not self.chance.below(4):
-                        child = self._copy(node)
+                        child = self._shallow_copy(node)
+                    elif self._slot(choice, at) == nonterminal and not self.chance.below(_SIBLINGS_PER_COPY):
+                        child = self._deep_copy(node)
                     else:
                         child = self.grow(self._slot(choice, at), _GROWTH)
-                    self._nodes[parent + CHILDREN + at] = child
+                    self._nodes[parent].children[at] = child
                 return parent
         return NO_CHANGE
 
     @native
     def _unwrap(self, node: int) -> int:
         """Keep one child. In a sequence, this deletes a statement."""
-        arity = self._trees.arity[self._nodes[node]]
+        arity = self._trees.arity[self._nodes[node].choice]
         if not arity:
             return NO_CHANGE
-        child = self._nodes[node + CHILDREN + self.chance.below(arity)]
-        return self._alike(child) if self._owner(child) == self._owner(node) else NO_CHANGE
+        child = self._nodes[node].children[self.chance.below(arity)]
+        return self._shallow_copy(child) if self._owner(child) == self._owner(node) else NO_CHANGE
 
     @native
     def _relabel(self, node: int) -> int:
         """Take another choice, with the children that fit it. The same choice takes them in reverse order."""
-        old = self._nodes[node]
+        old = self._nodes[node].choice
         choice, arity = self._any_choice(self._owner(node)), self._trees.arity[old]
         if choice == old and (arity < 2 or self._slot(old, 0) != self._slot(old, arity - 1)):
             return NO_CHANGE
-        parent, turned = self._new(choice), choice == old
+        parent, reversing = self._new(choice), choice == old
         for at in range(self._trees.arity[choice]):
-            source = arity - 1 - at if turned else at + max(0, arity - self._trees.arity[choice])
+            source = arity - 1 - at if reversing else at + max(0, arity - self._trees.arity[choice])
             if source < arity and self._slot(old, source) == self._slot(choice, at):
-                self._nodes[parent + CHILDREN + at] = self._share(self._nodes[node + CHILDREN + source])
+                self._nodes[parent].children[at] = self._share(self._nodes[node].children[source])
             else:
-                self._nodes[parent + CHILDREN + at] = self.grow(self._slot(choice, at), _GROWTH)
+                self._nodes[parent].children[at] = self.grow(self._slot(choice, at), _GROWTH)
         return parent

@@ -1,1 +1,1 @@
-"""Sketches of control flow, filled from pools of terms."""
+"""This engine fills sketches of control flow from pools of terms."""

@@ -1,1 +1,1 @@
-"""Best-first search over states."""
+"""This engine searches best-first over states."""

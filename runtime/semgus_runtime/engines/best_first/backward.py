@@ -1,4 +1,4 @@
-"""Breadth-first search from the wanted state (perimeter search, by Dillenburg and Nelson; for programs, Lens).
+"""This search goes breadth first from the wanted state (perimeter search, by Dillenburg and Nelson; also in Lens).
 
 Inverses are found by testing: a move is undone by some move, done some number of times. That holds of a rotation, an
 exchange or a step on a grid, however its rules are written. Each predecessor is only a guess until the move itself has
@@ -11,8 +11,9 @@ from bisect import bisect_left
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.expr import Var
-from semgus_runtime.engines.best_first.transitions import FAILED, POOL, ROWS, WRAPPER, Transitions
-from semgus_runtime.jit.memory import Register, words
+from semgus_runtime.engines.best_first.moves import NO_INPUT, NO_POOL
+from semgus_runtime.engines.best_first.transitions import FAILED, Transitions
+from semgus_runtime.jit.memory import RecordArray, Register, layout, size_in_words, words
 from semgus_runtime.jit.programs.pools import MOST_TERMS
 from semgus_runtime.jit.subset import native
 
@@ -20,58 +21,76 @@ if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
 _MOST_MOVES, _MOST_TIMES = 96, 12
-"""Finding the inverses takes so many runs of each two moves."""
+"""Finding the inverses takes up to 12 runs for each two of the first 96 moves."""
 _TAG = 1 << 28
-"""Of the store's tags, one that no value has."""
+"""No value has this tag in the store."""
+_WANTED = 0
+"""This is the number of the wanted state, which has nothing left to do."""
+_ELSEWHERE, _TO_KNOWN, _TO_GOAL = range(3)
+"""A move leads to the known state, meets the goal, or does neither."""
+
+
+@layout
+class _MoveInverse:
+    """`undoer`, made `times` times, undoes `move`. If none was found, `times` is 0."""
+
+    move: int
+    undoer: int
+    times: int
+    leads: int
+    """This is `_TO_GOAL` for a move that ends the program, and else `_TO_KNOWN`."""
+
+
+_INVERSE_WORDS = size_in_words(_MoveInverse)
 
 
 class Backward:
-    """State 0 is the wanted one, with nothing left to do. From each other, its move leads to its parent."""
+    """States are numbered as they are reached. From each but the wanted one, its move leads to its parent."""
 
     def __init__(self, tester: Tester, transitions: Transitions, most: int) -> None:
         self._tester, self._transitions, self._store, self._memory = tester, transitions, tester.store, tester.memory
-        self._source, self._draft, self._size, self._most = (
-            transitions.source,
-            transitions.draft,
-            transitions.size,
-            most,
-        )
+        self._source, self._draft, self._size = transitions.source, transitions.draft, transitions.size
+        self._most, self._pool = most, transitions.moves.cycle
         self._handles, self._parents, self._moves = (words(most + _MOST_MOVES) for _ in range(3))
-        self._known, self._pool = tester.reserve(self._size), transitions.moves.cycle
-        self._candidates, self._undoers, self._times = (words(_MOST_MOVES) for _ in range(3))
-        self._count, self._expanded, self._width = Register(), Register(), Register()
+        self._known = tester.reserve(self._size)
+        """The state whose predecessors are sought stands here."""
+        self._inverses, self._move_count = RecordArray(_MoveInverse, words(_MOST_MOVES * _INVERSE_WORDS)), Register()
+        self._count, self._expanded = Register(), Register()
 
     def prepare(self) -> bool:
-        """Whether the wanted state can be written down, with the drafted one for the inputs that no output sets."""
-        tester, moves, row = self._tester, self._transitions.moves, self._transitions.row
-        if self._pool == FAILED:
+        """Write down the wanted state if that can be done, with the drafted one for the inputs that no output sets."""
+        tester, transitions = self._tester, self._transitions
+        if self._pool == NO_POOL:
             return False
-        wanted = {
-            own.place: word for own, word in zip(tester.wants, tester.wanted, strict=True) if isinstance(own.place, Var)
-        }
+        pairs = zip(tester.wants, tester.wanted, strict=True)
+        wanted = {want.place: word for want, word in pairs if isinstance(want.place, Var)}
         self._memory[self._known : self._known + self._size] = self._memory[self._draft : self._draft + self._size]
-        self._memory[self._known + POOL], self._memory[self._known + WRAPPER] = self._pool, 0
-        for at, example in enumerate(tester.goal.examples):
-            for output, kept in zip(example.outputs, moves.kept[tester.relation[at] * row :], strict=False):
-                if kept == FAILED or output not in wanted:
+        header = transitions.headers[self._known]
+        header.pool, header.wrapper = self._pool, 0
+        for number, example in enumerate(tester.goal.examples):
+            row = transitions.rows[self._known + transitions.row_start[number]]
+            continued = transitions.moves.continued_input[tester.relation[number] * tester.machine.widest :]
+            for output, position in zip(example.outputs, continued, strict=False):
+                if position == NO_INPUT or output not in wanted:
                     return False
-                self._memory[self._known + ROWS + at * row + 1 + kept] = wanted[output]
-        self._width.value, first = self._transitions.pools.available(self._pool, _MOST_MOVES), self._pool * MOST_TERMS
-        self._candidates[:] = self._transitions.pools.terms[first : first + _MOST_MOVES]
+                row.values[position] = wanted[output]
+        self._move_count.value = transitions.pools.available(self._pool, _MOST_MOVES)
+        for at in range(self._move_count.value):
+            self._inverses[at * _INVERSE_WORDS].move = transitions.pools.terms[self._pool * MOST_TERMS + at]
         return True
 
     def moves_from(self, handle: int) -> list[int]:
-        """Those that lead from one of these states to the goal."""
+        """List the moves that lead from one of these states to the goal."""
         state, moves = bisect_left(self._handles, handle, 0, self._count.value), []
-        while state:
+        while state != _WANTED:
             moves.append(self._moves[state])
             state = self._parents[state]
         return moves
 
     @native
     def find(self) -> int:
-        """The handle of the drafted state if it is one of these, or else 0."""
-        if self._count.value < 2:
+        """Give the handle of the drafted state if it is one of these, or else 0."""
+        if self._count.value <= 1:
             return 0
         before = self._store.top.value
         self._transitions.put(self._draft)
@@ -82,22 +101,25 @@ class Backward:
 
     @native
     def widen(self, runs: int) -> int:
-        """Whether there is more to do."""
+        """Expand states for about so many runs, and say whether there is more to do."""
         if not self._count.value:
             self._count.value = 1
             self._find_inverses()
         while runs > 0 and self._expanded.value < self._count.value and self._count.value < self._most:
-            state = self._expanded.value
-            for at in range(self._size if state else 0):
-                self._memory[self._known + at] = self._store.item(self._handles[state], at)
-            for at in range(self._width.value):
-                if self._times[at] and (self._times[at] < 0) == (state == 0):
-                    runs -= (1 + abs(self._times[at])) * self._tester.count
+            state, leads = self._expanded.value, _TO_GOAL
+            if state != _WANTED:
+                leads = _TO_KNOWN
+                for at in range(self._size):
+                    self._memory[self._known + at] = self._store.item(self._handles[state], at)
+            for at in range(self._move_count.value):
+                inverse = self._inverses[at * _INVERSE_WORDS]
+                if inverse.leads == leads:
+                    runs -= (1 + inverse.times) * self._tester.count
                     self._store.release()
-                    if self._repeat(self._undoers[at], abs(self._times[at])) and self._leads(at) == 1 + (state == 0):
-                        self._keep(state, self._candidates[at])
+                    if self._repeat(inverse.undoer, inverse.times) and self._leads(inverse.move) == leads:
+                        self._keep(state, inverse.move)
             self._expanded.value += 1
-            runs -= self._width.value
+            runs -= self._move_count.value
         return runs <= 0
 
     @native
@@ -109,46 +131,53 @@ class Backward:
 
     @native
     def _find_inverses(self) -> None:
-        """For each move, the undoer that takes fewest times. Those are negative for a move that ends the program."""
+        """Find for each move the undoer that takes fewest times."""
         for times in range(1, _MOST_TIMES + 1):
-            for undoer in range(self._width.value):
+            for number in range(self._move_count.value):
+                undoer = self._inverses[number * _INVERSE_WORDS].move
                 self._store.release()
-                moved = self._repeat(self._candidates[undoer], times) and not self._is_known(self._source)
-                for at in range(self._width.value if moved else 0):
-                    end = 0 if self._times[at] else self._leads(at)
-                    if end:
-                        self._undoers[at], self._times[at] = self._candidates[undoer], times if end == 1 else -times
+                if not self._repeat(undoer, times) or self._is_known(self._source):
+                    continue
+                for at in range(self._move_count.value):
+                    inverse = self._inverses[at * _INVERSE_WORDS]
+                    if not inverse.times:
+                        inverse.leads = self._leads(inverse.move)
+                        if inverse.leads != _ELSEWHERE:
+                            inverse.undoer, inverse.times = undoer, times
 
     @native
     def _repeat(self, move: int, times: int) -> int:
-        """Whether the move can be made so often from the known state. The result is the source of the next."""
-        self._copy(self._known)
+        """Say whether the move can be made so often from the known state. The result becomes the source."""
+        self._make_source(self._known)
         for _ in range(times):
             for example in range(self._tester.count):
-                if self._transitions.apply(move, example, 0) <= 0:
-                    return 0
-            self._copy(self._draft)
-        return self._memory[self._source + POOL] == self._pool and not self._memory[self._source + WRAPPER]
+                if self._transitions.apply(move, example, False) <= 0:
+                    return False
+            self._make_source(self._draft)
+        header = self._transitions.headers[self._source]
+        return header.pool == self._pool and not header.wrapper
 
     @native
-    def _leads(self, at: int) -> int:
-        """1 if a move leads from the source to the known state, 2 if it meets the goal, or else 0."""
+    def _leads(self, move: int) -> int:
+        """Say where a move leads from the source."""
         left = 0
         for example in range(self._tester.count):
-            far = self._transitions.apply(self._candidates[at], example, 0)
-            if far == FAILED:
-                return 0
-            left += far
-        return self._is_known(self._draft) if left else 2
+            distance = self._transitions.apply(move, example, False)
+            if distance == FAILED:
+                return _ELSEWHERE
+            left += distance
+        if not left:
+            return _TO_GOAL
+        return _TO_KNOWN if self._is_known(self._draft) else _ELSEWHERE
 
     @native
-    def _copy(self, state: int) -> None:
+    def _make_source(self, state: int) -> None:
         for at in range(self._size):
             self._memory[self._source + at] = self._memory[state + at]
 
     @native
     def _is_known(self, state: int) -> int:
-        for at in range(self._size):
-            if self._memory[state + at] != self._memory[self._known + at]:
-                return 0
-        return 1
+        at = 0
+        while at < self._size and self._memory[state + at] == self._memory[self._known + at]:
+            at += 1
+        return at == self._size

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from llvmlite import ir
 
 from semgus_runtime.jit.heap import HALF, LOW, SPREAD, STIR
-from semgus_runtime.jit.jit import HASTY, OPTIMISED, Library
+from semgus_runtime.jit.jit import HASTY, OPTIMISED, CompiledModule
 from semgus_runtime.jit.memory import MEMORY, WORD_BITS, prefetch
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.subset import native
@@ -40,7 +40,7 @@ class _Code(NamedTuple):
 def _compiled(width: int) -> _Code:
     routines, source = Routines(ir.Module()), _Routines(width)
     arities = {routines.export(method): method.__code__.co_argcount - 1 for method in (source.look_up, source.move)}
-    library = Library(routines.module, HASTY if width == _ANY_WIDTH else OPTIMISED)
+    library = CompiledModule(routines.module, HASTY if width == _ANY_WIDTH else OPTIMISED)
     return _Code(*(library.function(name, arity) for name, arity in arities.items()))
 
 

@@ -13,7 +13,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.engines.bottom_up.rows import BYTE_BITS, Chunk, stored_bits
 from semgus_runtime.engines.bottom_up.space import place_of
 from semgus_runtime.jit.expressions import Emitter
-from semgus_runtime.jit.jit import HASTY, PLAIN, WORD, Library, Tiers, counting, define
+from semgus_runtime.jit.jit import HASTY, PLAIN, WORD, CompiledModule, Tiers, counting, define
 from semgus_runtime.jit.lanes import Lanes, bits_of
 from semgus_runtime.jit.memory import WORD_BYTES
 from semgus_runtime.jit.routines import Routines
@@ -115,4 +115,4 @@ def combiner(
     if lanes == 1:  # It calls routines, which only the optimiser makes fast.
         return partial(Tiers(module).call, "combine")
     effort = PLAIN if len(emitter.values) <= _MOST_TUNED_VALUES else HASTY
-    return Library(module, effort).function("combine", len(builder.function.args))
+    return CompiledModule(module, effort).function("combine", len(builder.function.args))

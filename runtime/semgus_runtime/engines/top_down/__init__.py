@@ -1,1 +1,1 @@
-"""Top-down enumeration with lazy holes."""
+"""This engine enumerates top-down, with lazy holes."""

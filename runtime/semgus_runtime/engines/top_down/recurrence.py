@@ -24,7 +24,8 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.core.solvers.smt import Smt, SolverError
 from semgus_runtime.invariants.houdini import Houdini, candidates, incremental
-from semgus_runtime.jit.trees import HOLE, UNKNOWN, shared_start, tail_call
+from semgus_runtime.jit.cases import shared_start, tail_call
+from semgus_runtime.jit.nodes import HOLE, UNKNOWN
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -60,15 +61,15 @@ class Recurrence:
 
     def _spins(self, example: int, fuel: int) -> bool:
         tester = self._tester
-        tester.machine.spinning[0] = HOLE
+        tester.machine.loop_node.value = HOLE
         status = self._run(example, fuel)
-        node, position, *state = tester.machine.spinning
+        node, state = tester.machine.loop_node.value, tester.machine.loop_state
         if status != UNKNOWN or node == HOLE:
             return False
-        relation = list(self._trees.problem.relations)[position]
+        relation = tester.machine.relations[tester.machine.loop_relation.value]
         variables = self._trees.modes.inputs(relation)
         values = [tester.store.value(word, variable.sort) for variable, word in zip(variables, state, strict=False)]
-        plans = next(plans for choices, plans in self._cases[relation] if self._trees.nodes[node] in choices)
+        plans = next(plans for choices, plans in self._cases[relation] if self._trees.nodes[node].choice in choices)
         rounds = [self._round(node, plan) for plan in plans if tail_call(relation, plan)]
         return any(self._recurrent(variables, values, *one_round) for one_round in rounds if one_round)
 
@@ -77,7 +78,7 @@ class Recurrence:
         conditions: list[Expr] = []
 
         def call(run: Run, inputs: Sequence[Expr]) -> Sequence[Expr] | None:
-            term = self._trees.term(node if run.subject == SELF else self._trees.nodes[node + run.subject])
+            term = self._trees.term(node if run.subject == SELF else self._trees.nodes[node].children[run.subject])
             unfolded = self._unfolder.run(run.relation, term, inputs, _INNER_ROUNDS, self._budget)
             conditions.append(unfolded.holds)
             return None if unfolded.choices else unfolded.outputs

@@ -14,7 +14,8 @@ from semgus_runtime.check.proofs.exhaustion import SECONDS_A_PROGRAM, UNSUITED, 
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.engines.top_down.engine import FINISHED, PAUSED, UNDECIDED, TopDown
+from semgus_runtime.engines.top_down.engine import FINISHED, PAUSED, TopDown
+from semgus_runtime.engines.top_down.patterns import UNDECIDED
 from semgus_runtime.engines.top_down.recurrence import Recurrence
 from semgus_runtime.jit.programs.native import testing
 from semgus_runtime.jit.trees import Unsupported

@@ -1,1 +1,1 @@
-"""What the searches that run whole programs in native code share."""
+"""The searches that run whole programs in native code share these parts."""

@@ -1,12 +1,12 @@
-"""How far a value is from the one that is wanted, from its sort alone. It guides a search, and means nothing more."""
+"""A distance says how far a value is from the wanted one, by its sort alone. It guides a search, and proves nothing."""
 
 from __future__ import annotations
 
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.sorts import Datatypes, Sort
-from semgus_runtime.jit.memory import Register, words
+from semgus_runtime.jit.memory import WORD_BITS, Register, words
 from semgus_runtime.jit.store import BIG
 from semgus_runtime.jit.subset import native
 
@@ -14,22 +14,28 @@ if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
 NUMBER, BITS, _REAL, _DATA, _ITEMS, _OTHER = range(6)
+"""These are the ways to compare two values. Those up to `_REAL` are for values without parts."""
 _KINDS = {"Int": NUMBER, "Bool": BITS, "Real": _REAL, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
+_LEAST_DIFFERENCE = 2
+"""Another bit, item or constructor counts as much as a number that is off by one."""
+_PER_LENGTH = 3
+"""An item that only one of two sequences has counts for more than one that differs."""
 _NEAR = 8
 """Up to here, as on a small grid, each unit between two numbers counts. Further on, each doubling does."""
 _FINEST = 12
 """Between two rationals each doubling counts, from so many halvings below 1."""
 _FARTHEST_FIELD = 6
-"""Inside a recursive value, so that its shape counts for more than any one number in it."""
+"""A number inside a recursive value counts for no more, so that the shape counts for more than any one number."""
 _PER_NODE = 8
-"""More than any field, so that a value of the right shape is nearer than one of another."""
+"""A node counts for more than any field, so that a value of the right shape is nearer than one of another."""
 _DEEPEST = 200
-"""It bounds the native stack."""
+"""This depth bounds the native stack."""
 _HEAVIEST = _PER_NODE * _DEEPEST
-_MOST_ALIGNED = 63
-"""The items of a list that are aligned with the wanted ones: each is one bit of a word."""
+_MOST_ALIGNED = WORD_BITS - 1
+"""So many items of a list are aligned with the wanted ones, since each takes one bit of a word."""
 _PER_MISSING = 8
-"""Against 1 for a spare item, since a language that can drop items often cannot bring one back."""
+"""A spare item counts only 1, since a language that can drop items often cannot bring one back."""
+_ALL_BITS = -1
 
 
 class Distances:
@@ -40,95 +46,98 @@ class Distances:
 
     def __init__(self, tester: Tester) -> None:
         self._tester, self._store, datatypes = tester, tester.store, tester.store.datatypes
-        sorts = list(dict.fromkeys(own.place.sort for own in tester.wants))
+        sorts = list(dict.fromkeys(want.place.sort for want in tester.wants))
         variants: list[list[Sort]] = []
-        for sort in sorts:
-            variants += (more := [[own for _, own in variant.fields] for variant in datatypes.get(sort, ())])
-            sorts += [own for own in dict.fromkeys(own for fields in more for own in fields) if own not in sorts]
-        self.sort = words(sorts.index(own.place.sort) for own in tester.wants)
-        self.kind = words(BITS if 0 < own.width <= 64 else _KINDS.get(own.kind, _OTHER) for own in sorts)
-        self._variants = words(accumulate((len(datatypes.get(own, ())) for own in sorts), initial=0))
-        self._record = words(len(datatypes.get(own, ())) == 1 for own in sorts)
-        self._first = words(accumulate(map(len, variants), initial=0))
-        self._fields = words(sorts.index(own) for fields in variants for own in fields)
-        self._list = words(own.kind in ("Seq", "String") or _is_list(own, datatypes) for own in sorts)
-        self.alignable, self.aligning, self._items = any(self._list), Register(), words(2 * _MOST_ALIGNED)
+        for sort in sorts:  # The list grows by the sorts of the fields.
+            variants += _field_sorts(sort, datatypes)
+            sorts += [inner for inner in dict.fromkeys(chain(*_field_sorts(sort, datatypes))) if inner not in sorts]
+        self.sort = words(sorts.index(want.place.sort) for want in tester.wants)
+        self.kind = words(BITS if 0 < sort.width <= WORD_BITS else _KINDS.get(sort.kind, _OTHER) for sort in sorts)
+        self._first_variant = words(accumulate((len(datatypes.get(sort, ())) for sort in sorts), initial=0))
+        self._first_field = words(accumulate(map(len, variants), initial=0))
+        self._field_sorts = words(map(sorts.index, chain(*variants)))
+        self._is_record = words(len(datatypes.get(sort, ())) == 1 for sort in sorts)
+        self._is_list = words(sort.kind in ("Seq", "String") or _is_linked_list(sort, datatypes) for sort in sorts)
+        self.alignable, self.aligning = any(self._is_list), Register()
+        self._items = words(2 * _MOST_ALIGNED)
+        """The first half has the items of a wanted list, and the second those of the list that is compared with it."""
 
     @native
     def of(self, example: int) -> int:
-        """Of the outputs in the tester's memory."""
+        """Measure the outputs that the example has in the tester's memory."""
         total = 0
         for want in range(self._tester.first[example], self._tester.first[example + 1]):
             total += self.between(self.sort[want], self._tester.actual(want), self._tester.wanted[want], 0)
         return total
 
     @native
-    def between(self, sort: int, one: int, other: int, depth: int) -> int:
-        if one == other:
+    def between(self, sort: int, actual: int, wanted: int, depth: int) -> int:
+        if actual == wanted:
             return 0
         kind = self.kind[sort]
         if kind == NUMBER:
-            gap = abs(one - other)
+            gap = abs(actual - wanted)
             return 1 + (gap if gap > 0 and gap <= _NEAR else _NEAR + (gap // _NEAR).bit_length())
         if kind == BITS:
-            return 2 * (one ^ other).bit_count()
-        if kind == _REAL and max(one, other) < BIG:
-            below = self._store.common(one, other)
-            return max(1, _FINEST + abs(self._store.compare(one, other)).bit_length() - below.bit_length())
-        if self.aligning.value and self._list[sort]:
-            return self._aligned(sort, one, other)
+            return _LEAST_DIFFERENCE * (actual ^ wanted).bit_count()
+        if kind == _REAL and max(actual, wanted) < BIG:
+            numerator, denominator = abs(self._store.compare(actual, wanted)), self._store.common(actual, wanted)
+            return max(1, _FINEST + numerator.bit_length() - denominator.bit_length())
+        if self.aligning.value and self._is_list[sort]:
+            return self._aligned(sort, actual, wanted)
         if kind == _ITEMS:
-            return self._edits(one, other)
+            return self._edits(actual, wanted)
         if kind != _DATA or depth > _DEEPEST:
             return _FARTHEST_FIELD
-        if self._store.tag(one) != self._store.tag(other):
-            return 2 + self._weight(sort, one, _HEAVIEST) + self._weight(sort, other, _HEAVIEST)
+        if self._store.tag(actual) != self._store.tag(wanted):
+            return _LEAST_DIFFERENCE + self._weight(sort, actual, _HEAVIEST) + self._weight(sort, wanted, _HEAVIEST)
         total = 0
-        for at in range(self._store.size(one)):
-            field = self._field(sort, one, at)
-            far = self.between(field, self._store.item(one, at), self._store.item(other, at), depth + 1)
-            total += far if self._record[sort] or self.kind[field] > _REAL else min(far, _FARTHEST_FIELD)
+        for at in range(self._store.size(actual)):
+            field = self._field_sort(sort, actual, at)
+            distance = self.between(field, self._store.item(actual, at), self._store.item(wanted, at), depth + 1)
+            total += distance if self._is_record[sort] or self.kind[field] > _REAL else min(distance, _FARTHEST_FIELD)
         return total
 
     @native
-    def _field(self, sort: int, value: int, at: int) -> int:
-        return int(self._fields[self._first[self._variants[sort] + self._store.tag(value)] + at])
+    def _field_sort(self, sort: int, value: int, at: int) -> int:
+        return int(self._field_sorts[self._first_field[self._first_variant[sort] + self._store.tag(value)] + at])
 
     @native
     def _weight(self, sort: int, value: int, most: int) -> int:
-        """It stops at `most`, since a tree that shares its parts may be far larger than its objects."""
+        """The count stops at `most`, since a tree that shares its parts may be far larger than its objects."""
         if self.kind[sort] != _DATA or not self._store.size(value) or most <= 0:
             return 0
         total = _PER_NODE
         for at in range(self._store.size(value)):
-            total += self._weight(self._field(sort, value, at), self._store.item(value, at), most - total)
+            total += self._weight(self._field_sort(sort, value, at), self._store.item(value, at), most - total)
         return total
 
     @native
     def _edits(self, one: int, other: int) -> int:
-        """The items that differ, with both aligned at their start or at their end, and those that one lacks."""
-        left, right = self._store.size(one), self._store.size(other)
-        starts, ends = 0, 0
-        for at in range(min(left, right)):
-            starts += self._store.item(one, at) != self._store.item(other, at)
-            ends += self._store.item(one, left - 1 - at) != self._store.item(other, right - 1 - at)
-        return 2 * min(starts, ends) + 3 * abs(left - right)
+        """Count the items that differ, with both aligned at their start or at their end, and those that one lacks."""
+        size, other_size = self._store.size(one), self._store.size(other)
+        from_start, from_end = 0, 0
+        for at in range(min(size, other_size)):
+            from_start += self._store.item(one, at) != self._store.item(other, at)
+            from_end += self._store.item(one, size - 1 - at) != self._store.item(other, other_size - 1 - at)
+        return _LEAST_DIFFERENCE * min(from_start, from_end) + _PER_LENGTH * abs(size - other_size)
 
     @native
-    def _aligned(self, sort: int, one: int, other: int) -> int:
-        """The bit-parallel method of Crochemore, Iliopoulos, Pinzon and Reid."""
-        wanted, had, unmatched = self._unroll(sort, other, 0), self._unroll(sort, one, _MOST_ALIGNED), -1
-        for at in range(min(had, _MOST_ALIGNED)):
+    def _aligned(self, sort: int, actual: int, wanted: int) -> int:
+        """This is the bit-parallel longest common subsequence of Crochemore, Iliopoulos, Pinzon and Reid."""
+        wanted_size, actual_size = self._unroll(sort, wanted, 0), self._unroll(sort, actual, _MOST_ALIGNED)
+        unmatched = _ALL_BITS
+        for at in range(min(actual_size, _MOST_ALIGNED)):
             matches = 0
-            for place in range(min(wanted, _MOST_ALIGNED)):
+            for place in range(min(wanted_size, _MOST_ALIGNED)):
                 matches |= (self._items[place] == self._items[_MOST_ALIGNED + at]) << place
-            unmatched = (unmatched + (unmatched & matches)) | (unmatched & (matches ^ -1))
-        common = (unmatched ^ -1).bit_count()
-        return 1 + _PER_MISSING * (wanted - common) + had - common
+            unmatched = (unmatched + (unmatched & matches)) | (unmatched & (matches ^ _ALL_BITS))
+        common = (unmatched ^ _ALL_BITS).bit_count()
+        return 1 + _PER_MISSING * (wanted_size - common) + actual_size - common
 
     @native
     def _unroll(self, sort: int, value: int, start: int) -> int:
-        """Put its first items from `start` on, and give their number. An item of several fields is their sum."""
+        """Put a list's first items from `start` on, and give its length. An item of several fields is their sum."""
         if self.kind[sort] == _ITEMS:
             for at in range(min(self._store.size(value), _MOST_ALIGNED)):
                 self._items[start + at] = self._store.item(value, at)
@@ -137,14 +146,20 @@ class Distances:
         while self._store.size(value):
             item, rest = 0, 0
             for at in range(self._store.size(value)):
-                if self._field(sort, value, at) == sort:
+                if self._field_sort(sort, value, at) == sort:
                     rest = self._store.item(value, at)
                 else:
                     item += self._store.item(value, at)
-            self._items[start + min(count, _MOST_ALIGNED - 1)], count, value = item, count + 1, rest
+            self._items[start + min(count, _MOST_ALIGNED - 1)] = item
+            count, value = count + 1, rest
         return count
 
 
-def _is_list(sort: Sort, datatypes: Datatypes) -> bool:
-    fields = [[own for _, own in variant.fields] for variant in datatypes.get(sort, ()) if variant.fields]
-    return bool(fields) and all(own.count(sort) == 1 for own in fields)
+def _field_sorts(sort: Sort, datatypes: Datatypes) -> list[list[Sort]]:
+    """List them for each constructor of a datatype."""
+    return [[field_sort for _, field_sort in variant.fields] for variant in datatypes.get(sort, ())]
+
+
+def _is_linked_list(sort: Sort, datatypes: Datatypes) -> bool:
+    cells = [fields for fields in _field_sorts(sort, datatypes) if fields]
+    return bool(cells) and all(fields.count(sort) == 1 for fields in cells)

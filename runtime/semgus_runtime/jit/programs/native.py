@@ -42,7 +42,7 @@ def stopping_if_unsupported(findings: _Findings) -> _Findings:
 
 @record
 class Native:
-    """It makes a search of a function that works with a tester."""
+    """This search opens a tester for its goal, and hands that to `method`."""
 
     name: str
     method: Callable[[Tester, Budget], _Findings]

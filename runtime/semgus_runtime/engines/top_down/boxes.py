@@ -1,4 +1,4 @@
-"""Native interval arithmetic, which holds every value that an expression may have.
+"""This native interval arithmetic bounds every value that an expression may have.
 
 An interval is two doubles, (-low, high). Both are then upper bounds, so a join is a maximum, and either may be
 infinite. A finite bound is a whole number of at most `LIMIT`, where doubles are exact; others are rounded outward.
@@ -19,6 +19,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.jit.store import fits_word
 
 LIMIT = 1 << 50
+"""The sum of two such bounds is still exact in a double."""
 INTERVAL = ir.VectorType(ir.DoubleType(), 2)
 Box = list[ir.Value]
 
@@ -29,7 +30,7 @@ _ORDERS = {
     **dict.fromkeys((">", "bvugt"), (True, True)),
     **dict.fromkeys((">=", "bvuge"), (True, False)),
 }
-"""Whether the arguments swap, and whether it is strict."""
+"""Each order says whether its arguments swap, and whether it is strict."""
 
 
 def is_numeric(sort: Sort) -> bool:
@@ -40,6 +41,11 @@ def bounds(low: int, high: int) -> list[float]:
     return [math.inf if bound > LIMIT else float(max(bound, -LIMIT)) for bound in (-low, high)]
 
 
+def box_width(sort: Sort, tracked: Sequence[int]) -> int:
+    """Count the intervals in the box of a value."""
+    return len(tracked) + 1 if sort.kind == "Array" else 1
+
+
 def _both(bound: float) -> ir.Value:
     return INTERVAL([float(bound)] * 2)
 
@@ -48,18 +54,18 @@ ANYTHING, NOTHING = _both(math.inf), _both(-math.inf)
 
 
 class Boxes:
-    """Builds the instructions where `builder` stands. The `tracked` indices are at most `LIMIT` in size."""
+    """The instructions are built where `builder` stands. The `tracked` indices are at most `LIMIT` in size."""
 
     def __init__(self, builder: ir.IRBuilder, tracked: Sequence[int]) -> None:
         self._builder, self._tracked = builder, tracked
 
     def width(self, sort: Sort) -> int:
-        return len(self._tracked) + 1 if sort.kind == "Array" else 1
+        return box_width(sort, self._tracked)
 
     def of(self, roots: Sequence[Expr], known: dict[Expr, Box]) -> Box:
-        """The boxes of `roots`, one after the other. `known` has the variables, and gains what is built."""
+        """Build the boxes of `roots`, one after the other. `known` has the variables, and gains what is built."""
         for node in postorder(roots, known):
-            if not all(is_numeric(own.sort) for own in (node, *node.args)):
+            if not all(is_numeric(part.sort) for part in (node, *node.args)):
                 known[node] = [ANYTHING] * self.width(node.sort)
             elif isinstance(node, Lit):
                 known[node] = [INTERVAL(bounds(node.value, node.value))]
@@ -75,16 +81,15 @@ class Boxes:
         return self._builder.select(self._builder.fcmp_ordered(">", new, old), ANYTHING, old)
 
     def within(self, inner: ir.Value, outer: ir.Value) -> ir.Value:
-        return self._flags(self._builder.fcmp_ordered("<=", inner, outer), "==", 3)
+        both = ir.IntType(2)
+        flags = self._builder.bitcast(self._builder.fcmp_ordered("<=", inner, outer), both)
+        return self._builder.icmp_unsigned("==", flags, both(0b11))
 
     def may_be(self, interval: ir.Value, value: int) -> ir.Value:
         return self.within(INTERVAL(bounds(value, value)), interval)
 
-    def _flags(self, flags: ir.Value, relation: str, bits: int) -> ir.Value:
-        pair = ir.IntType(2)
-        return self._builder.icmp_unsigned(relation, self._builder.bitcast(flags, pair), pair(bits))
-
     def _pick(self, left: ir.Value, right: ir.Value, *positions: int) -> ir.Value:
+        """Build a pair from the four bounds of two intervals."""
         return self._builder.shuffle_vector(left, right, ir.VectorType(_POSITION, 2)([*map(_POSITION, positions)]))
 
     def _negated(self, interval: ir.Value) -> ir.Value:
@@ -103,7 +108,7 @@ class Boxes:
         for other, positions in ((right, (0, 3)), (self._negated(right), (2, 1))):
             raw = builder.fmul(left, other)
             exact = builder.select(builder.fcmp_unordered("uno", raw, raw), _both(0), raw)  # Zero times infinity.
-            corners += [self._pick(builder.fneg(own), own, *positions) for own in (exact, self._negated(exact))]
+            corners += [self._pick(builder.fneg(pair), pair, *positions) for pair in (exact, self._negated(exact))]
         return self._rounded(reduce(self.join, corners))
 
     def _truth(self, may_hold: ir.Value, may_fail: ir.Value) -> ir.Value:
@@ -114,7 +119,8 @@ class Boxes:
         builder = self._builder
         gap = builder.fadd(right, self._negated(left))
         below, above = (builder.extract_element(gap, _POSITION(at)) for at in range(2))
-        zero, (holds, fails) = ir.DoubleType()(0), (">", ">=") if strict else (">=", ">")
+        zero = ir.DoubleType()(0)
+        holds, fails = (">", ">=") if strict else (">=", ">")
         return self._truth(builder.fcmp_ordered(holds, above, zero), builder.fcmp_ordered(fails, below, zero))
 
     def _equal(self, left: ir.Value, right: ir.Value) -> ir.Value:
@@ -130,9 +136,9 @@ class Boxes:
         return self._truth(may_hold, builder.or_(self.may_be(left, 0), self.may_be(right, 0)))
 
     def _cells(self, index: ir.Value) -> list[tuple[ir.Value, ir.Value]]:
-        """For each interval of an array, whether `index` may be there, and whether it must."""
+        """Tell for each interval of an array whether `index` may be there, and whether it must."""
         builder = self._builder
-        cells = [(self.may_be(index, own), self.within(index, INTERVAL(bounds(own, own)))) for own in self._tracked]
+        cells = [(self.may_be(index, cell), self.within(index, INTERVAL(bounds(cell, cell)))) for cell in self._tracked]
         never = ir.IntType(1)(0)
         return [*cells, (builder.not_(reduce(builder.or_, [must for _, must in cells], never)), never)]
 
