@@ -220,6 +220,6 @@ def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():
         assert made[0] and not made[-1]
         assert store.used <= 1.5 * (1 << 18)
         store.failed.value = 0
-        store.native(store.release)()
+        store.compiled(store.release)()
         assert run([[3]]) == [[(3,)]]
         assert store.word("kept", STRING) == kept
