@@ -64,7 +64,7 @@ def layout(declared: type[_Layout]) -> type[_Layout]:
     fields = [(name, _OPEN_ENDED if kind in ("Words", Words) else Register) for name, kind in annotations.items()]
     defaults = {name: default for name, default in vars(declared).items() if name in annotations}
 
-    def initialise(record: ctypes.Structure, *values: int, **named: int) -> None:
+    def initialise(record: ctypes.Structure, /, *values: int, **named: int) -> None:
         given = dict(zip(annotations, values, strict=False))
         ctypes.Structure.__init__(record, **defaults | given | named)
 
