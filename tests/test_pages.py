@@ -16,6 +16,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
     "page",
     [
         "README.md",
+        "CONTRIBUTING.md",
         "docs/commands.md",
         "docs/passes.md",
         "docs/solvers.md",

@@ -117,7 +117,7 @@ def check(
     timeout: CheckTimeoutOption = None,
     emit_smt: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Also write a model's obligations, which any SMT solver answers unsat."),
+        Option(metavar="FILE", help="Also write a proof's obligations, which any SMT solver answers unsat."),
     ] = None,
 ) -> None:
     """Print valid, invalid or inconclusive. The status is 0 only for valid."""

@@ -48,7 +48,7 @@ class Result:
     `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
     constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
     `smallest_in` names the grammar that has no smaller program, where that is proved but `check` accepts more.
-    `explanation` says why there is no program. `trusts` names code outside the checker that the proof rests on.
+    `explanation` says why there is no program. `trusts` names code that both found the proof and checked it.
 
     Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
     that came nearest. It fails the constraints in `misses`. `advice` says what to try next.
