@@ -15,14 +15,14 @@ _Values = tuple[Expr | None, ...]
 """A choice has a value for each value child, and None for each child that is a term."""
 
 
-class RuleCase(NamedTuple):
+class ChoiceCase(NamedTuple):
     """These choices run alike. Their plans have no value child, and a subject counts the children that are terms."""
 
     choices: list[int]
     plans: tuple[Plan, ...]
 
 
-def cases_of(problem: Problem, choices: Sequence[Production]) -> dict[str, list[RuleCase]]:
+def cases_of(problem: Problem, choices: Sequence[Production]) -> dict[str, list[ChoiceCase]]:
     """Give each relation its cases. A choice with a rule that has no plan is in none."""
     modes = modes_of(problem)
     alike: dict[tuple[Constructor, _Values], list[int]] = {}
@@ -31,7 +31,7 @@ def cases_of(problem: Problem, choices: Sequence[Production]) -> dict[str, list[
         alike.setdefault((constructor, values), []).append(number)
     return {
         name: [
-            RuleCase(numbers, tuple(_specialised(plan, values) for plan in plans))
+            ChoiceCase(numbers, tuple(_specialised(plan, values) for plan in plans))
             for (constructor, values), numbers in alike.items()
             if constructor.term_type == relation.term_type and (plans := modes.plans(name, constructor)) is not None
         ]

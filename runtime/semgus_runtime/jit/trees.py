@@ -15,7 +15,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.core.semantics.symmetries import associates, commutes
-from semgus_runtime.jit.cases import RuleCase, cases_of
+from semgus_runtime.jit.cases import ChoiceCase, cases_of
 from semgus_runtime.jit.jit import WORD, field_address
 from semgus_runtime.jit.memory import RecordArray, size_in_words, words
 from semgus_runtime.jit.nodes import ALL_NODES, HOLE, MOST_NODES, TreeNode
@@ -85,7 +85,7 @@ class Trees:
         return range(self.first[nonterminal], self.first[nonterminal + 1])
 
     @cached_property
-    def cases(self) -> dict[str, list[RuleCase]]:
+    def cases(self) -> dict[str, list[ChoiceCase]]:
         return cases_of(self.problem, self.choices)
 
     def load_choice(self, builder: ir.IRBuilder, node: ir.Value) -> ir.Value:

@@ -1,4 +1,4 @@
-"""This module starts a search that runs whole programs natively. LLVM is loaded only then."""
+"""This module starts a search that runs whole programs natively. The code generator is imported only then."""
 
 from __future__ import annotations
 
