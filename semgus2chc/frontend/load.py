@@ -8,6 +8,7 @@ from typing import Any
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, head, read, show
+from semgus2chc.frontend.references import with_references
 from semgus2chc.frontend.semgus import read_semgus
 from semgus2chc.frontend.source import Source, read_source, source_of
 
@@ -35,7 +36,7 @@ def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -
 
 def load_nodes(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
     """The problem that these commands state."""
-    return with_declared_sorts(_read_language(source, nodes, libraries))
+    return with_declared_sorts(with_references(_read_language(source, nodes, libraries)))
 
 
 def with_declared_sorts(document: Document) -> Document:

@@ -10,17 +10,14 @@ from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
-from semgus2chc.frontend.terms import elaborate
-from semgus2chc.ir.expr import Expr, Fresh, free_variables
+from semgus2chc.frontend.terms import Elaborator
+from semgus2chc.ir.expr import Expr, Fresh
 from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Slot
 from semgus2chc.ir.sorts import Sort
 
 
 def closed_value(scope: Scope, node: Node, sort: Sort) -> Expr:
-    value = elaborate(scope, node, sort=sort)
-    if not value.pure or free_variables(value):
-        raise node.error(f"expected a constant of sort {sort}, found {brief(node)}")
-    return value
+    return Elaborator(scope).closed(node, sort)
 
 
 def unwrapped(grammar: Sequence[Node]) -> list[Node]:

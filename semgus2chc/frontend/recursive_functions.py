@@ -1,11 +1,12 @@
-"""Reading functions that apply themselves or each other."""
+"""Reading functions and plain relations that apply themselves or each other."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from semgus2chc.frontend.reader import Group, brief, symbol
-from semgus2chc.frontend.scope import Macro, Scope
+from semgus2chc.frontend.reader import Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.rules import read_plain_relation
+from semgus2chc.frontend.scope import Macro, RelationName, Scope
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import rebuild, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var, postorder
@@ -13,18 +14,25 @@ from semgus2chc.ir.functions import Definition, Member, RecursiveFunction, membe
 from semgus2chc.ir.measures import with_domains
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.sorts import BOOL
 from semgus2chc.ir.theories import sorts_within
 
 
 def define_recursive(scope: Scope, group: Sequence[Group]) -> None:
-    """Each of `group` has the shape of a define-fun. The declared variables that they mention become parameters."""
+    """Each of `group` has the shape of a define-fun. The declared variables that functions mention become parameters.
+
+    With a quantifier, a call or hints on inputs and outputs, they are relations: the least that their rules allow.
+    """
     signatures = [_declare(scope, definition, position) for position, definition in enumerate(group)]
     bodies, declared = [], dict[Var, None]()
     for definition, signature in zip(group, signatures, strict=True):
         elaborator = Elaborator(scope, dict(zip(signature.names, signature.params, strict=True)))
         bodies.append(elaborator.of_sort(signature.node, signature.sort))
         declared |= elaborator.declared
-        _refuse_unless_computable(definition, bodies[-1])
+        _refuse_synth_funs(definition, bodies[-1])
+    if not all(body.pure for body in bodies) or any(_has_hints(signature.node) for signature in signatures):
+        _define_relations(scope, group, signatures, list(declared))
+        return
     names = [symbol(definition.items[1], "a name") for definition in group]
     lifted = {variable: Var(f"|declared{at}", variable.sort) for at, variable in enumerate(declared)}
     definitions = [
@@ -56,15 +64,30 @@ def _declare(scope: Scope, definition: Group, position: int) -> Macro:
     return macro
 
 
-def _refuse_unless_computable(definition: Group, body: Expr) -> None:
+def _refuse_synth_funs(definition: Group, body: Expr) -> None:
     name = definition.items[1]
-    if not body.pure:
-        raise name.error(
-            f"the recursive function {brief(name)} has a quantifier or applies a relation; expected neither,"
-            " or else a relation: make the result a parameter, and return Bool"
-        )
     if any(isinstance(node, App) and node.op not in OPERATORS for node in postorder((body,))):
-        raise name.error(f"the recursive function {brief(name)} applies a synth-fun; expected that in constraints only")
+        raise name.error(f"{brief(name)} is recursive and applies a synth-fun; expected that in constraints only")
+
+
+def _has_hints(body: Node) -> bool:
+    return head(body) == "!" and any(show(part) in (":input", ":output") for part in items(body, "an annotation")[2:])
+
+
+def _define_relations(scope: Scope, group: Sequence[Group], signatures: Sequence[Macro], declared: list[Var]) -> None:
+    for definition, signature in zip(group, signatures, strict=True):
+        _, name, _, result, _ = definition.items
+        if signature.sort != BOOL:
+            raise result.error(
+                f"expected Bool: {brief(name)} is recursive and has a quantifier, a relation or hints,"
+                " so make its result a parameter"
+            )
+        if declared:
+            raise name.error(
+                f"the relation {brief(name)} mentions `{declared[0].name.strip('|')}`; expected a parameter"
+            )
+        scope.functions[symbol(name, "a name")] = [RelationName(tuple(param.sort for param in signature.params), None)]
+    scope.plain_relations.update(read_plain_relation(scope, definition) for definition in group)
 
 
 def _passing(body: Expr, declared: tuple[Var, ...]) -> Expr:

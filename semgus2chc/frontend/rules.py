@@ -8,7 +8,7 @@ from itertools import pairwise
 from semgus2chc.frontend.declarations import is_declared_constant
 from semgus2chc.frontend.places import Body
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
-from semgus2chc.frontend.scope import RelationName, Scope
+from semgus2chc.frontend.scope import NO_TERM, RelationName, Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import conjuncts, rebuild
@@ -61,13 +61,7 @@ def read_relation(
     scope: Scope, signature: Signature, body: Node, term_types: Mapping[Sort, Sequence[Constructor]]
 ) -> tuple[Relation, list[Rule]]:
     warnings = scope.warnings
-    params = tuple(param for param in signature.params.values() if param is not signature.term)
-    hints: dict[str, set[int]] = {":input": set(), ":output": set()}
-    while head(body) == "!":
-        _, body, *attributes = items(body, "(! (match …) :input (…) :output (…))", 2)
-        for keyword, listed in pairwise(attributes):
-            if isinstance(keyword, Atom) and keyword.text in hints:
-                hints[keyword.text] |= _hinted(listed, params, warnings)
+    relation, body = _annotated(signature, body, warnings)
     term = signature.term
     _, matched, listed = items(body, f"(match {term.name} (case…)), with one list around the cases", 3, 3)
     if symbol(matched, f"the term `{term.name}`") != term.name:
@@ -95,8 +89,29 @@ def read_relation(
         warnings.append(listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value"))
         scope.places.without_rule[warnings[-1]] = (signature.name, own)
     rules = list({(rule.constructor, rule.children, rule.calls, rule.facts): rule for rule in rules}.values())
+    return relation, rules
+
+
+def read_plain_relation(scope: Scope, definition: Group) -> tuple[Relation, list[Rule]]:
+    """This reads a relation that takes no term, as one on `NO_TERM`."""
+    _, name, binders, _, body = definition.items
+    params = {text: Var(text, sort) for text, sort in scope.binders(binders)}
+    signature = Signature(symbol(name, "a name"), params, Var("|term", NO_TERM.constructor.term_type))
+    relation, body = _annotated(signature, body, scope.warnings)
+    return relation, _rules(scope, signature, NO_TERM.constructor, None, [], body)
+
+
+def _annotated(signature: Signature, body: Node, warnings: list[str]) -> tuple[Relation, Node]:
+    """This gives the relation with the hints that stand around its body, and the body without them."""
+    params = tuple(param for param in signature.params.values() if param is not signature.term)
+    hints: dict[str, set[int]] = {":input": set(), ":output": set()}
+    while head(body) == "!":
+        _, body, *attributes = items(body, "(! (match …) :input (…) :output (…))", 2)
+        for keyword, listed in pairwise(attributes):
+            if isinstance(keyword, Atom) and keyword.text in hints:
+                hints[keyword.text] |= _hinted(listed, params, warnings)
     inputs = frozenset(hints[":input"])
-    return Relation(signature.name, term.sort, params, inputs, frozenset(hints[":output"]) - inputs), rules
+    return Relation(signature.name, signature.term.sort, params, inputs, frozenset(hints[":output"]) - inputs), body
 
 
 def _hinted(listed: Node, params: tuple[Var, ...], warnings: list[str]) -> set[int]:

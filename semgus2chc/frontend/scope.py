@@ -10,8 +10,22 @@ from semgus2chc.frontend.places import Places
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
-from semgus2chc.ir.expr import Expr, Var
-from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, Datatypes, Sort, Variant, array, bitvec, sequence
+from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.problem import Constructor, Relation, Rule, Term
+from semgus2chc.ir.sorts import (
+    BOOL,
+    INT,
+    REAL,
+    REGLAN,
+    STRING,
+    Datatypes,
+    Sort,
+    Variant,
+    array,
+    bitvec,
+    sequence,
+    term_sort,
+)
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
 from semgus2chc.record import record
@@ -75,10 +89,14 @@ class Selector:
 
 @record
 class RelationName:
-    """`sorts` has the term's sort too, at `position`."""
+    """`sorts` has the term's sort too, at `position`. A plain relation takes no term, and has no position."""
 
     sorts: tuple[Sort, ...]
-    position: int
+    position: int | None
+
+
+NO_TERM = Term(Constructor("$plain", term_sort("|Plain")))
+"""The plain relations are read as relations on this term."""
 
 
 Function = Macro | Maker | Selector | RelationName
@@ -94,6 +112,10 @@ class Scope:
     """From declare-var and declare-const, and the synth-funs of SemGuS."""
     templates: dict[str, tuple[Variant, ...]] = field(default_factory=dict)
     datatypes: dict[Sort, tuple[Variant, ...]] = field(default_factory=dict)
+    term_types: dict[Sort, tuple[Constructor, ...]] = field(default_factory=dict)
+    plain_relations: dict[Relation, list[Rule]] = field(default_factory=dict)
+    references: dict[Term, int] = field(default_factory=dict)
+    """Each literal term that a relation is applied to has a provisional subject, until the targets are counted."""
     expansion: int = 0
     numerals: Sort = INT
     derived: Mapping[str, Derived] = field(default_factory=lambda: DERIVED)
@@ -108,6 +130,10 @@ class Scope:
         self.expansion += amount
         if self.expansion > MOST_EXPANSION:
             raise node.error(f"this expands past the limit of {MOST_EXPANSION:,} nodes")
+
+    def reference(self, term: Term) -> int:
+        """This gives the provisional subject of a literal term."""
+        return self.references.setdefault(term, SELF - 1 - len(self.references))
 
     def declare_sort(self, name: Node, arity: int, meaning: Sort) -> None:
         if symbol(name, "the name of a sort") in self.sorts:

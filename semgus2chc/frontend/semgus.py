@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import replace
 
 from semgus2chc.frontend.constructors import ConstructorNotation
@@ -49,7 +50,7 @@ class _Reader:
         self.targets: list[Target] = []
         self.spellings: dict[Constructor, str] = {}
         self.signatures: list[str] = []
-        self._term_types: dict[Sort, tuple[Constructor, ...]] = {}
+        self._term_types = self.scope.term_types
         self._relations: dict[str, Relation] = {}
         self._rules: list[Rule] = []
         self._grammars = Grammars(self.scope, self._term_types)
@@ -77,7 +78,7 @@ class _Reader:
         constants = {own for own in self.scope.variables.values() if is_declared_constant(own)}
         used = (own for rule in (self._rules if constants else ()) for own in rule.variables if own in constants)
         if passed := tuple(dict.fromkeys(used)):
-            formulas = [_passing(passed, formula) for formula in formulas]
+            formulas = [_passing(passed, self._relations, formula) for formula in formulas]
             self._pass_on(passed)
         return Problem(
             self._term_types,
@@ -163,9 +164,9 @@ class _Reader:
         self.scope.places.constraints.append(command)
 
 
-def _passing(constants: tuple[Var, ...], formula: Expr) -> Expr:
+def _passing(constants: tuple[Var, ...], relations: Container[str], formula: Expr) -> Expr:
     done: dict[Expr, Expr] = {}
     for node in postorder((formula,)):
         args = tuple([done[arg] for arg in node.args])
-        done[node] = rebuild(node, args + constants if isinstance(node, Call) else args)
+        done[node] = rebuild(node, args + constants if isinstance(node, Call) and node.relation in relations else args)
     return done[formula]

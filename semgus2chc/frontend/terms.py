@@ -8,11 +8,12 @@ from itertools import pairwise
 from semgus2chc.frontend.applications import THEORY_NAMES, coerced, datatype_application, sorts_of, theory_application
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, is_annotation, items, show, symbol
-from semgus2chc.frontend.scope import Function, Macro, Maker, RelationName, Scope, Selector, index
+from semgus2chc.frontend.scope import NO_TERM, Function, Macro, Maker, RelationName, Scope, Selector, index
 from semgus2chc.frontend.source import InputError, suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.build import ite, quantify, substitute
-from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Indices, Lit, Var, postorder
+from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Call, Expr, Fresh, Indices, Lit, Var, free_variables, postorder
+from semgus2chc.ir.problem import Term
 from semgus2chc.ir.regex import LAST_CHARACTER
 from semgus2chc.ir.sorts import BOOL, STRING, Sort, bitvec
 from semgus2chc.limits import MOST_MACRO_SIZE
@@ -37,7 +38,7 @@ class Elaborator:
         self.scope = scope
         self._names: dict[str, Expr] = dict(variables or {})
         self._functions: Mapping[str, list[Function]] = scope.functions
-        self._subjects = subjects or {}
+        self._subjects = dict(subjects or {})
         self.fresh = Fresh(
             [*taken, *scope.variables.values(), *(v for v in self._names.values() if isinstance(v, Var))]
         )
@@ -108,7 +109,10 @@ class Elaborator:
         match declared:
             case [Macro() as macro]:
                 return self._expand(macro, self._arguments(function, operands, [p.sort for p in macro.params]), node)
-            case [RelationName(sorts, position)]:
+            case [RelationName(sorts, None)]:
+                args = self._arguments(function, operands, list(sorts))
+                return Call(name, self._plain_subject(function), tuple(args))
+            case [RelationName(sorts, int(position))]:
                 args = self._arguments(function, operands, list(sorts))
                 subject = args.pop(position)
                 assert isinstance(subject, Var)
@@ -179,10 +183,52 @@ class Elaborator:
             raise function.error(
                 f"{brief(function)} expects {len(sorts)} arguments ({expected}), found {len(operands)}"
             )
-        for operand, sort in zip(operands, sorts, strict=True):
-            if sort.kind == "Term" and isinstance(operand, Group):
-                raise operand.error("expected a synth-fun, or in a rule the matched term or one of its children")
-        return [self.of_sort(operand, sort) for operand, sort in zip(operands, sorts, strict=True)]
+        return [
+            self._subject(operand, sort) if sort.kind == "Term" else self.of_sort(operand, sort)
+            for operand, sort in zip(operands, sorts, strict=True)
+        ]
+
+    def _subject(self, node: Node, sort: Sort) -> Expr:
+        """This gives the variable that stands for the term which a relation is applied to."""
+        constructors = [constructor.name for constructor in self.scope.term_types.get(sort, ())]
+        if isinstance(node, Atom) and (node.text not in constructors or self.variable(node.text)):
+            return self.of_sort(node, sort)
+        if SELF in self._subjects.values():
+            raise node.error("expected the matched term or one of its children; only a constraint may run another term")
+        subject = self.scope.reference(self.term(node, sort))
+        self._subjects[variable := Var(f"|reference {subject}", sort)] = subject
+        return variable
+
+    def _plain_subject(self, relation: Node) -> int:
+        matched = [term.sort for term, subject in self._subjects.items() if subject == SELF]
+        if matched and matched != [NO_TERM.constructor.term_type]:
+            raise relation.error(
+                f"the relation {brief(relation)} takes no term, so only a constraint or another such relation may"
+                " apply it; expected a recursive function, or a relation on the matched term"
+            )
+        return SELF if matched else self.scope.reference(NO_TERM)
+
+    def term(self, node: Node, sort: Sort) -> Term:
+        """This reads a term of a term type, which is written with its constructors."""
+        first, *rest = items(node, "a term", 1) if isinstance(node, Group) else [node]
+        name, known = symbol(first, f"a constructor of {sort}"), self.scope.term_types[sort]
+        constructor = next((candidate for candidate in known if candidate.name == name), None)
+        if constructor is None:
+            hint = suggestion(name, [candidate.name for candidate in known])
+            raise first.error(f"expected a constructor of {sort}, found {brief(first)}{hint}")
+        if len(rest) != len(constructor.children):
+            raise node.error(f"`{name}` expects {len(constructor.children)} children, found {len(rest)}")
+        children = [
+            self.term(child, child_sort) if child_sort.kind == "Term" else self.closed(child, child_sort)
+            for child, child_sort in zip(rest, constructor.children, strict=True)
+        ]
+        return Term(constructor, tuple(children))
+
+    def closed(self, node: Node, sort: Sort) -> Expr:
+        value = self.of_sort(node, sort)
+        if not value.pure or free_variables(value):
+            raise node.error(f"expected a constant of sort {sort}, found {brief(node)}")
+        return value
 
     def _indexed(self, function: Group, operands: list[Node], node: Node) -> Expr:
         if function.head != "_":
