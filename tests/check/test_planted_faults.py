@@ -27,7 +27,7 @@ from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.driver.portfolio import Entrant
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.engines import small_first
-from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.grammar_invariants import induction
 from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.grammar_invariants.finders import refutation
@@ -134,4 +134,4 @@ def test_an_analysis_of_pieces_that_overlooks_a_branch(monkeypatch):
 def test_a_skeleton_that_forgets_deeper_terms(monkeypatch):
     monkeypatch.setattr(Runs, "_anything", lambda *_: Result(FALSE, ()))
     problem = sygus("(Start Int (x y (+ Start Start)))", "(= (f 1 2) 5)").problem
-    assert_refused(problem, next(Bounded().search(goal_of(examples_of(problem)), Budget())))
+    assert_refused(problem, next(BoundedSynthesis().search(goal_of(examples_of(problem)), Budget())))

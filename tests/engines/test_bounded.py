@@ -14,7 +14,7 @@ from semgus_runtime.core.outcomes import Proof, Valid
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
-from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.bounded import BoundedSynthesis
 from small_languages import examples_of
 from sygus_texts import terms_of
 
@@ -82,7 +82,7 @@ def test_it_takes_no_division_by_zero_for_the_value_that_it_needs():
         """(synth-fun f ((x Int)) Int ((E Int)) ((E Int (x (div x (Constant Int)) (+ E E)))))
         (constraint (= (f 1) 3)) (constraint (= (f 5) 15))"""
     ).problem
-    first = next(Bounded().search(goal_of(examples_of(problem)), Budget()))
+    first = next(BoundedSynthesis().search(goal_of(examples_of(problem)), Budget()))
     assert check_program(problem, first, Budget()) == Valid()
 
 

@@ -11,7 +11,7 @@ from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.engine import BottomUp
-from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer, conditional_of
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
 from semgus_runtime.jit.programs.native import Native
@@ -48,7 +48,7 @@ class Small:
 
 
 @pytest.mark.parametrize(
-    "search", [Native("top-down", enumerate_top_down), BottomUp(), Bounded()], ids=lambda own: own.name
+    "search", [Native("top-down", enumerate_top_down), BottomUp(), BoundedSynthesis()], ids=lambda own: own.name
 )
 def test_a_decision_list_is_built_from_what_any_search_finds(search):
     wanted = {x: -x if x < 50 else 2 * x + 1 for x in (11, 70, 95, 26)}

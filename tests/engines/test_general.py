@@ -19,7 +19,7 @@ from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.bottom_up.deduction.smallest import smallest_on
 from semgus_runtime.engines.bottom_up.engine import BottomUp
-from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
 from semgus_runtime.jit.programs.native import Native
 from small_languages import sygus
@@ -118,7 +118,7 @@ def test_fuel_grows_when_the_programs_are_few(rounds):
     assert repr(found) == "(($drain $two),)"
 
 
-@pytest.mark.parametrize("search", [lambda: BottomUp(general=True), Bounded], ids=["bottom-up", "bounded"])
+@pytest.mark.parametrize("search", [lambda: BottomUp(general=True), BoundedSynthesis], ids=["bottom-up", "bounded"])
 def test_renaming_symbols_does_not_change_the_search(search, monkeypatch):
     text, check, runs = (TESTS / "faults" / "modulus-to-be-found.sl").read_text(), judge.submit_program, []
 

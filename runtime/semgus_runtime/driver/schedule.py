@@ -24,7 +24,7 @@ from semgus_runtime.engines.assembly.engine import assemble
 from semgus_runtime.engines.baseline import Baseline
 from semgus_runtime.engines.best_first.engine import search_states
 from semgus_runtime.engines.bottom_up.engine import BottomUp
-from semgus_runtime.engines.bounded import Bounded
+from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.brute_force import BruteForce
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
@@ -326,7 +326,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.BOUNDED,
-        lambda _: Cegis(Bounded(), _FIRST_EXAMPLES),
+        lambda _: Cegis(BoundedSynthesis(), _FIRST_EXAMPLES),
         (
             When(lambda traits: not traits.executable, STRONG, "it needs no rule to be run"),
             When(lambda traits: traits.kinds <= {"Bool"}, GOOD, "its query is plain SAT"),

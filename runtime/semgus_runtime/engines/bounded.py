@@ -21,7 +21,7 @@ _MOST_PASSED_OVER = 30
 """With free constants, one depth has no end of programs that fit the examples and fail the check for one reason."""
 
 
-class _SkeletonQuery:
+class _SolverWithSkeleton:
     """A solver holds a skeleton, and the examples that it has been told."""
 
     def __init__(self, examples: Problem, depth: int, budget: Budget) -> None:
@@ -46,13 +46,13 @@ class _SkeletonQuery:
                 self._told.add(constraint)
 
 
-class Bounded:
+class BoundedSynthesis:
     """The search keeps its solver from one search to the next, since CEGIS mostly comes back with one more example."""
 
     name = "bounded"
 
     def __init__(self) -> None:
-        self._last: tuple[Budget, _SkeletonQuery] | None = None
+        self._last: tuple[Budget, _SolverWithSkeleton] | None = None
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
         examples = goal.problem
@@ -67,7 +67,7 @@ class Bounded:
         if self._last is not None and self._last[0] == budget and self._last[1].leads_to(examples):
             query = self._last[1]
         else:
-            query = _SkeletonQuery(examples, 0, budget)
+            query = _SolverWithSkeleton(examples, 0, budget)
         while True:
             self._last = (budget, query)
             query.tell(examples)
@@ -86,4 +86,4 @@ class Bounded:
                 return
             if query.bounds["depth"] == _DEEPEST:
                 raise SkeletonTooLarge
-            query = _SkeletonQuery(examples, query.bounds["depth"] + 1, budget)
+            query = _SolverWithSkeleton(examples, query.bounds["depth"] + 1, budget)
