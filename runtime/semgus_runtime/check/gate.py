@@ -10,7 +10,6 @@ from typing import TypeVar, overload
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instantiate
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.proofs import check_proof
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, ProgramClaim, RefutationClaim
@@ -63,6 +62,8 @@ def _judgement(problem: Problem, claim: Claim, budget: Budget, likely: bool, sec
     if claim.replay and claim.proof.kind == _REPLAYED_KIND:
         judgement = claim.replay(Instantiate(claim.instances).apply(problem).result, claim.proof.data, budget)
         return Valid(_REPLAY_TRUSTS) if isinstance(judgement, Valid) else judgement
+    from semgus_runtime.check.proofs import check_proof  # An easy problem has a program, and does without these.
+
     return check_proof(problem, claim.instances, claim.proof, budget, second_opinion=second_opinion)
 
 

@@ -16,7 +16,6 @@ from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.deadline import interrupting
 from semgus_runtime.core.outcomes import Stopped, Valid, Why
 from semgus_runtime.core.protocol import Task
-from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.cautions import cautions
 from semgus_runtime.driver.explain import result_of
 from semgus_runtime.driver.options import SolveOptions
@@ -63,6 +62,8 @@ def _as_printed(document: Document, verdict: Realizable, budget: Budget) -> Real
     """The verdict is about a term, and the user gets text."""
     if reads_back(document, verdict.program):
         return verdict
+    from semgus_runtime.driver.answers import judge_claim
+
     match isolated(lambda: [judge_printed(document, verdict.program, budget, judge_claim)], budget):
         case Valid():
             return verdict
