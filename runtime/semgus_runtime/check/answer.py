@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Atom, read
@@ -12,12 +12,14 @@ from semgus2chc.ir.expr import FALSE, calls_in
 from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus_runtime.check.certificate import MARK, ClaimJudge, check_certificate, open_certificate
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.core.stored import read_object
+
+if TYPE_CHECKING:  # Functions import this module late, since it takes an easy `solve` 10 ms to load.
+    from semgus_runtime.check.certificate import ClaimJudge
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
 
@@ -30,6 +32,8 @@ class _Response(NamedTuple):
 
 
 def judge_answer(document: Document, answer: Source, budget: Budget, judge: ClaimJudge) -> Judgement:
+    from semgus_runtime.check.certificate import MARK, check_certificate
+
     try:
         if answer.text.lstrip().startswith("{"):
             fields = read_object(answer)
@@ -45,6 +49,8 @@ def judge_answer(document: Document, answer: Source, budget: Budget, judge: Clai
 
 
 def read_certificate(document: Document, answer: Source) -> RefutationClaim | Invalid | Inconclusive:
+    from semgus_runtime.check.certificate import MARK, open_certificate
+
     try:
         fields = read_object(answer) if answer.text.lstrip().startswith("{") else {}
     except InputError as error:

@@ -9,13 +9,10 @@ from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.answer import read_certificate
 from semgus_runtime.check.gate import admit
-from semgus_runtime.check.obligations import Obligations
-from semgus_runtime.check.proofs import obligations_of
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
-from semgus_runtime.driver.migration import migrated
 
 _INTERPRETERS_SHARE = 0.25
 """The reference interpreter has this part of the time for an exhaustion. The native walk needs the rest."""
@@ -24,6 +21,8 @@ _INTERPRETERS_SHARE = 0.25
 def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
     """The gate decides. A program's proof is looked for first, since a response has none."""
     if isinstance(claim, RefutationClaim):
+        from semgus_runtime.driver.migration import migrated  # An easy `solve` loads no check of a proof.
+
         current = migrated(problem, claim, budget)
         return _judge_refutation(problem, current, budget) if isinstance(current, RefutationClaim) else current
     from semgus_runtime import verify  # The check of a certificate loads no search.
@@ -35,6 +34,10 @@ def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
 
 def script_of(document: Document, answer: Source, budget: Budget) -> str | Invalid | Inconclusive:
     """The script has the obligations of a certificate as one SMT-LIB query."""
+    from semgus_runtime.check.obligations import Obligations
+    from semgus_runtime.check.proofs import obligations_of
+    from semgus_runtime.driver.migration import migrated
+
     claim = read_certificate(document, answer)
     if isinstance(claim, RefutationClaim):
         claim = migrated(document.problem, claim, budget)
