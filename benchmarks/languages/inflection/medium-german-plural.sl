@@ -1,0 +1,46 @@
+; German plurals with an umlaut, written ae: in -er for these nouns in d, and otherwise in -e.
+; EXPECT: realizable
+; WITNESS: ((define-fun f () Rule ($then ($mutate "a" "ae") ($when ($ends "d") ($suffix "er") ($suffix "e")))))
+; Language: rules of inflection, which turn a dictionary form into another form of the word. A rule that does not apply gives no result. The affixes are constants to be found.
+(declare-term-types
+  ((Rule 0) (Context 0))
+  ((($suffix String) ($prefix String) ($strip String) ($mutate String String) ($then Rule Rule) ($when Context Rule Rule))
+   (($ends String) ($begins String) ($either Context Context))))
+
+(define-funs-rec
+  ((Rule.Sem ((t Rule) (word String) (form String)) Bool)
+   (Context.Sem ((t Context) (word String) (r Bool)) Bool))
+  ((! (match t
+       ((($suffix s) (= form (str.++ word s)))
+        (($prefix s) (= form (str.++ s word)))
+        (($strip s) (= word (str.++ form s)))
+        (($mutate old new) ; The last occurrence changes, as in an umlaut.
+          (exists ((u String) (v String))
+            (and (= word (str.++ u old v)) (not (str.contains v old)) (= form (str.++ u new v)))))
+        (($then a b) (exists ((stem String)) (and (Rule.Sem a word stem) (Rule.Sem b stem form))))
+        (($when c a b)
+          (and (Context.Sem c word true) (Rule.Sem a word form))
+          (and (Context.Sem c word false) (Rule.Sem b word form)))))
+      :input (word) :output (form))
+   (! (match t
+       ((($ends s) (= r (str.suffixof s word)))
+        (($begins s) (= r (str.prefixof s word)))
+        (($either c d) (exists ((u Bool) (v Bool)) (and (Context.Sem c word u) (Context.Sem d word v) (= r (or u v)))))))
+      :input (word) :output (r))))
+
+(synth-fun f () Rule)
+
+(constraint (Rule.Sem f "gast" "gaeste"))
+(constraint (Rule.Sem f "ball" "baelle"))
+(constraint (Rule.Sem f "kanal" "kanaele"))
+(constraint (Rule.Sem f "land" "laender"))
+(constraint (Rule.Sem f "wald" "waelder"))
+(constraint (Rule.Sem f "arzt" "aerzte"))
+(constraint (Rule.Sem f "rad" "raeder"))
+(constraint (Rule.Sem f "palast" "palaeste"))
+(constraint (Rule.Sem f "baum" "baeume"))
+(constraint (Rule.Sem f "bad" "baeder"))
+(constraint (Rule.Sem f "satz" "saetze"))
+(constraint (Rule.Sem f "rand" "raender"))
+
+(check-synth)
