@@ -9,8 +9,8 @@ from languages import COUNT_UP, LOOPS, answer, loops, program
 from semgus2chc.frontend.load import load, loads
 from semgus_runtime import Validity, Verdict, check_answer, solve
 from semgus_runtime.check.answer import reads_back
-from semgus_runtime.check.program.vacuity import vacuity
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.verify.vacuity import vacuity
 
 STATES = "((x Int) (y Int) (a Int) (b Int))"
 SPIN = "($while ($< $x ($+ $x $1)) ($set_x ($+ $x $1)))"

@@ -7,13 +7,14 @@ import pytest
 from languages import expressions
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
-from semgus_runtime.check.program import check_program, induction
+from semgus_runtime.check.program import check_program
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Valid
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import Programs
 from semgus_runtime.driver.conclusion import verdict_of
+from semgus_runtime.verify import Proved, judge
 
 FAULTS = Path(__file__).parents[1] / "faults"
 LONG_LOOP = (FAULTS / "long-loop.sl").read_text()
@@ -45,8 +46,7 @@ def test_bottom_up_search_gets_through_a_deep_grammar_with_a_choice_at_each_leve
     assert isinstance(verdict_of(engines(problem, "enumerate bottom-up")[0], Task(problem)), Realizable)
 
 
-def test_a_long_loop_is_judged_by_running_it(monkeypatch):
-    monkeypatch.delattr(induction, "doubt_of_falsity")
+def test_a_long_loop_is_judged_by_running_it():
     problem = loads(LONG_LOOP).problem
     wrong, right = (check_program(problem, program, Budget()) for program in Programs(problem).up_to())
     assert right == Valid()
@@ -57,6 +57,6 @@ def test_a_long_loop_is_judged_by_running_it(monkeypatch):
 def test_a_long_loop_is_judged_on_all_inputs():
     contract = "(forall ((x Int)) (exists ((i Int)) (S.Sem prog 0 x i (+ x 25000))))"
     problem = loads(LONG_LOOP.replace("(exists ((i_out Int)) (S.Sem prog 0 7 i_out 25007))", contract)).problem
-    wrong, right = (check_program(problem, program, Budget()) for program in Programs(problem).up_to())
-    assert right == Valid()
+    wrong, right = (judge(problem, program, Budget()) for program in Programs(problem).up_to())
+    assert isinstance(right, Proved)
     assert isinstance(wrong, Invalid)

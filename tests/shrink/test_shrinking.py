@@ -10,7 +10,6 @@ from semgus2chc.frontend.load import load, loads
 from semgus_runtime import api
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.program.vacuity import vacuity
 from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim
@@ -23,6 +22,7 @@ from semgus_runtime.driver.portfolio import Entrant
 from semgus_runtime.engines import small_first
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.shrink import edits as shrinking
+from semgus_runtime.verify.vacuity import vacuity
 
 ARITHMETIC = "$x $1 ($+ A A) ($- A A) ($* A A)"
 DSLS = Path(__file__).parent.parent / "dsls"

@@ -13,13 +13,13 @@ from semgus2chc.passes.instantiate import Instance
 from semgus_runtime import verify
 from semgus_runtime.cegis.progress import Progress
 from semgus_runtime.check.gate import Rejection, admit
-from semgus_runtime.check.program.holes import filled
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Stopped, Valid, Why
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import holes_of
+from semgus_runtime.verify.holes import filled
 
 
 def submit_program(
@@ -30,7 +30,7 @@ def submit_program(
     if not isinstance(proved, Valid):
         return proved
     claim = ProgramClaim(program, proved.proof)
-    verdict = admit(problem, claim, budget, likely=likely)
+    verdict = admit(problem, claim, budget)
     return claim if isinstance(verdict, Realizable) else verdict
 
 

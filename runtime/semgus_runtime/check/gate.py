@@ -29,25 +29,24 @@ _passed: deque[tuple[Problem, Claim, Valid]] = deque(maxlen=_REMEMBERED)
 
 
 @overload
-def admit(problem: Problem, claim: ProgramClaim, budget: Budget, *, likely: bool = False) -> Realizable | Rejection: ...
+def admit(problem: Problem, claim: ProgramClaim, budget: Budget) -> Realizable | Rejection: ...
 @overload
 def admit(
     problem: Problem, claim: RefutationClaim, budget: Budget, *, second_opinion: bool = False
 ) -> Unrealizable | Rejection: ...
 def admit(
-    problem: Problem, claim: Claim, budget: Budget, *, likely: bool = False, second_opinion: bool = False
+    problem: Problem, claim: Claim, budget: Budget, *, second_opinion: bool = False
 ) -> Realizable | Unrealizable | Rejection:
     """The verdict is returned if `claim` holds of `problem`, which is the user's, untouched.
 
     A claim that has just passed in this process is not checked again, and needs no budget.
-    `likely` says that a program is expected to pass, which only changes the order of the work.
     With `second_opinion`, another solver is asked about a model too.
     """
     if isinstance(claim, RefutationClaim):  # The data of a proof is mutable, and its finder keeps a reference.
         claim = replace(claim, proof=deepcopy(claim.proof))
     valid = next((valid for about, passed, valid in _passed if about is problem and passed == claim), None)
     if valid is None or second_opinion:
-        judgement = _judgement(problem, claim, budget, likely, second_opinion)
+        judgement = _judgement(problem, claim, budget, second_opinion)
         if not isinstance(judgement, Valid):
             return judgement
         _passed.appendleft((problem, claim, valid := judgement))
@@ -56,9 +55,9 @@ def admit(
     return _verdict(Unrealizable, instances=claim.instances, proof=claim.proof, trusted=valid.trusted)
 
 
-def _judgement(problem: Problem, claim: Claim, budget: Budget, likely: bool, second_opinion: bool) -> Judgement:
+def _judgement(problem: Problem, claim: Claim, budget: Budget, second_opinion: bool) -> Judgement:
     if isinstance(claim, ProgramClaim):
-        return check_program(problem, claim.program, budget, likely=likely, proof=claim.proof)
+        return check_program(problem, claim.program, budget, claim.proof)
     if claim.replay and claim.proof.kind == _REPLAYED_KIND:
         judgement = claim.replay(Instantiate(claim.instances).apply(problem).result, claim.proof.data, budget)
         return Valid(_REPLAY_TRUSTS) if isinstance(judgement, Valid) else judgement

@@ -35,10 +35,14 @@ class ProofLemma:
 
 @record
 class ByInduction:
-    """The loops are in the order in which the checker numbers them. Each lemma may use those before it."""
+    """The loops are in the order in which the checker numbers them. Each lemma may use those before it.
+
+    If the proof `unfolds_runs`, it may speak of what a recursive relation gives, as of a function.
+    """
 
     loops: tuple[LoopProof, ...] = ()
     lemmas: tuple[ProofLemma, ...] = ()
+    unfolds_runs: bool = False
 
 
 @record

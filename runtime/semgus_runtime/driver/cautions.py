@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Program
-from semgus_runtime.check.program.premises import impossible_premises, premises_of
-from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.driver.workers import isolated
+from semgus_runtime.verify.premises import impossible_premises, premises_of
+from semgus_runtime.verify.vacuity import assumed_calls, vacuity
 
 _PREMISE_SECONDS = 0.5
 """A contradiction among premises is mostly found in milliseconds, and a hard question must not hold up the answer."""

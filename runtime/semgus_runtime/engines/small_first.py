@@ -18,12 +18,12 @@ from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.progress import Progress
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.check.program.vacuity import assumed_calls
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Invalid, Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.symmetries import associates, commutes
+from semgus_runtime.verify.vacuity import assumed_calls
 
 _FUEL = 60
 """A longer run is better left to native code."""

@@ -21,7 +21,6 @@ from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.check.program.vacuity import assumed_calls, vacuity
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.constants import constants_of
@@ -38,6 +37,7 @@ from semgus_runtime.core.semantics.programs import (
     with_values,
 )
 from semgus_runtime.shrink.rerolling import Rerolling
+from semgus_runtime.verify.vacuity import assumed_calls, vacuity
 
 if TYPE_CHECKING:
     from semgus_runtime.engines.annealing.engine import Annealing

@@ -1,11 +1,11 @@
-"""Taking quantifiers off formulas, so that most queries reach the solver without any."""
+"""This module takes quantifiers off formulas, so that most queries reach the solver without any."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from semgus2chc.ir.build import all_of, conjuncts, exists, negate, substitute, substitute_all
-from semgus2chc.ir.expr import App, Expr, Quantified, Var, free_variables
+from semgus2chc.ir.build import all_of, conjuncts, exists, negate, quantify, rebuild, substitute, substitute_all
+from semgus2chc.ir.expr import App, Expr, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.plans import definition
 from semgus2chc.ir.sorts import Sort
 
@@ -13,7 +13,7 @@ NewVariable = Callable[[Sort], Var]
 
 
 def opened(formula: Expr, new: NewVariable) -> tuple[list[Var], list[Expr]]:
-    """New variables and parts, such that `formula` says that some values of the variables make all parts true."""
+    """Return new variables and parts, such that `formula` says that some of their values make all parts true."""
     variables: list[Var] = []
     parts: list[Expr] = []
     pending = conjuncts(formula)[::-1]
@@ -31,7 +31,7 @@ def opened(formula: Expr, new: NewVariable) -> tuple[list[Var], list[Expr]]:
 
 
 def for_some(bound: Sequence[Var], body: Expr, new: NewVariable) -> Expr:
-    """`exists`, without those of `bound` that the body defines."""
+    """Return `exists`, without those of `bound` that the body defines."""
     hoisted, parts = opened(body, new)
     left = dict.fromkeys(bound)
     while left:
@@ -56,6 +56,34 @@ def for_some(bound: Sequence[Var], body: Expr, new: NewVariable) -> Expr:
 
 def for_all(bound: Sequence[Var], body: Expr, new: NewVariable) -> Expr:
     return negate(for_some(bound, negate(body), new))
+
+
+def rebound(formula: Expr, new: NewVariable) -> Expr:
+    """Return the same formula, in which each quantifier binds new variables."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        if isinstance(node, Quantified):
+            renamed = {variable: new(variable.sort) for variable in node.bound}
+            done[node] = quantify(node.universal, list(renamed.values()), substitute(done[node.body], renamed))
+        else:
+            done[node] = rebuild(node, tuple([done[arg] for arg in node.args]))
+    return done[formula]
+
+
+def narrowed(formula: Expr) -> Expr:
+    """Return an equivalent conjunction with more parts, by moving `not` and `exists` inward at the top."""
+    parts = []
+    for part in conjuncts(formula):
+        match part:
+            case App("not", (App("or", options),)):
+                parts += [narrowed(negate(option)) for option in options]
+            case Quantified(False, bound, body):
+                inner = conjuncts(body)
+                outside = [fact for fact in inner if set(bound).isdisjoint(free_variables(fact))]
+                parts += [*map(narrowed, outside), exists(bound, all_of(fact for fact in inner if fact not in outside))]
+            case _:
+                parts.append(part)
+    return all_of(parts)
 
 
 def _split(part: Expr) -> list[Expr]:

@@ -17,7 +17,7 @@ from semgus2chc.ir.build import forall, substitute
 from semgus2chc.ir.expr import Expr, calls_in
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
-from semgus_runtime.check.program.holes import judge_sketch
+from semgus_runtime.check.program.sketches import refute_sketch
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.semantics.programs import Programs
@@ -41,7 +41,7 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     if programs.largest is None and not all_alike:
         return Invalid("the grammar has infinitely many programs")
     for sketch in islice(programs.up_to(), 1 if all_alike else None):
-        match Inconclusive("the time ran out") if budget.spent else judge_sketch(examples, sketch, budget):
+        match Inconclusive("the time ran out") if budget.spent else refute_sketch(examples, sketch, budget):
             case Valid():
                 return Invalid("a program satisfies these constraints")
             case Inconclusive() as inconclusive:

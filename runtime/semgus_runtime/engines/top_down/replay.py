@@ -9,7 +9,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from semgus2chc.ir.problem import Problem
-from semgus_runtime.check.program import check_program
 from semgus_runtime.check.proofs.exhaustion import SECONDS_A_PROGRAM, UNSUITED, applies
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
@@ -19,6 +18,7 @@ from semgus_runtime.engines.top_down.patterns import UNDECIDED
 from semgus_runtime.engines.top_down.recurrence import Recurrence
 from semgus_runtime.jit.programs.native import testing
 from semgus_runtime.jit.trees import Unsupported
+from semgus_runtime.verify import judge
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
@@ -44,7 +44,7 @@ def _replay(tester: Tester, size: int, budget: Budget) -> Judgement:
             return Valid()
         if event == PAUSED or (event == UNDECIDED and recurrence.diverges()):
             continue
-        judgement = check_program(examples, program := tester.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
+        judgement = judge(examples, program := tester.trees.program(), budget.at_most(SECONDS_A_PROGRAM))
         if isinstance(judgement, Valid):
             return Invalid("a program satisfies the examples", witness=program)
         if event != UNDECIDED or not isinstance(judgement, Invalid):  # What fits may have holes, and other completions.

@@ -9,7 +9,6 @@ from semgus2chc.frontend.reader import Atom
 from semgus2chc.frontend.source import InputWarning
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
-from semgus_runtime.check.program.premises import impossible_premises, premises_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.tools.inspection.contradictions import ExampleLinter
 from semgus_runtime.tools.inspection.grammars import grammar_findings
@@ -18,6 +17,7 @@ from semgus_runtime.tools.inspection.reach import productions_run
 from semgus_runtime.tools.inspection.reports import Finding, LintReport, Severity
 from semgus_runtime.tools.inspection.rules import RuleLinter
 from semgus_runtime.tools.inspection.wording import Wording, finding
+from semgus_runtime.verify.premises import impossible_premises, premises_of
 
 _SHARE_OF_PREMISES, _SHARE_OF_RULES = 0.2, 0.7
 """Each gets this share of the time that is left when it begins. The rest is kept for the constraints."""

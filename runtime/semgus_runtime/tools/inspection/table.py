@@ -14,7 +14,6 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Target
 from semgus2chc.ir.samples import constants_of, has_values, sample_value
 from semgus2chc.ir.values import Value
-from semgus_runtime.check.program import check_program
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
 from semgus_runtime.check.program.concrete import Runner
 from semgus_runtime.core.budget import Budget
@@ -28,6 +27,7 @@ from semgus_runtime.tools.inspection.reports import Row, Status
 from semgus_runtime.tools.inspection.runs import ExplainedRuns
 from semgus_runtime.tools.inspection.traces import Tracer
 from semgus_runtime.tools.inspection.wording import Wording, clipped, labels, place_of
+from semgus_runtime.verify import judge
 
 _LEAST_SECONDS, _SHARE = 2.0, 1 / 30
 """One run, or one question to the checker, gets this share of the time: a table may have tens of slow rows."""
@@ -68,7 +68,7 @@ class RunTable:
             wrong, empty = wrong or row.status is Status.WRONG, False
             yield row
         if self._cases.logical and not wrong:
-            judgement = check_program(self._any_term, self._program, self._budget.at_most(self._seconds))
+            judgement = judge(self._any_term, self._program, self._budget.at_most(self._seconds))
             if isinstance(judgement, Invalid) and judgement.counterexample:
                 yield from self._of_cases(self._cases.of(judgement.counterexample))
         if empty:
@@ -169,7 +169,7 @@ class RunTable:
         if isinstance(truth, bool):
             return Status.OK if truth else Status.WRONG, None
         problem = replace(self._any_term, constraints=(case.formula,))
-        judgement = check_program(problem, self._program, self._budget.at_most(self._seconds))
+        judgement = judge(problem, self._program, self._budget.at_most(self._seconds))
         if isinstance(judgement, Inconclusive):
             return Status.UNDECIDED, judgement.reason.partition(": ")[2]
         return Status.OK if isinstance(judgement, Valid) else Status.WRONG, None

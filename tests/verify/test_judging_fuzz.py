@@ -1,6 +1,7 @@
 """On two-bit words every quantifier can be expanded and every run finished, which gives the truth to compare with."""
 
 import random
+from contextlib import suppress
 from functools import partial
 from itertools import product
 
@@ -9,12 +10,14 @@ from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import negate
 from semgus2chc.ir.expr import Call, Lit, Quantified, Var
 from semgus2chc.ir.operators import function_of
-from semgus_runtime.check.program import check_program
-from semgus_runtime.check.program.induction import doubt_of_falsity
+from semgus_runtime.check.program.conditions import Conditions
+from semgus_runtime.check.program.replay import ProofReplay
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Valid
 from semgus_runtime.core.semantics.interpreter import Interpreter
-from semgus_runtime.core.semantics.symbolic import Unfolder
+from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.verify import judge
+from semgus_runtime.verify.prover import InductionProver
 
 WORDS = LOOPS
 for old, new in {
@@ -74,18 +77,26 @@ def truth(node, values, run):
     return args[2:] in run(args[:2]) if isinstance(node, Call) else function_of(node)(*args)
 
 
+def is_refuted(problem, terms, formula, budget):
+    with suppress(TooLarge):
+        prover = InductionProver(Conditions(problem, terms, formula, (), budget), budget)
+        proof = next(prover.attempts()) or prover.by_spacer(budget)
+        return proof is not None and ProofReplay(prover.conditions, proof).doubt(budget) is None
+    return False
+
+
 def test_every_verdict_is_that_of_brute_force():
     truths, decided, proved = [], 0, 0
     for seed in range(8):
         problem, terms = random_problem(random.Random(seed))
         (constraint,), run = problem.constraints, partial(Interpreter(problem).run, "Run", terms[0])
         truths.append(holds := truth(constraint, {}, lambda inputs, run=run: run(inputs).outputs))
-        judgement = check_program(problem, terms, Budget().at_most(20))
+        judgement = judge(problem, terms, Budget().at_most(20))
         assert not isinstance(judgement, Invalid if holds else Valid), seed
         decided += isinstance(judgement, Valid | Invalid)
-        # Unrolling decides most of these, so the Horn query is asked directly: it refutes only what is false.
+        # Unrolling decides most of these, so induction is asked directly: it refutes only what is false.
         true, false = (constraint, negate(constraint))[:: 1 if holds else -1]
-        assert doubt_of_falsity(problem, terms, true, Unfolder(problem), Budget().at_most(0.5)), seed
-        proved += proved < 2 and not doubt_of_falsity(problem, terms, false, Unfolder(problem), Budget().at_most(10))
+        assert not is_refuted(problem, terms, true, Budget().at_most(0.5)), seed
+        proved += proved < 2 and is_refuted(problem, terms, false, Budget().at_most(10))
     assert set(truths) == {False, True}
     assert (decided >= 7, proved) == (True, 2)

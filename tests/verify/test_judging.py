@@ -1,24 +1,43 @@
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import islice
 
 import pytest
 
 from languages import CASES, COUNT_UP, WITNESSES, answer, expressions, loops, program
 from semgus2chc.frontend.load import load, loads
+from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import integer
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.passes.instantiate import Instance
+from semgus_runtime import verify
 from semgus_runtime.check.program import check_program
-from semgus_runtime.check.program.holes import judge_sketch
+from semgus_runtime.check.program.proof_text import read_proof, write_proof
+from semgus_runtime.check.program.sketches import refute_sketch
 from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
-from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.core.semantics.programs import Programs, holes_of
 
 
 def judge(document, term):
-    return check_program(document.problem, program(document, term), Budget().at_most(60))
+    return replayed(document.problem, program(document, term))
+
+
+def replayed(problem, terms):
+    """The judgement is that of a new checker, which is given the proof as text."""
+    judgement = verify.judge(problem, terms, Budget().at_most(60))
+    if not isinstance(judgement, verify.Proved | verify.Refuted):
+        return judgement
+    proof = read_proof(problem, terms, Source("<proof>", write_proof(problem, terms, judgement.proof)))
+    again = check_program(replace(problem), terms, Budget().at_most(60), proof)
+    assert isinstance(judgement, type(again))
+    return again
+
+
+def advice(problem, sketch):
+    return None if holes_of(sketch) else verify.advice(problem, sketch, Budget().at_most(60))
 
 
 def assert_judged(document, term, expected):
@@ -26,13 +45,13 @@ def assert_judged(document, term, expected):
     assert type(judgement) is expected, judgement
     if isinstance(judgement, Invalid):
         alone = posed(document.problem, [judgement.counterexample])
-        assert isinstance(check_program(alone, program(document, term), Budget().at_most(60)), Invalid)
+        assert isinstance(replayed(alone, program(document, term)), Invalid)
 
 
 @pytest.mark.parametrize("case", WITNESSES, ids=lambda case: case.stem)
 def test_each_witness_is_valid(case):
     document = load(case)
-    assert check_program(document.problem, answer(document, WITNESSES[case]), Budget()) == Valid()
+    assert replayed(document.problem, answer(document, WITNESSES[case])) == Valid()
 
 
 @pytest.mark.parametrize(
@@ -42,8 +61,11 @@ def test_each_witness_is_valid(case):
 )
 def test_no_small_program_of_an_unrealizable_case_is_valid(case):
     problem = load(case).problem
-    judged = [judge_sketch(problem, own, Budget().at_most(60)) for own in islice(Programs(problem).up_to(), 3)]
-    assert all(isinstance(own, Invalid) for own in judged)
+    judged = [
+        refute_sketch(problem, sketch, Budget().at_most(60), advice(problem, sketch))
+        for sketch in islice(Programs(problem).up_to(), 3)
+    ]
+    assert all(isinstance(judgement, Invalid) for judgement in judged)
     assert judged or not smallest_terms(problem).keys() >= {target.start for target in problem.targets}
 
 
@@ -156,13 +178,13 @@ def test_loops(constraint, term, expected):
 
 def test_a_fault_beyond_the_first_unrollings_is_not_missed():
     document = loops(f"(forall {STATES} (=> (and (Run f x y a b) (= x 0)) (< a 12)))")
-    assert isinstance(check_program(document.problem, program(document, COUNT_UP), Budget().at_most(120)), Invalid)
+    assert isinstance(judge(document, COUNT_UP), Invalid)
 
 
 def test_a_loop_that_may_not_end_is_not_totally_correct():
     far = "(forall ((x Int) (y Int)) (=> (> x (+ y 1000)) (exists ((b Int)) (Run f x y y b))))"
     judgement = judge(loops(far), UNTIL_EQUAL)
-    assert isinstance(judgement, Invalid) or "$while ends" in judgement.reason
+    assert isinstance(judgement, Invalid) or "($while) ends" in judgement.reason
 
 
 def test_says_which_constraint_fails_and_what_the_program_gave():

@@ -1,4 +1,4 @@
-"""Finding assumptions and premises that no input meets, behind which a constraint asks nothing of a program.
+"""This module finds assumptions and premises that no input meets, behind which a constraint asks nothing of a program.
 
 A premise is what must hold for a part of a constraint to matter: `p` in `(=> p q)`, and so `(not p)` in `(or p q)`.
 Only an SMT solver's `unsat` gives a warning. A sample that meets the premise saves the question.
@@ -28,9 +28,11 @@ from semgus_runtime.core.budget import Budget
 _DRAWS = 40
 """They take about as long as starting the SMT solver does."""
 _MOST_STEPS = 2_000
-"""For one constraint. Shared subformulas may lie behind exponentially many sets of premises."""
+"""One constraint gets so many. Shared subformulas may lie behind exponentially many sets of premises."""
+_FEWEST_TOGETHER = 4
+"""For fewer premises, samples are quicker than a solver is to start."""
 _LEAST_SHARE = 0.25
-"""Of the time left, for each question, so that a hard one does not hide the others."""
+"""Each question gets this much of the time left, so that a hard one does not hide the others."""
 
 
 class Premise(NamedTuple):
@@ -42,14 +44,14 @@ class Premise(NamedTuple):
 
 
 class _Condition(NamedTuple):
-    """Formulas without calls. `premises` holds where a part of a constraint applies, and `to_fail` where it fails."""
+    """`premises` holds where a part of a constraint applies, and `to_fail` where it fails. Neither has a call."""
 
     premises: Expr = TRUE
     to_fail: Expr = TRUE
 
 
 def premises_of(document: Document) -> list[Premise]:
-    """Those that are worth a question, the assumptions first. It asks no solver."""
+    """Return those that are worth a question, the assumptions first. It asks no solver."""
     problem, places = document.problem, document.scope.places
     premises = []
     assumed = _without_applications(all_of(formula for _, formula in places.assumptions))
@@ -73,10 +75,12 @@ def premises_of(document: Document) -> list[Premise]:
 
 
 def impossible_premises(document: Document, premises: Sequence[Premise], budget: Budget) -> Iterator[Premise]:
-    """Those of which it is proved that nothing meets them, one for each place. Impossible assumptions end the list."""
+    """Yield those that provably nothing meets, one for each place. Impossible assumptions end the list."""
     problem, assumptions = document.problem, [node for node, _ in document.scope.places.assumptions]
     queries = Queries(problem.datatypes, partial(Fresh(), "premise||"))
     is_impossible: dict[Expr, bool] = {FALSE: True}
+    if _are_all_met(queries, premises, budget):
+        return
     warned: set[Node] = set()
     for at, premise in enumerate(premises):
         if premise.node in warned:
@@ -92,8 +96,19 @@ def impossible_premises(document: Document, premises: Sequence[Premise], budget:
                 return
 
 
+def _are_all_met(queries: Queries, premises: Sequence[Premise], budget: Budget) -> bool:
+    """One query does for many premises, each over variables of its own."""
+    if len(premises) < _FEWEST_TOGETHER or not all(premise.formula.pure for premise in premises):
+        return False
+    apart = [
+        substitute(formula, {variable: queries.new(variable.sort) for variable in free_variables(formula)})
+        for _, formula, _ in premises
+    ]
+    return isinstance(queries.find(all_of(apart), (), budget.at_most(budget.seconds_left * _LEAST_SHARE)), dict)
+
+
 def _without_applications(assumed: Expr) -> Expr:
-    """A weaker formula, with an unknown for each application of a synth-fun. A quantified part with one is dropped."""
+    """Return a weaker formula, with an unknown for each application of a synth-fun, and no quantifier over one."""
     fresh = Fresh.avoiding(assumed)
     kept = all_of(part for part in conjuncts(assumed) if part.pure or not applied_in(part))
     applications = [node for node in postorder((kept,)) if isinstance(node, App) and node.op == APPLY]
@@ -101,7 +116,7 @@ def _without_applications(assumed: Expr) -> Expr:
 
 
 def _conditions(problem: Problem, constraint: Expr) -> list[_Condition]:
-    """That of each part of the constraint that is about the program."""
+    """Return that of each part of the constraint that is about the program."""
     if not any(isinstance(node, App) and node.op in ("or", "not", "ite") for node in postorder((constraint,))):
         return []
     subformulas, conditions = _Subformulas(problem, constraint), dict[_Condition, None]()
@@ -133,7 +148,7 @@ def _conditions(problem: Problem, constraint: Expr) -> list[_Condition]:
 
 
 class _Subformulas:
-    """Which parts of a constraint have a call, and which have a call or a variable for its result."""
+    """It knows which parts of a constraint have a call, and which have a call or a variable for its result."""
 
     def __init__(self, problem: Problem, constraint: Expr) -> None:
         results: set[Expr] = set()
@@ -152,7 +167,7 @@ class _Subformulas:
         return not self._about_program.isdisjoint((formula, negate(formula)))
 
     def narrowed(self, condition: _Condition, options: list[Expr]) -> _Condition:
-        """The condition under a disjunction. An implication is one, with its conclusion last."""
+        """Return the condition under a disjunction. An implication is one, with its conclusion last."""
         call_free = [option for option in options if self._with_call.isdisjoint((option, negate(option)))]
         calls_conclude = len(call_free) + sum(map(_is_negated_call, options)) < len(options)
         denied = [
@@ -169,7 +184,7 @@ class _Subformulas:
 
 
 def _alternatives(formula: Expr) -> list[Expr]:
-    """Formulas of which one holds, exactly if `formula` does."""
+    """Return formulas of which one holds, exactly if `formula` does."""
     options, pending = list[Expr](), [formula]
     seen = set(pending)
     while pending:

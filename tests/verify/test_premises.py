@@ -6,9 +6,9 @@ import pytest
 
 from semgus2chc.frontend.load import loads
 from semgus_runtime import lint, solve
-from semgus_runtime.check.program.premises import impossible_premises, premises_of
 from semgus_runtime.check.program.queries import Queries
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.verify.premises import impossible_premises, premises_of
 
 FAULT = Path(__file__).parents[1] / "faults" / "impossible-assumptions.sl"
 SYGUS = """(set-logic ALL) (synth-fun f ((x Int)) Int) (declare-var x Int) (declare-var m (Array Int Int))
