@@ -79,6 +79,10 @@ def example(state, wanted, sort=INT):
 
 
 def whiles(grammar, constraints, sort=INT):
+    return examples_of(loads(whiles_text(grammar, constraints, sort)).problem)
+
+
+def whiles_text(grammar, constraints, sort=INT):
     """`grammar` maps a nonterminal, whose first letter is its term type, to its productions. The first is the start."""
     text = _LANGUAGE
     parts = {
@@ -93,7 +97,7 @@ def whiles(grammar, constraints, sort=INT):
     names = " ".join(f"({name} {name[0]})" for name in grammar)
     rows = " ".join(f"({name} {name[0]} ({productions}))" for name, productions in grammar.items())
     text += f"(synth-fun f () S ({names}) ({rows}))" + "".join(f"(constraint {own})" for own in constraints)
-    return examples_of(loads(f"{text} (check-synth)").problem)
+    return f"{text} (check-synth)"
 
 
 def numbers(*values, sort=INT):

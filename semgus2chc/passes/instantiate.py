@@ -17,7 +17,7 @@ from itertools import islice
 from typing import ClassVar
 
 from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
-from semgus2chc.ir.expr import Call, Expr, Fresh, Lit, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.expr import Call, Expr, Fresh, Lit, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.frames import Frames
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.literals import literal, some_literal
@@ -28,6 +28,7 @@ from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import ArrayValue
 from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.passes.expansion import expanded
 from semgus2chc.passes.query import merge_equal_calls
 from semgus2chc.passes.weaken import Weakening, only_case, result_variables
 from semgus2chc.record import record
@@ -40,11 +41,14 @@ SEEDS = 4
 class Instance:
     """A constraint, by its position, with a closed value for each of its `universals`.
 
-    A variable that stands for itself stays universal: an opaque sort has no closed values.
+    A variable that stands for itself stays universal: an opaque sort has no closed values. The example of an
+    `expanded` instance is stronger: its quantifiers are written out, and it has a result wherever the problem demands
+    one. That is a choice of each instance, since a stored proof rests on the examples that it was found for.
     """
 
     constraint: int
     values: tuple[Expr, ...] = ()
+    expanded: bool = False
 
 
 def universals(problem: Problem, index: int) -> tuple[Var, ...]:
@@ -85,13 +89,44 @@ def _example(problem: Problem, instance: Instance, frames: Callable[[], Frames])
     # One value of a result says little: r = 5 only rules out 5, where all r together say what the result must be.
     results = result_variables(problem, body) if variables else set()
     inputs = {own: value for own, value in values.items() if own not in results}
-    weakening = Weakening(problem, Fresh.avoiding(constraint))
+    functions = None
+    if instance.expanded:
+        body = expanded(body, inputs)
+        functions = modes_of(problem).total | _sure_to_end(problem, body)
+    weakening = Weakening(problem, Fresh.avoiding(constraint), functions)
     example = weakening.of(substitute(body, inputs), frozenset(variables).difference(inputs))
     exact = weakening.exact
     if not exact and len(inputs) < len(values):
         example = all_of((example, weakening.of(substitute(body, values), frozenset(variables).difference(values))))
     example = all_of(merge_equal_calls(problem, [_with_kept_inputs(problem, example, frames)]))
-    return exists(free_variables(example), example), exact and not inputs
+    return exists(free_variables(example), example), exact and not (inputs or instance.expanded)
+
+
+def _sure_to_end(problem: Problem, body: Expr) -> frozenset[str]:
+    """In a solution, each run of these relations in `body` has exactly one result."""
+    modes = modes_of(problem)
+    doubtful = {
+        call.relation
+        for call in calls_in(body)
+        if not any(_demands_result(problem, index, call) for index in range(len(problem.constraints)))
+    }
+    return modes.deterministic.intersection(call.relation for call in calls_in(body)) - doubtful
+
+
+def _demands_result(problem: Problem, index: int, run: Call) -> bool:
+    """The constraint has the form "for all inputs that meet a precondition, there is a result", and covers `run`."""
+    variables, positions = universals(problem, index), modes_of(problem)[run.relation].inputs
+    match calls_in(problem.constraints[index]) if variables else []:
+        case [call] if (call.relation, call.subject) == (run.relation, run.subject):
+            values = {call.args[at]: run.args[at] for at in positions}
+        case _:
+            return False
+    if len(values) < len(positions) or set(values) != set(variables) or free_variables(*values.values()):
+        return False
+    demand = expanded(problem.constraints[index].args[0], {variable: values[variable] for variable in variables})
+    while isinstance(demand, Quantified) and not demand.universal:
+        demand = demand.body
+    return any(isinstance(part, Call) for part in conjuncts(demand))
 
 
 def _with_kept_inputs(problem: Problem, example: Expr, frames: Callable[[], Frames]) -> Expr:

@@ -1,0 +1,120 @@
+"""This module tests a program before anything is proved about it: most candidates are wrong, and a run is cheap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain, zip_longest
+
+from semgus2chc.ir.expr import Call, calls_in
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.values import Value
+from semgus2chc.passes.instantiate import Instance, universals
+from semgus2chc.record import record
+from semgus_runtime.check.program.concrete import LONGER_RUN, SHORT_RUN, Runner
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.outcomes import Invalid
+from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Interpreter, Results
+from semgus_runtime.verify.evaluation import Point, Truth
+from semgus_runtime.verify.inputs import Drawn, Inputs, inputs_of
+
+_SECONDS = 0.6
+"""The tests of a right program mostly take a tenth of this."""
+_MOST_LONG_RUNS = 4
+"""After so many runs that needed more than a little fuel, the rest get only that little."""
+_MOST_UNFINISHED = 8
+"""After so many inputs on which a run did not end, the tests stop."""
+
+
+@record
+class Suspect:
+    """A run on `instance` was not followed to its end, for `reason`. That is a hint where to look, and no verdict."""
+
+    instance: Instance
+    reason: str
+
+
+def contracts(problem: Problem) -> list[int]:
+    """These are the positions of the constraints that speak of all inputs and run a loop or a recursion."""
+    loop_free = modes_of(problem).loop_free
+    return [
+        index
+        for index, constraint in enumerate(problem.constraints)
+        if universals(problem, index) and any(call.relation not in loop_free for call in calls_in(constraint))
+    ]
+
+
+def tested(problem: Problem, program: Program, budget: Budget) -> Invalid | Suspect | None:
+    """The result is an input on which the program surely fails a contract, or else a small one on which it may."""
+    return _tester(problem).result(program, budget)
+
+
+@lru_cache(maxsize=4)
+def _tester(problem: Problem) -> _ContractTester:
+    return _ContractTester(problem)
+
+
+class ProgramRuns:
+    """It runs one program for a `FailureSearch`. `gap` says why the latest run that was cut short was so."""
+
+    def __init__(self, interpreter: Interpreter, program: Program, fuel: int, budget: Budget) -> None:
+        self._interpreter, self._program, self._fuel, self._budget = interpreter, program, fuel, budget
+        self._results: dict[tuple[str, int, tuple[Value, ...]], Results] = {}
+        self.gap: str | None = None
+
+    def __call__(self, call: Call, inputs: tuple[Value, ...]) -> Results:
+        if (key := (call.relation, call.subject, inputs)) not in self._results:
+            term = self._program[call.subject]
+            self._results[key] = self._interpreter.run(call.relation, term, inputs, self._fuel, self._budget)
+        self.gap = self._results[key].gap or self.gap
+        return self._results[key]
+
+
+class _ContractTester:
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._interpreter = problem, Interpreter(problem)
+        self._inputs = [inputs_of(problem, index) for index in contracts(problem)]
+        self._latest: tuple[Program, Invalid | Suspect | None] | None = None
+
+    def result(self, program: Program, budget: Budget) -> Invalid | Suspect | None:
+        if not (self._latest and self._latest[0] == program):
+            result = self._tested(program, budget.at_most(_SECONDS))
+            self._latest = None if budget.spent else (program, result)
+            return result
+        return self._latest[1]
+
+    def _cases(self) -> Iterator[tuple[Inputs, Drawn]]:
+        """The constraints take turns, so that each is tried on its small inputs first."""
+
+        def cases_of(inputs: Inputs) -> Iterator[tuple[Inputs, Drawn]]:
+            return ((inputs, drawn) for drawn in inputs.drawn())
+
+        return filter(None, chain.from_iterable(zip_longest(*map(cases_of, self._inputs))))
+
+    def _tested(self, program: Program, budget: Budget) -> Invalid | Suspect | None:
+        suspect, long_runs, unfinished = None, 0, 0
+        for inputs, drawn in self._cases():
+            if budget.spent or unfinished >= _MOST_UNFINISHED:
+                break
+            may_run_long = long_runs < _MOST_LONG_RUNS and not suspect
+            for fuel in (SHORT_RUN, LONGER_RUN) if may_run_long else (SHORT_RUN,):
+                point, runs = dict(drawn.point), ProgramRuns(self._interpreter, program, fuel, budget)
+                if (fails := inputs.search.fails(point, runs)) == Truth.TRUE:
+                    return failure(self._problem, program, inputs, point, fuel, budget)
+                if runs.gap != OUT_OF_FUEL:
+                    break
+            long_runs += fuel > SHORT_RUN
+            unfinished += runs.gap == OUT_OF_FUEL
+            is_endless = runs.gap == OUT_OF_FUEL and fuel > SHORT_RUN and drawn.is_small and not budget.spent
+            is_doubtful = fails == Truth.LIKELY or (fails == Truth.UNKNOWN and runs.gap not in (None, OUT_OF_FUEL))
+            if not suspect and (is_doubtful or (is_endless and fails == Truth.UNKNOWN)):
+                suspect = Suspect(inputs.instance(point), runs.gap or "no witness of a quantifier is near")
+        return suspect
+
+
+def failure(problem: Problem, program: Program, inputs: Inputs, point: Point, fuel: int, budget: Budget) -> Invalid:
+    """This words a failure that a `FailureSearch` has found at `point`."""
+    instance = inputs.instance(point)
+    values = dict(zip(universals(problem, instance.constraint), instance.values, strict=True))
+    return Invalid(Runner(problem).failure(instance.constraint, inputs.body, values, program, fuel, budget), instance)

@@ -1,0 +1,30 @@
+"""Contracts in the while language of `whiles`, over x, y and the array m, whose final values are x2, y2 and m2."""
+
+from semgus2chc.frontend.load import loads
+from whiles import all_terms, whiles_text
+
+INPUTS = "(x Int) (y Int) (m (Array Int Int))"
+OUTPUTS = "(x2 Int) (y2 Int) (m2 (Array Int Int))"
+RUN = "(Run f x y m x2 y2 m2)"
+SORTED = "(forall ((i Int) (j Int)) (=> (and (<= 0 i) (< i j) (< j x)) (<= (select m i) (select m j))))"
+ZEROED = "(forall ((k Int)) (= (select m2 k) (ite (and (<= 0 k) (< k x)) 0 (select m k))))"
+_DECREMENT = "($set_x ($- $x ($num 1)))"
+
+
+def total(precondition, postcondition):
+    return f"(forall ({INPUTS}) (=> {precondition} (exists ({OUTPUTS}) (and {RUN} {postcondition}))))"
+
+
+def partial(precondition, postcondition):
+    return f"(forall ({INPUTS} {OUTPUTS}) (=> (and {precondition} {RUN}) {postcondition}))"
+
+
+def countdown(step, test="($< ($num 0) $x)"):
+    """This is a loop that lowers x and then does `step`."""
+    return f"($while {test} ($seq {_DECREMENT} {step}))"
+
+
+def with_program(program, *constraints):
+    """This gives a problem whose grammar has only `program`, and that program."""
+    problem = loads(whiles_text({"S0": program}, constraints)).problem
+    return problem, tuple(all_terms(problem, "S0"))
