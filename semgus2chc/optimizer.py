@@ -11,6 +11,7 @@ from semgus2chc.analysis import GrammarFacts, analyse
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.examples import MOST_POINTS
 from semgus2chc.ir.expr import calls_in
+from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
@@ -175,6 +176,8 @@ def _is_wide(examples: Problem, fitting: Fitting, *, has_skeletons: bool) -> boo
 def _fitted(series: list[SkeletonQuery], examples: Problem, fitting: Fitting) -> _Skeletons:
     clauses, as_built, passes, are_complete = list[Clause](), list[Clause](), list[str](), False
     for query in series:
+        if functions_under([query.formula]):  # Their predicates belong to the recursive clauses, as those were lowered.
+            continue
         clause = skeleton_clause(len(clauses) + 1, query.roots, [query.formula], query.holds)
         lowering = fitting.skeleton(replace(clause, facts=tuple(query.circuit or clause.facts)), examples.datatypes)
         if not lowering.lacking:

@@ -116,7 +116,7 @@ class HornFile:
 def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:
     system = without_functions(system)
     clauses = (*system.clauses, system.query)
-    writer = _Writer(Symbols(system.datatypes), parameter_names(clauses), system.legend)
+    writer = _HornWriter(Symbols(system.datatypes), parameter_names(clauses), system.legend)
     texts = tuple(map(writer.clause, clauses))
     used = {atom.predicate for clause in system.clauses for atom in clause.atoms}
     lemmas = dict(writer.lemma(atom, formula) for atom, formula in system.lemmas if atom.predicate in used)
@@ -124,7 +124,7 @@ def write_horn(system: HornSystem, *, for_z3: bool = False) -> HornFile:
     return HornFile(sorts, writer.predicates, texts, lemmas, for_z3, writer.legend)
 
 
-class _Writer:
+class _HornWriter:
     def __init__(
         self, symbols: Symbols, parameters: Mapping[Predicate, tuple[str, ...]], meanings: Mapping[Predicate, str]
     ) -> None:

@@ -13,6 +13,7 @@ from typing import ClassVar
 
 from semgus2chc.ir.build import conjuncts
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var
+from semgus2chc.ir.function_clauses import without_functions
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.shapes import rewritten_by_shape
 from semgus2chc.passes.arguments import without_idle_arguments
@@ -31,7 +32,7 @@ class Simplify:
     name: ClassVar[str] = "simplify"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
-        system = _useful(system)
+        system = without_functions(_useful(system), built_in=False)
         *clauses, query = rewritten_by_shape((*system.clauses, system.query), _propagated)
         system = replace(system, clauses=tuple(clauses), query=query)
         return Rewritten(_useful(system) if self.keep_arguments else without_idle_arguments(_useful(system)))

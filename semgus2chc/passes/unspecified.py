@@ -17,9 +17,9 @@ from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.partial import matters_if, specified_if
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Datatypes
+from semgus2chc.passes.folding import Folder
 from semgus2chc.passes.lowerings.flow import Flow
 from semgus2chc.passes.lowerings.splitting import all_clauses
-from semgus2chc.passes.skeleton.folding import Folder
 
 _DIVISIONS = frozenset({"div", "mod", "/"})
 _NEVER_NEGATIVE = frozenset({"abs", "str.len", "seq.len", "bv2nat"})

@@ -16,7 +16,6 @@ from semgus2chc.passes.abstract import Abstract, parse_domain
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime.cegis.horn_question import HornSearch
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.check.program import check_program
 from semgus_runtime.check.verdicts import Unrealizable
@@ -26,6 +25,7 @@ from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.semantics.programs import Programs
 from semgus_runtime.driver.conclusion import verdict_of
+from semgus_runtime.engines.horn.search import HornSearch
 
 
 def applications(sorts):

@@ -1,10 +1,9 @@
-"""The method of Kim, Hu, D'Antoni and Reps (POPL 2021): compile to Horn clauses, and read the solver's witness."""
+"""A question to a Horn solver about a problem, and what its answer means: a program, a proof, or neither."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import field
 from typing import Any
 
 from semgus2chc.backend.horn_file import HornFile, write_horn
@@ -21,12 +20,11 @@ from semgus_runtime.check.proofs.horn import proof_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Stopped, Valid, Why
-from semgus_runtime.core.protocol import Outcome, Proposals, Task
+from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.answers import SolverAnswer, Step
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.replay import replay
 from semgus_runtime.core.solvers.session import Answer, SolverError
-from semgus_runtime.core.spec.goals import Goal
 
 Item = Program | Proof | Stopped
 """What comes of a question, still unchecked."""
@@ -54,7 +52,7 @@ class Question:
         return self.meaning(answer, f"`{solver.name}`", budget, on_trust=solver.command is not None)
 
     def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Item:
-        """Still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
+        """The result is still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
         if answer.verdict is Answer.UNKNOWN:
             return Stopped(Why.GAVE_UP, f"{who} said unknown")
         if answer.verdict is Answer.SAT:
@@ -91,11 +89,11 @@ def question_of(examples: Problem, encoding: Encoding, precision: Precision = Pr
 
 def _with_lemmas(file: HornFile, model: Mapping[str, str] | None) -> dict[str, str]:
     """A model of clauses that assume lemmas, made into one of the clauses without them."""
-    strengthened = {name: own for name, own in (model or {}).items() if not name.startswith("try.")}
+    strengthened = {name: definition for name, definition in (model or {}).items() if not name.startswith("try.")}
     for name in strengthened.keys() & file.lemmas.keys():
         _, _, binders, _, body = items(read(Source("the model", strengthened[name]))[0], "a definition", 5, 5)
-        names = [show(items(own, "a parameter", 2, 2)[0]) for own in items(binders, "parameters")]
-        renamed = " ".join(f"(x{at} {own})" for at, own in enumerate(names))
+        names = [show(items(binder, "a parameter", 2, 2)[0]) for binder in items(binders, "parameters")]
+        renamed = " ".join(f"(x{at} {parameter})" for at, parameter in enumerate(names))
         lemma = f"(let ({renamed}) {file.lemmas[name]})" if names else file.lemmas[name]
         strengthened[name] = f"(define-fun {name} {show(binders)} Bool (and {show(body)} {lemma}))"
     return strengthened
@@ -122,18 +120,3 @@ def outcome_of_candidate(candidate: Program, submitted: ProgramClaim | Invalid |
     if isinstance(submitted, Invalid):
         return Stopped(Why.GAVE_UP, f"the solver's candidate is no solution: {submitted.reason}")
     return Stopped(Why.UNVERIFIED, submitted.reason, candidate) if isinstance(submitted, Inconclusive) else submitted
-
-
-@record
-class HornSearch:
-    encoding: Encoding
-    solver: HornSolver = field(default_factory=HornSolver)
-
-    @property
-    def name(self) -> str:
-        return f"horn {self.encoding}"
-
-    def search(self, goal: Goal, budget: Budget) -> Proposals:
-        examples = goal.problem
-        yield question_of(examples, self.encoding).ask(self.solver, budget)
-        yield Stopped(Why.GAVE_UP, "the solver's candidate is not a solution of the whole problem")

@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
-from semgus_runtime.cegis.horn_question import HornSearch
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.horn import HornSolver
@@ -30,6 +29,7 @@ from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
 from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
+from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.engines.karr import Karr
 from semgus_runtime.engines.lookup_table import LookupTable

@@ -40,7 +40,7 @@ class Records:
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
         datatypes = system.datatypes
         sorts = outermost(system, lambda sort: sort in datatypes and not _is_recursive(sort, datatypes))
-        shape = _Shape(datatypes, sorts)
+        shape = _RecordShape(datatypes, sorts)
         if not sorts or shape.widest > _MOST_RECORD_PARTS:
             return Rewritten(system)
         return Rewritten(split(system, lambda clause: _Unfolded(clause, shape)))
@@ -59,7 +59,7 @@ class BoundedDatatypes:
             if type(node) is App and node.op == "construct":
                 depths[node] = max([depths.get(arg, 0) + 1 for arg in node.args], default=0)
         deepest = min(max(_LEAST_DEPTH, max(depths.values(), default=0) + _SPARE_DEPTH), _MOST_BOUNDED_PARTS)
-        shapes = [_Shape(system.datatypes, sorts, depth) for depth in range(deepest, 0, -1)]
+        shapes = [_RecordShape(system.datatypes, sorts, depth) for depth in range(deepest, 0, -1)]
         shape = next((shape for shape in shapes if shape.widest <= _MOST_BOUNDED_PARTS), shapes[-1])
         return Rewritten(split(system, lambda clause: _Unfolded(clause, shape)), Precision.UNDER)
 
@@ -87,7 +87,7 @@ def _has_tag(tag: Expr, number: int) -> Expr:
     return equals(tag, integer(number))
 
 
-class _Shape:
+class _RecordShape:
     """The parts of the values of `sorts` in which those sorts nest at most `depth` times, or of all their values."""
 
     def __init__(self, datatypes: Datatypes, sorts: list[Sort], depth: int | None = None) -> None:
@@ -132,7 +132,7 @@ class _Shape:
 
 
 class _Unfolded(Splitter):
-    def __init__(self, clause: Clause, shape: _Shape) -> None:
+    def __init__(self, clause: Clause, shape: _RecordShape) -> None:
         super().__init__(clause, shape.datatypes)
         self._shape = shape
 

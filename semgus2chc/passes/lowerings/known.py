@@ -51,7 +51,7 @@ class KnownValues:
         places = {place: list(values) for place, values in flow.places.items() if values and _is_numbered(sorts[place])}
         kept = _places_of_value_children(pruned)
         rewritten = [
-            _Numbering(clause, table, places, kept, system.datatypes).rewritten()
+            _KnownNumbering(clause, table, places, kept, system.datatypes).rewritten()
             for clause, table in zip(clauses, tables, strict=True)
         ]
         is_simpler = _structures(rewritten) < _structures(all_clauses(system))
@@ -111,7 +111,7 @@ def _chosen(branches: list[tuple[Expr, Expr]]) -> Expr:
     return result
 
 
-class _Numbering:
+class _KnownNumbering:
     def __init__(
         self,
         clause: Clause,

@@ -7,15 +7,15 @@ from semgus2chc.passes.base import Precision
 from semgus2chc.passes.lowerings.bits import Bits
 from semgus2chc.passes.lowerings.products import Binary, Cases, Multiply, Signs
 from semgus2chc.passes.lowerings.reals import Reals
-from semgus2chc.passes.lowerings.row import Row
+from semgus2chc.passes.lowerings.row import LoweringRow
 from semgus2chc.passes.lowerings.wrapping import Wrap
 
 ROWS = (
-    Row(Wrap(), {Theory.BIT_VECTORS}, adds={Theory.INTEGERS}),
-    Row(Bits(), {Theory.BIT_VECTORS}),
-    Row(Cases(), {Theory.NONLINEAR}),
-    Row(Reals(), {Theory.MIXED, Theory.INTEGERS}, adds={Theory.REALS}),
-    Row(Multiply(), {Theory.NONLINEAR}, adds={Theory.INTEGERS}, recursive=True),
-    Row(Signs(), {Theory.NONLINEAR}, precision=Precision.OVER),
-    Row(Binary(), {Theory.NONLINEAR}, precision=Precision.UNDER),
+    LoweringRow(Wrap(), {Theory.BIT_VECTORS}, adds={Theory.INTEGERS}),
+    LoweringRow(Bits(), {Theory.BIT_VECTORS}),
+    LoweringRow(Cases(), {Theory.NONLINEAR}),
+    LoweringRow(Reals(), {Theory.MIXED, Theory.INTEGERS}, adds={Theory.REALS}),
+    LoweringRow(Multiply(), {Theory.NONLINEAR}, adds={Theory.INTEGERS}, recursive=True),
+    LoweringRow(Signs(), {Theory.NONLINEAR}, precision=Precision.OVER),
+    LoweringRow(Binary(), {Theory.NONLINEAR}, precision=Precision.UNDER),
 )

@@ -16,6 +16,7 @@ from semgus2chc.ir.expr import App, Expr, Fresh, Lit, Var, free_variables, posto
 from semgus2chc.ir.horn import Atom, Clause, HornSystem
 from semgus2chc.ir.sorts import BOOL, REGLAN, STRING, Datatypes
 from semgus2chc.passes.base import Precision, Rewritten
+from semgus2chc.passes.folding import Folder
 from semgus2chc.passes.lowerings.splitting import (
     CannotLower,
     all_clauses,
@@ -24,7 +25,6 @@ from semgus2chc.passes.lowerings.splitting import (
     reassembled,
     with_clauses,
 )
-from semgus2chc.passes.skeleton.folding import Folder
 from semgus2chc.record import record
 
 _LONGEST = 48

@@ -12,7 +12,7 @@ from semgus2chc.passes.base import Pass, Precision
 Lowering = Pass[HornSystem, HornSystem]
 
 
-class Row(NamedTuple):
+class LoweringRow(NamedTuple):
     """The lowering is tried if the clauses have one of the theories that it `removes`, and the solver lacks that one.
 
     The solver must have those that it `adds`. One that is `recursive` brings in predicates of its own.

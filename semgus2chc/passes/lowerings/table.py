@@ -19,28 +19,30 @@ from semgus2chc.passes.lowerings.declared import DeclaredSorts, InfiniteSorts
 from semgus2chc.passes.lowerings.known import KnownValues
 from semgus2chc.passes.lowerings.lengths import Lengths
 from semgus2chc.passes.lowerings.positions import Positions, SomePositions
-from semgus2chc.passes.lowerings.row import Lowering, Row
+from semgus2chc.passes.lowerings.row import Lowering, LoweringRow
 from semgus2chc.passes.lowerings.sequences import BoundedSequences
 from semgus2chc.record import record
 
 _INTEGERS = (Theory.INTEGERS,)
 _SEQUENCES = (Theory.STRINGS, Theory.SEQUENCES)
 _STRUCTURE_ROWS = (
-    Row(Records(), [Theory.DATATYPES], _INTEGERS),
-    Row(KnownValues(), [Theory.ARRAYS, Theory.DATATYPES, Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS),
-    Row(Cells(), [Theory.ARRAYS]),
-    Row(Positions(), [Theory.REGULAR_EXPRESSIONS]),
-    Row(DeclaredSorts(), [Theory.DECLARED_SORTS], _INTEGERS),
-    Row(SomeCells(), [Theory.ARRAYS], (), Precision.OVER),
-    Row(Counts(), [Theory.DATATYPES], _INTEGERS, Precision.OVER),
-    Row(SomePositions(), [Theory.REGULAR_EXPRESSIONS], (), Precision.OVER),
-    Row(Lengths(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.OVER),
-    Row(InfiniteSorts(), [Theory.DECLARED_SORTS], _INTEGERS, Precision.OVER),
-    Row(BoundedArrays(), [Theory.ARRAYS], (), Precision.UNDER),
-    Row(BoundedDatatypes(), [Theory.DATATYPES], _INTEGERS, Precision.UNDER),
-    Row(BoundedSequences(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.UNDER),
+    LoweringRow(Records(), [Theory.DATATYPES], _INTEGERS),
+    LoweringRow(KnownValues(), [Theory.ARRAYS, Theory.DATATYPES, Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS),
+    LoweringRow(Cells(), [Theory.ARRAYS]),
+    LoweringRow(Positions(), [Theory.REGULAR_EXPRESSIONS]),
+    LoweringRow(DeclaredSorts(), [Theory.DECLARED_SORTS], _INTEGERS),
+    LoweringRow(SomeCells(), [Theory.ARRAYS], (), Precision.OVER),
+    LoweringRow(Counts(), [Theory.DATATYPES], _INTEGERS, Precision.OVER),
+    LoweringRow(SomePositions(), [Theory.REGULAR_EXPRESSIONS], (), Precision.OVER),
+    LoweringRow(Lengths(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.OVER),
+    LoweringRow(InfiniteSorts(), [Theory.DECLARED_SORTS], _INTEGERS, Precision.OVER),
+    LoweringRow(BoundedArrays(), [Theory.ARRAYS], (), Precision.UNDER),
+    LoweringRow(BoundedDatatypes(), [Theory.DATATYPES], _INTEGERS, Precision.UNDER),
+    LoweringRow(BoundedSequences(), [Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS, Precision.UNDER),
 )
-ROWS: Sequence[Row] = sorted((*_STRUCTURE_ROWS, *numbers.ROWS), key=lambda row: row.precision is not Precision.EXACT)
+ROWS: Sequence[LoweringRow] = sorted(
+    (*_STRUCTURE_ROWS, *numbers.ROWS), key=lambda row: row.precision is not Precision.EXACT
+)
 """The first row that changes the clauses is taken, and then all are tried again."""
 
 

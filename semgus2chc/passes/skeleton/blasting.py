@@ -20,7 +20,7 @@ from semgus2chc.passes.skeleton.holes import SkeletonTooLarge
 _INTEGER_ORDERS = {"<": "lt", ">": "gt", ">=": "ge", "<=": "le"}
 
 
-class Unsupported(Exception):
+class NoCircuit(Exception):
     """The formula has a sort or an operator that has no circuit here."""
 
 
@@ -32,7 +32,7 @@ class _Value(NamedTuple):
 def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tuple[list[Expr], int]:
     """Facts that imply `formula` for the same values of `kept`, which has no integer, and the number of gates.
 
-    Raises `Unsupported`, and `SkeletonTooLarge` past `most` gates.
+    Raises `NoCircuit`, and `SkeletonTooLarge` past `most` gates.
     """
     blaster, done = _Blaster(width), dict[Expr, _Value]()
     links = []
@@ -42,7 +42,7 @@ def blasted(formula: Expr, kept: Collection[Var], width: int, most: int) -> tupl
             if len(blaster.circuit.gates) > most:
                 raise SkeletonTooLarge
         elif node.sort.kind not in ("Bool", "Int", "BitVec"):
-            raise Unsupported
+            raise NoCircuit
         elif isinstance(node, Lit):
             done[node] = blaster.constant(node)
         elif isinstance(node, Var):
@@ -117,7 +117,7 @@ class _Blaster:
             elif op in ("+", "-"):
                 exact = circuit.sum(left, right) if op == "+" else circuit.difference(left, right)
             else:
-                raise Unsupported
+                raise NoCircuit
             result, known = self._narrowed(exact, known)
         return _Value(result, known)
 
@@ -150,11 +150,11 @@ class _Blaster:
     def _bits(self, app: App, words: list[Word]) -> Word:
         """A division of bit-vectors has so many gates that the solver is better left with it."""
         if not words or app.op in DIVISIONS:
-            raise Unsupported
+            raise NoCircuit
         if order := _INTEGER_ORDERS.get(app.op):
             left, right = _aligned(*words)
             return [ordered(self.circuit, order, left, right, signed=True)]
         bits = operated(self.circuit, app, _aligned(*words) if app.args[0].sort == INT else words)
         if bits is None:
-            raise Unsupported
+            raise NoCircuit
         return bits

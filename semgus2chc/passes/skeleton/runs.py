@@ -23,7 +23,7 @@ from semgus2chc.ir.partial import specified_if
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
-from semgus2chc.passes.skeleton.folding import Folder, choice
+from semgus2chc.passes.folding import Folder, choice
 
 _MOST_CERTAIN_TURNS = 100
 """A loop that is sure to take more turns than this may be one that never ends."""
@@ -31,7 +31,7 @@ _USELESS_NUMBER = -7_919_113
 """It stands for a division by zero. Any number will do that no example is likely to ask for."""
 
 
-class Result(NamedTuple):
+class HoleResult(NamedTuple):
     """The outputs mean something only where `ends` holds."""
 
     ends: Expr
@@ -60,7 +60,7 @@ class Runs:
         self._fresh, self._spend = fresh, spend
         self._folder = Folder(problem.datatypes, spend)
         self._loops = {rule.constructor for rule in problem.rules if any(c.subject == SELF for c in rule.calls)}
-        self._results: dict[tuple[object, ...], Result] = {}
+        self._results: dict[tuple[object, ...], HoleResult] = {}
         self._nodes: dict[Expr, list[tuple[Expr, Expr]]] = {}
         self.complete = True
         """It stays true for as long as nothing is left to `beyond`."""
@@ -103,7 +103,7 @@ class Runs:
         self.complete = False
         return choice(any_of((specified, self._beyond)), value, self.value(fixed, {}))
 
-    def run(self, hole: Hole, relation: str, inputs: tuple[Expr, ...], turns: int = 0, again: int = 0) -> Result:
+    def run(self, hole: Hole, relation: str, inputs: tuple[Expr, ...], turns: int = 0, again: int = 0) -> HoleResult:
         """`again` counts the hole's calls on itself that led here, and `turns` those of them that were not sure."""
         key = (hole, relation, inputs, turns, again > 0)
         if key in self._results:
@@ -128,14 +128,14 @@ class Runs:
             ways.append((hole.deeper, self._anything(relation)))
         ends = all_of([implies(chosen, way.ends) for chosen, way in ways])
         possible = [(chosen, way.outputs) for chosen, way in ways if way.ends is not FALSE]
-        result = Result(ends, self._merged(possible)) if possible else Result(FALSE, ())
+        result = HoleResult(ends, self._merged(possible)) if possible else HoleResult(FALSE, ())
         if relation in self._modes.deterministic:
             self._results[key] = result
         return result
 
-    def _anything(self, relation: str) -> Result:
+    def _anything(self, relation: str) -> HoleResult:
         outputs = () if self._beyond is FALSE else self._modes.outputs(relation)
-        return Result(self._beyond, tuple([self._fresh(output.sort) for output in outputs]))
+        return HoleResult(self._beyond, tuple([self._fresh(output.sort) for output in outputs]))
 
     def _finish(self, hole: Hole, paths: list[_Path], turns: int, again: int) -> list[_Path]:
         """The paths that may get to their end. The leftmost child is run first, and the hole itself last."""
@@ -184,7 +184,7 @@ class Runs:
         assert isinstance(subject, Hole)
         return subject, run.relation, tuple([self.value(given, path.values) for given in run.inputs])
 
-    def _of_rules(self, relation: str, paths: list[_Path]) -> Result:
+    def _of_rules(self, relation: str, paths: list[_Path]) -> HoleResult:
         """The paths are those of one option. The conditions of a deterministic relation's rules exclude each other."""
         guards = [all_of(path.conditions) for path in paths]
         if relation not in self._modes.deterministic:
@@ -194,7 +194,7 @@ class Runs:
         ends: Expr = TRUE if paths and relation in self._modes.total else FALSE
         for guard, path in zip(guards[::-1], paths[::-1], strict=True):
             ends = choice(guard, all_of(path.calls_end), ends)
-        return Result(ends, self._in_turn(guards, outputs))
+        return HoleResult(ends, self._in_turn(guards, outputs))
 
     def _in_turn(self, guards: Sequence[Expr], rows: Sequence[tuple[Expr, ...]]) -> tuple[Expr, ...]:
         """The first row whose guard holds, or else the last."""

@@ -14,7 +14,7 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.samples import constants_in
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.passes.skeleton import Skeleton, SkeletonTooLarge
-from semgus2chc.passes.skeleton.blasting import Unsupported, blasted
+from semgus2chc.passes.skeleton.blasting import NoCircuit, blasted
 from semgus2chc.passes.skeleton.holes import Depth, option_counts
 from semgus2chc.passes.skeleton.linear_part import linear_part
 from semgus2chc.record import record
@@ -91,7 +91,7 @@ def _within_budget(examples: Problem, circuits: bool, *, is_whole: bool) -> Iter
         if circuits and not (is_boolean or is_arithmetic or complete):
             try:
                 circuit, gates = blasted(formula, set(choices), width, gates_left)
-            except Unsupported:
+            except NoCircuit:
                 pass
             except SkeletonTooLarge:
                 if gates_left < most_gates // 2:
