@@ -6,9 +6,12 @@ import pytest
 
 from languages import expressions
 from semgus2chc.ir.sorts import INT
+from semgus2chc.passes.instantiate import seed_instances
+from semgus_runtime.cegis.endless_runs import with_endless_runs
 from semgus_runtime.check.proofs import exhaustion
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Proof, Valid
 from semgus_runtime.engines.top_down.replay import replay
 from small_languages import examples_of
 from whiles import BYTE, all_terms, example, number, numbers, result_of, whiles
@@ -68,12 +71,15 @@ def test_the_interpreter_alone_agrees_with_brute_force():
         assert judgement.witness if wanted in reached else judgement == Valid()
 
 
-def test_the_interpreter_alone_refutes_a_loop_that_never_ends_and_no_long_one():
-    def plainly(*loop):
-        return exhaustion.check(one_loop(*loop), {"size": 99}, Budget())
-
-    assert plainly(*LOOPS["it counts away from its bound"]) == Valid()
-    assert plainly("($< $x $y)", STEP_X, (0, 900), "(= x2 900)").witness
+def test_the_interpreter_alone_refutes_a_loop_that_never_ends_by_its_proof_and_no_long_one():
+    endless = one_loop(*LOOPS["it counts away from its bound"])
+    bare = RefutationClaim(seed_instances(endless), Proof("exhaustion", {"size": 99}))
+    assert isinstance(exhaustion.check(endless, bare.proof.data, Budget().at_most(0.2)), Inconclusive)
+    data = with_endless_runs(endless, bare, Budget()).proof.data
+    assert exhaustion.check(endless, data, Budget()) == Valid()
+    long = one_loop("($< $x $y)", STEP_X, (0, 900), "(= x2 900)")
+    assert exhaustion.check(long, {"size": 99}, Budget()).witness
+    assert exhaustion.check(one_loop("($< $y $x)", STEP_X, (0, 0), "(= y2 0)"), data, Budget()) != Valid()
 
 
 def one_loop(test, body, state, wanted):

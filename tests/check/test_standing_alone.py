@@ -12,6 +12,7 @@ import pytest
 import z3
 
 from semgus_runtime import Validity, check_answer
+from semgus_runtime.check.certificate import seal
 
 ROOT = Path(__file__).parents[2]
 FORMATS = ROOT / "tests" / "formats"
@@ -19,7 +20,7 @@ SEARCH = re.compile(
     r"(semgus_runtime.(engines|cegis|jit|invariants|verify|shrink)|semgus2chc.analysis|llvmlite|numpy)\b"
 )
 CURRENT = ["v1/exhaustion", "v1/horn-int", "v1/programs", "v2/invariant-pairs", "v2/saturation"]
-CURRENT += ["v3/constraints", "v3/pieces", "v3/skeleton", "v3/twins"]
+CURRENT += ["v3/constraints", "v3/pieces", "v3/programs", "v3/skeleton", "v3/twins"]
 LOGGED = """
 import sys
 class Logger:
@@ -56,6 +57,13 @@ def test_the_check_of_a_skeleton_does_not_load_the_encoding_that_found_it(tmp_pa
 
 def test_a_certificate_without_evidence_loads_its_finder(tmp_path):
     assert "semgus_runtime.engines.self_composition.ties" in loaded_by_checks_of(["v1/twins"], tmp_path / "log")
+
+
+def test_a_certificate_without_the_proof_of_an_endless_run_is_completed(tmp_path, monkeypatch):
+    monkeypatch.setattr("semgus_runtime.driver.answers._BARE_PROOF_SECONDS", 0.1)
+    fields = json.loads((FORMATS / "v3" / "programs.proof").read_text()) | {"semgus2chc-certificate": 1, "proof": {}}
+    (tmp_path / "bare.proof").write_text(json.dumps(fields | {"digest": seal(fields)}))
+    assert check_answer(FORMATS / "v3" / "programs.sl", tmp_path / "bare.proof").validity is Validity.VALID
 
 
 @pytest.mark.parametrize("kind", ["pieces", "skeleton", "twins"])

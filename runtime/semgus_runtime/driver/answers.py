@@ -8,7 +8,7 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.answer import read_certificate
-from semgus_runtime.check.gate import admit
+from semgus_runtime.check.gate import Rejection, admit
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, RefutationClaim
@@ -16,6 +16,8 @@ from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 
 _INTERPRETERS_SHARE = 0.25
 """The reference interpreter has this part of the time for an exhaustion. The native walk needs the rest."""
+_BARE_PROOF_SECONDS = 2.0
+"""A program that never ends would use up any time, if the certificate lacks its proof."""
 
 
 def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
@@ -47,11 +49,29 @@ def script_of(document: Document, answer: Source, budget: Budget) -> str | Inval
     return obligations.script() if isinstance(obligations, Obligations) else obligations
 
 
+def _admit_with_endless_runs(problem: Problem, claim: RefutationClaim, budget: Budget) -> Unrealizable | Rejection:
+    """The verifier is loaded only if the proof, which goes through programs, is not decided as it is."""
+    from semgus_runtime.check.proofs.endless_runs import may_lack_proofs
+
+    if not may_lack_proofs(problem, claim.proof.data):
+        return admit(problem, claim, budget)
+    verdict = admit(problem, claim, budget.at_most(_BARE_PROOF_SECONDS))
+    if isinstance(verdict, Inconclusive):
+        from semgus_runtime.cegis.endless_runs import with_endless_runs
+
+        if completed := with_endless_runs(problem, claim, budget):
+            return admit(problem, completed, budget)
+    return verdict
+
+
 def _judge_refutation(problem: Problem, claim: RefutationClaim, budget: Budget) -> Judgement:
     """LLVM is loaded only for an exhaustion that the interpreter does not decide in its time."""
     is_exhaustion = claim.proof.kind == "exhaustion"
     limit = budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE) if is_exhaustion else budget
-    verdict = admit(problem, claim, limit, second_opinion=True)
+    if claim.proof.kind in ("exhaustion", "programs"):
+        verdict = _admit_with_endless_runs(problem, claim, limit)
+    else:
+        verdict = admit(problem, claim, limit, second_opinion=True)
     if is_exhaustion and isinstance(verdict, Inconclusive):
         from semgus_runtime.engines.top_down.replay import replay
 

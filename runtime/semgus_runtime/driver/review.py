@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.record import record
+from semgus_runtime.cegis.endless_runs import with_endless_runs
 from semgus_runtime.check.gate import admit
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
@@ -34,7 +35,9 @@ def review(problem: Problem, verdict: Unrealizable, budget: Budget) -> Iterator[
     explanation = reason_of_kind(problem, verdict, budget.at_most(_TABLE_SECONDS))
     yield Reviewed(verdict, explanation)
     if verdict.proof.kind == "exhaustion":
-        match admit(problem, RefutationClaim(verdict.instances, verdict.proof), budget.at_most(_INTERPRETER_SECONDS)):
+        bare = RefutationClaim(verdict.instances, verdict.proof)
+        completed = with_endless_runs(problem, bare, budget.at_most(_INTERPRETER_SECONDS))
+        match completed and admit(problem, completed, budget.at_most(_INTERPRETER_SECONDS)):
             case Unrealizable() as verdict:
                 yield Reviewed(verdict, explanation)
             case Invalid(reason):

@@ -13,6 +13,7 @@ from semgus2chc.ir.expr import calls_in
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, universals
+from semgus_runtime.cegis.endless_runs import with_endless_runs
 from semgus_runtime.cegis.judge import submit_refutation, submit_sketch
 from semgus_runtime.cegis.progress import Progress
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
@@ -61,7 +62,8 @@ class BruteForce:
 
 
 def _refuted(task: Task, instances: tuple[Instance, ...]) -> Outcome:
-    claim = RefutationClaim(instances, Proof("programs", {}))
+    bare = RefutationClaim(instances, Proof("programs", {}))
+    claim = with_endless_runs(task.problem, bare, task.budget) or bare
     judgement = submit_refutation(task.problem, claim, task.budget)
     if isinstance(judgement, Valid):
         return claim

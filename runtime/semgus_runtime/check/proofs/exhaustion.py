@@ -2,7 +2,7 @@
 
 The check starts from one hole for each target. A program with holes is dropped, with all its completions, when the
 reference interpreter shows that it fails an example without reaching one. Otherwise a hole is filled in every way.
-A whole program whose run does not end is left to the check of a program.
+A whole program whose run does not end is left to the check of a program, with its proof from `endless_runs`.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.check.program import check_program
+from semgus_runtime.check.proofs.endless_runs import ProofSource, stored_in
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.semantics.interpreter import Interpreter
@@ -42,7 +43,8 @@ def applies(examples: Problem) -> bool:
     return closed and goal_of(examples).deterministic
 
 
-def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+def check(examples: Problem, data: dict[str, Any], budget: Budget, source: ProofSource | None = None) -> Judgement:
+    source = source or stored_in(data)
     most = int(data["size"])
     if not applies(examples):
         return Invalid(UNSUITED)
@@ -62,7 +64,8 @@ def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
     if pending:
         return Inconclusive("time ran out")
     for program in sorted(whole, key=cases.fitting.__contains__, reverse=True):
-        match check_program(examples, program, budget.at_most(SECONDS_A_PROGRAM)):
+        proof = source(examples, program, budget.at_most(SECONDS_A_PROGRAM))
+        match check_program(examples, program, budget.at_most(SECONDS_A_PROGRAM), proof):
             case Valid():
                 return Invalid("a program satisfies the examples", witness=program)
             case Inconclusive():

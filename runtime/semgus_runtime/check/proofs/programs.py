@@ -1,6 +1,7 @@
-"""The grammar has finitely many programs, and each one fails one of the instances. There is no data.
+"""The grammar has finitely many programs, and each one fails one of the instances.
 
-If the instances call no program, the first one stands for all, however many there are.
+The only data is that of `endless_runs`. If the instances call no program, the first one stands for all, however many
+there are.
 
 Unlike the other kinds, it is given the instances in full, with what is not Horn still in them. It trusts the program
 checker: the reference interpreter and, for what cannot be run, Z3.
@@ -18,9 +19,12 @@ from semgus2chc.ir.expr import Expr, calls_in
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.sketches import refute_sketch
+from semgus_runtime.check.proofs.endless_runs import ProofSource, stored_in
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.semantics.programs import Programs
+
+KIND = "programs"
 
 
 def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:
@@ -36,12 +40,15 @@ def posed(problem: Problem, instances: Sequence[Instance]) -> Problem:
     return replace(problem, constraints=tuple(map(formula, instances)))
 
 
-def check(examples: Problem, data: dict[str, Any], budget: Budget) -> Judgement:
+def check(examples: Problem, data: dict[str, Any], budget: Budget, source: ProofSource | None = None) -> Judgement:
+    source = source or stored_in(data)
     programs, all_alike = Programs(examples), not calls_in(*examples.constraints)
     if programs.largest is None and not all_alike:
         return Invalid("the grammar has infinitely many programs")
     for sketch in islice(programs.up_to(), 1 if all_alike else None):
-        match Inconclusive("the time ran out") if budget.spent else refute_sketch(examples, sketch, budget):
+        if budget.spent:
+            return Inconclusive("the time ran out")
+        match refute_sketch(examples, sketch, budget, source(examples, sketch, budget)):
             case Valid():
                 return Invalid("a program satisfies these constraints")
             case Inconclusive() as inconclusive:
