@@ -21,13 +21,17 @@ MARK = "semgus2chc-certificate"
 """This key holds the format's version."""
 _EVIDENCE = {"pieces": "facts", "skeleton": "turns", "twins": "claims"}
 """Since version 3, the data of these kinds has this key."""
+_EXPANDED_VERSION = 3
+"""Earlier readers would take an expanded instance for a plain one."""
 ClaimJudge = Callable[[Problem, Claim, Budget], Judgement]
 """Such a function takes a claim to the gate."""
 
 
 def certificate_text(document: Document, verdict: Unrealizable) -> str:
     fields = {
-        MARK: _version(verdict.proof),
+        MARK: _EXPANDED_VERSION
+        if any(instance.expanded for instance in verdict.instances)
+        else _version(verdict.proof),
         "problem": document.digest,
         "instances": [instance_data(document.problem, instance) for instance in verdict.instances],
         "kind": verdict.proof.kind,
@@ -66,7 +70,9 @@ def _version(proof: Proof) -> int:
 def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
     """The result is what the certificate claims, which is still to be checked."""
     proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
-    latest = _version(proof)
+    instances = fields.get("instances")
+    has_expanded = isinstance(instances, list) and any(isinstance(one, dict) and "expanded" in one for one in instances)
+    latest = _EXPANDED_VERSION if has_expanded else _version(proof)
     if fields.get(MARK) not in range(1, latest + 1):
         return Inconclusive(
             f"the certificate has format {fields.get(MARK)!r}, and this release reads {latest}; upgrade"
@@ -76,10 +82,9 @@ def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationCl
     if fields.get("problem") != document.digest:
         return Invalid("the certificate belongs to another problem")
     try:
-        instances = read_instances(document.problem, fields.get("instances"))
+        return RefutationClaim(read_instances(document.problem, instances), proof)
     except ValueError as error:
         return Invalid(str(error))
-    return RefutationClaim(instances, proof)
 
 
 def check_certificate(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
