@@ -52,7 +52,7 @@ class Question:
         return self.meaning(answer, f"`{solver.name}`", budget, on_trust=solver.command is not None)
 
     def meaning(self, answer: SolverAnswer, who: str, budget: Budget, *, on_trust: bool) -> Item:
-        """The result is still unchecked. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
+        """Nothing is checked yet. With `on_trust`, a verdict without a witness is passed on as the solver's word."""
         if answer.verdict is Answer.UNKNOWN:
             return Stopped(Why.GAVE_UP, f"{who} said unknown")
         if answer.verdict is Answer.SAT:
