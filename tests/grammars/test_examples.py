@@ -62,6 +62,6 @@ def test_a_compiled_file_is_answered_in_the_users_notation_without_its_library(t
     assert (result.program, result.pretty) == ("(\n  (define-fun f ((x Int)) Int (up (up x)))\n)", "x++++")
 
 
-@pytest.mark.parametrize(("page", "commands"), [("docs/library.md", 5)])
+@pytest.mark.parametrize(("page", "commands"), [("docs/library.md", 6)])
 def test_the_commands_of_a_page(page, commands, tmp_path):
     assert run_page(page, tmp_path) == commands

@@ -1,1 +1,1 @@
-"""The short form: a problem that takes its semantics from libraries, and expands to the commands of SemGuS."""
+"""A problem in the short form takes its semantics from libraries, and expands to the commands of SemGuS."""

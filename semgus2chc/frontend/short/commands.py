@@ -1,4 +1,4 @@
-"""The commands of a short-form file."""
+"""This module reads the commands of a short-form file, and expands them to those of SemGuS."""
 
 from __future__ import annotations
 
@@ -13,12 +13,14 @@ from semgus2chc.frontend.reader import Group, Node, descendants
 from semgus2chc.frontend.recursion import definitions_of
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.semgus import read_semgus
-from semgus2chc.frontend.short.functions import Function, read_function
+from semgus2chc.frontend.short.contracts import contract_formula
+from semgus2chc.frontend.short.functions import ShortFunction, read_function, read_sketch
 from semgus2chc.frontend.short.imports import Importer, check_version
 from semgus2chc.frontend.short.library import Library
 from semgus2chc.frontend.short.nodes import group, name_of, spelled
 from semgus2chc.frontend.short.notation import ShortNotation
-from semgus2chc.frontend.short.specification import Specification
+from semgus2chc.frontend.short.sketches import sketch_of
+from semgus2chc.frontend.short.specification import ShortSpecification
 from semgus2chc.frontend.short.templates import Context
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.frontend.terms import elaborate
@@ -30,7 +32,7 @@ from semgus2chc.ir.values import NoValue
 from semgus2chc.limits import MOST_EXPANSION
 
 _BUILT_IN = (THEORY_NAMES | {"true", "false"}) - {*DERIVED, *RECURSIVE}
-"""The names that libraries rely on. A problem may well have its own `nand`."""
+"""Libraries rely on these names. A problem may well define a `nand`."""
 
 
 def read_short(source: Source, nodes: list[Node], bundled: Mapping[str, Source] | None) -> Document:
@@ -65,16 +67,18 @@ def _document(source: Source, commands: list[Group], importer: Importer) -> Docu
 
 
 def _strings(library: Library, commands: list[Group]) -> dict[str, Node]:
-    """The value of each example that is a string, however it is written. A synth-fun needs them before they come."""
-    scope, found = Scope(sorts=dict(library.scope.sorts)), {}
-    for command in commands if any(own.head in library.examples for own in commands) else ():
+    """This gives the value of each example that is a string. A synth-fun needs them before they come."""
+    if not any(command.head in library.examples for command in commands):
+        return {}
+    scope, strings = Scope(sorts=dict(library.scope.sorts)), {}
+    for command in commands:
         if command.head in DECLARATIONS:
             DECLARATIONS[command.head](scope, command)
         elif command.head in library.examples:
             for node in command.items[1:]:
                 if (text := _string(scope, node)) is not None:
-                    found[text] = node
-    return found
+                    strings[text] = node
+    return strings
 
 
 def _string(scope: Scope, node: Node) -> str | None:
@@ -87,6 +91,8 @@ def _string(scope: Scope, node: Node) -> str | None:
 
 
 class _Expansion:
+    """An expansion has the commands of SemGuS that the problem's commands stand for."""
+
     def __init__(self, library: Library, commands: list[Group]) -> None:
         self._library, self._scope = library, library.scope
         strings = _strings(library, commands)
@@ -95,15 +101,15 @@ class _Expansion:
         # With no character, no expression could tell the empty string from the others.
         alphabet = characters or ({"a": commands[0]} if commands else {})
         self._sets = {
-            word: [spelled(found[own], Lit(own, STRING), self._scope) for own in sorted(found)]
-            for word, found in (("characters", alphabet), ("empty-example", empty))
+            word: [spelled(places[text], Lit(text, STRING), self._scope) for text in sorted(places)]
+            for word, places in (("characters", alphabet), ("empty-example", empty))
         }
-        # No name that the expansion makes up is one of the user's. A library's term type keeps its own.
+        # No name that the expansion makes up is one of the user's. A library's term type keeps its name.
         reserved = {name for node in descendants(commands) if (name := name_of(node))}
         self._names = Fresh(Var(name, BOOL) for name in reserved - self._scope.sorts.keys())
         self._context = Context(library, {}, max(map(len, strings), default=0), reserved)
-        self.functions: dict[str, Function] = {}
-        self.commands = [own for command in commands for own in self._expanded(command)]
+        self.functions: dict[str, ShortFunction] = {}
+        self.commands = [expanded for command in commands for expanded in self._expanded(command)]
 
     def _expanded(self, command: Group) -> list[Node]:
         if command.head in DECLARATIONS:
@@ -113,24 +119,35 @@ class _Expansion:
             function = read_function(command, self._context, self._names, self._sets)
             self.functions[function.name] = function
             return function.commands
-        specification = Specification(self._context, self.functions)
+        specification = ShortSpecification(self._context, self.functions)
         if command.head == "constraint":
             formulas = specification.constraint(command)
         elif command.head == "example":
             formulas = specification.example(command)
         elif command.head in self._library.examples:
             formulas = specification.of_kind(self._library.examples[command.head], command)
+        elif command.head == "sketch":  # It comes last, so a library's kind of example with this name is still one.
+            return self._sketch(command)
         else:
-            known = ["use", "synth-fun", "constraint", "example", *self._library.commands, *self._library.examples]
-            raise unknown_command(command, known)
+            known = ["use", "synth-fun", "sketch", "constraint", "example"]
+            raise unknown_command(command, [*known, *self._library.commands, *self._library.examples])
         return [group(command, "constraint", formula) for formula in formulas]
+
+    def _sketch(self, command: Group) -> list[Node]:
+        sketch = sketch_of(command)
+        function = read_sketch(sketch, self._context, self._names)
+        self.functions[function.name] = function
+        if sketch.contract is None:
+            return function.commands
+        contract = contract_formula(sketch, function, sketch.contract, self.functions.keys())
+        formula = ShortSpecification(self._context, self.functions).formula(contract)
+        return [*function.commands, group(sketch.contract, "constraint", formula)]
 
     def _declare(self, command: Group) -> None:
         DECLARATIONS[command.head or ""](self._scope, command)
         for node in descendants([command]):
-            if (name := name_of(node)) in _BUILT_IN and (
-                name in self._scope.functions or name in self._scope.variables
-            ):
+            name = name_of(node)
+            if name in _BUILT_IN and (name in self._scope.functions or name in self._scope.variables):
                 raise node.error(f"`{name}` is built in, and libraries rely on its meaning; expected a new name")
         if command.head in ("define-fun", "define-fun-rec", "define-funs-rec"):
             for definition in definitions_of(command):

@@ -1,4 +1,4 @@
-"""Finding and reading the libraries that `use` names."""
+"""This module finds and reads the libraries that `use` names."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def check_version(source: Source, nodes: list[Node], word: str) -> None:
 
 
 class Importer:
-    """Adds libraries to `library`, each once. With `bundled`, those are the only ones, and no file is opened.
+    """An importer adds libraries to `library`, each once. With `bundled`, those are all, and no file is opened.
 
     A library's reference is its name if it is shipped, and else `./` and its path from the problem's folder.
     With `falling_back`, a library is read up to its `fallback` command, and the one that it names stands for the rest.
@@ -76,8 +76,8 @@ class Importer:
             return self._bundled[reference]
         if posixpath.isfile(path):
             return read_source(path)
-        shipped = sorted(own.stem for own in SHIPPED.glob(f"*{SUFFIX}"))
-        near = sorted(f'"{own.name}"' for own in Path(node.source.name).parent.glob(f"*{SUFFIX}"))
+        shipped = sorted(library.stem for library in SHIPPED.glob(f"*{SUFFIX}"))
+        near = sorted(f'"{library.name}"' for library in Path(node.source.name).parent.glob(f"*{SUFFIX}"))
         listed = f"shipped: {', '.join(shipped)}" + (f"; in this folder: {', '.join(near)}" if near else "")
         hint = suggestion(show(node), shipped) or suggestion(f'"{path.name}"', near)
         raise node.error(f"there is no library {brief(node)} ({listed}){hint}")

@@ -1,4 +1,4 @@
-"""What libraries define: term types, tuples, constructs, default grammars and kinds of example."""
+"""This module holds what libraries define: term types, tuples, constructs, default grammars and kinds of example."""
 
 from __future__ import annotations
 
@@ -14,23 +14,26 @@ from semgus2chc.ir.sorts import Sort, term_sort
 from semgus2chc.record import record
 
 Bindings = dict[str, Sort | int]
-"""The sort or width that each `?name` of a pattern stands for."""
+"""Bindings give the sort or width that each `?name` of a pattern stands for."""
 
 BARE = "_"
-"""The name of the constructs that are written as their one argument alone."""
+"""Constructs of this name are written as their one argument alone."""
 
 _SORTS = ("Bool", "Int", "Real", "String", "RegLan")
 _MOST_INDICES = 8
+"""A tuple's keys are listed by recursion on its indices. The shipped tuples have at most two."""
 
 
 class TermType(NamedTuple):
+    """The types that fit `pattern` have a relation with these inputs and outputs."""
+
     pattern: Node
     inputs: Node
     outputs: Node
 
 
 class Shape(NamedTuple):
-    """A kind of tuple: one component of `sort` for each value of the indices."""
+    """A shape is a kind of tuple, with one component of `sort` for each value of the indices."""
 
     ranges: list[Node]
     sort: Node
@@ -41,7 +44,7 @@ class Parameter(NamedTuple):
     kind: Literal["child", "Variable", "Constant"]
     pattern: Node
     binds: bool = False
-    """Whether a grammar may give this variable a new name, as that of a lambda."""
+    """It tells whether a grammar may give this variable a new name, as that of a lambda."""
 
 
 @record(eq=False)
@@ -56,8 +59,14 @@ class Construct:
     is_operator: bool
     attributes: dict[str, Node] = field(default_factory=dict)
 
+    @property
+    def is_associative(self) -> bool:
+        return ":associative" in self.attributes and name_of(self.attributes[":associative"]) == "true"
+
 
 class ExampleKind(NamedTuple):
+    """This is a command that states `formula` of each argument, about a synth-fun whose type fits `pattern`."""
+
     parameter: str
     sort: Node
     pattern: Node
@@ -65,7 +74,7 @@ class ExampleKind(NamedTuple):
 
 
 class Library:
-    """All that a problem and its libraries define. Of two definitions that both fit, the later one holds."""
+    """This holds all that a problem and its libraries define. Of two definitions that both fit, the later one holds."""
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
@@ -84,7 +93,7 @@ class Library:
         }
 
     def fit(self, pattern: Node, sort: Sort, bindings: Bindings) -> Bindings | None:
-        """`bindings` with what it takes for `pattern` to be `sort`, if it can be."""
+        """This extends `bindings` with what it takes for `pattern` to be `sort`, if it can be."""
         name = name_of(pattern) or ""
         if name.startswith("?"):
             return _bound(bindings, name, sort) if sort.kind != "Term" else None
@@ -92,32 +101,38 @@ class Library:
             case Group([Atom("_"), Atom("BitVec"), Atom(width)]) if width.startswith("?"):
                 return _bound(bindings, width, sort.width) if sort.kind == "BitVec" else None
             case Group([Atom("Array" | "Seq" as kind), *parts]):
-                found = bindings if sort.kind == kind and len(parts) == len(sort.args) else None
-                for part, inner in zip(parts, sort.args, strict=False):
-                    found = None if found is None else self.fit(part, inner, found)
-                return found
+                if sort.kind != kind or len(parts) != len(sort.args):
+                    return None
+                for part, inner in zip(parts, sort.args, strict=True):
+                    if (extended := self.fit(part, inner, bindings)) is None:
+                        return None
+                    bindings = extended
+                return bindings
         return bindings if self.scope.sort(pattern) == sort else None
 
     def add_function(self, command: Group) -> None:
-        """Lets grammars apply a define-fun of the problem."""
+        """This lets grammars apply a define-fun of the problem."""
         _, name, binders, result, _ = command.items
         if params := _parameters(binders):
             # Quoted, so that a function called `at` or `for` is not taken for the template form.
             function = Atom(name.source, name.at, symbol(name, "a name"), quoted=True)
             body = group(name, function, *[param.name for param in params])
-            self.constructs.setdefault(function.text, []).insert(
-                0, Construct(function.text, show(name), params, result, [body], True)
-            )
+            construct = Construct(function.text, show(name), params, result, [body], is_operator=True)
+            self.constructs.setdefault(function.text, []).insert(0, construct)
 
     def binary(self, node: Node) -> Node:
-        """The term with each long application of an associative construct nested to the right."""
+        """This nests each long application of an associative construct to the right, throughout the term."""
         if not isinstance(node, Group) or not node.items:
             return node
         first, *operands = node.items
-        operands = [self.binary(operand) for operand in operands]
-        known = self.constructs.get(name_of(first) or "", []) if len(operands) > 2 else []
-        associative = any(name_of(own.attributes.get(":associative", node)) == "true" for own in known)
-        if associative and all(len(own.params) != len(operands) for own in known):
+        return self.nested(group(node, first, *[self.binary(operand) for operand in operands]))
+
+    def nested(self, node: Group) -> Group:
+        """This does the same for the outermost application alone."""
+        first, *operands = node.items
+        namesakes = self.constructs.get(name_of(first) or "", []) if len(operands) > 2 else []
+        is_associative = any(construct.is_associative for construct in namesakes)
+        if is_associative and all(len(construct.params) != len(operands) for construct in namesakes):
             while len(operands) > 2:
                 operands[-2:] = [group(operands[-2], first, *operands[-2:])]
         return group(node, first, *operands)
@@ -135,9 +150,8 @@ class Library:
         _, name, ranges, sort = items(command, "(define-tuple name ((index first last)…) sort)", 4, 4)
         if (text := symbol(name, "a tuple's name")) in (*self.shapes, "State"):
             raise name.error(f"the tuple {brief(name)} is already defined; expected a new name")
-        self.shapes[text] = Shape(
-            items(ranges, f"1 to {_MOST_INDICES} (index first last) ranges", 1, _MOST_INDICES), sort
-        )
+        indices = items(ranges, f"1 to {_MOST_INDICES} (index first last) ranges", 1, _MOST_INDICES)
+        self.shapes[text] = Shape(indices, sort)
 
     def _construct(self, command: Group) -> None:
         _, name, binders, result, *rest = items(command, f"({command.head} name ((parameter type)…) type body)", 5)
@@ -162,9 +176,8 @@ class Library:
     def _example(self, command: Group) -> None:
         _, name, binder, pattern, formula = items(command, "(define-example name (parameter sort) type formula)", 5, 5)
         parameter, sort = items(binder, "a (parameter sort) pair", 2, 2)
-        self.examples[symbol(name, "a command's name")] = ExampleKind(
-            symbol(parameter, "a name"), sort, pattern, formula
-        )
+        kind = ExampleKind(symbol(parameter, "a name"), sort, pattern, formula)
+        self.examples[symbol(name, "a command's name")] = kind
 
 
 def _bound(bindings: Bindings, name: str, meaning: Sort | int) -> Bindings | None:
@@ -172,29 +185,29 @@ def _bound(bindings: Bindings, name: str, meaning: Sort | int) -> Bindings | Non
 
 
 def _parameters(node: Node) -> tuple[Parameter, ...]:
-    found: dict[str, Parameter] = {}
+    params: dict[str, Parameter] = {}
     for pair in items(node, "a list of (parameter type) pairs"):
         name, pattern = items(pair, "a (parameter type) pair", 2, 2)
-        if (text := symbol(name, "a parameter's name")) in found:
+        if (text := symbol(name, "a parameter's name")) in params:
             raise name.error(f"{brief(name)} is bound twice in this list; expected a new name")
         match head(pattern):
             case "Variable" if isinstance(pattern, Group) and [*map(show, pattern.items[2:])] == [":bound"]:
-                found[text] = Parameter(text, "Variable", pattern.items[1], binds=True)
+                params[text] = Parameter(text, "Variable", pattern.items[1], binds=True)
             case "Variable" | "Constant" as kind:
-                found[text] = Parameter(text, kind, items(pattern, f"({kind} sort)", 2, 2)[1])
+                params[text] = Parameter(text, kind, items(pattern, f"({kind} sort)", 2, 2)[1])
             case _:
-                found[text] = Parameter(text, "child", pattern)
-    return tuple(found.values())
+                params[text] = Parameter(text, "child", pattern)
+    return tuple(params.values())
 
 
 def _attributes(nodes: list[Node], known: tuple[str, ...]) -> tuple[dict[str, Node], list[Node]]:
-    """The keywords at the front with their values, and what follows them."""
-    found: dict[str, Node] = {}
+    """This gives the keywords at the front with their values, and what follows them."""
+    attributes: dict[str, Node] = {}
     while nodes and isinstance(keyword := nodes[0], Atom) and keyword.kind == "keyword":
         if keyword.text not in known:
             hint = suggestion(keyword.text, known)
             raise keyword.error(f"expected one of {', '.join(known)}, found {brief(keyword)}{hint}")
-        if keyword.text in found or len(nodes) < 2:
+        if keyword.text in attributes or len(nodes) < 2:
             raise keyword.error(f"expected {keyword.text} once, with a value")
-        found[keyword.text], nodes = nodes[1], nodes[2:]
-    return found, nodes
+        attributes[keyword.text], nodes = nodes[1], nodes[2:]
+    return attributes, nodes

@@ -1,4 +1,4 @@
-"""Making S-expressions that keep the position of the text they come from, so that errors point there."""
+"""This module makes S-expressions that keep the position of the text they come from, so that errors point there."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Sort
 
 
@@ -27,26 +28,41 @@ def numeral(where: Node, value: int) -> Atom:
     return Atom(where.source, where.at, str(value), "numeral")
 
 
-def spelled(where: Node, thing: Sort | Expr, scope: Scope) -> Node:
-    """A sort, or a closed expression."""
+def spelled(where: Node, meaning: Sort | Expr, scope: Scope) -> Node:
+    """This writes a sort, or a closed expression."""
     printer = ScopedPrinter(scope)
-    (root,) = read(Source("", printer.sort(thing) if isinstance(thing, Sort) else printer.expr(thing)))
+    (root,) = read(Source("", printer.sort(meaning) if isinstance(meaning, Sort) else printer.expr(meaning)))
     for node in descendants([root]):
         node.source, node.at = where.source, where.at
     return root
 
 
+def zero(where: Node, sort: Sort, scope: Scope) -> Node:
+    """This writes the simplest value of a sort."""
+    if (simplest := some_literal(sort, scope.datatypes)) is None:
+        raise where.error(f"expected a sort with literals, found {sort}")
+    return spelled(where, simplest, scope)
+
+
+def conjunction(where: Node, formulas: list[Node]) -> Node:
+    return formulas[0] if len(formulas) == 1 else group(where, "and", *formulas)
+
+
 def existential(where: Node, binders: list[Node], formulas: list[Node]) -> Node:
-    body = formulas[0] if len(formulas) == 1 else group(where, "and", *formulas)
+    body = conjunction(where, formulas)
     return group(where, "exists", group(where, *binders), body) if binders else body
 
 
+def universal(where: Node, binders: list[Node], body: Node) -> Node:
+    return group(where, "forall", group(where, *binders), body) if binders else body
+
+
 def is_constant(node: Node, scope: Scope) -> bool:
-    """Whether it is a literal, or a name that the problem has defined."""
+    """This tells whether the node is a literal, or a name that the problem has defined."""
     if isinstance(node, Group):
         operands = node.items[1:]
-        numbers = all(isinstance(own, Atom) and own.kind in ("numeral", "decimal") for own in operands)
-        fraction = head(node) == "/" and len(operands) == 2 and numbers
-        negative = head(node) == "-" and len(operands) == 1 and (numbers or head(operands[0]) == "/")
-        return head(node) == "_" or fraction or negative
+        are_numbers = all(isinstance(operand, Atom) and operand.kind in ("numeral", "decimal") for operand in operands)
+        is_fraction = head(node) == "/" and len(operands) == 2 and are_numbers
+        is_negative = head(node) == "-" and len(operands) == 1 and (are_numbers or head(operands[0]) == "/")
+        return head(node) == "_" or is_fraction or is_negative
     return name_of(node) in (None, "true", "false") or name_of(node) in scope.functions

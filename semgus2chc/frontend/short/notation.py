@@ -1,15 +1,17 @@
-"""Answers to a short-form problem: in the notation of its grammar, and pretty-printed as its libraries say."""
+"""This module writes and reads answers in the notation of the grammar, and pretty-prints them as libraries say."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from textwrap import indent
 
 from semgus2chc.frontend.document import definitions_in, response
 from semgus2chc.frontend.productions import closed_value
 from semgus2chc.frontend.reader import Group, Node, brief
-from semgus2chc.frontend.short.functions import Function
+from semgus2chc.frontend.short.functions import ShortFunction
+from semgus2chc.frontend.short.layout import Break, Operand, on_many_lines, on_one_line
 from semgus2chc.frontend.short.library import BARE, Library
 from semgus2chc.frontend.short.nodes import is_constant, name_of
 from semgus2chc.frontend.short.semantics import Spelling
@@ -24,7 +26,7 @@ from semgus2chc.ir.term_text import applied, term_text
 
 
 class ShortNotation:
-    def __init__(self, problem: Problem, library: Library, functions: list[Function]) -> None:
+    def __init__(self, problem: Problem, library: Library, functions: list[ShortFunction]) -> None:
         self._problem, self._library, self._functions = problem, library, functions
         self._spellings = {name: spelling for function in functions for name, spelling in function.spellings.items()}
         self._printer = ScopedPrinter(library.scope)
@@ -36,9 +38,16 @@ class ShortNotation:
         return term_text(term, self._spell, self._printer.closed)
 
     def pretty(self, program: Program) -> str:
-        pairs = zip(self._functions, program, strict=True)
-        text = "\n".join(f"{function.name}: " * (len(program) > 1) + self._pretty(term) for function, term in pairs)
-        return "".join(c if c.isprintable() or c == "\n" else f"\\u{{{ord(c):x}}}" for c in text)
+        texts = []
+        for function, term in zip(self._functions, program, strict=True):
+            words: list[str | Break] = []
+            self._print(term, -math.inf, words)
+            text = on_many_lines(words) if function.is_sketch else on_one_line(words)
+            if len(program) > 1:
+                is_block = function.is_sketch and "\n" in text
+                text = f"{function.name}:\n{indent(text, '  ')}" if is_block else f"{function.name}: {text}"
+            texts.append(text)
+        return "".join(map(_printable, "\n".join(texts)))
 
     def read(self, nodes: list[Node]) -> Program:
         scope, terms = self._library.scope, []
@@ -46,10 +55,11 @@ class ShortNotation:
         for function, target, (params, sort, body) in zip(
             self._functions, self._problem.targets, definitions, strict=True
         ):
-            declared = [own for own in function.context.state.items() if own[0] not in function.context.bound]
+            context = function.context
+            declared = [(name, context.state[name]) for name in context.state if name not in context.bound]
             if scope.binders(params) != declared or scope.sort(sort) != function.sort:
                 raise params.error(f"expected the signature `{function.signature}`")
-            parser = _Parser(self._problem, self._library, self._spellings, function.context.state)
+            parser = _AnswerParser(self._problem, self._library, self._spellings, context.state)
             terms.append(parser.whole(self._library.binary(body), target.start))
         return tuple(terms)
 
@@ -65,37 +75,45 @@ class ShortNotation:
     def _fixed_text(self, part: Expr | str) -> str:
         return quote(part) if isinstance(part, str) else self._printer.closed(part)
 
-    def _pretty(self, part: Term | Expr | str, level: float = -math.inf) -> str:
+    def _print(self, part: Term | Expr | str, level: float, words: list[str | Break]) -> None:
+        """This adds the part to `words`, in parentheses if its level is lower than `level`."""
         if not isinstance(part, Term):
-            return str(part.value) if isinstance(part, Lit) and part.sort == INT else self._fixed_text(part)
+            words.append(str(part.value) if isinstance(part, Lit) and part.sort == INT else self._fixed_text(part))
+            return
         spelling, arguments = self._arguments(part)
-        pieces = [
-            own if isinstance(own, str) else self._pretty(arguments[own.position], own.level) for own in spelling.pieces
-        ]
-        return f"({''.join(pieces)})" if spelling.level < level else "".join(pieces)
+        for piece in ["(", *spelling.pieces, ")"] if spelling.level < level else spelling.pieces:
+            if isinstance(piece, Operand):
+                self._print(arguments[piece.position], piece.level, words)
+            else:
+                words.append(piece)
 
 
-class _Parser:
-    """Reads a term by the grammar, since only the grammar says whether `(- 1)` is a constant or a negation."""
+def _printable(character: str) -> str:
+    return character if character.isprintable() or character == "\n" else f"\\u{{{ord(character):x}}}"
+
+
+class _AnswerParser:
+    """This reads a term by the grammar, since only the grammar says whether `(- 1)` is a constant or a negation."""
 
     def __init__(
         self, problem: Problem, library: Library, spellings: Mapping[str, Spelling], state: Mapping[str, Sort]
     ) -> None:
         self._grammar, self._library, self._spellings, self._state = problem.grammar, library, spellings, state
-        self._found: dict[Node, dict[str, Term | None]] = {}
+        self._attempts: dict[Node, dict[str, Term | None]] = {}
 
     def whole(self, root: Node, start: str) -> Term:
         if term := self._term(root, start):
             return term
         # The last part that fitted nowhere has no failing part inside it.
-        node = max((node for node, tried in self._found.items() if not any(tried.values())), key=lambda own: own.at)
+        misfits = [node for node, tried in self._attempts.items() if not any(tried.values())]
+        node = max(misfits, key=lambda misfit: misfit.at)
         name = name_of(node.items[0] if isinstance(node, Group) and node.items else node)
-        known = [*self._state, *(own.construct.name for own in self._spellings.values())]
+        known = [*self._state, *(spelling.construct.name for spelling in self._spellings.values())]
         hint = suggestion(name, known) if name and name not in (*known, *self._library.constructs) else ""
         raise node.error(f"expected a term that the grammar allows here, found {brief(node)}{hint}")
 
     def _term(self, node: Node, nonterminal: str) -> Term | None:
-        tried = self._found.setdefault(node, {})
+        tried = self._attempts.setdefault(node, {})
         if nonterminal not in tried:
             tried[nonterminal] = None
             for production in self._grammar[nonterminal].productions:

@@ -1,4 +1,4 @@
-"""Examples and constraints that apply a synth-fun, as constraints over its relation.
+"""This module turns examples, and constraints that apply a synth-fun, into constraints over its relation.
 
 `(= (f a) 3)` becomes `(exists ((r Int)) (and (IntExpr.Sem f a r) (= r 3)))`, so a run must have a result.
 """
@@ -10,29 +10,28 @@ from collections.abc import Mapping
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.productions import closed_value
 from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show
-from semgus2chc.frontend.short.functions import Function
+from semgus2chc.frontend.short.functions import ShortFunction
 from semgus2chc.frontend.short.library import ExampleKind
-from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled
+from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled, zero
 from semgus2chc.frontend.short.semantics import blaming
 from semgus2chc.frontend.short.templates import Context, Declared, Expander
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.ir.expr import Lit
-from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Sort
 
 _Runs = dict[str, tuple[Node, list[Declared]]]
-"""The calls that one formula needs, with their results, by the text of the application."""
+"""These are the calls that one formula needs, with their results, by the text of the application."""
 
 
-class Specification:
-    """Each method gives the formulas of one command."""
+class ShortSpecification:
+    """This gives the formulas of one command."""
 
-    def __init__(self, context: Context, functions: Mapping[str, Function]) -> None:
+    def __init__(self, context: Context, functions: Mapping[str, ShortFunction]) -> None:
         self._scope, self._functions = context.library.scope, functions
         self._expander = Expander(context)
 
     def constraint(self, command: Group) -> list[Node]:
-        return [self._formula(items(command, "(constraint formula)", 2, 2)[1])]
+        return [self.formula(items(command, "(constraint formula)", 2, 2)[1])]
 
     def example(self, command: Group) -> list[Node]:
         _, application, expected = items(command, "(example (function input…) output)", 3, 3)
@@ -40,7 +39,7 @@ class Specification:
         if (name := name_of(first) or "") not in self._functions:
             raise first.error(f"expected a synth-fun, found {brief(first)}{suggestion(name, self._functions)}")
         kind = self._functions[name].type
-        labels = [own.label for own in kind.outputs if not own.bound]
+        labels = [output.label for output in kind.outputs if not output.bound]
         shape = f"a final value or `_` for each of ({' '.join(labels)})"
         given = iter([expected] if kind.has_one_value else items(expected, shape, len(labels), len(labels)))
         left_open, outputs = [], list[Node]()
@@ -48,12 +47,14 @@ class Specification:
             node = atom(expected, "_") if output.bound else next(given)
             if name_of(node) == "_":
                 left_open.append(self._result(name, output))
-            outputs.append(atom(node, left_open[-1].name) if name_of(node) == "_" else self._value(node, output.sort))
+                outputs.append(atom(node, left_open[-1].name))
+            else:
+                outputs.append(self._value(node, output.sort))
         call = self._call(application, name, inputs, outputs)
         return [existential(command, self._expander.binders(command, left_open), [call])]
 
     def of_kind(self, kind: ExampleKind, command: Group) -> list[Node]:
-        """An example that a library defines, for each argument. It is about the latest synth-fun that fits."""
+        """Each argument is an example of a kind that a library defines, about the latest synth-fun that fits."""
         for function in reversed([*self._functions.values()]):
             if (bindings := function.context.library.fit(kind.pattern, function.sort, {})) is not None:
                 break
@@ -71,42 +72,45 @@ class Specification:
                 formulas.append(expander.one(kind.formula, env))
         return formulas
 
-    def _formula(self, node: Node) -> Node:
+    def formula(self, node: Node) -> Node:
+        """The result runs each synth-fun that `node` applies, and is false if a run has no result."""
         runs: _Runs = {}
         body = self._hoisted(node, runs)
-        results = [result for _, own in runs.values() for result in own]
+        results = [result for _, outputs in runs.values() for result in outputs]
         return existential(node, self._expander.binders(node, results), [*[call for call, _ in runs.values()], body])
 
     def _hoisted(self, node: Node, runs: _Runs) -> Node:
-        """`node` with a variable for each application. None moves past a binder, or the premises of `=>`."""
+        """This puts a variable for each application. None moves past a binder, or the premises of `=>`."""
         match node:
             case Group([Atom(name, "symbol"), *_]) if name in self._functions:
                 if not self._functions[name].type.has_one_value:
                     raise node.error(f"`{name}` has no single value; expected (at ({name} …) VARIABLE)")
                 return atom(node, self._run(node, runs)[0].name)
             case Group([Atom("at"), Group() as application, *key]) if application.head in self._functions and key:
-                results = {own.label: own.name for own in self._run(application, runs)}
-                if (label := ".".join(own.text if isinstance(own, Atom) else show(own) for own in key)) not in results:
+                results = {output.label: output.name for output in self._run(application, runs)}
+                label = ".".join(index.text if isinstance(index, Atom) else show(index) for index in key)
+                if label not in results:
                     raise key[0].error(f"expected an output of `{application.head}`{suggestion(label, results)}")
                 return atom(node, results[label])
             case Group([Atom("forall" | "exists") as word, binders, body]):
-                return group(node, word, binders, self._formula(body))
+                return group(node, word, binders, self.formula(body))
             case Group([Atom("let") as word, Group(bindings) as listed, body]):
                 pairs = [items(binding, "a (name expression) pair", 2, 2) for binding in bindings]
                 hoisted = [group(name, name, self._hoisted(value, runs)) for name, value in pairs]
-                return group(node, word, group(listed, *hoisted), self._formula(body))
+                return group(node, word, group(listed, *hoisted), self.formula(body))
             case Group([Atom("match") as word, matched, Group(cases) as listed]):
                 pairs = [items(case, "a (pattern body) case", 2, 2) for case in cases]
-                hoisted = [group(pattern, pattern, self._formula(body)) for pattern, body in pairs]
+                hoisted = [group(pattern, pattern, self.formula(body)) for pattern, body in pairs]
                 return group(node, word, self._hoisted(matched, runs), group(listed, *hoisted))
             case Group([Atom("=>") as word, *premises, conclusion]):
-                return group(node, word, *[self._hoisted(own, runs) for own in premises], self._formula(conclusion))
+                hoisted_premises = [self._hoisted(premise, runs) for premise in premises]
+                return group(node, word, *hoisted_premises, self.formula(conclusion))
             case Group(parts):
                 return group(node, *[self._hoisted(part, runs) for part in parts])
         return node
 
     def _run(self, application: Group, runs: _Runs) -> list[Declared]:
-        name, inputs = application.head or "", [self._hoisted(own, runs) for own in application.items[1:]]
+        name, inputs = application.head or "", [self._hoisted(operand, runs) for operand in application.items[1:]]
         text = show(group(application, application.items[0], *inputs))
         if text not in runs:
             results = [self._result(name, output) for output in self._functions[name].type.outputs]
@@ -115,40 +119,40 @@ class Specification:
         return runs[text][1]
 
     def _result(self, name: str, output: Declared) -> Declared:
-        serial = len(self._expander.taken)
-        return output._replace(name=self._expander.fresh(f"{name}.{output.label}" + f".{serial}" * (serial > 0)))
+        serial = f".{len(self._expander.taken)}" if self._expander.taken else ""
+        return output._replace(name=self._expander.fresh(f"{name}.{output.label}{serial}"))
 
     def _call(self, where: Node, name: str, inputs: list[Node], outputs: list[Node]) -> Node:
         kind = self._functions[name].type
-        labels, given = [own.label for own in kind.inputs if not own.bound], iter(inputs)
+        labels, given = [param.label for param in kind.inputs if not param.bound], iter(inputs)
         if len(inputs) != len(labels):
             raise where.error(f"`{name}` expects {len(labels)} arguments ({' '.join(labels)}), found {len(inputs)}")
         values = [
-            self._zero(where, own.sort) if own.bound else self._value(next(given), own.sort) for own in kind.inputs
+            zero(where, param.sort, self._scope) if param.bound else self._value(next(given), param.sort)
+            for param in kind.inputs
         ]
         return group(where, kind.relation, name, *values, *outputs)
 
-    def _zero(self, where: Node, sort: Sort) -> Node:
-        if (zero := some_literal(sort, self._scope.datatypes)) is None:
-            raise where.error(f"expected a sort with literals, found {sort}")
-        return spelled(where, zero, self._scope)
-
     def _value(self, node: Node, sort: Sort) -> Node:
-        """Spells out the shorthands for values: a numeral for a bit-vector, `(list item…)` and `(array element…)`."""
+        """This spells out the shorthands: a numeral for a bit-vector, `(list item…)` and `(array element…)`."""
         if sort.kind == "BitVec" and isinstance(node, Atom) and node.kind == "numeral":
             number, size = constant(node).value, 1 << sort.width
             if not -size // 2 <= number < size:
                 raise node.error(f"expected a number that fits in {sort.width} bits, found {brief(node)}")
             return spelled(node, Lit(number % size, sort), self._scope)
         if sort.kind == "Seq" and head(node) == "list" and "list" not in self._scope.functions:
-            units = [group(own, "seq.unit", self._value(own, sort.args[0])) for own in items(node, "(list item…)")[1:]]
-            return group(node, "seq.++", *units) if len(units) > 1 else units[0] if units else self._zero(node, sort)
+            listed = items(node, "(list item…)")[1:]
+            units = [group(item, "seq.unit", self._value(item, sort.args[0])) for item in listed]
+            if not units:
+                return zero(node, sort, self._scope)
+            return group(node, "seq.++", *units) if len(units) > 1 else units[0]
         if sort.kind != "Array" or head(node) != "array" or "array" in self._scope.functions:
             return node
         index, element = sort.args
         if index.kind not in ("Int", "BitVec"):
             raise node.error(f"`array` expects numbers as indices, found {sort}")
-        result = self._zero(node, sort)
-        for at, own in enumerate(items(node, "(array element…)")[1:]):
-            result = group(own, "store", result, self._value(numeral(own, at), index), self._value(own, element))
+        result = zero(node, sort, self._scope)
+        for position, cell in enumerate(items(node, "(array element…)")[1:]):
+            key = self._value(numeral(cell, position), index)
+            result = group(cell, "store", result, key, self._value(cell, element))
         return result

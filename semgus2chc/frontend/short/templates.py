@@ -1,4 +1,4 @@
-"""Expanding a library's templates: SMT-LIB with tuples, `run`, `for` and `eval`.
+"""This module expands a library's templates: SMT-LIB with tuples, `run`, `for` and `eval`.
 
 A template cannot call another or itself, and each step is paid for, so expansion ends within the stated limit.
 """
@@ -23,11 +23,13 @@ Key = tuple[str | int, ...]
 Tuple = dict[Key, Node]
 
 _COST_OF_EVAL = 30
-"""In steps of expansion, so that the limit bounds time too."""
+"""An evaluation counts for so many steps of expansion, so that the limit bounds time too."""
+_PLAIN_DIGITS = 10
+"""A numeral with fewer digits is converted at once. A longer one goes through the reader's checks."""
 
 
 class Runnable(NamedTuple):
-    """A term that `run` takes, with its relation and the number of that relation's values."""
+    """This is a term that `run` takes, with its relation and the number of that relation's values."""
 
     term: Node
     relation: str
@@ -40,9 +42,9 @@ Environment = Mapping[str, Meaning]
 
 
 class Declared(NamedTuple):
-    """One SMT variable. `label` names it to the user: its key if it is a component, and else its name.
+    """This is one SMT variable. `label` names it to the user: its key if it is a component, and else its name.
 
-    One that is `bound` stands for a variable that the grammar binds, which examples leave out.
+    One that is `bound` stands for a local variable or one that the grammar binds, which examples leave out.
     """
 
     name: str
@@ -53,9 +55,9 @@ class Declared(NamedTuple):
 
 @record
 class Context:
-    """What is the same for all the templates of one synth-fun. No name that they bind is in `reserved`.
+    """A context has what is the same for all the templates of one synth-fun. No name that they bind is in `reserved`.
 
-    `state` has the synth-fun's parameters, and then the variables that its grammar binds, which are `bound`.
+    `state` has the synth-fun's parameters, and then those that are `bound`: its locals, and what its grammar binds.
     """
 
     library: Library
@@ -66,13 +68,13 @@ class Context:
 
 
 class Expander:
-    """Expands the templates of one rule or constraint. The names that it binds differ from each other."""
+    """An expander serves the templates of one rule or constraint. The names that it binds differ from each other."""
 
     def __init__(self, context: Context, taken: Set[str] = frozenset()) -> None:
         self._context, self._scope = context, context.library.scope
         self.taken = set(taken)
         self.unknowns: dict[str, Var] = {}
-        """The constants that the solver chooses, which `eval` cannot see."""
+        """These are the constants that the solver chooses, which `eval` cannot see."""
         self._forms: dict[str, Callable[[Group, Environment], list[Node]]] = {
             "for": self._for,
             "at": self._at,
@@ -89,8 +91,8 @@ class Expander:
     def environment(self, where: Node, bindings: Bindings) -> dict[str, Meaning]:
         meanings: Bindings = {"longest": self._context.longest, **bindings}
         return {
-            name: numeral(where, own) if isinstance(own, int) else spelled(where, own, self._scope)
-            for name, own in meanings.items()
+            name: numeral(where, meaning) if isinstance(meaning, int) else spelled(where, meaning, self._scope)
+            for name, meaning in meanings.items()
         }
 
     def fresh(self, name: str) -> str:
@@ -100,7 +102,7 @@ class Expander:
         return name
 
     def declare(self, binders: Node, env: dict[str, Meaning]) -> list[Declared]:
-        """Adds a list of (name sort) pairs to `env`. A sort may be a tuple."""
+        """This adds a list of (name sort) pairs to `env`. A sort may be a tuple."""
         declared = []
         for pair in items(binders, "a list of (name sort) pairs"):
             variable, sort = items(pair, "a (name sort) pair", 2, 2)
@@ -111,15 +113,15 @@ class Expander:
                 continue
             self._scope.spend(len(shape), pair)
             components = env[name] = {}
-            for key, own in shape.items():
-                label = ".".join(map(str, key))
-                declared.append(Declared(self.fresh(f"{name}.{label}"), own, label, key[0] in self._context.bound))
+            for key, component_sort in shape.items():
+                label, is_bound = ".".join(map(str, key)), key[0] in self._context.bound
+                declared.append(Declared(self.fresh(f"{name}.{label}"), component_sort, label, is_bound))
                 components[key] = atom(variable, declared[-1].name)
         return declared
 
     def binders(self, where: Node, declared: list[Declared]) -> list[Node]:
-        sorts = {sort: spelled(where, sort, self._scope) for sort in {own.sort for own in declared}}
-        return [group(where, own.name, sorts[own.sort]) for own in declared]
+        sorts = {sort: spelled(where, sort, self._scope) for sort in {variable.sort for variable in declared}}
+        return [group(where, variable.name, sorts[variable.sort]) for variable in declared]
 
     def expand(self, node: Node, env: Environment) -> list[Node]:
         """A tuple and a `for` stand for any number of expressions, which are spliced in."""
@@ -143,15 +145,16 @@ class Expander:
         return [result for node in nodes for result in self.expand(node, env)]
 
     def one(self, node: Node, env: Environment) -> Node:
-        found = self.expand(node, env)
-        if len(found) != 1:
-            raise node.error(f"expected one expression, found {len(found)}")
-        return found[0]
+        expressions = self.expand(node, env)
+        if len(expressions) != 1:
+            raise node.error(f"expected one expression, found {len(expressions)}")
+        return expressions[0]
 
     def integer(self, node: Node, env: Environment) -> int:
-        found = self.one(node, env)
-        plain = isinstance(found, Atom) and found.kind == "numeral" and len(found.text) < 10
-        return int(found.text if plain and isinstance(found, Atom) else self.value(found, INT)[1])
+        expanded = self.one(node, env)
+        if isinstance(expanded, Atom) and expanded.kind == "numeral" and len(expanded.text) < _PLAIN_DIGITS:
+            return int(expanded.text)
+        return int(self.value(expanded, INT)[1])
 
     def value(self, expanded: Node, sort: Sort | None = None) -> tuple[Expr, Value]:
         self._scope.spend(_COST_OF_EVAL, expanded)
@@ -191,12 +194,15 @@ class Expander:
         components = env.get(name_of(name) or "")
         if not isinstance(components, dict):
             raise name.error(f"expected the name of a tuple, found {brief(name)}")
-        key = tuple(
-            [own if isinstance(own := env.get(name_of(i) or ""), str) else self.integer(i, env) for i in indices]
-        )
+        key = tuple([self._index(index, env) for index in indices])
         if key not in components:
             raise indices[0].error(f"{brief(name)} has no component {' '.join(map(str, key))}")
         return components, key
+
+    def _index(self, node: Node, env: Environment) -> str | int:
+        """An index is a variable of the problem, or a number."""
+        meaning = env.get(name_of(node) or "")
+        return meaning if isinstance(meaning, str) else self.integer(node, env)
 
     def _at(self, node: Group, env: Environment) -> list[Node]:
         components, key = self._component(items(node, "(at tuple index…)", 3)[1:], env)
@@ -243,7 +249,7 @@ class Expander:
         return [_joined(node, "and", [group(node, "=", *parts) for parts in zip(*sides, strict=True)])]
 
     def _connective(self, node: Group, env: Environment) -> list[Node]:
-        """It stops at an operand that decides it, so `eval` can guard an index."""
+        """The expansion stops at an operand that decides the result, so `eval` can guard an index."""
         word = node.head or ""
         neutral, deciding = ("true", "false") if word == "and" else ("false", "true")
         operands = []

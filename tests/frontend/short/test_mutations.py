@@ -26,7 +26,14 @@ def damaged(rng, text):
 
 @pytest.mark.parametrize(
     ("example", "library"),
-    [("array-fill", "imperative"), ("max", "core"), ("swap", "core"), ("no-star", "regex"), ("sum-above", "lists")],
+    [
+        ("array-fill", "imperative"),
+        ("max", "core"),
+        ("swap", "core"),
+        ("no-star", "regex"),
+        ("sum-above", "lists"),
+        ("sketch-divide", "imperative"),
+    ],
 )
 def test_damage(example, library):
     original, rng, counts = load(SHIPPED / "examples" / f"{example}.sl").bundle(), random.Random(example), Counter()

@@ -182,7 +182,7 @@ def test_a_grammar_may_apply_a_define_fun_of_any_name(name):
         ("(synth-fun f ((x Int)) Int ⟨((B Bool (true))))", "the function's type Int"),
         ("(synth-fun f ((x Int)) Int ((E Int)) ((E ⟨Bool (true))))", "as declared"),
         ("⟨(synth-fun f ((x Int)) Int)", "expected a grammar"),
-        ("(synth-fun f ⟨((s Stmt)) Int ((E Int (0))))", "hold values"),
+        ("(synth-fun f (⟨(s Stmt)) Int ((E Int (0))))", "holds values"),
         ("(synth-fun f () Regex ((R Regex (⟨(Constant String)))))", "known before solving"),
         ("(synth-fun f () Regex ((R Regex (⟨0))))", "expected Regex"),
         (f"{F} (example ⟨(f 1) 2)", "expects 2 arguments (x y)"),

@@ -39,9 +39,8 @@ class Request:
         self.document, nodes = document, read(document.source)
         end = next((at for at, node in enumerate(nodes) if head(node) in ("check-synth", "exit")), len(nodes))
         self._commands = nodes[:end]
-        self._functions = [
-            node.items for node in nodes if isinstance(node, Group) and node.head in ("synth-fun", "synth-inv")
-        ]
+        words = {"synth-fun", "synth-inv", "sketch"}.difference(self._kinds_of_example())
+        self._functions = [node.items for node in nodes if isinstance(node, Group) and node.head in words]
         self._is_short = any(head(node) == "short-form" for node in nodes)
         typed = [source_of("<input>", text) for text in inputs]
         examples = [source for source in typed if self._is_example(read(source))]
@@ -56,9 +55,13 @@ class Request:
     def _loaded(self, *more: Node) -> Document:
         return load_nodes(self.document.source, [*self._commands, *more], self.document.libraries)
 
-    def _is_example(self, nodes: list[Node]) -> bool:
+    def _kinds_of_example(self) -> list[str]:
+        """These are the commands that `define-example` defines."""
         commands = [*self._commands, *(node for source in self.document.libraries.values() for node in read(source))]
-        kinds = [show(node.items[1]) for node in commands if isinstance(node, Group) and node.head == "define-example"]
+        return [show(node.items[1]) for node in commands if isinstance(node, Group) and node.head == "define-example"]
+
+    def _is_example(self, nodes: list[Node]) -> bool:
+        kinds = self._kinds_of_example()
         kinds += ["constraint", "example"] if self._is_short else ["constraint"]
         return bool(nodes) and head(nodes[0]) in kinds
 
@@ -160,7 +163,7 @@ class Request:
         return stated.relations[relation].params != self.document.problem.relations[relation].params
 
     def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
-        """These are the components of a state that the grammar binds, as a lambda does. Examples leave them out."""
+        """These components of a state are local, or bound by the grammar as by a lambda. Examples leave them out."""
         _, _, binders, *rest = self._functions[target]
         names = {node.text for node in descendants(rest) if isinstance(node, Atom) and node.kind == "symbol"}
         names.difference_update(map(head, items(binders, "parameters")))
@@ -178,12 +181,14 @@ class Request:
 
 
 def _add_production(function: list[Node], sort: Node, body: Node) -> None:
-    """This adds `body` to the start of a synth-fun's grammar. A default grammar is replaced."""
+    """This adds `body` to the start of a synth-fun's grammar. A default grammar, or a sketch's program, is replaced."""
 
     def group(*parts: Node) -> Group:
         return Group(body.source, body.at, list(parts))
 
-    if grammar := unwrapped(function[4 if show(function[0]) == "synth-fun" else 3 :]):
+    if show(function[0]) == "sketch":
+        function[-1] = body
+    elif grammar := unwrapped(function[4 if show(function[0]) == "synth-fun" else 3 :]):
         names = [head(node) for node in items(grammar[0], "nonterminals")]
         start = "Start" if len(grammar) == 1 and "Start" in names else names[0]
         for row in [node for node in items(grammar[-1], "rows") if head(node) == start][:1]:
