@@ -32,16 +32,19 @@ def solve(
     progress: Callable[[list[str]], None] | None = None,
     shrink: bool = True,
     log: Callable[[str], None] | None = None,
+    certify: bool = False,
+    hints: str | Path | None = None,
 ) -> Result:
     """Solve the problem, or the compiled file, at `path`. The arguments are the options of `semgus-run solve`.
 
     `progress` is called often with the names of the engines that are running, and `log` with each line of `--verbose`.
+    With `certify`, a program comes with a `certificate`, as `infeasible` always does.
     Raises `InputError` for a file that cannot be used, and `ValueError` for arguments that cannot.
     """
     from semgus_runtime.driver.solving import solve_file
 
-    options = SolveOptions(budget_of(timeout, memory), jobs or cores(), shrink, minimize, progress, log)
-    return solve_file(path, engine_choice(engine, encoding, solver), options)
+    options = SolveOptions(budget_of(timeout, memory), jobs or cores(), shrink, minimize, progress, log, certify)
+    return solve_file(path, engine_choice(engine, encoding, solver), options, hints)
 
 
 def decode(
@@ -50,6 +53,7 @@ def decode(
     *,
     timeout: float = DEFAULT_CHECK_SECONDS,
     counterexample: str | Path | None = None,
+    certify: bool = False,
 ) -> Result:
     """Check what a Horn solver printed about a compiled file. Both are paths. Raises `InputError`.
 
@@ -57,7 +61,7 @@ def decode(
     """
     from semgus_runtime.driver.solving import decode_file
 
-    return decode_file(compiled, answer, counterexample, SolveOptions(budget_of(timeout), cores()))
+    return decode_file(compiled, answer, counterexample, SolveOptions(budget_of(timeout), cores(), certify=certify))
 
 
 def check_answer(
@@ -66,11 +70,14 @@ def check_answer(
     *,
     timeout: float = DEFAULT_CHECK_SECONDS,
     emit_smt: str | Path | None = None,
+    certify: bool = False,
+    hints: str | Path | None = None,
 ) -> Check:
-    """Check a program or a certificate against a problem. All three are paths. Raises `InputError`.
+    """Check a program or a certificate against a problem. All files are given as paths. Raises `InputError`.
 
-    The obligations of a proof are written to `emit_smt`, whether or not they hold.
+    The obligations of a proof are written to `emit_smt`, whether or not they hold. With `certify`, a valid program
+    comes with a `certificate`. `hints` has facts to try in its proof.
     """
     from semgus_runtime.driver.checking import check_file
 
-    return check_file(problem, answer, emit_smt, budget_of(timeout))
+    return check_file(problem, answer, budget_of(timeout), emit_smt=emit_smt, certify=certify, hints=hints)

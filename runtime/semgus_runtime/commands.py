@@ -22,7 +22,8 @@ from semgus_runtime.results import Result, Validity
 
 JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instead of the response.")]
 PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]
-CertificateOption = Annotated[Path | None, Option(metavar="FILE", help="On `infeasible`, write the proof here.")]
+CertificateOption = Annotated[Path | None, Option(metavar="FILE", help="Write the proof of the answer here.")]
+HintsOption = Annotated[Path | None, Option(metavar="FILE", help="Invariants, ranks and lemmas to try in a proof.")]
 CheckTimeoutOption = Annotated[
     float | None,
     Option("--timeout", metavar="SECONDS", help=f"Give up after this long. Default: {api.DEFAULT_CHECK_SECONDS:g}."),
@@ -39,6 +40,7 @@ def solve(
     json: JsonOption = False,
     pretty: PrettyOption = False,
     certificate: CertificateOption = None,
+    hints: HintsOption = None,
     minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
     shrink: Annotated[bool, Option(help="Spend a moment on making the program smaller.")] = True,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Say on stderr what each engine is doing.")] = False,
@@ -67,7 +69,7 @@ def solve(
         with suppress(ValueError, typer.BadParameter):
             encoding = encoding_for(target=HornSolver(split_command(solver)).target)
     if certificate:
-        refuse_to_overwrite(certificate, [file, *(inputs or ())])
+        refuse_to_overwrite(certificate, [file, *(inputs or ()), *filter(None, [hints])])
     with _arguments(), _progress(verbose) as progress:
         result = api.solve(
             file,
@@ -81,6 +83,8 @@ def solve(
             shrink=shrink,
             progress=progress,
             log=options.say if verbose else None,
+            certify=certificate is not None,
+            hints=hints,
         )
     _report(result, json, pretty, certificate)
 
@@ -106,7 +110,11 @@ def decode(
         refuse_to_overwrite(certificate, [compiled, answer, *filter(None, [counterexample])])
     with _arguments():
         result = api.decode(
-            compiled, answer, timeout=_check_seconds(timeout, compiled, answer), counterexample=counterexample
+            compiled,
+            answer,
+            timeout=_check_seconds(timeout, compiled, answer),
+            counterexample=counterexample,
+            certify=certificate is not None,
         )
     _report(result, json, pretty, certificate)
 
@@ -119,15 +127,28 @@ def check(
         Path | None,
         Option(metavar="FILE", help="Also write a proof's obligations, which any SMT solver answers unsat."),
     ] = None,
+    certificate: CertificateOption = None,
+    hints: HintsOption = None,
 ) -> None:
     """Print valid, invalid or inconclusive. The status is 0 only for valid."""
+    read_files: list[str | Path] = [problem, answer, *filter(None, [hints])]
     if emit_smt:
-        refuse_to_overwrite(emit_smt, [problem, answer])
+        refuse_to_overwrite(emit_smt, read_files)
+    if certificate:
+        refuse_to_overwrite(certificate, [*read_files, *filter(None, [emit_smt])])
     with _arguments():
-        checked = api.check_answer(problem, answer, timeout=_check_seconds(timeout, problem, answer), emit_smt=emit_smt)
+        checked = api.check_answer(
+            problem,
+            answer,
+            timeout=_check_seconds(timeout, problem, answer),
+            emit_smt=emit_smt,
+            certify=certificate is not None,
+            hints=hints,
+        )
     write_output(None, f"{checked.validity}\n")
     if checked.reason:
         options.say(checked.reason)
+    _write_certificate(certificate, checked.certificate)
     raise typer.Exit(checked.validity is not Validity.VALID)
 
 
@@ -153,10 +174,14 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         options.say(f"smallest in {result.smallest_in}; `check` accepts more programs, and one of those may be smaller")
     elif result.smallest is not None:
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
-    if certificate and result.certificate:
-        write_output(certificate, result.certificate)
-    elif certificate and not result.program:
-        options.say(f"{certificate} was not written: there is no checked proof")
+    _write_certificate(certificate, result.certificate)
+
+
+def _write_certificate(path: Path | None, text: str | None) -> None:
+    if path and text:
+        write_output(path, text)
+    elif path:
+        options.say(f"{path} was not written: there is no checked proof")
 
 
 def _constraints(numbers: tuple[int, ...]) -> str:

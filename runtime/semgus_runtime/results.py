@@ -46,7 +46,8 @@ class Result:
     """A verdict that is not `checked` is the bare word of a solver that the caller named.
 
     `program` is the SyGuS response and `pretty` the same for people. `conflict` has the numbers, from 1, of
-    constraints that cannot all be met, and `certificate` the text of the proof. `smallest` is None unless asked for.
+    constraints that cannot all be met, and `certificate` the text of the proof. A program has one only if it was
+    asked for, and the same goes for `smallest`.
     `smallest_in` names the grammar that has no smaller program, where that is proved but `check` accepts more.
     `explanation` says why there is no program. `trusts` names code that both found the proof and checked it.
 
@@ -99,5 +100,8 @@ class Validity(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
+    """`certificate` is the text of a valid program with its proof, if that was asked for."""
+
     validity: Validity
     reason: str | None = None
+    certificate: str | None = None

@@ -6,7 +6,8 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom, read
+from semgus2chc.frontend.reader import Atom, Node, head, items, read
+from semgus2chc.frontend.scope import index
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import FALSE, calls_in
 from semgus2chc.ir.grammar import derives
@@ -15,6 +16,7 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement
+from semgus_runtime.core.program_proof import ProgramProof
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.core.stored import read_object
 
@@ -22,37 +24,52 @@ if TYPE_CHECKING:  # Functions import this module late, since it takes an easy `
     from semgus_runtime.check.certificate import ClaimJudge
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
+_PROOF_MARK, _PROOF_FORMAT = "program-proof", 1
+"""The certificate of a program begins with these."""
 
 
-class _Response(NamedTuple):
-    """The problem's grammar is widened to hold the program, if the user gave none."""
+class LaterFormat(Exception):
+    """The certificate is of a later release."""
 
-    problem: Problem
+
+class Response(NamedTuple):
+    """The document's grammar is widened to hold the program, if the user gave none. A certificate has a `proof`."""
+
+    document: Document
     program: Program
+    proof: ProgramProof | None = None
+
+    @property
+    def claim(self) -> ProgramClaim:
+        return ProgramClaim(self.program, self.proof)
 
 
 def judge_answer(document: Document, answer: Source, budget: Budget, judge: ClaimJudge) -> Judgement:
     from semgus_runtime.check.certificate import MARK, check_certificate
 
     try:
-        if answer.text.lstrip().startswith("{"):
-            fields = read_object(answer)
-            if MARK in fields:
-                return check_certificate(document, fields, budget, judge)
-            if "verdict" not in fields:
-                raise answer.error(0, "expected a certificate, or what `solve --json` prints")
-            answer = Source(f"{answer.name} (its program)", str(fields.get("program") or "fail"))
-        response = _read_response(document, answer)
+        if _is_json(answer) and MARK in (fields := read_object(answer)):
+            return check_certificate(document, fields, budget, judge)
+        response = read_response(document, answer)
+    except LaterFormat as error:
+        return Inconclusive(str(error))
     except InputError as error:
         return Invalid(str(error))
-    return judge(response.problem, ProgramClaim(response.program), budget) if response else Inconclusive(_NEEDS_PROOF)
+    return judge(response.document.problem, response.claim, budget) if response else Inconclusive(_NEEDS_PROOF)
+
+
+def program_certificate(document: Document, program: Program, proof: ProgramProof) -> str:
+    from semgus_runtime.check.program.proof_text import write_proof
+
+    response = document.notation.show(program)
+    return f"({_PROOF_MARK} {_PROOF_FORMAT})\n(program {response})\n{write_proof(document.problem, program, proof)}"
 
 
 def read_certificate(document: Document, answer: Source) -> RefutationClaim | Invalid | Inconclusive:
     from semgus_runtime.check.certificate import MARK, open_certificate
 
     try:
-        fields = read_object(answer) if answer.text.lstrip().startswith("{") else {}
+        fields = read_object(answer) if _is_json(answer) else {}
     except InputError as error:
         return Invalid(str(error))
     return open_certificate(document, fields) if MARK in fields else Inconclusive("the answer is no certificate")
@@ -61,10 +78,10 @@ def read_certificate(document: Document, answer: Source) -> RefutationClaim | In
 def reads_back(document: Document, program: Program) -> bool:
     """True means that the printed text plainly means `program`, so a check of the one is a check of the other."""
     with suppress(InputError, TooLarge):
-        response = _read_response(document, _printed(document, program))
-        if response == (document.problem, program):
+        response = read_response(document, _printed(document, program))
+        if response and (response.document.problem, response.program) == (document.problem, program):
             return True
-        if response and (meaning := _meaning(*response)):
+        if response and (meaning := _meaning(response.document.problem, response.program)):
             return meaning == _meaning(document.problem, program)
     return False
 
@@ -72,31 +89,56 @@ def reads_back(document: Document, program: Program) -> bool:
 def judge_printed(document: Document, program: Program, budget: Budget, judge: ClaimJudge) -> Judgement:
     """The result is what `check` says of the text that is printed for `program`."""
     try:
-        response = _read_response(document, _printed(document, program))
+        response = read_response(document, _printed(document, program))
     except InputError as error:
         return Invalid(str(error))
-    return (
-        judge(response.problem, ProgramClaim(response.program), budget)
-        if response
-        else Invalid("the text is no program")
-    )
+    return judge(response.document.problem, response.claim, budget) if response else Invalid("the text is no program")
 
 
 def _printed(document: Document, program: Program) -> Source:
     return Source("the answer", document.notation.show(program))
 
 
-def _read_response(document: Document, answer: Source) -> _Response | None:
-    """The result is None for `infeasible` and `fail`. Raises `InputError`."""
+def read_response(document: Document, answer: Source) -> Response | None:
+    """Read a response, the JSON of one, or a program's certificate. This raises `InputError` and `LaterFormat`.
+
+    The result is None for `infeasible` and `fail`.
+    """
+    if _is_json(answer):
+        if "verdict" not in (fields := read_object(answer)):
+            raise answer.error(0, "expected a certificate, or what `solve --json` prints")
+        answer = Source(f"{answer.name} (its program)", str(fields.get("program") or "fail"))
     nodes = read(answer)
     if not nodes:
         raise answer.error(0, "the file is empty; expected a response or a certificate")
+    if head(nodes[0]) == _PROOF_MARK:
+        return _certified(document, nodes)
     if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail"):
         return None
     if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
         raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")
+    return _response_in(document, nodes)
+
+
+def _is_json(answer: Source) -> bool:
+    return answer.text.lstrip().startswith("{")
+
+
+def _response_in(document: Document, nodes: list[Node]) -> Response:
     document = document.widened(nodes) if document.widened else document
-    return _Response(document.problem, document.notation.read(nodes))
+    return Response(document, document.notation.read(nodes))
+
+
+def _certified(document: Document, nodes: list[Node]) -> Response:
+    from semgus_runtime.check.program.proof_text import proof_in
+
+    version = index(items(nodes[0], f"({_PROOF_MARK} VERSION)", 2, 2)[1], least=1)
+    if version > _PROOF_FORMAT:
+        raise LaterFormat(f"the certificate has format {version}, and this release reads {_PROOF_FORMAT}; upgrade")
+    if len(nodes) < 2 or head(nodes[1]) != "program":
+        raise nodes[:2][-1].error(f"expected (program RESPONSE) after ({_PROOF_MARK} {version})")
+    document, program, _ = _response_in(document, items(nodes[1], "(program RESPONSE)", 2)[1:])
+    return Response(document, program, proof_in(nodes[2:], document.problem, program, document.scope))
 
 
 def _meaning(problem: Problem, program: Program) -> list[object] | None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.problem import Problem
-from semgus_runtime.check.answer import read_certificate
+from semgus_runtime.check.answer import LaterFormat, read_certificate, read_response
 from semgus_runtime.check.gate import Rejection, admit
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
@@ -21,25 +22,32 @@ _BARE_PROOF_SECONDS = 2.0
 
 
 def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
-    """The gate decides. A program's proof is looked for first, since a response has none."""
+    """The gate decides. The proof of a bare program is looked for first, and is in the result."""
     if isinstance(claim, RefutationClaim):
         from semgus_runtime.driver.migration import migrated  # An easy `solve` loads no check of a proof.
 
         current = migrated(problem, claim, budget)
         return _judge_refutation(problem, current, budget) if isinstance(current, RefutationClaim) else current
+    if claim.proof is not None:
+        admitted = admit(problem, claim, budget)
+        return Valid() if isinstance(admitted, Realizable) else admitted
     from semgus_runtime import verify  # The check of a certificate loads no search.
 
     proved = verify.judge(problem, claim.program, budget, likely=True)
     verdict = admit(problem, replace(claim, proof=proved.proof), budget) if isinstance(proved, Valid) else proved
-    return Valid() if isinstance(verdict, Realizable) else verdict
+    return proved if isinstance(verdict, Realizable) else verdict
 
 
 def script_of(document: Document, answer: Source, budget: Budget) -> str | Invalid | Inconclusive:
-    """The script has the obligations of a certificate as one SMT-LIB query."""
+    """The script has the obligations of a certificate, in SMT-LIB."""
     from semgus_runtime.check.obligations import Obligations
+    from semgus_runtime.check.program.script import proof_script
     from semgus_runtime.check.proofs import obligations_of
     from semgus_runtime.driver.migration import migrated
 
+    with suppress(InputError, LaterFormat):
+        if (response := read_response(document, answer)) and response.proof is not None:
+            return proof_script(response.document.problem, response.program, response.proof, budget)
     claim = read_certificate(document, answer)
     if isinstance(claim, RefutationClaim):
         claim = migrated(document.problem, claim, budget)

@@ -2,37 +2,83 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.output import write_output
-from semgus_runtime.check.answer import judge_answer
+from semgus_runtime.check.answer import LaterFormat, Response, judge_answer, read_response
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.core.outcomes import Invalid, Judgement, Stopped, Valid
 from semgus_runtime.driver.answers import judge_claim, script_of
-from semgus_runtime.driver.files import open_problem, read_output
+from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.results import Check, Validity
 
 
-def check_file(problem: str | Path, answer: str | Path, emit_smt: str | Path | None, budget: Budget) -> Check:
+def check_file(
+    problem: str | Path,
+    answer: str | Path,
+    budget: Budget,
+    *,
+    emit_smt: str | Path | None = None,
+    certify: bool = False,
+    hints: str | Path | None = None,
+) -> Check:
     try:
         with interrupting(budget):
             document, _ = open_problem(problem)
-            claim = read_output(answer)
+            claim, offered = read_output(answer), open_hints(document, hints)
+            program = _bare_program(document, claim) if offered or emit_smt is not None else None
+            if offered and program and program.document is document:
+                offered.refuse_misfits(program.program, budget)
     except Overrun:
         unwritten = "" if emit_smt is None else f"\n{emit_smt} was not written"
         return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {OVERRUN}{unwritten}")
-    notes = []
-    if emit_smt is not None:
-        script = isolated(lambda: [script_of(document, claim, budget)], budget)
-        if isinstance(script, str):
-            write_output(Path(emit_smt), script)
-        else:
-            notes.append(f"{emit_smt} was not written: {script.why if isinstance(script, Stopped) else script.reason}")
-    checked = _checked(isolated(lambda: [judge_answer(document, claim, budget, judge_claim)], budget))
-    return replace(checked, reason="\n".join(filter(None, [checked.reason, *notes])) or None)
+    # A certificate has its obligations whether or not they hold. A bare program has none until it is proved.
+    note = _emit(document, claim, emit_smt, budget) if emit_smt is not None and not program else None
+    with offering(offered):
+        last = isolated(lambda: _checks(document, claim, certify or bool(program and emit_smt), budget), budget)
+    checked = last if isinstance(last, Check) else _checked(last)
+    if emit_smt is not None and program:
+        note = f"{emit_smt} was not written: there is no checked proof"
+        if checked.certificate:
+            note = _emit(document, Source("the certificate", checked.certificate), emit_smt, budget)
+    reason = "\n".join(filter(None, [checked.reason, note])) or None
+    return replace(checked, reason=reason, certificate=checked.certificate if certify else None)
+
+
+def _bare_program(document: Document, answer: Source) -> Response | None:
+    """An answer that cannot be read is left to the check, which says why."""
+    with suppress(InputError, LaterFormat):
+        if (response := read_response(document, answer)) and response.proof is None:
+            return response
+    return None
+
+
+def _checks(document: Document, answer: Source, certify: bool, budget: Budget) -> Iterator[Check]:
+    """The last one counts. The verdict comes first, so that it stands if the time runs out over its certificate."""
+    judgement = judge_answer(document, answer, budget, judge_claim)
+    yield (checked := _checked(judgement))
+    if certify and isinstance(judgement, Valid):
+        from semgus_runtime.driver.certifying import certificates
+        from semgus_runtime.verify import Proved
+
+        for text in certificates(document, answer, judgement.proof if isinstance(judgement, Proved) else None, budget):
+            yield replace(checked, certificate=text)
+
+
+def _emit(document: Document, certificate: Source, path: str | Path, budget: Budget) -> str | None:
+    """Write the obligations, or return why that cannot be done."""
+    script = isolated(lambda: [script_of(document, certificate, budget)], budget)
+    if not isinstance(script, str):
+        return f"{path} was not written: {script.why if isinstance(script, Stopped) else script.reason}"
+    write_output(Path(path), script)
+    return None
 
 
 def _checked(judgement: Judgement | Stopped) -> Check:

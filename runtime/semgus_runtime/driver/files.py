@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,6 +13,7 @@ from semgus2chc.frontend.source import Source, read_source
 
 if TYPE_CHECKING:
     from semgus_runtime.core.compiled import Compiled
+    from semgus_runtime.verify.hints import Hints
 
 
 def open_problem(path: str | Path) -> tuple[Document, Compiled | None]:
@@ -28,6 +30,18 @@ def open_problem(path: str | Path) -> tuple[Document, Compiled | None]:
 def read_output(path: str | Path) -> Source:
     """The file is one that a program wrote, such as an answer, so a problem's limit on size does not apply."""
     return read_source(path, lambda _: True)
+
+
+def open_hints(document: Document, path: str | Path | None) -> Hints | None:
+    if path is None:
+        return None
+    from semgus_runtime.verify.hints import Hints
+
+    return Hints(document, read_source(path))
+
+
+def offering(hints: Hints | None) -> AbstractContextManager[None]:
+    return hints.offered() if hints else nullcontext()
 
 
 def is_compiled_file(source: Source) -> bool:

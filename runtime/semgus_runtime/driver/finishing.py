@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.source import Source
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.answer import judge_printed, reads_back
 from semgus_runtime.check.gate import admit
@@ -42,8 +43,18 @@ def finished(document: Document, ended: Race, options: SolveOptions) -> Result:
         ended = ended.concluded(reviewed)
     with interrupting(options.budget, _PRINTING_SECONDS):
         result = result_of(document, ended, minimized=options.minimize, explanation=explanation)
+    if options.certify and isinstance(ended.verdict, Realizable):
+        result = replace(result, certificate=_certificate(document, ended.verdict, result.response, options.budget))
     program = ended.verdict.program if isinstance(ended.verdict, Realizable) else None
     return replace(result, warnings=result.warnings + cautions(document, program, options.budget))
+
+
+def _certificate(document: Document, verdict: Realizable, response: str, budget: Budget) -> str | None:
+    from semgus_runtime.driver.certifying import certificates
+
+    budget = replace(budget, deadline=budget.deadline + _PRINTING_SECONDS)
+    last = isolated(lambda: certificates(document, Source("the answer", response), verdict.proof, budget), budget)
+    return last if isinstance(last, str) else None
 
 
 def _final_program(

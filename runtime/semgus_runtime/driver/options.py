@@ -45,7 +45,10 @@ class EngineChoice:
 
 @record
 class SolveOptions:
-    """`progress` is told the names of the running engines, and `log` what each is doing."""
+    """`progress` is told the names of the running engines, and `log` what each is doing.
+
+    With `certify`, a program comes with its certificate.
+    """
 
     budget: Budget
     jobs: int
@@ -53,6 +56,7 @@ class SolveOptions:
     minimize: bool = False
     progress: Callable[[list[str]], None] | None = None
     log: Callable[[str], None] | None = None
+    certify: bool = False
     began: float = field(default_factory=time.monotonic)
 
     @property

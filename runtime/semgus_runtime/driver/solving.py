@@ -12,7 +12,7 @@ from semgus_runtime.core.outcomes import SolverReport, Why
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.driver.explain import advice_on, credited, solver_report
-from semgus_runtime.driver.files import open_problem, read_output
+from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
 from semgus_runtime.driver.finishing import finished
 from semgus_runtime.driver.options import ArgumentError, EngineChoice, EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
@@ -21,15 +21,19 @@ from semgus_runtime.engines.small_first import SmallPrograms
 from semgus_runtime.results import Cause, Result, Verdict, Witness
 
 
-def solve_file(path: str | Path, choice: EngineChoice, options: SolveOptions) -> Result:
+def solve_file(
+    path: str | Path, choice: EngineChoice, options: SolveOptions, hints: str | Path | None = None
+) -> Result:
     try:
         with interrupting(options.budget):
             document, only_engine = _opened(path, choice)
-        if only_engine:
-            ended = race(document.problem, [Entrant(only_engine)], options)
-        else:
-            ended = scheduled_race(document.problem, choice.family, options)
-        result = _result(document, ended, options)
+            offered = offering(open_hints(document, hints))
+        with offered:
+            if only_engine:
+                ended = race(document.problem, [Entrant(only_engine)], options)
+            else:
+                ended = scheduled_race(document.problem, choice.family, options)
+            result = _result(document, ended, options)
     except Overrun:
         return _overrun(options)
     if result.verdict is not Verdict.UNKNOWN:

@@ -6,7 +6,7 @@ They are written as in a certificate, but a fact outside of a `constraint` or a 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from semgus2chc.frontend.document import Document
@@ -18,6 +18,7 @@ from semgus_runtime.check.program.proof_text import FactReader, numbered
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.program_proof import ByInduction, LoopProof
 from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.verify.judging import OFFERED
 
 _FACTS = ("invariant", "summary", "rank", "lemma")
 _OF_CERTIFICATES = ("program-proof", "program", "unroll", "unfold-runs")
@@ -52,6 +53,15 @@ class Hints:
                 yield _Hint(node, constraint, loop)
             elif head(node) not in _OF_CERTIFICATES:
                 raise node.error(f"expected an `invariant`, a `summary`, a `rank` or a `lemma`, found {brief(node)}")
+
+    @contextmanager
+    def offered(self) -> Iterator[None]:
+        """Within this, `judge` tries the hints on every program for the problem, also in processes that are forked."""
+        OFFERED[self._document.problem] = self
+        try:
+            yield
+        finally:
+            del OFFERED[self._document.problem]
 
     def about(self, index: int, conditions: Conditions) -> ByInduction:
         """Return the hints that fit the constraint at `index`, and the loops of this program."""

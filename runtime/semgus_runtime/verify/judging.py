@@ -41,6 +41,9 @@ _STAGES_BEFORE_SPACER, _GLANCE_SHARE = 2, 0.3
 """The later stages of guesses are dear. So deep unrolling and Spacer each get this share of the time before them."""
 _EMPTY = ProgramProof()
 
+OFFERED: dict[Problem, Hints] = {}
+"""These are the user's hints, while `Hints.offered` lasts. They reach `judge` this way, past every engine."""
+
 
 @record
 class Proved(Valid):
@@ -57,13 +60,13 @@ class Refuted(Invalid):
 
 
 def judge(
-    problem: Problem, program: Program, budget: Budget, *, likely: bool = False, hints: Hints | None = None
+    problem: Problem, program: Program, budget: Budget, *, likely: bool = False
 ) -> Proved | Invalid | Inconclusive:
     """The result is a proof, a counterexample, or the reason that there is neither.
 
     If the program is `likely` to be right, work that can only refute it is put off.
     """
-    return _Trial(problem, program, budget, likely, hints).judgement()
+    return _Trial(problem, program, budget, likely, OFFERED.get(problem)).judgement()
 
 
 def advice(problem: Problem, program: Program, budget: Budget) -> ProgramProof | None:

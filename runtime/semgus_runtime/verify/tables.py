@@ -6,12 +6,13 @@ A quantifier ranges over a few small values only, and is tried on the first rows
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import product
+from functools import partial
+from itertools import compress, product
 from typing import Protocol
 
-from semgus2chc.ir.expr import App, Expr, Lit, Quantified, Var
+from semgus2chc.ir.expr import DEFINED, App, Expr, Lit, Quantified, Var
 from semgus2chc.ir.operators import function_of
-from semgus2chc.ir.sorts import Sort
+from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import NoValue, Value
 
 Column = list[Value]
@@ -21,6 +22,8 @@ INDICES = range(-2, 11)
 """An integer quantifier ranges over these. They reach past both ends of the arrays that are sampled."""
 _QUANTIFIED_ROWS = 60
 """Each quantifier multiplies the rows, and so many expose nearly every false guess."""
+_LARGEST_ARGUMENT = 250
+"""A recursion may be as deep as its argument is large."""
 _MOST_ROWS = 40_000
 """A larger table takes longer than the solver would."""
 
@@ -91,6 +94,8 @@ class Table:
             return [expr.value] * self.size
         if isinstance(expr, App):
             function, args = (self._meanings and self._meanings.applied(expr)) or (function_of(expr), expr.args)
+            if expr.op == DEFINED or args is not expr.args:
+                function = partial(_on_small_numbers, function, [arg.sort == INT for arg in args])
             columns = [self.column(arg) for arg in args]
             if self._with_gaps.isdisjoint(args):
                 try:
@@ -118,6 +123,12 @@ class Table:
                 if truth is not None and column[row] is not decisive:
                     column[row] = bool(truth)
         return column
+
+
+def _on_small_numbers(function: Callable[..., Value], are_integers: Sequence[bool], *values: Value) -> Value:
+    if any(abs(value) > _LARGEST_ARGUMENT for value in compress(values, are_integers)):
+        raise NoValue("a recursive function is not run on a large number")
+    return function(*values)
 
 
 def _despite_gaps(op: str, function: Callable[..., Value], values: tuple[Value, ...]) -> Value:

@@ -59,7 +59,9 @@ class Conditions:
         self._known: list[Expr] = []
         failure = substitute(failure, dict(zip(named, self.constants, strict=True)))
         try:
-            self._failure = all_of(self._opened(bounds_of(failure, self._without_loop, self.unfolder.variable).upper))
+            if not self.graph.looping.issuperset(map(self._part, calls_in(failure))):
+                failure = bounds_of(failure, self._without_loop, self.unfolder.variable).upper
+            self._failure = all_of(self._opened(failure))
             self.free = frozenset(free_variables(self._failure))
             self.postcondition = negate(self._after_runs(self._failure))
         except RecursionError:

@@ -76,6 +76,9 @@ class _ProofPrinter(Printer):
         return f"(as {name} {self.sort(app.sort)})" if app.op == "construct" and app.sort.args else name
 
     def application(self, app: App) -> list[str | Expr]:
+        match app:
+            case App("or", (App("not", (premise,)), conclusion)):
+                return ["=>", premise, conclusion]
         applying = self._conditions and self._conditions.functions.application(app)
         return [self.variable(applying[0]), *applying[1]] if applying else super().application(app)
 
