@@ -54,7 +54,7 @@ def sketch_of(command: Group) -> Sketch:
         operands["requires"],
         operands["ensures"],
         "partial" in first_clauses,
-        first_clauses.get("ensures") or first_clauses.get("requires"),
+        first_clauses.get("requires") or first_clauses.get("ensures"),
         program,
     )
 

@@ -170,6 +170,7 @@ def test_run_and_lint_take_a_sketch(tmp_path):
     assert lint(path).findings == ()
     right = run(path, "(seq (:= t x) (:= x y) (:= y t))", inputs=["1 2"])
     assert (right.ok, right.in_grammar, right.rows[0].results) == (True, True, ({"x": "2", "y": "1", "t": "1"},))
+    assert (right.rows[0].example, right.rows[0].input["y"]) == (None, "2")
     other = run(path, "(:= t (* x y))", inputs=["x = 3, y = 2"])
     assert (other.ok, other.in_grammar, other.rows[0].results) == (False, False, ({"x": "3", "y": "2", "t": "6"},))
 

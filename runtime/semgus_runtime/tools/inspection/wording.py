@@ -130,13 +130,17 @@ class Wording:
         """This gives a constraint's place, and its text if it is one argument of a command that a library defines."""
         nodes, node = self._places.constraints, self._places.constraints[position]
         command = self._original(node) if self.document.libraries else None
-        if not isinstance(command, Group) or command.head in ("constraint", "example"):
+        if not isinstance(command, Group) or command.head in ("constraint", "example") or self._is_clause(command):
             return node, None
         first = position
         while first and (nodes[first - 1].source, nodes[first - 1].at) == (node.source, node.at):
             first -= 1
         argument = command.items[1 + position - first]
         return argument, f"({command.head} {show(argument)})"
+
+    def _is_clause(self, node: Group) -> bool:
+        """The place of a sketch's contract is one of its clauses, and no command."""
+        return node.head in ("requires", "ensures") and all(node.at != command.at for command in read(node.source))
 
     def rule(self, rule: Rule) -> Node | None:
         """A default grammar has no place."""
