@@ -10,7 +10,7 @@ from llvmlite import ir
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, integer
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import App, Var
+from semgus2chc.ir.expr import DEFINED, App, Var
 from semgus2chc.ir.meanings import equal
 from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
 from semgus2chc.ir.samples import sample_value
@@ -20,14 +20,15 @@ from semgus2chc.ir.values import NoValue
 from semgus_runtime.jit import store as module
 from semgus_runtime.jit.expressions import Emitter, on_words
 from semgus_runtime.jit.jit import WORD, CompiledModule, address, define
-from semgus_runtime.jit.lanes import bits_of
+from semgus_runtime.jit.lanes import WIDEST_COMPUTED, bits_of
 from semgus_runtime.jit.memory import words
-from semgus_runtime.jit.operators import LOWERINGS
+from semgus_runtime.jit.operators import DIVISIONS, LOWERINGS
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import open_store
 
 X, Y = Var("x", INT), Var("y", INT)
 LEAST, MOST = -(2**63), 2**63 - 1
+DECLARED = {*DATATYPE_OPERATORS, DEFINED}
 PROBLEM = loads(
     """(declare-datatypes ((L 1)) ((par (T) ((nil) (cons (hd T) (tl (L T)))))))
     (synth-fun f ((a (L (_ BitVec 70))) (b (L (Array Bool Real)))) Int ((S Int)) ((S Int (0))))"""
@@ -90,7 +91,7 @@ def applications(sorts):
     pool = [[Var(f"{name}{at}", sort) for name in "abc"] for at, sort in enumerate(sorts)]
     for op, operator in OPERATORS.items():
         all_indices = [[()], [(0,), (2,), (9,)], [(0, 0), (4, 2)]][operator.index_count]
-        for indices, count in itertools.product([] if op in DATATYPE_OPERATORS else all_indices, (1, 2, 3)):
+        for indices, count in itertools.product([] if op in DECLARED else all_indices, (1, 2, 3)):
             for chosen in itertools.product(pool, repeat=count):
                 try:
                     app = apply(op, *(own[at] for at, own in enumerate(chosen)), indices=indices)
@@ -150,7 +151,9 @@ def test_the_property_covers_the_whole_table():
         [STRING, INT, REGLAN],
         [REGLAN],
         [bitvec(96), BOOL],
-        [bitvec(200)],
+        [bitvec(200), BOOL],
+        [bitvec(512)],
+        [bitvec(WIDEST_COMPUTED + 1)],
         [sequence(bitvec(64)), bitvec(64), INT],
         [sequence(REGLAN), INT],
         [array(INT, STRING), INT, STRING],
@@ -163,6 +166,14 @@ def test_with_big_numbers_every_operator_of_every_sort_has_the_reference_value(s
     wrong, escaped = disagreements(list(applications(sorts)), big=True)
     assert not wrong
     assert escaped < 0.01
+
+
+def test_a_wide_bit_vector_calls_python_only_to_divide():
+    roots = list(applications([bitvec(256), BOOL]))
+    with open_store(PROBLEM, 1 << 20) as store:
+        before = len(store._operators)
+        native(store, list(dict.fromkeys(arg for root in roots for arg in root.args)), roots)
+        assert {app.op for app in store._operators[before:] if app.sort.width <= WIDEST_COMPUTED} == DIVISIONS
 
 
 def test_without_big_numbers_a_rational_that_outgrows_its_word_escapes():

@@ -16,8 +16,9 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Expr, postorder
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.jit.jit import WORD, address
-from semgus_runtime.jit.lanes import INT_BITS, WIDEST_COMPUTED, Lanes, bits_of
+from semgus_runtime.jit.jit import WORD, address, field_address
+from semgus_runtime.jit.lanes import INT_BITS, WIDEST_COMPUTED, WIDEST_IN_LANES, Lanes, bits_of
+from semgus_runtime.jit.memory import WORD_BYTES
 from semgus_runtime.jit.operators import DIVISIONS, LOWERINGS
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import BIG, Store, fits_word
@@ -43,12 +44,17 @@ _ROUTINES = {
 _RATIONAL_ZERO = 0 << DENOMINATOR_BITS | 1
 
 
-def on_words(node: Expr) -> bool:
-    """Say whether the node's own code needs no store, and so can work on several lanes at once."""
+def on_words(node: Expr, widest: int = WIDEST_IN_LANES) -> bool:
+    """Say whether the node's code needs no store and no more bits than these. By default it can then work on lanes."""
     if not isinstance(node, App):
         return fits_word(node.sort)
-    widest = INT_BITS if node.op in DIVISIONS else WIDEST_COMPUTED
+    widest = INT_BITS if node.op in DIVISIONS else widest
     return node.op in LOWERINGS and all(fits_word(part.sort, widest) for part in (node, *node.args))
+
+
+def _limbs(sort: Sort) -> int:
+    """A wide bit-vector is an object with so many words, the lowest first."""
+    return -(-sort.width // INT_BITS)
 
 
 class Emitter:
@@ -87,8 +93,13 @@ class Emitter:
         builder, bits = self.builder, ir.IntType(bits_of(sort))
         if bits.width <= INT_BITS:
             return builder.trunc(word, bits)
-        low, high = (builder.zext(self._call(self._store.item, word, WORD(at)), bits) for at in range(2))
-        return builder.or_(low, builder.shl(high, bits(INT_BITS)))
+        items = self._items_of(word, sort)
+        return builder.trunc(builder.load(items, align=WORD_BYTES), bits)
+
+    def _items_of(self, handle: ir.Value, sort: Sort) -> ir.Value:
+        """Build a pointer to the items of an object, as one integer that has a wide bit-vector in its low bits."""
+        items = field_address(self.builder, self._store.objects, handle, "items")
+        return self.builder.bitcast(items, ir.IntType(INT_BITS * _limbs(sort)).as_pointer())
 
     def made(self, tag: int, items: Sequence[ir.Value], *, apply: bool = False) -> ir.Value:
         """Build the handle of an object, or with `apply` the value of the operator that has this tag."""
@@ -110,8 +121,9 @@ class Emitter:
         if bits_of(sort) <= INT_BITS:
             return value
         builder = self.builder
-        halves = (value, builder.lshr(value, value.type(INT_BITS)))
-        handle = self.made(0, [builder.trunc(half, WORD) for half in halves])
+        items = self._items_of(builder.load(address(builder, self._store.top)), sort)
+        builder.store(builder.zext(value, items.type.pointee), items, align=WORD_BYTES)
+        handle = self._call(self._store.intern, WORD(0), WORD(_limbs(sort)))
         self.lanes.escape_if(self.failed())
         return handle
 
@@ -130,7 +142,8 @@ class Emitter:
     def _application(self, node: App) -> ir.Value:
         builder, lanes, args = self.builder, self.lanes, [self.values[arg] for arg in node.args]
         inherited = self._inherited(node) if any(arg in self._escapes for arg in node.args) else None
-        value = LOWERINGS[node.op](lanes, node, *args) if on_words(node) else self._on_handles(node, args)
+        in_registers = on_words(node, WIDEST_COMPUTED)
+        value = LOWERINGS[node.op](lanes, node, *args) if in_registers else self._on_handles(node, args)
         parts = zip((value, *args), (node, *node.args), strict=True)
         numbers = [built for built, part in parts if part.sort.kind in ("Int", "Real")]
         sort = node.args[0].sort

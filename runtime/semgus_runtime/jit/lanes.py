@@ -12,8 +12,10 @@ from llvmlite import ir
 from semgus2chc.ir.sorts import Sort
 
 INT_BITS = 64
-WIDEST_COMPUTED = 128
-"""So many bits hold the product of two words."""
+WIDEST_COMPUTED = 1024
+"""LLVM spells an operation out word by word, so the code of a wider product would take too long to compile."""
+WIDEST_IN_LANES = 128
+"""So many bits hold the product of two words. A wider value fills a vector register by itself."""
 
 
 def bits_of(sort: Sort) -> int:

@@ -13,7 +13,7 @@ from semgus_runtime.jit.subset import native
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
-NUMBER, BITS, _REAL, _DATA, _ITEMS, _OTHER = range(6)
+NUMBER, BITS, _REAL, _DATA, _ITEMS, _LIMBS, _OTHER = range(7)
 """These are the ways to compare two values. Those up to `_REAL` are for values without parts."""
 _KINDS = {"Int": NUMBER, "Bool": BITS, "Real": _REAL, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
 _LEAST_DIFFERENCE = 2
@@ -52,7 +52,7 @@ class Distances:
             variants += _field_sorts(sort, datatypes)
             sorts += [inner for inner in dict.fromkeys(chain(*_field_sorts(sort, datatypes))) if inner not in sorts]
         self.sort = words(sorts.index(want.place.sort) for want in tester.wants)
-        self.kind = words(BITS if 0 < sort.width <= WORD_BITS else _KINDS.get(sort.kind, _OTHER) for sort in sorts)
+        self.kind = words(map(_kind_of, sorts))
         self._first_variant = words(accumulate((len(datatypes.get(sort, ())) for sort in sorts), initial=0))
         self._first_field = words(accumulate(map(len, variants), initial=0))
         self._field_sorts = words(map(sorts.index, chain(*variants)))
@@ -87,6 +87,8 @@ class Distances:
             return self._aligned(sort, actual, wanted)
         if kind == _ITEMS:
             return self._edits(actual, wanted)
+        if kind == _LIMBS:
+            return _LEAST_DIFFERENCE * self._differing_bits(actual, wanted)
         if kind != _DATA or depth > _DEEPEST:
             return _FARTHEST_FIELD
         if self._store.tag(actual) != self._store.tag(wanted):
@@ -97,6 +99,14 @@ class Distances:
             distance = self.between(field, self._store.item(actual, at), self._store.item(wanted, at), depth + 1)
             total += distance if self._is_record[sort] or self.kind[field] > _REAL else min(distance, _FARTHEST_FIELD)
         return total
+
+    @native
+    def _differing_bits(self, one: int, other: int) -> int:
+        """Count the places in which two wide bit-vectors differ."""
+        count = 0
+        for at in range(self._store.size(other)):
+            count += (self._store.item(one, at) ^ self._store.item(other, at)).bit_count()
+        return count
 
     @native
     def _field_sort(self, sort: int, value: int, at: int) -> int:
@@ -153,6 +163,12 @@ class Distances:
             self._items[start + min(count, _MOST_ALIGNED - 1)] = item
             count, value = count + 1, rest
         return count
+
+
+def _kind_of(sort: Sort) -> int:
+    if sort.kind == "BitVec":
+        return BITS if sort.width <= WORD_BITS else _LIMBS
+    return _KINDS.get(sort.kind, _OTHER)
 
 
 def _field_sorts(sort: Sort, datatypes: Datatypes) -> list[list[Sort]]:
