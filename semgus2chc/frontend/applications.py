@@ -10,7 +10,7 @@ from semgus2chc.frontend.derived import DERIVED
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Maker, Scope, Selector, filled
 from semgus2chc.ir.build import all_of, any_of, apply, construct, integer
-from semgus2chc.ir.expr import DEFINED, App, Expr, Indices
+from semgus2chc.ir.expr import App, Expr, Indices
 from semgus2chc.ir.factor import factored
 from semgus2chc.ir.operators import ALIASES, DATATYPE_OPERATORS, OPERATORS
 from semgus2chc.ir.signatures import IllSorted
@@ -18,8 +18,7 @@ from semgus2chc.ir.sorts import BOOL, INT, REAL, Sort
 from semgus2chc.limits import MOST_WIDTH
 
 _LONG_SUM = 32
-_UNNAMED = {*DATATYPE_OPERATORS, DEFINED, "const", "seq.empty"}
-THEORY_NAMES = frozenset({*OPERATORS, *ALIASES, *DERIVED, "divisible"} - _UNNAMED)
+THEORY_NAMES = frozenset({*OPERATORS, *ALIASES, *DERIVED, "divisible"} - {*DATATYPE_OPERATORS, "const", "seq.empty"})
 
 
 def coerced(expr: Expr, sort: Sort) -> Expr:

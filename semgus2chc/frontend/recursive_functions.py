@@ -9,7 +9,7 @@ from semgus2chc.frontend.rules import read_plain_relation
 from semgus2chc.frontend.scope import Macro, RelationName, Scope
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import rebuild, substitute
-from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Var, postorder
+from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Expr, Var, postorder
 from semgus2chc.ir.functions import Definition, Member, RecursiveFunction, member_applied
 from semgus2chc.ir.measures import with_domains
 from semgus2chc.ir.operators import OPERATORS
@@ -40,8 +40,10 @@ def define_recursive(scope: Scope, group: Sequence[Group]) -> None:
         for name, signature, body in zip(names, signatures, bodies, strict=True)
     ]
     analysed = with_domains(definitions, scope.datatypes)
-    results = sorts_within([signature.sort for signature in signatures], scope.datatypes)
-    datatypes = tuple((sort, scope.datatypes[sort]) for sort in results if sort in scope.datatypes)
+    used = sorts_within(
+        [node.sort for node in postorder(definition.body for definition in definitions)], scope.datatypes
+    )
+    datatypes = tuple((sort, scope.datatypes[sort]) for sort in used if sort in scope.datatypes)
     for position, (definition, signature) in enumerate(zip(group, signatures, strict=True)):
         function = RecursiveFunction(analysed, position, datatypes)
         application = function(*signature.params, *declared)
@@ -66,7 +68,7 @@ def _declare(scope: Scope, definition: Group, position: int) -> Macro:
 
 def _refuse_synth_funs(definition: Group, body: Expr) -> None:
     name = definition.items[1]
-    if any(isinstance(node, App) and node.op not in OPERATORS for node in postorder((body,))):
+    if any(isinstance(node, App) and node.op not in (DEFINED, *OPERATORS) for node in postorder((body,))):
         raise name.error(f"{brief(name)} is recursive and applies a synth-fun; expected that in constraints only")
 
 

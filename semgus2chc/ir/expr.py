@@ -80,7 +80,7 @@ class Lit(Expr):
 
 
 class App(Expr):
-    """An operator of `operators.OPERATORS`, applied."""
+    """An operator of `operators.OPERATORS`, or `DEFINED`, applied."""
 
     __slots__ = ("indices", "op")
     __match_args__ = ("op", "args", "sort", "indices")

@@ -14,16 +14,21 @@ from weakref import WeakValueDictionary
 
 from semgus2chc.ir.build import is_small, substitute
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import DEFINED, FALSE, App, Expr, Lit, Var, postorder
+from semgus2chc.ir.expr import DEFINED, FALSE, App, Expr, Lit, Var, free_variables, postorder
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.operators import function_of
-from semgus2chc.ir.sorts import Sort, Variant
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import INT, Sort, Variant
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 
 _FUEL = 30_000
 """One evaluation may make so many different calls, which take a few tenths of a second."""
 _FUEL_OUTSIDE_DOMAIN = 2_000
 """There a long evaluation is most likely an endless one."""
+_FUEL_FOR_LARGE_ARGUMENT = 150
+"""An integer beyond the fuel cannot be counted down. This is enough to halve it, or to take its digits."""
+_QUICK_FUEL = 500
+"""Whoever tries many terms, most of them wrong, gives each so many calls."""
 _MOST_REMEMBERED = 100_000
 """This many results take some tens of megabytes."""
 _MOST_RESULT_BITS = 1 << 14
@@ -62,7 +67,7 @@ class Definition(NamedTuple):
 class RecursiveFunction:
     """This is one of `definitions`, which may apply each other. It is interned, like an expression.
 
-    `datatypes` has those of the results, so that a result can be written as an expression.
+    `datatypes` has those that the bodies use, so that a result can be written as an expression.
     """
 
     _interned: ClassVar[WeakValueDictionary[object, RecursiveFunction]] = WeakValueDictionary()
@@ -138,13 +143,35 @@ class RecursiveFunction:
     def value(self, *args: Value) -> Value:
         """This raises `NoValue` if the fuel is spent, or if the result depends on an unspecified value."""
         if (self, args) not in _results:
-            if len(_results) > _MOST_REMEMBERED:
-                _results.clear()
-            _run(self, args, _FUEL if self._is_in_domain(*args)[0] else _FUEL_OUTSIDE_DOMAIN)
-        result = _results[self, args]
-        if isinstance(result, NoValue):
-            raise NoValue(*result.args)
-        return result
+            fuel = _FUEL if self._is_in_domain(*args)[0] else _FUEL_OUTSIDE_DOMAIN
+            if not _run(self, args, _FUEL_FOR_LARGE_ARGUMENT if self._exceed(args, _FUEL) else fuel):
+                _results[self, args] = NoValue(f"`{self.name}` did not end within its fuel")
+        return _remembered(self, args)
+
+    def quick_value(self, *args: Value) -> Value:
+        """This is `value` for guessing. It soon gives up, and at once outside the domain or on a large integer."""
+        if (self, args) not in _results:
+            is_promising = not self._exceed(args, _QUICK_FUEL) and self._is_in_domain(*args)[0]
+            if not (is_promising and _run(self, args, _QUICK_FUEL)):
+                raise NoValue(f"`{self.name}` did not end within its fuel")
+        return _remembered(self, args)
+
+    def _exceed(self, args: tuple[Value, ...], limit: int) -> bool:
+        return any(abs(args[at]) > limit for at in self._counters)
+
+    @cached_property
+    def _counters(self) -> list[int]:
+        """These integer parameters decide whether a recursive call is made."""
+        recursive = nodes_above(self.body, lambda node: function_applied(node) in self.group)
+        tests = [
+            arg
+            for node in recursive
+            if isinstance(node, App) and node.op in ("ite", "and", "or")
+            for arg in (node.args[:1] if node.op == "ite" else node.args)
+            if arg not in recursive
+        ]
+        tested = free_variables(*tests)
+        return [at for at, param in enumerate(self.params) if param.sort == INT and param in tested]
 
     @cached_property
     def _is_in_domain(self) -> Evaluator:
@@ -184,6 +211,12 @@ def functions_under(roots: Iterable[Expr], *, for_solver: bool = False) -> list[
     return list(listed)
 
 
+def functions_of(problem: Problem) -> list[RecursiveFunction]:
+    """This lists the functions that the constraints and the rules apply."""
+    goals = [goal for rule in problem.rules for goal in (*rule.calls, *rule.facts)]
+    return functions_under([*problem.constraints, *goals])
+
+
 def with_definitions(roots: Iterable[Expr]) -> list[Expr]:
     """This gives `roots`, and the parameters and bodies of the functions under them."""
     roots = list(roots)
@@ -220,8 +253,17 @@ _results: dict[_Invocation, Value] = {}
 """A call that has no value has a `NoValue` here."""
 
 
-def _run(function: RecursiveFunction, args: tuple[Value, ...], fuel: int) -> None:
-    """This records the result in `_results`. The calls are on a stack of its own, so only fuel limits their depth."""
+def _remembered(function: RecursiveFunction, args: tuple[Value, ...]) -> Value:
+    result = _results[function, args]
+    if isinstance(result, NoValue):
+        raise NoValue(*result.args)
+    return result
+
+
+def _run(function: RecursiveFunction, args: tuple[Value, ...], fuel: int) -> bool:
+    """This records the result, and says whether the fuel was enough. Nothing else limits the depth of the calls."""
+    if len(_results) > _MOST_REMEMBERED:
+        _results.clear()
     stack, result = [((function, args), function._evaluation.steps(args))], None
     while stack:
         invocation, steps = stack[-1]
@@ -234,9 +276,9 @@ def _run(function: RecursiveFunction, args: tuple[Value, ...], fuel: int) -> Non
         result = _results.get(needed)
         if result is None:
             if (fuel := fuel - 1) < 0:
-                _results[function, args] = NoValue(f"`{function.name}` did not end within its fuel")
-                return
+                return False
             stack.append((needed, needed[0]._evaluation.steps(needed[1])))
+    return True
 
 
 class _Evaluation:

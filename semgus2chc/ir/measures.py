@@ -11,13 +11,14 @@ are tried as its domain. One serves if every recursive call from within it stays
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, apply, integer, substitute, substitute_all
 from semgus2chc.ir.entailment import compared_integers, entails, magnitude
 from semgus2chc.ir.expr import TRUE, App, Expr, free_variables, postorder
-from semgus2chc.ir.functions import Definition, member_applied, nodes_above
+from semgus2chc.ir.functions import Definition, RecursiveFunction, function_applied, member_applied, nodes_above
 from semgus2chc.ir.linear import Linear, linear
 from semgus2chc.ir.partial import matters_if, specified_if
 from semgus2chc.ir.size_change import SizeChange, endless_callers
@@ -28,6 +29,8 @@ _FLOOR = integer(-(1 << 1024))
 _MOST_MEASURES = 16
 _MOST_DOMAINS = 40
 """With these two, a definition that is not shown to end costs about a second at worst."""
+_MOST_REMEMBERED = 64
+"""No problem has more functions."""
 
 
 class _RecursiveCall(NamedTuple):
@@ -52,6 +55,28 @@ def with_domains(definitions: Sequence[Definition], datatypes: Datatypes) -> tup
             pairs = zip(definitions, domains, strict=True)
             return tuple(definition._replace(domain=domain, is_specified=is_specified) for definition, domain in pairs)
     return tuple(definitions)
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def falling_measures(function: RecursiveFunction) -> list[Expr]:
+    """These terms over the parameters are the likely ones for an induction to follow. They prove nothing."""
+    definition = function.definitions[function.position]
+    calls = [node for node in postorder((function.body,)) if function_applied(node) in function.group]
+    passed = [dict(zip(callee.params, call.args, strict=True)) for call in calls if (callee := function_applied(call))]
+    changed = [param for param in function.params if any(args.get(param) is not param for args in passed)]
+    guards = matters_if([function.body], calls.__contains__).values()
+    tested = [param for param in changed if param in free_variables(*guards)]
+    distances = [
+        measure
+        for measure in _measures(definition)
+        if any(_is_negative(linear(substitute(measure, args)) - linear(measure)) for args in passed)
+        and entails(all_of((function.domain, *guards)), apply(">=", measure, integer(0)), dict(function.datatypes))
+    ]
+    return list(dict.fromkeys([*distances, *tested]))
+
+
+def _is_negative(change: Linear) -> bool:
+    return not change.terms and change.constant < 0
 
 
 class _Analysis:

@@ -222,7 +222,6 @@ DATATYPE_OPERATORS = {
 }
 
 OPERATORS: dict[str, Operator] = _CORE | _NUMBERS | _BIT_VECTORS | _ARRAYS | _SEQUENCES | _REGEXES | DATATYPE_OPERATORS
-OPERATORS[DEFINED] = Operator(lambda _, indices: indices[0].sort, lambda app: app.indices[0].value, index_count=1)
 
 ALIASES = {
     "bveq": "=",
@@ -244,4 +243,5 @@ ALIASES = {
 
 
 def function_of(app: App) -> Function:
-    return OPERATORS[app.op].function(app)
+    function: Function = app.indices[0].value if app.op == DEFINED else OPERATORS[app.op].function(app)
+    return function

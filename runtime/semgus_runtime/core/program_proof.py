@@ -26,11 +26,14 @@ class LoopProof:
 
 @record
 class ProofLemma:
-    """`statement` holds for all `variables`. Its proof is by induction on the variable `induction`, if there is one."""
+    """`statement` holds for all `variables`. Its proof is by induction on the term `induction`, if there is one.
+
+    That term is over the variables, and falls as a component of a rank does.
+    """
 
     variables: tuple[Var, ...]
     statement: Expr
-    induction: Var | None = None
+    induction: Expr | None = None
 
 
 @record

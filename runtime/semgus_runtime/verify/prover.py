@@ -12,6 +12,7 @@ from dataclasses import replace
 from semgus2chc.ir.build import conjuncts, negate, substitute_all
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Call, Expr
+from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.horn import Clause, Predicate
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.values import NoValue
@@ -19,6 +20,7 @@ from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.replay import ProofReplay, Query, decided, is_simple
 from semgus_runtime.check.program.specialise import INVARIANT, SUMMARY, Duty, Loop, Obligation
+from semgus_runtime.check.program.unfolding import uninterpreted
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.program_proof import ByInduction, LoopProof, ProofLemma
 from semgus_runtime.core.semantics.symbolic import TooLarge
@@ -26,6 +28,7 @@ from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 from semgus_runtime.invariants.houdini import Conjunction, Guess, Houdini, Reply, incremental
 from semgus_runtime.verify.clauses import atom_of, paths
 from semgus_runtime.verify.guesses import STAGES, GuessSource
+from semgus_runtime.verify.lemmas import LemmaFinder
 from semgus_runtime.verify.ranking import RankFitter
 from semgus_runtime.verify.sites import Site, predicate_of
 from semgus_runtime.verify.traces import Row, RunMeanings, Tracer
@@ -34,6 +37,8 @@ Facts = Mapping[Predicate, Sequence[Expr]]
 
 _QUERY_SHARE, _LONGEST_QUERY = 0.08, 3.0
 """A query about a guess gets this share of the time. One that succeeds takes milliseconds, and others may never end."""
+_STAGE_OF_LEMMAS, _LEMMA_SHARE = 1, 0.5
+"""After this stage the contract's own formulas have been guessed. Lemmas then get this share of the time."""
 _MOST_RANKS = 8
 """Each rank that fails gives a round for the next to fit. If so many fail, an invariant is missing."""
 
@@ -77,7 +82,21 @@ class InductionProver:
         """Yield a proof or None after each stage of guesses, so that the caller may do other work in between."""
         for number, sources in enumerate(STAGES):
             grew = self.keep_inductive(self._guessed(sources))
-            yield self._completed() if grew or not number else None
+            proof = self._completed() if grew or not number else None
+            yield proof or (self._with_lemmas() if number == _STAGE_OF_LEMMAS else None)
+
+    def _with_lemmas(self) -> ByInduction | None:
+        """Prove lemmas about the problem's recursive functions, and try again the guesses that may have lacked them."""
+        limit = self._budget.at_most(self._budget.seconds_left * _LEMMA_SHARE)
+        known = len(self.lemmas)
+        for _ in LemmaFinder(self.conditions, self.lemmas, limit).discoveries():
+            if not self.sites and (proof := self._completed()):
+                return proof
+        if len(self.lemmas) == known:
+            return None
+        dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
+        self.keep_inductive({key: [guess for guess in dropped[key] if functions_under([guess])] for key in dropped})
+        return self._completed()
 
     def with_hints(self, hints: ByInduction) -> ByInduction | None:
         """Try the user's facts, which are guesses like any other. They may need the first stage, so it joins them."""
@@ -198,7 +217,7 @@ class InductionProver:
         def oracle(clause: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
             query = background.query(formulas)
             asked = [formula for formula in query if formula.pure] if simple else query
-            return solver(clause, asked, self.conditions.records.folded(probes))
+            return solver(clause, asked, uninterpreted(self.conditions.records.folded(probes)))
 
         with suppress(SolverError):
             houdini = Houdini(groups, oracle, self._budget)

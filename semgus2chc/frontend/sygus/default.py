@@ -13,7 +13,7 @@ from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, apply, equals, make, negate
-from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Expr, Indices, Lit, free_variables
+from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, free_variables
 from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.literals import literal
@@ -31,7 +31,6 @@ _INDISPENSABLE = ("ite", "=", "-", "/", "true", "false")
 """Without these, some constant or some finite table has no term."""
 _LARGEST_UNSHARED = 400
 """A larger term is printed with `let`."""
-_BUILT_IN = OPERATORS.keys() - {DEFINED}
 
 
 class DefaultGrammar:
@@ -87,7 +86,7 @@ class DefaultGrammar:
         for sort in sorts:
             if sort.kind not in ("Bool", "RegLan") and sort not in over_declared:
                 self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], hole_value(0, sort))
-        used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in _BUILT_IN]
+        used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in OPERATORS]
         stated = {(node.op, node.sort) for node in nodes if isinstance(node, App)}
         for operation in dict.fromkeys([*_of_theories(sorts), *_of_datatypes(sorts, scope.datatypes), *used]):
             op, indices, operands, sort = operation

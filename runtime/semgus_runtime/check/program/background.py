@@ -8,6 +8,7 @@ from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import Expr
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.quantifiers import opened
+from semgus_runtime.check.program.unfolding import unfolded
 
 
 class Background:
@@ -24,4 +25,4 @@ class Background:
         _, parts = opened(all_of(conditions.records.folded(formulas)), conditions.unfolder.variable)
         if self.unfolds_runs:
             parts += conditions.functions.unfoldings(parts)
-        return [*parts, *self.lemmas]
+        return unfolded([*parts, *self.lemmas], conditions.records, conditions.unfolder.variable)

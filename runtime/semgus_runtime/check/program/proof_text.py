@@ -6,11 +6,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from semgus2chc.frontend.reader import Atom, Node, brief, head, items, read, show, symbol
+from semgus2chc.frontend.reader import Atom, Node, brief, head, items, read, show
 from semgus2chc.frontend.scope import Macro, Maker, Scope, Selector, index, placeholder
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.expr import App, Expr, Fresh, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.functions import functions_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL, Sort
@@ -51,7 +52,7 @@ def _lines(argument: Argument, conditions_within: partial[Conditions]) -> Iterat
     if argument.unfolds_runs:
         yield "(unfold-runs)"
     for lemma in argument.lemmas:
-        induction = f" :induction {printer.variable(lemma.induction)}" if lemma.induction else ""
+        induction = f" :induction {printer.fact(lemma.induction)}" if lemma.induction else ""
         yield f"(lemma {printer.binders(lemma.variables)} {printer.fact(lemma.statement)}{induction})"
     for loop, facts in zip(conditions.loops, argument.loops, strict=False):
         lines = [f"(invariant {printer.fact(invariant)})" for invariant in facts.invariants]
@@ -158,6 +159,10 @@ class FactReader:
     def __init__(self, conditions: Conditions, scope: Scope) -> None:
         self.conditions = conditions
         self._scope = replace(scope, functions=dict(scope.functions), variables={}, expansion=0)
+        for defined in functions_of(conditions.problem):  # The declared variables that one mentions come last.
+            names, nowhere = [param.name for param in defined.params], Atom(Source(defined.name, ""), 0, defined.name)
+            body: Expr = defined.application(defined.params)
+            self._scope.functions[defined.name] = [Macro(tuple(names), defined.params, defined.sort, nowhere, body)]
         for function in conditions.functions.functions.values():
             for name in (function.ends, *function.outputs):
                 body, names = applied(name, function.parameters), [param.name for param in function.parameters]
@@ -184,16 +189,16 @@ class FactReader:
         raise node.error(f"expected `invariant`, `summary` or `rank`, found {brief(node)}")
 
     def lemma(self, node: Node) -> ProofLemma:
-        _, binders, statement, *option = items(node, "(lemma ((NAME SORT)…) FORMULA [:induction NAME])", 3, 5)
+        _, binders, statement, *option = items(node, "(lemma ((NAME SORT)…) FORMULA [:induction TERM])", 3, 5)
         variables = {name: Var(name, sort) for name, sort in self._scope.binders(binders)}
-        if option and (
-            len(option) != 2 or show(option[0]) != ":induction" or symbol(option[1], "a name") not in variables
-        ):
-            raise option[0].error("expected `:induction` and one of the lemma's variables")
-        formula = self._closed(Elaborator(self._scope, variables).of_sort(statement, BOOL), statement)
-        return ProofLemma(
-            tuple(variables.values()), formula, variables[symbol(option[1], "a name")] if option else None
-        )
+        if option and (len(option) != 2 or show(option[0]) != ":induction"):
+            raise option[0].error("expected `:induction` and a term over the lemma's variables")
+        elaborator = Elaborator(self._scope, variables)
+        formula = self._closed(elaborator.of_sort(statement, BOOL), statement)
+        measure = elaborator.value(option[1]) if option else None
+        if measure and not (measure.pure and measure.sort.kind in RANK_KINDS):
+            raise option[1].error("expected an integer, a bit-vector or a value of a datatype, without a quantifier")
+        return ProofLemma(tuple(variables.values()), formula, measure)
 
     def _expr(self, node: Node, variables: Sequence[Var], sort: Sort | None) -> Expr:
         """A universal variable may drop its `@spec` if no parameter has its name."""

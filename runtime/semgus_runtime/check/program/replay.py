@@ -60,8 +60,9 @@ class ProofReplay:
         functions = conditions.shared[len(conditions.constants) :]
         for lemma in proof.lemmas:
             self._admitted([forall(lemma.variables, lemma.statement)], functions, ("Bool",))
-            if lemma.statement.sort != BOOL or lemma.induction not in (None, *lemma.variables):
-                raise IllFormedProof("a lemma is no formula, or its induction is on none of its variables")
+            self._admitted([lemma.induction] if lemma.induction else [], lemma.variables, RANK_KINDS)
+            if lemma.statement.sort != BOOL or (lemma.induction and not lemma.induction.pure):
+                raise IllFormedProof("a lemma is no formula, or its induction is on a term with a quantifier")
         self._lemmas = [closure(lemma, self._new) for lemma in proof.lemmas]
         self.background = Background(conditions, self._lemmas, unfolds_runs=proof.unfolds_runs)
 
@@ -95,7 +96,7 @@ class ProofReplay:
         lemma, earlier = self._proof.lemmas[position], self._lemmas[:position]
         renamed = {variable: self._new(variable.sort) for variable in lemma.variables}
         statement = substitute(rebound(lemma.statement, self._new), renamed)
-        step = ProofLemma(tuple(renamed.values()), statement, lemma.induction and renamed[lemma.induction])
+        step = ProofLemma(tuple(renamed.values()), statement, lemma.induction and substitute(lemma.induction, renamed))
         obligation = Obligation(Duty.LEMMA, None, hypothesis(step, self._datatypes, self._new), statement)
         background = Background(self.conditions, earlier, unfolds_runs=self._proof.unfolds_runs)
         formulas = background.query([obligation.premise, negate(statement)], under_failure=False)

@@ -14,7 +14,7 @@ from semgus2chc.backend.symbols import Symbols
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import equals, implies
-from semgus2chc.ir.expr import FALSE, App, Expr, Var, postorder
+from semgus2chc.ir.expr import DEFINED, FALSE, App, Expr, Var, postorder
 from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.operators import OPERATORS
 from semgus_runtime.core.budget import Budget
@@ -51,7 +51,8 @@ def strengthened(induction: Induction, lanes: Lanes, conditions: Sequence[Expr],
 
 def _without_measures(clause: Clause) -> Clause:
     """Each application becomes a variable (Ackermann's reduction), since Horn clauses have no unknown functions."""
-    applied = [node for node in postorder(clause.exprs) if isinstance(node, App) and node.op not in OPERATORS]
+    known = {DEFINED, *OPERATORS}
+    applied = [node for node in postorder(clause.exprs) if isinstance(node, App) and node.op not in known]
     congruent = [
         implies(equals(*one.args, *other.args), equals(one, other))
         for one, other in combinations(applied, 2)

@@ -9,14 +9,20 @@ from collections.abc import Callable, Iterable
 from functools import partial
 
 from semgus2chc.ir.expr import Expr
-from semgus_runtime.verify.guesses import cells, comparisons, contract, equalities, relations
+from semgus_runtime.verify.guesses import calls, cells, comparisons, contract, equalities, relations, shapes
 from semgus_runtime.verify.sites import Site
 
 GuessSource = Callable[[Site], Iterable[Expr]]
 
 STAGES: tuple[tuple[GuessSource, ...], ...] = (
-    (comparisons.bounds, equalities.linear, relations.about_other_runs),
-    (contract.variants, contract.preserved, cells.untouched, partial(equalities.polynomial, degree=2)),
+    (comparisons.bounds, equalities.linear, relations.about_other_runs, calls.equalities),
+    (
+        shapes.beginnings,
+        contract.variants,
+        contract.preserved,
+        cells.untouched,
+        partial(equalities.polynomial, degree=2),
+    ),
     (equalities.by_cases, comparisons.bounds_by_cases, cells.compared, partial(equalities.polynomial, degree=3)),
     (partial(equalities.polynomial, degree=5),),
 )
