@@ -14,4 +14,5 @@ def instance_data(problem: Problem, instance: Instance) -> dict[str, Any]:
     """An instance as manifests and certificates store it. A variable that stays universal is null."""
     printer = Symbols(problem.datatypes)
     values = [None if isinstance(value, Var) else printer.expr(value) for value in instance.values]
-    return {"constraint": instance.constraint + 1, "values": values}
+    data = {"constraint": instance.constraint + 1, "values": values}
+    return data | {"expanded": True} if instance.expanded else data

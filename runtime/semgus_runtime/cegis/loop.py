@@ -10,17 +10,21 @@ import time
 from collections.abc import Generator, Iterator
 from contextlib import closing
 
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
-from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import Judge, submit_refutation
+from semgus_runtime.cegis.references import References
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
+from semgus_runtime.cegis.seeds import seeds_of, strongest
 from semgus_runtime.cegis.totality import guessed_examples
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim, Replay
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, NoneUpTo, Proof, Stopped, Valid, Why
 from semgus_runtime.core.protocol import Outcome, Search, Task, listening
+from semgus_runtime.verify.testing import contracts
 
 _SHRINKING_SECONDS = 0.2
 """A proof from fewer instances is nicer but no more true, so it gets only a moment."""
@@ -32,17 +36,20 @@ _LEAST_SECONDS_LEFT_TO_SHRINK = 4.0
 class Cegis:
     """`first` is the number of `seeds` to start from, or None for all.
 
-    By default the seeds are all the examples, and a few instances of each formula.
-    `replay` is the search's own check of its proofs, as in `RefutationClaim`.
+    By default the seeds are all the examples, and a few instances of each formula, which are small unless
+    `large_inputs` is set.    `replay` is the search's own check of its proofs, as in `RefutationClaim`.
     """
 
     search: Search
     first: int | None = None
     seeds: tuple[Instance, ...] | None = None
     replay: Replay | None = None
+    large_inputs: bool = False
 
     @property
     def name(self) -> str:
+        if self.large_inputs:
+            return f"{self.search.name}, from large inputs"
         return self.search.name if self.first is None else f"{self.search.name}, from {self.first}"
 
     def solve(self, task: Task) -> Outcome:
@@ -52,12 +59,18 @@ class Cegis:
 class _CegisRun:
     def __init__(self, engine: Cegis, task: Task) -> None:
         self._engine, self._task, self._problem = engine, task, task.problem
-        self._judge, self._sample = Judge(task), Sample(task.problem)
+        self._sample = Sample(task.problem)
+        self._judge = Judge(task, self._sample.is_taught_by)
         self._guess_failed = False
         self._round_began = time.monotonic()
-        seeds = seed_instances(task.problem) if engine.seeds is None else engine.seeds
+        seeds = seeds_of(task.problem, large=engine.large_inputs) if engine.seeds is None else engine.seeds
         if engine.first is not None and seeds and seeds[0].values:
             seeds = seeds[::-1]  # Corner values come first among the seeds of a formula, and teach least.
+        # A contract of partial correctness is met by a program that never ends, which is the last to offer.
+        looping = contracts(task.problem) if engine.seeds is None else ()
+        self._references = References(task.problem) if looping and not modes_of(task.problem).branching else None
+        last_seeds = {seed.constraint: seed for seed in seeds if seed.constraint in looping}
+        self._sample.guess(bool(self._references) or any(map(self._guess_helps, last_seeds.values())))
         self._sample.learn(seeds, engine.first)
 
     def outcome(self) -> Outcome:
@@ -65,6 +78,8 @@ class _CegisRun:
         for result in rounds(self._propose, lambda program: self._judge(program, budget), self._learn, budget):
             if isinstance(result, ProgramClaim):
                 return result
+            if claim := self._judge.resumed():
+                return claim
             if self._sample.guessing:  # Under a guess, neither a proof nor a stop says anything of the problem.
                 self._guess_failed = True
                 self._sample.guess(False)
@@ -83,15 +98,20 @@ class _CegisRun:
             yield Stopped(Why.GAVE_UP, "no candidate is left")
 
     def _search(self, instances: tuple[Instance, ...], budget: Budget) -> Generator[Program | Proof | Stopped]:
-        goal = self._sample.goal(instances)
-        with listening(goal, self._hear):
-            yield from self._engine.search.search(goal, budget)
+        references = self._references if self._sample.guessing else None
+        goal = self._sample.goal(instances, references)
 
-    def _hear(self, news: NoneUpTo | Program) -> None:
-        if not isinstance(news, NoneUpTo):
-            self._judge.progress.near_miss(news)
-        elif not self._sample.guessing:
-            self._judge.progress.none_up_to(news.size)
+        def whole(program: Program) -> Program:
+            return references.added_to(program) if references else program
+
+        def hear(news: NoneUpTo | Program) -> None:
+            if not isinstance(news, NoneUpTo):
+                self._judge.progress.near_miss(whole(news))
+            elif not self._sample.guessing:
+                self._judge.progress.none_up_to(news.size)
+
+        with listening(goal, hear), closing(item for item in self._engine.search.search(goal, budget)) as proposals:
+            yield from (whole(item) if isinstance(item, tuple) else item for item in proposals)
 
     def _learn(self, counterexample: Instance) -> bool:
         if self._sample.learn([counterexample]):
@@ -106,7 +126,7 @@ class _CegisRun:
         """The instance gives a better example under the guess that every run has one result."""
         if self._sample.guessing or self._guess_failed:
             return False
-        guessed = guessed_examples(self._problem, (instance,))
+        guessed = guessed_examples(self._problem, (strongest(self._problem, instance),))
         return guessed.constraints != self._sample.examples((instance,)).constraints
 
     def _submit(self, claim: RefutationClaim) -> Outcome:

@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import cached_property
 
 from semgus2chc.ir.problem import Program
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, Instantiate
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.budget import awake_time
 from semgus_runtime.core.interpreted import InterpretedExamples
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo
@@ -50,5 +51,5 @@ class Progress:
 
     @cached_property
     def _examples(self) -> InterpretedExamples:
-        instances = seed_instances(self._task.problem, _SAMPLES)
+        instances = seeds_of(self._task.problem, _SAMPLES)
         return InterpretedExamples(Instantiate(instances).apply(self._task.problem).result, instances)

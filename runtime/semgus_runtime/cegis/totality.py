@@ -22,6 +22,7 @@ from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
+from semgus2chc.passes.expansion import expanded
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.core.budget import Budget
@@ -62,7 +63,7 @@ def _guessed(problem: Problem, instance: Instance) -> Expr:
         if variable not in results and value is not variable
     }
     unset = [variable for variable in variables if variable not in values]
-    body = _decided(substitute(body, values), problem)
+    body = _decided(expanded(body, values) if instance.expanded else substitute(body, values), problem)
     try:
         body = negation_normal(body)
     except TooManyCases:

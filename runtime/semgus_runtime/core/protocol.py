@@ -21,12 +21,16 @@ class Exchange:
     """Engines that run side by side share counterexamples through this, and tell the driver how far they got.
 
     `hear` gives the new counterexamples, and never waits. `say` takes a few words for `--verbose`.
+    From `begin_proof` to `end_proof`, an engine looks for the proof of a program that has passed its tests, and keeps a
+    core for that. `begin_proof` gives False if the program is another engine's to prove.
     """
 
     tell: Callable[[Instance], None] = lambda _: None
     hear: Callable[[], list[Instance]] = list
     note: Callable[[Note], None] = lambda _: None
     say: Callable[[str], None] = lambda _: None
+    begin_proof: Callable[[Program], bool] = lambda _: True
+    end_proof: Callable[[], None] = lambda: None
 
 
 @record

@@ -58,7 +58,7 @@ def read_instances(problem: Problem, data: Any) -> tuple[Instance, ...]:
                 variable if text is None else reader.read(read(Source("a value", text))[0], variable.sort)
                 for variable, text in pairs
             ]
-            instances.append(Instance(stored["constraint"] - 1, tuple(values)))
+            instances.append(Instance(stored["constraint"] - 1, tuple(values), stored.get("expanded") is True))
     except (LookupError, TypeError, SolverError, InputError) as error:
         raise ValueError(f"an instance of a constraint is malformed ({error})") from None
     return tuple(instances)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from semgus2chc.passes.instantiate import Instance
@@ -39,7 +40,7 @@ class Narrator:
             if words := _note_in_words(news):
                 say(words)
 
-        return Exchange(tell, exchange.hear, note, say)
+        return replace(exchange, tell=tell, note=note, say=say)
 
     def pass_on(self) -> None:
         for line in self._lines.read() if self._lines else ():

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance
@@ -29,6 +30,7 @@ from semgus_runtime.driver.conclusion import Conclusion, verdict_of
 from semgus_runtime.driver.logs import SharedLog
 from semgus_runtime.driver.narration import Narrator
 from semgus_runtime.driver.options import SolveOptions
+from semgus_runtime.driver.proof_board import ProofBoard
 from semgus_runtime.driver.workers import Worker
 
 _TURN_SECONDS = 0.1
@@ -143,6 +145,7 @@ class _Contest:
         self._began = time.monotonic()
         self._counterexamples = SharedLog[Instance](guardian.folder / "instances")
         self._notes = SharedLog[Note](guardian.folder / "notes")
+        self._proofs = ProofBoard(guardian.folder / "proofs")
         self._narrator = Narrator(guardian.folder / "narration", options)
         self._memory_of_each = self._budget.memory_mb
         self._live: list[_Contestant] = []
@@ -201,7 +204,9 @@ class _Contest:
     def _take_turns(self) -> None:
         running, turns = self._started(), 0
         while self._live and not self._winner and not self._budget.spent:
-            chosen = sorted(self._live, key=lambda contestant: contestant.due)[: self._options.jobs]
+            prover = self._proofs.most_promising()
+            chosen = sorted(self._live, key=lambda contestant: (contestant.name != prover, contestant.due))
+            del chosen[self._options.jobs :]
             for contestant in running:
                 if contestant.worker and contestant not in chosen:
                     contestant.worker.pause()
@@ -257,6 +262,7 @@ class _Contest:
             self._unshrunk, outcome = outcome, min(smaller, key=lambda verdict: size_of(verdict.program))
         self._narrator.ended(contestant.name, outcome)
         self._live.remove(contestant)
+        self._proofs.end(contestant.name)
         if not isinstance(outcome, Stopped):
             self._winner = contestant.name
         if self._winner or not contestant.is_spare:
@@ -284,7 +290,13 @@ class _Contest:
     # The methods below run in a worker.
 
     def _work(self, contestant: _Contestant) -> Iterator[Conclusion]:
-        exchange = Exchange(self._counterexamples.append, self._counterexamples.read, self._notes.append)
+        exchange = Exchange(
+            self._counterexamples.append,
+            self._counterexamples.read,
+            self._notes.append,
+            begin_proof=partial(self._proofs.begin, contestant.name),
+            end_proof=partial(self._proofs.end, contestant.name),
+        )
         budget = replace(self._budget, memory_mb=self._memory_of_each)
         task = Task(self._problem, budget, self._narrator.overhearing(contestant.name, exchange))
         conclusion = verdict_of(contestant.entrant.engine, task)

@@ -70,6 +70,8 @@ _LONG_TABLE, _VERY_LONG_TABLE = 200, 600
 """A lookup table takes about half a second to write and to check for each 200 rows."""
 _PATIENCE_SECONDS, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
 """The searches have so long before a lookup table is the answer."""
+_FAR = 24
+"""The native searches cut a loop short that counts from a small input to a constant beyond this."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, this one lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -142,6 +144,10 @@ def _can_be_exhausted(traits: Traits) -> bool:
 
 def _has_assignments(traits: Traits) -> bool:
     return traits.numeric and not traits.primitive_steps
+
+
+def _is_large_contract(traits: Traits) -> bool:
+    return traits.has_contract and traits.whole_programs and not _is_soon_exhausted(traits)
 
 
 _NOT_FOR_EXPRESSIONS = When(lambda traits: not traits.whole_programs, NONE, "a bank does better on plain expressions")
@@ -243,6 +249,11 @@ SCHEDULE = (
         lambda _: Cegis(_TOP_DOWN, replay=replay),
         (
             _NOT_FOR_EXPRESSIONS,
+            When(
+                lambda traits: traits.has_contract and _is_soon_exhausted(traits),
+                DECISIVE,
+                "it tries every way to complete a sketch in a moment",
+            ),
             When(_is_soon_exhausted, GOOD, "it tries every program in a moment"),
             When(_can_be_exhausted, FAVOURITE, "it can try every program"),
             When(lambda traits: traits.numeric_loops, SMALL, "a numeric loop is mostly too large for it"),
@@ -253,6 +264,7 @@ SCHEDULE = (
         EngineName.ENUMERATE,
         lambda _: Cegis(Annealing()),
         (
+            When(_is_large_contract, DECISIVE, "it finds most loops that meet a contract's examples"),
             When(
                 lambda traits: (traits.control.threading or traits.branching) and not _can_be_exhausted(traits),
                 DECISIVE,
@@ -289,9 +301,21 @@ SCHEDULE = (
         (
             When(lambda traits: not traits.control.threading or traits.targets > 1, NONE, "it joins steps"),
             _NOT_IF_SOON_EXHAUSTED,
+            When(_is_large_contract, DECISIVE, "a contract is mostly met by little control flow and short expressions"),
             When(lambda traits: _can_be_exhausted(traits) or traits.numeric_loops, GOOD, "it finds textbook loops"),
             When(lambda traits: traits.control.loops, FAIR, "it puts a loop together from its parts"),
             _otherwise(PLAIN, "without a loop, other searches mostly do as well"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda _: Cegis(Native("enumerate by assembly", assemble), large_inputs=True),
+        (
+            When(
+                lambda traits: _is_large_contract(traits) and traits.targets == 1 and traits.largest_constant > _FAR,
+                STRONG,
+                "a loop that runs up to a large constant is short only on inputs near it",
+            ),
         ),
     ),
     ScheduleRow(

@@ -11,8 +11,11 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.ir.sorts import Sort
-from semgus2chc.passes.instantiate import Instantiate, seed_instances, universals
+from semgus2chc.ir.samples import constants_of
+from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.passes.instantiate import Instantiate, universals
+from semgus_runtime.cegis.references import references_of
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.core.spec.goals import goal_of
@@ -21,6 +24,7 @@ from semgus_runtime.engines.bottom_up.deduction.subgoals import subgoals_of
 from semgus_runtime.engines.divide_and_conquer import conditional_of
 from semgus_runtime.engines.inner_quantifiers import inner_quantifiers
 from semgus_runtime.engines.loop_invariants.clauses import clauses_of
+from semgus_runtime.verify.testing import contracts
 
 
 class Traits:
@@ -29,7 +33,10 @@ class Traits:
         self._start_productions = [self._trimmed.grammar[target.start].productions for target in problem.targets]
         self._called_relations = {call.relation for call in calls_in(*problem.constraints)}
         self._universals = [universals(problem, index) for index in range(len(problem.constraints))]
-        self.constraints, self.targets = len(problem.constraints), len(problem.targets)
+        self.has_contract = bool(contracts(problem))
+        """Some constraint is about all inputs of a loop or a recursion."""
+        references = references_of(problem) if self.has_contract else {}
+        self.constraints, self.targets = len(problem.constraints), len(problem.targets) - len(references)
         self.sorts = {param.sort for relation in problem.relations.values() for param in relation.params}
         self.kinds = {sort.kind for sort in self.sorts}
         self.numeric = self.kinds <= NUMERIC_KINDS
@@ -42,9 +49,13 @@ class Traits:
         return {output.sort.kind for relation in self._problem.relations for output in modes.outputs(relation)}
 
     @cached_property
+    def largest_constant(self) -> int:
+        return max(map(abs, constants_of(self._trimmed).get(INT, ())), default=0)
+
+    @cached_property
     def executable(self) -> bool:
         """A program can be run on an example, and has at most one result."""
-        examples = Instantiate(seed_instances(self._problem, 1)).apply(self._problem).result
+        examples = Instantiate(seeds_of(self._problem, 1)).apply(self._problem).result
         return goal_of(examples).deterministic
 
     @cached_property

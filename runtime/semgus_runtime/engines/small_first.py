@@ -13,11 +13,12 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Program
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
-from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.progress import Progress
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Invalid, Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Task
@@ -55,7 +56,7 @@ class SmallPrograms:
     def solve(self, task: Task) -> Outcome:
         problem, progress = task.problem, Progress(task)
         sample = Sample(problem, guessing=bool(assumed_calls(problem)))
-        sample.learn(seed_instances(problem, _SAMPLES), _FIRST_EXAMPLES)
+        sample.learn(seeds_of(problem, _SAMPLES), _FIRST_EXAMPLES)
         search = _BySize(sample.examples(sample.instances), progress.none_up_to)
         search.exhaustive &= not sample.guessing
         latest_deadline = search.deadline + _CHECK_SECONDS

@@ -16,11 +16,12 @@ from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.constants import constants_of
@@ -104,7 +105,7 @@ class _Shrinker:
         self._problem, self._budget, self._best, self._hear = task.problem, task.budget, program, hear
         self._assuming = bool(assumed_calls(task.problem))
         """If so, a program that never ends may be valid. That is small, but no improvement."""
-        instances = [*task.exchange.hear(), *seed_instances(task.problem, _SAMPLES)]
+        instances = [*task.exchange.hear(), *seeds_of(task.problem, _SAMPLES)]
         for guessing in (True, False) if self._assuming else (False,):  # The solution may itself defy the guess.
             self._sample = Sample(task.problem, guessing=guessing)
             self._sample.learn(instances)

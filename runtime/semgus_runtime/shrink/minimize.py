@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from semgus2chc.ir.problem import Program
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus_runtime.cegis.judge import submit_sketch
 from semgus_runtime.cegis.rounds import rounds
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.check.program.queries import Impossible
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid
@@ -44,7 +45,7 @@ def _submit(task: Task, sketch: Program) -> ProgramClaim | Invalid | Inconclusiv
 
 def _by_behaviours(task: Task, solution: ProgramClaim) -> ProgramClaim | None:
     """No solution is smaller than the smallest program that satisfies some instances of the constraints."""
-    instances = list(seed_instances(task.problem)[:_FIRST_EXAMPLES])
+    instances = list(seeds_of(task.problem)[:_FIRST_EXAMPLES])
     tried: set[Program] = set()
 
     def propose() -> Iterator[Program | Impossible]:

@@ -6,6 +6,7 @@ sorted, since few arrays, lists or trees are so by luck. Where all draws miss, a
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -109,7 +110,7 @@ class Inputs:
     def _draws(self) -> Iterator[Drawn]:
         seen: set[tuple[Value, ...]] = set()
         for turn in range(_TURNS if self.variables else 1):
-            size = 1 + turn // _TURNS_PER_SIZE if turn < _SMALL_TURNS else 2 + turn % (_LARGEST_SIZE - 1)
+            size = math.ceil(turn / _TURNS_PER_SIZE) if turn < _SMALL_TURNS else 2 + turn % (_LARGEST_SIZE - 1)
             constants = {} if turn < _SMALL_TURNS else self._constants
             for point in self._attempts(size, constants):
                 if (key := tuple(point.values())) not in seen and self.is_relevant(point):
@@ -133,7 +134,7 @@ class Inputs:
         if sort == INT:
             if constants.get(INT) and chance.random() < _NEAR_CONSTANT:
                 return chance.choice(constants[INT]) + chance.choice((-1, 0, 0, 1, chance.randint(-size, size) * size))
-            return -chance.randint(1, size) if chance.random() < _NEGATIVE else chance.randint(0, size)
+            return -chance.randint(1, size) if size and chance.random() < _NEGATIVE else chance.randint(0, size)
         if sort.kind == "BitVec" and chance.random() < _SMALL_WORD:
             return chance.randint(0, size * size) % (1 << sort.width)
         if sort.kind == "Data" and len(datatypes[sort]) == 1:

@@ -26,6 +26,7 @@ from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 from semgus_runtime.core.program_proof import Argument, ByInduction, ProgramProof
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL
 from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.verify.testing import Suspect, tested
 
 if TYPE_CHECKING:
     from semgus_runtime.verify.hints import Hints
@@ -89,6 +90,11 @@ class _Trial:
         indices = range(len(self._problem.constraints))
         settled = checker.by_one_query(indices, program, budget) if self._likely else set()
         endless: dict[int, Instance] = {}
+        match tested(self._problem, program, budget):
+            case Invalid() as invalid:
+                return invalid
+            case Suspect(instance):
+                endless[instance.constraint] = instance
         for instance in [instance for instance in checker.samples if instance.constraint not in settled]:
             match checker.by_running(instance, program, self._short_run, budget):
                 case Invalid() as invalid:

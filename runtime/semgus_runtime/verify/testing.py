@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import lru_cache
-from itertools import chain, zip_longest
+from itertools import chain, takewhile, zip_longest
 
 from semgus2chc.ir.expr import Call, calls_in
+from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.values import Value
@@ -35,19 +36,28 @@ class Suspect:
     reason: str
 
 
-def contracts(problem: Problem) -> list[int]:
+@lru_cache(maxsize=4)
+def contracts(problem: Problem) -> tuple[int, ...]:
     """These are the positions of the constraints that speak of all inputs and run a loop or a recursion."""
-    loop_free = modes_of(problem).loop_free
-    return [
+    logical = [index for index in range(len(problem.constraints)) if universals(problem, index)]
+    if not logical or modes_of(problem).loop_free.issuperset(problem.relations):
+        return ()
+    loop_free = modes_of(trimmed(problem)).loop_free
+    return tuple(
         index
-        for index, constraint in enumerate(problem.constraints)
-        if universals(problem, index) and any(call.relation not in loop_free for call in calls_in(constraint))
-    ]
+        for index in logical
+        if any(call.relation not in loop_free for call in calls_in(problem.constraints[index]))
+    )
 
 
 def tested(problem: Problem, program: Program, budget: Budget) -> Invalid | Suspect | None:
     """The result is an input on which the program surely fails a contract, or else a small one on which it may."""
     return _tester(problem).result(program, budget)
+
+
+def passes_quickly(problem: Problem, program: Program, budget: Budget) -> bool:
+    """The program meets the contracts on the small inputs, and each run there is short."""
+    return _tester(problem).passes_quickly(program, budget)
 
 
 @lru_cache(maxsize=4)
@@ -83,6 +93,11 @@ class _ContractTester:
             self._latest = None if budget.spent else (program, result)
             return result
         return self._latest[1]
+
+    def passes_quickly(self, program: Program, budget: Budget) -> bool:
+        runs = ProgramRuns(self._interpreter, program, SHORT_RUN, budget)
+        small = takewhile(lambda case: case[1].is_small, self._cases())
+        return all(inputs.search.fails(dict(drawn.point), runs) < 0 and not runs.gap for inputs, drawn in small)
 
     def _cases(self) -> Iterator[tuple[Inputs, Drawn]]:
         """The constraints take turns, so that each is tried on its small inputs first."""

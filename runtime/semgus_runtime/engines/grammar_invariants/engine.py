@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.record import record
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Task
 
@@ -39,7 +39,7 @@ class GrammarInvariants:
         from semgus_runtime.engines.grammar_invariants.lemmas import guessed_lemmas
 
         finders: list[Finder] = [guessed_lemmas] if self.guessing else [contradiction, abstract_interpretation, tables]
-        seeds = seed_instances(task.problem)
+        seeds = seeds_of(task.problem)
         known = seeds[::-1] if any(seed.values for seed in seeds) else seeds
         heard = task.exchange.hear()
         search = task.budget.at_most(max(_LEAST_SECONDS, task.budget.seconds_left * _PART_OF_THE_TIME))

@@ -9,9 +9,10 @@ from itertools import count
 from semgus2chc.ir.expr import TRUE
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.passes.encoding import Encoding, Terms
-from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.record import record
 from semgus_runtime.cegis.horn_question import conclude, question_of
+from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.horn import HornSolver
@@ -46,7 +47,7 @@ class Sweep:
     name: str = "horn, approximations"
 
     def solve(self, task: Task) -> Outcome:
-        known = dict.fromkeys(seed_instances(task.problem)[::-1])
+        known = dict.fromkeys(seeds_of(task.problem)[::-1])
         answered: set[tuple[tuple[Instance, ...], Encoding]] = set()
         solved: list[tuple[tuple[Instance, ...], Encoding]] = []
         for turn in count():
