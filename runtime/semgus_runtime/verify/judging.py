@@ -38,8 +38,8 @@ _DEEP = (20, 70)
 """A loop over the bits of a word ends within so many rounds."""
 _FIRST_LOOK = 0.3
 """An unrolling before induction gets so many seconds. One that needs more comes again later."""
-_STAGES_BEFORE_SPACER, _GLANCE_SHARE = 2, 0.3
-"""The later stages of guesses are dear. So deep unrolling and Spacer each get this share of the time before them."""
+_STAGES_BEFORE_SPACER, _GLANCE_SHARE = 3, 0.3
+"""The last stages of guesses are dear. So deep unrolling and Spacer each get this share of the time before them."""
 _EMPTY = ProgramProof()
 
 OFFERED: dict[Problem, Hints] = {}
@@ -213,10 +213,14 @@ class _Trial:
                 yield self._replayed(index, prover, prover.with_hints(self._hints.about(index, prover.conditions)))
             for stage, proof in enumerate(prover.attempts()):
                 yield self._replayed(index, prover, proof)
-                if stage == _STAGES_BEFORE_SPACER - 1:
+                if stage == 0 and prover.seems_bounded:
                     yield from unrollings(budget.seconds_left * _GLANCE_SHARE)
-                    glance = budget.at_most(budget.seconds_left * _GLANCE_SHARE)
+                if stage == _STAGES_BEFORE_SPACER - 1:
+                    glance = budget.at_most(min(budget.seconds_left * _GLANCE_SHARE, _QUICK_PROOF))
                     yield self._replayed(index, prover, prover.by_spacer(glance))
+            yield from unrollings(min(budget.seconds_left * _GLANCE_SHARE, _QUICK_PROOF))
+            if prover.gave_up:
+                yield self._replayed(index, prover, prover.patiently())
             yield self._replayed(index, prover, prover.by_spacer(one_attempt(budget)))
         except TooLarge:
             yield Inconclusive(TIMEOUT if budget.spent else "the program is too large to specialise")

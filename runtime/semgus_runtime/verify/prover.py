@@ -11,13 +11,14 @@ from dataclasses import replace
 
 from semgus2chc.ir.build import conjuncts, negate, substitute_all
 from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import Call, Expr
 from semgus2chc.ir.functions import functions_under
+from semgus2chc.ir.expr import Call, Expr, free_variables, postorder
 from semgus2chc.ir.horn import Clause, Predicate
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.check.program.conditions import Conditions
+from semgus_runtime.check.program.queries import UNDECIDED
 from semgus_runtime.check.program.replay import ProofReplay, Query, decided, is_simple
 from semgus_runtime.check.program.specialise import INVARIANT, SUMMARY, Duty, Loop, Obligation
 from semgus_runtime.check.program.unfolding import uninterpreted
@@ -35,10 +36,14 @@ from semgus_runtime.verify.traces import Row, RunMeanings, Tracer
 
 Facts = Mapping[Predicate, Sequence[Expr]]
 
-_QUERY_SHARE, _LONGEST_QUERY = 0.08, 3.0
+_QUERY_SHARE, _LONGEST_QUERY = 0.08, 0.4
 """A query about a guess gets this share of the time. One that succeeds takes milliseconds, and others may never end."""
 _STAGE_OF_LEMMAS, _LEMMA_SHARE = 1, 0.5
 """After this stage the contract's own formulas have been guessed. Lemmas then get this share of the time."""
+_FEW_MODELS = "(using-params smt :mbqi.max_iterations 2)"
+"""Z3 then soon gives up on a quantified guess, where it would go on refining a model until its time is over."""
+_PATIENCE = 5
+"""If time is left in the end, the queries get so many times as long."""
 _MOST_RANKS = 8
 """Each rank that fails gives a round for the next to fit. If so many fail, an invariant is missing."""
 
@@ -74,7 +79,10 @@ class InductionProver:
         self._hints: ByInduction | None = None
         self._hint_doubts: list[str] = []
         self._hint_seconds = 3 * self._query_seconds
+        self._is_patient = False
         self._met: set[Obligation] = set()
+        self.gave_up = False
+        """It says that some query was not decided in its time."""
         self.doubt = "the time ran out"
         """It says what kept the latest attempt from being a proof."""
 
@@ -138,22 +146,49 @@ class InductionProver:
         return next(filter(None, (replay.doubt_of(query, limit) for query in queries)), None)
 
     def by_spacer(self, budget: Budget) -> ByInduction | None:
-        """Ask Spacer for what is missing, if the ranks that fit the runs are the right ones."""
-        from semgus_runtime.verify.spacer import spacer_facts
-
+        """Ask Spacer for what the constraint lacks, and then for what the ranks that fit the runs lack."""
         with suppress(SolverError):
+            if self._unmet(Duty.CONTRACT, Duty.PROGRESS):
+                if not self._with_spacer(self._unmet(Duty.CONTRACT, Duty.PROGRESS), budget):
+                    return None
+                if (proof := self._completed()) or self._unmet(Duty.CONTRACT, Duty.PROGRESS):
+                    return proof
             for loop in self.conditions.loops:
                 if loop not in self._ranks:
                     self._ranks[loop] = self._fitter(loop).fitted(self._tracer.traces[loop].rounds, budget) or ()
-            clauses, replay = self._clauses(simple=True), self._replay()
-            for obligation in self._unmet():
-                failure = negate(replay.filled(obligation.conclusion))
-                clauses += self._clauses_of(obligation, None, [failure], simple=True)
-            if self.sites and (facts := spacer_facts(self.sites, clauses, budget)):
-                for predicate, formulas in facts.items():
-                    self.facts[predicate] += formulas
+            if self._with_spacer(self._unmet(Duty.RANK), budget):
                 return self._completed()
         return None
+
+    def _with_spacer(self, obligations: Sequence[Obligation], budget: Budget) -> bool:
+        """Its facts are taken on its word, since the checker sees them in the end. This raises `SolverError`."""
+        from semgus_runtime.verify.spacer import spacer_facts
+
+        clauses, replay = self._clauses(simple=True), self._replay()
+        for obligation in obligations:
+            clauses += self._clauses_of(obligation, None, [negate(replay.filled(obligation.conclusion))], simple=True)
+        facts = spacer_facts(self.sites, clauses, budget) if self.sites else None
+        for predicate, formulas in (facts or {}).items():
+            self.facts[predicate] += formulas
+        return facts is not None
+
+    def patiently(self) -> ByInduction | None:
+        """Ask again, with more time for each query, if the solver has given up on some."""
+        self._query_seconds *= _PATIENCE
+        self.gave_up, self._is_patient = False, True
+        dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
+        self.keep_inductive(dropped)
+        return self._completed()
+
+    @property
+    def seems_bounded(self) -> bool:
+        """This says that the loops test only words, flags, and numbers that start as literals, so unrolling may do."""
+        return all(
+            place.sort.kind in ("BitVec", "Bool") or not free_variables(site.actual(site.on_entry(place)))
+            for site in self.sites.values()
+            for place in postorder(site.tests)
+            if place in site.unknowns or place in site.givens
+        )
 
     @property
     def proof(self) -> ByInduction:
@@ -212,12 +247,16 @@ class InductionProver:
             parameters = self.sites[predicate].parameters
             groups[predicate] = [Conjunction(parameters, group) for group in (together, *alone) if group]
         background = self._replay().background
-        solver = incremental(Smt(self.conditions.problem.datatypes, self._budget), self._query_seconds)
+        smt = Smt(self.conditions.problem.datatypes, self._budget)
+        solver = incremental(smt, self._query_seconds)
 
         def oracle(clause: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
             query = background.query(formulas)
             asked = [formula for formula in query if formula.pure] if simple else query
-            return solver(clause, asked, uninterpreted(self.conditions.records.folded(probes)))
+            smt.tactic = None if self._is_patient or all(formula.pure for formula in asked) else _FEW_MODELS
+            reply = solver(clause, asked, uninterpreted(self.conditions.records.folded(probes)))
+            self.gave_up |= reply.answer is Answer.UNKNOWN
+            return reply
 
         with suppress(SolverError):
             houdini = Houdini(groups, oracle, self._budget)
@@ -260,6 +299,7 @@ class InductionProver:
             for query in replay.queries_of(obligation):
                 if doubt := replay.doubt_of(query, self._budget.at_most(2 * self._query_seconds)):
                     self.doubt = self._failed_hint() or doubt
+                    self.gave_up |= doubt.endswith(UNDECIDED)
                     return None
             self._met.add(obligation)
         for loop in dict.fromkeys(obligation.loop for obligation in self._unmet(Duty.RANK)):

@@ -72,6 +72,7 @@ class RankFitter:
         moving = numbers(site.unknowns)
         moving += [apply("ite", flag, integer(1), integer(0)) for flag in site.cases if flag.sort.kind == "Bool"]
         yield from moving
+        yield from (apply("abs", _difference(left, right)) for left, right in pairs if left.sort == right.sort == INT)
         for left, right in combinations([*numbers(site.unknowns), *numbers(site.givens)], 2):
             yield from (_difference(right, left), _difference(left, right))
 

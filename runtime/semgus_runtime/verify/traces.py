@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,7 +11,7 @@ from functools import partial
 
 from semgus2chc.ir.build import substitute
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import TRUE, Expr, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.expr import TRUE, App, Expr, Lit, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.samples import constants_in
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
@@ -25,13 +27,14 @@ Valuation = dict[Var, Value]
 
 _MOST_ROUNDS = 250
 """A run is cut off there. The states that it has passed are real ones all the same."""
-_MOST_ROUNDS_IN_ALL = 5000
+_MOST_ROUNDS_IN_ALL = 3000
 _ROWS_AT_EACH_END = 3
 """A run gives so many of its first and last rows, and twice as many from between, so that no run outweighs the rest."""
 _MOST_ROWS = 260
 _LONGEST_NUMBER = 200
 """A run whose numbers have more bits grows too fast to be of use."""
-_FUNCTION_FUEL = 1000
+_FUNCTION_FUEL, _FUNCTION_SECONDS = 1000, 0.15
+"""One run of a recursive part gets this much fuel, and all its runs together this much time."""
 
 
 class _CutOff(Exception):
@@ -57,6 +60,7 @@ class RunMeanings:
     def __init__(self, conditions: Conditions, budget: Budget) -> None:
         self._functions, self._interpreter, self._budget = conditions.functions, Interpreter(conditions.problem), budget
         self._results: dict[tuple[Var, Row], Row | None] = {}
+        self._seconds: dict[Var, float] = defaultdict(float)
 
     def applied(self, expr: Expr) -> tuple[Callable[..., Value], Sequence[Expr]] | None:
         application = self._functions.application(expr)
@@ -65,7 +69,11 @@ class RunMeanings:
     def _value(self, name: Var, *inputs: Value) -> Value:
         function = self._functions.by_variable[name]
         if (key := (function.ends, inputs)) not in self._results:
+            if self._seconds[function.ends] > _FUNCTION_SECONDS:
+                raise NoValue("the function has had its time")
+            began = time.process_time()
             results = self._interpreter.run(*function.part, inputs, _FUNCTION_FUEL, self._budget)
+            self._seconds[function.ends] += time.process_time() - began
             self._results[key] = (
                 (True, *results.outputs[0]) if results.outputs else (False,) if results.complete else None
             )
@@ -73,6 +81,11 @@ class RunMeanings:
         if position >= len(result):
             raise NoValue("the run gave no result")
         return result[position]
+
+
+def _is_indexing(node: Expr) -> bool:
+    is_access = isinstance(node, App) and node.op in ("select", "store")
+    return is_access and node.args[1].sort == INT and not isinstance(node.args[1], Lit)
 
 
 class Tracer:
@@ -84,7 +97,7 @@ class Tracer:
         formulas = [formula for _, _, *pair in conditions.obligations for formula in pair]
         self.constants = constants_in(formulas)
         """These are the literals of the program and the constraint."""
-        indexes = any(node.sort.kind == "Array" and node.sort.args[0] == INT for node in postorder(formulas))
+        indexes = any(map(_is_indexing, postorder(formulas)))
         has_indices = indexes or has_quantifier(conditions.assumptions)
         self._draws = InputDraws(conditions.problem.datatypes, self.constants, has_indices=has_indices)
         self._evaluators: dict[tuple[Expr, ...], tuple[list[Var], Evaluator]] = {}

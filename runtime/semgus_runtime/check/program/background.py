@@ -9,6 +9,7 @@ from semgus2chc.ir.expr import Expr
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.unfolding import unfolded
+from semgus_runtime.check.program.remainders import remainder_facts
 
 
 class Background:
@@ -25,4 +26,5 @@ class Background:
         _, parts = opened(all_of(conditions.records.folded(formulas)), conditions.unfolder.variable)
         if self.unfolds_runs:
             parts += conditions.functions.unfoldings(parts)
+        parts += remainder_facts(parts)
         return unfolded([*parts, *self.lemmas], conditions.records, conditions.unfolder.variable)

@@ -15,6 +15,7 @@ from semgus_runtime.check.program.background import Background
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.lemmas import closure, hypothesis
 from semgus_runtime.check.program.quantifiers import narrowed, rebound
+from semgus_runtime.check.program.queries import UNDECIDED
 from semgus_runtime.check.program.ranks import RANK_KINDS, falls
 from semgus_runtime.check.program.specialise import INVARIANT, RANK_FALLS, Duty, Loop, Obligation
 from semgus_runtime.core.budget import Budget
@@ -145,7 +146,7 @@ class ProofReplay:
             with suppress(SolverError, NoValue):
                 claims = [claim for claim, truth in zip(claims, smt.values(claims), strict=True) if truth is FALSE][:1]
         fact = query.claims[claims[0]] if len(claims) == 1 else None
-        where = self._state(query, smt) if smt else ": the SMT solver did not decide"
+        where = self._state(query, smt) if smt else f": {UNDECIDED}"
         return f"it could not be shown that {query.title}{f', for {self._text(fact)}' if fact else ''}{where}"
 
     def _state(self, query: Query, smt: Smt) -> str:

@@ -99,6 +99,15 @@ class _Shape(NamedTuple):
     is_tail: bool
 
 
+def _without_prefix(parameters: tuple[Var, ...], others: Sequence[Var]) -> tuple[Var, ...]:
+    """The short form spreads a state `in` over `in.x` and `in.y`, where its user wrote `x` and `y`."""
+    splits = [parameter.name.partition(".") for parameter in parameters]
+    names = [name for _, _, name in splits]
+    if len({prefix for prefix, _, _ in splits}) != 1 or not all(names) or any(other.name in names for other in others):
+        return parameters
+    return tuple([Var(name, parameter.sort) for name, parameter in zip(names, parameters, strict=True)])
+
+
 class Specialiser(Execution):
     """A specialiser collects the loops and obligations of runs. A run must have a result where `must_end` holds."""
 
@@ -170,7 +179,8 @@ class Specialiser(Execution):
     def _loop(self, part: Part, entry: tuple[Expr, ...], shape: _Shape) -> Loop:
         if len(self.loops) == _MOST_LOOPS:
             raise TooLarge
-        parameters, outputs = self.modes.inputs(part.relation), self.modes.outputs(part.relation)
+        outputs = self.modes.outputs(part.relation)
+        parameters = _without_prefix(self.modes.inputs(part.relation), [*outputs, *self._taken])
         fresh = Fresh([*parameters, *outputs, *self._taken])
         entries = tuple([fresh(f"{parameter.name}@entry", parameter.sort) for parameter in parameters])
         changing: dict[Var, Expr] = {}

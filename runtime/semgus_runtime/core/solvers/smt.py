@@ -37,6 +37,8 @@ class Smt:
 
     def __init__(self, datatypes: Datatypes, budget: Budget) -> None:
         self.session = Session(budget)
+        self.tactic: str | None = None
+        """Z3 uses it for a check without assumptions. Unlike an option, it leaves the other solvers as they are."""
         self._symbols = Symbols(datatypes, "v_")
         self._reader = ValueReader(self._symbols)
         self._declared: set[Var] = set()
@@ -79,6 +81,7 @@ class Smt:
             self._assumption_texts.update(zip(new, self._texts(new), strict=True))
         self._assumed = {self._assumption_texts[assumption]: assumption for assumption in assumptions}
         command = f"(check-sat-assuming ({' '.join(self._assumed)}))" if assumptions else "(check-sat)"
+        command = f"(check-sat-using {self.tactic})" if self.tactic and not assumptions else command
         answer = self.session.check(command)
         return Answer.UNKNOWN if answer is Answer.UNSAT and self._may_assume_elements else answer
 

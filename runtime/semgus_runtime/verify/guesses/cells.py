@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import product
 
-from semgus2chc.ir.build import all_of, apply, equals, forall, implies, integer
-from semgus2chc.ir.expr import TRUE, Expr, Var
+from semgus2chc.ir.build import all_of, apply, equals, forall, implies, integer, substitute
+from semgus2chc.ir.expr import TRUE, App, Expr, Var
+from semgus2chc.ir.linear import Linear, linear
 from semgus2chc.ir.sorts import INT
 from semgus_runtime.verify.sites import Site
 
@@ -25,6 +26,23 @@ def untouched(site: Site) -> Iterator[Expr]:
             yield from in_ranges(
                 site, (index,), index, equals(apply("select", array, index), apply("select", before, index))
             )
+
+
+def written(site: Site) -> Iterator[Expr]:
+    """Guess that the cells which a counter has passed have what a round writes, as FreqHorn does (CAV 2019)."""
+    index = site.fresh()("k", INT)
+    for node in site.nodes:
+        store = site.formal(node) if isinstance(node, App) and node.op == "store" else None
+        if store is None or store.args[0] not in _arrays(site.unknowns):
+            continue
+        array, position, value = store.args
+        form = linear(position)
+        for counter, factor in form.terms:
+            if counter in site.unknowns and abs(factor) == 1:
+                solved = (Linear(((index, 1),)) - (form - Linear(((counter, factor),)))) * factor
+                now = substitute(value, {counter: solved.expr()})
+                for cell in dict.fromkeys((now, substitute(now, {array: site.on_entry(array)}))):
+                    yield from in_ranges(site, (index,), index, equals(apply("select", array, index), cell))
 
 
 def compared(site: Site) -> Iterator[Expr]:

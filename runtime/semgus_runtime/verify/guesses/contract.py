@@ -6,13 +6,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import islice, product
 
-from semgus2chc.ir.build import all_of, apply, conjuncts, equals, forall, implies, integer, rebuild, substitute
-from semgus2chc.ir.expr import App, Expr, Lit, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.build import (
+    all_of,
+    apply,
+    conjuncts,
+    equals,
+    forall,
+    implies,
+    integer,
+    make,
+    negate,
+    rebuild,
+    substitute,
+)
+from semgus2chc.ir.expr import TRUE, App, Expr, Lit, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus_runtime.check.program.quantifiers import narrowed, rebound
+from semgus_runtime.check.program.replay import is_simple
 from semgus_runtime.verify.guesses.cells import in_ranges
 from semgus_runtime.verify.guesses.equalities import equalities_among
 from semgus_runtime.verify.sites import Site
@@ -42,6 +55,17 @@ def variants(site: Site) -> Iterator[Expr]:
                 yield from in_ranges(site, goal.bound, index, goal.body) if index.sort == INT else ()
 
 
+def with_exception(site: Site) -> Iterator[Expr]:
+    """Guess that a goal about pairs fails only where a variable points, as it does during an insertion."""
+    moving = [place for place in site.unknowns if place.sort == INT]
+    for goal in filter(site.is_in_scope, goals(site)):
+        if isinstance(goal, Quantified) and goal.universal and len(goal.bound) > 1:
+            indices = [index for index in goal.bound if index.sort == INT]
+            for index, place in product(indices, moving):
+                elsewhere = implies(negate(equals(index, place)), goal.body)
+                yield from in_ranges(site, goal.bound, index, elsewhere)
+
+
 def preserved(site: Site) -> Iterator[Expr]:
     """Guess that what the contract says of the inputs is the same of the present state, or differs by a linear term."""
     starts = _starts(site)
@@ -50,24 +74,42 @@ def preserved(site: Site) -> Iterator[Expr]:
         about_inputs = set(starts)
         bound = [variable for node in postorder([goal]) if isinstance(node, Quantified) for variable in node.bound]
         for node in postorder([goal], starts):
-            if about_inputs.isdisjoint(node.args) or not set(site.parameters).isdisjoint(free_variables(node)):
+            parts = [arg for arg in node.args if arg in about_inputs]
+            if not parts or not isinstance(node, App):
                 continue
-            about_inputs.add(node)
-            if not isinstance(node, App) or node.op in _PLAIN:
-                continue
-            inner = [variable for variable in free_variables(node) if variable in bound]
-            if node.sort != BOOL and not inner:
-                terms.append(node)
-            elif node.op in ("and", "or") and inner and node.pure:
-                same = equals(from_here(site, node), node)
-                guess = forall(inner, implies(all_of(conditions_of_values(same)), same))
-                yield from site.borne_out([guess] if site.is_in_scope(guess) else [])
+            if node.op in ("and", "or"):
+                yield from _same_truth(site, make(node.op, tuple(parts), BOOL), bound)
+            if set(site.parameters).isdisjoint(free_variables(node)):
+                about_inputs.add(node)
+                if node.sort != BOOL and node.op not in _PLAIN and set(bound).isdisjoint(free_variables(node)):
+                    terms.append(node)
+    yield from _same_solutions(site)
     for term in [term for term in dict.fromkeys(terms) if site.is_in_scope(term)][-_MOST_TERMS:]:
         here = from_here(site, term)
         givens, unknowns = ([here], site.unknowns) if site.is_summary else ([term], [*site.unknowns, here])
         for equality in equalities_among(site.table, [*site.givens, *givens], unknowns):
             if here in postorder([equality]):
                 yield equality
+
+
+def _same_solutions(site: Site) -> Iterator[Expr]:
+    """Guess that the values of an output which meet the contract are the same for the present state."""
+    starts, index = _starts(site), site.fresh()("k", INT)
+    about_inputs = [goal for goal in goals(site) if goal.pure and not starts.keys().isdisjoint(postorder([goal]))]
+    for place in site.unknowns if not all(map(is_simple, about_inputs)) else ():
+        about_place = [goal for goal in about_inputs if place in postorder([goal])]
+        formula = substitute(all_of(about_place), {place: index}) if place.sort == INT else TRUE
+        if set(site.parameters).isdisjoint(free_variables(formula)):
+            yield from _same_truth(site, formula, [index])
+
+
+def _same_truth(site: Site, formula: Expr, bound: list[Var]) -> Iterator[Expr]:
+    """Guess that a formula about the inputs and a bound variable, such as "`k` divides both", never changes."""
+    inner = [variable for variable in free_variables(formula) if variable in bound]
+    if inner and formula.pure:
+        same = equals(from_here(site, formula), formula)
+        guess = forall(inner, implies(all_of(conditions_of_values(same)), same))
+        yield from site.borne_out([guess] if site.is_in_scope(guess) else [])
 
 
 def goals(site: Site) -> list[Expr]:
@@ -89,7 +131,19 @@ def goals(site: Site) -> list[Expr]:
         ghosts += [variable for variable in free_variables(*ranges) if variable not in given and variable not in ghosts]
         parts.append(forall(ghosts, implies(all_of(ranges), part)))
         parts += [part] if ghosts else []
-    return [substitute(rebound(part, partial(fresh, "k")), places) for part in parts]
+    return [_positive(substitute(rebound(part, partial(fresh, "k")), places)) for part in parts]
+
+
+def _positive(formula: Expr) -> Expr:
+    """Write each `not exists` as a `forall`, as its author did."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder([formula]):
+        match rebuilt := rebuild(node, tuple([done[arg] for arg in node.args])):
+            case App("not", (Quantified(False, bound, body),)):
+                *premises, failure = conjuncts(body)
+                rebuilt = forall(bound, implies(all_of(premises), negate(failure)))
+        done[node] = rebuilt
+    return done[formula]
 
 
 def from_here(site: Site, formula: Expr) -> Expr:
@@ -110,7 +164,7 @@ def _premises(site: Site) -> list[Expr]:
 
 
 def _with_other_bound(site: Site, goal: Expr) -> Iterator[Expr]:
-    """Yield the goal with a changing variable in the place of an input, or of one end of a quantifier's range."""
+    """Yield the goal with a changing variable in the place of another, of an input, or of one end of a range."""
     moving = [place for place in site.unknowns if place.sort == INT]
     ends = [end for place in moving for end in (place, apply("+", place, integer(1)), apply("-", place, integer(1)))]
     nodes = postorder([goal])
@@ -125,6 +179,6 @@ def _with_other_bound(site: Site, goal: Expr) -> Iterator[Expr]:
                 moved = rebuild(node, (node.args[0], end) if left else (end, node.args[1]))
                 yield substitute(goal, dict[Expr, Expr]({node: moved}))
     inputs = [site.actual(term) for term in site.givens if term.sort == INT]
-    for value in inputs:
+    for value in (*inputs, *moving):
         if value in nodes and not isinstance(value, Lit):
-            yield from (substitute(goal, {value: end}) for end in ends)
+            yield from (substitute(goal, {value: end}) for end in ends if value not in (end, *end.args))

@@ -14,8 +14,10 @@ from semgus_runtime.verify.tables import Table
 
 _LARGEST_FACTOR = 10**6
 """An equality with a larger factor was fitted to too few states."""
-_MOST_POLYNOMIALS = 6
-"""More of one degree come from a variable that takes few values, and each slows the solver down."""
+_LARGEST_PRODUCT_FACTOR = 30
+"""The same goes for a polynomial, in multiples of the largest literal. The sum of fourth powers has this factor."""
+_MOST_POLYNOMIALS = 8
+"""More come from a variable that takes few values, and each slows the solver down."""
 _MODULI = (2, 3)
 """A counter's parity matters often. Other moduli come from the program's own literals."""
 _LARGEST_MODULUS = 64
@@ -36,7 +38,11 @@ def by_cases(site: Site) -> Iterator[Expr]:
 
 def polynomial(site: Site, degree: int) -> list[Expr]:
     guesses = _integer_equalities(site.table, numbers(site.givens), numbers(site.unknowns), degree)
-    return [guess for guess, its_degree in guesses if its_degree > 1][: _MOST_POLYNOMIALS * (degree - 1)]
+    largest = _LARGEST_PRODUCT_FACTOR * max(map(abs, [1, *site.tracer.constants.get(INT, ())]))
+    plausible = [
+        guess for guess, zero in guesses if max(map(len, zero)) > 1 and max(map(abs, zero.values())) <= largest
+    ]
+    return plausible[:_MOST_POLYNOMIALS]
 
 
 def equalities_among(table: Table, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int = 1) -> Iterator[Expr]:
@@ -58,13 +64,13 @@ def _points(table: Table, terms: Sequence[Expr]) -> list[tuple[int, ...]]:
 
 def _integer_equalities(
     table: Table, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int
-) -> Iterator[tuple[Expr, int]]:
-    """Each comes with its degree. A term that has no value in most states would leave too few points."""
+) -> Iterator[tuple[Expr, Polynomial]]:
+    """Each comes with its polynomial. A term that has no value in most states would leave too few points."""
     terms = [term for term in dict.fromkeys([*givens, *unknowns]) if 2 * table.column(term).count(None) <= table.size]
     for zero in vanishing(_points(table, terms), degree) if unknowns else ():
         is_about_unknown = any(terms[at] not in givens for monomial in zero for at in monomial)
         if is_about_unknown and max(map(abs, zero.values())) <= _LARGEST_FACTOR:
-            yield _is_zero(zero, terms), max(map(len, zero))
+            yield _is_zero(zero, terms), zero
 
 
 def _is_zero(zero: Polynomial, terms: Sequence[Expr]) -> Expr:
