@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from semgus2chc.ir.functions import functions_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
@@ -80,6 +81,7 @@ class _Trial:
     def __init__(self, problem: Problem, program: Program, budget: Budget, likely: bool, hints: Hints | None) -> None:
         self._problem, self._program, self._budget, self._likely, self._hints = problem, program, budget, likely, hints
         self._checker = checker_of(problem)
+        self._has_functions = bool(functions_of(problem))
         self._short_run, self._longer_run, self._long_run, self._longest_run = self._checker.fuels(budget)
         self._arguments: dict[int, Argument] = {}
 
@@ -144,7 +146,7 @@ class _Trial:
             glance = budget.at_most(_FIRST_LOOK if is_logical else math.inf)
             judgement, is_exact = self._by_unrolling(index, rounds, glance)
             yield judgement
-            if is_exact:
+            if is_exact and not (self._has_functions and glance.spent):
                 return
             if glance.spent:
                 later = [*early[position:], *later]
@@ -179,7 +181,9 @@ class _Trial:
             yield by_running(self._longest_run, budget)
 
     def _by_unrolling(self, index: int, rounds: int, if_cut: Budget) -> tuple[Judgement, bool]:
-        judgement, is_exact = self._checker.by_unrolling(index, self._program, rounds, self._budget, if_cut)
+        # A solver may unfold a recursive function for ever, even if the program has no loop.
+        budget = if_cut if self._has_functions else self._budget
+        judgement, is_exact = self._checker.by_unrolling(index, self._program, rounds, budget, if_cut)
         if isinstance(judgement, Valid) and (argument := argument_for(rounds)):
             self._arguments[index] = argument
         return judgement, is_exact

@@ -11,8 +11,8 @@ from dataclasses import replace
 
 from semgus2chc.ir.build import conjuncts, negate, substitute_all
 from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.expr import Call, Expr, free_variables, postorder
+from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.horn import Clause, Predicate
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.values import NoValue

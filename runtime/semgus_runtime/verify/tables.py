@@ -10,7 +10,8 @@ from functools import partial
 from itertools import compress, product
 from typing import Protocol
 
-from semgus2chc.ir.expr import DEFINED, App, Expr, Lit, Quantified, Var
+from semgus2chc.ir.expr import App, Expr, Lit, Quantified, Var
+from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.operators import function_of
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import NoValue, Value
@@ -94,7 +95,9 @@ class Table:
             return [expr.value] * self.size
         if isinstance(expr, App):
             function, args = (self._meanings and self._meanings.applied(expr)) or (function_of(expr), expr.args)
-            if expr.op == DEFINED or args is not expr.args:
+            if defined := function_applied(expr):
+                function = defined.quick_value
+            elif args is not expr.args:
                 function = partial(_on_small_numbers, function, [arg.sort == INT for arg in args])
             columns = [self.column(arg) for arg in args]
             if self._with_gaps.isdisjoint(args):

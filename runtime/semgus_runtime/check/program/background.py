@@ -8,8 +8,8 @@ from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import Expr
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.quantifiers import opened
-from semgus_runtime.check.program.unfolding import unfolded
 from semgus_runtime.check.program.remainders import remainder_facts
+from semgus_runtime.check.program.unfolding import unfolded
 
 
 class Background:
