@@ -14,8 +14,9 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Call, Expr, free_variables, postorder
 from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.horn import Clause, Predicate
+from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.values import NoValue
+from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.queries import UNDECIDED
@@ -321,18 +322,19 @@ class InductionProver:
                 rank = rank or fitter.fitted(rounds, self._budget.at_most(2 * self._query_seconds))
                 if rank is None:
                     break
-                self._ranks[loop], replay = rank, self._replay()
+                self._ranks[loop] = rank
+                replay = self._replay()
                 queries = (query for obligation in obligations for query in replay.queries_of(obligation))
-                broken = next(filter(None, map(self._breaking_round, queries)), None)
+                broken = next((row for row in map(self._breaking_round, queries) if row is not None), None)
                 if broken is None:
                     self._met.update(obligations)
                     return True
-                rounds.append(broken[0])
+                rounds.append(broken)
                 rank = None
         self._ranks.pop(loop, None)
         return False
 
-    def _breaking_round(self, query: Query) -> tuple[Row] | None:
+    def _breaking_round(self, query: Query) -> Row | None:
         """Return a round in which the rank does not fall, if there may be one. This raises `SolverError`."""
         budget = self._budget.at_most(2 * self._query_seconds)
         # Termination seldom needs the hard facts, and with them a model is hard to find.
@@ -347,4 +349,11 @@ class InductionProver:
             raise SolverError("the rank was not decided")
         present = len(loop.parameters) + len(loop.entries)
         row = (*atom.args[:present], *self._tracer.traces[loop].constants, *atom.args[present:])
-        return (tuple(map(evaluate, smt.values(row))),)
+        return tuple([self._value(term, smt) for term in row])
+
+    def _value(self, term: Expr, smt: Smt) -> Value:
+        """Any value will do for one that cannot be read, such as an infinite array, since it only guides a guess."""
+        try:
+            return evaluate(*smt.values([term]))
+        except SolverError:
+            return evaluate(some_literal(term.sort, self.conditions.problem.datatypes) or term)
