@@ -14,7 +14,7 @@ from semgus2chc.functions.specification import specification_of
 from semgus2chc.ir.expr import FALSE, App
 from semgus2chc.passes.instantiate import seed_instances
 from semgus2chc.passes.query import goals_of
-from semgus2chc.passes.skeleton.runs import Result, Runs
+from semgus2chc.passes.skeleton.runs import HoleResult, Runs
 from semgus_runtime import Validity, Verdict, api, check_answer
 from semgus_runtime.check.certificate import certificate_text
 from semgus_runtime.check.proofs import check_proof
@@ -132,6 +132,6 @@ def test_an_analysis_of_pieces_that_overlooks_a_branch(monkeypatch):
 
 
 def test_a_skeleton_that_forgets_deeper_terms(monkeypatch):
-    monkeypatch.setattr(Runs, "_anything", lambda *_: Result(FALSE, ()))
+    monkeypatch.setattr(Runs, "_anything", lambda *_: HoleResult(FALSE, ()))
     problem = sygus("(Start Int (x y (+ Start Start)))", "(= (f 1 2) 5)").problem
     assert_refused(problem, next(BoundedSynthesis().search(goal_of(examples_of(problem)), Budget())))

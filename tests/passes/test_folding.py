@@ -1,7 +1,7 @@
 from semgus2chc.ir.build import construct, integer
 from semgus2chc.ir.expr import App
 from semgus2chc.ir.sorts import INT, Sort, Variant
-from semgus2chc.passes.skeleton import folding
+from semgus2chc.passes import folding
 
 LIST = Sort("Data", name="List")
 DATATYPES = {LIST: (Variant("nil"), Variant("cons", (("head", INT), ("tail", LIST))))}
