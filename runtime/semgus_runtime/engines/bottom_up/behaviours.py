@@ -26,6 +26,9 @@ class Behaviours:
         """The results are empty if it is no term of the pool."""
         if (pool, term) not in self._results:
             self._results[pool, term] = []
+            if self._space.pools[pool].free and isinstance(term, Expr):
+                self._results[pool, term] = self._applied(Operation(term, (), (term,)), [])
+                return self._results[pool, term]
             for operation in self._space.pools[pool].operations:
                 if (parts := operation.parts(term)) is None:
                     continue

@@ -23,10 +23,10 @@ from semgus2chc.ir.guards import exhaustive
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Production, Slot, Term
+from semgus2chc.ir.problem import Production, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.core.constants import constants_of
+from semgus_runtime.core.constants import Site, candidates_of
 from semgus_runtime.core.semantics.control import Control, dependent_runs
 from semgus_runtime.core.spec.goals import Example, Goal
 from semgus_runtime.engines.bottom_up.closure import Inputs, RunContext
@@ -88,7 +88,9 @@ class _Dropped(Exception):
     """The space has no operation for this production."""
 
 
-_Key = tuple[Slot, tuple[RunContext, ...]]
+_Source = str | Site
+"""The terms of a child come from a nonterminal, or from the candidates for a free value child."""
+_Key = tuple[_Source, tuple[RunContext, ...]]
 _Wanted = list[list[RunContext]]
 """Each child of an operation is run in these contexts."""
 
@@ -96,10 +98,10 @@ _Wanted = list[list[RunContext]]
 class _SpaceBuilder:
     def __init__(self, goal: Goal, inputs: Inputs) -> None:
         self._problem, self._modes, self._inputs = goal.problem, modes_of(goal.problem), inputs
-        self._constants, self._recursions = constants_of(goal), Control(goal.problem).recursions
-        self._closure: dict[Slot, list[RunContext]] = {}
+        self._candidates, self._recursions = candidates_of(goal), Control(goal.problem).recursions
+        self._closure: dict[_Source, list[RunContext]] = {}
         self._keys: list[_Key] = []
-        self._numbers: dict[Slot, dict[tuple[RunContext, ...], int]] = {}
+        self._numbers: dict[_Source, dict[tuple[RunContext, ...], int]] = {}
         self._unknown: set[Expr] = set()
         self._unfolded: dict[TermShape, dict[RunContext, list[Expr] | None]] = {}
         self.exact = not self._recursions
@@ -133,12 +135,12 @@ class _SpaceBuilder:
             columns += [PoolColumn(sort, guard, some_literal(sort, self._problem.datatypes)) for sort in sorts]
         return tuple(columns)
 
-    def _pool(self, slot: Slot, contexts: tuple[RunContext, ...]) -> Pool:
-        if isinstance(slot, Sort):
+    def _pool(self, slot: _Source, contexts: tuple[RunContext, ...]) -> Pool:
+        if isinstance(slot, Site):
             self.exact = False
-            constants = self._constants.get(slot, ())
-            return Pool((PoolColumn(slot),), tuple(Operation(constant, (), (constant,)) for constant in constants))
-        assert isinstance(slot, str)
+            tiers = enumerate(self._candidates[slot].tiers)
+            constants = [Operation(value, (), (value,), tier=tier) for tier, values in tiers for value in values]
+            return Pool((PoolColumn(slot.constructor.children[slot.position]),), tuple(constants), free=True)
         if not contexts:
             self.exact &= slot in self._smallest or not self._problem.grammar[slot].productions
             return Pool((), (Operation(self._smallest[slot], (), ()),) if slot in self._smallest else ())
@@ -151,7 +153,9 @@ class _SpaceBuilder:
                     self.exact = False
         return Pool(self._columns(contexts), tuple(operations))
 
-    def _shapes(self, production: Production, contexts: Sequence[RunContext]) -> Iterator[tuple[TermShape, list[Slot]]]:
+    def _shapes(
+        self, production: Production, contexts: Sequence[RunContext]
+    ) -> Iterator[tuple[TermShape, list[_Source]]]:
         """A production has one shape, or one for each production of a child that is run on another's results."""
         constructor = production.constructor
         plans = [plan for context in contexts for plan in self._modes.plans(context.relation, constructor) or ()]
@@ -161,22 +165,22 @@ class _SpaceBuilder:
         if late and self._recursions:
             return
         for inlined in self._problem.grammar[child].productions if isinstance(child, str) else (None,):
-            slots: list[Slot] = []
+            slots: list[_Source] = []
             yield _shape(production, slots, {min(late): inlined} if inlined else {}), slots
 
-    def _wanted(self, slots: Sequence[Slot]) -> _Wanted:
+    def _wanted(self, slots: Sequence[_Source]) -> _Wanted:
         """Children of one nonterminal share their list, where that is its part of the closure."""
         shared = {slot: list(self._closure.get(slot, ())) for slot in slots}
         return [shared[slot] if self._recursions else [] for slot in slots]
 
-    def _operation(self, shape: TermShape, slots: list[Slot], contexts: Sequence[RunContext]) -> Operation:
+    def _operation(self, shape: TermShape, slots: list[_Source], contexts: Sequence[RunContext]) -> Operation:
         wanted, self._unfolded = self._wanted(slots), {}
         outputs = tuple(column for context in contexts for column in self._run(shape, context, wanted))
         if not self._unknown.isdisjoint(free_variables(*outputs)):
             raise _Dropped
         return Operation(shape, self._children(slots, wanted), outputs)
 
-    def _children(self, slots: Sequence[Slot], wanted: _Wanted) -> tuple[int, ...]:
+    def _children(self, slots: Sequence[_Source], wanted: _Wanted) -> tuple[int, ...]:
         """This numbers the pool of each child. A new pool joins those that are yet to be made."""
         children = []
         for slot, contexts in zip(slots, map(tuple, wanted), strict=True):
@@ -268,7 +272,7 @@ class _SpaceBuilder:
         return None if outputs is None else (all_of(guards), [all_of(defined), *outputs])
 
 
-def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Production]) -> TermShape:
+def _shape(production: Production, slots: list[_Source], inlined: Mapping[int, Production]) -> TermShape:
     """The open slots of the shape are added to `slots`."""
     parts: list[int | TermShape | Expr] = []
     for at, slot in enumerate(production.slots):
@@ -278,14 +282,18 @@ def _shape(production: Production, slots: list[Slot], inlined: Mapping[int, Prod
             parts.append(slot)
         else:
             parts.append(len(slots))
-            slots.append(slot)
+            slots.append(Site(production.constructor, at) if isinstance(slot, Sort) else slot)
     return TermShape(production.constructor, tuple(parts))
 
 
 def _merged(pools: list[Pool]) -> list[Pool]:
     """Of pools with the same operations, as a start symbol has that only names another, one stands for all."""
     keys = [
-        (pool.columns, *((operation.shape, operation.children, operation.outputs) for operation in pool.operations))
+        (
+            pool.columns,
+            pool.free,
+            *((operation.shape, operation.children, operation.outputs) for operation in pool.operations),
+        )
         for pool in pools
     ]
     last = {key: at for at, key in enumerate(keys)}

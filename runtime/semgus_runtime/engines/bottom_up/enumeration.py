@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import contextmanager
 from typing import cast
@@ -26,6 +27,7 @@ from semgus_runtime.engines.bottom_up.deduction.smallest import none_up_to
 from semgus_runtime.engines.bottom_up.demands import GoalSplitter, demands_of
 from semgus_runtime.engines.bottom_up.derive import space_of
 from semgus_runtime.engines.bottom_up.matrices import with_matrices
+from semgus_runtime.engines.bottom_up.space import size_of
 from semgus_runtime.jit.store import open_store
 
 _PLAIN_BATCHES = 24
@@ -39,6 +41,10 @@ _BATCHES_PER_LOOK = 4
 """Looking for the goal more often would cost as much as growing."""
 _FIRST_LOOKS_PER_BATCH = 4
 """A young bank is looked at this often, so that an easy goal is met at once."""
+_FEWEST_LISTED, _NODES_PER_LISTED = 8, 1.5
+"""A program with so many nodes for each of at least so many examples says little more than they do."""
+_PATIENCE_SECONDS, _LEAST_SECONDS_TO_WAIT = 2.0, 4.0
+"""The search computes so long for a smaller program than that, while the time that is left is sure to do."""
 
 
 class Enumeration:
@@ -55,6 +61,9 @@ class Enumeration:
         self._refuter = SaturationRefuter(goal.problem, budget) if space.exact else None
         self._components = Components(self._space, space.below(*searched), subgoals)
         self._offered: set[Program] = set()
+        self._can_list = bool(self._conditionals) and not general and any(pool.free for pool in space.pools)
+        self._waiting: Term | None = None
+        self._patience_ends = time.process_time() + _PATIENCE_SECONDS
 
     @contextmanager
     def bank(self, *, big: bool = False) -> Iterator[Bank]:
@@ -73,6 +82,20 @@ class Enumeration:
             del bank  # Its memory must be free before the next takes any.
         yield end
 
+    def _offer(self, bundle: Term | Expr | None, *, may_wait: bool) -> Iterator[Program]:
+        """With free constants, a decision tree can list any examples. Such a program waits for a smaller one."""
+        if isinstance(bundle, Term) and bundle.children not in self._offered:
+            self._waiting = min(bundle, self._waiting or bundle, key=size_of)
+        if not self._waiting:
+            return
+        lanes = len(self._space.lanes)
+        is_list = self._can_list and lanes >= _FEWEST_LISTED and self._waiting.size >= _NODES_PER_LISTED * lanes
+        has_time = time.process_time() < self._patience_ends and self._budget.seconds_left > _LEAST_SECONDS_TO_WAIT
+        if not (is_list and may_wait and has_time):
+            program, self._waiting = cast(Program, self._waiting.children), None
+            self._offered.add(program)
+            yield program
+
     def _explore(self, deducer: Deducer) -> Generator[Program, None, Proof | Stopped | None]:
         """This grows one bank until there is an end to report, or else there are new leaves."""
         bank, tables = deducer.bank, deducer.bank.tables
@@ -80,8 +103,9 @@ class Enumeration:
         next_deduction: float = plain
         growing, inverses = True, Inverses(self._space)
         sequences, cover = Sequences(self._space), SetCover(words=not self._general)
-        unconditional: list[Deduction] = [inverses.meet, sequences, inverses.peel]
-        deductions: list[Deduction] = [inverses.meet, sequences, *self._conditionals, cover, inverses.peel]
+        direct: list[Deduction] = [inverses.solve_for_constant, inverses.meet, sequences]
+        unconditional: list[Deduction] = [*direct, inverses.peel]
+        deductions: list[Deduction] = [*direct, *self._conditionals, cover, inverses.peel]
         piecewise = [Piecewise(conditional, unconditional) for conditional in self._conditionals if not self._general]
         shortest_wait, longest_wait = tables.batch // _FIRST_LOOKS_PER_BATCH, _BATCHES_PER_LOOK * tables.batch
         while growing:
@@ -94,9 +118,7 @@ class Enumeration:
                 bundle = deducer.attempt(self._goal, piecewise)
             if not self._components.leaves:
                 report(self._asked, NoneUpTo(none_up_to(deducer, self._goal)))
-            if isinstance(bundle, Term) and (program := cast(Program, bundle.children)) not in self._offered:
-                self._offered.add(program)
-                yield program
+            yield from self._offer(bundle, may_wait=growing and not tables.full)
             if self._budget.spent:
                 return Stopped(Why.TIMEOUT)
             subgoals_are_due = len(self._space.lanes) > _MOST_PLAIN_LANES or bank.effort >= plain

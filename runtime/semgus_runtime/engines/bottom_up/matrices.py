@@ -70,7 +70,13 @@ class _MatrixLowering:
                     columns += [PoolColumn(BOOL, guard, FALSE) for _ in self._spans]
                 else:
                     columns.append(column._replace(guard=guard))
-            pools.append(Pool(tuple(columns), tuple(map(self._operation, pool.operations))))
+            pools.append(
+                Pool(
+                    tuple(columns),
+                    tuple(map(self._operation, pool.operations)),
+                    pool.free and tuple(columns) == pool.columns,
+                )
+            )
         return replace(self._space, pools=tuple(pools))
 
     def _operation(self, operation: Operation) -> Operation:

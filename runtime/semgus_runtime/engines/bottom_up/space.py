@@ -74,13 +74,14 @@ class TermShape(NamedTuple):
 class Operation:
     """`children` are numbers of pools. An output means nothing where its guard is false.
 
-    It costs as much as it has constructors, and a value 1, unless it is a `component`, which costs 1.
+    It costs as much as it has constructors, and a value 1 more than its `tier`. A `component` costs 1.
     """
 
     shape: TermShape | Term | Expr
     children: tuple[int, ...]
     outputs: tuple[Expr, ...]
     component: bool = False
+    tier: int = 0
 
     def build(self, children: Sequence[Term | Expr]) -> Term | Expr:
         def fill(part: int | TermShape | Term | Expr) -> Term | Expr:
@@ -116,7 +117,7 @@ class Operation:
         def size(part: int | TermShape | Term | Expr) -> int:
             return 1 + sum(map(size, part.parts)) if isinstance(part, TermShape) else getattr(part, "size", 0)
 
-        return 1 if self.component else max(1, size(self.shape))
+        return 1 if self.component else max(1, size(self.shape)) + self.tier
 
     @cached_property
     def symmetric(self) -> bool:
@@ -130,10 +131,14 @@ class Operation:
 
 @record
 class Pool:
-    """A pool is a nonterminal together with the contexts in which it is run."""
+    """A pool is a nonterminal together with the contexts in which it is run.
+
+    A `free` one is a value child that may be any value of its sort, and its operations are only the candidates.
+    """
 
     columns: tuple[PoolColumn, ...]
     operations: tuple[Operation, ...]
+    free: bool = False
 
     @property
     def has_one_value(self) -> bool:

@@ -230,6 +230,22 @@ class Tables:
             match = self._look_up(index.arena, written, adds=False)
             yield None if match == hashing.NO_MATCH else (int(self._serials[match >> HALF]), index.rows[match & LOW])
 
+    def uniform(
+        self, space: Space, outputs: tuple[Expr, Expr], pool: int, count: int, lanes: Sequence[int]
+    ) -> Iterator[tuple[int, Value]]:
+        """The `outputs` are a test and a value. This yields those of the first `count` rows of a pool that pass the
+        test and give one value in all these lanes, each with that value.
+        """
+        arena = _Arena(Chunk((BOOL, outputs[1].sort), self._lanes), self._chunks)
+        for written in filter(None, self._mapped(arena, space, outputs, pool, count)):
+            places = np.arange(written)
+            words = arena.chunk.values(arena.rows, 1, lanes[0], places)
+            for lane in lanes:
+                passes = arena.chunk.values(arena.rows, 0, lane, places).astype(bool)
+                places = places[passes & (arena.chunk.values(arena.rows, 1, lane, places) == words[places])]
+            rows, kept = self._serials[places].tolist(), words[places].tolist()
+            yield from zip(rows, [self.store.value(word, outputs[1].sort) for word in kept], strict=True)
+
     def _mapped(self, arena: _Arena, space: Space, outputs: tuple[Expr, ...], pool: int, count: int) -> Iterator[int]:
         """Each step writes the `outputs` of a batch of the pool's rows into `arena`, and yields how many it wrote."""
         kernel, rows = self._compile(space, outputs, (pool,)), range(min(count, self.count(pool)))

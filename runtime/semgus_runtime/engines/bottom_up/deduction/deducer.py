@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.literals import literal
 from semgus2chc.ir.problem import Term
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
-from semgus_runtime.engines.bottom_up.demands import Demands, GoalSplitter, NoSplit
+from semgus_runtime.engines.bottom_up.demands import Demands, GoalSplitter, NoSplit, values_of
 from semgus_runtime.engines.bottom_up.lookup import Lookup
 from semgus_runtime.engines.bottom_up.space import Space
 
@@ -105,9 +106,18 @@ class Deducer:
         """This gives the cheapest term of the bank that meets the goal."""
         for row in self.lookup.rows(pool, goal):
             return self.bank.term(pool, int(row))
+        if self.space.pools[pool].free:
+            return self._any_value(pool, goal)
         if self.bank.is_saturated(pool):
             self.dead_ends.append((pool, goal))
         return None
+
+    def _any_value(self, pool: int, goal: Demands) -> Expr | None:
+        """A free value child meets a goal that wants one value in every lane, be that a candidate or not."""
+        values = set(values_of(self.space.pools[pool], goal).values())
+        if len(values) != 1:
+            return None
+        return literal(values.pop(), self.space.pools[pool].columns[0].sort, self.bank.tables.store.datatypes)
 
     def _split(self, pool: int, goal: Demands) -> Term | Expr | None:
         if self.bank.is_saturated(pool):

@@ -40,6 +40,8 @@ _ASKED = Var("asked|", BOOL)
 """This input is true in the lanes of which the goal says anything."""
 _TESTS_PER_ROW = 12
 """Computing a behaviour and looking it up costs as much as so many tests."""
+_FEWEST_LANES_FOR_CONSTANT = 3
+"""In fewer lanes, some term of a large bank is off by a constant by chance."""
 _CHOICES = 3
 """A step that settles lanes is rare and likely right, so it gets the work of one in so many."""
 _MOST_ALTERNATIVES = 4
@@ -112,7 +114,7 @@ def _inverses(space: Space, pool: int) -> list[_Inverse]:
 
 
 class Inverses:
-    """This class has two deductions for one bank: `meet` and `peel`."""
+    """This class has three deductions for one bank: `meet`, `solve_for_constant` and `peel`."""
 
     def __init__(self, space: Space) -> None:
         self._space, self._of = space, cache(partial(_inverses, space))
@@ -129,6 +131,29 @@ class Inverses:
         if inverses and len(wanted) < len(self._space.lanes):
             rows = deducer.afford(rows, _TESTS_PER_ROW * len(inverses))
         return self._meet(deducer, pool, wanted, inverses, rows)
+
+    def solve_for_constant(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
+        """One child is in the bank, and the other is a free constant: what it must give is the same in every lane."""
+        bank, wanted = deducer.bank, values_of(self._space.pools[pool], goal)
+        for inverse in self._determining(pool) if len(wanted) >= _FEWEST_LANES_FOR_CONSTANT else ():
+            if inverse.other is None or not self._may_be_any_value(inverse.pool):
+                continue
+            rows = deducer.afford(bank.tables.count(inverse.other), _TESTS_PER_ROW)
+            space, outputs = self._asking(pool, wanted), (inverse.right, inverse.guess)
+            for row, value in bank.tables.uniform(space, outputs, inverse.other, rows, list(wanted)) if rows else ():
+                constant_goal = demands_for(self._space.pools[inverse.pool], dict.fromkeys(wanted, value))
+                constant = deducer.solve(inverse.pool, constant_goal)
+                term = constant and inverse.build(constant, bank.term(inverse.other, row))
+                if term and deducer.accepts(pool, goal, term):
+                    return term
+                break
+        return None
+
+    def _may_be_any_value(self, pool: int) -> bool:
+        """The pool is free, or has an operation on a free one alone."""
+        pools = self._space.pools
+        wrapped = [operation.children[0] for operation in pools[pool].operations if len(operation.children) == 1]
+        return any(pools[number].free for number in (pool, *wrapped))
 
     def peel(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
         """One child is small, and the other is deduced."""

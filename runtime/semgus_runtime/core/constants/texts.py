@@ -1,0 +1,52 @@
+"""This module picks the pieces of the examples' texts that a program may need as constants."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+
+_LONGEST_TEXT, _MOST_TEXTS = 80, 128
+"""The pieces of a text grow with the square of its length, so only so much of so many is read."""
+_LONGEST_SHARED = 24
+"""A longer constant is mostly left over when the input is taken from the output."""
+_SHORTEST_COPY = 3
+"""A shorter piece is often in two texts by chance."""
+_TELLING_LENGTH = 4
+"""A shared piece counts for more the longer it is, up to this length. So does any that is no letter or digit."""
+
+
+def left_over(texts: Iterable[str], sources: Sequence[str]) -> Iterator[str]:
+    """These pieces of the texts remain when what was copied from the sources is taken out."""
+    for text in texts:
+        copied = [False] * len(text)
+        for start in range(len(text)):
+            pieces = [text[start : start + _SHORTEST_COPY]] if start + _SHORTEST_COPY <= len(text) else []
+            pieces += [source for source in sources if len(source) < _SHORTEST_COPY and text.startswith(source, start)]
+            for piece in pieces:
+                if any(piece in source for source in sources):
+                    copied[start : start + len(piece)] = [True] * len(piece)
+        for is_copied, run in groupby(zip(text, copied, strict=True), key=lambda marked: marked[1]):
+            if not is_copied:
+                yield "".join(character for character, _ in run)
+
+
+def shared_pieces(texts: Iterable[str]) -> list[str]:
+    """These pieces are in several of the texts, and no longer piece is in as many. The most telling come first.
+
+    A piece counts twice where it begins or ends a text.
+    """
+    counts, at_an_end = Counter[str](), Counter[str]()
+    for text in list(dict.fromkeys(texts))[:_MOST_TEXTS]:
+        starts, lengths = range(min(len(text), _LONGEST_TEXT)), range(1, _LONGEST_SHARED + 1)
+        pieces = list(dict.fromkeys(text[start : start + length] for start in starts for length in lengths))
+        counts.update(pieces)
+        at_an_end.update(piece for piece in pieces if text.startswith(piece) or text.endswith(piece))
+    implied = {part for piece, count in counts.items() for part in (piece[1:], piece[:-1]) if counts[part] == count}
+
+    def weight(piece: str) -> int:
+        length = min(len(piece), _TELLING_LENGTH) if piece.isalnum() else _TELLING_LENGTH
+        return (counts[piece] - 1 + at_an_end[piece]) * length
+
+    shared = [piece for piece, count in counts.items() if count > 1 and (piece not in implied or len(piece) == 1)]
+    return sorted(shared, key=weight, reverse=True)
