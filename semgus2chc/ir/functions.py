@@ -23,7 +23,7 @@ from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 
 _FUEL = 30_000
 """One evaluation may make so many different calls, which take a few tenths of a second."""
-_FUEL_OUTSIDE_DOMAIN = 2_000
+_FUEL_OUTSIDE_DOMAIN = 1_000
 """There a long evaluation is most likely an endless one."""
 _FUEL_FOR_LARGE_ARGUMENT = 150
 """An integer beyond the fuel cannot be counted down. This is enough to halve it, or to take its digits."""

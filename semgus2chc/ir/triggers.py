@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from semgus2chc.ir.build import apply, integer
 from semgus2chc.ir.expr import App, Expr, Lit, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.linear import Linear, linear
@@ -132,11 +131,14 @@ def _operator(app: App) -> tuple[object, ...]:
 
 
 def _solved(pattern: Expr, variable: Var, term: Expr) -> Expr | None:
-    """If the pattern is linear in the variable, this gives the value that makes it `term` if any does."""
+    """If the pattern is linear in the variable, this gives the value that plainly makes it `term`."""
     if pattern.sort != INT or not (factor := linear(pattern).factor(variable)):
         return None
     rest = linear(pattern) - Linear(((variable, factor),))
     if variable in free_variables(rest.expr()):
         return None
     difference = linear(term) - rest
-    return (difference * factor).expr() if abs(factor) == 1 else apply("div", difference.expr(), integer(factor))
+    if difference.constant % factor or any(multiple % factor for _, multiple in difference.terms):
+        return None
+    terms = tuple([(atom, multiple // factor) for atom, multiple in difference.terms])
+    return Linear(terms, difference.constant // factor).expr()

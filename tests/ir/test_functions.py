@@ -1,5 +1,6 @@
 """Recursive functions: their values, where they are shown to end, and what solvers are told of them."""
 
+import itertools
 import pickle
 import random
 
@@ -141,3 +142,18 @@ def test_what_is_entailed_is_valid(sort):
             assert smt.check() is Answer.UNSAT
             smt.pop()
     assert entailed > 50
+
+
+def test_what_is_shown_to_end_does_end():
+    chance, shown = random.Random(2), 0
+    terms = ["a", "b", "(- a 1)", "(- b 1)", "(+ a 1)", "(- a b)", "(div a 2)", "(mod a b)", "(- b)", "0", "(- b 2)"]
+    for _ in range(25):
+        left, right, *args = [chance.choice(terms) for _ in range(4)]
+        test = f"({chance.choice(['<=', '<', '='])} {chance.choice('ab')} {chance.choice(['0', '0', left, right])})"
+        function, _ = function_of(f"((a Int) (b Int)) Int (ite {test} 0 (g {' '.join(args)}))")
+        if function.is_specified:
+            shown += 1
+            for values in itertools.product(range(-4, 5), repeat=2):
+                if function.ends_if(list(map(integer, values))) is not FALSE:
+                    assert function.value(*values) == 0
+    assert shown >= 8

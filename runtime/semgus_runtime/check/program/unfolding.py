@@ -12,9 +12,10 @@ from itertools import islice
 
 from semgus2chc.ir.build import equals, implies, rebuild, substitute, substitute_all
 from semgus2chc.ir.expr import FALSE, App, Expr, Lit, Quantified, Var, postorder
-from semgus2chc.ir.functions import function_applied
+from semgus2chc.ir.functions import RecursiveFunction, function_applied
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.sorts import BOOL
+from semgus2chc.ir.theories import is_nonlinear
 from semgus2chc.ir.triggers import GroundTerms, Trigger, triggers_of
 from semgus_runtime.check.program.quantifiers import NewVariable
 from semgus_runtime.check.program.records import Records
@@ -64,7 +65,7 @@ class _Unfolding:
         self._depths: dict[Expr, int] = {}
         self._pending: list[Expr] = []
 
-    def add(self, formula: Expr, depth: int) -> None:
+    def add(self, formula: Expr, depth: int, *, is_instance: bool = False) -> None:
         """The applications in the formula are to be unfolded to `depth`."""
         try:
             fact = self._without_quantifiers(negation_normal(formula))
@@ -72,7 +73,9 @@ class _Unfolding:
             fact = formula
         self.facts[fact] = None
         for term in self._terms.add(fact):
-            if function_applied(term) and self._depths.get(term, 0) < depth:
+            function = function_applied(term)
+            # Each product of unknowns that a proof does not need makes it much harder for the solver to find.
+            if function and self._depths.get(term, 0) < depth and not (is_instance and _multiplies(function)):
                 self._depths[term] = depth
                 self._pending.append(term)
 
@@ -98,7 +101,7 @@ class _Unfolding:
                 body = substitute(universal.body, dict(zip(universal.bound, values, strict=True)))
                 instances.append(implies(truth, body))
         for instance in self._records.folded(instances):
-            self.add(instance, 1)
+            self.add(instance, 1, is_instance=True)
 
     def _without_quantifiers(self, formula: Expr) -> Expr:
         """The formula is in negation normal form. A quantifier that has nothing to do with the functions stays."""
@@ -117,6 +120,10 @@ class _Unfolding:
                     self._universals.append((truth, formula, triggers))
             self._weakened[formula] = result
         return self._weakened[formula]
+
+
+def _multiplies(function: RecursiveFunction) -> bool:
+    return any(map(is_nonlinear, postorder([function.body])))
 
 
 def _is_choice(body: Expr) -> bool:

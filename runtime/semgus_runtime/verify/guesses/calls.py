@@ -14,6 +14,7 @@ from semgus2chc.ir.build import apply, equals, integer, negate
 from semgus2chc.ir.expr import Expr, Lit, free_variables, postorder
 from semgus2chc.ir.functions import RecursiveFunction, function_applied, functions_under
 from semgus2chc.ir.sorts import BOOL, INT
+from semgus2chc.ir.theories import is_nonlinear
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.verify.guesses.equalities import equalities_among
 from semgus_runtime.verify.sites import Site
@@ -50,6 +51,9 @@ def equalities(site: Site) -> Iterator[Expr]:
     search = _Search(site, leaves, targets, [arg for call in calls for arg in call.args if isinstance(arg, Lit)])
     largest = 1 + max(len(function.params) for function in functions) + _SIZE_BEYOND_CALL
     guesses = search.equalities(operations_of(functions, conditions.problem.datatypes), largest)
+    guesses = guesses or list(search.preserved())
+    if not guesses and any(map(is_nonlinear, postorder(function.body for function in functions))):
+        guesses = list(search.products())
     yield from site.borne_out(dict.fromkeys([*guesses, *search.sums(), *search.truths(functions)]))
 
 
@@ -95,6 +99,29 @@ class _Search:
                         counts[anchor] += 1
                         guesses.append(guess)
         return guesses
+
+    def preserved(self) -> Iterator[Expr]:
+        """Yield that the smallest terms which no round changes still have their values on entry."""
+        site = self._site
+        runs = list(zip(*map(self._table.column, site.loop.entries), strict=True))
+        kept: list[Expr] = []
+        for term, values in () if site.is_summary else self._classes.values.items():
+            by_run = dict(zip(runs, values, strict=True))
+            if term in self._with_call and len(set(values)) > 1 and tuple(map(by_run.get, runs)) == values:
+                parts = postorder([term])
+                if self._is_about_unknown(term) and len(kept) < _MOST_EACH and not any(part in kept for part in parts):
+                    kept.append(term)
+                    yield equals(term, site.on_entry(term))
+
+    def products(self) -> Iterator[Expr]:
+        """Yield that a call of the contract is quadratic in the state and one call on it, as in `s + p * f(xs)`."""
+        site = self._site
+        targets = [target for target in self._targets if target.sort == INT]
+        unknowns = [term for term in site.unknowns if term.sort == INT]
+        calls = [call for call in self._calls if call.sort == INT and set(self._leaves).issuperset(call.args)]
+        for call in list(filter(self._is_about_unknown, calls))[:_MOST_IN_SUMS] if targets else ():
+            equalities = equalities_among(site.table, targets, [*unknowns, call], degree=2)
+            yield from islice((equality for equality in equalities if call in postorder([equality])), _MOST_EACH)
 
     def sums(self) -> Iterator[Expr]:
         """Yield the linear equalities over one call on the present state, or over all the calls on variables."""
