@@ -10,7 +10,7 @@ from semgus2chc.frontend.scope import Macro, RelationName, Scope
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import rebuild, substitute
 from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Expr, Var, postorder
-from semgus2chc.ir.functions import Definition, Member, RecursiveFunction, member_applied
+from semgus2chc.ir.functions import Definition, GroupMember, RecursiveFunction, member_applied
 from semgus2chc.ir.measures import with_domains
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.smtlib import Printer
@@ -61,7 +61,7 @@ def _declare(scope: Scope, definition: Group, position: int) -> Macro:
     if any(param.kind == "Term" for param in sorts.values()):
         raise binders.error("expected parameters that are values, or else a body that is a `match` on the term")
     params = tuple(Var(f"|{at}", param) for at, param in enumerate(sorts.values()))
-    macro = Macro(tuple(sorts), params, sort, node, Member(position, sort)(*params))
+    macro = Macro(tuple(sorts), params, sort, node, GroupMember(position, sort)(*params))
     scope.functions[scope.new_name(name)] = [macro]
     return macro
 

@@ -7,7 +7,9 @@ and a datatype value as its number of constructors. Any other term is an unknown
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from math import gcd
+from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, apply, equals, implies, integer, ite, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit
@@ -60,49 +62,62 @@ def _signed(word: Expr) -> Expr:
     return ite(apply("<", number, integer(span // 2)), number, apply("-", number, integer(span)))
 
 
-def entails(premise: Expr, conclusion: Expr, datatypes: Datatypes) -> bool:
-    """This holds only if the implication is true whatever the unspecified values are."""
-    branches = [_Branch(datatypes).extended([premise, negate(conclusion)])]
-    for _ in range(_MOST_BRANCHES):
-        branch = branches.pop()
-        if not branch.is_closed():
-            if not branch.choices:
-                return False
-            branches += [branch.extended([option]) for option in branch.choices.pop(0)]
-        if not branches:
-            return True
-    return False
+class _Meaning(NamedTuple):
+    """A formula gives the `consequences`, says that `inequality` is at most zero, and that one of `options` holds."""
+
+    consequences: Sequence[Expr] = ()
+    inequality: Linear | None = None
+    options: Sequence[Expr] = ()
 
 
-class _Branch:
+class _TableauBranch(NamedTuple):
     """All of `formulas` hold, each of `inequalities` is at most zero, and one option of each of `choices` holds."""
+
+    formulas: frozenset[Expr] = frozenset()
+    inequalities: Sequence[Linear] = ()
+    choices: Sequence[Sequence[Expr]] = ()
+
+
+class Entailment:
+    """It remembers what each formula means, since the questions about one definition share most of theirs."""
 
     def __init__(self, datatypes: Datatypes) -> None:
         self._datatypes = datatypes
-        self.formulas: set[Expr] = set()
-        self.inequalities: list[Linear] = []
-        self.choices: list[Sequence[Expr]] = []
+        self._meaning, self._negated = cache(self._meaning_of), cache(negate)
 
-    def extended(self, formulas: list[Expr]) -> _Branch:
-        branch = _Branch(self._datatypes)
-        branch.formulas, branch.inequalities, branch.choices = {*self.formulas}, [*self.inequalities], [*self.choices]
-        while formulas:
-            if (formula := formulas.pop()) not in branch.formulas:
-                branch.formulas.add(formula)
-                formulas += branch._consequences(formula)
+    def holds(self, premise: Expr, conclusion: Expr) -> bool:
+        """This holds only if the implication is true whatever the unspecified values are."""
+        pending = [(_TableauBranch(), [premise, negate(conclusion)])]
+        for _ in range(_MOST_BRANCHES):
+            if branch := self._extended(*pending.pop()):
+                if not branch.choices:
+                    return False
+                options, *others = branch.choices
+                pending += [(branch._replace(choices=others), [option]) for option in options]
+            if not pending:
+                return True
+        return False
+
+    def _extended(self, branch: _TableauBranch, added: list[Expr]) -> _TableauBranch | None:
+        """The result is None if the branch is now contradictory."""
+        formulas, inequalities, choices = {*branch.formulas}, [*branch.inequalities], [*branch.choices]
+        while added:
+            if (formula := added.pop()) is FALSE or self._negated(formula) in formulas:
+                return None
+            if formula not in formulas:
+                formulas.add(formula)
+                consequences, inequality, options = self._meaning(formula)
+                added += consequences
+                inequalities += [inequality] if inequality else []
+                choices += [options] if options else []
+        if len(inequalities) > len(branch.inequalities) and _is_infeasible(inequalities):
+            return None
         # A choice that is already met tells nothing, and one with few options left is the cheapest to try.
-        unmet = [options for options in branch.choices if branch.formulas.isdisjoint(options)]
-        left = [[option for option in options if negate(option) not in branch.formulas] for options in unmet]
-        branch.choices = [*sorted(left, key=len)]
-        return branch
+        unmet = [options for options in choices if formulas.isdisjoint(options)]
+        left = [[option for option in options if self._negated(option) not in formulas] for options in unmet]
+        return _TableauBranch(frozenset(formulas), inequalities, sorted(left, key=len))
 
-    def is_closed(self) -> bool:
-        if FALSE in self.formulas or any(negate(formula) in self.formulas for formula in self.formulas):
-            return True
-        return _is_infeasible(self.inequalities)
-
-    def _consequences(self, formula: Expr) -> list[Expr]:
-        """This records what the formula says, and gives the formulas that follow."""
+    def _meaning_of(self, formula: Expr) -> _Meaning:
         holds = not (type(formula) is App and formula.op == "not")
         atom = formula if holds else formula.args[0]
 
@@ -113,31 +128,28 @@ class _Branch:
             return self._compared(*comparison, holds=holds)
         match atom:
             case App("and" | "or" as op, parts) if holds == (op == "and"):
-                return list(map(stated, parts))
+                return _Meaning(list(map(stated, parts)))
             case App("and" | "or", parts):
-                self.choices.append(list(map(stated, parts)))
+                return _Meaning(options=list(map(stated, parts)))
             case App("ite", (test, then, otherwise)):
-                return [implies(test, stated(then)), any_of((test, stated(otherwise)))]
+                return _Meaning([implies(test, stated(then)), any_of((test, stated(otherwise)))])
             case App("is", (App("construct", _, _, built),), _, variant):
-                return [stated(TRUE if built == variant else FALSE)]
+                return _Meaning([stated(TRUE if built == variant else FALSE)])
             case App("is", (value,), _, (name,)):
                 names = [variant.name for variant in self._datatypes[value.sort] if variant.name != name]
-                others = any_of(App("is", (value,), BOOL, (other,)) for other in names)
-                return [stated(negate(others))]
-            case App(
-                "=", (value, App("construct", fields, _, variant)) | (App("construct", fields, _, variant), value)
-            ):
-                return [stated(App("is", (value,), BOOL, variant))] if holds or not fields else []
-        return []
+                return _Meaning([stated(negate(any_of(App("is", (value,), BOOL, (other,)) for other in names)))])
+            case App("=", (value, App("construct") as made) | (App("construct") as made, value)):
+                return _Meaning([stated(App("is", (value,), BOOL, made.indices))] if holds or not made.args else [])
+        return _Meaning()
 
-    def _compared(self, op: str, left: Expr, right: Expr, *, holds: bool) -> list[Expr]:
+    def _compared(self, op: str, left: Expr, right: Expr, *, holds: bool) -> _Meaning:
         if op == "=":
             both = all_of((apply("<=", left, right), apply(">=", left, right)))
-            return [both if holds else negate(both)]
+            return _Meaning([both if holds else negate(both)])
         excess = linear(left) - linear(right) if op[0] == "<" else linear(right) - linear(left)
         excess = excess if op[-1] == "=" else excess.plus(1)
-        self.inequalities.append(excess if holds else (excess * -1).plus(1))
-        return [axiom for term, _ in excess.terms for axiom in self._axioms(term)]
+        axioms = [axiom for term, _ in excess.terms for axiom in self._axioms(term)]
+        return _Meaning(axioms, excess if holds else (excess * -1).plus(1))
 
     def _axioms(self, term: Expr) -> Iterator[Expr]:
         """These hold of an integer that is no sum."""

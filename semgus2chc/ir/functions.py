@@ -37,7 +37,7 @@ _MOST_FOLDED_PARTS = 2_000
 """A larger value stays an application: a tree of shared parts may be exponentially large when it is written out."""
 
 
-class Member(NamedTuple):
+class GroupMember(NamedTuple):
     """In a `Definition`, this stands for one of the functions that are being defined together."""
 
     position: int
@@ -51,7 +51,7 @@ class Member(NamedTuple):
 
 
 class Definition(NamedTuple):
-    """The recursive calls in `body` apply `Member`s.
+    """The recursive calls in `body` apply `GroupMember`s.
 
     `domain` is a condition on `params` under which evaluation is shown to end. If it `is_specified`, evaluation there
     also reads no value that SMT-LIB leaves open.
@@ -187,8 +187,8 @@ def function_applied(node: Expr) -> RecursiveFunction | None:
     return node.indices[0] if is_application else None  # type: ignore[attr-defined]
 
 
-def member_applied(node: Expr) -> Member | None:
-    is_application = type(node) is App and node.op == DEFINED and type(node.indices[0]) is Member
+def member_applied(node: Expr) -> GroupMember | None:
+    is_application = type(node) is App and node.op == DEFINED and type(node.indices[0]) is GroupMember
     return node.indices[0] if is_application else None  # type: ignore[attr-defined]
 
 

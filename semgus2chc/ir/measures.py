@@ -11,12 +11,12 @@ are tried as its domain. One serves if every recursive call from within it stays
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import combinations, islice
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, apply, integer, substitute, substitute_all
-from semgus2chc.ir.entailment import compared_integers, entails, magnitude
+from semgus2chc.ir.entailment import Entailment, compared_integers, magnitude
 from semgus2chc.ir.expr import TRUE, App, Expr, free_variables, postorder
 from semgus2chc.ir.functions import Definition, RecursiveFunction, function_applied, member_applied, nodes_above
 from semgus2chc.ir.linear import Linear, linear
@@ -66,11 +66,12 @@ def falling_measures(function: RecursiveFunction) -> list[Expr]:
     changed = [param for param in function.params if any(args.get(param) is not param for args in passed)]
     guards = matters_if([function.body], calls.__contains__).values()
     tested = [param for param in changed if param in free_variables(*guards)]
+    entails = Entailment(dict(function.datatypes)).holds
     distances = [
         measure
         for measure in _measures(definition)
         if any(_is_negative(linear(substitute(measure, args)) - linear(measure)) for args in passed)
-        and entails(all_of((function.domain, *guards)), apply(">=", measure, integer(0)), dict(function.datatypes))
+        and entails(all_of((function.domain, *guards)), apply(">=", measure, integer(0)))
     ]
     return list(dict.fromkeys([*distances, *tested]))
 
@@ -81,7 +82,7 @@ def _is_negative(change: Linear) -> bool:
 
 class _Analysis:
     def __init__(self, definitions: Sequence[Definition], datatypes: Datatypes) -> None:
-        self._definitions, self._datatypes = definitions, datatypes
+        self._definitions, self._entails = definitions, cache(Entailment(datatypes).holds)
         self._measures = [_measures(definition) for definition in definitions]
         self._calls = [
             _RecursiveCall(caller, member.position, node.args, guard)
@@ -104,7 +105,7 @@ class _Analysis:
 
     def is_specified_within(self, domains: Sequence[Expr]) -> bool:
         return all(
-            entails(all_of((domain, guard)), specified_if(node), self._datatypes)
+            self._entails(all_of((domain, guard)), specified_if(node))
             for definition, domain in zip(self._definitions, domains, strict=True)
             for node, guard in matters_if([definition.body], lambda node: specified_if(node) is not TRUE).items()
         )
@@ -113,17 +114,23 @@ class _Analysis:
         return dict(zip(self._definitions[call.callee].params, call.args, strict=True))
 
     def _holds(self, call: _RecursiveCall, domains: Sequence[Expr], claim: Expr) -> bool:
-        return entails(all_of((domains[call.caller], call.guard)), claim, self._datatypes)
+        return self._entails(all_of((domains[call.caller], call.guard)), claim)
+
+    def _is_at_most(self, call: _RecursiveCall, domains: Sequence[Expr], after: Expr, before: Expr, gain: int) -> bool:
+        excess = (linear(after) - linear(before)).plus(-gain)
+        if not excess.terms and excess.constant <= 0:
+            return True
+        return self._holds(call, domains, apply("<=", excess.expr(), integer(0)))
 
     def _graph(self, call: _RecursiveCall, domains: Sequence[Expr], *, all_pairs: bool) -> SizeChange:
         measures, arcs = self._measures[call.callee], set()
         afterwards = substitute_all(measures, self._binding(call))
         for source, before in enumerate(self._measures[call.caller]):
-            is_bounded = self._holds(call, domains, apply(">=", before, _FLOOR))
             for target, (measure, after) in enumerate(zip(measures, afterwards, strict=True)):
                 is_related = all_pairs and not set(free_variables(before)).isdisjoint(free_variables(after))
-                if (measure is before or is_related) and self._holds(call, domains, apply("<=", after, before)):
-                    arcs.add((source, target, is_bounded and self._holds(call, domains, apply("<", after, before))))
+                if (measure is before or is_related) and self._is_at_most(call, domains, after, before, 0):
+                    falls = self._is_at_most(call, domains, after, before, -1)
+                    arcs.add((source, target, falls and self._holds(call, domains, apply(">=", before, _FLOOR))))
         return SizeChange(call.caller, call.callee, frozenset(arcs))
 
 

@@ -19,7 +19,7 @@ from semgus2chc.ir.sorts import BOOL, INT, Datatypes, Sort
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.verify.term_classes import Operation, TermClasses, operations_of
+from semgus_runtime.verify.term_classes import TermBuilder, TermClasses, operations_of
 
 _VARIABLES = 3
 """Associativity takes so many of one sort."""
@@ -75,7 +75,7 @@ class _Exploration:
                         break
             yield from self._new(self._implications(list(self._classes.values)[known:]))
 
-    def _is_wanted(self, size: int, operation: Operation, args: Sequence[Expr]) -> bool:
+    def _is_wanted(self, size: int, operation: TermBuilder, args: Sequence[Expr]) -> bool:
         """Nothing is built of the largest terms, so of those that differ only in their variables one is enough."""
         if size < self._largest:
             return not args or bool(free_variables(*args))

@@ -26,7 +26,9 @@ _COMBINING = frozenset({"+", "*", "bvadd", "bvmul", "bvand", "bvor", "bvxor", "s
 """An accumulator gathers what a definition combines with one of these."""
 
 
-class Operation(NamedTuple):
+class TermBuilder(NamedTuple):
+    """A builder is an operation on arguments of `sorts`, both as terms and as values."""
+
     sorts: tuple[Sort, ...]
     sort: Sort
     build: Callable[..., Expr]
@@ -44,14 +46,16 @@ def _has_known_head(term: Expr) -> bool:
     return isinstance(term, Lit) or (isinstance(term, App) and term.op == "construct")
 
 
-def call_of(function: RecursiveFunction) -> Operation:
+def call_of(function: RecursiveFunction) -> TermBuilder:
     sorts = tuple(param.sort for param in function.params)
     in_test = free_variables(*function.body.args[:1])
     tested = tuple(at for at, param in enumerate(function.params) if param in in_test)
-    return Operation(sorts, function.sort, lambda *args: function.application(args), function.quick_value, True, tested)
+    return TermBuilder(
+        sorts, function.sort, lambda *args: function.application(args), function.quick_value, True, tested
+    )
 
 
-def operations_of(functions: Sequence[RecursiveFunction], datatypes: Datatypes) -> list[Operation]:
+def operations_of(functions: Sequence[RecursiveFunction], datatypes: Datatypes) -> list[TermBuilder]:
     """Return the functions, the constructors of what they take or give, and how their definitions combine results."""
     operations = list(map(call_of, functions))
     sorts = dict.fromkeys(sort for operation in operations for sort in (*operation.sorts, operation.sort))
@@ -59,7 +63,7 @@ def operations_of(functions: Sequence[RecursiveFunction], datatypes: Datatypes) 
         for variant in datatypes.get(sort, ()):
             fields = tuple(field for _, field in variant.fields)
             value = function_of(App("construct", (), sort, (variant.name,)))
-            operations.append(Operation(fields, sort, partial(construct, sort, variant.name), value))
+            operations.append(TermBuilder(fields, sort, partial(construct, sort, variant.name), value))
     nodes = [node for node in postorder(function.body for function in functions) if isinstance(node, App)]
     results = {function.sort for function in functions}
     combining = [(node.op, node.sort) for node in nodes if node.op in _COMBINING and node.sort in results]
@@ -67,13 +71,13 @@ def operations_of(functions: Sequence[RecursiveFunction], datatypes: Datatypes) 
     combining += [("and", BOOL), ("or", BOOL)] if BOOL in results else []
     for op, sort in dict.fromkeys(combining):
         value = function_of(App(op, (Var("left", sort), Var("right", sort)), sort))
-        operations.append(Operation((sort, sort), sort, partial(apply, op), value))
+        operations.append(TermBuilder((sort, sort), sort, partial(apply, op), value))
     if BOOL in results:
-        operations.append(Operation((BOOL,), BOOL, negate, operator.not_))
+        operations.append(TermBuilder((BOOL,), BOOL, negate, operator.not_))
     choices = [node for node in nodes if node.op == "ite" and node.sort == INT]
     if any(set(choice.args[0].args) == set(choice.args[1:]) for choice in choices):
-        operations.append(Operation((INT, INT), INT, partial(_extreme, ">"), max))
-        operations.append(Operation((INT, INT), INT, partial(_extreme, "<"), min))
+        operations.append(TermBuilder((INT, INT), INT, partial(_extreme, ">"), max))
+        operations.append(TermBuilder((INT, INT), INT, partial(_extreme, "<"), min))
     return operations
 
 
@@ -101,10 +105,10 @@ class TermClasses:
 
     def grow(
         self,
-        operations: Iterable[Operation],
+        operations: Iterable[TermBuilder],
         size: int,
         most: int,
-        is_wanted: Callable[[Operation, Sequence[Expr]], bool],
+        is_wanted: Callable[[TermBuilder, Sequence[Expr]], bool],
     ) -> Iterator[tuple[Expr, Expr]]:
         """Try `most` terms of this size for each operation. Yield those that join a class, with its representative."""
         for operation in operations:

@@ -14,7 +14,7 @@ from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.frontend.sygus.constraints import as_macro, with_calls
 from semgus2chc.frontend.sygus.default import DefaultGrammar, body_of
 from semgus2chc.frontend.sygus.grammar import WrittenGrammar
-from semgus2chc.frontend.sygus.language import Function, Language
+from semgus2chc.frontend.sygus.language import Language, SynthFun
 from semgus2chc.frontend.sygus.logic import Logic
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, implies
@@ -29,7 +29,7 @@ _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
 @record
 class FunctionNotation:
     scope: Scope
-    functions: tuple[Function, ...]
+    functions: tuple[SynthFun, ...]
     grammars: tuple[WrittenGrammar | DefaultGrammar, ...]
 
     def show(self, program: Program) -> str:
@@ -49,7 +49,7 @@ class FunctionNotation:
         return program
 
 
-def _bodies(scope: Scope, functions: Sequence[Function], answer: list[Node]) -> list[Node]:
+def _bodies(scope: Scope, functions: Sequence[SynthFun], answer: list[Node]) -> list[Node]:
     definitions = definitions_in(answer, [own.name for own in functions])
     for own, (params, sort, _) in zip(functions, definitions, strict=True):
         if scope.binders(params) != [(p.name, p.sort) for p in own.params] or scope.sort(sort) != own.sort:
@@ -101,15 +101,15 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     return Document(problem, notation, source, warnings, widened=widened, scope=scope, searched_grammar=searched)
 
 
-def _searched_grammar(functions: Sequence[Function]) -> str:
+def _searched_grammar(functions: Sequence[SynthFun]) -> str:
     if all(function.grammar for function in functions):
         return "the grammar with `(Constant RegLan)` spelled out"
     return "the default grammar"
 
 
-def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[Function], list[Group]]:
+def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[SynthFun], list[Group]]:
     """The synth-funs, and the commands that state something."""
-    functions, stated = list[Function](), []
+    functions, stated = list[SynthFun](), []
     for command in commands:
         if command.head in _STATEMENTS:
             stated.append(command)
@@ -130,7 +130,7 @@ def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[Function], 
     return functions, stated
 
 
-def _function(scope: Scope, command: Group) -> Function:
+def _function(scope: Scope, command: Group) -> SynthFun:
     if command.head == "synth-inv":
         _, name, binders, *grammar = items(command, "(synth-inv name ((parameter sort)…) [grammar])", 3, 5)
         result: Node = Atom(name.source, name.at, "Bool")
@@ -139,7 +139,7 @@ def _function(scope: Scope, command: Group) -> Function:
         _, name, binders, result, *grammar = items(command, shape, 4, 6)
     params = tuple(Var(*binder) for binder in scope.binders(binders))
     signature = f"{show(name)} {show(binders)} {show(result)}"
-    return Function(scope.new_name(name), params, scope.value_sort(result), signature, binders, unwrapped(grammar))
+    return SynthFun(scope.new_name(name), params, scope.value_sort(result), signature, binders, unwrapped(grammar))
 
 
 def _group(place: Node, *parts: str | Node) -> Group:
@@ -148,7 +148,7 @@ def _group(place: Node, *parts: str | Node) -> Group:
     return Group(place.source, place.at, nodes)
 
 
-def _formulas(functions: list[Function], command: Group) -> list[Node]:
+def _formulas(functions: list[SynthFun], command: Group) -> list[Node]:
     if command.head == "chc-constraint":
         _, binders, body, conclusion = items(command, "(chc-constraint ((name sort)…) body head)", 4, 4)
         return [_group(command, "forall", binders, _group(command, "=>", body, conclusion))]

@@ -11,14 +11,14 @@ from collections.abc import Iterable, Sequence
 
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Macro
-from semgus2chc.frontend.sygus.language import APPLY, Function
+from semgus2chc.frontend.sygus.language import APPLY, SynthFun
 from semgus2chc.ir.build import all_of, exists, quantify, rebuild
 from semgus2chc.ir.expr import App, Call, Expr, Fresh, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.logic import closed
 from semgus2chc.ir.sorts import BOOL
 
 
-def as_macro(function: Function, target: int, node: Node) -> Macro:
+def as_macro(function: SynthFun, target: int, node: Node) -> Macro:
     """What the elaborator expands an application to. Its first operand is a variable, so it is never folded."""
     params = tuple(Var(f"|{at}", own.sort) for at, own in enumerate(function.params))
     body = App(APPLY, (Var(APPLY, BOOL), *params), function.sort, (target,))

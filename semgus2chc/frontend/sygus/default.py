@@ -10,7 +10,7 @@ from itertools import combinations, product
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import Scope, holds_declared
 from semgus2chc.frontend.spelling import ScopedPrinter
-from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
+from semgus2chc.frontend.sygus.language import ChildSort, Language, SynthFun, applied_in, hole_value
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, apply, equals, make, negate
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Indices, Lit, free_variables
@@ -47,7 +47,7 @@ class DefaultGrammar:
         self,
         scope: Scope,
         language: Language,
-        function: Function,
+        function: SynthFun,
         nodes: Sequence[Expr],
         answer: Sequence[Expr] | None,
         *,
@@ -71,7 +71,7 @@ class DefaultGrammar:
         names = {sort: language.name(f"Any{sort.name or sort.kind}{sort.width or ''}") for sort in sorts}
         productions: dict[Sort, list[Production]] = {sort: [] for sort in sorts}
 
-        def add(sort: Sort, hint: str, holes: list[Hole], value: Expr) -> Constructor:
+        def add(sort: Sort, hint: str, holes: list[ChildSort], value: Expr) -> Constructor:
             constructor = language.constructor(function, sort, hint, holes, value)
             productions[sort].append(
                 Production(constructor, tuple(names[h.sort] if h.is_term else h.sort for h in holes))
@@ -85,7 +85,7 @@ class DefaultGrammar:
             self._leaves[leaf] = add(leaf.sort, Printer({}).expr(leaf), [], leaf)
         for sort in sorts:
             if sort.kind not in ("Bool", "RegLan") and sort not in over_declared:
-                self._constants[sort] = add(sort, "Constant", [Hole(sort, False)], hole_value(0, sort))
+                self._constants[sort] = add(sort, "Constant", [ChildSort(sort, False)], hole_value(0, sort))
         used = [_operation(node) for node in nodes if isinstance(node, App) and node.indices and node.op in OPERATORS]
         stated = {(node.op, node.sort) for node in nodes if isinstance(node, App)}
         for operation in dict.fromkeys([*_of_theories(sorts), *_of_datatypes(sorts, scope.datatypes), *used]):
@@ -96,7 +96,7 @@ class DefaultGrammar:
             ):
                 continue
             constant = _CONSTANT_OPERAND.get(op) if linear else None
-            holes = [Hole(own, at != constant) for at, own in enumerate(operands)]
+            holes = [ChildSort(own, at != constant) for at, own in enumerate(operands)]
             self._operations[operation] = add(sort, op, holes, make(op, app.args, sort, indices))
         for sort, name in names.items():
             term_type = language.relation(function, sort).term_type
@@ -155,7 +155,7 @@ class DefaultGrammar:
         return term(body_of(self._scope, self._function, body))
 
 
-def body_of(scope: Scope, function: Function, body: Node) -> Expr:
+def body_of(scope: Scope, function: SynthFun, body: Node) -> Expr:
     elaborator = Elaborator(scope, {param.name: param for param in function.params})
     root = elaborator.of_sort(body, function.sort)
     if not root.pure or elaborator.declared or applied_in(root):

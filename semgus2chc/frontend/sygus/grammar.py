@@ -18,7 +18,7 @@ from semgus2chc.frontend.scope import Macro, Maker, Scope
 from semgus2chc.frontend.source import InputError, Source, suggestion
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.frontend.sygus import patterns
-from semgus2chc.frontend.sygus.language import Function, Hole, Language, applied_in, hole_value
+from semgus2chc.frontend.sygus.language import ChildSort, Language, SynthFun, applied_in, hole_value
 from semgus2chc.frontend.terms import Elaborator, elaborate
 from semgus2chc.ir.build import SCALAR_KINDS
 from semgus2chc.ir.expr import Expr, Lit, Var, free_variables
@@ -51,7 +51,7 @@ class _Row(NamedTuple):
 class WrittenGrammar:
     """With `checking`, it is only to read an answer with."""
 
-    def __init__(self, scope: Scope, language: Language, function: Function, *, checking: bool) -> None:
+    def __init__(self, scope: Scope, language: Language, function: SynthFun, *, checking: bool) -> None:
         self._scope, self._language, self._function, self._checking = scope, language, function, checking
         self._rows: dict[str, _Row] = {}
         self._declared: dict[str, Node] = {}
@@ -207,10 +207,10 @@ class WrittenGrammar:
             raise node.error(f"a nonterminal or a Constant under `{word}` is not supported; use a define-fun")
         return word, *shape
 
-    def _hole(self, filler: Node | str | Sort) -> Hole:
+    def _hole(self, filler: Node | str | Sort) -> ChildSort:
         if isinstance(filler, Sort):
-            return Hole(filler, False)
-        return Hole(self._rows[filler].sort if isinstance(filler, str) else self._sort_in(filler))
+            return ChildSort(filler, False)
+        return ChildSort(self._rows[filler].sort if isinstance(filler, str) else self._sort_in(filler))
 
     def _slot(self, filler: Node | str | Sort, variables: _Variables) -> Slot:
         if not isinstance(filler, Node):
@@ -314,7 +314,7 @@ class _Meaning(Elaborator):
     """
 
     def __init__(
-        self, scope: Scope, variables: _Variables, holes: list[Hole], order: list[str], bindable: set[str]
+        self, scope: Scope, variables: _Variables, holes: list[ChildSort], order: list[str], bindable: set[str]
     ) -> None:
         values = {f"|{at}": hole_value(at, hole.sort) for at, hole in enumerate(holes)}
         super().__init__(scope, {own.name: own for own in variables} | values)

@@ -25,7 +25,7 @@ _PLAIN = re.compile(r"[A-Za-z0-9~!@%^&*_+=<>.?/-]{1,20}")
 
 
 @record
-class Function:
+class SynthFun:
     """A synth-fun. `signature` is its name, parameters and sort as they were written, and `grammar` may be empty."""
 
     name: str
@@ -36,7 +36,7 @@ class Function:
     grammar: Sequence[Node]
 
 
-class Hole(NamedTuple):
+class ChildSort(NamedTuple):
     """A child of a constructor: a term that gives a value of `sort`, or else a constant."""
 
     sort: Sort
@@ -56,7 +56,7 @@ def applied_in(*roots: Expr) -> list[int]:
 class Language:
     """It grows as the grammars are read. None of its names is one that the user has declared."""
 
-    def __init__(self, scope: Scope, functions: Sequence[Function]) -> None:
+    def __init__(self, scope: Scope, functions: Sequence[SynthFun]) -> None:
         self._scope, self._functions = scope, functions
         self._names = Fresh(Var(name, BOOL) for name in (*scope.sorts, *scope.functions, *scope.variables))
         self._relations: dict[tuple[str, tuple[Var, ...], Sort], Relation] = {}
@@ -71,7 +71,7 @@ class Language:
     def name(self, hint: str) -> str:
         return self._names.name(hint)
 
-    def relation(self, function: Function, sort: Sort) -> Relation:
+    def relation(self, function: SynthFun, sort: Sort) -> Relation:
         """Its parameters are the function's, and then the result."""
         if (key := (function.name, function.params, sort)) not in self._relations:
             name = self.name(f"{function.name}.{sort.name or sort.kind}{sort.width or ''}")
@@ -86,10 +86,10 @@ class Language:
 
     def constructor(
         self,
-        function: Function,
+        function: SynthFun,
         sort: Sort,
         hint: str,
-        holes: Sequence[Hole],
+        holes: Sequence[ChildSort],
         value: Expr,
         inputs: Sequence[Mapping[Var, Expr]] = (),
     ) -> Constructor:

@@ -43,7 +43,7 @@ def unfolded(formulas: Sequence[Expr], records: Records, new: NewVariable) -> li
     """Return formulas over uninterpreted functions that have a model if `formulas` do."""
     if not any(map(function_applied, postorder(formulas))):
         return list(formulas)
-    unfolding = _Unfolding(records, new)
+    unfolding = _FunctionFacts(records, new)
     for formula in formulas:
         unfolding.add(formula, _DEPTH)
     for _ in range(_ROUNDS):
@@ -53,7 +53,7 @@ def unfolded(formulas: Sequence[Expr], records: Records, new: NewVariable) -> li
     return uninterpreted(unfolding.facts)
 
 
-class _Unfolding:
+class _FunctionFacts:
     def __init__(self, records: Records, new: NewVariable) -> None:
         self._records, self._new = records, new
         self.facts: dict[Expr, None] = {}

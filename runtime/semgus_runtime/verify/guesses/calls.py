@@ -19,7 +19,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.verify.guesses.equalities import equalities_among
 from semgus_runtime.verify.sites import Site
 from semgus_runtime.verify.tables import Table
-from semgus_runtime.verify.term_classes import Operation, TermClasses, Values, operations_of
+from semgus_runtime.verify.term_classes import TermBuilder, TermClasses, Values, operations_of
 
 _MOST_STATES = 40
 """So many tell nearly all terms apart. What agrees on them is then tried on the others."""
@@ -79,7 +79,7 @@ class _Search:
         if self._table.is_complete(term):
             self._classes.add(term, tuple(self._table.column(term)), size)
 
-    def equalities(self, operations: Sequence[Operation], largest: int) -> list[Expr]:
+    def equalities(self, operations: Sequence[TermBuilder], largest: int) -> list[Expr]:
         anchors: dict[tuple[object, Values], list[Expr]] = {}
         for anchor in (*self._site.unknowns, *self._targets):
             values = tuple(self._table.column(anchor))
@@ -147,7 +147,7 @@ class _Search:
                 excuses = [negate(call) for call in calls if not self._is_about_unknown(call)]
                 yield from self._site.borne_out(filter(self._is_about_unknown, calls), excuses)
 
-    def _is_wanted(self, operation: Operation, args: Sequence[Expr]) -> bool:
+    def _is_wanted(self, operation: TermBuilder, args: Sequence[Expr]) -> bool:
         """The other sources of guesses do the arithmetic that has no call in it."""
         is_small_value = operation.sort.kind == "Data" and not any(arg.args for arg in args)
         return operation.is_call or is_small_value or not self._with_call.isdisjoint(args)
