@@ -62,11 +62,19 @@ def candidates_of(goal: Goal) -> Mapping[Site, Candidates]:
 
 
 def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:
-    """This gives one short list for each sort that the grammar leaves free: the likely values of its sites, in turn."""
-    lists: dict[Sort, list[tuple[Expr, ...]]] = {}
+    """This gives one short list for each sort that the grammar leaves free, for a search that knows no tiers.
+
+    It has the likely values of the sort's sites in turn, and later ones if those are few.
+    """
+    by_sort: dict[Sort, list[Candidates]] = {}
     for (constructor, at), candidates in candidates_of(goal).items():
-        lists.setdefault(constructor.children[at], []).append(candidates.tiers[0])
-    return {sort: list(dict.fromkeys(_in_turn(*likely)))[:_MOST_NAMES] for sort, likely in lists.items()}
+        by_sort.setdefault(constructor.children[at], []).append(candidates)
+    constants = {}
+    for sort, sites in by_sort.items():
+        likely, *later = (_in_turn(*tier) for tier in zip(*(site.tiers for site in sites), strict=True))
+        count = min(max(len(set(likely)), _MOST_LIKELY), _MOST_NAMES)
+        constants[sort] = list(dict.fromkeys(chain(likely, *later)))[:count]
+    return constants
 
 
 class _Ranking:
