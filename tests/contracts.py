@@ -28,3 +28,18 @@ def with_program(program, *constraints):
     """This gives a problem whose grammar has only `program`, and that program."""
     problem = loads(whiles_text({"S0": program}, constraints)).problem
     return problem, tuple(all_terms(problem, "S0"))
+
+
+def random_formula(chance, variables, depth):
+    def term():
+        return chance.choice([*variables, "x", "y", "2", f"(* 2 {variables[-1]})", f"(- {variables[-1]} 1)"])
+
+    if not depth:
+        return f"({chance.choice(['<', '<=', '=', '>'])} {term()} {term()})"
+    name = f"k{len(variables)}"
+    inner = [*variables, name]
+    guards = [f"(<= {chance.choice(['0', 'x', 'y'])} {name})", f"(< {name} {term()})", random_formula(chance, inner, 0)]
+    guard, rest = f"(and true {' '.join(chance.sample(guards, 2))})", random_formula(chance, inner, depth - 1)
+    return chance.choice(
+        [f"(forall (({name} Int)) (=> {guard} {rest}))", f"(exists (({name} Int)) (and {guard} {rest}))"]
+    )

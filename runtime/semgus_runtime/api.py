@@ -10,7 +10,7 @@ from pathlib import Path
 
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB
-from semgus_runtime.driver.options import ArgumentError, SolveOptions, budget_of, cores, engine_choice
+from semgus_runtime.driver.options import ArgumentError, SolveOptions, budget_of, cores, engine_choice, size_bound
 from semgus_runtime.results import Check, Result
 
 __all__ = ["DEFAULT_CHECK_SECONDS", "ArgumentError", "check_answer", "decode", "solve"]
@@ -34,6 +34,7 @@ def solve(
     log: Callable[[str], None] | None = None,
     certify: bool = False,
     hints: str | Path | None = None,
+    bounded: int | None = None,
 ) -> Result:
     """Solve the problem, or the compiled file, at `path`. The arguments are the options of `semgus-run solve`.
 
@@ -44,7 +45,7 @@ def solve(
     from semgus_runtime.driver.solving import solve_file
 
     options = SolveOptions(budget_of(timeout, memory), jobs or cores(), shrink, minimize, progress, log, certify)
-    return solve_file(path, engine_choice(engine, encoding, solver), options, hints)
+    return solve_file(path, engine_choice(engine, encoding, solver), options, hints, size_bound(bounded))
 
 
 def decode(
@@ -72,12 +73,15 @@ def check_answer(
     emit_smt: str | Path | None = None,
     certify: bool = False,
     hints: str | Path | None = None,
+    bounded: int | None = None,
 ) -> Check:
     """Check a program or a certificate against a problem. All files are given as paths. Raises `InputError`.
 
     The obligations of a proof are written to `emit_smt`, whether or not they hold. With `certify`, a valid program
-    comes with a `certificate`. `hints` has facts to try in its proof.
+    comes with a `certificate`. `hints` has facts to try in its proof. With `bounded`, a program that is not proved is
+    checked on all inputs up to that size.
     """
     from semgus_runtime.driver.checking import check_file
 
-    return check_file(problem, answer, budget_of(timeout), emit_smt=emit_smt, certify=certify, hints=hints)
+    budget, size = budget_of(timeout), size_bound(bounded)
+    return check_file(problem, answer, budget, emit_smt=emit_smt, certify=certify, hints=hints, bounded=size)

@@ -24,6 +24,9 @@ JsonOption = Annotated[bool, Option("--json", help="Print one JSON object instea
 PrettyOption = Annotated[bool, Option("--pretty", help="Print a short-form problem's program as its library says.")]
 CertificateOption = Annotated[Path | None, Option(metavar="FILE", help="Write the proof of the answer here.")]
 HintsOption = Annotated[Path | None, Option(metavar="FILE", help="Invariants, ranks and lemmas to try in a proof.")]
+BoundedOption = Annotated[
+    int | None, Option(metavar="N", min=0, help="If no proof is found, check all inputs up to this size.")
+]
 CheckTimeoutOption = Annotated[
     float | None,
     Option("--timeout", metavar="SECONDS", help=f"Give up after this long. Default: {api.DEFAULT_CHECK_SECONDS:g}."),
@@ -41,6 +44,7 @@ def solve(
     pretty: PrettyOption = False,
     certificate: CertificateOption = None,
     hints: HintsOption = None,
+    bounded: BoundedOption = None,
     minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
     shrink: Annotated[bool, Option(help="Spend a moment on making the program smaller.")] = True,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Say on stderr what each engine is doing.")] = False,
@@ -85,6 +89,7 @@ def solve(
             log=options.say if verbose else None,
             certify=certificate is not None,
             hints=hints,
+            bounded=bounded,
         )
     _report(result, json, pretty, certificate)
 
@@ -129,6 +134,7 @@ def check(
     ] = None,
     certificate: CertificateOption = None,
     hints: HintsOption = None,
+    bounded: BoundedOption = None,
 ) -> None:
     """Print valid, invalid or inconclusive. The status is 0 only for valid."""
     read_files: list[str | Path] = [problem, answer, *filter(None, [hints])]
@@ -144,8 +150,10 @@ def check(
             emit_smt=emit_smt,
             certify=certificate is not None,
             hints=hints,
+            bounded=bounded,
         )
-    write_output(None, f"{checked.validity}\n")
+    size = "" if checked.bounded is None else f" {checked.bounded}"
+    write_output(None, f"{checked.validity}{size}\n")
     if checked.reason:
         options.say(checked.reason)
     _write_certificate(certificate, checked.certificate)

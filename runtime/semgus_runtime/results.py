@@ -11,6 +11,7 @@ _JSON_FIELDS = (
     *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
     *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
     *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered", "smallest_in"),
+    *("bounded", "bounded_program"),
 )
 REFUTED_SOLVER = "the solver is wrong"
 """The reason begins so when our own proof contradicts a solver that the caller named."""
@@ -53,6 +54,7 @@ class Result:
 
     Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
     that came nearest. It fails the constraints in `misses`. `advice` says what to try next.
+    `bounded_program` is a response that is not proved, but is right on all inputs up to the size `bounded`.
 
     Where one Horn solver was asked, `solver_said` is its word, and `solver_verdict` what that means at the file's
     precision. `recovered` says that the verdict or its check is our work, and did not come from the solver's witness.
@@ -82,10 +84,14 @@ class Result:
     solver_witness: Witness | None = None
     solver_seconds: float | None = None
     recovered: bool = False
+    bounded: int | None = None
+    bounded_program: str | None = None
 
     @property
     def response(self) -> str:
-        """The response is the program, `infeasible` or `fail`."""
+        """The response is the program, `infeasible`, `fail`, or the word `bounded` before an unproved program."""
+        if self.bounded_program:
+            return f"bounded {self.bounded}\n{self.bounded_program}"
         return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
 
     def to_json(self) -> str:
@@ -96,12 +102,18 @@ class Validity(StrEnum):
     VALID = "valid"
     INVALID = "invalid"
     INCONCLUSIVE = "inconclusive"
+    BOUNDED = "bounded"
+    """This is given only on request, for a program that is not proved but is right on all small inputs."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
-    """`certificate` is the text of a valid program with its proof, if that was asked for."""
+    """`certificate` is the text of a valid program with its proof, if that was asked for.
+
+    `bounded` is the size of the inputs that were all checked, if that is all that is known.
+    """
 
     validity: Validity
     reason: str | None = None
     certificate: str | None = None
+    bounded: int | None = None

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from contracts import SORTED, ZEROED, countdown, partial, total, with_program
+from contracts import SORTED, ZEROED, countdown, partial, random_formula, total, with_program
 from semgus2chc.ir.build import equals, integer, negate, substitute
 from semgus2chc.ir.expr import calls_in
 from semgus2chc.passes.expansion import expanded
@@ -37,21 +37,6 @@ def test_an_instance_that_is_not_expanded_keeps_the_example_that_stored_proofs_a
 @pytest.mark.parametrize(("ends_if", "count"), [("true", 6), ("(> x 1000)", 0)])
 def test_partial_correctness_asks_for_a_result_only_where_another_constraint_does(ends_if, count):
     assert len(examples(partial("true", ZEROED), total(ends_if, "true"))[0].examples) == count
-
-
-def random_formula(chance, variables, depth):
-    def term():
-        return chance.choice([*variables, "x", "y", "2", f"(* 2 {variables[-1]})", f"(- {variables[-1]} 1)"])
-
-    if not depth:
-        return f"({chance.choice(['<', '<=', '=', '>'])} {term()} {term()})"
-    name = f"k{len(variables)}"
-    inner = [*variables, name]
-    guards = [f"(<= {chance.choice(['0', 'x', 'y'])} {name})", f"(< {name} {term()})", random_formula(chance, inner, 0)]
-    guard, rest = f"(and true {' '.join(chance.sample(guards, 2))})", random_formula(chance, inner, depth - 1)
-    return chance.choice(
-        [f"(forall (({name} Int)) (=> {guard} {rest}))", f"(exists (({name} Int)) (and {guard} {rest}))"]
-    )
 
 
 def test_what_is_written_out_follows_from_the_formula():

@@ -4,7 +4,7 @@ from contracts import SORTED, ZEROED, countdown, partial, total, with_program
 from semgus2chc.ir.evaluate import evaluate
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid
-from semgus_runtime.verify import testing
+from semgus_runtime.verify import judge, testing
 from semgus_runtime.verify.inputs import inputs_of
 
 ZERO = "($put $x ($num 0))"
@@ -61,3 +61,10 @@ def test_a_solver_finds_the_inputs_of_a_narrow_precondition():
     inputs = [tuple(map(evaluate, instance.values[:2])) for instance in inputs_of(problem, 0)]
     assert inputs
     assert all(x > 500 and y == 7 * x + 3 for x, y in inputs)
+
+
+def test_a_counterexample_that_is_an_infinite_array_needs_no_literal():
+    step = "(forall ((k Int)) (= (select m k) (ite (< k 5) 0 1)))"
+    judgement = judge(*with_program("($set_y $x)", total(step, "(= y2 (+ x 1))")), Budget().at_most(5))
+    assert isinstance(judgement, Invalid)
+    assert "some m" in judgement.reason

@@ -114,7 +114,7 @@ class Judge:
             return None
         exchange.say(f"has a program of size {size_of(program)} that passes its tests, and looks for a proof")
         result = self._submitted(program, limit)
-        exchange.end_proof()
+        exchange.end_proof(result is not None)
         if result is None and limit.spent:
             self._postponed[program] = seconds
         return result

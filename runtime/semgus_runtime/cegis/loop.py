@@ -36,20 +36,17 @@ _LEAST_SECONDS_LEFT_TO_SHRINK = 4.0
 class Cegis:
     """`first` is the number of `seeds` to start from, or None for all.
 
-    By default the seeds are all the examples, and a few instances of each formula, which are small unless
-    `large_inputs` is set.    `replay` is the search's own check of its proofs, as in `RefutationClaim`.
+    By default the seeds are all the examples, and a few instances of each formula.
+    `replay` is the search's own check of its proofs, as in `RefutationClaim`.
     """
 
     search: Search
     first: int | None = None
     seeds: tuple[Instance, ...] | None = None
     replay: Replay | None = None
-    large_inputs: bool = False
 
     @property
     def name(self) -> str:
-        if self.large_inputs:
-            return f"{self.search.name}, from large inputs"
         return self.search.name if self.first is None else f"{self.search.name}, from {self.first}"
 
     def solve(self, task: Task) -> Outcome:
@@ -63,7 +60,7 @@ class _CegisRun:
         self._judge = Judge(task, self._sample.is_taught_by)
         self._guess_failed = False
         self._round_began = time.monotonic()
-        seeds = seeds_of(task.problem, large=engine.large_inputs) if engine.seeds is None else engine.seeds
+        seeds = seeds_of(task.problem) if engine.seeds is None else engine.seeds
         if engine.first is not None and seeds and seeds[0].values:
             seeds = seeds[::-1]  # Corner values come first among the seeds of a formula, and teach least.
         # A contract of partial correctness is met by a program that never ends, which is the last to offer.

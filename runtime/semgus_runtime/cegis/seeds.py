@@ -9,7 +9,6 @@ from itertools import takewhile
 from semgus2chc.ir.expr import Quantified, calls_in, postorder
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import SEEDS, Instance, seed_instances, universals
-from semgus_runtime.verify.evaluation import Point, numbers_in
 from semgus_runtime.verify.inputs import inputs_of
 from semgus_runtime.verify.testing import contracts
 
@@ -17,26 +16,16 @@ _PER_CONTRACT = 12
 """Each counterexample costs a native search a compilation, so there are enough seeds to leave few wrong programs."""
 
 
-def seeds_of(problem: Problem, count: int = SEEDS, *, large: bool = False) -> tuple[Instance, ...]:
-    """It gives each example, some inputs that meet each contract, and `count` instances of each other constraint.
-
-    The inputs are small, so that runs are short, unless those are asked for that have the `large`st numbers.
-    """
+def seeds_of(problem: Problem, count: int = SEEDS) -> tuple[Instance, ...]:
+    """It gives each example, small inputs that meet each contract, and `count` instances of each other constraint."""
     looping = contracts(problem)
     seeds = list(seed_instances(problem, count, [at for at in range(len(problem.constraints)) if at not in looping]))
     for index in looping:
         inputs = inputs_of(problem, index)
-        if large:
-            points = sorted((drawn.point for drawn in inputs.drawn()), key=_magnitude)[-_PER_CONTRACT:]
-        else:
-            small = [drawn.point for drawn in takewhile(lambda drawn: drawn.is_small, inputs.drawn())]
-            points = [small[turn * len(small) // _PER_CONTRACT] for turn in range(_PER_CONTRACT) if small]
+        small = [drawn.point for drawn in takewhile(lambda drawn: drawn.is_small, inputs.drawn())]
+        points = [small[turn * len(small) // _PER_CONTRACT] for turn in range(_PER_CONTRACT) if small]
         seeds += dict.fromkeys(map(inputs.instance, points)) or seed_instances(problem, count, [index])
     return tuple(strongest(problem, seed) for seed in seeds)
-
-
-def _magnitude(point: Point) -> int:
-    return max(map(abs, numbers_in(list(point.values()))), default=0)
 
 
 def strongest(problem: Problem, instance: Instance) -> Instance:

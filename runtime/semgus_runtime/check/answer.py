@@ -113,7 +113,7 @@ def read_response(document: Document, answer: Source) -> Response | None:
         raise answer.error(0, "the file is empty; expected a response or a certificate")
     if head(nodes[0]) == _PROOF_MARK:
         return _certified(document, nodes)
-    if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail"):
+    if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail", "bounded"):
         return None
     if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
         raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")

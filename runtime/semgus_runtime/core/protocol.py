@@ -22,7 +22,8 @@ class Exchange:
 
     `hear` gives the new counterexamples, and never waits. `say` takes a few words for `--verbose`.
     From `begin_proof` to `end_proof`, an engine looks for the proof of a program that has passed its tests, and keeps a
-    core for that. `begin_proof` gives False if the program is another engine's to prove.
+    core for that. `begin_proof` gives False if the program is another engine's to prove, and `end_proof` is told
+    whether the program was proved or refuted.
     """
 
     tell: Callable[[Instance], None] = lambda _: None
@@ -30,7 +31,7 @@ class Exchange:
     note: Callable[[Note], None] = lambda _: None
     say: Callable[[str], None] = lambda _: None
     begin_proof: Callable[[Program], bool] = lambda _: True
-    end_proof: Callable[[], None] = lambda: None
+    end_proof: Callable[[bool], None] = lambda _: None
 
 
 @record

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from semgus2chc.frontend.document import Document
@@ -28,6 +29,7 @@ def check_file(
     emit_smt: str | Path | None = None,
     certify: bool = False,
     hints: str | Path | None = None,
+    bounded: int | None = None,
 ) -> Check:
     try:
         with interrupting(budget):
@@ -41,8 +43,17 @@ def check_file(
         return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {OVERRUN}{unwritten}")
     # A certificate has its obligations whether or not they hold. A bare program has none until it is proved.
     note = _emit(document, claim, emit_smt, budget) if emit_smt is not None and not program else None
+    usual = partial(_checks, document, claim, certify or bool(program and emit_smt))
+
+    def checks() -> Iterator[Check]:
+        if bounded is None or not (response := _bare_program(document, claim)):
+            return usual(budget)
+        from semgus_runtime.driver.up_to_size import bounded_checks
+
+        return bounded_checks(response, bounded, budget, usual)
+
     with offering(offered):
-        last = isolated(lambda: _checks(document, claim, certify or bool(program and emit_smt), budget), budget)
+        last = isolated(checks, budget)
     checked = last if isinstance(last, Check) else _checked(last)
     if emit_smt is not None and program:
         note = f"{emit_smt} was not written: there is no checked proof"

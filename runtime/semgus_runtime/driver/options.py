@@ -47,7 +47,7 @@ class EngineChoice:
 class SolveOptions:
     """`progress` is told the names of the running engines, and `log` what each is doing.
 
-    With `certify`, a program comes with its certificate.
+    With `certify`, a program comes with its certificate. With `until_unproved`, a race ends when a proof has failed.
     """
 
     budget: Budget
@@ -57,6 +57,7 @@ class SolveOptions:
     progress: Callable[[list[str]], None] | None = None
     log: Callable[[str], None] | None = None
     certify: bool = False
+    until_unproved: bool = False
     began: float = field(default_factory=time.monotonic)
 
     @property
@@ -88,6 +89,12 @@ def budget_of(timeout: float | None, memory_mb: int = DEFAULT_MEMORY_MB) -> Budg
     if timeout is not None and not timeout > 0:
         raise ArgumentError("the timeout is a number of seconds above 0")
     return Budget(math.inf if timeout is None else time.monotonic() + timeout, memory_mb)
+
+
+def size_bound(bounded: int | None) -> int | None:
+    if bounded is not None and (type(bounded) is not int or bounded < 0):
+        raise ArgumentError("the size for a bounded check is a whole number, 0 or more")
+    return bounded
 
 
 def cores() -> int:

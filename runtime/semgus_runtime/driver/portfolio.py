@@ -87,6 +87,8 @@ class Race:
     outcomes: dict[str, Conclusion]
     notes: tuple[Note, ...] = ()
     unshrunk: Realizable | None = None
+    was_cut_short: bool = False
+    """It ended with a failed proof, as the options asked, while engines were still running."""
 
     @property
     def verdict(self) -> Realizable | Unrealizable | None:
@@ -163,8 +165,16 @@ class _Contest:
         while not (self._winner or last_words.spent) and (started := self._started()):
             self._turn(started, last_words.seconds_left)
         if not self._winner:
-            self._outcomes |= {contestant.name: Stopped(Why.TIMEOUT) for contestant in self._live}
-        return Race(self._winner, self._outcomes, tuple(self._notes.read()), self._unshrunk)
+            unproved = self._proofs.unproved()
+            for name in (contestant.name for contestant in self._live):
+                self._outcomes[name] = Stopped(Why.TIMEOUT)
+                if name in unproved:
+                    self._outcomes[name] = Stopped(Why.TIMEOUT, "no proof was found in time", unproved[name])
+        was_cut_short = bool(self._live) and self._is_cut_short()
+        return Race(self._winner, self._outcomes, tuple(self._notes.read()), self._unshrunk, was_cut_short)
+
+    def _is_cut_short(self) -> bool:
+        return self._options.until_unproved and self._proofs.has_failure()
 
     def end_workers(self) -> None:
         """All are killed before any is waited for, so that they end side by side."""
@@ -203,7 +213,7 @@ class _Contest:
 
     def _take_turns(self) -> None:
         running, turns = self._started(), 0
-        while self._live and not self._winner and not self._budget.spent:
+        while self._live and not (self._winner or self._budget.spent or self._is_cut_short()):
             prover = self._proofs.most_promising()
             chosen = sorted(self._live, key=lambda contestant: (contestant.name != prover, contestant.due))
             del chosen[self._options.jobs :]
@@ -262,7 +272,7 @@ class _Contest:
             self._unshrunk, outcome = outcome, min(smaller, key=lambda verdict: size_of(verdict.program))
         self._narrator.ended(contestant.name, outcome)
         self._live.remove(contestant)
-        self._proofs.end(contestant.name)
+        self._proofs.end(contestant.name, is_decided=False)
         if not isinstance(outcome, Stopped):
             self._winner = contestant.name
         if self._winner or not contestant.is_spare:

@@ -11,9 +11,10 @@ from semgus_runtime.driver.logs import SharedLog
 
 class ProofBoard:
     def __init__(self, path: Path) -> None:
-        self._posts = SharedLog[tuple[str, Program | None]](path)
+        self._posts = SharedLog[tuple[str, Program | bool]](path)
         self._owners: dict[Program, str] = {}
         self._in_progress: dict[str, Program] = {}
+        self._unproved: dict[str, Program] = {}
 
     def begin(self, engine: str, program: Program) -> bool:
         """The result is False if another engine posted the program first."""
@@ -23,8 +24,17 @@ class ProofBoard:
             self._posts.append((engine, program))
         return is_free
 
-    def end(self, engine: str) -> None:
-        self._posts.append((engine, None))
+    def end(self, engine: str, is_decided: bool) -> None:
+        self._posts.append((engine, is_decided))
+
+    def unproved(self) -> dict[str, Program]:
+        """This gives, by engine, the first program whose proof failed or ran out of time, or else is under way."""
+        self._read()
+        return self._in_progress | self._unproved
+
+    def has_failure(self) -> bool:
+        self._read()
+        return bool(self._unproved)
 
     def most_promising(self) -> str | None:
         """This names the engine that is proving the smallest program."""
@@ -32,9 +42,11 @@ class ProofBoard:
         return min(self._in_progress, key=lambda engine: size_of(self._in_progress[engine]), default=None)
 
     def _read(self) -> None:
-        for engine, program in self._posts.read():
-            if program is None:
-                self._in_progress.pop(engine, None)
-            else:
-                self._in_progress[engine] = program
-                self._owners.setdefault(program, engine)
+        for engine, post in self._posts.read():
+            if not isinstance(post, bool):
+                self._in_progress[engine] = post
+                self._owners.setdefault(post, engine)
+            elif (program := self._in_progress.pop(engine, None)) and not post:
+                self._unproved.setdefault(engine, program)
+            elif program and self._unproved.get(engine) == program:
+                del self._unproved[engine]

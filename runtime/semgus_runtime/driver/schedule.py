@@ -70,8 +70,6 @@ _LONG_TABLE, _VERY_LONG_TABLE = 200, 600
 """A lookup table takes about half a second to write and to check for each 200 rows."""
 _PATIENCE_SECONDS, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
 """The searches have so long before a lookup table is the answer."""
-_FAR = 24
-"""The native searches cut a loop short that counts from a small input to a constant beyond this."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, this one lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -309,17 +307,6 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.ENUMERATE,
-        lambda _: Cegis(Native("enumerate by assembly", assemble), large_inputs=True),
-        (
-            When(
-                lambda traits: _is_large_contract(traits) and traits.targets == 1 and traits.largest_constant > _FAR,
-                STRONG,
-                "a loop that runs up to a large constant is short only on inputs near it",
-            ),
-        ),
-    ),
-    ScheduleRow(
-        EngineName.ENUMERATE,
         lambda _: Cegis(DivideAndConquer(_TOP_DOWN)),
         (
             When(
@@ -390,6 +377,7 @@ SCHEDULE = (
         (
             When(lambda traits: not (traits.executable and traits.numeric), GOOD, "little else refutes such a problem"),
             When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
+            When(lambda traits: traits.has_contract, USEFUL, "a contract may ask for what every statement rules out"),
             When(
                 lambda traits: traits.logical or "Int" not in traits.kinds,
                 LONG_SHOT,

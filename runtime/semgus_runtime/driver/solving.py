@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from semgus2chc.frontend.document import Document
@@ -22,17 +23,28 @@ from semgus_runtime.results import Cause, Result, Verdict, Witness
 
 
 def solve_file(
-    path: str | Path, choice: EngineChoice, options: SolveOptions, hints: str | Path | None = None
+    path: str | Path,
+    choice: EngineChoice,
+    options: SolveOptions,
+    hints: str | Path | None = None,
+    bounded: int | None = None,
 ) -> Result:
     try:
         with interrupting(options.budget):
             document, only_engine = _opened(path, choice)
             offered = offering(open_hints(document, hints))
+        run = partial(scheduled_race, document.problem, choice.family)
+        if only_engine:
+            run = partial(race, document.problem, [Entrant(only_engine)])
         with offered:
-            if only_engine:
-                ended = race(document.problem, [Entrant(only_engine)], options)
+            if bounded is None:
+                ended = run(options)
             else:
-                ended = scheduled_race(document.problem, choice.family, options)
+                from semgus_runtime.driver.up_to_size import bounded_race, bounded_result
+
+                ended, program = bounded_race(document.problem, bounded, options, run)
+                if program:
+                    return replace(bounded_result(document, program, bounded), seconds=options.seconds_taken)
             result = _result(document, ended, options)
     except Overrun:
         return _overrun(options)

@@ -11,8 +11,7 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.ir.samples import constants_of
-from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.ir.sorts import Sort
 from semgus2chc.passes.instantiate import Instantiate, universals
 from semgus_runtime.cegis.references import references_of
 from semgus_runtime.cegis.seeds import seeds_of
@@ -47,10 +46,6 @@ class Traits:
     def output_kinds(self) -> set[str]:
         modes = modes_of(self._trimmed)
         return {output.sort.kind for relation in self._problem.relations for output in modes.outputs(relation)}
-
-    @cached_property
-    def largest_constant(self) -> int:
-        return max(map(abs, constants_of(self._trimmed).get(INT, ())), default=0)
 
     @cached_property
     def executable(self) -> bool:

@@ -151,7 +151,7 @@ class FailureSearch:
             if low is not None and high is not None and high - low < _LONGEST_RANGE:
                 return self._best([variable], zip(range(low, high + 1)), then, point, Truth.FALSE)
             known = [value for other, value in point.items() if other is not variable]
-            numbers = window(numbers_in([*self._literals, *known]))
+            numbers = window(_numbers_in([*self._literals, *known]))
             within = [n for n in numbers if (low is None or low <= n) and (high is None or n <= high)]
             ends = [end for end in (low, high) if end is not None]
             return self._best([variable], zip([*ends, *within]), then, point, Truth.UNLIKELY)
@@ -189,7 +189,7 @@ def _matching(pattern: Expr, value: Expr) -> list[Expr]:
     return [App("is", (value,), BOOL, pattern.indices), *inner]
 
 
-def numbers_in(values: list[Value]) -> Iterator[int]:
+def _numbers_in(values: list[Value]) -> Iterator[int]:
     """This gives the numbers, indices and lengths that the values hold. The list serves as the queue."""
     for value in values:
         if isinstance(value, ArrayValue):

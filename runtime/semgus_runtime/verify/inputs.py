@@ -75,7 +75,7 @@ class Inputs:
         ]
         others = [variable for variable in self._universals if variable not in self.variables]
         self.search = FailureSearch(problem, self.body, self.variables, others)
-        self._chance, self._constants = Random(0), constants_of(problem)
+        self._chance = Random(0)
         self._drawn: list[Drawn] = []
         self._more = self._draws()
         self._solver: Smt | None = None
@@ -109,9 +109,10 @@ class Inputs:
 
     def _draws(self) -> Iterator[Drawn]:
         seen: set[tuple[Value, ...]] = set()
+        known = constants_of(self._problem)
         for turn in range(_TURNS if self.variables else 1):
             size = math.ceil(turn / _TURNS_PER_SIZE) if turn < _SMALL_TURNS else 2 + turn % (_LARGEST_SIZE - 1)
-            constants = {} if turn < _SMALL_TURNS else self._constants
+            constants = {} if turn < _SMALL_TURNS else known
             for point in self._attempts(size, constants):
                 if (key := tuple(point.values())) not in seen and self.is_relevant(point):
                     seen.add(key)

@@ -8,7 +8,9 @@ from itertools import chain, takewhile, zip_longest
 
 from semgus2chc.ir.expr import Call, calls_in
 from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.values import Value
 from semgus2chc.passes.instantiate import Instance, universals
@@ -16,12 +18,15 @@ from semgus2chc.record import record
 from semgus_runtime.check.program.concrete import LONGER_RUN, SHORT_RUN, Runner
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid
+from semgus_runtime.core.semantics.direct import DirectRuns
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Interpreter, Results
 from semgus_runtime.verify.evaluation import Point, Truth
 from semgus_runtime.verify.inputs import Drawn, Inputs, inputs_of
 
 _SECONDS = 0.6
 """The tests of a right program mostly take a tenth of this."""
+_INTERPRETED_FUEL, _FUEL_PER_ROUND = 150, 8
+"""The first lasts for a few rounds of a loop. A direct run counts rounds, which are worth at least the second."""
 _MOST_LONG_RUNS = 4
 """After so many runs that needed more than a little fuel, the rest get only that little."""
 _MOST_UNFINISHED = 8
@@ -65,25 +70,42 @@ def _tester(problem: Problem) -> _ContractTester:
     return _ContractTester(problem)
 
 
+class Evaluators:
+    """A short run is interpreted. A longer one repays the time that it takes to write it as Python."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._interpreter, self._direct = problem, Interpreter(problem), DirectRuns(problem)
+
+    def run(self, call: Call, inputs: tuple[Value, ...], program: Program, fuel: int, budget: Budget) -> Results:
+        term, modes = program[call.subject], modes_of(self._problem)
+        results = self._interpreter.run(call.relation, term, inputs, _INTERPRETED_FUEL, budget)
+        if results.gap != OUT_OF_FUEL:
+            return results
+        pairs, outputs = zip(inputs, modes.inputs(call.relation), strict=True), modes.outputs(call.relation)
+        arguments = tuple(literal(value, parameter.sort, self._problem.datatypes) for value, parameter in pairs)
+        plan = Plan((Run(call.relation, call.subject, arguments, outputs),), outputs)
+        direct = self._direct.follow(plan, program, fuel // _FUEL_PER_ROUND, budget)
+        return direct or self._interpreter.run(call.relation, term, inputs, fuel, budget)
+
+
 class ProgramRuns:
     """It runs one program for a `FailureSearch`. `gap` says why the latest run that was cut short was so."""
 
-    def __init__(self, interpreter: Interpreter, program: Program, fuel: int, budget: Budget) -> None:
-        self._interpreter, self._program, self._fuel, self._budget = interpreter, program, fuel, budget
+    def __init__(self, evaluators: Evaluators, program: Program, fuel: int, budget: Budget) -> None:
+        self._evaluators, self._program, self._fuel, self._budget = evaluators, program, fuel, budget
         self._results: dict[tuple[str, int, tuple[Value, ...]], Results] = {}
         self.gap: str | None = None
 
     def __call__(self, call: Call, inputs: tuple[Value, ...]) -> Results:
         if (key := (call.relation, call.subject, inputs)) not in self._results:
-            term = self._program[call.subject]
-            self._results[key] = self._interpreter.run(call.relation, term, inputs, self._fuel, self._budget)
+            self._results[key] = self._evaluators.run(call, inputs, self._program, self._fuel, self._budget)
         self.gap = self._results[key].gap or self.gap
         return self._results[key]
 
 
 class _ContractTester:
     def __init__(self, problem: Problem) -> None:
-        self._problem, self._interpreter = problem, Interpreter(problem)
+        self._problem, self._evaluators = problem, Evaluators(problem)
         self._inputs = [inputs_of(problem, index) for index in contracts(problem)]
         self._latest: tuple[Program, Invalid | Suspect | None] | None = None
 
@@ -95,7 +117,7 @@ class _ContractTester:
         return self._latest[1]
 
     def passes_quickly(self, program: Program, budget: Budget) -> bool:
-        runs = ProgramRuns(self._interpreter, program, SHORT_RUN, budget)
+        runs = ProgramRuns(self._evaluators, program, SHORT_RUN, budget)
         small = takewhile(lambda case: case[1].is_small, self._cases())
         return all(inputs.search.fails(dict(drawn.point), runs) < 0 and not runs.gap for inputs, drawn in small)
 
@@ -114,7 +136,7 @@ class _ContractTester:
                 break
             may_run_long = long_runs < _MOST_LONG_RUNS and not suspect
             for fuel in (SHORT_RUN, LONGER_RUN) if may_run_long else (SHORT_RUN,):
-                point, runs = dict(drawn.point), ProgramRuns(self._interpreter, program, fuel, budget)
+                point, runs = dict(drawn.point), ProgramRuns(self._evaluators, program, fuel, budget)
                 if (fails := inputs.search.fails(point, runs)) == Truth.TRUE:
                     return failure(self._problem, program, inputs, point, fuel, budget)
                 if runs.gap != OUT_OF_FUEL:

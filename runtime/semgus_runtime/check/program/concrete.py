@@ -1,4 +1,4 @@
-"""Judging instances of a constraint by running the program. This needs no solver."""
+"""This module judges instances of a constraint by running the program, which needs no solver."""
 
 from __future__ import annotations
 
@@ -34,14 +34,17 @@ from semgus_runtime.core.semantics.interpreter import Interpreter, Results
 from semgus_runtime.core.semantics.programs import size_of
 
 SHORT_RUN, LONGER_RUN, LONG_RUN = 2_000, 20_000, 300_000
-"""In fuel: for the first run of each example, about a tenth of a second, and about a second."""
+"""This much fuel is for the first run of each example, lasts about a tenth of a second, and about a second."""
 _LARGEST_INTERPRETED = 100
 """A short run of a program of this size is over before a direct run is prepared."""
 _STEPS_PER_FUEL = 10
 """A direct run takes about so many steps in the time of one of the interpreter."""
 _MOST_PLANS = 5000
-_MOST_SHOWN = 3
-_LONGEST_SHOWN = 200
+"""Each instance has a plan, so the plans are dropped at this number to bound their memory."""
+_MOST_SHOWN, _LONGEST_SHOWN = 3, 200
+"""A message shows so many runs and results, and so many characters of a value, and still fits on a screen."""
+_HUGE_BITS = 10_000
+"""Python refuses to print a number of thousands of digits."""
 
 
 class Runner:
@@ -51,7 +54,7 @@ class Runner:
         self._plans: dict[Expr, Plan | None] = {}
 
     def truth(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> bool | str:
-        """The truth of a closed formula, or why running the program does not tell."""
+        """Return the truth of a closed formula, or why running the program does not tell."""
         reason = "the constraint cannot be executed"
         decided: dict[Expr, Expr] = {}
         for atom in _atoms(formula):
@@ -72,7 +75,7 @@ class Runner:
     def variants(
         self, body: Expr, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget
     ) -> Iterator[dict[Var, Expr]]:
-        """Values with the same inputs, and with outputs more likely to matter: the specified ones, then the real ones.
+        """Yield values with the same inputs and more telling outputs: the specified ones, then the real ones.
 
         An instance with the specified outputs teaches a search most, since it says what to give, not what to avoid.
         """
@@ -105,7 +108,7 @@ class Runner:
     def failure(
         self, index: int, body: Expr, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget
     ) -> str:
-        """In words, that a constraint fails for these values of its universals, and what the program gave."""
+        """Say in words that a constraint fails for these values of its universals, and what the program gave."""
         where = f" for {self._assignments(list(values), list(values.values()))}" if values else ""
         seen = "; ".join(self._observations(substitute(body, values), program, fuel, budget))
         return f"constraint {index + 1} fails{where}{': ' if seen else ''}{seen}"
@@ -121,7 +124,7 @@ class Runner:
         )
 
     def _observations(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> list[str]:
-        """What the program gave in the first few calls of `formula` whose inputs are known, in words."""
+        """Say in words what the program gave in the first few calls of `formula` whose inputs are known."""
         known: dict[Var, Expr] = {}
         lines: dict[str, None] = {}
         for call in calls_in(formula):
@@ -132,11 +135,13 @@ class Runner:
             inputs = [substitute(call.args[at], known) for at in mode.inputs]
             shown = []
             for result in results.outputs[:_MOST_SHOWN]:
-                values = [literal(v, own.sort, self._problem.datatypes) for v, own in zip(result, outputs, strict=True)]
+                pairs = zip(result, outputs, strict=True)
+                values = [literal(value, output.sort, self._problem.datatypes) for value, output in pairs]
                 shown.append(self._assignments(outputs, values) or "a result")
                 if len(results.outputs) == 1:
                     arguments = [call.args[at] for at in mode.outputs]
-                    known |= {a: value for a, value in zip(arguments, values, strict=True) if isinstance(a, Var)}
+                    given = zip(arguments, values, strict=True)
+                    known |= {argument: value for argument, value in given if isinstance(argument, Var)}
             where = f"on {self._assignments(self._modes.inputs(call.relation), inputs)}, " if inputs else ""
             name = self._problem.targets[call.subject].name
             lines[f"{where}{name} gave {' or '.join(shown) or 'no result'}"] = None
@@ -175,7 +180,7 @@ class Runner:
 
 
 def _atoms(formula: Expr) -> list[Expr]:
-    """The outermost calls and quantified parts."""
+    """Return the outermost calls and quantified parts."""
     atoms: list[Expr] = []
     pending, seen = [formula], {formula}
     for node in pending:
@@ -188,6 +193,5 @@ def _atoms(formula: Expr) -> list[Expr]:
 
 
 def _is_huge(value: Expr) -> bool:
-    """Python refuses to print a number of thousands of digits."""
-    numbers = [own.value for own in postorder((value,)) if isinstance(own, Lit) and own.sort.kind in ("Int", "Real")]
-    return any((own.numerator * own.denominator).bit_length() > 10_000 for own in numbers)
+    literals = [node for node in postorder((value,)) if isinstance(node, Lit) and node.sort.kind in ("Int", "Real")]
+    return any((number.value.numerator * number.value.denominator).bit_length() > _HUGE_BITS for number in literals)

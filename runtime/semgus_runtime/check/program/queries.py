@@ -1,4 +1,4 @@
-"""The two SMT questions that checking asks, with answers that no division by zero can change.
+"""This module asks the two SMT questions of a check, and gives answers that no division by zero can change.
 
 A solver picks the value of a division by zero as it likes. So its `unsat` holds for every such value, but its `sat`
 holds only for one, and has to be confirmed.
@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 
-from semgus2chc.frontend.scope import holds_declared
 from semgus2chc.ir.build import all_of, equals, negate, substitute
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit, Var, free_variables
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import Datatypes
+from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
 from semgus_runtime.check.program.quantifiers import NewVariable, opened
@@ -23,6 +23,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 
 _ATTEMPTS = 3
+"""So many models are tried, in the hope of one that reads no unspecified value."""
 
 UNSPECIFIED = "the answer may depend on a value that is unspecified, such as that of a division by zero"
 UNDECIDED = "the SMT solver did not decide"
@@ -30,11 +31,11 @@ UNDECIDED = "the SMT solver did not decide"
 
 @record
 class Impossible:
-    pass
+    """No values make the formula true."""
 
 
 Found = dict[Var, Expr] | Impossible | str
-"""Values that make a formula true; or that none do; or why we cannot tell."""
+"""This has values that make a formula true, or says that none do, or why we cannot tell."""
 
 
 @record
@@ -43,12 +44,12 @@ class Queries:
     new: NewVariable
 
     def find(self, formula: Expr, wanted: Sequence[Var], budget: Budget) -> Found:
-        """Values of `wanted`, the free variables of `formula`, that make it true whatever is unspecified."""
+        """Find values of `wanted`, the free variables of `formula`, that make it true whatever is unspecified."""
         hidden, parts = opened(formula, self.new)
         body = all_of(parts)
         if body is FALSE:
             return Impossible()
-        if body is TRUE and all(simplest := [some_literal(own.sort, self.datatypes) for own in wanted]):
+        if body is TRUE and all(simplest := [some_literal(variable.sort, self.datatypes) for variable in wanted]):
             return dict(zip(wanted, filter(None, simplest), strict=True))
         try:
             return self._search(formula, body, wanted, hidden, budget)
@@ -56,7 +57,7 @@ class Queries:
             return str(why)
 
     def impossible(self, formula: Expr, budget: Budget) -> bool:
-        """Whether it is proved that nothing makes `formula` true."""
+        """True means that it is proved that nothing makes `formula` true."""
         body = all_of(opened(formula, self.new)[1])
         if isinstance(body, Lit):
             return body is FALSE
@@ -72,7 +73,8 @@ class Queries:
 
     def _search(self, formula: Expr, body: Expr, wanted: Sequence[Var], hidden: list[Var], budget: Budget) -> Found:
         smt, partial = self._solver(body, budget), conditions_of_values(body)
-        unknowns = [own for own in (*wanted, *(hidden if partial else ())) if some_literal(own.sort, self.datatypes)]
+        asked = (*wanted, *(hidden if partial else ()))
+        unknowns = [variable for variable in asked if some_literal(variable.sort, self.datatypes)]
         for attempt in range(_ATTEMPTS):
             answer = smt.check()
             if answer is not Answer.SAT:
@@ -85,12 +87,16 @@ class Queries:
                 return shown
             smt.add(negate(all_of(equals(variable, value) for variable, value in values.items())))
             if attempt == 0:
-                smt.add(*[own for own in partial if set(unknowns).issuperset(free_variables(own))])
+                smt.add(*[condition for condition in partial if set(unknowns).issuperset(free_variables(condition))])
         return UNSPECIFIED
 
     def _written_values(self, smt: Smt, unknowns: list[Var]) -> dict[Var, Expr]:
-        """Without those that hold an element of a declared sort, which has no literal."""
-        plain = [variable for variable in unknowns if not holds_declared(variable.sort, self.datatypes)]
+        """A value with no literal is left out: an element of a declared sort, or an array given as a function."""
+        plain = [
+            variable
+            for variable in unknowns
+            if all(sort.kind not in ("Opaque", "Array") for sort in sorts_within([variable.sort], self.datatypes))
+        ]
         values = dict(zip(plain, smt.values(plain), strict=True))
         for variable in unknowns:
             if variable not in values:
