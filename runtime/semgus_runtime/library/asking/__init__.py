@@ -1,0 +1,1 @@
+"""These modules find programs that fit the constraints but behave differently, and inputs that tell them apart."""

@@ -1,0 +1,219 @@
+"""A workspace has the operations that a `Synthesizer` asks for, and keeps what makes the next one quicker."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from semgus2chc.frontend.source import InputError
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.problem import Program as Terms
+from semgus2chc.passes.encoding import Encoding
+from semgus_runtime.core.outcomes import Invalid, Stopped, Valid
+from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.driver.options import EngineName, SolveOptions, budget_of, cores, engine_choice
+from semgus_runtime.driver.workers import isolated
+from semgus_runtime.library.asking.questions import Inquiry
+from semgus_runtime.library.interface import Interface, Values
+from semgus_runtime.library.programs import Program, Tree
+from semgus_runtime.library.replies import DistinguishingInput, Synthesis
+from semgus_runtime.library.server import wording
+from semgus_runtime.library.server.guest import GuestEngine
+from semgus_runtime.library.server.racing import judged, solved
+from semgus_runtime.library.server.reading import ReadProblem
+from semgus_runtime.library.server.sources import document_of, opened
+from semgus_runtime.library.statement import Fragment, Statement
+from semgus_runtime.results import Check, Result, Validity, Verdict
+
+Limits = tuple[float | None, int | None, int]
+"""These are the timeout, the number of jobs and the memory."""
+
+_KEPT_PROBLEMS = 4
+"""A caller who adds a constraint and takes it back finds the earlier problem still read."""
+_KEPT_ANSWERS = 64
+"""Each is a few texts."""
+_RECALL_SHARE = 0.5
+"""The check of an earlier program leaves at least this part of the time to a search."""
+_SECONDS_TO_IMPROVE = 4.0
+"""With a program in hand that was only a rival, the engines get this long to find a smaller one."""
+_RIVALS_ENGINE = "the search for questions"
+
+
+class Workspace:
+    """`channels` are the descriptors that came with the request, and `log` takes the lines of `--verbose`."""
+
+    def __init__(self, log: Callable[[str], None] | None = None) -> None:
+        self.channels: list[int] = []
+        self._log = log
+        self.read = lru_cache(_KEPT_PROBLEMS)(lambda statement: ReadProblem(document_of(statement)))
+        self._answers: dict[Statement, Result] = {}
+        self._rivals: list[str] = []
+        """These programs fitted at the last question. They are texts, since each reading has its own constructors."""
+
+    def open(self, statement: Statement) -> tuple[Statement, dict[str, Interface]]:
+        statement = opened(statement)
+        return statement, self.read(statement).interfaces
+
+    def validate(self, statement: Statement) -> None:
+        self.read(statement)
+
+    def examples(self, statement: Statement, runs: Sequence[tuple[str, Values, Values]], origin: str) -> Fragment:
+        problem, commands = self.read(statement), []
+        for function, inputs, outputs in runs:
+            interface = problem.interfaces[function]
+            given = wording.value_texts(problem, interface.inputs, inputs)
+            wanted = wording.value_texts(problem, interface.outputs, outputs)
+            commands.append(wording.example_command(problem, interface, given, wanted))
+        return self.addition(statement, "\n".join(commands), origin)
+
+    def constraint(self, statement: Statement, stated: Fragment) -> Fragment:
+        return self.addition(statement, wording.constraint_commands(self.read(statement), stated), stated.origin)
+
+    def formula(self, statement: Statement, stated: Fragment, symbols: Mapping[str, str]) -> Fragment:
+        return self.addition(statement, wording.formula_command(self.read(statement), stated, symbols), stated.origin)
+
+    def addition(self, statement: Statement, commands: str, origin: str) -> Fragment:
+        """The fragment is returned only if the problem can be read with it."""
+        fragment = Fragment(f"\n{commands}", origin)
+        self.validate(statement.extended(fragment))
+        return fragment
+
+    def program(self, statement: Statement, text: Fragment) -> Program:
+        problem = self.read(statement)
+        request = problem.request(text)
+        return problem.value(request.program, request.document)
+
+    def check(self, statement: Statement, limits: Limits, text: Fragment) -> Check:
+        budget, problem = self._options(limits).budget, self.read(statement)
+        try:
+            response = self.program(statement, text).text
+        except InputError as error:
+            return Check(validity=Validity.INVALID, reason=str(error))
+        match isolated(lambda: [judged(problem.document, response, budget)], budget):
+            case Valid(trusted):
+                return Check(validity=Validity.VALID, reason=trusted and f"this check trusts {trusted}")
+            case Stopped(why, detail):
+                return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {detail or why}")
+            case doubt:
+                validity = Validity.INVALID if isinstance(doubt, Invalid) else Validity.INCONCLUSIVE
+                return Check(validity=validity, reason=doubt.reason)
+
+    def grammar(self, statement: Statement, target: int) -> dict[str, tuple[Tree, ...]]:
+        return self.read(statement).grammar(target)
+
+    def stated_examples(self, statement: Statement, function: str) -> list[tuple[tuple[Any, ...], Any]]:
+        problem = self.read(statement)
+        interface = problem.interfaces[function]
+        return [
+            (interface.callers_arguments(inputs), interface.callers_result(outputs))
+            for inputs, outputs in problem.examples(interface)
+        ]
+
+    def problem(self, statement: Statement) -> Problem:
+        return self.read(statement).document.problem
+
+    def text(self, statement: Statement) -> str:
+        return self.read(statement).document.source.text
+
+    def semgus(self, statement: Statement) -> str:
+        from semgus2chc.compiler import semgus_text
+
+        return semgus_text(self.read(statement).document, Encoding())
+
+    def horn(self, statement: Statement, encoding: Encoding) -> str:
+        from semgus2chc.compiler import horn_text
+
+        return horn_text(self.read(statement).document, encoding)
+
+    def solve(
+        self, statement: Statement, limits: Limits, family: str | None, guests: Sequence[str], minimize: bool
+    ) -> Synthesis:
+        """Whoever chooses the engines wants to see them run, so only the default uses what was found before."""
+        options, problem = replace(self._options(limits), minimize=minimize), self.read(statement)
+        if family == "auto" and not (guests or minimize):
+            result = self._answer(statement, options)
+        else:
+            names = [f"{name} {at + 1}" if guests.count(name) > 1 else name for at, name in enumerate(guests)]
+            engines = [GuestEngine(*pair, problem) for pair in zip(names, self.channels, strict=True)]
+            chosen = None if family is None else engine_choice(family, None, None).family
+            result = solved(problem.document, chosen, replace(options, shrink=family is not None), engines)
+        return Synthesis(result.verdict, problem.response(result.program) if result.program else None, result)
+
+    def question(
+        self, statement: Statement, limits: Limits, asked: Collection[tuple[str, Values]]
+    ) -> DistinguishingInput | None:
+        options, problem = self._options(limits), self.read(statement)
+        share = replace(options, budget=options.budget.at_most(options.budget.seconds_left * Inquiry.SOLVING_SHARE))
+        if (answer := self._answer(statement, share).program) is None:
+            return None
+        inquiry = Inquiry(problem, options, asked)
+        question = inquiry.question(self._readable(problem, [answer, *self._rivals]))
+        self._rivals = inquiry.responses
+        return question
+
+    def more_solutions(self, statement: Statement, limits: Limits, given: Sequence[str]) -> list[Program]:
+        options, problem = self._options(limits), self.read(statement)
+        if not given:
+            answer = self._answer(statement, options).program
+            return [problem.response(answer)] if answer else []
+        return Inquiry(problem, options, ()).unlike(self._readable(problem, given))
+
+    def _options(self, limits: Limits) -> SolveOptions:
+        timeout, jobs, memory = limits
+        return SolveOptions(budget_of(timeout, memory), jobs or cores(), shrink=True, log=self._log)
+
+    def _readable(self, problem: ReadProblem, responses: Sequence[str]) -> list[Terms]:
+        programs = []
+        for response in responses:
+            with suppress(InputError):
+                programs.append(problem.terms(response))
+        return programs
+
+    def _answer(self, statement: Statement, options: SolveOptions) -> Result:
+        result = self._answers.get(statement) or self._new_answer(statement, options)
+        if result.program and (smaller := self._passing(statement, self._smaller_rivals(statement, result), options)):
+            result = smaller
+        if result.verdict is not Verdict.UNKNOWN:
+            self._answers = dict(list(self._answers.items())[-_KEPT_ANSWERS:]) | {statement: result}
+        return replace(result, seconds=options.seconds_taken)
+
+    def _new_answer(self, statement: Statement, options: SolveOptions) -> Result:
+        """An answer under fewer constraints is as small as a new one would be. Any other program need not be."""
+        fragments = Counter(statement.fragments)
+        weaker = [known for known in reversed(self._answers) if Counter(known.fragments) <= fragments]
+        latest = [self._answers[known] for known in weaker[:1]]
+        if recalled := self._passing(statement, [(answer.program, answer.engine) for answer in latest], options):
+            return recalled
+        rival = self._passing(statement, [(response, _RIVALS_ENGINE) for response in self._rivals], options)
+        budget = options.budget.at_most(_SECONDS_TO_IMPROVE) if rival else options.budget
+        result = solved(self.read(statement).document, EngineName.AUTO, replace(options, budget=budget))
+        return rival if rival and not result.program else result
+
+    def _smaller_rivals(self, statement: Statement, answer: Result) -> list[tuple[str | None, str | None]]:
+        problem = self.read(statement)
+        if not self._rivals or not (programs := self._readable(problem, [answer.response])):
+            return []
+        smaller = [rival for rival in self._readable(problem, self._rivals) if size_of(rival) < size_of(programs[0])]
+        return [(problem.document.notation.show(rival), _RIVALS_ENGINE) for rival in smaller]
+
+    def _passing(
+        self, statement: Statement, candidates: Sequence[tuple[str | None, str | None]], options: SolveOptions
+    ) -> Result | None:
+        """The result is for the first response that passes the gate now. Each comes with the name of its engine."""
+        problem = self.read(statement)
+        budget = options.budget.at_most(min(options.budget.seconds_left * _RECALL_SHARE, _SECONDS_TO_IMPROVE))
+
+        def first() -> Iterator[Result]:
+            for response, engine in candidates:
+                if response and isinstance(judged(problem.document, response, budget), Valid):
+                    program = problem.response(response)
+                    result = Result(verdict=Verdict.REALIZABLE, checked=True, program=program.text, engine=engine)
+                    yield replace(result, pretty=program.pretty, warnings=tuple(map(str, problem.document.warnings)))
+                    return
+
+        passed = isolated(first, budget) if any(response for response, _ in candidates) else None
+        return passed if isinstance(passed, Result) else None
