@@ -91,7 +91,7 @@ class InductionProver:
         """Yield a proof or None after each stage of guesses, so that the caller may do other work in between."""
         for number, sources in enumerate(STAGES):
             grew = self.keep_inductive(self._guessed(sources))
-            proof = self._completed() if grew or not number else None
+            proof = self.completed() if grew or not number else None
             yield proof or (self._with_lemmas() if number == _STAGE_OF_LEMMAS else None)
 
     def _with_lemmas(self) -> ByInduction | None:
@@ -99,13 +99,13 @@ class InductionProver:
         limit = self._budget.at_most(self._budget.seconds_left * _LEMMA_SHARE)
         known = len(self.lemmas)
         for _ in LemmaFinder(self.conditions, self.lemmas, limit).discoveries():
-            if not self.sites and (proof := self._completed()):
+            if not self.sites and (proof := self.completed()):
                 return proof
         if len(self.lemmas) == known:
             return None
         dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
         self.keep_inductive({key: [guess for guess in dropped[key] if functions_under([guess])] for key in dropped})
-        return self._completed()
+        return self.completed()
 
     def with_hints(self, hints: ByInduction) -> ByInduction | None:
         """Try the user's facts, which are guesses like any other. They may need the first stage, so it joins them."""
@@ -124,7 +124,7 @@ class InductionProver:
                 self._ranks[loop] = facts.rank
         self._hints = hints
         self.keep_inductive(guesses)
-        return self._completed()
+        return self.completed()
 
     def _failed_hint(self) -> str | None:
         """Say which obligation the first hint fails that was not kept, given the facts and the other hints."""
@@ -152,13 +152,13 @@ class InductionProver:
             if self._unmet(Duty.CONTRACT, Duty.PROGRESS):
                 if not self._with_spacer(self._unmet(Duty.CONTRACT, Duty.PROGRESS), budget):
                     return None
-                if (proof := self._completed()) or self._unmet(Duty.CONTRACT, Duty.PROGRESS):
+                if (proof := self.completed()) or self._unmet(Duty.CONTRACT, Duty.PROGRESS):
                     return proof
             for loop in self.conditions.loops:
                 if loop not in self._ranks:
                     self._ranks[loop] = self._fitter(loop).fitted(self._tracer.traces[loop].rounds, budget) or ()
             if self._with_spacer(self._unmet(Duty.RANK), budget):
-                return self._completed()
+                return self.completed()
         return None
 
     def _with_spacer(self, obligations: Sequence[Obligation], budget: Budget) -> bool:
@@ -179,7 +179,7 @@ class InductionProver:
         self.gave_up, self._is_patient = False, True
         dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
         self.keep_inductive(dropped)
-        return self._completed()
+        return self.completed()
 
     @property
     def seems_bounded(self) -> bool:
@@ -293,7 +293,7 @@ class InductionProver:
         duties = duties or (Duty.CONTRACT, Duty.PROGRESS, Duty.RANK)
         return [entry for entry in self.conditions.obligations if entry.duty in duties and entry not in self._met]
 
-    def _completed(self) -> ByInduction | None:
+    def completed(self) -> ByInduction | None:
         """Return the proof, if the facts give the constraint and a rank for each loop."""
         replay = self._replay()
         for obligation in self._unmet(Duty.CONTRACT, Duty.PROGRESS):

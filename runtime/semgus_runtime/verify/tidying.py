@@ -6,13 +6,17 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+from semgus2chc.ir.build import negate
 from semgus2chc.ir.expr import Expr, postorder
+from semgus2chc.ir.functions import functions_under
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.replay import ProofReplay, is_simple
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.program_proof import ByInduction, LoopProof, ProgramProof, ProofLemma
 from semgus_runtime.core.semantics.symbolic import TooLarge
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.invariants.houdini import ask_and_retract
 
 _QUERY_SECONDS = 0.15
 """A fact stays if the proof is slow without it. That also keeps the proof quick to replay."""
@@ -43,6 +47,7 @@ def _shortened(conditions: Conditions, proof: ByInduction, budget: Budget) -> By
             passed.add(tuple(query.formulas))
         return True
 
+    proof = _without(proof, _implied(conditions, proof, budget))
     if proof.unfolds_runs and holds(plain := replace(proof, unfolds_runs=False)):
         proof = plain
     facts = sorted(_facts(proof), key=lambda fact: (is_simple(fact[1]), -len(postorder([fact[1]]))))
@@ -58,6 +63,22 @@ def _shortened(conditions: Conditions, proof: ByInduction, budget: Budget) -> By
         if not budget.spent and holds(shorter := replace(proof, lemmas=others)):
             proof = shorter
     return proof
+
+
+def _implied(conditions: Conditions, proof: ByInduction, budget: Budget) -> set[tuple[int, Expr]]:
+    """Return simple facts that follow from those beside them. That takes no replay, and finds most that can go."""
+    implied: set[tuple[int, Expr]] = set()
+    with suppress(SolverError):
+        smt = Smt(conditions.problem.datatypes, budget.at_most(budget.seconds_left / 2))
+        for position, loop in enumerate(proof.loops):
+            for facts in (loop.invariants, loop.summaries):
+                kept = [fact for fact in facts if is_simple(fact) and not functions_under([fact])]
+                for fact in kept[::-1]:
+                    others = [other for other in kept if other is not fact]
+                    if ask_and_retract(smt, [*others, negate(fact)], ()).answer is Answer.UNSAT:
+                        implied.add((position, fact))
+                        kept = others
+    return implied
 
 
 def _facts(proof: ByInduction) -> Iterator[tuple[int, Expr]]:
