@@ -171,7 +171,10 @@ class FactReader:
 
     def with_fact(self, facts: LoopProof, loop: Loop, node: Node) -> LoopProof:
         """Return `facts` with the invariant, summary or rank that `node` states."""
-        variables = [*loop.parameters, *loop.entries]
+        as_in_rules = [parameter.name for parameter in self.conditions.modes.inputs(loop.part.relation)]
+        variables = dict(zip(as_in_rules, loop.parameters, strict=True))
+        variables |= dict(zip([f"{name}@entry" for name in as_in_rules], loop.entries, strict=True))
+        variables |= _by_name([*loop.parameters, *loop.entries])
         match head(node):
             case "invariant":
                 formula = self._expr(items(node, "(invariant FORMULA)", 2, 2)[1], variables, BOOL)
@@ -179,7 +182,9 @@ class FactReader:
             case "summary" if loop.is_tail:
                 raise node.error(f"{loop.title} calls itself last, and so has no summary; expected an invariant")
             case "summary":
-                formula = self._expr(items(node, "(summary FORMULA)", 2, 2)[1], [*variables, *loop.outputs], BOOL)
+                formula = self._expr(
+                    items(node, "(summary FORMULA)", 2, 2)[1], variables | _by_name(loop.outputs), BOOL
+                )
                 return replace(facts, summaries=(*facts.summaries, formula))
             case "rank":
                 rank = tuple([self._expr(term, variables, None) for term in items(node, "(rank TERM…)", 2)[1:]])
@@ -200,11 +205,11 @@ class FactReader:
             raise option[1].error("expected an integer, a bit-vector or a value of a datatype, without a quantifier")
         return ProofLemma(tuple(variables.values()), formula, measure)
 
-    def _expr(self, node: Node, variables: Sequence[Var], sort: Sort | None) -> Expr:
+    def _expr(self, node: Node, variables: dict[str, Var], sort: Sort | None) -> Expr:
         """A universal variable may drop its `@spec` if no parameter has its name."""
         constants = self.conditions.constants
         names = {constant.name.removesuffix("@spec"): constant for constant in constants}
-        names |= {variable.name.replace("|", ""): variable for variable in (*constants, *variables)}
+        names |= _by_name(constants) | variables
         elaborator = Elaborator(self._scope, names, taken=self.conditions.shared)
         return self._closed(elaborator.of_sort(node, sort) if sort else elaborator.value(node), node)
 
@@ -212,6 +217,10 @@ class FactReader:
         if calls_in(expr):
             raise node.error("expected a formula that runs no term")
         return expr
+
+
+def _by_name(variables: Sequence[Var]) -> dict[str, Var]:
+    return {variable.name.replace("|", ""): variable for variable in variables}
 
 
 def _scope_of(problem: Problem) -> Scope:
