@@ -9,16 +9,20 @@ from functools import cached_property, lru_cache
 from semgus2chc.ir.build import conjuncts
 from semgus2chc.ir.expr import SELF, App, Call, Expr, Quantified, Var, postorder
 from semgus2chc.ir.guards import exclusive, exhaustive
+from semgus2chc.ir.guesses import Guessing, Splitting, guesses
 from semgus2chc.ir.plans import Mode, Ordering, Plan, SharedRuns, patterns_in
 from semgus2chc.ir.problem import Constructor, Problem, Relation, Rule
+from semgus2chc.ir.sorts import Sort, Variant
 from semgus2chc.record import record
 
 
 class Modes:
     """Get one from `modes_of`. Its sets of relations are safe, not complete: a relation left out may still qualify."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, splitting: bool = False) -> None:
+        """With `splitting`, the parts of a known sequence count as computed, and so do not become inputs."""
         self._relations, self._term_types = problem.relations, problem.term_types
+        self._datatypes, self._splitting = problem.datatypes, splitting
         self._rules: dict[str, dict[Constructor, list[Rule]]] = {name: {} for name in problem.relations}
         for rule in problem.rules:
             self._rules[rule.relation].setdefault(rule.constructor, []).append(rule)
@@ -29,6 +33,7 @@ class Modes:
         self._modes = {name: _mode(own, own.input_hints) for name, own in self._relations.items()}
         self._plans: dict[tuple[str, Constructor], tuple[Plan, ...] | None] = {}
         self._relaxed: dict[tuple[str, Constructor], tuple[Plan, ...]] = {}
+        self._runnable: dict[tuple[str, Constructor], tuple[Plan, ...] | None] = {}
         self._infer()
 
     def __getitem__(self, relation: str) -> Mode:
@@ -41,7 +46,7 @@ class Modes:
         return tuple(self._relations[relation].params[at] for at in self._modes[relation].outputs)
 
     def plans(self, relation: str, constructor: Constructor) -> tuple[Plan, ...] | None:
-        """One plan for each rule, or None if a rule cannot be ordered, and so takes SMT to run."""
+        """One plan for each rule, or None if a rule cannot be ordered without a guess."""
         key = (relation, constructor)
         if key not in self._plans:
             shared: SharedRuns = {}
@@ -51,6 +56,21 @@ class Modes:
             ]
             self._plans[key] = tuple(filter(None, plans)) if all(plans) else None
         return self._plans[key]
+
+    def runnable_plans(self, relation: str, constructor: Constructor) -> tuple[Plan, ...] | None:
+        """One plan for each rule, which may guess: see `guesses`. With None, the rules take SMT to run."""
+        key = (relation, constructor)
+        if (ordered := self.plans(*key)) is not None:
+            return ordered
+        if key not in self._runnable:
+            shared: SharedRuns = {}
+            outputs = self.outputs(relation)
+            plans = [
+                Guessing.of_rule(rule, self._relations, self._modes, shared).guessed(outputs, self._datatypes)
+                for rule in self._rules[relation].get(constructor, ())
+            ]
+            self._runnable[key] = tuple(filter(None, plans)) if all(plans) else None
+        return self._runnable[key]
 
     def relaxed_plans(self, relation: str, constructor: Constructor) -> tuple[Plan, ...]:
         """One plan for each rule in any case: see `Ordering.relaxed`."""
@@ -88,11 +108,12 @@ class Modes:
 
     @cached_property
     def branching(self) -> frozenset[str]:
-        """The relations that reach rules with plans of which several may apply at once."""
+        """The relations that reach a plan that guesses, or plans of which several may apply at once."""
 
         def apart(name: str) -> bool:
             constructors = self._term_types[self._relations[name].term_type]
-            return all(exclusive(self.plans(name, own) or ()) for own in constructors)
+            cases = [self.runnable_plans(name, constructor) or () for constructor in constructors]
+            return all(not any(map(guesses, plans)) and exclusive(plans) for plans in cases)
 
         return frozenset(self._relations) - self._closed(apart)
 
@@ -157,15 +178,21 @@ class Modes:
                     changed = True
         return changed
 
+    def _ordering(self, rule: Rule) -> Ordering:
+        ordering = Splitting.of_rule(rule, self._relations, self._modes, {})
+        if self._splitting:
+            ordering.split()
+        return ordering
+
     def _awaited(self, rule: Rule, params: list[Var]) -> list[Var]:
         """Those that a call needs as its input."""
-        ordering = Ordering.of_rule(rule, self._relations, self._modes, {})
+        ordering = self._ordering(rule)
         needed: set[Expr] = {v for goal in ordering.stuck if isinstance(goal, Call) for v in ordering.needs(goal)}
         return [param for param in params if param in needed]
 
     def _undefined(self, rule: Rule, params: list[Var]) -> list[Var]:
         """One that nothing computes: by preference one that is taken apart, or else is no side of an equality."""
-        ordering = Ordering.of_rule(rule, self._relations, self._modes, {})
+        ordering = self._ordering(rule)
         undefined = [param for param in params if param not in ordering.values]
         sides = {side for goal in ordering.stuck if getattr(goal, "op", None) == "=" for side in goal.args}
         taken_apart = {
@@ -194,6 +221,7 @@ class _Semantics:
     rules: tuple[Rule, ...]
     relations: tuple[Relation, ...]
     constructors: tuple[tuple[Constructor, ...], ...]
+    datatypes: tuple[tuple[Sort, tuple[Variant, ...]], ...]
     problem: Problem = field(compare=False)
 
 
@@ -213,4 +241,4 @@ def _analyse(semantics: _Semantics) -> Modes:
 def modes_of(problem: Problem) -> Modes:
     """Problems that differ only in their grammar or constraints share one analysis."""
     relations, constructors = tuple(problem.relations.values()), tuple(problem.term_types.values())
-    return _analyse(_Semantics(problem.rules, relations, constructors, problem))
+    return _analyse(_Semantics(problem.rules, relations, constructors, tuple(problem.datatypes.items()), problem))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Mapping
 from functools import partial, reduce
+from typing import Self
 
 from semgus2chc.ir.build import apply, conjuncts, equals, rebuild
 from semgus2chc.ir.expr import FALSE, SELF, TRUE, App, Call, Expr, Var, free_variables, postorder
@@ -25,7 +26,10 @@ class Mode:
 
 @record
 class Run:
-    """Run `subject` (a child's position, or `SELF`) on `inputs`, and go on with each of its results as `outputs`."""
+    """Run `subject` (a child's position, or `SELF`) on `inputs`, and go on with each of its results as `outputs`.
+
+    In a plan from `guesses`, a run may also be of a built-in relation.
+    """
 
     relation: str
     subject: int
@@ -92,7 +96,7 @@ class Ordering:
     @classmethod
     def of_rule(
         cls, rule: Rule, relations: Mapping[str, Relation], modes: Mapping[str, Mode], shared: SharedRuns
-    ) -> Ordering:
+    ) -> Self:
         params = relations[rule.relation].params
         given = {params[at]: params[at] for at in modes[rule.relation].inputs}
         given |= {own: value_child(at, own.sort) for at, own in enumerate(rule.children) if own.sort.kind != "Term"}

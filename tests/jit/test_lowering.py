@@ -19,6 +19,7 @@ from semgus_runtime.engines.best_first.engine import StateSearch
 from semgus_runtime.engines.top_down.engine import TopDown
 from semgus_runtime.jit import jit
 from semgus_runtime.jit.jit import OPTIMISED, CompiledModule
+from semgus_runtime.jit.memo import Memo
 from semgus_runtime.jit.memory import MEMORY, RecordArray, Register, Words, layout, overwrite, words
 from semgus_runtime.jit.programs.native import testing as running
 from semgus_runtime.jit.routines import Routines
@@ -37,7 +38,8 @@ def marked_in_the_product():
 
 def owners(tester):
     """Every class with marked methods has an instance among these or their parts, or takes no arguments."""
-    return [TopDown(tester), Walks(tester, 0, guided=True), Assembler(tester), StateSearch(tester, 100)]
+    memo = Memo(tester.trees, tester.store, Register(), Register(), 0)
+    return [memo, TopDown(tester), Walks(tester, 0, guided=True), Assembler(tester), StateSearch(tester, 100)]
 
 
 def with_parts(instances):

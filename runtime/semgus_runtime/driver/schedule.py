@@ -10,10 +10,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from semgus2chc.ir.grammar import trimmed
+from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.cegis.loop import Cegis
 from semgus_runtime.core.protocol import Engine
+from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.driver.options import EngineName
 from semgus_runtime.driver.portfolio import Entrant
@@ -40,6 +43,7 @@ from semgus_runtime.engines.single_invocation.joint import Joint
 from semgus_runtime.engines.tabulation import Tabulated
 from semgus_runtime.engines.top_down.engine import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.engines.top_down.replay import replay
+from semgus_runtime.engines.variants import OnVariant, without_guesses
 from semgus_runtime.jit.programs.native import Native
 
 # An engine that mostly wins, or soon ends, has one of these shares, and so starts in the first turns.
@@ -51,6 +55,10 @@ USEFUL, PLAIN, MODEST = 1.5, 1.0, 0.7
 # One that seldom wins has one of these, and runs for long only when the others have stopped.
 SMALL, LONG_SHOT, REMOTE, LAST_RESORT = 0.5, 0.3, 0.1, 0.02
 NONE = 0.0
+
+_BADLY_ORIENTED, _WITHOUT_STEPS = 0.05, 0.1
+"""A search keeps so much of its share under modes that do not suit running, and in what is left of a language that
+needs its guesses to join two steps."""
 
 _SOON_EXHAUSTED = 10**6
 """Top-down search tries so many programs before another search has started."""
@@ -403,11 +411,36 @@ SCHEDULE = (
 
 
 def entrants_for(problem: Problem, family: EngineName) -> list[Entrant]:
+    """Where rules guess, the searches also run on the `variants` of the problem."""
+    if family not in (EngineName.AUTO, EngineName.ENUMERATE):
+        return _entrants(problem, family)
+    used = trimmed(problem)
+    reoriented, plain = oriented(used), without_guesses(used)
+    entrants = _entrants(problem, family, searching=1.0 if reoriented is used else _BADLY_ORIENTED)
+    if reoriented is not used:
+        entrants += _on_variant(reoriented, "with other inputs", 1.0)
+    if plain:
+        entrants += _on_variant(plain, "without guesses", 1.0 if Control(plain).threading else _WITHOUT_STEPS)
+    return entrants
+
+
+def _on_variant(variant: Problem, label: str, part: float) -> list[Entrant]:
+    """A search that seldom wins is not worth a second process."""
+    return [
+        Entrant(OnVariant(entrant.engine, variant, label), entrant.share, entrant.why)
+        for entrant in _entrants(variant, EngineName.ENUMERATE, searching=part)
+        if entrant.share >= PLAIN * part
+    ]
+
+
+def _entrants(problem: Problem, family: EngineName, searching: float = 1.0) -> list[Entrant]:
+    """The enumerative searches get the part `searching` of their shares."""
     traits, entrants = Traits(problem), []
     for row in SCHEDULE:
         if row.family == family or (family == EngineName.AUTO and row.family != EngineName.BASELINE):
             case = next((case for case in row.shares if case.holds(traits)), None)
             if case and case.share:
+                share = case.share * row.part * (searching if row.family == EngineName.ENUMERATE else 1.0)
                 reseeded = partial(row.reseeded, traits) if row.reseeded else None
-                entrants.append(Entrant(row.engine(traits), case.share * row.part, case.why, reseeded))
+                entrants.append(Entrant(row.engine(traits), share, case.why, reseeded))
     return entrants

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from semgus2chc.ir.build import substitute_all
 from semgus2chc.ir.expr import SELF, Expr, Var
+from semgus2chc.ir.guesses import GUESS
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Production
@@ -33,7 +34,8 @@ def cases_of(problem: Problem, choices: Sequence[Production]) -> dict[str, list[
         name: [
             ChoiceCase(numbers, tuple(_specialised(plan, values) for plan in plans))
             for (constructor, values), numbers in alike.items()
-            if constructor.term_type == relation.term_type and (plans := modes.plans(name, constructor)) is not None
+            if constructor.term_type == relation.term_type
+            and (plans := modes.runnable_plans(name, constructor)) is not None
         ]
         for name, relation in problem.relations.items()
     }
@@ -44,7 +46,7 @@ def _specialised(plan: Plan, values: _Values) -> Plan:
     steps: list[Run | Expr] = []
     for step in plan.steps:
         if isinstance(step, Run):
-            subject = SELF if step.subject == SELF else values[: step.subject].count(None)
+            subject = step.subject if step.subject in (SELF, GUESS) else values[: step.subject].count(None)
             steps.append(Run(step.relation, subject, substitute_all(step.inputs, given), step.outputs))
         else:
             steps += substitute_all((step,), given)

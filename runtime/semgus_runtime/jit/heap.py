@@ -62,6 +62,8 @@ class Heap(Linked):
         self.objects = RecordArray(HeapObject, words(_words_in(size) + _OVERHANG))
         self._buckets, self._mask = words(_words_in(size) // 2 + _FIRST_BUCKETS), Register()
         self.top, self.kept, self.failed = Register(), Register(), Register()
+        self.releases = Register()
+        """This counts the times that objects were freed, after which a handle may stand for another value."""
         self.longest = Register()
         """An object with more items is refused."""
         self.garbage = Register()
@@ -182,6 +184,7 @@ class Heap(Linked):
     def release(self) -> None:
         """Free the objects from `kept` on. They are the first of their buckets."""
         handle = self.kept.value
+        self.releases.value += handle < self.top.value
         while handle < self.top.value:
             bucket = self.objects[handle].link & LOW & self._mask.value
             while self._buckets[bucket] >= self.kept.value:

@@ -14,10 +14,13 @@ from functools import cached_property
 
 from llvmlite import ir
 
+from semgus2chc.ir.guesses import guesses
 from semgus2chc.ir.plans import Plan
+from semgus2chc.ir.sorts import INT, sequence
 from semgus_runtime.core.semantics.termination import unbounded
 from semgus_runtime.jit.jit import WORD, address
 from semgus_runtime.jit.leaves import Leaves
+from semgus_runtime.jit.memo import Memo
 from semgus_runtime.jit.memory import Register, Words, words
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.set_writer import SetWriter
@@ -61,9 +64,18 @@ class Machine:
 
         self.leaves = {name: Leaves(trees, name) for name in self.relations}
         self.functions = {name: self._declare(name) for name in self.relations}
-        for name in self.relations:
-            writer = SetWriter if name in trees.modes.branching else Writer
-            writer(self, name).write()
+        self.no_results = store.word((), sequence(INT))
+        """This is the handle of the empty set."""
+        guessing = any(guesses(plan) for cases in trees.cases.values() for case in cases for plan in case.plans)
+        self.memo = Memo(trees, store, self.passes, self.cuts, self.no_results) if guessing else None
+        for name, function in self.functions.items():
+            if name not in trees.modes.branching:
+                Writer(self, name, function).write()
+            elif self.memo:
+                SetWriter(self, name, inner := self._declare(name)).write()
+                self.memo.wrap(function, inner, name, self.routines)
+            else:
+                SetWriter(self, name, function).write()
 
     def _declare(self, relation: str) -> ir.Function:
         """The function takes a node and the inputs, and gives a status and the outputs."""
@@ -99,6 +111,8 @@ class Machine:
         function = self.define(WORD, 4)
         position, node, source, destination = function.args
         builder = ir.IRBuilder(function.append_basic_block())
+        if self.memo:
+            self.routines.call(builder, self.memo.begin, node)
         blocks = [function.append_basic_block() for _ in self.relations]
         switch = builder.switch(position, blocks[0])
         for number, (relation, callee) in enumerate(self.functions.items()):

@@ -117,7 +117,12 @@ class Structures(Heap):
 
     @native
     def _place(self, array: int, index: int) -> int:
-        """Find the item where the index is, or where it would go."""
+        """Find the item where the index is, or where it would go. Most arrays have the indices from 0 on."""
+        size = self.size(array)
+        if size > 1 and self.item(array, size - 2) < index:
+            return size
+        if index >= 0 and index < size >> 1 and self.item(array, 2 * index + 1) == index:
+            return 2 * index + 1
         at = 1
         while at < self.size(array) and self.item(array, at) < index:
             at += 2

@@ -27,9 +27,9 @@ FRAME_FUEL = 4
 class Writer:
     """A relation's function switches on the node's choice. A step that fails jumps to `_otherwise`."""
 
-    def __init__(self, machine: Machine, relation: str) -> None:
+    def __init__(self, machine: Machine, relation: str, function: ir.Function) -> None:
         self._machine, self._trees, self._relation = machine, machine.trees, relation
-        self._function = machine.functions[relation]
+        self._function = function
         self._node, *self._inputs = self._function.args
         self._builder = ir.IRBuilder(self._block())
         self._stops = {status: self._block() for status in (NO_RESULT, OPEN, UNKNOWN)}
@@ -47,12 +47,15 @@ class Writer:
         switch.add_case(WORD(HOLE), self._begin())
         self._hole()
         for choices, plans in self._trees.cases[self._relation]:
-            self._fuelled = self._relation in self._machine.unbounded[choices[0]]
+            self._fuelled = self._takes_fuel(choices[0], plans)
             block = self._begin()
             for choice in choices:
                 switch.add_case(WORD(choice), block)
             self._repeated = {subject for plan in plans for subject in self._run_repeatedly(plan)}
             self._case(plans)
+
+    def _takes_fuel(self, choice: int, plans: Sequence[Plan]) -> bool:
+        return self._relation in self._machine.unbounded[choice]
 
     def _run_repeatedly(self, plan: Plan) -> list[int]:
         subjects = [run.subject for run in plan.runs]
@@ -93,8 +96,8 @@ class Writer:
         self._write(register, count := self._builder.add(self._read(register), WORD(change)))
         return count
 
-    def _take(self, register: Register) -> None:
-        self._leave_if(self._is(self._count(register, -1), "<", 0), self._stops[UNKNOWN])
+    def _take(self, register: Register, amount: int = 1) -> None:
+        self._leave_if(self._is(self._count(register, -amount), "<", 0), self._stops[UNKNOWN])
 
     def _hole(self) -> None:
         builder, machine = self._builder, self._machine

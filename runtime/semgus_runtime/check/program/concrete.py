@@ -23,6 +23,7 @@ from semgus2chc.ir.expr import (
 )
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.plans import Plan, Run
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.smtlib import Printer
@@ -49,6 +50,7 @@ _HUGE_BITS = 10_000
 
 class Runner:
     def __init__(self, problem: Problem) -> None:
+        problem = oriented(problem)
         self._problem, self._modes = problem, modes_of(problem)
         self._interpreter, self._direct = Interpreter(problem), DirectRuns(problem)
         self._plans: dict[Expr, Plan | None] = {}

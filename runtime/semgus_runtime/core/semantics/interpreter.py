@@ -16,6 +16,7 @@ from semgus2chc.ir.build import all_of
 from semgus2chc.ir.evaluate import Evaluator, evaluate
 from semgus2chc.ir.expr import SELF, Expr, Var
 from semgus2chc.ir.fold import follow
+from semgus2chc.ir.guesses import GUESS, MOST_OPTIONS, count_options, options
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Constructor, Problem, Term
@@ -32,6 +33,9 @@ Oracle = Callable[[Var, str, Values], Iterable[Values]]
 DEFAULT_FUEL = 100_000
 """This much fuel lasts a fraction of a second."""
 OUT_OF_FUEL = "a run did not end within its fuel"
+_TOO_MANY_GUESSES = "the rules have too many values to guess among"
+_MOST_GUESSES = 2 * MOST_OPTIONS
+"""A solver does better on a run that tries more values, and on a long run that guesses at all."""
 _BYTES_PER_FUEL = 512
 """Large values cost fuel too, so that fuel bounds memory."""
 _MOST_KEPT_FUEL = 100_000
@@ -152,7 +156,7 @@ class Interpreter:
         relation, term, known = call
         key = (relation, term.constructor)
         if key not in self._rules:
-            plans = self._modes.plans(*key)
+            plans = self._modes.runnable_plans(*key)
             sorts = enumerate(term.constructor.children)
             values = [value_child(at, sort) for at, sort in sorts if sort.kind != "Term"]
             given = [*self._modes.inputs(relation), *values]
@@ -180,11 +184,13 @@ class Interpreter:
     ) -> Results:
         """This does tasks until none is left or the fuel is spent, and gives the results of `root`."""
         finished, spent, next_clock_reading, asked_oracle = self._finished, 0, 0, False
+        guessed = 0
         while tasks:
             spent += 1
             if spent >= next_clock_reading:
                 if spent > fuel or budget.spent:
-                    return Results(tuple(root.results), OUT_OF_FUEL)
+                    is_for_solver = guessed and spent > DEFAULT_FUEL
+                    return Results(tuple(root.results), _TOO_MANY_GUESSES if is_for_solver else OUT_OF_FUEL)
                 next_clock_reading = min(spent + _FUEL_PER_CLOCK_READING, fuel + 1)
             entry, (test, compute, run, then), known = tasks.popleft()
             try:
@@ -199,6 +205,12 @@ class Interpreter:
                     entry.results[values] = spent
                     tasks.extend([(caller, stage, before + values) for caller, stage, before in entry.waiting])
                     spent += sum(map(getsizeof, values)) // _BYTES_PER_FUEL
+                continue
+            if run.subject == GUESS:
+                guessed += count_options(run.relation, *values)
+                if guessed > _MOST_GUESSES:
+                    return Results(tuple(root.results), _TOO_MANY_GUESSES)
+                tasks.extend([(entry, then, (*known, option)) for option in options(run.relation, *values)])
                 continue
             term = entry.subjects[run.subject]
             if self._oracle and isinstance(term, Var):

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from semgus_runtime.engines.annealing.mutation import Chance
 from semgus_runtime.engines.annealing.settings import UNIT, WalkSettings
+from semgus_runtime.jit.memo import extent_of
 from semgus_runtime.jit.memory import Register, words
-from semgus_runtime.jit.nodes import DONE
+from semgus_runtime.jit.nodes import DONE, NO_RESULT
 from semgus_runtime.jit.programs.distance import BITS, NUMBER, Distances
 from semgus_runtime.jit.subset import native
 
@@ -29,6 +30,9 @@ _PER_BIT, _PER_DISTANCE = UNIT // 2, UNIT // 4
 """A wrong bit counts half as much as a doubled gap. It is also two units of the distance between structures."""
 _PLAIN_WEIGHT, _LIGHTEST, _HEAVIEST, _WEIGHT_STEP = 16, 4, 128, 4
 """A want's weight moves by steps between a quarter of the plain one and eight times that, so that none is forgotten."""
+_UNMEASURED = -1
+_MISSES_PER_VERDICT = 4
+"""An input that is wrongly accepted or rejected costs so many misses, since it is all that its example tells."""
 _HOPE = 4
 """A step is given up when it could not be accepted even if the examples still to run lost this part of their error."""
 _MOST_FUEL_PER_ROUND, _SPARE_FUEL = 10, 4
@@ -49,6 +53,15 @@ class ErrorMeasure:
         self._present_up_to, self._tried_up_to = words(tester.count), words(tester.count)
         """These have the error up to each example: of the present program, and of the last that was run."""
         self.present, self._fuel = Register(), Register()
+        memo = tester.machine.memo
+        self._accepted = memo.accepted if memo else Register()
+        self._extent = words(
+            extent_of(tester.trees.modes.inputs(example.relation), example.inputs)
+            if memo and not example.outputs
+            else _UNMEASURED
+            for example in tester.goal.examples
+        )
+        """An example has its extent here, if it only asks whether rules that guess accept its inputs."""
 
     def reset(self) -> None:
         """Follow a change of the settings, and give every want the same weight."""
@@ -95,16 +108,25 @@ class ErrorMeasure:
         for example in range(self._tester.count):
             self._tester.machine.cuts.value = 0
             first, end = self._tester.first[example], self._tester.first[example + 1]
-            if self._tester.run(example, self._fuel.value) == DONE:
+            status = self._tester.run(example, self._fuel.value)
+            if status == DONE:
                 error += self._settings.cut_price if self._tester.machine.cuts.value else 0
                 for want in range(first, end):
                     error += self._error_of(want)
+            elif status == NO_RESULT and self._extent[example] != _UNMEASURED:
+                error, all_ended = error + self._misjudged(example), False
             else:
                 error, all_ended = error + (end - first + 1) * _FAILED, False
             self._tried_up_to[example] = error
             if error + (self.present.value - self._present_up_to[example]) * (_HOPE - 1) // _HOPE > allowed:
                 return ANY_ERROR
         return error + self._tester.misses(self._tester.count) * UNIT if all_ended else error
+
+    @native
+    def _misjudged(self, example: int) -> int:
+        """An input that is wrongly rejected is the nearer, the more of it some subterm accepted."""
+        unexplained = max(0, self._extent[example] - self._accepted.value) if self._tester.required[example] else 0
+        return _MISSES_PER_VERDICT * self._settings.miss_price + UNIT * unexplained
 
     @native
     def _apart(self, sort: int, actual: int, wanted: int, depth: int) -> int:

@@ -74,7 +74,7 @@ class Tester:
         self._result_size = words(
             len(example.outputs) if example.relation in modes.branching else _ONE_RESULT for example in examples
         )
-        self._required = words(example.required for example in examples)
+        self.required = words(example.required for example in examples)
         self._allowed = words(
             _ALL_ALLOWED if example.allowed is TRUE else self._place_number(example.allowed, number)
             for number, example in enumerate(examples)
@@ -180,7 +180,7 @@ class Tester:
                 best, fewest_misses = self.store.item(results, at), self.misses(example)
         self._unpack(example, best)
         if status == DONE:
-            return DONE if best or not self._required[example] else NO_RESULT
+            return DONE if best or not self.required[example] else NO_RESULT
         return DONE if not fewest_misses and self._allowed[example] == _ALL_ALLOWED else status
 
     @native

@@ -79,9 +79,7 @@ class ExplainedRuns:
 
     def results(self, call: Application, fuel: int, budget: Budget) -> Results:
         results, self._table = self._interpreter.tabulate(call, fuel, budget)
-        self._solving = not results.complete and any(
-            self._modes.plans(relation, term.constructor) is None for relation, term, _ in self._table
-        )
+        self._solving = any(self._modes.plans(relation, term.constructor) is None for relation, term, _ in self._table)
         self._budget, self._solved = budget, {}
         return self._solve(call) if self._solving else results
 
