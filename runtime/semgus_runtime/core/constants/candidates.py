@@ -104,7 +104,8 @@ class _Ranking:
         first = tuple(dict.fromkeys(likely))[:most_likely]
         second = tuple(dict.fromkeys([*likely, *others]))[len(first) :][:_MOST_PLAUSIBLE]
         rest = tuple(dict.fromkeys([*likely, *others, *_ranked(self._seen), *every]))[len(first) + len(second) :]
-        third = rest[: _MOST_VALUES - len(first) - len(second)]
+        # A specification that states constants mostly needs those, and its examples have arbitrary values.
+        third = () if self._stated and not (every or is_name) else rest[: _MOST_VALUES - len(first) - len(second)]
         return Candidates((first, second, third), complete=bool(every) or (is_name and third == rest))
 
     def _names(self) -> tuple[list[Expr], list[Expr]]:
@@ -121,7 +122,7 @@ class _Ranking:
         stated = _values(self._stated)
         neighbours = self._spelled(value + step for value in stated for step in (-1, 1))
         thresholds = self._spelled(round_numbers(_values(self._seen)) if Use.ORDERED in met.use else ())
-        likely = [*self._spelled((0, 1)), *self._stated, *self._spelled((-1, 2)), *neighbours]
+        likely = [*self._spelled((0, 1, -1, 2)), *self._stated, *neighbours]
         likely += _in_turn(_ranked(votes, self._least_votes), thresholds[:_LIKELY_THRESHOLDS])
         patterns = []
         if sort.width:

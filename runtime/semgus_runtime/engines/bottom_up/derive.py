@@ -48,6 +48,9 @@ _MOST_UNFOLDED = 2 * _MOST_IN_CLOSURE
 """A term's calls of itself may pass through more contexts than its pool keeps."""
 _MOST_POOLS_PER_NONTERMINAL = 12
 """A rule that shifts its input would make them without end."""
+_SURCHARGES, _SURCHARGES_IF_COMPLETE = (0, 2, 3), (0, 1, 2)
+"""A constant costs so much more for its tier. Guesses at a number or a text are dear, so that they add little to each
+level. Where the list has all values that matter, as for an immediate, a program is likely to need a later one."""
 
 
 def space_of(goal: Goal) -> Space:
@@ -138,8 +141,9 @@ class _SpaceBuilder:
     def _pool(self, slot: _Source, contexts: tuple[RunContext, ...]) -> Pool:
         if isinstance(slot, Site):
             self.exact = False
-            tiers = enumerate(self._candidates[slot].tiers)
-            constants = [Operation(value, (), (value,), tier=tier) for tier, values in tiers for value in values]
+            candidates = self._candidates[slot]
+            tiers = zip(_SURCHARGES_IF_COMPLETE if candidates.complete else _SURCHARGES, candidates.tiers, strict=True)
+            constants = [Operation(value, (), (value,), surcharge=more) for more, values in tiers for value in values]
             return Pool((PoolColumn(slot.constructor.children[slot.position]),), tuple(constants), free=True)
         if not contexts:
             self.exact &= slot in self._smallest or not self._problem.grammar[slot].productions

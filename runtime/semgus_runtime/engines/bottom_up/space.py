@@ -74,14 +74,14 @@ class TermShape(NamedTuple):
 class Operation:
     """`children` are numbers of pools. An output means nothing where its guard is false.
 
-    It costs as much as it has constructors, and a value 1 more than its `tier`. A `component` costs 1.
+    It costs as much as it has constructors, and a value 1 and its `surcharge`. A `component` costs 1.
     """
 
     shape: TermShape | Term | Expr
     children: tuple[int, ...]
     outputs: tuple[Expr, ...]
     component: bool = False
-    tier: int = 0
+    surcharge: int = 0
 
     def build(self, children: Sequence[Term | Expr]) -> Term | Expr:
         def fill(part: int | TermShape | Term | Expr) -> Term | Expr:
@@ -117,7 +117,7 @@ class Operation:
         def size(part: int | TermShape | Term | Expr) -> int:
             return 1 + sum(map(size, part.parts)) if isinstance(part, TermShape) else getattr(part, "size", 0)
 
-        return 1 if self.component else max(1, size(self.shape)) + self.tier
+        return 1 if self.component else max(1, size(self.shape)) + self.surcharge
 
     @cached_property
     def symmetric(self) -> bool:
