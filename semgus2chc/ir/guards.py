@@ -13,6 +13,8 @@ from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.sorts import BOOL
 
 _MOST_SPLITS = 200
+_MOST_IMPLIED_TESTS = 4
+"""Each costs a split, and patterns mostly differ near their root."""
 _CONNECTIVES = ("and", "or", "not", "xor", "ite", "=")
 _AS_LESS = {
     **{f"{theory}gt": (f"{theory}lt", True, False) for theory in ("bvu", "bvs")},
@@ -78,9 +80,25 @@ def _normal(root: Expr) -> Expr:
         elif isinstance(node, App) and node.op == "=" and (bare := next(filter(_is_bare_variant, args), None)):
             assert isinstance(bare, App)
             done[node] = App("is", (args[args[0] is bare],), BOOL, bare.indices)
+        elif isinstance(node, App) and node.op == "=" and args[0].sort != BOOL:
+            left, right = sorted(args, key=id)  # Any fixed order makes one atom of `a = b` and `b = a`.
+            oriented = rebuild(node, args if Lit in map(type, args) else (left, right))
+            done[node] = all_of([*_implied_tests(*args), oriented])
         else:
             done[node] = rebuild(node, args)
     return done[root]
+
+
+def _implied_tests(left: Expr, right: Expr) -> list[Expr]:
+    """These testers hold where the sides are equal, by the outer constructors that one of them spells."""
+    tests: list[Expr] = []
+    pairs = [(left, right), (right, left)]
+    for whole, pattern in pairs:
+        if isinstance(pattern, App) and pattern.op == "construct" and len(tests) < _MOST_IMPLIED_TESTS:
+            tests.append(App("is", (whole,), BOOL, pattern.indices))
+            for at, part in enumerate(pattern.args):
+                pairs.append((App("field", (whole,), part.sort, (*pattern.indices, at)), part))
+    return tests
 
 
 def _is_bare_variant(node: Expr) -> bool:

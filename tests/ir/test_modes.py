@@ -91,3 +91,22 @@ def test_a_sum_is_solved_for_an_output_that_occurs_once(sort, fact, result):
     ).problem
     plans = Modes(problem).plans("Sem", problem.rules[0].constructor)
     assert (plans and Evaluator(Modes(problem).inputs("Sem"), plans[0].outputs)(10)[0]) == result
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "exclusive"),
+    [
+        ("(= s (cons 0 nil))", "(and ((_ is cons) s) ((_ is cons) (tl s)))", True),
+        ("(= s (cons 0 nil))", "((_ is cons) s)", False),
+        ("(= k (hd s))", "(distinct (hd s) k)", True),
+        ("(= k (hd s))", "(= (hd s) k)", False),
+    ],
+)
+def test_an_equation_excludes_another_variant_and_its_mirrored_negation(first, second, exclusive):
+    problem = loads(
+        f"""(declare-datatypes ((List 0)) (((nil) (cons (hd Int) (tl List)))))
+        (declare-term-types ((E 0)) ((($op Int)))) (define-funs-rec ((Sem ((t E) (s List) (r Int)) Bool))
+        ((! (match t ((($op k) (and {first} (= r 0)) (and {second} (= r 1))))) :input (s) :output (r))))
+        (synth-fun f () E)"""
+    ).problem
+    assert bool(modes_of(problem).deterministic) == exclusive
