@@ -96,16 +96,17 @@ _NOT_MET, _GOAL_MET = 0, 1
 _PAUSED, _EMPTY, _SOLVED, _NEEDS_MOVES = range(4)
 
 
-def search_states(tester: Tester, budget: Budget) -> Iterator[Program]:
-    return StateSearch(tester, budget.search_bytes // _BYTES_PER_STATE).programs(budget)
+def search_states(tester: Tester, budget: Budget, *, pruning: bool = True) -> Iterator[Program]:
+    """Without `pruning`, the pools keep every move. A sample of contexts seldom tells two keys or thresholds apart."""
+    return StateSearch(tester, budget.search_bytes // _BYTES_PER_STATE, pruning=pruning).programs(budget)
 
 
 class StateSearch:
     """The search keeps up to `most` states. Python gives out the turns, and native code takes them."""
 
-    def __init__(self, tester: Tester, most: int) -> None:
+    def __init__(self, tester: Tester, most: int, *, pruning: bool = True) -> None:
         self._tester, self._trees, self._store, self._most = tester, tester.trees, tester.store, min(most, _MOST_STATES)
-        self._transitions = transitions = Transitions(tester)
+        self._transitions = transitions = Transitions(tester, pruning=pruning)
         self._pools, self._backward = transitions.pools, Backward(tester, transitions, most // 2)
         self._bands = Bands(self._pools, len(transitions.moves.pools))
         self._visits, self._count = RecordArray(_Visit, words(self._most * _VISIT_WORDS)), Register()

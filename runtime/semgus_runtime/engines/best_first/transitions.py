@@ -46,10 +46,10 @@ _HEADER_WORDS, _VALUES_START = size_in_words(StateHeader), size_in_words(Example
 class Transitions:
     """A move leads from the state at `source` to the one at `draft`. Each has `size` words."""
 
-    def __init__(self, tester: Tester) -> None:
+    def __init__(self, tester: Tester, *, pruning: bool = True) -> None:
         self._tester, self._trees, self._store, self._machine = tester, tester.trees, tester.store, tester.machine
         self.moves, self.distances, self._memory = Moves(tester), Distances(tester), tester.memory
-        self.pools = Pools(tester, self.moves.pools)
+        self.pools = Pools(tester, [pool._replace(pruned=pool.pruned and pruning) for pool in self.moves.pools])
         self.headers, self.rows = RecordArray(StateHeader, tester.memory), RecordArray(ExampleRow, tester.memory)
         self._row_words = _VALUES_START + self._machine.widest
         self.size = _HEADER_WORDS + tester.count * self._row_words

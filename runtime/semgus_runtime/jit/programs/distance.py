@@ -33,8 +33,12 @@ _DEEPEST = 200
 _HEAVIEST = _PER_NODE * _DEEPEST
 _MOST_ALIGNED = WORD_BITS - 1
 """So many items of a list are aligned with the wanted ones, since each takes one bit of a word."""
+_MOST_NESTED = 12
+"""A wanted item is looked for so deep inside another. A tree that shares its parts may be vast."""
 _PER_MISSING = 8
 """A spare item counts only 1, since a language that can drop items often cannot bring one back."""
+_PER_TREE = 128
+"""A move that drops the right trees and keeps the others is seldom an accident, so it is worth a long search."""
 _ALL_BITS = -1
 
 
@@ -58,6 +62,8 @@ class Distances:
         self._field_sorts = words(map(sorts.index, chain(*variants)))
         self._is_record = words(len(datatypes.get(sort, ())) == 1 for sort in sorts)
         self._is_list = words(sort.kind in ("Seq", "String") or _is_linked_list(sort, datatypes) for sort in sorts)
+        self._item_sort = words(sorts.index(_item_sort(sort, datatypes) or sort) for sort in sorts)
+        self._has_tree_items = words(_item_sort(sort, datatypes) is not None for sort in sorts)
         self.alignable, self.aligning = any(self._is_list), Register()
         self._items = words(2 * _MOST_ALIGNED)
         """The first half has the items of a wanted list, and the second those of the list that is compared with it."""
@@ -140,10 +146,26 @@ class Distances:
         for at in range(min(actual_size, _MOST_ALIGNED)):
             matches = 0
             for place in range(min(wanted_size, _MOST_ALIGNED)):
-                matches |= (self._items[place] == self._items[_MOST_ALIGNED + at]) << place
+                item, wanted_item = self._items[_MOST_ALIGNED + at], self._items[place]
+                if self._has_tree_items[sort]:
+                    matches |= self._contains(self._item_sort[sort], item, wanted_item, _MOST_NESTED) << place
+                else:
+                    matches |= (item == wanted_item) << place
             unmatched = (unmatched + (unmatched & matches)) | (unmatched & (matches ^ _ALL_BITS))
         common = (unmatched ^ _ALL_BITS).bit_count()
-        return 1 + _PER_MISSING * (wanted_size - common) + actual_size - common
+        edits = _PER_MISSING * (wanted_size - common) + actual_size - common
+        return 1 + edits * (_PER_TREE if self._has_tree_items[sort] else 1)
+
+    @native
+    def _contains(self, sort: int, tree: int, part: int, depth: int) -> int:
+        """An item that has the wanted one inside it is worth keeping, since a later step may select that."""
+        if tree == part:
+            return 1
+        for at in range(self._store.size(tree) if depth else 0):
+            field = self._field_sort(sort, tree, at)
+            if self.kind[field] == _DATA and self._contains(field, self._store.item(tree, at), part, depth - 1):
+                return 1
+        return 0
 
     @native
     def _unroll(self, sort: int, value: int, start: int) -> int:
@@ -174,6 +196,14 @@ def _kind_of(sort: Sort) -> int:
 def _field_sorts(sort: Sort, datatypes: Datatypes) -> list[list[Sort]]:
     """List them for each constructor of a datatype."""
     return [[field_sort for _, field_sort in variant.fields] for variant in datatypes.get(sort, ())]
+
+
+def _item_sort(sort: Sort, datatypes: Datatypes) -> Sort | None:
+    """Give the sort of a linked list's items, if they are trees that can hold such a list themselves."""
+    match [field for fields in _field_sorts(sort, datatypes) for field in fields if field != sort]:
+        case [item] if _is_linked_list(sort, datatypes) and sort in chain(*_field_sorts(item, datatypes)):
+            return item
+    return None
 
 
 def _is_linked_list(sort: Sort, datatypes: Datatypes) -> bool:
