@@ -15,7 +15,7 @@ from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.cegis.loop import Cegis
-from semgus_runtime.core.protocol import Engine
+from semgus_runtime.core.protocol import Engine, Search
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.driver.options import EngineName
@@ -30,6 +30,7 @@ from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.brute_force import BruteForce
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
+from semgus_runtime.engines.free_constants.engine import FreeConstants
 from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
 from semgus_runtime.engines.horn.search import HornSearch
@@ -81,6 +82,8 @@ _PATIENCE_SECONDS, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, this one lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
+_OVER_STATES = Native("search over states", search_states)
+_OVER_STATES_UNPRUNED = Native("search over states, with every move", partial(search_states, pruning=False))
 
 
 class When(NamedTuple):
@@ -118,6 +121,10 @@ def _first_examples(traits: Traits) -> int | None:
     else:
         most = _MOST_EXAMPLES
     return None if traits.logical or traits.constraints <= most else _FIRST_EXAMPLES
+
+
+def _finding_constants(traits: Traits, search: Search) -> Search:
+    return FreeConstants(search) if traits.free_constants else search
 
 
 def _is_solved_at_once(traits: Traits) -> bool:
@@ -268,7 +275,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.ENUMERATE,
-        lambda _: Cegis(Annealing()),
+        lambda traits: Cegis(_finding_constants(traits, Annealing())),
         (
             When(_is_large_contract, DECISIVE, "it finds most loops that meet a contract's examples"),
             When(
@@ -283,11 +290,11 @@ SCHEDULE = (
             When(lambda traits: traits.logical, SMALL, "each round of CEGIS starts it anew"),
             _otherwise(FAIR, "it finds expressions that are too large for a bank"),
         ),
-        reseeded=lambda _, seed: Cegis(Annealing(seed=seed)),
+        reseeded=lambda traits, seed: Cegis(_finding_constants(traits, Annealing(seed=seed))),
     ),
     ScheduleRow(
         EngineName.ENUMERATE,
-        lambda traits: Cegis(Native("search over states", search_states), _first_examples(traits)),
+        lambda traits: Cegis(_finding_constants(traits, _OVER_STATES), _first_examples(traits)),
         (
             When(lambda traits: not traits.stepwise, NONE, "no program is a chain of steps"),
             _NOT_IF_SOON_EXHAUSTED,
@@ -299,6 +306,17 @@ SCHEDULE = (
             When(_has_assignments, PLAIN, "assignments are many moves"),
             When(_can_be_exhausted, PLAIN, "it may beat an exhaustion"),
             _otherwise(STRONG, "few kinds of step lead from one state to the next"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.ENUMERATE,
+        lambda traits: Cegis(FreeConstants(_OVER_STATES_UNPRUNED), _first_examples(traits)),
+        (
+            When(lambda traits: not (traits.stepwise and traits.free_constants), NONE, "it is for constants in steps"),
+            _NOT_IF_EXHAUSTED,
+            When(lambda traits: traits.numeric, NONE, "a sample of numbers tells most moves apart"),
+            When(lambda traits: "Data" in traits.kinds, ONLY_HOPE, "no sample reaches the keys deep inside a value"),
+            _otherwise(GOOD, "a sample seldom tells two pieces of text apart"),
         ),
     ),
     ScheduleRow(
