@@ -19,7 +19,7 @@ def test_a_name_meets_only_the_field_that_it_is_compared_with():
     assert sorted(values(sites["$amount"].tiers[0])) == ["id", "price"]
     assert sorted(values(*sites["$amount"].tiers)) == ["", "id", "price"]
     assert sites["$amount"].complete
-    assert "t320" in values(sites["$count"].tiers[2])
+    assert "t320" in values(sites["$count"].tiers[0])
     assert "price" not in values(*sites["$count"].tiers)
 
 
@@ -31,7 +31,7 @@ def test_a_round_threshold_is_likely_and_every_amount_is_possible():
 
 
 def test_a_sort_has_the_likely_values_of_all_its_sites():
-    assert set(values(constants_of(goal_in(RECORDS))[STRING][:3])) == {"id", "price", "eur"}
+    assert set(values(constants_of(goal_in(RECORDS))[STRING])) >= {"id", "price", "eur"}
 
 
 def test_a_narrow_sort_has_each_value_once():

@@ -110,7 +110,8 @@ class _Ranking:
 
     def _names(self) -> tuple[list[Expr], list[Expr]]:
         """The rules only move such a value and test it for equality, so all that the problem lacks are alike."""
-        likely = [*self._stated, *_ranked(self._seen, self._least_votes), *self._in_rules]
+        least_votes = 1 if len(self._seen) <= _MOST_NAMES else self._least_votes
+        likely = [*self._stated, *_ranked(self._seen, least_votes), *self._in_rules]
         return likely or _ranked(self._seen), self._simplest
 
     def _numbers(self) -> tuple[list[Expr], list[Expr]]:
