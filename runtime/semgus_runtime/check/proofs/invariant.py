@@ -5,12 +5,14 @@
      "counts": [["E", 2]], "moduli": [2]}
 
 A claim's parameters are the position of the term's own production, how often the term uses each production of
-`counts`, and the arguments of each run. The proof is by induction on the height of the runs' derivations: each rule of
-each production must keep the claims, given them for its calls. The examples must then contradict them. The obligations
-are made from the rules as the front end read them.
+`counts`, and the arguments of each run. The proof is by induction on the sum of the heights of the runs' derivations:
+each rule of each production must keep the claims, given them for its calls. The examples must then contradict them. The
+obligations are made from the rules as the front end read them.
 
 `measure.N` is a function of a datatype value. Its `step` gets the value, and the measure of each field that has the
-value's own sort. So it is defined by structural recursion, whatever the certificate says.
+value's own sort. So it is defined by structural recursion, whatever the certificate says. Since version 3 a proof may
+also have `folds`, which `folds.py` describes, and `"waiting": true`. A claim about two runs is then also given for a
+call that one of them makes on its own term, together with the whole of the other.
 """
 
 from __future__ import annotations
@@ -20,23 +22,19 @@ from itertools import permutations, product
 from typing import Any, NamedTuple
 
 from semgus2chc.backend.symbols import Symbols, sorts_in
-from semgus2chc.frontend.reader import read, symbol
-from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import all_of, apply, equals, implies, integer, negate, substitute_all
 from semgus2chc.ir.expr import SELF, App, Call, Expr, Fresh, Lit, Var, calls_in, postorder
 from semgus2chc.ir.problem import Problem, Production, Rule
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.passes.query import goals_of
 from semgus_runtime.check.obligations import Obligations, Violation, violation_of
-from semgus_runtime.core.solvers.answers import passable
+from semgus_runtime.check.proofs.folds import ANY_VALUE, Folds, definition, folded_fields
 
 KIND = "invariant"
 _MOST_RUNS = 2
 """The obligations of a production grow as its rules to this power, and no finder relates more runs."""
 _MOST_RESIDUES = 4
 """It covers the moduli 2 and 3 whole, and keeps a large one from swelling the query."""
-_ANY_VALUE = {"Bool": "false", "Int": "0", "Real": "0.0"}
-"""A measure has one of these sorts. Its step gets this value for a field of another variant."""
 
 
 class _AnyTerm(NamedTuple):
@@ -70,12 +68,7 @@ def declared(problem: Problem) -> tuple[Symbols, list[str]]:
 
 def recursive_fields(problem: Problem, sort: Sort) -> list[tuple[str, int]]:
     """The result has the variant and the position of each field whose sort is the datatype itself."""
-    return [
-        (variant.name, position)
-        for variant in problem.datatypes[sort]
-        for position, (_, field_sort) in enumerate(variant.fields)
-        if field_sort == sort
-    ]
+    return [(variant, position) for variant, position, _ in folded_fields(problem.datatypes, sort, [sort])]
 
 
 def residues_of_products(roots: Iterable[Expr], moduli: Iterable[int]) -> list[Expr]:
@@ -97,8 +90,11 @@ class _Claims:
         self._symbols, self.prelude = declared(examples)
         self._counted = [(str(nonterminal), int(position)) for nonterminal, position in data["counts"]]
         self._moduli = [int(modulus) for modulus in data["moduli"]]
+        self._waiting = data.get("waiting") is True
         self._names: dict[str, dict[tuple[str, ...], str]] = {nonterminal: {} for nonterminal in examples.grammar}
         """Each claim has its name here, by its nonterminal and the relations of its runs."""
+        self._folds = Folds(examples.datatypes, self._symbols, data.get("folds", ()))
+        self.prelude += self._folds.commands
         for number, measure in enumerate(data["measures"], 1):
             self._define_measure(f"measure.{number}", measure)
         for number, claim in enumerate(data["claims"], 1):
@@ -110,15 +106,11 @@ class _Claims:
             self._define(name, claim["parameters"], sorts, "Bool", claim["holds"])
 
     def _define(self, name: str, parameters: Sequence[str], sorts: Sequence[str], gives: str, body: str) -> None:
-        *params, formula = read(Source("the model", "\n".join([*parameters, body])))
-        if not all(symbol(param, "a parameter") for param in params):
-            raise ValueError("a parameter has no name")
-        binders = " ".join(f"({passable(param)} {sort})" for param, sort in zip(params, sorts, strict=True))
-        self.prelude.append(f"(define-fun {name} ({binders}) {gives} {passable(formula)})")
+        self.prelude.append(definition(name, parameters, sorts, gives, body))
 
     def _define_measure(self, name: str, measure: dict[str, Any]) -> None:
         symbols, gives, takes = self._symbols, measure["gives"], measure["sort"]
-        if gives not in _ANY_VALUE:
+        if gives not in ANY_VALUE:
             raise ValueError("a measure gives a number or a Bool")
         sort = {symbols.sort(datatype): datatype for datatype in self._problem.datatypes if datatype.kind == "Data"}[
             takes
@@ -129,7 +121,7 @@ class _Claims:
                 f"((_ is {symbols.variant(sort, variant)}) x)",
                 symbols.selector(sort, variant, position),
             )
-            below.append(f"(ite {has_field} ({name} ({selector} x)) {_ANY_VALUE[gives]})")
+            below.append(f"(ite {has_field} ({name} ({selector} x)) {ANY_VALUE[gives]})")
         self._define(f"{name}.step", measure["parameters"], [takes] + [gives] * len(below), gives, measure["step"])
         self.prelude.append(f"(define-fun-rec {name} ((x {takes})) {gives} ({name}.step {' '.join(['x', *below])}))")
 
@@ -157,6 +149,7 @@ class _Claims:
         values = [self._fresh("value", slot) if isinstance(slot, Sort) else slot for slot in production.slots]
         heads: list[Call] = []
         bodies: list[list[Call]] = []
+        parts_by_run: list[list[Expr]] = []
         for rule in rules:
             params = self._problem.relations[rule.relation].params
             variables = dict.fromkeys([*params, *rule.variables])
@@ -164,14 +157,19 @@ class _Claims:
             renamed |= {
                 name: value for name, value in zip(rule.children, values, strict=True) if isinstance(value, Expr)
             }
-            premises += substitute_all(rule.facts, renamed)
+            facts = substitute_all(rule.facts, renamed)
+            premises += facts
             heads.append(Call(rule.relation, SELF, substitute_all(params, renamed)))
             bodies.append(
                 [Call(call.relation, call.subject, substitute_all(call.args, renamed)) for call in rule.calls]
             )
+            parts_by_run.append([heads[-1], *bodies[-1], *facts])
+        premises += self._folds.unfoldings(parts_by_run)
         known: list[Sequence[Call]] = [(call,) for body in bodies for call in body]
         if len(rules) > 1:  # The claims about one run are proved without those about two.
             known += [*((head,) for head in heads), *product(*bodies)]
+            if self._waiting:
+                known += [*product(bodies[0], heads[1:]), *product(heads[:1], bodies[1])]
         premises += [claim for runs in known for claim in self._claimed(terms, runs)]
         where = f"the rule of {production.constructor.name} in {nonterminal}"
         return self._violation(where, [*premises, negate(all_of(self._claimed(terms, heads)))])
@@ -186,6 +184,7 @@ class _Claims:
         for width in {len(relations) for claims in self._names.values() for relations in claims}:
             for runs in product(calls, repeat=width):
                 premises += [implies(all_of(flags[run] for run in runs), claim) for claim in self._claimed(terms, runs)]
+        premises += self._folds.unfoldings([goals, goals])
         return self._violation("the examples", [*premises, *substitute_all(goals, flags)])
 
     def _any_term(self, nonterminal: str, premises: list[Expr]) -> _AnyTerm:

@@ -1,0 +1,5 @@
+(declare-datatypes ((L 0)) (((nil) (cons (hd Int) (tl L))))) (declare-term-types ((P 0)) ((($then P P) ($negate) ($sum) ($drop))))
+(define-funs-rec ((Sem ((t P) (x L) (x2 L)) Bool))
+  ((! (match t ((($then a b) (exists ((x1 L)) (and (Sem a x x1) (Sem b x1 x2)))) ($negate (exists ((h Int) (l L)) (and (= x (cons h l)) (= x2 (cons (- h) l))))) ($sum (exists ((h Int) (k Int) (l L)) (and (= x (cons h (cons k l))) (= x2 (cons (+ h k) x))))) ($drop (exists ((h Int)) (= x (cons h x2))))))
+    :input (x) :output (x2))))
+(synth-fun f () P) (constraint (Sem f (cons 1 (cons 2 nil)) (cons 3 (cons 1 (cons 2 nil))))) (constraint (Sem f (cons 3 (cons 6 nil)) (cons 8 (cons 3 (cons 6 nil))))) (check-synth)

@@ -1,0 +1,5 @@
+(declare-term-types ((P 0)) ((($then P P) ($drain) ($leak) ($double))))
+(define-funs-rec ((Sem ((t P) (x Int) (y Int) (x2 Int) (y2 Int)) Bool))
+  ((! (match t ((($then a b) (exists ((x1 Int) (y1 Int)) (and (Sem a x y x1 y1) (Sem b x1 y1 x2 y2)))) ($drain (and (<= y 0) (= x2 (+ x 1)) (= y2 y)) (and (> y 0) (Sem t x (- y 1) x2 y2))) ($leak (and (= x2 (+ x 1)) (= y2 (+ x y)))) ($double (and (= x2 (* 2 x)) (= y2 y)))))
+    :input (x y) :output (x2 y2))))
+(synth-fun f () P) (constraint (Sem f 1 2 4 3)) (constraint (Sem f 1 5 6 6)) (check-synth)
