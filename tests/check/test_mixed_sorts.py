@@ -25,6 +25,7 @@ from semgus_runtime.core.semantics.programs import Programs, count_programs, siz
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation
+from semgus_runtime.engines.related_runs import search as related_runs
 from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation import pieces
 from semgus_runtime.engines.single_invocation.linear_pieces import pieces_of
@@ -87,6 +88,11 @@ def invariants(problem):
     return [model.proof(examples) for model in abstract_interpretation(examples, Budget())]
 
 
+def relations(problem):
+    claim = related_runs.refutation(problem, seed_instances(problem), Budget().at_most(5), Budget().at_most(20))
+    return [claim.proof] if claim else []
+
+
 def horn_models(problem):
     answer = question_of(examples_of(problem), Encoding(terms="none", lemmas=True)).ask(
         HornSolver(), Budget().at_most(20)
@@ -98,10 +104,11 @@ FOUND = {"twins": (twins, 2), "invariant": (invariants, 15), "horn": (horn_model
 """How proofs of the other kinds are proposed, and how many languages they must refute."""
 
 
-@pytest.mark.parametrize("kind", FOUND)
-def test_a_proof_that_was_found_passes_only_if_there_is_no_solution(kind):
+@pytest.mark.parametrize(
+    ("kind", "propose", "least"), [*((kind, *finder) for kind, finder in FOUND.items()), ("invariant", relations, 2)]
+)
+def test_a_proof_that_was_found_passes_only_if_there_is_no_solution(kind, propose, least):
     """Each one is also offered for the same grammar and inputs, with results that a program gives."""
-    propose, least = FOUND[kind]
     refuted = 0
     for seed in seeds_for(kind):
         language, problem = posed(seed)

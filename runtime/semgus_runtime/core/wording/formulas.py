@@ -133,6 +133,8 @@ class Words:
                 return f"{atom(word)} has an odd number of ones in its lowest {width} bits", _Binds.RELATION
             case App("extract", (word,), _, (high, low)) if high == low:
                 return f"bit {high} of {atom(word)}", _Binds.ATOM
+            case App("extract", (word,), _, (high, low)):
+                return f"bits {low} to {high} of {atom(word)}", _Binds.SUM
             case App("not", (App(op, (left, right)),)) if op in _OPPOSITES:
                 return f"{side(left)} {_OPPOSITES[op]} {side(right)}", _Binds.RELATION
             case App("not", (App("str.contains" | "seq.contains", (whole, part)),)):
