@@ -204,11 +204,22 @@ def test_an_untaken_branch_and_a_decided_connective_do_not_escape():
 
 def test_an_operator_without_native_code_is_called_once_for_each_argument(monkeypatch):
     calls = []
-    monkeypatch.setattr(module, "function_of", lambda app: lambda text: calls.append(text) or text.upper())
+    monkeypatch.setattr(module, "function_of", lambda app: lambda number: calls.append(number) or int(number))
     with open_store(PROBLEM, 1 << 20) as store:
-        run = native(store, [text := Var("text", STRING)], [apply("str.to_upper", text)])
-        assert [run([[own]]) for own in "abaa"] == [[["A"]], [["B"]], [["A"]], [["A"]]]
-    assert calls == ["a", "b"]
+        run = native(store, [number := Var("number", REAL)], [apply("to_int", number)])
+        assert [run([[Fraction(halves, 2)]]) for halves in (3, 5, 3, 3)] == [[[1]], [[2]], [[1]], [[1]]]
+    assert calls == [Fraction(3, 2), Fraction(5, 2)]
+
+
+def test_operators_on_text_agree_with_the_reference_at_the_edges_of_letters_and_digits():
+    texts = ["", "a", "aa", "aaa", "abab", "@AZ[`az{é", "/", "0", "9", ":", "09"]
+    variables = [Var(name, STRING) for name in "abc"]
+    roots = [apply(f"str.{op}", variables[0]) for op in ("to_lower", "to_upper", "is_digit", "rev")]
+    roots += [apply("str.<", *variables[:2]), apply("str.<=", *variables[:2]), apply("str.replace_all", *variables)]
+    with open_store(PROBLEM, 1 << 20) as store:
+        run, reference = native(store, variables, roots), Evaluator(variables, roots)
+        for row in itertools.product(texts, texts, ["", "ab"]):
+            assert run([row]) == [list(reference(*row))], row
 
 
 def test_characters_and_their_codes():

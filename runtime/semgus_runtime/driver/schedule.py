@@ -45,6 +45,7 @@ from semgus_runtime.engines.tabulation import Tabulated
 from semgus_runtime.engines.top_down.engine import MOST_EXHAUSTED, enumerate_top_down
 from semgus_runtime.engines.top_down.replay import replay
 from semgus_runtime.engines.variants import OnVariant, without_guesses
+from semgus_runtime.jit.memory import WORD_BITS
 from semgus_runtime.jit.programs.native import Native
 
 # An engine that mostly wins, or soon ends, has one of these shares, and so starts in the first turns.
@@ -73,6 +74,8 @@ _MOST_BOOLEAN_EXAMPLES = 512
 """A Bool takes one bit an example."""
 _FIRST_EXAMPLES = 8
 """CEGIS starts from so many when it picks."""
+_FIRST_WIDE_EXAMPLES = 2
+"""A bit-vector wider than a word says as much as several examples, and costs a look-up in the store for each."""
 _LINEAR_EXAMPLES = 12
 """Linear relations show only among more examples than a function has arguments."""
 _LONG_TABLE, _VERY_LONG_TABLE = 200, 600
@@ -114,6 +117,8 @@ def _otherwise(share: float, why: str) -> When:
 
 def _first_examples(traits: Traits) -> int | None:
     """CEGIS starts from so many examples, or with None from all."""
+    if traits.output_kinds == {"BitVec"} and max(sort.width for sort in traits.sorts) > WORD_BITS:
+        return None if traits.logical or traits.constraints <= _FIRST_WIDE_EXAMPLES else _FIRST_WIDE_EXAMPLES
     if traits.output_kinds & {"String", "Seq"}:
         most = _MOST_TEXT_EXAMPLES
     elif traits.output_kinds <= {"Bool", "RegLan"}:

@@ -24,13 +24,18 @@ from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import BIG, Store, fits_word
 from semgus_runtime.jit.structures import DENOMINATOR_BITS
 
-_BY_IDENTITY = frozenset({"=", "distinct", "select", "store", "prefixof", "suffixof", "contains", "indexof", "replace"})
+_BY_IDENTITY = frozenset(
+    {"=", "distinct", "select", "store", "prefixof", "suffixof", "contains", "indexof", "replace", "replace_all"}
+)
 """These take different words for different values."""
 _MOVING = frozenset({"ite", "=", "distinct", "construct", "field", "select", "store", "const", "seq.unit"})
 """These do not look into a number, so a big one is as good as any."""
 _ROUTINES = {
     **{name: name for name in ("select", "store", "prefixof", "suffixof", "contains", "indexof", "replace")},
     **{name: name for name in ("at", "nth", "to_int", "from_int", "to_code", "from_code")},
+    **{name: name for name in ("replace_all", "rev", "to_lower", "to_upper", "is_digit")},
+    "<": "precedes",
+    "<=": "precedes_or_is",
     "++": "concat",
     "len": "size",
     "substr": "extract",

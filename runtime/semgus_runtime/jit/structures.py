@@ -13,6 +13,7 @@ DENOMINATOR_BITS = 31
 """A rational in lowest terms is its numerator over so many bits of denominator, if both are this small."""
 _DENOMINATOR = (1 << DENOMINATOR_BITS) - 1
 _ZERO, _NINE = ord("0"), ord("9")
+_UPPER_A, _LOWER_A, _LETTERS = ord("A"), ord("a"), 26
 _MOST_TENTH = ((1 << 63) - 10) // 10
 """Any digit can follow this number within a word."""
 
@@ -83,6 +84,55 @@ class Structures(Heap):
             return whole
         size = self._copy(self._copy(0, whole, 0, start), new, 0, self.size(new))
         return self.intern(0, self._copy(size, whole, start + self.size(old), self.size(whole)))
+
+    @native
+    def replace_all(self, whole: int, old: int, new: int) -> int:
+        size, at = 0, 0
+        while at < self.size(whole):
+            if size > self.longest.value:
+                return self.fail()
+            if self.size(old) and self._stands_at(whole, old, at):
+                size, at = self._copy(size, new, 0, self.size(new)), at + self.size(old)
+            else:
+                size, at = self._copy(size, whole, at, at + 1), at + 1
+        return self.intern(0, size)
+
+    @native
+    def rev(self, whole: int) -> int:
+        for at in range(self.size(whole)):
+            self.put(at, self.item(whole, self.size(whole) - 1 - at))
+        return self.intern(0, self.size(whole))
+
+    @native
+    def precedes(self, one: int, other: int) -> int:
+        """Say whether the first string is before the second in the order of a dictionary."""
+        for at in range(min(self.size(one), self.size(other))):
+            if self.item(one, at) != self.item(other, at):
+                return self.item(one, at) < self.item(other, at)
+        return self.size(one) < self.size(other)
+
+    @native
+    def precedes_or_is(self, one: int, other: int) -> int:
+        return not self.precedes(other, one)
+
+    @native
+    def _recased(self, text: int, old_a: int, new_a: int) -> int:
+        for at in range(self.size(text)):
+            letter = self.item(text, at) - old_a
+            self.put(at, letter + (new_a if letter >= 0 and letter < _LETTERS else old_a))
+        return self.intern(0, self.size(text))
+
+    @native
+    def to_lower(self, text: int) -> int:
+        return self._recased(text, _UPPER_A, _LOWER_A)
+
+    @native
+    def to_upper(self, text: int) -> int:
+        return self._recased(text, _LOWER_A, _UPPER_A)
+
+    @native
+    def is_digit(self, text: int) -> int:
+        return self.to_code(text) >= _ZERO and self.to_code(text) <= _NINE
 
     @native
     def to_int(self, text: int) -> int:
