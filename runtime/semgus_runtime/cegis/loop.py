@@ -18,7 +18,7 @@ from semgus_runtime.cegis.judge import Judge, submit_refutation
 from semgus_runtime.cegis.references import References
 from semgus_runtime.cegis.rounds import rounds
 from semgus_runtime.cegis.sample import Sample
-from semgus_runtime.cegis.seeds import seeds_of, strongest
+from semgus_runtime.cegis.seeds import PER_CONTRACT, seeds_of, strongest
 from semgus_runtime.cegis.totality import guessed_examples
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim, RefutationClaim, Replay
@@ -36,7 +36,7 @@ _LEAST_SECONDS_LEFT_TO_SHRINK = 4.0
 class Cegis:
     """`first` is the number of `seeds` to start from, or None for all.
 
-    By default the seeds are all the examples, and a few instances of each formula.
+    By default the seeds are all the examples, `per_contract` inputs of each contract, and a few of each other formula.
     `replay` is the search's own check of its proofs, as in `RefutationClaim`.
     """
 
@@ -44,6 +44,7 @@ class Cegis:
     first: int | None = None
     seeds: tuple[Instance, ...] | None = None
     replay: Replay | None = None
+    per_contract: int = PER_CONTRACT
 
     @property
     def name(self) -> str:
@@ -60,7 +61,7 @@ class _CegisRun:
         self._judge = Judge(task, self._sample.is_taught_by)
         self._guess_failed = False
         self._round_began = time.monotonic()
-        seeds = seeds_of(task.problem) if engine.seeds is None else engine.seeds
+        seeds = seeds_of(task.problem, per_contract=engine.per_contract) if engine.seeds is None else engine.seeds
         if engine.first is not None and seeds and seeds[0].values:
             seeds = seeds[::-1]  # Corner values come first among the seeds of a formula, and teach least.
         # A contract of partial correctness is met by a program that never ends, which is the last to offer.

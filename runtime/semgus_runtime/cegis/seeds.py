@@ -12,18 +12,18 @@ from semgus2chc.passes.instantiate import SEEDS, Instance, seed_instances, unive
 from semgus_runtime.verify.inputs import inputs_of
 from semgus_runtime.verify.testing import contracts
 
-_PER_CONTRACT = 12
+PER_CONTRACT = 12
 """Each counterexample costs a native search a compilation, so there are enough seeds to leave few wrong programs."""
 
 
-def seeds_of(problem: Problem, count: int = SEEDS) -> tuple[Instance, ...]:
+def seeds_of(problem: Problem, count: int = SEEDS, per_contract: int = PER_CONTRACT) -> tuple[Instance, ...]:
     """It gives each example, small inputs that meet each contract, and `count` instances of each other constraint."""
     looping = contracts(problem)
     seeds = list(seed_instances(problem, count, [at for at in range(len(problem.constraints)) if at not in looping]))
     for index in looping:
         inputs = inputs_of(problem, index)
         small = [drawn.point for drawn in takewhile(lambda drawn: drawn.is_small, inputs.drawn())]
-        points = [small[turn * len(small) // _PER_CONTRACT] for turn in range(_PER_CONTRACT) if small]
+        points = [small[turn * len(small) // per_contract] for turn in range(per_contract) if small]
         seeds += dict.fromkeys(map(inputs.instance, points)) or seed_instances(problem, count, [index])
     return tuple(strongest(problem, seed) for seed in seeds)
 

@@ -10,7 +10,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.programs import replaced, subterms
 from semgus_runtime.verify.testing import passes_quickly, tested
 
-_SECONDS = 0.4
+_SECONDS = 0.5
 """Nearly every cut fails the first test, so this is enough for a program of a hundred nodes."""
 
 

@@ -15,6 +15,7 @@ from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus_runtime.cegis.loop import Cegis
+from semgus_runtime.cegis.seeds import PER_CONTRACT
 from semgus_runtime.core.protocol import Engine, Search
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.solvers.horn import HornSolver
@@ -82,6 +83,8 @@ _LONG_TABLE, _VERY_LONG_TABLE = 200, 600
 """A lookup table takes about half a second to write and to check for each 200 rows."""
 _PATIENCE_SECONDS, _PATIENCE_WITH_LISTED_CONSTANTS = 2.0, 20.0
 """The searches have so long before a lookup table is the answer."""
+_SEEDS_OF_A_SKETCH = 36
+"""Where the search is short, compiling it again for a counterexample costs more than many examples do."""
 _PLAIN_FARKAS = HornSolver(options=("fp.spacer.iuc.arith=0",))
 """Of the settings that were tried, this one lost no problem and won some: see docs/benchmarks.md."""
 _TOP_DOWN = Native("enumerate top-down", enumerate_top_down)
@@ -162,6 +165,10 @@ def _can_be_exhausted(traits: Traits) -> bool:
 
 def _has_assignments(traits: Traits) -> bool:
     return traits.numeric and not traits.primitive_steps
+
+
+def _seeds_per_contract(traits: Traits) -> int:
+    return _SEEDS_OF_A_SKETCH if _is_soon_exhausted(traits) else PER_CONTRACT
 
 
 def _is_large_contract(traits: Traits) -> bool:
@@ -264,7 +271,7 @@ SCHEDULE = (
     ),
     ScheduleRow(
         EngineName.ENUMERATE,
-        lambda _: Cegis(_TOP_DOWN, replay=replay),
+        lambda traits: Cegis(_TOP_DOWN, replay=replay, per_contract=_seeds_per_contract(traits)),
         (
             _NOT_FOR_EXPRESSIONS,
             When(

@@ -43,8 +43,10 @@ _SORTED, _NEGATIVE, _NEAR_CONSTANT = 0.35, 0.2, 0.4
 """These are the shares of sorted structures, of negative numbers, and in later turns of numbers near a constant."""
 _SMALL_WORD = 0.4
 """This share of the words are small numbers, since a loop may count up to one."""
-_MOST_REPAIRS, _REPAIR_SECONDS = 24, 0.5
-"""The solver is asked for so many inputs, and has this long for all."""
+_TURNS_BEFORE_REPAIRS = 8
+"""The solver is asked only if fewer than one turn in so many has a lucky draw, since its values are seldom small."""
+_MOST_REPAIRS, _REPAIR_SECONDS = 12, 1.0
+"""The solver is asked for so many inputs, and has this long for each. After one failure it is asked no more."""
 _NOT_RUN = Results((), "no program is given")
 
 
@@ -80,6 +82,8 @@ class Inputs:
         self._more = self._draws()
         self._solver: Smt | None = None
         self._repairs = 0
+        self._lucky = 0
+        """In so many turns, a draw met the precondition."""
 
     def __iter__(self) -> Iterator[Instance]:
         return (self.instance(drawn.point) for drawn in self.drawn())
@@ -113,22 +117,28 @@ class Inputs:
         for turn in range(_TURNS if self.variables else 1):
             size = math.ceil(turn / _TURNS_PER_SIZE) if turn < _SMALL_TURNS else 2 + turn % (_LARGEST_SIZE - 1)
             constants = {} if turn < _SMALL_TURNS else known
-            for point in self._attempts(size, constants):
-                if (key := tuple(point.values())) not in seen and self.is_relevant(point):
+            is_narrow = turn > _TURNS_BEFORE_REPAIRS * (1 + self._lucky)
+            for point in self._attempts(size, constants, may_repair=is_narrow):
+                if (key := tuple(point.values())) not in seen:
                     seen.add(key)
                     yield Drawn(point, turn < _SMALL_TURNS)
                     break
 
-    def _attempts(self, size: int, constants: Constants) -> Iterator[Point]:
+    def _attempts(self, size: int, constants: Constants, *, may_repair: bool) -> Iterator[Point]:
         any_relevant = False
         for _ in range(_DRAWS_PER_TURN):
             point = {variable: self._value(variable.sort, size, constants) for variable in self.variables}
-            yield point
-            any_relevant = any_relevant or self.is_relevant(point)
-        if not any_relevant and self._repairs < _MOST_REPAIRS:
-            self._repairs += 1
+            if self.is_relevant(point):
+                self._lucky += not any_relevant
+                any_relevant = True
+                yield point
+        if may_repair and not any_relevant and self._repairs < _MOST_REPAIRS:
+            repaired = None
             with suppress(SolverError, NoValue, TooManyCases):
-                yield from self._repaired(point, size)
+                repaired = self._repaired(point, size)
+            self._repairs = self._repairs + 1 if repaired else _MOST_REPAIRS
+            if repaired and self.is_relevant(repaired):
+                yield repaired
 
     def _value(self, sort: Sort, size: int, constants: Constants) -> Value:
         chance, datatypes = self._chance, self._problem.datatypes
@@ -152,11 +162,11 @@ class Inputs:
         is_sorted = sort.kind in ("Array", "Seq", "Data") and chance.random() < _SORTED
         return _sorted(value, sort, datatypes) if is_sorted else value
 
-    def _repaired(self, point: Point, size: int) -> Iterator[Point]:
+    def _repaired(self, point: Point, size: int) -> Point | None:
         """The solver keeps as many of the point's values as it can, and prefers small numbers for the others."""
         datatypes = self._problem.datatypes
         if self._solver is None:
-            self._solver = Smt(datatypes, Budget().at_most(_REPAIR_SECONDS))
+            self._solver = Smt(datatypes, Budget())
             parts = requirements(negation_normal(negate(self.body)))
             self._solver.add(all_of(part for part in parts if not calls_in(part) and free_variables(part)))
         solver, wishes = self._solver, dict[Expr, Expr]()
@@ -164,6 +174,7 @@ class Inputs:
             wishes[Var(f"kept|{len(wishes)}", BOOL)] = equals(variable, literal(value, variable.sort, datatypes))
             if variable.sort == INT:
                 wishes[Var(f"small|{len(wishes)}", BOOL)] = apply("<=", apply("abs", variable), integer(4 * size))
+        solver.session.budget = Budget().at_most(_REPAIR_SECONDS)
         solver.push()
         try:
             solver.add(*[equals(name, wish) for name, wish in wishes.items()])
@@ -173,8 +184,7 @@ class Inputs:
             values = solver.values(self.variables) if answer is Answer.SAT else None
         finally:
             solver.pop()
-        if values:
-            yield dict(zip(self.variables, map(evaluate, values), strict=True))
+        return dict(zip(self.variables, map(evaluate, values), strict=True)) if values else None
 
 
 def _sorted(value: Value, sort: Sort, datatypes: Datatypes) -> Value:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain, takewhile, zip_longest
 
 from semgus2chc.ir.expr import Call, calls_in
@@ -24,11 +25,13 @@ from semgus_runtime.verify.evaluation import Point, Truth
 from semgus_runtime.verify.inputs import Drawn, Inputs, inputs_of
 
 _SECONDS = 0.6
-"""The tests of a right program mostly take a tenth of this."""
+"""This is processor time, of which the tests of a right program mostly take a tenth."""
 _INTERPRETED_FUEL, _FUEL_PER_ROUND = 150, 8
 """The first lasts for a few rounds of a loop. A direct run counts rounds, which are worth at least the second."""
 _MOST_LONG_RUNS = 4
 """After so many runs that needed more than a little fuel, the rest get only that little."""
+_MOST_EXAMPLES = 16
+"""A few examples show a loop that has been cut down to one that never ends. The checker runs the others."""
 _MOST_UNFINISHED = 8
 """After so many inputs on which a run did not end, the tests stop."""
 
@@ -61,7 +64,7 @@ def tested(problem: Problem, program: Program, budget: Budget) -> Invalid | Susp
 
 
 def passes_quickly(problem: Problem, program: Program, budget: Budget) -> bool:
-    """The program meets the contracts on the small inputs, and each run there is short."""
+    """The program meets the contracts on the small inputs and the first examples, and each run there is short."""
     return _tester(problem).passes_quickly(program, budget)
 
 
@@ -111,7 +114,7 @@ class _ContractTester:
 
     def result(self, program: Program, budget: Budget) -> Invalid | Suspect | None:
         if not (self._latest and self._latest[0] == program):
-            result = self._tested(program, budget.at_most(_SECONDS))
+            result = self._tested(program, budget)
             self._latest = None if budget.spent else (program, result)
             return result
         return self._latest[1]
@@ -119,7 +122,13 @@ class _ContractTester:
     def passes_quickly(self, program: Program, budget: Budget) -> bool:
         runs = ProgramRuns(self._evaluators, program, SHORT_RUN, budget)
         small = takewhile(lambda case: case[1].is_small, self._cases())
-        return all(inputs.search.fails(dict(drawn.point), runs) < 0 and not runs.gap for inputs, drawn in small)
+        cases = chain(((inputs, drawn.point) for inputs, drawn in small), ((inputs, {}) for inputs in self._examples))
+        return all(inputs.search.fails(dict(point), runs) < 0 and not runs.gap for inputs, point in cases)
+
+    @cached_property
+    def _examples(self) -> list[Inputs]:
+        plain = [index for index in range(len(self._problem.constraints)) if not universals(self._problem, index)]
+        return [Inputs(self._problem, index) for index in plain[:_MOST_EXAMPLES]]
 
     def _cases(self) -> Iterator[tuple[Inputs, Drawn]]:
         """The constraints take turns, so that each is tried on its small inputs first."""
@@ -131,8 +140,9 @@ class _ContractTester:
 
     def _tested(self, program: Program, budget: Budget) -> Invalid | Suspect | None:
         suspect, long_runs, unfinished = None, 0, 0
+        deadline = time.process_time() + _SECONDS
         for inputs, drawn in self._cases():
-            if budget.spent or unfinished >= _MOST_UNFINISHED:
+            if budget.spent or time.process_time() > deadline or unfinished >= _MOST_UNFINISHED:
                 break
             may_run_long = long_runs < _MOST_LONG_RUNS and not suspect
             for fuel in (SHORT_RUN, LONGER_RUN) if may_run_long else (SHORT_RUN,):
