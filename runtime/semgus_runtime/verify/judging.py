@@ -39,7 +39,7 @@ _DEEP = (20, 70)
 """A loop over the bits of a word ends within so many rounds."""
 _FIRST_LOOK = 0.3
 """An unrolling before induction gets so many seconds. One that needs more comes again later."""
-_STAGES_BEFORE_SPACER, _GLANCE_SHARE = 3, 0.3
+_STAGES_BEFORE_SPACER, _GLANCE_SHARE = 4, 0.3
 """The last stages of guesses are dear. So deep unrolling and Spacer each get this share of the time before them."""
 _EMPTY = ProgramProof()
 

@@ -68,7 +68,9 @@ class RankFitter:
             if left.sort == right.sort and left.sort.kind in ("Int", "BitVec"):
                 yield from (_difference(right, left), _difference(left, right))
         yield from (place for place in site.unknowns if place.sort.kind in ("BitVec", "Data"))
-        yield from (apply("bvnot", place) for place in site.unknowns if place.sort.kind == "BitVec")
+        for word in (place for place in site.unknowns if place.sort.kind == "BitVec"):
+            lowest_bit = apply("bvand", word, apply("bvneg", word))  # It rises while a word is shifted left.
+            yield from (apply("bvnot", word), apply("bvneg", lowest_bit))
         moving = numbers(site.unknowns)
         moving += [apply("ite", flag, integer(1), integer(0)) for flag in site.cases if flag.sort.kind == "Bool"]
         yield from moving

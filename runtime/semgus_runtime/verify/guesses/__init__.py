@@ -17,7 +17,8 @@ GuessSource = Callable[[Site], Iterable[Expr]]
 STAGES: tuple[tuple[GuessSource, ...], ...] = (
     (comparisons.bounds, equalities.linear, relations.about_other_runs, calls.equalities, contract.preserved),
     (shapes.beginnings, contract.variants, cells.untouched, cells.written, partial(equalities.polynomial, degree=2)),
-    (equalities.by_cases, comparisons.bounds_by_cases, cells.compared, contract.with_exception),
+    (equalities.by_cases, comparisons.bounds_by_cases, contract.variants_by_cases),
+    (cells.compared, contract.with_exception),
     (partial(equalities.polynomial, degree=3),),
     (partial(equalities.polynomial, degree=5),),
 )

@@ -26,7 +26,7 @@ from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus_runtime.check.program.quantifiers import narrowed, rebound
 from semgus_runtime.check.program.replay import is_simple
-from semgus_runtime.verify.guesses.cells import in_ranges
+from semgus_runtime.verify.guesses.cells import in_ranges, is_vacuous
 from semgus_runtime.verify.guesses.equalities import equalities_among
 from semgus_runtime.verify.sites import Site
 
@@ -35,9 +35,10 @@ _PLAIN = ("+", "-", "field")
 """Linear algebra over the places finds all that there is to say about such terms."""
 _MOST_VARIANTS = 120
 """Each is evaluated on every state."""
-_MOST_KEPT = 8
-"""If more variants of one goal hold, they say little."""
+_MOST_KEPT, _MOST_KEPT_BY_CASE = 8, 2
+"""If more variants of one goal hold, always or in one case, they say little."""
 _MOST_TERMS = 8
+"""Each takes an elimination. The last ones are the largest, and say most."""
 
 
 def variants(site: Site) -> Iterator[Expr]:
@@ -47,12 +48,23 @@ def variants(site: Site) -> Iterator[Expr]:
         if site.is_summary:
             yield from site.borne_out([from_here(site, goal), goal], site.cases)
             continue
-        options = list(islice(dict.fromkeys([goal, *_with_other_bound(site, goal)]), _MOST_VARIANTS))
-        holding = list(site.borne_out(options, [site.is_first_round]))
-        yield from (holding or list(site.borne_out(options, site.cases)))[:_MOST_KEPT]
+        yield from islice(site.borne_out(_options(site, goal), [site.is_first_round]), _MOST_KEPT)
         if isinstance(goal, Quantified) and goal.universal:
             for index in goal.bound:
                 yield from in_ranges(site, goal.bound, index, goal.body) if index.sort == INT else ()
+
+
+def variants_by_cases(site: Site) -> Iterator[Expr]:
+    """Guess that a variant holds once a flag is set, or until then."""
+    for goal in filter(site.is_in_scope, goals(site)) if not site.is_summary else ():
+        failing = [option for option in _options(site, goal) if not site.table.holds(option)]
+        for case in site.cases:
+            yield from islice(site.borne_out(failing, [case]), _MOST_KEPT_BY_CASE)
+
+
+def _options(site: Site, goal: Expr) -> list[Expr]:
+    options = islice(dict.fromkeys([goal, *_with_other_bound(site, goal)]), _MOST_VARIANTS)
+    return [option for option in options if not is_vacuous(site, option)]
 
 
 def with_exception(site: Site) -> Iterator[Expr]:
@@ -62,8 +74,7 @@ def with_exception(site: Site) -> Iterator[Expr]:
         if isinstance(goal, Quantified) and goal.universal and len(goal.bound) > 1:
             indices = [index for index in goal.bound if index.sort == INT]
             for index, place in product(indices, moving):
-                elsewhere = implies(negate(equals(index, place)), goal.body)
-                yield from in_ranges(site, goal.bound, index, elsewhere)
+                yield from in_ranges(site, goal.bound, index, goal.body, equals(index, place))
 
 
 def preserved(site: Site) -> Iterator[Expr]:
@@ -139,7 +150,7 @@ def _positive(formula: Expr) -> Expr:
     done: dict[Expr, Expr] = {}
     for node in postorder([formula]):
         match rebuilt := rebuild(node, tuple([done[arg] for arg in node.args])):
-            case App("not", (Quantified(False, bound, body),)):
+            case App("not", (Quantified(False, bound, body),)) | Quantified(True, bound, App("not", (body,))):
                 *premises, failure = conjuncts(body)
                 rebuilt = forall(bound, implies(all_of(premises), negate(failure)))
         done[node] = rebuilt
