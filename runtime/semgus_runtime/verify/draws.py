@@ -20,9 +20,13 @@ from semgus_runtime.verify.tables import INDICES, Table
 _WANTED = 70
 """A polynomial of degree 2 in the entry values of four variables is pinned down by fewer."""
 _BATCH, _MOST_BATCHES = 50, 12
+"""So a precondition that one draw in eight meets gets all the inputs that are wanted."""
+_NEAR_CONSTANT, _ASCENDING = 1 / 3, 1 / 4
+"""These are the shares of numbers that are drawn near a large literal, and of draws whose arrays are sorted."""
 _FEWEST = 12
 """If fewer draws meet the precondition, it is narrow, and the solver is asked."""
 _SIZES = (2, 3, 4, 4, 6, 9)
+"""Small inputs meet the corner cases, and larger ones tell a fact from a coincidence."""
 _SIZES_FOR_INDICES = (2, 3, 4, 4)
 """Integers then stay within the indices at which quantifiers are tried."""
 _SMALL = 12
@@ -43,7 +47,7 @@ class InputDraws:
         chance, variants = self.chance, self._datatypes.get(sort, ())
         if not has_values(sort, self._datatypes):
             return None
-        if sort == INT and self._large and chance.random() < 1 / 3:
+        if sort == INT and self._large and chance.random() < _NEAR_CONSTANT:
             constant = chance.choice(self._large)
             return chance.choice((constant + chance.randint(-size, size), int(3 * constant * chance.random())))
         if sort.kind == "Array" and sort.args[0] == INT:
@@ -72,7 +76,7 @@ class InputDraws:
         return list(accepted)[:_WANTED]
 
     def _row(self, variables: Sequence[Var]) -> tuple[Value, ...]:
-        size, ascending = self.chance.choice(self._sizes), self.chance.random() < 1 / 4
+        size, ascending = self.chance.choice(self._sizes), self.chance.random() < _ASCENDING
         return tuple([self.value(variable.sort, size, ascending=ascending) for variable in variables])
 
     def _solved(self, variables: Sequence[Var], premises: Sequence[Expr], budget: Budget) -> list[tuple[Value, ...]]:

@@ -5,48 +5,41 @@ It is not trusted. What it finds goes to the checker, which asks every question 
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from semgus2chc.ir.build import conjuncts, negate, substitute_all
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import Call, Expr, free_variables, postorder
+from semgus2chc.ir.build import conjuncts, negate
+from semgus2chc.ir.expr import Expr, free_variables, postorder
 from semgus2chc.ir.functions import functions_under
-from semgus2chc.ir.horn import Clause, Predicate
-from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.horn import Predicate
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.queries import UNDECIDED
-from semgus_runtime.check.program.replay import ProofReplay, Query, decided, is_simple
+from semgus_runtime.check.program.replay import ProofReplay
 from semgus_runtime.check.program.specialise import INVARIANT, SUMMARY, Duty, Loop, Obligation
-from semgus_runtime.check.program.unfolding import uninterpreted
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.program_proof import ByInduction, LoopProof, ProofLemma
 from semgus_runtime.core.semantics.symbolic import TooLarge
-from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.invariants.houdini import Conjunction, Guess, Houdini, Reply, incremental
-from semgus_runtime.verify.clauses import atom_of, paths
+from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.verify.guesses import STAGES, GuessSource
+from semgus_runtime.verify.inductive import Facts, InductiveFacts
 from semgus_runtime.verify.lemmas import LemmaFinder
 from semgus_runtime.verify.ranking import RankFitter
 from semgus_runtime.verify.sites import Site, predicate_of
-from semgus_runtime.verify.traces import Row, RunMeanings, Tracer
-
-Facts = Mapping[Predicate, Sequence[Expr]]
+from semgus_runtime.verify.termination import Rank, RankSearch
+from semgus_runtime.verify.traces import RunMeanings, Tracer
 
 _QUERY_SHARE, _LONGEST_QUERY = 0.08, 0.4
 """A query about a guess gets this share of the time. One that succeeds takes milliseconds, and others may never end."""
 _STAGE_OF_LEMMAS, _LEMMA_SHARE = 1, 0.5
 """After this stage the contract's own formulas have been guessed. Lemmas then get this share of the time."""
-_FEW_MODELS = "(using-params smt :mbqi.max_iterations 2)"
-"""Z3 then soon gives up on a quantified guess, where it would go on refining a model until its time is over."""
+_PROOF_FACTOR = 2
+"""A query about the constraint, a rank or a hint gets so many times as long, since more hangs on it."""
 _PATIENCE = 5
 """If time is left in the end, the queries get so many times as long."""
-_MOST_RANKS = 8
-"""Each rank that fails gives a round for the next to fit. If so many fail, an invariant is missing."""
 
 
 def refutation(problem: Problem, program: Program, instance: Instance, budget: Budget) -> ByInduction | None:
@@ -62,7 +55,7 @@ class InductionProver:
 
     def __init__(self, conditions: Conditions, budget: Budget) -> None:
         self.conditions, self._budget = conditions, budget
-        self._query_seconds = min(budget.seconds_left * _QUERY_SHARE, _LONGEST_QUERY)
+        query_seconds = min(budget.seconds_left * _QUERY_SHARE, _LONGEST_QUERY)
         self._tracer, meanings = Tracer(conditions, budget), RunMeanings(conditions, budget)
         self._tracer.trace()
         self.sites: dict[Predicate, Site] = {}
@@ -70,20 +63,17 @@ class InductionProver:
             for is_summary in (False,) if loop.is_tail else (False, True):
                 site = Site(conditions, self._tracer, meanings, loop, is_summary=is_summary)
                 self.sites[site.predicate] = site
-        self.facts: dict[Predicate, list[Expr]] = {predicate: [] for predicate in self.sites}
+        self._keeper = InductiveFacts(conditions, self.sites, query_seconds, budget)
+        self.facts = self._keeper.facts
         """These are proved inductive."""
         self.lemmas: list[ProofLemma] = []
         """These are proved, each from those before it."""
-        self._dropped: dict[Predicate, list[Expr]] = {predicate: [] for predicate in self.sites}
-        self._ranks: dict[Loop, tuple[Expr, ...]] = {}
+        self._ranks: dict[Loop, Rank] = {}
+        self._hinted_ranks: dict[Loop, Rank] = {}
         self._unfolds_runs = len(conditions.runs) > 1 and bool(conditions.functions.functions)
         self._hints: ByInduction | None = None
         self._hint_doubts: list[str] = []
-        self._hint_seconds = 3 * self._query_seconds
-        self._is_patient = False
         self._met: set[Obligation] = set()
-        self.gave_up = False
-        """It says that some query was not decided in its time."""
         self.doubt = "the time ran out"
         """It says what kept the latest attempt from being a proof."""
 
@@ -103,7 +93,7 @@ class InductionProver:
                 return proof
         if len(self.lemmas) == known:
             return None
-        dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
+        dropped = self._keeper.take_dropped()
         self.keep_inductive({key: [guess for guess in dropped[key] if functions_under([guess])] for key in dropped})
         return self.completed()
 
@@ -111,7 +101,9 @@ class InductionProver:
         """Try the user's facts, which are guesses like any other. They may need the first stage, so it joins them."""
         for lemma in hints.lemmas:
             replay = ProofReplay(self.conditions, ByInduction((), (*self.lemmas, lemma), self._unfolds_runs))
-            if doubt := replay.doubt_of(replay.lemma_query(len(self.lemmas)), self._budget.at_most(self._hint_seconds)):
+            if doubt := replay.doubt_of(
+                replay.lemma_query(len(self.lemmas)), self._budget.at_most(self._proof_seconds)
+            ):
                 self._hint_doubts.append(doubt)
             else:
                 self.lemmas.append(lemma)
@@ -121,7 +113,7 @@ class InductionProver:
             if facts.summaries:
                 guesses[predicate_of(SUMMARY, loop.position)] += conjuncts(*facts.summaries)
             if facts.rank:
-                self._ranks[loop] = facts.rank
+                self._hinted_ranks[loop] = facts.rank
         self._hints = hints
         self.keep_inductive(guesses)
         return self.completed()
@@ -143,7 +135,7 @@ class InductionProver:
         replay = ProofReplay(self.conditions, replace(self.proof, loops=loops))
         duties = (Duty.ENTRY, Duty.ROUND, Duty.SUMMARY)
         queries = (query for query in replay.queries() if query.obligation.duty in duties)
-        limit = self._budget.at_most(self._hint_seconds)
+        limit = self._budget.at_most(self._proof_seconds)
         return next(filter(None, (replay.doubt_of(query, limit) for query in queries)), None)
 
     def by_spacer(self, budget: Budget) -> ByInduction | None:
@@ -156,7 +148,8 @@ class InductionProver:
                     return proof
             for loop in self.conditions.loops:
                 if loop not in self._ranks:
-                    self._ranks[loop] = self._fitter(loop).fitted(self._tracer.traces[loop].rounds, budget) or ()
+                    fitted = RankFitter(self._site_of(loop)).fitted(self._tracer.traces[loop].rounds, budget)
+                    self._ranks[loop] = self._hinted_ranks.get(loop) or fitted or ()
             if self._with_spacer(self._unmet(Duty.RANK), budget):
                 return self.completed()
         return None
@@ -165,9 +158,11 @@ class InductionProver:
         """Its facts are taken on its word, since the checker sees them in the end. This raises `SolverError`."""
         from semgus_runtime.verify.spacer import spacer_facts
 
-        clauses, replay = self._clauses(simple=True), self._replay()
+        clauses, replay = self._keeper.clauses(simple=True), self._replay()
         for obligation in obligations:
-            clauses += self._clauses_of(obligation, None, [negate(replay.filled(obligation.conclusion))], simple=True)
+            clauses += self._keeper.clauses_of(
+                obligation, None, [negate(replay.filled(obligation.conclusion))], simple=True
+            )
         facts = spacer_facts(self.sites, clauses, budget) if self.sites else None
         for predicate, formulas in (facts or {}).items():
             self.facts[predicate] += formulas
@@ -175,10 +170,9 @@ class InductionProver:
 
     def patiently(self) -> ByInduction | None:
         """Ask again, with more time for each query, if the solver has given up on some."""
-        self._query_seconds *= _PATIENCE
-        self.gave_up, self._is_patient = False, True
-        dropped, self._dropped = self._dropped, {predicate: [] for predicate in self.sites}
-        self.keep_inductive(dropped)
+        self._keeper.query_seconds *= _PATIENCE
+        self._keeper.is_patient = True
+        self.keep_inductive(self._keeper.take_dropped())
         return self.completed()
 
     @property
@@ -204,6 +198,19 @@ class InductionProver:
         ]
         return ByInduction(tuple(loops), tuple(self.lemmas), self._unfolds_runs)
 
+    @property
+    def gave_up(self) -> bool:
+        """This says that some query was not decided in its time."""
+        return self._keeper.gave_up
+
+    @property
+    def _proof_seconds(self) -> float:
+        return _PROOF_FACTOR * self._keeper.query_seconds
+
+    def keep_inductive(self, guesses: Facts) -> bool:
+        """Add to `facts` those of the guesses that are inductive, and say whether there were any."""
+        return self._keeper.keep(guesses, self._replay().background)
+
     def _replay(self) -> ProofReplay:
         return ProofReplay(self.conditions, self.proof)
 
@@ -215,80 +222,6 @@ class InductionProver:
                     guesses[predicate] += source(site)
         return guesses
 
-    def keep_inductive(self, guesses: Facts) -> bool:
-        """Add to `facts` those of the guesses that are inductive, and say whether there were any.
-
-        The guesses that were dropped before are tried again with them, since they may have lacked only these.
-        """
-        offered: dict[Predicate, list[Expr]] = {}
-        for predicate, known in self.facts.items():
-            old = {*known, *self._dropped[predicate]}
-            offered[predicate] = [guess for guess in dict.fromkeys(guesses.get(predicate, ())) if guess not in old]
-        if not any(offered.values()):
-            return False
-        before = sum(map(len, self.facts.values()))
-        # Simple guesses go first and alone: models of simple formulas come quickly, and drop many at once.
-        simple = {predicate: list(filter(is_simple, formulas)) for predicate, formulas in offered.items()}
-        self._weaken(simple, simple=True)
-        rest = {
-            predicate: [guess for guess in (*self._dropped[predicate], *formulas) if guess not in self.facts[predicate]]
-            for predicate, formulas in offered.items()
-        }
-        self._weaken(rest, simple=False)
-        self._dropped = {key: [guess for guess in rest[key] if guess not in self.facts[key]] for key in rest}
-        return sum(map(len, self.facts.values())) > before
-
-    def _weaken(self, guesses: Facts, *, simple: bool) -> None:
-        if not any(guesses.values()):
-            return
-        groups: dict[Predicate, list[Guess]] = {}
-        for predicate, formulas in guesses.items():
-            together = list(filter(is_simple, formulas))
-            alone = [[formula] for formula in formulas if not is_simple(formula)]
-            parameters = self.sites[predicate].parameters
-            groups[predicate] = [Conjunction(parameters, group) for group in (together, *alone) if group]
-        background = self._replay().background
-        smt = Smt(self.conditions.problem.datatypes, self._budget)
-        solver = incremental(smt, self._query_seconds)
-
-        def oracle(clause: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
-            query = background.query(formulas)
-            asked = [formula for formula in query if formula.pure] if simple else query
-            smt.tactic = None if self._is_patient or all(formula.pure for formula in asked) else _FEW_MODELS
-            reply = solver(clause, asked, uninterpreted(self.conditions.records.folded(probes)))
-            self.gave_up |= reply.answer is Answer.UNKNOWN
-            return reply
-
-        with suppress(SolverError):
-            houdini = Houdini(groups, oracle, self._budget)
-            houdini.solve(self._clauses(simple=simple))
-            for predicate, kept in houdini.guesses.items():
-                self.facts[predicate] += [
-                    fact for group in kept if isinstance(group, Conjunction) for fact in group.formulas
-                ]
-
-    def _clauses(self, *, simple: bool) -> list[Clause]:
-        """Return the clauses that derive the predicates."""
-        clauses = []
-        for obligation in self.conditions.obligations:
-            head = obligation.conclusion
-            if isinstance(head, Call) and head.relation in (INVARIANT, SUMMARY):
-                clauses += self._clauses_of(obligation, head, [], simple=simple)
-        return clauses
-
-    def _clauses_of(
-        self, obligation: Obligation, head: Call | None, extra: list[Expr], *, simple: bool
-    ) -> list[Clause]:
-        """The known facts of the body's predicates are among the facts of a clause: all of them, or the simple ones."""
-        clauses = []
-        for calls, facts in paths(obligation.premise):
-            body = tuple(map(atom_of, calls))
-            for atom in body:
-                known = [fact for fact in self.facts[atom.predicate] if not simple or is_simple(fact)]
-                facts += substitute_all(known, dict(zip(self.sites[atom.predicate].parameters, atom.args, strict=True)))
-            clauses.append(Clause(atom_of(head) if head else None, body, (*facts, *extra)))
-        return clauses
-
     def _unmet(self, *duties: Duty) -> list[Obligation]:
         duties = duties or (Duty.CONTRACT, Duty.PROGRESS, Duty.RANK)
         return [entry for entry in self.conditions.obligations if entry.duty in duties and entry not in self._met]
@@ -298,62 +231,29 @@ class InductionProver:
         replay = self._replay()
         for obligation in self._unmet(Duty.CONTRACT, Duty.PROGRESS):
             for query in replay.queries_of(obligation):
-                if doubt := replay.doubt_of(query, self._budget.at_most(2 * self._query_seconds)):
+                if doubt := replay.doubt_of(query, self._budget.at_most(self._proof_seconds)):
                     self.doubt = self._failed_hint() or doubt
-                    self.gave_up |= doubt.endswith(UNDECIDED)
+                    self._keeper.gave_up |= doubt.endswith(UNDECIDED)
                     return None
             self._met.add(obligation)
-        for loop in dict.fromkeys(obligation.loop for obligation in self._unmet(Duty.RANK)):
-            if loop and not self._is_ranked(loop):
-                self.doubt = f"it could not be shown that {loop.title} ends"
-                return None
-        return self.proof
-
-    def _fitter(self, loop: Loop) -> RankFitter:
-        return RankFitter(self.sites[predicate_of(INVARIANT, loop.position)])
+        return self.proof if all(map(self._is_ranked, self.conditions.loops)) else None
 
     def _is_ranked(self, loop: Loop) -> bool:
-        """Fit a rank to the rounds that were seen, and to those on which the solver breaks the earlier fits."""
         obligations = [obligation for obligation in self._unmet(Duty.RANK) if obligation.loop is loop]
-        rounds, fitter = list(self._tracer.traces[loop].rounds), self._fitter(loop)
-        rank = self._ranks.get(loop)
-        with suppress(SolverError, NoValue):
-            for _ in range(_MOST_RANKS):
-                rank = rank or fitter.fitted(rounds, self._budget.at_most(2 * self._query_seconds))
-                if rank is None:
-                    break
-                self._ranks[loop] = rank
-                replay = self._replay()
-                queries = (query for obligation in obligations for query in replay.queries_of(obligation))
-                broken = next((row for row in map(self._breaking_round, queries) if row is not None), None)
-                if broken is None:
-                    self._met.update(obligations)
-                    return True
-                rounds.append(broken)
-                rank = None
-        self._ranks.pop(loop, None)
-        return False
+        if not obligations:
+            return True
+        search = RankSearch(self._site_of(loop), partial(self._replay_with, loop), self._proof_seconds, self._budget)
+        rank = search.proved_rank(obligations, self._ranks.get(loop) or self._hinted_ranks.get(loop))
+        if rank is None:
+            self._ranks.pop(loop, None)
+            self.doubt = search.doubt
+        else:
+            self._met.update(obligations)
+        return rank is not None
 
-    def _breaking_round(self, query: Query) -> Row | None:
-        """Return a round in which the rank does not fall, if there may be one. This raises `SolverError`."""
-        budget = self._budget.at_most(2 * self._query_seconds)
-        # Termination seldom needs the hard facts, and with them a model is hard to find.
-        answer, smt = decided(self.conditions, list(filter(is_simple, query.formulas)), budget)
-        if answer is not Answer.UNSAT and not all(map(is_simple, query.formulas)):
-            exact, exact_smt = decided(self.conditions, query.formulas, self._budget.at_most(self._query_seconds))
-            answer, smt = (answer, smt) if exact is Answer.UNKNOWN else (exact, exact_smt)
-        if answer is Answer.UNSAT:
-            return None
-        loop, atom = query.obligation.loop, query.obligation.conclusion
-        if smt is None or loop is None:
-            raise SolverError("the rank was not decided")
-        present = len(loop.parameters) + len(loop.entries)
-        row = (*atom.args[:present], *self._tracer.traces[loop].constants, *atom.args[present:])
-        return tuple([self._value(term, smt) for term in row])
+    def _replay_with(self, loop: Loop, rank: Rank) -> ProofReplay:
+        self._ranks[loop] = rank
+        return self._replay()
 
-    def _value(self, term: Expr, smt: Smt) -> Value:
-        """Any value will do for one that cannot be read, such as an infinite array, since it only guides a guess."""
-        try:
-            return evaluate(*smt.values([term]))
-        except SolverError:
-            return evaluate(some_literal(term.sort, self.conditions.problem.datatypes) or term)
+    def _site_of(self, loop: Loop) -> Site:
+        return self.sites[predicate_of(INVARIANT, loop.position)]

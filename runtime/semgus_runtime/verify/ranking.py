@@ -22,9 +22,11 @@ from semgus_runtime.verify.tables import Table
 from semgus_runtime.verify.traces import Row
 
 _MOST_COMPONENTS = 4
+"""A rank with more has been fitted to the samples, and not to the loop."""
 _LARGEST_FACTORS = (1, 3, 16, 1024)
 """Small factors are tried first, since they are less likely to fit by chance."""
 _MOST_FITTED_ROUNDS = 80
+"""The solver is given the last so many, which hold the counterexamples."""
 
 
 class RankFitter:

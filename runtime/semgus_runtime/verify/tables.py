@@ -25,8 +25,8 @@ _QUANTIFIED_ROWS = 60
 """Each quantifier multiplies the rows, and so many expose nearly every false guess."""
 _LARGEST_ARGUMENT = 250
 """A recursion may be as deep as its argument is large."""
-_MOST_ROWS = 40_000
-"""A larger table takes longer than the solver would."""
+_MOST_BOUND, _MOST_ROWS = 3, 40_000
+"""A table over more variables, or with more rows, takes longer than the solver would."""
 
 
 class Interpretation(Protocol):
@@ -68,7 +68,11 @@ class Table:
     def over(self, bound: tuple[Var, ...]) -> Table | None:
         """Return the first rows, each with every choice of small values for `bound`. None means too many."""
         if bound not in self._expansions:
-            choices = list(product(*[_small_values(variable.sort) for variable in bound])) if len(bound) <= 3 else []
+            choices = (
+                list(product(*[_small_values(variable.sort) for variable in bound]))
+                if len(bound) <= _MOST_BOUND
+                else []
+            )
             rows = min(self.size if self._source else _QUANTIFIED_ROWS, self.size, _MOST_ROWS // max(len(choices), 1))
             columns = {variable: [choice[at] for choice in choices] * rows for at, variable in enumerate(bound)}
             repeated = [row for row in range(rows) for _ in choices]

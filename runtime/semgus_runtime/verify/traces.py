@@ -28,9 +28,11 @@ Valuation = dict[Var, Value]
 _MOST_ROUNDS = 250
 """A run is cut off there. The states that it has passed are real ones all the same."""
 _MOST_ROUNDS_IN_ALL = 3000
+"""They take about a fifth of a second."""
 _ROWS_AT_EACH_END = 3
 """A run gives so many of its first and last rows, and twice as many from between, so that no run outweighs the rest."""
 _MOST_ROWS = 260
+"""That is twice as many as there can be monomials in a polynomial."""
 _LONGEST_NUMBER = 200
 """A run whose numbers have more bits grows too fast to be of use."""
 _FUNCTION_FUEL, _FUNCTION_SECONDS = 1000, 0.15
@@ -59,7 +61,8 @@ class RunMeanings:
 
     def __init__(self, conditions: Conditions, budget: Budget) -> None:
         self._functions, self._interpreter, self._budget = conditions.functions, Interpreter(conditions.problem), budget
-        self._results: dict[tuple[Var, Row], Row | None] = {}
+        self._results: dict[tuple[Var, Row], Row] = {}
+        """A row says whether the run ends, and then has its outputs, as far as either is known."""
         self._seconds: dict[Var, float] = defaultdict(float)
 
     def applied(self, expr: Expr) -> tuple[Callable[..., Value], Sequence[Expr]] | None:
@@ -74,10 +77,11 @@ class RunMeanings:
             began = time.process_time()
             results = self._interpreter.run(*function.part, inputs, _FUNCTION_FUEL, self._budget)
             self._seconds[function.ends] += time.process_time() - began
-            self._results[key] = (
-                (True, *results.outputs[0]) if results.outputs else (False,) if results.complete else None
-            )
-        result, position = self._results[key] or (), (function.ends, *function.outputs).index(name)
+            if results.outputs:
+                self._results[key] = (True, *results.outputs[0])
+            else:
+                self._results[key] = (False,) if results.complete else ()
+        result, position = self._results[key], (function.ends, *function.outputs).index(name)
         if position >= len(result):
             raise NoValue("the run gave no result")
         return result[position]
@@ -108,14 +112,7 @@ class Tracer:
 
     def trace(self) -> None:
         conditions = self._conditions
-        roots = [*conditions.assumptions, *conditions.constants, *(x for run in conditions.runs for x in run.inputs)]
-        made = set(free_variables(*(output for run in conditions.runs for output in run.ending.outputs)))
-        made.difference_update(
-            conditions.constants, free_variables(*conditions.runs[0].inputs) if conditions.runs else ()
-        )
-        inputs = [
-            variable for variable in free_variables(*roots) if variable not in self.results and variable not in made
-        ]
+        inputs = self._input_variables()
         premises = [premise for premise in conditions.assumptions if set(inputs).issuperset(free_variables(premise))]
         later = [premise for premise in conditions.assumptions if premise not in premises]
         rounds = 0
@@ -125,6 +122,8 @@ class Tracer:
                 self._make_runs(dict(zip(inputs, row, strict=True)), later)
             for loop, seen in self._seen.items():
                 trace = self.traces[loop]
+                if trace.states and trace.constants != seen.constants:
+                    continue
                 trace.constants = seen.constants
                 trace.states += self._some(seen.states)
                 trace.results += self._some(seen.results)
@@ -137,6 +136,16 @@ class Tracer:
                 rows[:] = dict.fromkeys(rows)
                 self._draws.chance.shuffle(rows)
                 del rows[_MOST_ROWS:]
+
+    def _input_variables(self) -> list[Var]:
+        """Return the variables that are drawn: those of the constraint that no run gives a value."""
+        conditions = self._conditions
+        inputs = [value for run in conditions.runs for value in run.inputs]
+        mentioned = free_variables(*conditions.assumptions, *conditions.constants, *inputs)
+        outputs = free_variables(*(output for run in conditions.runs for output in run.ending.outputs))
+        given = {*conditions.free, *conditions.constants}
+        computed = {*self.results, *(variable for variable in outputs if variable not in given)}
+        return [variable for variable in mentioned if variable not in computed]
 
     def _result_variables(self) -> dict[Var, Expr]:
         results: dict[Var, Expr] = {}
@@ -185,9 +194,9 @@ class Tracer:
         return self._evaluated(outputs, values)
 
     def _bind(self, places: dict[Var, Expr], names: Sequence[Var], row: Row, values: Valuation) -> None:
-        for variable, value in zip(
-            places, self._evaluated(places.values(), dict(zip(names, row, strict=True))), strict=True
-        ):
+        """Give each variable of `places` what its place holds, if `names` have the values in `row`."""
+        held = self._evaluated(places.values(), dict(zip(names, row, strict=True)))
+        for variable, value in zip(places, held, strict=True):
             if isinstance(value, int) and value.bit_length() > max(_LONGEST_NUMBER, variable.sort.width):
                 raise _CutOff
             values[variable] = value
@@ -198,9 +207,8 @@ class Tracer:
             if self._evaluated([guard], values)[0]:
                 state = self._evaluated(inputs, values)
                 if again:
-                    self._seen[loop].rounds.append(
-                        (*self._row(loop, self._evaluated(loop.state, values), values), *state)
-                    )
+                    present = self._row(loop, self._evaluated(loop.state, values), values)
+                    self._seen[loop].rounds.append((*present, *state))
                 if not loop.is_tail:
                     self._recur(loop, state, results, values)
                 elif again:

@@ -25,6 +25,7 @@ from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 _FIRST_SECONDS, _GROWTH = 0.25, 4
 """Nearly every query takes milliseconds. One that does not is asked again in another way, with more time."""
 _LONGEST_SHOWN = 200
+"""A longer formula or value is cut off in a message, which is for a person."""
 
 
 class IllFormedProof(Exception):
@@ -146,11 +147,11 @@ class ProofReplay:
             with suppress(SolverError, NoValue):
                 claims = [claim for claim, truth in zip(claims, smt.values(claims), strict=True) if truth is FALSE][:1]
         fact = query.claims[claims[0]] if len(claims) == 1 else None
-        where = self._state(query, smt) if smt else f": {UNDECIDED}"
+        where = self.state_in_words(query, smt) if smt else f": {UNDECIDED}"
         return f"it could not be shown that {query.title}{f', for {self._text(fact)}' if fact else ''}{where}"
 
-    def _state(self, query: Query, smt: Smt) -> str:
-        """Say in words where the solver's model breaks the obligation."""
+    def state_in_words(self, query: Query, smt: Smt) -> str:
+        """Say where the solver's model breaks the obligation."""
         mentioned = set(free_variables(query.obligation.premise, query.obligation.conclusion))
         named: dict[Expr, Expr] = {
             constant: constant for constant in self.conditions.constants if constant in mentioned

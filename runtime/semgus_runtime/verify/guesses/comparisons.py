@@ -13,6 +13,8 @@ from semgus_runtime.verify.tables import Table
 
 _MOST_TERMS = 14
 """The pairs of more terms are more guesses than the solver gets through."""
+_NEAR_ZERO = [-2, -1, 0, 1, 2]
+"""A sum or a difference that stays beyond another limit mostly does so by chance."""
 _LIMITS_EACH = 2
 """The runs may miss the extreme of a term, so the next plausible limit is offered too."""
 
@@ -44,7 +46,7 @@ def _bounds(site: Site, table: Table, each: int = _LIMITS_EACH) -> Iterator[Expr
     near_literals = sorted({sign * number + offset for number in literals for sign in (1, -1) for offset in (-1, 0, 1)})
     pairs = [*combinations(unknowns, 2), *product(unknowns, givens)]
     forms = [(term, near_literals) for term in unknowns]
-    forms += [(apply(op, *pair), [-2, -1, 0, 1, 2]) for pair in pairs for op in "-+"]
+    forms += [(apply(op, *pair), _NEAR_ZERO) for pair in pairs for op in "-+"]
     for form, limits in forms:
         values = [value for value in table.column(form) if value is not None]
         above = [limit for limit in limits if not values or limit >= max(values)]

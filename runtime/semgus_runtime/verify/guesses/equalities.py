@@ -21,6 +21,7 @@ _MOST_POLYNOMIALS = 8
 _MODULI = (2, 3)
 """A counter's parity matters often. Other moduli come from the program's own literals."""
 _LARGEST_MODULUS = 64
+"""A larger literal is seldom a step."""
 
 
 def linear(site: Site) -> Iterator[Expr]:
