@@ -99,3 +99,30 @@ def test_bottom_up_search_solves_for_a_constant_that_is_in_no_list(text):
     program = next(BottomUp().search(goal, Budget().at_most(60)))
     assert goal.is_met_by(program)
     assert program[0].size == 3
+
+
+@pytest.mark.parametrize(
+    ("sort", "given", "wanted"),
+    [
+        ("Bool", "false", "true"),
+        ("Real", "0.5", "(/ 22.0 7.0)"),
+        ("(_ BitVec 1)", "#b0", "#b1"),
+        ("(_ BitVec 128)", "(_ bv5 128)", "(_ bv340282366920938463463374607431768211 128)"),
+        ("String", '"a"', '"\\u{e9} ""b"""'),
+        ("(Seq Int)", "(seq.unit 1)", "(seq.++ (seq.unit 40) (seq.unit 2))"),
+        ("(Array Int Int)", "((as const (Array Int Int)) 1)", "(store ((as const (Array Int Int)) 0) 3 77)"),
+        ("List", "nil", "(cons 4 (cons 2 nil))"),
+    ],
+)
+def test_a_wanted_value_of_any_sort_is_a_candidate(sort, given, wanted):
+    lists = "(declare-datatypes ((List 0)) (((nil) (cons (hd Int) (tl List)))))"
+    goal = goal_in(lists + function(sort, sort, {"$put": "(ite (= v k) x k)"}, [(given, wanted)]))
+    listing = Listing(goal)
+    assert listing.runs_alike
+    assert any(goal.is_met_by(listing.program(listed)) for listed in Programs(listing.goal.problem).up_to(5))
+
+
+def test_a_sort_without_literals_leaves_the_other_productions_to_the_search():
+    text = function("Int", "Int", {"$add": "(+ v k)"}, [(1, 3), (5, 7)]).replace("(($x) ", "(($x) ($tag Tag) ")
+    text = "(declare-sort Tag 0)" + text.replace("(($x (= r x))", "(($x (= r x)) (($tag name) (= r 0))")
+    assert solves(FreeConstants(Annealing()), text)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import chain, islice, product, zip_longest
 from typing import NamedTuple
 
-from semgus2chc.ir.build import construct
+from semgus2chc.ir.build import SCALAR_KINDS, construct
 from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit
 from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.sorts import BOOL, STRING, Datatypes, Sort
@@ -16,7 +16,6 @@ from semgus2chc.ir.values import Value
 from semgus_runtime.core.constants.flow import Flow, Met, Site, Use
 from semgus_runtime.core.constants.numbers import differences, low_masks, masks, round_numbers
 from semgus_runtime.core.constants.texts import left_over, shared_pieces
-from semgus_runtime.core.semantics.control import NUMERIC_KINDS
 from semgus_runtime.core.spec.goals import Goal
 
 _MOST_LIKELY, _MOST_PLAUSIBLE = 12, 24
@@ -81,6 +80,8 @@ class _Ranking:
     def __init__(self, goal: Goal, sort: Sort, met: Met) -> None:
         self._sort, self._met, self._datatypes = sort, met, goal.problem.datatypes
         self._stated: list[Expr] = [hint for hint in goal.literals if hint.sort == sort]
+        self._is_sampled = bool(goal.literals)
+        """The examples are instances of a logical specification, so their inputs are arbitrary."""
         self._simplest = list(filter(None, [some_literal(sort, self._datatypes)]))
         self._examples = list(dict.fromkeys([*met.wanted, *met.given]))
         self._least_votes = 1 if len(self._examples) <= _FEW_EXAMPLES else 2
@@ -89,23 +90,22 @@ class _Ranking:
 
     def candidates(self) -> Candidates:
         every, most_likely = _all_values(self._sort, self._datatypes), _MOST_LIKELY
-        is_name = bool(self._seen) and not self._met.use
+        is_name = bool(self._seen) and not self._met.use and self._sort.kind in SCALAR_KINDS
         if every and len(every) <= _MOST_NAMES:
             return Candidates((tuple(every), (), ()), complete=True)
         if is_name:
             likely, others = self._names()
             most_likely = _MOST_NAMES
-        elif self._sort.kind in NUMERIC_KINDS:
+        elif self._sort.kind in ("Int", "Real", "BitVec"):
             likely, others = self._numbers()
         elif self._sort == STRING:
             likely, others = self._texts()
         else:
-            likely, others = [*self._simplest, *self._stated, *_ranked(self._seen)], self._in_rules
+            likely, others = self._structures()
         first = tuple(dict.fromkeys(likely))[:most_likely]
         second = tuple(dict.fromkeys([*likely, *others]))[len(first) :][:_MOST_PLAUSIBLE]
         rest = tuple(dict.fromkeys([*likely, *others, *_ranked(self._seen), *every]))[len(first) + len(second) :]
-        # A specification that states constants mostly needs those, and its examples have arbitrary values.
-        third = () if self._stated and not (every or is_name) else rest[: _MOST_VALUES - len(first) - len(second)]
+        third = () if self._is_sampled and not (every or is_name) else rest[: _MOST_VALUES - len(first) - len(second)]
         return Candidates((first, second, third), complete=bool(every) or (is_name and third == rest))
 
     def _names(self) -> tuple[list[Expr], list[Expr]]:
@@ -122,7 +122,8 @@ class _Ranking:
         )
         stated = _values(self._stated)
         neighbours = self._spelled(value + step for value in stated for step in (-1, 1))
-        thresholds = self._spelled(round_numbers(_values(self._seen)) if Use.ORDERED in met.use else ())
+        has_thresholds = Use.ORDERED in met.use and not self._is_sampled
+        thresholds = self._spelled(round_numbers(_values(self._seen)) if has_thresholds else ())
         likely = [*self._spelled((0, 1, -1, 2)), *self._stated, *neighbours]
         likely += _in_turn(_ranked(votes, self._least_votes), thresholds[:_LIKELY_THRESHOLDS])
         patterns = []
@@ -142,6 +143,10 @@ class _Ranking:
         repeated = [_ranked(votes, self._least_votes) for votes in (added, dropped, self._seen)]
         likely = [*self._simplest, *self._stated, *_in_turn(*repeated, *shared)]
         return likely, [*self._in_rules, *_in_turn(_ranked(added), _ranked(dropped))]
+
+    def _structures(self) -> tuple[list[Expr], list[Expr]]:
+        repeated = [] if self._is_sampled else _ranked(self._seen, self._least_votes)
+        return [*self._simplest, *repeated], self._in_rules
 
     def _sides(self, example: int) -> tuple[list[Value], list[Value]]:
         return _values(self._met.given.get(example, ())), _values(self._met.wanted.get(example, ()))

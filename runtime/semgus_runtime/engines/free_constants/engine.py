@@ -30,7 +30,7 @@ _FEW_HOLES = 2
 
 @record
 class FreeConstants:
-    """A goal whose grammar leaves no constant free goes to `inner` as it is."""
+    """A goal goes to `inner` as it is if its grammar leaves no constant free, or one of a sort without literals."""
 
     inner: Search
 
@@ -39,7 +39,8 @@ class FreeConstants:
         return self.inner.name
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
-        if candidates_of(goal) and (listing := Listing(goal)).runs_alike:
+        sites = candidates_of(goal).values()
+        if sites and all(any(candidates.tiers) for candidates in sites) and (listing := Listing(goal)).runs_alike:
             return _ListedSearch(goal, listing, budget).run(self.inner)
         return self.inner.search(goal, budget)
 
