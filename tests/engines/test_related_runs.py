@@ -90,3 +90,13 @@ def test_a_rule_that_runs_a_term_backward_needs_no_plan():
     problem = loads(text).problem
     assert len(problem.grammar["P"].productions) == 7
     assert CASES["conserved product"][1] in refuted(problem).proof.reason
+
+
+@pytest.mark.parametrize(
+    ("wish", "is_refuted"), [("(> (f 17 23) (+ (f 3 9) 14))", True), ("(> (f 17 23) (f 3 9))", False)]
+)
+def test_examples_that_accept_several_outputs_are_refuted_only_if_none_will_do(wish, is_refuted, monkeypatch):
+    if not is_refuted:
+        monkeypatch.setattr(search, "submit_refutation", None)
+    language = CASES["shift"][0].partition("(constraint")[0]
+    assert bool(refuted(loads(f"{language} (constraint {wish})").problem)) == is_refuted

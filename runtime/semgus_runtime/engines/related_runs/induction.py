@@ -13,7 +13,7 @@ from typing import Any
 from semgus2chc.analysis import primed
 from semgus2chc.ir.build import SCALAR_KINDS, all_of, equals, implies, integer
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import FALSE, Expr, Var
+from semgus2chc.ir.expr import FALSE, Expr, Var, free_variables
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL, INT
@@ -24,9 +24,10 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof
 from semgus_runtime.core.solvers.smt import Answer, Smt
 from semgus_runtime.engines.related_runs.clauses import Clauses, Place, PlaceAtom, PlaceClause
+from semgus_runtime.engines.related_runs.examples import ExampleRun
 from semgus_runtime.engines.related_runs.facts import AtMost, Fact, FactsGuess, OneOf, admitting_all
 from semgus_runtime.engines.related_runs.folds import Leaf
-from semgus_runtime.engines.related_runs.samples import ExampleRun, Samples
+from semgus_runtime.engines.related_runs.samples import Samples
 from semgus_runtime.engines.related_runs.views.base import Shapes, View, side_by_side
 from semgus_runtime.invariants.houdini import Houdini, Reply, ask_and_retract
 
@@ -43,6 +44,12 @@ def proposed(view: View, known: Sequence[Leaf], new: Sequence[Leaf]) -> list[Fac
     """The result has the view's facts, after those that every view of two runs has."""
     equalities = [Fact(equals(*leaf[::-1])) for leaf in new] if view.runs > 1 else []
     return [*equalities, *view.facts(known, new)]
+
+
+def is_constrained(fact: Fact, runs: Sequence[ExampleRun]) -> bool:
+    """False means that the fact is about an output that one of the examples leaves open."""
+    ignored = {*runs[0].ignored, *(primed(param) for run in runs[1:] for param in run.ignored)}
+    return not ignored or ignored.isdisjoint(free_variables(fact.probe))
 
 
 class Induction:
@@ -81,6 +88,8 @@ class Induction:
         """True means that the facts are inductive, and forbid the outputs that the runs want."""
         self._observe(self.root, self._given, answer=False)
         self._observe_steps(samples)
+        if not self._excludes_examples():
+            return False
         # Inputs flow down and answers up, so in this order most clauses are proved once.
         reached = self._clauses.reached_from(self.root)
         downward = [clause for clause in reached if not clause.head.answer]
@@ -88,14 +97,27 @@ class Induction:
         clauses = list(map(self._clause, [*downward, *upward]))
         answers = self._predicate(self.root, answer=True)
         steps = (predicate for predicate in self._houdini.steps(clauses) if predicate == answers)
-        return bool(self.broken()) and all(self.broken() for _ in steps)
+        return all(self._excludes_examples() for _ in steps)
+
+    def _excludes_examples(self) -> bool:
+        """Only examples that accept several outputs take a query."""
+        calls = [run.call for run in self._runs]
+        if not self.broken() or not free_variables(*calls):
+            return bool(self.broken())
+        conditions = [condition for run in self._runs for condition in run.conditions]
+        answers = Atom(
+            self._predicate(self.root, answer=True), (), self._clauses.atom(self.root, calls, answer=True).args
+        )
+        unfoldings = self._folds.unfoldings([[run.call, *run.conditions] for run in self._runs])
+        return self._houdini.excludes(Clause(None, (answers,), (*conditions, *unfoldings)))
 
     def broken(self) -> list[Fact]:
         """These facts about the answers of whole terms forbid the wanted outputs."""
         facts = self.facts(self.root, answer=True)
         values = self._view.evaluator(self._params(self.root, answer=True), facts)(*self._wanted)
         pairs = zip(facts, values, strict=True)
-        return [fact.broken_by(value) for fact, value in pairs if fact.admitting(value) is not fact]
+        broken = [fact.broken_by(value) for fact, value in pairs if fact.admitting(value) is not fact]
+        return [fact for fact in broken if is_constrained(fact, self._runs)] or broken
 
     def premises(self) -> list[Fact]:
         """These facts relate the inputs of whole terms, and tell a reader why their answers are related."""

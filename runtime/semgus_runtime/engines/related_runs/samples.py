@@ -3,28 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from dataclasses import replace
 from itertools import takewhile
 from random import Random
 from typing import NamedTuple
 
-from semgus2chc.ir.build import substitute_all
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import Call, Expr, free_variables
+from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.literals import literal
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.samples import constants_of, has_values, sample_value
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.ir.values import NoValue
-from semgus2chc.passes.query import goals_of
-from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter, Values
-from semgus_runtime.core.solvers.smt import Smt, SolverError
-from semgus_runtime.invariants.houdini import ask_and_retract
+from semgus_runtime.engines.related_runs.examples import ExampleRun
 
 _ENOUGH_BEHAVIOURS, _MOST_TERMS, _DEEPEST = 150, 600, 5
 """A false guess that so many different terms of these depths all keep is rare, and the solver then drops it."""
@@ -42,16 +33,6 @@ _KNOWN_CONSTANT = 0.7
 """This share of the free constants are the problem's, since others seldom match anything."""
 
 
-@record(eq=False)
-class ExampleRun:
-    """An example asks for this run. `wanted` are outputs that it accepts, and `position` is that of its constraint."""
-
-    position: int
-    call: Call
-    inputs: Values
-    wanted: Values
-
-
 class Step(NamedTuple):
     """A step is a run of a subterm, which `production` of the nonterminal makes. It has one result, or none."""
 
@@ -60,26 +41,6 @@ class Step(NamedTuple):
     relation: str
     inputs: Values
     outputs: Values | None
-
-
-def example_runs(examples: Problem, budget: Budget) -> list[ExampleRun]:
-    """The result has the runs on known inputs that the examples ask for outright."""
-    runs, modes = [], modes_of(examples)
-    smt: Smt | None = None
-    for position, constraint in enumerate(examples.constraints):
-        goals = goals_of(replace(examples, constraints=(constraint,)))
-        calls = [goal for goal in goals if isinstance(goal, Call)]
-        with suppress(NoValue, SolverError):
-            witness: dict[Expr, Expr] = {}
-            if unknowns := free_variables(*calls):
-                smt = smt or Smt(examples.datatypes, budget)
-                _, values = ask_and_retract(smt, [goal for goal in goals if goal.pure], unknowns)
-                witness = dict(zip(unknowns, values or (), strict=False))
-            for call in calls:
-                mode, args = modes[call.relation], substitute_all(call.args, witness)
-                inputs = tuple(evaluate(call.args[at]) for at in mode.inputs)
-                runs.append(ExampleRun(position, call, inputs, tuple(evaluate(args[at]) for at in mode.outputs)))
-    return runs
 
 
 class Samples:

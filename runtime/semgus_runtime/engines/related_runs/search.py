@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
-from itertools import combinations, takewhile
+from itertools import combinations
 
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.orientation import oriented
@@ -21,9 +21,10 @@ from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.core.wording.examples import inputs_of, say_inputs, say_wants, some_of
 from semgus_runtime.core.wording.formulas import Words
+from semgus_runtime.engines.related_runs.examples import ExampleRun, example_runs
 from semgus_runtime.engines.related_runs.facts import Fact
-from semgus_runtime.engines.related_runs.induction import Induction, proposed
-from semgus_runtime.engines.related_runs.samples import ExampleRun, Samples, example_runs
+from semgus_runtime.engines.related_runs.induction import Induction, is_constrained, proposed
+from semgus_runtime.engines.related_runs.samples import Samples
 from semgus_runtime.engines.related_runs.views.base import Scalar, Shapes, View, side_by_side
 from semgus_runtime.engines.related_runs.views.differences import DIFFERENCES, EQUALITY, EXCHANGES
 from semgus_runtime.engines.related_runs.views.origins import difference_depth_views, origin_views
@@ -38,6 +39,10 @@ _ATTEMPT_SECONDS, _CHECK_SECONDS = 4.0, 6.0
 """Vectors of 256 bits take about half as long. A false guess seldom lasts a second."""
 _MOST_FAILURES = 2
 """A view, or a family of them, that the solver has found wanting so often is not tried again."""
+_MOST_FAILURES_IN_ALL = 8
+"""By then it is plain that the samples say little about the language."""
+_MOST_PAIRS = 200
+"""These are all the pairs of 20 examples. Of more, the closest are taken."""
 _CLOSEST = 4
 """So many pairs of examples are tried before any example alone."""
 _LEAST_VARIETY = 10
@@ -57,11 +62,10 @@ def refutation(
         return None
     groups: dict[tuple[int, str], list[ExampleRun]] = {}
     for run in example_runs(examples, search):
-        if run.wanted:
-            groups.setdefault((run.call.subject, run.call.relation), []).append(run)
+        groups.setdefault((run.call.subject, run.call.relation), []).append(run)
     for runs in groups.values():
         for induction, broken in _RelationSearch(examples, runs, search).inductions(budget):
-            chosen = tuple(instances[position] for position in dict.fromkeys(run.position for run in broken))
+            chosen = tuple(instances[position] for position in sorted({at for run in broken for at in run.positions}))
             proof = induction.proof()
             if submit_refutation(problem, RefutationClaim(chosen, proof), budget.at_most(_CHECK_SECONDS)) == Valid():
                 return RefutationClaim(chosen, replace(proof, reason=_reason(problem, chosen, induction, broken)))
@@ -93,7 +97,9 @@ class _RelationSearch:
     def inductions(self, budget: Budget) -> Iterator[tuple[Induction, tuple[ExampleRun, ...]]]:
         """Each induction has proved facts that its runs break."""
         failures = Counter[View | str]()
-        for view, runs in takewhile(lambda _: not self._budget.spent, self._attempts()):
+        for view, runs in self._attempts():
+            if self._budget.spent or failures.total() == _MOST_FAILURES_IN_ALL:
+                return
             with suppress(SolverError, NoValue):
                 if failures[view.family or view] < _MOST_FAILURES and self._is_promising(view, runs):
                     failures[view.family or view] += 1
@@ -103,7 +109,7 @@ class _RelationSearch:
 
     def _attempts(self) -> Iterator[_Attempt]:
         """Examples that differ in little come first, since their conflict is least likely to be chance."""
-        pairs = sorted(combinations(self._runs, 2), key=self._distance)
+        pairs = sorted(combinations(self._runs, 2), key=self._distance)[:_MOST_PAIRS]
         views = [*DIFFERENCES, *partition_views(self._shapes, 2), *difference_depth_views(self._shapes)]
         varied = [pair for pair in pairs if self._samples.variety(pair) >= _LEAST_VARIETY]
         yield from ((view, pair) for pair in varied[:_CLOSEST] for view in views)
@@ -144,6 +150,7 @@ class _RelationSearch:
         inputs = side_by_side([run.inputs for run in runs])
         wanted = probes(*inputs, *side_by_side([run.wanted for run in runs]))
         forbidding = {at: fact for at, fact in enumerate(facts) if fact.admitting(wanted[at]) is not fact}
+        forbidding = {at: fact for at, fact in forbidding.items() if is_constrained(fact, runs)}
         for outputs in self._samples.outputs(runs):
             if not forbidding:
                 break
