@@ -45,6 +45,8 @@ def solve(
     certificate: CertificateOption = None,
     hints: HintsOption = None,
     bounded: BoundedOption = None,
+    ask: Annotated[bool, Option("--ask", help="First ask for the results on inputs where programs disagree.")] = False,
+    count: Annotated[int, Option(metavar="N", min=1, help="Print up to N programs that behave differently.")] = 1,
     minimize: Annotated[bool, Option("--minimize", help="Go on to look for the smallest program.")] = False,
     shrink: Annotated[bool, Option(help="Spend a moment on making the program smaller.")] = True,
     verbose: Annotated[bool, Option("--verbose", "-v", help="Say on stderr what each engine is doing.")] = False,
@@ -74,6 +76,16 @@ def solve(
             encoding = encoding_for(target=HornSolver(split_command(solver)).target)
     if certificate:
         refuse_to_overwrite(certificate, [file, *(inputs or ()), *filter(None, [hints])])
+    if ask or count > 1:
+        chooses_search = encoding or solver or minimize or not shrink or engine is not EngineName.AUTO
+        if chooses_search or certificate or hints or bounded is not None:
+            raise typer.BadParameter("--ask and --count take only --timeout, --jobs, --memory, --json, --pretty and -v")
+        from semgus_runtime.library.dialogue import answers
+
+        with _arguments():
+            for result in answers(file, ask, count, timeout, jobs, memory, options.say if verbose else None):
+                _report(result, json, pretty, None)
+        return
     with _arguments(), _progress(verbose) as progress:
         result = api.solve(
             file,

@@ -41,12 +41,12 @@ class Interface:
         return self._inputs.taken(given)
 
     def result(self, given: Any) -> Values:
-        """The caller's result becomes the relation's outputs."""
+        """The caller's result becomes the relation's outputs. One of several may be None, which leaves it open."""
         if len(self._outputs.labels) == 1:
             return self._outputs.taken((given,))
         if not isinstance(given, tuple | list):
             raise TypeError(f"expected a tuple of ({', '.join(self._outputs.labels)}), found {given!r}")
-        return self._outputs.taken(given)
+        return self._outputs.taken_or_open(given)
 
     def callers_arguments(self, inputs: Values) -> tuple[Any, ...]:
         return self._inputs.shown(inputs)
@@ -81,15 +81,22 @@ class _Row:
                 self._outward.append((at, outward(variable.sort, datatypes)))
 
     def taken(self, given: Sequence[Any]) -> Values:
+        pairs = zip(self._inward, given, strict=False)
+        return self._completed(given, [convert(value) for convert, value in pairs])
+
+    def taken_or_open(self, given: Sequence[Any]) -> Values:
+        pairs = zip(self._inward, given, strict=False)
+        return self._completed(given, [None if value is None else convert(value) for convert, value in pairs])
+
+    def _completed(self, given: Sequence[Any], values: list[Value]) -> Values:
         if len(given) != len(self._inward):
             raise TypeError(f"expected a value for each of ({', '.join(self.labels)}), found {len(given)}")
-        values = [convert(value) for convert, value in zip(self._inward, given, strict=False)]
         for at, value in self._hidden:
             values.insert(at, value)
         return tuple(values)
 
     def shown(self, values: Values) -> tuple[Any, ...]:
-        return tuple([convert(values[at]) for at, convert in self._outward])
+        return tuple([None if values[at] is None else convert(values[at]) for at, convert in self._outward])
 
 
 def named(interfaces: Mapping[str, Interface], function: str | None) -> Interface:

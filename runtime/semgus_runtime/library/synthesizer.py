@@ -122,7 +122,8 @@ class Synthesizer:
     def add_example(self, inputs: Any, output: Any, *, function: str | None = None) -> Constraint:
         """This asks for `output` on the tuple `inputs`. `function` is needed only if the problem has several.
 
-        `output` may be any outcome of a call. `SeveralResults` asks for each, and the other outcomes for nothing.
+        Among several outputs, None leaves one open. `output` may be any outcome of a call: `SeveralResults` asks for
+        each result, and `NoResult`, `OutOfFuel` and `Undetermined` ask for nothing.
         """
         interface, origin = named(self._interfaces, function), callers_line()
         outputs = [*output.results] if isinstance(output, SeveralResults) else [output]

@@ -66,25 +66,22 @@ class _Findings(NamedTuple):
 class Inquiry:
     """An inquiry is about one reading of the problem. `asked` has the inputs that must not come up again."""
 
-    SOLVING_SHARE = 0.85
-    """The first solution, which the caller brings, may take this part of the time for a question."""
-
     def __init__(self, problem: ReadProblem, options: SolveOptions, asked: Collection[tuple[str, Values]]) -> None:
         self._read, self._problem, self._options, self._asked = problem, problem.document.problem, options, asked
         self._budget = options.budget
-        self.responses: list[str] = []
+        self.rivals: list[Terms] = []
         """These are the smallest rivals that the last question was chosen from."""
 
     def question(self, known: Sequence[Terms]) -> DistinguishingInput | None:
-        """The first of `known` is a solution, and the others may be. If none near them differs, the engines look."""
+        """The programs `known` are solutions, or once were. If no rival is near them, the engines look for one."""
         findings = self._isolated(known, None)
-        if findings and not findings.question and (distant := self._distant(findings)):
+        if findings and findings.rivals and not findings.question and (distant := self._distant(findings)):
             has_few_examples = sum(map(len, self._examples.values())) < _FEW_EXAMPLES
-            if has_few_examples or size_of(distant) <= size_of(known[0]) + MOST_GROWTH:
+            if has_few_examples or size_of(distant) <= size_of(findings.rivals[0]) + MOST_GROWTH:
                 findings = self._isolated([*known, distant], None) or findings
         if not findings:
             return None
-        self.responses = [self._read.document.notation.show(rival) for rival in findings.rivals]
+        self.rivals = findings.rivals
         return findings.question
 
     def unlike(self, given: Sequence[Terms]) -> list[Program]:
@@ -110,10 +107,10 @@ class Inquiry:
 
         def findings() -> Iterator[_Findings]:
             search = RivalSearch(self._problem, self._probes, self._part(_SEARCH_SHARE))
-            behaviours = [search.behaviour(program) for program in known[: given or 1]]
             search.add(known)
             search.explore()
             smallest = [rival.program for rival in search.rivals()[:_KEPT_RIVALS]]
+            behaviours = [search.behaviour(program) for program in (known[:given] if given else smallest[:1])]
             latest = _Findings(smallest, self._differing_from(behaviours))
             yield latest
             gate = _Gate(self._read, search, self._budget)
@@ -190,8 +187,8 @@ class Inquiry:
                 same = [
                     all_of(
                         equals(output, literal(value, output.sort, datatypes))
-                        for output, value, (_, label) in zip(outputs, values, interface.outputs, strict=True)
-                        if label is not None
+                        for output, value in zip(outputs, values, strict=True)
+                        if value is not None
                     )
                     for values in behaviour[at] or ()
                 ]

@@ -7,6 +7,7 @@ constructor. Terms remember their results, so a variant costs only the runs on i
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
@@ -14,24 +15,28 @@ from itertools import islice, product
 from random import Random
 from typing import NamedTuple
 
-from semgus2chc.ir.expr import Expr, Lit
+from semgus2chc.ir.build import SCALAR_KINDS
+from semgus2chc.ir.expr import Expr, Lit, Var, calls_in, postorder
 from semgus2chc.ir.grammar import derives, trimmed
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.samples import constants_of, sample_value
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.ir.values import NoValue
+from semgus2chc.ir.values import NoValue, Value, is_canonical
 from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.library.asking.probes import Probe
-from semgus_runtime.library.interface import Values
+from semgus_runtime.library.interface import Interface, Values
 
 Behaviour = tuple[frozenset[Values] | None, ...]
-"""A program has these results on each probe, or None where running does not tell."""
+"""A program has these results on each probe, or None where running does not tell.
+
+In a result, an output that no constraint is about is None.
+"""
 _Nodes = tuple[TabledTerm, ...]
 
 MOST_GROWTH = 7
@@ -77,11 +82,13 @@ class RivalSearch:
         self._productions, self._part_keys = cache(self._closed_productions), cache(self._keys_for_parts)
         self._constants = constants_of(problem)
         self._keys = [(probe.interface.target, (probe.interface.relation, *probe.inputs)) for probe in probes]
+        self._observed = [_observed(problem, probe.interface) for probe in probes]
         self._sample = Sample(problem)
         self._examples: list[Callable[[_Nodes], object]] = []
         self._parts: dict[tuple[str, int], list[TabledTerm]] = {}
         self._fingerprints: set[object] = set()
         self._rivals: dict[Behaviour, _Nodes] = {}
+        self._near_misses: list[_Nodes] = []
         self.learn(seed_instances(problem, _SAMPLES))
 
     def learn(self, instances: Sequence[Instance]) -> None:
@@ -99,10 +106,12 @@ class RivalSearch:
         return self._behaviour(nodes) if nodes else (None,) * len(self._probes)
 
     def add(self, programs: Iterable[Program]) -> None:
-        """These become rivals, unless they are seen to fail."""
+        """These become rivals, unless they are seen to fail. If all are, the search starts from the first few."""
         for nodes in filter(None, map(self._nodes, programs)):
             if self._fits(nodes, otherwise=True):
                 self._keep(nodes)
+            else:
+                self._near_misses.append(nodes)
 
     def rivals(self) -> list[Rival]:
         """Each behaviour has the smallest program that was found for it, and the smallest come first."""
@@ -111,9 +120,8 @@ class RivalSearch:
 
     def explore(self) -> None:
         """The search starts again whenever it finds a solution that is smaller than all before."""
-        while self._rivals and not self._budget.spent:
-            bases = sorted(self._rivals.values(), key=_size)[:_MOST_BASES]
-            least, runs = _size(bases[0]), 0
+        while bases := sorted(self._rivals.values() or self._near_misses, key=_size)[:_MOST_BASES]:
+            least, runs = _size(bases[0]) if self._rivals else math.inf, 0
             for nodes in islice(self._variants(bases), _MOST_VARIANTS):
                 if self._budget.spent or runs == _MOST_RUNS_ON_PROBES:
                     return
@@ -144,7 +152,13 @@ class RivalSearch:
         return True
 
     def _behaviour(self, nodes: _Nodes) -> Behaviour:
-        return tuple([self._results(nodes[target], key) for target, key in self._keys])
+        behaviour = [self._results(nodes[target], key) for target, key in self._keys]
+        for at, observed in enumerate(self._observed):
+            if observed and (results := behaviour[at]):
+                rows = [tuple(map(_if_observed, outputs, observed)) for outputs in results]
+                is_comparable = all(is_canonical(value) for row in rows for value in row if value is not None)
+                behaviour[at] = frozenset(rows) if is_comparable else None
+        return tuple(behaviour)
 
     def _results(self, node: TabledTerm, key: Values) -> frozenset[Values] | None:
         self._generator.fuel = _FUEL
@@ -286,6 +300,28 @@ class RivalSearch:
                 values += [value for (variable, _), value in pairs if variable.sort == sort]
         literals = [some_literal(sort, self._problem.datatypes), *(Lit(value, sort) for value in values)]
         return [literal for literal in dict.fromkeys(literals) if literal]
+
+
+@cache
+def _observed(problem: Problem, interface: Interface) -> list[bool] | None:
+    """This says which outputs matter: not a scratch variable, which every constraint leaves open.
+
+    It is None where all do and plainly can be compared, so that results need no second look.
+    """
+    uses = Counter(arg for node in postorder(problem.constraints) for arg in node.args)
+    calls = [call for call in calls_in(*problem.constraints) if call.relation == interface.relation]
+    positions = modes_of(problem)[interface.relation].outputs
+    stated = [any(not isinstance(call.args[at], Var) or uses[call.args[at]] > 1 for call in calls) for at in positions]
+    observed = [
+        label is not None and (is_stated or not any(stated))
+        for (_, label), is_stated in zip(interface.outputs, stated, strict=True)
+    ]
+    are_scalars = all(variable.sort.kind in SCALAR_KINDS for variable, _ in interface.outputs)
+    return None if are_scalars and all(observed) else observed
+
+
+def _if_observed(value: Value, is_observed: bool) -> Value | None:
+    return value if is_observed else None
 
 
 def _size(nodes: _Nodes) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
@@ -59,20 +59,33 @@ class ReadProblem:
         modes, interfaces = modes_of(problem), dict[str, Interface]()
         for target, relation in entry_points(problem):
             if (name := problem.targets[target].name) not in interfaces:
-                inputs, outputs = (self._labelled(name, side(relation)) for side in (modes.inputs, modes.outputs))
+                inputs = self._labelled(name, modes.inputs(relation), ())
+                outputs = self._labelled(name, modes.outputs(relation), self.locals_of(name))
                 interfaces[name] = Interface(name, target, relation, inputs, outputs, dict(problem.datatypes))
         return interfaces
 
-    def _labelled(self, function: str, variables: Sequence[Var]) -> tuple[Parameter, ...]:
-        """In the short form, `in.x` is the variable `x`. It is hidden if only the grammar mentions it."""
-        if self.dialect is not Dialect.SHORT:
-            return tuple(Parameter(variable, variable.name) for variable in variables)
-        declared, mentioned = set[str | None](), set[str]()
+    def locals_of(self, function: str) -> set[str | None]:
+        """A sketch may have local variables, which are among its outputs but not its inputs."""
+        clauses = [clause for clause in self._declaration(function)[1:] if head(clause) == "locals"]
+        return {head(binder) for clause in clauses for binder in items(clause, "locals")[1:]}
+
+    def _declaration(self, function: str) -> list[Node]:
+        """The result has the parameters of a function of the short form, and all that follows them."""
         for command in self._commands:
             match command:
-                case Group([Atom("synth-fun" | "sketch"), Atom(name), Group(binders), *rest]) if name == function:
-                    declared = set(map(head, binders))
-                    mentioned = {node.text for node in descendants(rest) if isinstance(node, Atom) and _is_name(node)}
+                case Group([Atom("synth-fun" | "sketch"), Atom(name), *rest]) if name == function:
+                    return rest
+        return []
+
+    def _labelled(
+        self, function: str, variables: Sequence[Var], shown: Collection[str | None]
+    ) -> tuple[Parameter, ...]:
+        """In the short form, `in.x` is the variable `x`. It is hidden unless it is a parameter, or among `shown`."""
+        if self.dialect is not Dialect.SHORT:
+            return tuple(Parameter(variable, variable.name) for variable in variables)
+        binders, *rest = self._declaration(function)
+        declared = {*map(head, items(binders, "parameters")), *shown}
+        mentioned = {node.text for node in descendants(rest) if isinstance(node, Atom) and _is_name(node)}
         parameters = []
         for variable in variables:
             part = variable.name.partition(".")[2]
@@ -117,15 +130,14 @@ class ReadProblem:
         return self.value(request.program, request.document)
 
     def examples(self, interface: Interface) -> list[tuple[Values, Values]]:
-        """An example is a constraint that states one run, and a value for each output that the caller sees."""
+        """An example is a run on given inputs, of which a constraint states some output. The others are None."""
         problem, pairs = self.document.problem, []
         for constraint in problem.constraints:
             goal = goal_of(replace(problem, constraints=(constraint,)))
             wanted = dict(goal.wanted)
             for example in goal.examples:
-                shown = zip(example.outputs, interface.outputs, strict=False)
-                is_known = all(output in wanted or label is None for output, (_, label) in shown)
-                if is_known and (example.target, example.relation) == (interface.target, interface.relation):
+                is_stated = not wanted.keys().isdisjoint(example.outputs)
+                if is_stated and (example.target, example.relation) == (interface.target, interface.relation):
                     pairs.append((example.inputs, tuple(map(wanted.get, example.outputs))))
         return pairs
 

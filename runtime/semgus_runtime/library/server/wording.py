@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.declarations import DECLARATIONS
 from semgus2chc.frontend.reader import Atom, Group, Node, head, read, show
+from semgus2chc.frontend.scope import RelationName
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
@@ -15,14 +16,15 @@ from semgus_runtime.library.server.reading import Dialect, ReadProblem
 from semgus_runtime.library.server.sources import source_for
 from semgus_runtime.library.statement import Fragment
 
+_OPEN = "_"
 _STATING = ("constraint", "assume", "inv-constraint", "chc-constraint")
 
 
 def value_texts(problem: ReadProblem, parameters: Sequence[Parameter], values: Values) -> list[str]:
-    """Only the values that the caller sees are written."""
+    """Only the values that the caller sees are written, and one that is left open is `_`."""
     printer, datatypes = ScopedPrinter(problem.document.scope), problem.document.problem.datatypes
     return [
-        printer.closed(literal(value, variable.sort, datatypes))
+        _OPEN if value is None else printer.closed(literal(value, variable.sort, datatypes))
         for (variable, label), value in zip(parameters, values, strict=True)
         if label is not None
     ]
@@ -34,9 +36,19 @@ def application(interface: Interface, inputs: Sequence[str]) -> str:
 
 def example_command(problem: ReadProblem, interface: Interface, inputs: Sequence[str], outputs: Sequence[str]) -> str:
     if problem.dialect is Dialect.SEMGUS:
-        return f"(constraint {_call(problem, interface, inputs, outputs)})"
+        printer, named, binders = ScopedPrinter(problem.document.scope), list(outputs), []
+        for at in (at for at, output in enumerate(outputs) if output == _OPEN):
+            named[at] = f"|open {at}|"
+            binders.append(f"({named[at]} {printer.sort(interface.outputs[at].variable.sort)})")
+        call = _call(problem, interface, inputs, named)
+        return f"(constraint (exists ({' '.join(binders)}) {call}))" if binders else f"(constraint {call})"
     if problem.dialect is Dialect.SYGUS:
         return f"(constraint (= {application(interface, inputs) if inputs else quote(interface.name)} {outputs[0]}))"
+    if problem.locals_of(interface.name):  # An `example` cannot state their values.
+        pairs = zip((label for _, label in interface.outputs if label is not None), outputs, strict=True)
+        run = application(interface, inputs)
+        equations = [f"(= (at {run} {quote(label)}) {output})" for label, output in pairs if output != _OPEN]
+        return f"(constraint (and true {' '.join(equations)}))"
     is_tuple = len(interface.outputs) != 1 or "." in interface.outputs[0].variable.name
     result = f"({' '.join(outputs)})" if is_tuple else outputs[0]
     return f"(example {application(interface, inputs)} {result})"
@@ -70,7 +82,11 @@ def formula_command(problem: ReadProblem, formula: Fragment, symbols: Mapping[st
 def _call(problem: ReadProblem, interface: Interface, inputs: Sequence[str], outputs: Sequence[str]) -> str:
     mode = modes_of(problem.document.problem)[interface.relation]
     texts = dict(zip((*mode.inputs, *mode.outputs), (*inputs, *outputs), strict=False))
-    return f"({' '.join([quote(interface.relation), quote(interface.name), *map(texts.__getitem__, sorted(texts))])})"
+    arguments = [texts[at] for at in sorted(texts)]
+    (declared,) = problem.document.scope.functions[interface.relation]
+    assert isinstance(declared, RelationName)
+    arguments.insert(declared.position or 0, quote(interface.name))
+    return f"({quote(interface.relation)} {' '.join(arguments)})"
 
 
 def _with_calls(problem: ReadProblem, formula: Node) -> str:

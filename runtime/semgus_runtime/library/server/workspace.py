@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -39,7 +40,11 @@ _KEPT_ANSWERS = 64
 _RECALL_SHARE = 0.5
 """The check of an earlier program leaves at least this part of the time to a search."""
 _SECONDS_TO_IMPROVE = 4.0
-"""With a program in hand that was only a rival, the engines get this long to find a smaller one."""
+"""With a program in hand that was only a rival, the engines get this long to find a smaller one, if time is short
+or has no limit.
+"""
+_SOLVING_SHARE = 0.8
+"""A first solution may take this part of the time for a question. The search around it needs a second or two."""
 _RIVALS_ENGINE = "the search for questions"
 
 
@@ -51,8 +56,8 @@ class Workspace:
         self._log = log
         self.read = lru_cache(_KEPT_PROBLEMS)(lambda statement: ReadProblem(document_of(statement)))
         self._answers: dict[Statement, Result] = {}
-        self._rivals: list[str] = []
-        """These programs fitted at the last question. They are texts, since each reading has its own constructors."""
+        self._rivals: dict[str, int] = {}
+        """These are the responses that fitted at the last question, and their sizes. Each reading has its own terms."""
 
     def open(self, statement: Statement) -> tuple[Statement, dict[str, Interface]]:
         statement = opened(statement)
@@ -147,12 +152,14 @@ class Workspace:
         self, statement: Statement, limits: Limits, asked: Collection[tuple[str, Values]]
     ) -> DistinguishingInput | None:
         options, problem = self._options(limits), self.read(statement)
-        share = replace(options, budget=options.budget.at_most(options.budget.seconds_left * Inquiry.SOLVING_SHARE))
-        if (answer := self._answer(statement, share).program) is None:
+        share = replace(options, budget=options.budget.at_most(options.budget.seconds_left * _SOLVING_SHARE))
+        answer = self._answer(statement, share, is_final=False)
+        if answer.verdict is Verdict.UNREALIZABLE:
             return None
         inquiry = Inquiry(problem, options, asked)
-        question = inquiry.question(self._readable(problem, [answer, *self._rivals]))
-        self._rivals = inquiry.responses
+        question = inquiry.question(self._readable(problem, [*filter(None, [answer.program]), *self._rivals]))
+        if inquiry.rivals:
+            self._rivals = {problem.document.notation.show(rival): size_of(rival) for rival in inquiry.rivals}
         return question
 
     def more_solutions(self, statement: Statement, limits: Limits, given: Sequence[str]) -> list[Program]:
@@ -173,47 +180,55 @@ class Workspace:
                 programs.append(problem.terms(response))
         return programs
 
-    def _answer(self, statement: Statement, options: SolveOptions) -> Result:
-        result = self._answers.get(statement) or self._new_answer(statement, options)
-        if result.program and (smaller := self._passing(statement, self._smaller_rivals(statement, result), options)):
-            result = smaller
+    def _answer(self, statement: Statement, options: SolveOptions, *, is_final: bool = True) -> Result:
+        """A rival may be far larger than need be, so it is the answer only if the engines find none that is smaller.
+
+        Unless the answer `is_final`, they get just a moment for that, and a later call lets them try again.
+        """
+        result = self._answers.get(statement) or self._recalled(statement, options)
+        if not result:
+            rival = self._passing_rival(statement, options, math.inf)
+            is_hurried = rival and (not is_final or math.isinf(options.budget.seconds_left))
+            budget = options.budget.at_most(_SECONDS_TO_IMPROVE) if is_hurried else options.budget
+            result = solved(self.read(statement).document, EngineName.AUTO, replace(options, budget=budget))
+            if rival and not (result.program or is_final):
+                return rival
+            result = rival if rival and self._size(statement, rival) < self._size(statement, result) else result
+        elif result.program and self._rivals:
+            result = self._passing_rival(statement, options, self._size(statement, result)) or result
         if result.verdict is not Verdict.UNKNOWN:
             self._answers = dict(list(self._answers.items())[-_KEPT_ANSWERS:]) | {statement: result}
         return replace(result, seconds=options.seconds_taken)
 
-    def _new_answer(self, statement: Statement, options: SolveOptions) -> Result:
-        """An answer under fewer constraints is as small as a new one would be. Any other program need not be."""
+    def _recalled(self, statement: Statement, options: SolveOptions) -> Result | None:
+        """An answer under fewer constraints, if it still passes, is as small as a new one would be."""
         fragments = Counter(statement.fragments)
-        weaker = [known for known in reversed(self._answers) if Counter(known.fragments) <= fragments]
-        latest = [self._answers[known] for known in weaker[:1]]
-        if recalled := self._passing(statement, [(answer.program, answer.engine) for answer in latest], options):
-            return recalled
-        rival = self._passing(statement, [(response, _RIVALS_ENGINE) for response in self._rivals], options)
-        budget = options.budget.at_most(_SECONDS_TO_IMPROVE) if rival else options.budget
-        result = solved(self.read(statement).document, EngineName.AUTO, replace(options, budget=budget))
-        return rival if rival and not result.program else result
+        for earlier, answer in reversed(self._answers.items()):
+            if answer.program and Counter(earlier.fragments) <= fragments:
+                return self._passing(statement, [answer.program], answer.engine, options)
+        return None
 
-    def _smaller_rivals(self, statement: Statement, answer: Result) -> list[tuple[str | None, str | None]]:
-        problem = self.read(statement)
-        if not self._rivals or not (programs := self._readable(problem, [answer.response])):
-            return []
-        smaller = [rival for rival in self._readable(problem, self._rivals) if size_of(rival) < size_of(programs[0])]
-        return [(problem.document.notation.show(rival), _RIVALS_ENGINE) for rival in smaller]
+    def _passing_rival(self, statement: Statement, options: SolveOptions, below: float) -> Result | None:
+        smaller = [response for response, size in self._rivals.items() if size < below]
+        return self._passing(statement, smaller, _RIVALS_ENGINE, options) if smaller else None
+
+    def _size(self, statement: Statement, result: Result) -> float:
+        return self.read(statement).response(result.program).size if result.program else math.inf
 
     def _passing(
-        self, statement: Statement, candidates: Sequence[tuple[str | None, str | None]], options: SolveOptions
+        self, statement: Statement, responses: Sequence[str], engine: str | None, options: SolveOptions
     ) -> Result | None:
-        """The result is for the first response that passes the gate now. Each comes with the name of its engine."""
+        """The result is for the first of the responses that passes the gate now."""
         problem = self.read(statement)
         budget = options.budget.at_most(min(options.budget.seconds_left * _RECALL_SHARE, _SECONDS_TO_IMPROVE))
 
         def first() -> Iterator[Result]:
-            for response, engine in candidates:
-                if response and isinstance(judged(problem.document, response, budget), Valid):
+            for response in responses:
+                if isinstance(judged(problem.document, response, budget), Valid):
                     program = problem.response(response)
                     result = Result(verdict=Verdict.REALIZABLE, checked=True, program=program.text, engine=engine)
                     yield replace(result, pretty=program.pretty, warnings=tuple(map(str, problem.document.warnings)))
                     return
 
-        passed = isolated(first, budget) if any(response for response, _ in candidates) else None
+        passed = isolated(first, budget)
         return passed if isinstance(passed, Result) else None
