@@ -33,6 +33,7 @@ from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
 from semgus_runtime.engines.free_constants.engine import FreeConstants
 from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
+from semgus_runtime.engines.grammar_invariants.outlines import Outlines
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
 from semgus_runtime.engines.horn.search import HornSearch
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
@@ -423,6 +424,17 @@ SCHEDULE = (
             ),
             When(lambda traits: traits.control.loops, SMALL, "the searches of loops need the time"),
             _otherwise(PLAIN, "integers often have a simple lemma"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: Outlines(),
+        (
+            When(
+                lambda traits: _is_large_contract(traits) and not traits.starts_with_choice,
+                PLAIN,
+                "a fixed outline may keep too little of its input",
+            ),
         ),
     ),
     ScheduleRow(

@@ -10,7 +10,16 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.record import record
 from semgus_runtime.check.obligations import Obligations, Undecided
-from semgus_runtime.check.proofs import constraints, exhaustion, invariant, pieces, programs, saturation, skeleton
+from semgus_runtime.check.proofs import (
+    constraints,
+    exhaustion,
+    invariant,
+    outline,
+    pieces,
+    programs,
+    saturation,
+    skeleton,
+)
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
 
@@ -58,6 +67,7 @@ KINDS: dict[str, ByQueries | ByProcedure] = {
     "exhaustion": ByProcedure(exhaustion.check),
     "horn": ByQueries(_horn_obligations),
     "invariant": ByQueries(_invariant_obligations),
+    "outline": ByQueries(outline.obligations),
     "pieces": ByQueries(pieces.obligations, _whole),
     "programs": ByProcedure(programs.check, programs.posed, "the checker's list of programs, which also found it"),
     "saturation": ByProcedure(saturation.check, trusted="the checker's table of behaviours, which also found it"),
