@@ -150,7 +150,7 @@ class RuleLinter:
         inputs = ", ".join(labels(self._modes.inputs(relation.name))) or "none"
         message = (
             f"no equation or call computes `{rule.unknowns[0].name}` from the inputs ({inputs}), so this rule is run by"
-            " an SMT solver, which is slow"
+            " trying each value if there are few, or else by an SMT solver, which is slow"
         )
         message += "" if relation.output_hints else "; if those are not the inputs, say so with :input and :output"
         return finding(Severity.NOTE, "no-plan", self._node(rule), message)
