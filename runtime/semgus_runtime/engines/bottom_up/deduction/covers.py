@@ -15,6 +15,7 @@ from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
 from semgus_runtime.engines.bottom_up.demands import ABSORBED, Demands, Equality, NoSplit, cared_bits
 from semgus_runtime.engines.bottom_up.rows import Flags
 from semgus_runtime.engines.bottom_up.space import Operation, place_of
+from semgus_runtime.jit.memory import WORD_BITS
 
 _MOST_HEADS = 1 << 18
 """This bounds the matrix of what each term covers."""
@@ -60,7 +61,7 @@ class SetCover:
                 forced.append(equality)
             elif output.sort.kind == "Bool":
                 (forced if equality.value == ABSORBED[output.op] else needed).append(equality)
-            elif self.words:
+            elif self.words and output.sort.width <= WORD_BITS:  # A row has only the handle of a wider one.
                 care = cared_bits(equality, output)
                 wanted = care & (~equality.value if ABSORBED[output.op] else equality.value)
                 if care != wanted:
