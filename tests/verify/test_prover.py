@@ -81,6 +81,37 @@ def test_the_proof_is_guessed(name):
     assert "(rank " in proof_by_guesses(document.problem, program)
 
 
+WORDS = "(Array (_ BitVec 8) (_ BitVec 8))"
+
+
+@pytest.mark.parametrize(
+    ("state", "goes_on", "following", "before", "after"),
+    [
+        (
+            *("L", "(> (head s) 0)", "(cons (- (head s) 1) (cons (+ (head (tail s)) 2) (tail (tail s))))"),
+            "(and (distinct s nil) (distinct (tail s) nil) (>= (head s) 0))",
+            "(= (head (tail r)) (+ (head (tail s)) (* 2 (head s))))",
+        ),
+        (
+            *("M", "(bvult (i s) (n s))", "(m (store (a s) (i s) #x00) (bvadd (i s) #x01) (n s))", "(= (i s) #x00)"),
+            "(forall ((k (_ BitVec 8))) (=> (bvult k (n s)) (= (select (a r) k) #x00)))",
+        ),
+    ],
+    ids=["a stack", "a memory of words"],
+)
+def test_other_kinds_of_state(state, goes_on, following, before, after):
+    document = loads(f"""
+        (declare-datatypes ((L 0) (M 0))
+          (((nil) (cons (head Int) (tail L))) ((m (a {WORDS}) (i (_ BitVec 8)) (n (_ BitVec 8))))))
+        (declare-term-types ((S 0)) ((($loop))))
+        (define-funs-rec ((Run ((t S) (s {state}) (r {state})) Bool))
+          ((! (match t (($loop (and (not {goes_on}) (= r s)) (and {goes_on} (Run t {following} r)))))
+              :input (s) :output (r))))
+        (synth-fun f () S)
+        (constraint (forall ((s {state})) (=> {before} (exists ((r {state})) (and (Run f s r) {after})))))""")
+    assert "(rank " in proof_by_guesses(document.problem, answer(document, "(define-fun f () S $loop)"))
+
+
 def test_a_loop_is_compared_with_a_recursion():
     document = loads(LISTS)
     text = proof_by_guesses(document.problem, answer(document, "(define-fun f () F $count) (define-fun g () F $tally)"))

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from semgus2chc.ir.build import substitute_all
-from semgus2chc.ir.expr import Call, Expr
+from semgus2chc.ir.expr import Call, Expr, free_variables
 from semgus2chc.ir.horn import Clause, Predicate
 from semgus_runtime.check.program.background import Background
 from semgus_runtime.check.program.conditions import Conditions
@@ -54,8 +54,8 @@ class InductiveFacts:
             return False
         before = sum(map(len, self.facts.values()))
         # Simple guesses go first and alone: models of simple formulas come quickly, and drop many at once.
-        simple = {predicate: list(filter(is_simple, formulas)) for predicate, formulas in offered.items()}
-        self._weaken(simple, background, simple=True)
+        simple = {predicate: list(filter(self._is_plain, formulas)) for predicate, formulas in offered.items()}
+        self._weaken(simple, Background(self._conditions, background.lemmas), simple=True)
         rest = {
             predicate: [guess for guess in (*self._dropped[predicate], *formulas) if guess not in self.facts[predicate]]
             for predicate, formulas in offered.items()
@@ -63,6 +63,10 @@ class InductiveFacts:
         self._weaken(rest, background, simple=False)
         self._dropped = {key: [guess for guess in rest[key] if guess not in self.facts[key]] for key in rest}
         return sum(map(len, self.facts.values())) > before
+
+    def _is_plain(self, guess: Expr) -> bool:
+        """A guess about another run needs that run's unfoldings, which make every query several times as long."""
+        return is_simple(guess) and self._conditions.functions.by_variable.keys().isdisjoint(free_variables(guess))
 
     def _weaken(self, guesses: Facts, background: Background, *, simple: bool) -> None:
         if not any(guesses.values()):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from functools import cached_property
 
 from semgus2chc.ir.build import all_of, any_of, apply, equals, negate, substitute, substitute_all
@@ -77,6 +78,13 @@ class Site:
     @cached_property
     def is_first_round(self) -> Expr:
         return all_of(equals(place, self.on_entry(place)) for place in self.loop.changing.values())
+
+    def with_unknowns(self, terms: Sequence[Expr]) -> Site:
+        """Return the same site with further unknowns, whose values on entry are given."""
+        wider = copy(self)
+        wider.unknowns = [*self.unknowns, *terms]
+        wider.givens = [*self.givens, *map(self.on_entry, terms)]
+        return wider
 
     def on_entry(self, term: Expr) -> Expr:
         return substitute(term, dict(zip(self.loop.parameters, self.loop.entries, strict=True)))

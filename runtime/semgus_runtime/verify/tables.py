@@ -42,7 +42,7 @@ class Table:
     def __init__(self, columns: Mapping[Var, Column], size: int, meanings: Interpretation | None = None) -> None:
         self.size, self._meanings = size, meanings
         self._columns: dict[Expr, Column] = dict(columns.items())
-        self._with_gaps: set[Expr] = set()
+        self._with_gaps = {name for name, column in self._columns.items() if any(value is None for value in column)}
         self._expansions: dict[tuple[Var, ...], Table | None] = {}
         self._source: tuple[Table, Sequence[int]] | None = None
 

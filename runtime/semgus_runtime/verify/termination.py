@@ -7,7 +7,6 @@ from contextlib import suppress
 
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr
-from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.check.program.replay import ProofReplay, Query, decided, is_simple
@@ -73,8 +72,7 @@ class RankSearch:
         return smt if answer is Answer.SAT else None
 
     def _value(self, term: Expr, smt: Smt) -> Value:
-        """Any value will do for one that cannot be read, such as an infinite array, since it only guides a guess."""
-        try:
+        """Return None for a value that cannot be read, such as an infinite array or an element of a declared sort."""
+        with suppress(SolverError, NoValue):
             return evaluate(*smt.values([term]))
-        except SolverError:
-            return evaluate(some_literal(term.sort, self._datatypes) or term)
+        return None

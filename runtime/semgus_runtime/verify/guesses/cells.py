@@ -8,10 +8,11 @@ from itertools import product
 from semgus2chc.ir.build import all_of, apply, equals, forall, implies, integer, negate, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.linear import Linear, linear
-from semgus2chc.ir.sorts import BOOL, INT
+from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus_runtime.verify.sites import Site
 from semgus_runtime.verify.tables import Table
 
+_ORDERS = {"Int": ("<=", "<"), "BitVec": ("bvule", "bvult")}
 _MOST_ENDS = 8
 """Each pair of ends gives four ranges."""
 _FEWEST_CELLS = 10
@@ -24,8 +25,8 @@ _MOST_RANGES = 3
 
 def untouched(site: Site) -> Iterator[Expr]:
     """Guess where an array is still as it was."""
-    index = site.fresh()("k", INT)
     for array in _arrays(site.unknowns):
+        index = site.fresh()("k", array.sort.args[0])
         for before in (
             [given for given in site.givens if given.sort == array.sort] if site.is_summary else [site.on_entry(array)]
         ):
@@ -39,7 +40,7 @@ def written(site: Site) -> Iterator[Expr]:
     index = site.fresh()("k", INT)
     for node in site.nodes:
         store = site.formal(node) if isinstance(node, App) and node.op == "store" else None
-        if store is None or store.args[0] not in _arrays(site.unknowns):
+        if store is None or store.args[0] not in _arrays(site.unknowns) or store.args[1].sort != INT:
             continue
         array, position, value = store.args
         form = linear(position)
@@ -53,15 +54,15 @@ def written(site: Site) -> Iterator[Expr]:
 
 def compared(site: Site) -> Iterator[Expr]:
     """Guess how the cells compare to a variable, to the cell at a variable, to their neighbours and to each other."""
-    index, positions = site.fresh()("k", INT), _positions(site)
     terms = [term for term in (*site.unknowns, *site.givens) if set(site.loop.entries).isdisjoint(free_variables(term))]
     arrays = _arrays(terms)
     for array in arrays:
-        cell = apply("select", array, index)
+        index = site.fresh()("k", array.sort.args[0])
+        cell, positions = apply("select", array, index), _positions(site, index.sort)
         others = [term for term in terms if term.sort == cell.sort and term not in positions]
         others += [apply("select", array, position) for position in positions if position in terms]
         others += [apply("select", other, index) for other in arrays if other.sort == array.sort and other is not array]
-        others += [apply("select", array, apply("+", index, integer(1)))]
+        others += [apply("select", array, apply("+", index, integer(1)))] if index.sort == INT else []
         others += [integer(0)] if cell.sort == INT else []
         for other, op in product(others, ("=", "<=", ">=", "distinct") if cell.sort == INT else ("=", "distinct")):
             yield from in_ranges(site, (index,), index, apply(op, cell, other))
@@ -73,13 +74,14 @@ def in_ranges(site: Site, bound: tuple[Var, ...], index: Var, fact: Expr, excuse
     With an `excuse`, it may fail where that holds, and a range is taken only if it does.
     """
     table = site.table.over(bound)
-    if table is None or not table.size:
+    orders = _ORDERS.get(index.sort.kind)
+    if table is None or not table.size or not orders:
         return []
     excused = table.mask(fact, False) & table.mask(excuse)
     failing, at_stake = table.mask(fact, False) & ~excused, _at_stake(table, fact)
-    ends = [*_positions(site), integer(0)]
-    lowers = [TRUE, *(apply(op, end, index) for end in ends for op in ("<=", "<"))]
-    uppers = [TRUE, *(apply(op, index, end) for end in ends for op in ("<=", "<"))]
+    ends = [*_positions(site, index.sort), Lit(0, index.sort)]
+    lowers = [TRUE, *(apply(op, end, index) for end in ends for op in orders)]
+    uppers = [TRUE, *(apply(op, index, end) for end in ends for op in orders)]
     masks = {side: table.mask(side) for side in (*lowers, *uppers)}
     holding: dict[int, Expr] = {}
     for lower, upper in product(lowers, uppers):
@@ -116,12 +118,12 @@ def _at_stake(table: Table, fact: Expr) -> int:
     return mask
 
 
-def _positions(site: Site) -> list[Expr]:
-    """Return the integers that index an array or that the loop tests, as opposed to those that hold what was read."""
+def _positions(site: Site, sort: Sort) -> list[Expr]:
+    """Return the numbers that index an array or that the loop tests, as opposed to those that hold what was read."""
     accesses = [node for node in site.nodes if isinstance(node, App) and node.op in ("select", "store")]
     tests = [site.actual(test) for test in site.tests if not any(map(_is_read, postorder([test])))]
     used = set(postorder([*(access.args[1] for access in accesses), *tests]))
-    places = [term for term in (*site.unknowns, *site.givens) if term.sort == INT]
+    places = [term for term in (*site.unknowns, *site.givens) if term.sort == sort]
     positions = [place for place in places if site.actual(place) in used]
     positions += [entry for entry in map(site.on_entry, positions) if entry in places]
     return list(dict.fromkeys(positions))[:_MOST_ENDS]
@@ -132,4 +134,4 @@ def _is_read(node: Expr) -> bool:
 
 
 def _arrays(terms: list[Expr]) -> list[Expr]:
-    return [term for term in terms if term.sort.kind == "Array" and term.sort.args[0] == INT]
+    return [term for term in terms if term.sort.kind == "Array" and term.sort.args[0].kind in _ORDERS]

@@ -51,7 +51,7 @@ def variants(site: Site) -> Iterator[Expr]:
         yield from islice(site.borne_out(_options(site, goal), [site.is_first_round]), _MOST_KEPT)
         if isinstance(goal, Quantified) and goal.universal:
             for index in goal.bound:
-                yield from in_ranges(site, goal.bound, index, goal.body) if index.sort == INT else ()
+                yield from in_ranges(site, goal.bound, index, goal.body)
 
 
 def variants_by_cases(site: Site) -> Iterator[Expr]:
