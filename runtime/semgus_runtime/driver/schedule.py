@@ -40,6 +40,7 @@ from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.engines.karr import Karr
 from semgus_runtime.engines.lookup_table import LookupTable
 from semgus_runtime.engines.loop_invariants.engine import LoopInvariants
+from semgus_runtime.engines.related_runs.engine import RelatedRuns
 from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation.engine import SingleInvocation
 from semgus_runtime.engines.single_invocation.joint import Joint
@@ -435,6 +436,17 @@ SCHEDULE = (
                 PLAIN,
                 "a fixed outline may keep too little of its input",
             ),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: RelatedRuns(),
+        (
+            When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
+            When(lambda traits: traits.logical, REMOTE, "instances of a formula are seldom related"),
+            When(lambda traits: traits.numeric_loops, SMALL, "the searches of loops need the time"),
+            When(lambda traits: traits.kinds <= {"Int", "Bool"}, STRONG, "guessed lemmas relate runs on numbers too"),
+            _otherwise(DECISIVE, "it ends soon, and little else relates two runs"),
         ),
     ),
     ScheduleRow(
