@@ -89,6 +89,9 @@ class _LemmaSearch:
             for one, other in sorted(combinations(self._calls, 2), key=lambda pair: _distance(*map(self._given, pair)))
             if (one.subject, one.relation) == (other.subject, other.relation)
         ]
+        if not self._modes.loop_free.issuperset(self._examples.relations):
+            # Bounds take many rounds to settle in a loop, and a conserved quantity needs none.
+            yield from ((self._induction(PLAIN, for_pairs=True), groups) for groups in singles)
         yield from ((self._induction(PLAIN), groups) for groups in singles)
         productions = [
             (name, at)
