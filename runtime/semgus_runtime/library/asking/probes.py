@@ -153,7 +153,8 @@ class _Variation:
         words = [at for at, run in enumerate(runs) if run.isalnum()]
         if len(words) > 1 and self._departs(_SOMETIMES, _UNUSUAL):
             start, end = self._chance.choice(list(pairwise(words)))
-            runs[start:end] = runs[start:end] * self._chance.choice((0, 2, 2))
+            loses_a_word = self._departs(_SOMETIMES, _UNUSUAL)  # That may be the only separator.
+            runs[start:end] = [] if loses_a_word else runs[start:end] * 2
         elif literals and self._departs(_RARELY, _ALIEN):
             runs.insert(self._chance.randint(0, len(runs)), self._chance.choice(literals))
         kept = [run in literals and self._chance.random() > _SOMETIMES for run in runs]
