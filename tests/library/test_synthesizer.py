@@ -107,6 +107,20 @@ def test_a_question_has_programs_that_fit_and_disagree(synth):
     assert synth.question(timeout=60).inputs != question.inputs
 
 
+def test_a_result_that_is_only_bounded_is_asked_about():
+    text = "(synth-fun c () Int ((S Int)) ((S Int (1 (+ S S))))) (constraint (> c 1))"
+    with Synthesizer(SynthesisProblem.from_text(text)) as synth:
+        question = synth.question(timeout=60)
+        assert (question.inputs, question.results[:2]) == ((), (2, 3))
+        synth.add_example((), 3)
+        assert synth.solve(timeout=60).program() == 3
+
+
+def test_a_question_that_nobody_could_answer_is_refused():
+    with Synthesizer("grammars/examples/no-star.sl") as synth, pytest.raises(InputError, match="no questions"):
+        synth.question()
+
+
 def test_solutions_behave_differently_and_are_checked():
     text = """(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x 0 1 (+ S S) (- S S)))))
     (declare-var n Int) (constraint (=> (> n 1000) (> (f n) n)))"""

@@ -143,13 +143,19 @@ class Inquiry:
 
     @cached_property
     def _probes(self) -> list[Probe]:
-        """The models are the user's own examples, since those that were asked about would lead further astray."""
+        """The models are the user's own examples, since those that were asked about would lead further astray.
+
+        A model is a probe itself if its constraint only bounds the result.
+        """
         constants, listed = constants_of(replace(self._problem, constraints=())), []
         for interface, stated in self._examples.items():
             asked = sorted((inputs for name, inputs in self._asked if name == interface.name), key=repr)
             models = [inputs for inputs in stated if inputs not in asked]
             known = list(dict.fromkeys([*stated, *asked]))
-            listed += probes(interface, models, known, constants, _PROBES // len(self._examples))
+            count, settled = _PROBES // len(self._examples), dict(self._read.examples(interface))
+            unsettled = [inputs for inputs in dict.fromkeys(models) if inputs not in settled]
+            listed += probes(interface, models, known, constants, count)
+            listed += [Probe(interface, inputs, 1.0) for inputs in unsettled[:count]]
         return listed
 
     def _best_question(self, gate: _Gate) -> DistinguishingInput | None:

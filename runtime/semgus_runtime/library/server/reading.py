@@ -64,6 +64,16 @@ class ReadProblem:
                 interfaces[name] = Interface(name, target, relation, inputs, outputs, dict(problem.datatypes))
         return interfaces
 
+    def why_no_questions(self) -> str | None:
+        """A question is of no use if no person could answer it with an example."""
+        if self.document.stated:
+            return "no example can state an element of a declared sort"
+        labels = [label or "" for interface in self.interfaces.values() for _, label in interface.inputs]
+        declared = {head(binder) for name in self.interfaces for binder in descendants(self._declaration(name)[:1])}
+        if self.dialect is Dialect.SHORT and any("." in label and label not in declared for label in labels):
+            return "the library spreads an example over a tuple of inputs, which no person could read"
+        return None
+
     def locals_of(self, function: str) -> set[str | None]:
         """A sketch may have local variables, which are among its outputs but not its inputs."""
         clauses = [clause for clause in self._declaration(function)[1:] if head(clause) == "locals"]

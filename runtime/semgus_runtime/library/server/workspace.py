@@ -152,6 +152,8 @@ class Workspace:
         self, statement: Statement, limits: Limits, asked: Collection[tuple[str, Values]]
     ) -> DistinguishingInput | None:
         options, problem = self._options(limits), self.read(statement)
+        if reason := problem.why_no_questions():
+            raise InputError(f"{statement.name}: error: there are no questions about this problem, since {reason}")
         share = replace(options, budget=options.budget.at_most(options.budget.seconds_left * _SOLVING_SHARE))
         answer = self._answer(statement, share, is_final=False)
         if answer.verdict is Verdict.UNREALIZABLE:
