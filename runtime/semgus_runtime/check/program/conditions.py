@@ -116,7 +116,9 @@ class Conditions:
         while True:
             parts = self._opened(failure)
             bound = {variable for node in postorder(parts) if isinstance(node, Quantified) for variable in node.bound}
-            calls = [call for call in calls_in(*parts) if bound.isdisjoint(free_variables(*self._inputs(call)))]
+            # A call within an argument runs first. In an obligation it would pass for a predicate of the proof.
+            innermost = [call for call in calls_in(*parts) if not calls_in(*call.args)]
+            calls = [call for call in innermost if bound.isdisjoint(free_variables(*self._inputs(call)))]
             if not calls:
                 return bounds_of(all_of(parts), lambda _: UNKNOWN, self.unfolder.variable).upper
             call = next((call for call in calls if call in parts), calls[0])

@@ -17,7 +17,7 @@ from semgus_runtime.check.program.lemmas import closure, hypothesis
 from semgus_runtime.check.program.quantifiers import narrowed, rebound
 from semgus_runtime.check.program.queries import UNDECIDED
 from semgus_runtime.check.program.ranks import RANK_KINDS, falls
-from semgus_runtime.check.program.specialise import INVARIANT, RANK_FALLS, Duty, Loop, Obligation
+from semgus_runtime.check.program.specialise import INVARIANT, RANK_FALLS, SUMMARY, Duty, Loop, Obligation
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.program_proof import ByInduction, LoopProof, ProofLemma
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
@@ -133,6 +133,7 @@ class ProofReplay:
         if atom.relation == RANK_FALLS:
             after = values | dict(zip(loop.parameters, rest, strict=True))
             return [falls(substitute_all(facts.rank, values), substitute_all(facts.rank, after), self._datatypes)]
+        assert atom.relation == SUMMARY
         return substitute_all(facts.summaries, values | dict(zip(loop.outputs, rest, strict=True)))
 
     def doubt_of(self, query: Query, budget: Budget) -> str | None:
