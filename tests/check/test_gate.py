@@ -8,6 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 from languages import expressions, program
+from semgus2chc.frontend.load import loads
+from semgus2chc.ir.build import integer
+from semgus2chc.ir.expr import Var
+from semgus2chc.ir.problem import Term
+from semgus2chc.ir.sorts import INT
 from semgus2chc.passes.instantiate import Instance
 from semgus_runtime.cegis.judge import submit_program
 from semgus_runtime.check import gate
@@ -40,6 +45,17 @@ def test_a_verdict_takes_no_other_program():
         replace(verdict, program=program(DOUBLE, "$x"))
     with pytest.raises(AttributeError):
         verdict.program = program(DOUBLE, "$x")
+
+
+def test_a_sketch_is_no_program_although_some_value_of_its_hole_would_do():
+    problem = loads(
+        """(declare-term-types ((E 0)) ((($number Int))))
+        (define-funs-rec ((Sem ((t E) (r Int)) Bool)) ((match t ((($number n) (= r n))))))
+        (synth-fun f () E) (constraint (Sem f 5)) (check-synth)"""
+    ).problem
+    ((number,),) = problem.term_types.values()
+    assert isinstance(admit(problem, ProgramClaim((Term(number, (integer(5),)),)), Budget()), Realizable)
+    assert isinstance(admit(problem, ProgramClaim((Term(number, (Var("hole", INT),)),)), Budget()), Invalid)
 
 
 def test_no_other_module_that_knows_the_verdicts_gets_around_their_constructors():

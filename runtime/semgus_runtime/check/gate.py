@@ -14,6 +14,7 @@ from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, ProgramClaim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.semantics.programs import holes_of
 
 V = TypeVar("V", Realizable, Unrealizable)
 
@@ -57,6 +58,8 @@ def admit(
 
 def _judgement(problem: Problem, claim: Claim, budget: Budget, second_opinion: bool) -> Judgement:
     if isinstance(claim, ProgramClaim):
+        if holes_of(claim.program):  # A solver would choose their values, and the verdict would not show them.
+            return Invalid("the program has a hole")
         return check_program(problem, claim.program, budget, claim.proof)
     if claim.replay and claim.proof.kind == _REPLAYED_KIND:
         judgement = claim.replay(Instantiate(claim.instances).apply(problem).result, claim.proof.data, budget)
