@@ -6,8 +6,11 @@ from collections.abc import Sequence
 
 from semgus2chc.ir.circuits import INPUT, Gate
 
-_OPENINGS = ("(and", "(xor", "(ite")
+_OPENINGS = ("(and", "(not (=", "(ite")
+_CLOSINGS = (")", "))", ")")
+"""They go by the kind of the gate. Golem aborts on some clauses with `xor`."""
 _LONGEST = 400
+"""A gate with a longer text gets a name, so that nothing nests too deeply for a solver's parser."""
 
 
 def circuit_text(inputs: Sequence[str], gates: Sequence[Gate], root: int) -> str:
@@ -28,10 +31,10 @@ def circuit_text(inputs: Sequence[str], gates: Sequence[Gate], root: int) -> str
                 below = wire >> 1
                 text += f" (not {texts[below]})" if wire & 1 else f" {texts[below]}"
                 depth = depths[below] if depths[below] > depth else depth
-            texts[at], depths[at] = (text := text + ")"), depth
+            texts[at], depths[at] = (text := text + _CLOSINGS[gate[0]]), depth
             if uses[at] > 1 or len(text) > _LONGEST:
                 levels += [[]] if depth == len(levels) else []
                 levels[depth].append(f"(g!{at:x} {text})")
                 texts[at], depths[at] = f"g!{at:x}", depth + 1
     result = f"(not {texts[root >> 1]})" if root & 1 else texts[root >> 1]
-    return "".join(f"(let ({' '.join(own)}) " for own in levels) + result + ")" * len(levels)
+    return "".join(f"(let ({' '.join(level)}) " for level in levels) + result + ")" * len(levels)

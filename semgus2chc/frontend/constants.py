@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from semgus2chc.frontend.reader import Atom, brief
+from semgus2chc.frontend.reader import Lexeme, brief
 from semgus2chc.ir.expr import Lit
 from semgus2chc.ir.regex import LAST_CHARACTER
 from semgus2chc.ir.sorts import INT, REAL, STRING, bitvec
@@ -14,7 +14,7 @@ from semgus2chc.limits import MOST_DIGITS, MOST_WIDTH
 _ESCAPE = re.compile(r"\\u(?:([0-9a-fA-F]{4})|\{([0-2]?[0-9a-fA-F]{1,4})\})")
 
 
-def constant(atom: Atom) -> Lit:
+def constant(atom: Lexeme) -> Lit:
     text = atom.text
     match atom.kind:
         case "string":

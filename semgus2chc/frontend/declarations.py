@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import takewhile
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, show, symbol
 from semgus2chc.frontend.recursion import definitions_of, helpers_in_order
 from semgus2chc.frontend.scope import Maker, Scope, Selector, index, parts, placeholder
 from semgus2chc.frontend.source import InputError, suggestion
@@ -60,7 +60,7 @@ def _define_sort(scope: Scope, command: Group) -> None:
     if head(body) == "Enum" and "Enum" not in scope.sorts:
         _, listed = items(body, "(Enum (value…))", 2, 2)
         prefix = f"{symbol(name, 'the name of a sort')}::"
-        values = [Atom(own.source, own.at, prefix + symbol(own, "a value's name")) for own in items(listed, "values")]
+        values = [Lexeme(own.source, own.at, prefix + symbol(own, "a value's name")) for own in items(listed, "values")]
         _datatypes(scope, [name], [Group(listed.source, listed.at, [*values])])
     else:
         scope.declare_sort(name, len(params), scope.sort(body, params))
@@ -182,7 +182,7 @@ def commands_of(nodes: list[Node]) -> list[Group]:
     commands = []
     for at, node in enumerate(nodes):
         if not isinstance(node, Group) or node.head is None:
-            hint = "; start a comment with `;`" if isinstance(node, Atom) else ""
+            hint = "; start a comment with `;`" if isinstance(node, Lexeme) else ""
             raise node.error(f"expected a command in parentheses, found {brief(node)}{hint}")
         if node.head == "exit":
             break

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from semgus2chc.frontend.places import WrittenNonterminal
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol, unannotated
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol, unannotated
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
@@ -101,7 +101,7 @@ class Grammars:
 
     def _nonterminal(self, node: Node, sort: Sort) -> str | None:
         """The nonterminal that `node` names, which must then be of `sort`."""
-        if not (isinstance(node, Atom) and node.kind == "symbol" and node.text in self._declared):
+        if not (isinstance(node, Lexeme) and node.kind == "symbol" and node.text in self._declared):
             return None
         if (found := self._declared[node.text][1]) != sort:
             raise node.error(f"expected {sort}, found the nonterminal {brief(node)} of {found}")
@@ -142,7 +142,7 @@ class Grammars:
         if name is not None:
             return [self._declared[name][0]]
         if (
-            isinstance(node, Atom)
+            isinstance(node, Lexeme)
             and self._scope.sorts.get(node.text) == (0, sort)
             and node.text not in self._by_name.get(sort, ())
         ):
@@ -156,7 +156,7 @@ class Grammars:
             if self._scope.sort(items(node, "(Constant sort)", 2, 2)[1]) != sort:
                 raise node.error(f"expected (Constant {sort}), found {brief(node)}")
             return sort
-        is_value = isinstance(node, Atom) and node.text != str(sort) and node.text in self._scope.functions
+        is_value = isinstance(node, Lexeme) and node.text != str(sort) and node.text in self._scope.functions
         if not is_value and self._scope.names_sort(node) and head(node) not in self._scope.functions:
             if self._scope.sort(node) != sort:
                 raise node.error(f"expected {sort}, found {brief(node)}")

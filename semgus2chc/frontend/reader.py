@@ -28,7 +28,7 @@ class Node:
         return self.source.warning(self.at, message)
 
 
-class Atom(Node):
+class Lexeme(Node):
     """`text` is as written, but a symbol's lacks its bars: `|x|` and `x` are one name. `-5` is a numeral."""
 
     __slots__ = ("kind", "quoted", "text")
@@ -49,7 +49,7 @@ class Group(Node):
     def head(self) -> str | None:
         """The symbol that it begins with."""
         first = self.items[0] if self.items else None
-        return first.text if isinstance(first, Atom) and first.kind == "symbol" else None
+        return first.text if isinstance(first, Lexeme) and first.kind == "symbol" else None
 
 
 _END = r"""(?![^\s()";|])"""
@@ -99,9 +99,9 @@ class _Parser(sexpdata.Parser):  # type: ignore[misc]
                 if kind == "stray" or not (text.isascii() and text.isprintable()):
                     self._inspect(text, kind, at)
                 if kind == "quoted":
-                    items.append(Atom(source, at, text[1:-1], "symbol", True))
+                    items.append(Lexeme(source, at, text[1:-1], "symbol", True))
                 else:
-                    items.append(Atom(source, at, intern(text), intern(kind)))  # type: ignore[arg-type]
+                    items.append(Lexeme(source, at, intern(text), intern(kind)))  # type: ignore[arg-type]
         if opened:
             raise opened[-1].error("this `(` is never closed; expected a `)` for it")
         return len(source.text), top
@@ -139,7 +139,7 @@ def _pieces(node: Node) -> Iterator[str]:
                 stack.append(iter(item.items))
                 gap = ""
                 break
-            assert isinstance(item, Atom)
+            assert isinstance(item, Lexeme)
             yield f"{gap}|{item.text}|" if item.quoted else gap + item.text
             gap = " "
         else:
@@ -164,7 +164,7 @@ def brief(node: Node) -> str:
 
 
 def symbol(node: Node, what: str) -> str:
-    if not (isinstance(node, Atom) and node.kind == "symbol"):
+    if not (isinstance(node, Lexeme) and node.kind == "symbol"):
         raise node.error(f"expected {what}, found {brief(node)}")
     return node.text
 
@@ -186,7 +186,7 @@ def descendants(roots: Iterable[Node]) -> list[Node]:
 def is_annotation(node: Node) -> bool:
     """A `!` with no attribute may be a user's constructor."""
     match node:
-        case Group([Atom("!"), _, Atom(_, "keyword"), *_]):
+        case Group([Lexeme("!"), _, Lexeme(_, "keyword"), *_]):
             return True
     return False
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol
 
 
 def definitions_of(command: Group) -> list[Group]:
@@ -62,9 +62,9 @@ def _free_in(helper: Group) -> list[str]:
 def free_symbols(node: Node) -> dict[str, None]:
     """The symbols in an expression that no `let` or quantifier of it binds, in order."""
     match node:
-        case Atom(text, "symbol"):
+        case Lexeme(text, "symbol"):
             return {text: None}
-        case Group([Atom("let" | "forall" | "exists" as word), Group(pairs), body]):
+        case Group([Lexeme("let" | "forall" | "exists" as word), Group(pairs), body]):
             bound = {head(pair) for pair in pairs}
             values = [pair.items[-1] for pair in pairs if word == "let" and isinstance(pair, Group) and pair.items]
             outside = [name for value in values for name in free_symbols(value)]

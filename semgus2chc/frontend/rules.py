@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from semgus2chc.frontend.declarations import is_declared_constant
 from semgus2chc.frontend.places import Body
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol
 from semgus2chc.frontend.scope import NO_TERM, RelationName, Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
@@ -35,7 +35,7 @@ def is_relation(scope: Scope, definition: Group) -> bool:
     while head(body) == "!":
         body = items(body, "(! expression attributes…)", 2)[1]
     match body:
-        case Group([Atom("match"), Atom(matched), *_]):
+        case Group([Lexeme("match"), Lexeme(matched), *_]):
             sorts = dict(scope.binders(binders))
             return any(own.kind == "Term" for name, own in sorts.items() if name == matched or matched not in sorts)
     return False
@@ -108,7 +108,7 @@ def _annotated(signature: Signature, body: Node, warnings: list[str]) -> tuple[R
     while head(body) == "!":
         _, body, *attributes = items(body, "(! (match …) :input (…) :output (…))", 2)
         for keyword, listed in pairwise(attributes):
-            if isinstance(keyword, Atom) and keyword.text in hints:
+            if isinstance(keyword, Lexeme) and keyword.text in hints:
                 hints[keyword.text] |= _hinted(listed, params, warnings)
     inputs = frozenset(hints[":input"])
     return Relation(signature.name, signature.term.sort, params, inputs, frozenset(hints[":output"]) - inputs), body
@@ -118,7 +118,7 @@ def _hinted(listed: Node, params: tuple[Var, ...], warnings: list[str]) -> set[i
     positions = {param.name: at for at, param in enumerate(params)}
     found = set()
     for node in listed.items if isinstance(listed, Group) else [listed]:
-        if isinstance(node, Atom) and node.text in positions:
+        if isinstance(node, Lexeme) and node.text in positions:
             found.add(positions[node.text])
         else:
             warnings.append(node.warning(f"{brief(node)} is no value parameter, so this hint is ignored"))

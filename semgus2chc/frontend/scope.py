@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from semgus2chc.frontend.derived import DERIVED, Derived
 from semgus2chc.frontend.places import Places
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import SELF, Expr, Var
@@ -161,9 +161,9 @@ class Scope:
 
     def names_sort(self, node: Node) -> bool:
         """Whether it begins as a sort does."""
-        name = node.text if isinstance(node, Atom) else head(node)
+        name = node.text if isinstance(node, Lexeme) else head(node)
         match node:
-            case Group([Atom("_"), Atom(indexed), *_]):
+            case Group([Lexeme("_"), Lexeme(indexed), *_]):
                 name = indexed
         return name == "BitVec" or name in self.sorts or name in _BUILT_IN
 
@@ -227,7 +227,7 @@ _BUILT_IN: dict[str, tuple[int, Sort]] = {
 
 def index(node: Node, least: int = 0) -> int:
     """A width, or another index of a sort or an operator."""
-    fits = isinstance(node, Atom) and node.kind == "numeral" and len(node.text) < 10
-    if not (fits and isinstance(node, Atom) and least <= int(node.text) <= MOST_WIDTH):
+    fits = isinstance(node, Lexeme) and node.kind == "numeral" and len(node.text) < 10
+    if not (fits and isinstance(node, Lexeme) and least <= int(node.text) <= MOST_WIDTH):
         raise node.error(f"expected a numeral from {least} to {MOST_WIDTH:,}, found {brief(node)}")
     return int(node.text)

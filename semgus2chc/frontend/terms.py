@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from semgus2chc.frontend.applications import THEORY_NAMES, coerced, datatype_application, sorts_of, theory_application
 from semgus2chc.frontend.constants import constant
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, is_annotation, items, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, is_annotation, items, show, symbol
 from semgus2chc.frontend.scope import NO_TERM, Function, Macro, Maker, RelationName, Scope, Selector, index
 from semgus2chc.frontend.source import InputError, suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
@@ -66,12 +66,12 @@ class Elaborator:
         return self._names.get(name) or self.scope.variables.get(name)
 
     def _any(self, node: Node) -> Expr:
-        if isinstance(node, Atom):
+        if isinstance(node, Lexeme):
             if node.kind != "symbol":
                 return coerced(constant(node), self.scope.numerals)
             return self.variable(node.text) or self.application(node, [], node)
         first, *rest = items(node, "an expression", 1)
-        if isinstance(first, Atom) and not (first.quoted and first.text in self._functions):
+        if isinstance(first, Lexeme) and not (first.quoted and first.text in self._functions):
             match first.text:
                 case "let":
                     return self._let(node)
@@ -119,7 +119,7 @@ class Elaborator:
                 return Call(name, self._subjects.get(subject, 0), tuple(args))
         if not (declared or name in THEORY_NAMES or name in ("true", "false", "const", "seq.empty")):
             if name.startswith("is-") and any(isinstance(own, Maker) for own in self._functions.get(name[3:], ())):
-                return self._tester(Atom(function.source, function.at, name[3:]), operands, node)
+                return self._tester(Lexeme(function.source, function.at, name[3:]), operands, node)
             raise self._unknown(function, name)
         args = [self.value(operand) for operand in operands]
         candidates = [own for own in declared if isinstance(own, Maker | Selector)]
@@ -153,7 +153,7 @@ class Elaborator:
         result = self._any(body)
         for keyword, name in pairwise(attributes):
             is_named = show(keyword) == ":named" and not self._names
-            if is_named and isinstance(name, Atom) and name.text not in self.scope.variables:
+            if is_named and isinstance(name, Lexeme) and name.text not in self.scope.variables:
                 self.scope.functions.setdefault(name.text, [self.macro({}, body, result)])
         return result
 
@@ -191,7 +191,7 @@ class Elaborator:
     def _subject(self, node: Node, sort: Sort) -> Expr:
         """This gives the variable that stands for the term which a relation is applied to."""
         constructors = [constructor.name for constructor in self.scope.term_types.get(sort, ())]
-        if isinstance(node, Atom) and (node.text not in constructors or self.variable(node.text)):
+        if isinstance(node, Lexeme) and (node.text not in constructors or self.variable(node.text)):
             return self.of_sort(node, sort)
         if SELF in self._subjects.values():
             raise node.error("expected the matched term or one of its children; only a constraint may run another term")
@@ -239,8 +239,10 @@ class Elaborator:
         name = symbol(first, "an operator's name")
         if name.startswith("bv") and name[2:].isascii() and name[2:].isdigit() and len(rest) == 1 and not operands:
             width = index(rest[0], least=1)
-            return Lit(constant(Atom(first.source, first.at, name[2:], "numeral")).value % (1 << width), bitvec(width))
-        if name == "char" and not operands and isinstance(rest[0], Atom) and rest[0].kind == "hex":
+            return Lit(
+                constant(Lexeme(first.source, first.at, name[2:], "numeral")).value % (1 << width), bitvec(width)
+            )
+        if name == "char" and not operands and isinstance(rest[0], Lexeme) and rest[0].kind == "hex":
             if constant(rest[0]).value > LAST_CHARACTER:
                 raise rest[0].error("expected a character up to #x2FFFF")
             return Lit(chr(constant(rest[0]).value), STRING)

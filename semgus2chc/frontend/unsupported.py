@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from semgus2chc.frontend.reader import Atom, Node, brief
+from semgus2chc.frontend.reader import Lexeme, Node, brief
 
 _FEATURES = {
     "floating-point numbers": r"Float(16|32|64|128|ingPoint)|RoundingMode|fp(\..+)?|to_fp(_unsigned)?|[+-](oo|zero)|NaN"
@@ -35,5 +35,5 @@ _FEATURES = {
 def refuse_unsupported(name: Node) -> None:
     """Raises `InputError` if `name`, which the file has not declared, belongs to such a feature."""
     for feature, pattern in _FEATURES.items():
-        if isinstance(name, Atom) and re.fullmatch(pattern, name.text):
+        if isinstance(name, Lexeme) and re.fullmatch(pattern, name.text):
             raise name.error(f"{feature} are not supported, found {brief(name)}")

@@ -62,7 +62,7 @@ def _signed(word: Expr) -> Expr:
     return ite(apply("<", number, integer(span // 2)), number, apply("-", number, integer(span)))
 
 
-class _Meaning(NamedTuple):
+class _FormulaMeaning(NamedTuple):
     """A formula gives the `consequences`, says that `inequality` is at most zero, and that one of `options` holds."""
 
     consequences: Sequence[Expr] = ()
@@ -117,7 +117,7 @@ class Entailment:
         left = [[option for option in options if self._negated(option) not in formulas] for options in unmet]
         return _TableauBranch(frozenset(formulas), inequalities, sorted(left, key=len))
 
-    def _meaning_of(self, formula: Expr) -> _Meaning:
+    def _meaning_of(self, formula: Expr) -> _FormulaMeaning:
         holds = not (type(formula) is App and formula.op == "not")
         atom = formula if holds else formula.args[0]
 
@@ -128,28 +128,30 @@ class Entailment:
             return self._compared(*comparison, holds=holds)
         match atom:
             case App("and" | "or" as op, parts) if holds == (op == "and"):
-                return _Meaning(list(map(stated, parts)))
+                return _FormulaMeaning(list(map(stated, parts)))
             case App("and" | "or", parts):
-                return _Meaning(options=list(map(stated, parts)))
+                return _FormulaMeaning(options=list(map(stated, parts)))
             case App("ite", (test, then, otherwise)):
-                return _Meaning([implies(test, stated(then)), any_of((test, stated(otherwise)))])
+                return _FormulaMeaning([implies(test, stated(then)), any_of((test, stated(otherwise)))])
             case App("is", (App("construct", _, _, built),), _, variant):
-                return _Meaning([stated(TRUE if built == variant else FALSE)])
+                return _FormulaMeaning([stated(TRUE if built == variant else FALSE)])
             case App("is", (value,), _, (name,)):
                 names = [variant.name for variant in self._datatypes[value.sort] if variant.name != name]
-                return _Meaning([stated(negate(any_of(App("is", (value,), BOOL, (other,)) for other in names)))])
+                return _FormulaMeaning([stated(negate(any_of(App("is", (value,), BOOL, (other,)) for other in names)))])
             case App("=", (value, App("construct") as made) | (App("construct") as made, value)):
-                return _Meaning([stated(App("is", (value,), BOOL, made.indices))] if holds or not made.args else [])
-        return _Meaning()
+                return _FormulaMeaning(
+                    [stated(App("is", (value,), BOOL, made.indices))] if holds or not made.args else []
+                )
+        return _FormulaMeaning()
 
-    def _compared(self, op: str, left: Expr, right: Expr, *, holds: bool) -> _Meaning:
+    def _compared(self, op: str, left: Expr, right: Expr, *, holds: bool) -> _FormulaMeaning:
         if op == "=":
             both = all_of((apply("<=", left, right), apply(">=", left, right)))
-            return _Meaning([both if holds else negate(both)])
+            return _FormulaMeaning([both if holds else negate(both)])
         excess = linear(left) - linear(right) if op[0] == "<" else linear(right) - linear(left)
         excess = excess if op[-1] == "=" else excess.plus(1)
         axioms = [axiom for term, _ in excess.terms for axiom in self._axioms(term)]
-        return _Meaning(axioms, excess if holds else (excess * -1).plus(1))
+        return _FormulaMeaning(axioms, excess if holds else (excess * -1).plus(1))
 
     def _axioms(self, term: Expr) -> Iterator[Expr]:
         """These hold of an integer that is no sum."""

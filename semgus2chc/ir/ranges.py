@@ -19,7 +19,7 @@ _DENSE, _MOST_IN_WINDOW = 24, 40
 """A window has no gaps below the first number, which covers the arrays of a test. The second bounds its size."""
 
 
-class Limits(NamedTuple):
+class WitnessLimits(NamedTuple):
     """Every witness is at least each of `lower` and at most each of `upper`, which are of the variable's sort."""
 
     lower: list[Expr]
@@ -46,7 +46,7 @@ def witnesses(formula: Quantified, fresh: Fresh) -> tuple[list[Var], list[Expr]]
     return list(renamed.values()), requirements(negate(body) if formula.universal else body)
 
 
-def limits_of(variable: Var, others: Sequence[Var], parts: Sequence[Expr]) -> Limits:
+def limits_of(variable: Var, others: Sequence[Var], parts: Sequence[Expr]) -> WitnessLimits:
     """The limits follow from `parts` whatever the values of `others`, and mention none of those.
 
     An integer's come from Fourier-Motzkin elimination, so `0 ≤ j < k < n` puts `j` below `n - 1`.
@@ -71,7 +71,7 @@ def limits_of(variable: Var, others: Sequence[Var], parts: Sequence[Expr]) -> Li
         above = [form for form in forms if form.factor(other) == 1]
         kept = [form for form in forms if not form.factor(other)]
         forms = [*kept, *(low + high for low in below for high in above)][:_MOST_INEQUALITIES]
-    limits = Limits([], [])
+    limits = WitnessLimits([], [])
     for form in forms:
         factor = form.factor(variable)
         rest = form - linear(variable) * factor
@@ -100,9 +100,9 @@ def _at_most_zero(fact: Expr) -> list[Linear]:
     return []
 
 
-def _limits_of_word(variable: Var, hidden: set[Var], facts: Sequence[Expr]) -> Limits:
+def _limits_of_word(variable: Var, hidden: set[Var], facts: Sequence[Expr]) -> WitnessLimits:
     """The limits are unsigned. A strict bound is taken as a weak one, since one less may wrap around."""
-    limits = Limits([Lit(0, variable.sort)], [Lit((1 << variable.sort.width) - 1, variable.sort)])
+    limits = WitnessLimits([Lit(0, variable.sort)], [Lit((1 << variable.sort.width) - 1, variable.sort)])
     at_most: list[tuple[Expr, Expr]] = []
     for fact in facts:
         match fact:

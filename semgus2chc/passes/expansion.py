@@ -17,7 +17,7 @@ from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Quantified, Var, cal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.operators import function_of
 from semgus2chc.ir.plans import definition
-from semgus2chc.ir.ranges import Limits, limits_of, requirements, window
+from semgus2chc.ir.ranges import WitnessLimits, limits_of, requirements, window
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.ir.values import NoValue, Value
 
@@ -39,7 +39,7 @@ def expanded(body: Expr, values: Mapping[Var, Expr]) -> Expr:
     """The result follows if `body` holds for all values of the variables in `values`."""
     literals = [node for node in postorder((body, *values.values())) if isinstance(node, Lit)]
     numbers = [node.value for node in literals if node.sort.kind in ("Int", "BitVec")]
-    expansion, spread = _Expansion(window(numbers)), spectators(body, values)
+    expansion, spread = _QuantifierExpansion(window(numbers)), spectators(body, values)
     cases = [[values[variable] for variable in spread]]
     if spread and len(expansion.window) ** len(spread) <= _MOST_SPECTATOR_CASES:
         cases += [list(map(integer, case)) for case in product(expansion.window, repeat=len(spread))]
@@ -50,7 +50,7 @@ def expanded(body: Expr, values: Mapping[Var, Expr]) -> Expr:
     return substitute(body, values)
 
 
-class _Expansion:
+class _QuantifierExpansion:
     """Its formulas are in negation normal form, so each part may be weakened by itself."""
 
     def __init__(self, numbers: list[int]) -> None:
@@ -107,7 +107,7 @@ class _Expansion:
             return at_each([FALSE, TRUE])
         if variable.sort.kind not in ("Int", "BitVec"):
             return formula
-        limits = Limits(*[list(map(self.folded, side)) for side in limits_of(variable, others, parts)])
+        limits = WitnessLimits(*[list(map(self.folded, side)) for side in limits_of(variable, others, parts)])
         lower, upper = ([limit.value for limit in side if isinstance(limit, Lit)] for side in limits)
         if lower and upper and min(upper) - max(lower) < _LONGEST_RANGE:
             return at_each([Lit(number, variable.sort) for number in range(max(lower), min(upper) + 1)])

@@ -12,7 +12,7 @@ from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.engines.annealing.engine import Annealing
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.free_constants.engine import FreeConstants
-from semgus_runtime.engines.free_constants.listing import Listing
+from semgus_runtime.engines.free_constants.listing import ListedConstants
 
 ARITHMETIC = {"$add": "(+ v k)", "$times": "(* v k)"}
 INPUTS = (3, 80, 19, 250, 41)
@@ -44,7 +44,7 @@ def solves(search, text):
 
 def test_a_listed_program_behaves_as_the_one_that_it_stands_for():
     goal = goal_in(RECORDS)
-    listing = Listing(goal)
+    listing = ListedConstants(goal)
     assert listing.runs_alike
     verdicts = set()
     for listed in Programs(listing.goal.problem).up_to(4):
@@ -54,7 +54,7 @@ def test_a_listed_program_behaves_as_the_one_that_it_stands_for():
 
 def test_a_constant_that_the_grammar_fixes_is_no_hole():
     grammar = "(synth-fun f () E ((S E) (T E)) ((S E (($add T 5))) (T E (($add $x (Constant Int))))))"
-    listing = Listing(goal_in(AFFINE.replace("(synth-fun f () E)", grammar)))
+    listing = ListedConstants(goal_in(AFFINE.replace("(synth-fun f () E)", grammar)))
     outline = listing.outline(next(Programs(listing.goal.problem).up_to()))
     assert len(holes_of(outline)) == 1
     assert outline[0].children[1].value == 5
@@ -117,7 +117,7 @@ def test_bottom_up_search_solves_for_a_constant_that_is_in_no_list(text):
 def test_a_wanted_value_of_any_sort_is_a_candidate(sort, given, wanted):
     lists = "(declare-datatypes ((List 0)) (((nil) (cons (hd Int) (tl List)))))"
     goal = goal_in(lists + function(sort, sort, {"$put": "(ite (= v k) x k)"}, [(given, wanted)]))
-    listing = Listing(goal)
+    listing = ListedConstants(goal)
     assert listing.runs_alike
     assert any(goal.is_met_by(listing.program(listed)) for listed in Programs(listing.goal.problem).up_to(5))
 

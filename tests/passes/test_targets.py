@@ -71,6 +71,12 @@ def test_a_file_for_golem_is_linear(name):
     )
 
 
+def test_a_circuit_has_no_xor():
+    text = compile_file(EXAMPLES / "lowest-bit.sl", Encoding(target="golem"))
+    assert "bits" in header(text, "Passes")
+    assert not re.search(r"\(xor\s", text)
+
+
 @pytest.mark.parametrize("shortcut", [None, False])
 def test_a_constant_of_a_lowered_sort_is_decoded(shortcut, tmp_path):
     text = compile_text(ADDS_A_WORD.format("#x7"), Encoding(target="golem", shortcut=shortcut))

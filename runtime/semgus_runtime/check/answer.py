@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import TYPE_CHECKING, NamedTuple
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom, Node, head, items, read
+from semgus2chc.frontend.reader import Lexeme, Node, head, items, read
 from semgus2chc.frontend.scope import index
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import FALSE, calls_in
@@ -113,9 +113,9 @@ def read_response(document: Document, answer: Source) -> Response | None:
         raise answer.error(0, "the file is empty; expected a response or a certificate")
     if head(nodes[0]) == _PROOF_MARK:
         return _certified(document, nodes)
-    if isinstance(nodes[0], Atom) and nodes[0].text in ("infeasible", "fail", "bounded"):
+    if isinstance(nodes[0], Lexeme) and nodes[0].text in ("infeasible", "fail", "bounded"):
         return None
-    if isinstance(nodes[0], Atom) and nodes[0].text in ("sat", "unsat", "unknown"):
+    if isinstance(nodes[0], Lexeme) and nodes[0].text in ("sat", "unsat", "unknown"):
         raise nodes[0].error("this is a Horn solver's output, which `semgus-run decode` reads; expected a response")
     return _response_in(document, nodes)
 

@@ -16,7 +16,7 @@ from semgus_runtime.library.replies import DistinguishingInput
 from semgus_runtime.library.running import SeveralResults
 from semgus_runtime.library.server import wording
 from semgus_runtime.library.server.reading import ReadProblem
-from semgus_runtime.library.server.workspace import Limits, Workspace
+from semgus_runtime.library.server.workspace import Limits, ServerWorkspace
 from semgus_runtime.library.statement import SEARCH_SECONDS, Fragment, Statement
 from semgus_runtime.results import Result, Verdict
 
@@ -36,7 +36,7 @@ def answers(
     if ask and path == "-":
         raise ArgumentError("--ask reads its answers from standard input, so the problem must be in a file")
     began = time.monotonic()
-    budget, workspace, source = budget_of(timeout), Workspace(log), read_source(path)
+    budget, workspace, source = budget_of(timeout), ServerWorkspace(log), read_source(path)
     statement, _ = workspace.open(Statement(source.name, (Fragment(source.text),)))
     if ask:
         statement = _with_answers(workspace, statement, (timeout or SEARCH_SECONDS, jobs, memory))
@@ -56,7 +56,7 @@ def answers(
             yield replace(result, seconds=round(time.monotonic() - began, 3))
 
 
-def _with_answers(workspace: Workspace, statement: Statement, limits: Limits) -> Statement:
+def _with_answers(workspace: ServerWorkspace, statement: Statement, limits: Limits) -> Statement:
     """Each answer is repeated as a command, which the user can add to the file."""
     asked: set[tuple[str, Values]] = set()
     while question := workspace.question(statement, limits, asked):

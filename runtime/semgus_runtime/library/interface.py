@@ -15,7 +15,7 @@ from semgus_runtime.library.values import Conversion, inward, outward, simplest_
 Values = tuple[Value, ...]
 
 
-class Parameter(NamedTuple):
+class CallParameter(NamedTuple):
     """`label` is None for a part of the state that the grammar binds, as a lambda does, and that no caller sees."""
 
     variable: Var
@@ -29,8 +29,8 @@ class Interface:
     name: str
     target: int
     relation: str
-    inputs: tuple[Parameter, ...]
-    outputs: tuple[Parameter, ...]
+    inputs: tuple[CallParameter, ...]
+    outputs: tuple[CallParameter, ...]
     datatypes: Datatypes
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -57,18 +57,18 @@ class Interface:
         return shown[0] if len(shown) == 1 else shown
 
     @cached_property
-    def _inputs(self) -> _Row:
-        return _Row(self.inputs, self.datatypes)
+    def _inputs(self) -> _Conversion:
+        return _Conversion(self.inputs, self.datatypes)
 
     @cached_property
-    def _outputs(self) -> _Row:
-        return _Row(self.outputs, self.datatypes)
+    def _outputs(self) -> _Conversion:
+        return _Conversion(self.outputs, self.datatypes)
 
 
-class _Row:
+class _Conversion:
     """A row converts the values of some parameters."""
 
-    def __init__(self, parameters: Sequence[Parameter], datatypes: Datatypes) -> None:
+    def __init__(self, parameters: Sequence[CallParameter], datatypes: Datatypes) -> None:
         self.labels = [label for _, label in parameters if label is not None]
         self._inward: list[Conversion] = []
         self._outward: list[tuple[int, Conversion]] = []

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from semgus2chc.ir.problem import Problem, Term
 from semgus_runtime.core.semantics.interpreter import DEFAULT_FUEL
 from semgus_runtime.library.interface import Interface, named
-from semgus_runtime.library.running import Runner
+from semgus_runtime.library.running import TermCaller
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Tree:
         return "".join(pieces)
 
 
-class Definition(NamedTuple):
+class ProgramFunction(NamedTuple):
     """A definition is one function of a program. `semantics` has only the rules that its term uses."""
 
     interface: Interface
@@ -59,7 +59,7 @@ class Program:
     Programs are equal if their texts are. They can be hashed and pickled, and called from any thread.
     """
 
-    def __init__(self, definitions: Mapping[str, Definition], text: str, pretty: str) -> None:
+    def __init__(self, definitions: Mapping[str, ProgramFunction], text: str, pretty: str) -> None:
         self._definitions, self._text, self._pretty = definitions, text, pretty
 
     def __call__(self, *inputs: Any, fuel: int = DEFAULT_FUEL) -> Any:
@@ -106,15 +106,15 @@ class Program:
         return program_to_pysmt(self._only.semantics, self._only.interface, self._only.term)
 
     @property
-    def _only(self) -> Definition:
+    def _only(self) -> ProgramFunction:
         first, *others = self._definitions
         if others:
             raise ValueError(f"this program has several functions; take one, as in program[{first!r}]")
         return self._definitions[first]
 
     @cached_property
-    def _runner(self) -> Runner:
-        return Runner(self._only.semantics, self._only.interface, self._only.term)
+    def _runner(self) -> TermCaller:
+        return TermCaller(self._only.semantics, self._only.interface, self._only.term)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Program, (self._definitions, self._text, self._pretty)

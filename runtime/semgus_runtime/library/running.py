@@ -65,7 +65,7 @@ class _FuelSpent(Exception):
     pass
 
 
-class Runner(DirectRuns):
+class TermCaller(DirectRuns):
     """A runner calls one term as nested Python functions, and asks the reference interpreter where they cannot tell."""
 
     def __init__(self, problem: Problem, interface: Interface, term: Term) -> None:

@@ -15,7 +15,7 @@ from semgus2chc.ir.sorts import INT, Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.verify.tables import INDICES, Table
+from semgus_runtime.verify.tables import INDICES, StateTable
 
 _WANTED = 70
 """A polynomial of degree 2 in the entry values of four variables is pinned down by fewer."""
@@ -66,7 +66,7 @@ class InputDraws:
         accepted: dict[tuple[Value, ...], None] = {}
         for _ in range(_MOST_BATCHES if variables else 1):
             rows = [self._row(variables) for _ in range(_BATCH)]
-            truths = Table.of_rows(variables, rows).column(all_of(premises))
+            truths = StateTable.of_rows(variables, rows).column(all_of(premises))
             accepted |= {row: None for row, truth in zip(rows, truths, strict=True) if truth is not False}
             if len(accepted) >= _WANTED or budget.spent:
                 break

@@ -58,12 +58,12 @@ class Drawn(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def inputs_of(problem: Problem, index: int) -> Inputs:
+def inputs_of(problem: Problem, index: int) -> ContractInputs:
     """Callers share the inputs that were drawn for a constraint."""
-    return Inputs(problem, index)
+    return ContractInputs(problem, index)
 
 
-class Inputs:
+class ContractInputs:
     """Iterating gives the same different instances each time. They are drawn when they are first asked for."""
 
     def __init__(self, problem: Problem, index: int) -> None:

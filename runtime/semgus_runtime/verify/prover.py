@@ -30,7 +30,7 @@ from semgus_runtime.verify.lemmas import LemmaFinder
 from semgus_runtime.verify.ranking import RankFitter
 from semgus_runtime.verify.sites import Site, predicate_of
 from semgus_runtime.verify.termination import Rank, RankSearch
-from semgus_runtime.verify.traces import RunMeanings, Tracer
+from semgus_runtime.verify.traces import LoopTracer, RunMeanings
 
 _QUERY_SHARE, _LONGEST_QUERY = 0.08, 0.4
 """A query about a guess gets this share of the time. One that succeeds takes milliseconds, and others may never end."""
@@ -56,7 +56,7 @@ class InductionProver:
     def __init__(self, conditions: Conditions, budget: Budget) -> None:
         self.conditions, self._budget = conditions, budget
         query_seconds = min(budget.seconds_left * _QUERY_SHARE, _LONGEST_QUERY)
-        self._tracer, meanings = Tracer(conditions, budget), RunMeanings(conditions, budget)
+        self._tracer, meanings = LoopTracer(conditions, budget), RunMeanings(conditions, budget)
         self._tracer.trace()
         self.sites: dict[Predicate, Site] = {}
         for loop in conditions.loops:

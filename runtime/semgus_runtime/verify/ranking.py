@@ -18,7 +18,7 @@ from semgus_runtime.check.program.ranks import is_no_larger, is_smaller
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt
 from semgus_runtime.verify.sites import Site, numbers
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 from semgus_runtime.verify.traces import Row
 
 _MOST_COMPONENTS = 4
@@ -40,7 +40,7 @@ class RankFitter:
 
     def fitted(self, rows: Sequence[Row], budget: Budget) -> tuple[Expr, ...] | None:
         """Return a rank that falls in all of these rounds. This raises `SolverError`."""
-        table = Table.of_rows([*self._site.columns, *self._next.values()], rows)
+        table = StateTable.of_rows([*self._site.columns, *self._next.values()], rows)
         rank: list[Expr] = []
         while table.size and len(rank) < _MOST_COMPONENTS:
             component = self._best(table, self._plain_terms()) or self._solved(table, budget)
@@ -53,7 +53,7 @@ class RankFitter:
     def _falls(self, term: Expr) -> Expr:
         return is_smaller(substitute(term, self._next), term, self._datatypes)
 
-    def _best(self, table: Table, terms: Iterator[Expr]) -> Expr | None:
+    def _best(self, table: StateTable, terms: Iterator[Expr]) -> Expr | None:
         best, most = None, 0
         for term in terms:
             if table.holds(any_of((self._falls(term), is_no_larger(substitute(term, self._next), term)))):
@@ -80,7 +80,7 @@ class RankFitter:
         for left, right in combinations([*numbers(site.unknowns), *numbers(site.givens)], 2):
             yield from (_difference(right, left), _difference(left, right))
 
-    def _solved(self, table: Table, budget: Budget) -> Expr | None:
+    def _solved(self, table: StateTable, budget: Budget) -> Expr | None:
         """The constant is generous and fixed. One that was fitted would creep up by one with each counterexample."""
         site = self._site
         constant = 2 * max(map(abs, [1, *site.tracer.constants.get(INT, ())]))

@@ -13,8 +13,8 @@ from semgus2chc.ir.sorts import BOOL, INT
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.records import is_constant_index
 from semgus_runtime.check.program.specialise import INVARIANT, SUMMARY, Loop
-from semgus_runtime.verify.tables import Interpretation, Table
-from semgus_runtime.verify.traces import Tracer
+from semgus_runtime.verify.tables import Interpretation, StateTable
+from semgus_runtime.verify.traces import LoopTracer
 
 _CONNECTIVES = ("and", "or", "not", "ite")
 _MOST_TESTS = 6
@@ -33,7 +33,7 @@ class Site:
     """
 
     def __init__(
-        self, conditions: Conditions, tracer: Tracer, meanings: Interpretation, loop: Loop, *, is_summary: bool
+        self, conditions: Conditions, tracer: LoopTracer, meanings: Interpretation, loop: Loop, *, is_summary: bool
     ) -> None:
         self.conditions, self.tracer, self.loop, self.is_summary = conditions, tracer, loop, is_summary
         self.predicate = predicate_of(SUMMARY if is_summary else INVARIANT, loop.position)
@@ -42,7 +42,7 @@ class Site:
         """These are the parameters of the predicate."""
         self.scope = (*self.parameters, *conditions.shared)
         self.columns = (*loop.parameters, *loop.entries, *trace.constants, *outputs)
-        self.table = Table.of_rows(self.columns, trace.results if is_summary else trace.states, meanings)
+        self.table = StateTable.of_rows(self.columns, trace.results if is_summary else trace.states, meanings)
         """It has the states that the runs met."""
 
     @cached_property

@@ -36,20 +36,20 @@ class Interpretation(Protocol):
         """Return the function and its arguments, if `expr` is such an application."""
 
 
-class Table:
+class StateTable:
     """A table has a row for each state. It remembers the column of every expression that it was asked about."""
 
     def __init__(self, columns: Mapping[Var, Column], size: int, meanings: Interpretation | None = None) -> None:
         self.size, self._meanings = size, meanings
         self._columns: dict[Expr, Column] = dict(columns.items())
         self._with_gaps = {name for name, column in self._columns.items() if any(value is None for value in column)}
-        self._expansions: dict[tuple[Var, ...], Table | None] = {}
-        self._source: tuple[Table, Sequence[int]] | None = None
+        self._expansions: dict[tuple[Var, ...], StateTable | None] = {}
+        self._source: tuple[StateTable, Sequence[int]] | None = None
 
     @classmethod
     def of_rows(
         cls, variables: Sequence[Var], rows: Sequence[Sequence[Value]], meanings: Interpretation | None = None
-    ) -> Table:
+    ) -> StateTable:
         return cls({variable: [row[at] for row in rows] for at, variable in enumerate(variables)}, len(rows), meanings)
 
     def holds(self, formula: Expr) -> bool:
@@ -61,11 +61,11 @@ class Table:
         """Return a number with a byte for each row, which is 1 where the formula has that truth value."""
         return int.from_bytes(bytes([value is truth for value in self.column(formula)]))
 
-    def where(self, formula: Expr) -> Table:
+    def where(self, formula: Expr) -> StateTable:
         """Return the table of the rows in which the formula is true."""
         return self._taking([row for row, truth in enumerate(self.column(formula)) if truth], {})
 
-    def over(self, bound: tuple[Var, ...]) -> Table | None:
+    def over(self, bound: tuple[Var, ...]) -> StateTable | None:
         """Return the first rows, each with every choice of small values for `bound`. None means too many."""
         if bound not in self._expansions:
             choices = (
@@ -79,8 +79,8 @@ class Table:
             self._expansions[bound] = self._taking(repeated, columns) if choices else None
         return self._expansions[bound]
 
-    def _taking(self, rows: Sequence[int], columns: Mapping[Var, Column]) -> Table:
-        table = Table(columns, len(rows), self._meanings)
+    def _taking(self, rows: Sequence[int], columns: Mapping[Var, Column]) -> StateTable:
+        table = StateTable(columns, len(rows), self._meanings)
         table._source = (self, rows)
         return table
 

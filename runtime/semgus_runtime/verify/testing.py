@@ -22,7 +22,7 @@ from semgus_runtime.core.outcomes import Invalid
 from semgus_runtime.core.semantics.direct import DirectRuns
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Interpreter, Results
 from semgus_runtime.verify.evaluation import Point, Truth
-from semgus_runtime.verify.inputs import Drawn, Inputs, inputs_of
+from semgus_runtime.verify.inputs import ContractInputs, Drawn, inputs_of
 
 _SECONDS = 0.6
 """This is processor time, of which the tests of a right program mostly take a tenth."""
@@ -126,14 +126,14 @@ class _ContractTester:
         return all(inputs.search.fails(dict(point), runs) < 0 and not runs.gap for inputs, point in cases)
 
     @cached_property
-    def _examples(self) -> list[Inputs]:
+    def _examples(self) -> list[ContractInputs]:
         plain = [index for index in range(len(self._problem.constraints)) if not universals(self._problem, index)]
-        return [Inputs(self._problem, index) for index in plain[:_MOST_EXAMPLES]]
+        return [ContractInputs(self._problem, index) for index in plain[:_MOST_EXAMPLES]]
 
-    def _cases(self) -> Iterator[tuple[Inputs, Drawn]]:
+    def _cases(self) -> Iterator[tuple[ContractInputs, Drawn]]:
         """The constraints take turns, so that each is tried on its small inputs first."""
 
-        def cases_of(inputs: Inputs) -> Iterator[tuple[Inputs, Drawn]]:
+        def cases_of(inputs: ContractInputs) -> Iterator[tuple[ContractInputs, Drawn]]:
             return ((inputs, drawn) for drawn in inputs.drawn())
 
         return filter(None, chain.from_iterable(zip_longest(*map(cases_of, self._inputs))))
@@ -160,7 +160,9 @@ class _ContractTester:
         return suspect
 
 
-def failure(problem: Problem, program: Program, inputs: Inputs, point: Point, fuel: int, budget: Budget) -> Invalid:
+def failure(
+    problem: Problem, program: Program, inputs: ContractInputs, point: Point, fuel: int, budget: Budget
+) -> Invalid:
     """This words a failure that a `FailureSearch` has found at `point`."""
     instance = inputs.instance(point)
     values = dict(zip(universals(problem, instance.constraint), instance.values, strict=True))

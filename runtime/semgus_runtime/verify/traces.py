@@ -16,11 +16,11 @@ from semgus2chc.ir.samples import constants_in
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.check.program.conditions import Conditions
-from semgus_runtime.check.program.specialise import Loop, Step
+from semgus_runtime.check.program.specialise import Loop, LoopStep
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.verify.draws import InputDraws, has_quantifier
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 
 Row = tuple[Value, ...]
 Valuation = dict[Var, Value]
@@ -92,7 +92,7 @@ def _is_indexing(node: Expr) -> bool:
     return is_access and node.args[1].sort == INT and not isinstance(node.args[1], Lit)
 
 
-class Tracer:
+class LoopTracer:
     """`traces` has what was seen of each loop."""
 
     def __init__(self, conditions: Conditions, budget: Budget) -> None:
@@ -165,7 +165,7 @@ class Tracer:
 
     def _make_runs(self, values: Valuation, premises: Sequence[Expr]) -> None:
         for run in self._conditions.runs:
-            known = Table({variable: [value] for variable, value in values.items()}, 1)
+            known = StateTable({variable: [value] for variable, value in values.items()}, 1)
             if any(known.column(premise) == [False] for premise in premises):
                 return
             self._take(run.steps, values)
@@ -201,7 +201,7 @@ class Tracer:
                 raise _CutOff
             values[variable] = value
 
-    def _take(self, steps: Sequence[Step], values: Valuation) -> Row | None:
+    def _take(self, steps: Sequence[LoopStep], values: Valuation) -> Row | None:
         """Take the steps of a round. Return the next state, if the round ends by going on with its loop."""
         for guard, loop, inputs, again, results in steps:
             if self._evaluated([guard], values)[0]:

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, items, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, items, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.short.functions import ShortFunction
 from semgus2chc.frontend.short.nodes import atom, conjunction, existential, group, name_of, universal, zero
@@ -105,23 +105,23 @@ class _FirstValues:
             return self.rewritten(part, is_old=is_old, hidden=hidden | bound if bound else hidden)
 
         match node:
-            case Atom(name, "symbol") if is_old and name not in hidden:
+            case Lexeme(name, "symbol") if is_old and name not in hidden:
                 if name in self._only_final:
                     raise node.error(f"{brief(node)} is not an input, so only its final value can be named")
                 return atom(node, self._names[name]) if name in self._names else node
-            case Group([Atom("old"), *_]) if "old" not in self._scope.functions:
+            case Group([Lexeme("old"), *_]) if "old" not in self._scope.functions:
                 return self.rewritten(items(node, "(old expression)", 2, 2)[1], is_old=True, hidden=hidden)
-            case Group([Atom("forall" | "exists") as word, Group(pairs) as binders, body]):
+            case Group([Lexeme("forall" | "exists") as word, Group(pairs) as binders, body]):
                 return group(node, word, binders, inner(body, {_bound_name(pair) for pair in pairs}))
-            case Group([Atom("let") as word, Group(bindings) as listed, body]):
+            case Group([Lexeme("let") as word, Group(bindings) as listed, body]):
                 pairs_read = [items(binding, "a (name expression) pair", 2, 2) for binding in bindings]
                 values = [group(name, name, inner(value)) for name, value in pairs_read]
                 return group(node, word, group(listed, *values), inner(body, set(map(_bound_name, bindings))))
-            case Group([Atom("match") as word, matched, Group(cases) as listed]):
+            case Group([Lexeme("match") as word, matched, Group(cases) as listed]):
                 cases_read = [items(case, "a (pattern body) case", 2, 2) for case in cases]
                 bodies = [group(pattern, pattern, inner(body, self._captured(pattern))) for pattern, body in cases_read]
                 return group(node, word, inner(matched), group(listed, *bodies))
-            case Group([Atom("at") as word, Group() as application, *key]) if "at" not in self._scope.functions:
+            case Group([Lexeme("at") as word, Group() as application, *key]) if "at" not in self._scope.functions:
                 return group(node, word, inner(application), *key)
             case Group([first, *operands]) if name_of(first) not in ("_", "as"):
                 return group(node, first, *[inner(operand) for operand in operands])

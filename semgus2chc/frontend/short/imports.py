@@ -8,7 +8,7 @@ from pathlib import Path
 
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.declarations import IGNORED
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, read, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, read, show, symbol
 from semgus2chc.frontend.short.library import Library
 from semgus2chc.frontend.source import Source, read_source, suggestion
 from semgus2chc.limits import MOST_LIBRARIES
@@ -58,7 +58,7 @@ class Importer:
                 self._chain.pop()
 
     def _locate(self, node: Node) -> tuple[str, Path]:
-        if not (isinstance(node, Atom) and node.kind == "string"):
+        if not (isinstance(node, Lexeme) and node.kind == "string"):
             name = symbol(node, "a library's name, or a path in quotes")
             if "/" in name or name.endswith(SUFFIX):
                 raise node.error(f'expected a library\'s name; write a path in quotes, as `"{name}"`')

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import field
 from typing import Literal, NamedTuple
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.source import suggestion
@@ -98,9 +98,9 @@ class Library:
         if name.startswith("?"):
             return _bound(bindings, name, sort) if sort.kind != "Term" else None
         match pattern:
-            case Group([Atom("_"), Atom("BitVec"), Atom(width)]) if width.startswith("?"):
+            case Group([Lexeme("_"), Lexeme("BitVec"), Lexeme(width)]) if width.startswith("?"):
                 return _bound(bindings, width, sort.width) if sort.kind == "BitVec" else None
-            case Group([Atom("Array" | "Seq" as kind), *parts]):
+            case Group([Lexeme("Array" | "Seq" as kind), *parts]):
                 if sort.kind != kind or len(parts) != len(sort.args):
                     return None
                 for part, inner in zip(parts, sort.args, strict=True):
@@ -115,7 +115,7 @@ class Library:
         _, name, binders, result, _ = command.items
         if params := _parameters(binders):
             # Quoted, so that a function called `at` or `for` is not taken for the template form.
-            function = Atom(name.source, name.at, symbol(name, "a name"), quoted=True)
+            function = Lexeme(name.source, name.at, symbol(name, "a name"), quoted=True)
             body = group(name, function, *[param.name for param in params])
             construct = Construct(function.text, show(name), params, result, [body], is_operator=True)
             self.constructs.setdefault(function.text, []).insert(0, construct)
@@ -142,7 +142,7 @@ class Library:
         attributes, _ = _attributes(rest, (":input", ":output"))
         if len(attributes) < 2:
             raise command.error("expected both :input and :output")
-        if isinstance(pattern, Atom) and not pattern.text.startswith("?") and pattern.text not in _SORTS:
+        if isinstance(pattern, Lexeme) and not pattern.text.startswith("?") and pattern.text not in _SORTS:
             self.scope.declare_sort(pattern, 0, term_sort(pattern.text))
         self.term_types.insert(0, TermType(pattern, attributes[":input"], attributes[":output"]))
 
@@ -203,7 +203,7 @@ def _parameters(node: Node) -> tuple[Parameter, ...]:
 def _attributes(nodes: list[Node], known: tuple[str, ...]) -> tuple[dict[str, Node], list[Node]]:
     """This gives the keywords at the front with their values, and what follows them."""
     attributes: dict[str, Node] = {}
-    while nodes and isinstance(keyword := nodes[0], Atom) and keyword.kind == "keyword":
+    while nodes and isinstance(keyword := nodes[0], Lexeme) and keyword.kind == "keyword":
         if keyword.text not in known:
             hint = suggestion(keyword.text, known)
             raise keyword.error(f"expected one of {', '.join(known)}, found {brief(keyword)}{hint}")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, read
+from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, read
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.spelling import ScopedPrinter
@@ -13,19 +13,19 @@ from semgus2chc.ir.sorts import Sort
 
 def name_of(node: Node) -> str | None:
     """`:=` counts as a name, though SMT-LIB reads it as a keyword."""
-    return node.text if isinstance(node, Atom) and node.kind in ("symbol", "keyword") else None
+    return node.text if isinstance(node, Lexeme) and node.kind in ("symbol", "keyword") else None
 
 
-def atom(where: Node, name: str) -> Atom:
-    return Atom(where.source, where.at, name)
+def atom(where: Node, name: str) -> Lexeme:
+    return Lexeme(where.source, where.at, name)
 
 
 def group(where: Node, *parts: Node | str) -> Group:
     return Group(where.source, where.at, [atom(where, part) if isinstance(part, str) else part for part in parts])
 
 
-def numeral(where: Node, value: int) -> Atom:
-    return Atom(where.source, where.at, str(value), "numeral")
+def numeral(where: Node, value: int) -> Lexeme:
+    return Lexeme(where.source, where.at, str(value), "numeral")
 
 
 def spelled(where: Node, meaning: Sort | Expr, scope: Scope) -> Node:
@@ -61,7 +61,9 @@ def is_constant(node: Node, scope: Scope) -> bool:
     """This tells whether the node is a literal, or a name that the problem has defined."""
     if isinstance(node, Group):
         operands = node.items[1:]
-        are_numbers = all(isinstance(operand, Atom) and operand.kind in ("numeral", "decimal") for operand in operands)
+        are_numbers = all(
+            isinstance(operand, Lexeme) and operand.kind in ("numeral", "decimal") for operand in operands
+        )
         is_fraction = head(node) == "/" and len(operands) == 2 and are_numbers
         is_negative = head(node) == "-" and len(operands) == 1 and (are_numbers or head(operands[0]) == "/")
         return head(node) == "_" or is_fraction or is_negative

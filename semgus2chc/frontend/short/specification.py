@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.productions import closed_value
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, show
 from semgus2chc.frontend.short.functions import ShortFunction
 from semgus2chc.frontend.short.library import ExampleKind
 from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled, zero
@@ -82,27 +82,27 @@ class ShortSpecification:
     def _hoisted(self, node: Node, runs: _Runs) -> Node:
         """This puts a variable for each application. None moves past a binder, or the premises of `=>`."""
         match node:
-            case Group([Atom(name, "symbol"), *_]) if name in self._functions:
+            case Group([Lexeme(name, "symbol"), *_]) if name in self._functions:
                 if not self._functions[name].type.has_one_value:
                     raise node.error(f"`{name}` has no single value; expected (at ({name} …) VARIABLE)")
                 return atom(node, self._run(node, runs)[0].name)
-            case Group([Atom("at"), Group() as application, *key]) if application.head in self._functions and key:
+            case Group([Lexeme("at"), Group() as application, *key]) if application.head in self._functions and key:
                 results = {output.label: output.name for output in self._run(application, runs)}
-                label = ".".join(index.text if isinstance(index, Atom) else show(index) for index in key)
+                label = ".".join(index.text if isinstance(index, Lexeme) else show(index) for index in key)
                 if label not in results:
                     raise key[0].error(f"expected an output of `{application.head}`{suggestion(label, results)}")
                 return atom(node, results[label])
-            case Group([Atom("forall" | "exists") as word, binders, body]):
+            case Group([Lexeme("forall" | "exists") as word, binders, body]):
                 return group(node, word, binders, self.formula(body))
-            case Group([Atom("let") as word, Group(bindings) as listed, body]):
+            case Group([Lexeme("let") as word, Group(bindings) as listed, body]):
                 pairs = [items(binding, "a (name expression) pair", 2, 2) for binding in bindings]
                 hoisted = [group(name, name, self._hoisted(value, runs)) for name, value in pairs]
                 return group(node, word, group(listed, *hoisted), self.formula(body))
-            case Group([Atom("match") as word, matched, Group(cases) as listed]):
+            case Group([Lexeme("match") as word, matched, Group(cases) as listed]):
                 pairs = [items(case, "a (pattern body) case", 2, 2) for case in cases]
                 hoisted = [group(pattern, pattern, self.formula(body)) for pattern, body in pairs]
                 return group(node, word, self._hoisted(matched, runs), group(listed, *hoisted))
-            case Group([Atom("=>") as word, *premises, conclusion]):
+            case Group([Lexeme("=>") as word, *premises, conclusion]):
                 hoisted_premises = [self._hoisted(premise, runs) for premise in premises]
                 return group(node, word, *hoisted_premises, self.formula(conclusion))
             case Group(parts):
@@ -135,7 +135,7 @@ class ShortSpecification:
 
     def _value(self, node: Node, sort: Sort) -> Node:
         """This spells out the shorthands: a numeral for a bit-vector, `(list item…)` and `(array element…)`."""
-        if sort.kind == "BitVec" and isinstance(node, Atom) and node.kind == "numeral":
+        if sort.kind == "BitVec" and isinstance(node, Lexeme) and node.kind == "numeral":
             number, size = constant(node).value, 1 << sort.width
             if not -size // 2 <= number < size:
                 raise node.error(f"expected a number that fits in {sort.width} bits, found {brief(node)}")

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Set
 from typing import NamedTuple
 
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, head, items, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol
 from semgus2chc.frontend.short.library import Bindings, Library
 from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled
 from semgus2chc.frontend.terms import elaborate
@@ -130,7 +130,7 @@ class Expander:
             first, *rest = items(node, "an expression", 1)
             if isinstance(first, Group):
                 return [group(node, *self.all(node.items, env))]
-            form = None if isinstance(first, Atom) and first.quoted else self._forms.get(head(node) or "")
+            form = None if isinstance(first, Lexeme) and first.quoted else self._forms.get(head(node) or "")
             return form(node, env) if form else [group(node, first, *self.all(rest, env))]
         meaning = env.get(name_of(node) or "", node)
         if isinstance(meaning, dict):
@@ -152,7 +152,7 @@ class Expander:
 
     def integer(self, node: Node, env: Environment) -> int:
         expanded = self.one(node, env)
-        if isinstance(expanded, Atom) and expanded.kind == "numeral" and len(expanded.text) < _PLAIN_DIGITS:
+        if isinstance(expanded, Lexeme) and expanded.kind == "numeral" and len(expanded.text) < _PLAIN_DIGITS:
             return int(expanded.text)
         return int(self.value(expanded, INT)[1])
 

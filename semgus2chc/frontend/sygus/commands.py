@@ -8,7 +8,7 @@ from functools import partial
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
 from semgus2chc.frontend.document import Document, definitions_in, response, unconstrained
 from semgus2chc.frontend.productions import unwrapped
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, items, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, items, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.frontend.sygus.constraints import as_macro, with_calls
@@ -133,7 +133,7 @@ def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[SynthFun], 
 def _function(scope: Scope, command: Group) -> SynthFun:
     if command.head == "synth-inv":
         _, name, binders, *grammar = items(command, "(synth-inv name ((parameter sort)…) [grammar])", 3, 5)
-        result: Node = Atom(name.source, name.at, "Bool")
+        result: Node = Lexeme(name.source, name.at, "Bool")
     else:
         shape = "(synth-fun name ((parameter sort)…) sort [grammar])"
         _, name, binders, result, *grammar = items(command, shape, 4, 6)
@@ -144,7 +144,7 @@ def _function(scope: Scope, command: Group) -> SynthFun:
 
 def _group(place: Node, *parts: str | Node) -> Group:
     """A list that the user did not write, whose errors point to `place`."""
-    nodes = [Atom(place.source, place.at, part) if isinstance(part, str) else part for part in parts]
+    nodes = [Lexeme(place.source, place.at, part) if isinstance(part, str) else part for part in parts]
     return Group(place.source, place.at, nodes)
 
 

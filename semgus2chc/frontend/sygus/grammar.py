@@ -12,7 +12,7 @@ from typing import NamedTuple, cast
 
 from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.productions import hiding
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show, symbol
 from semgus2chc.frontend.recursion import free_symbols
 from semgus2chc.frontend.scope import Macro, Maker, Scope
 from semgus2chc.frontend.source import InputError, Source, suggestion
@@ -130,7 +130,7 @@ class WrittenGrammar:
             sort, productions = self._rows[text]
             for node in productions:
                 self._scope.spend(0 if variables == self._function.params else 20, node)
-                if not (isinstance(node, Atom) and node.kind == "symbol" and node.text in own):
+                if not (isinstance(node, Lexeme) and node.kind == "symbol" and node.text in own):
                     own[text] += self._productions(node, sort, variables)
                 elif (found := self._rows[node.text].sort) == sort:
                     chains[text].append(node.text)
@@ -174,7 +174,7 @@ class WrittenGrammar:
             sort, params = self._sort_in(node), self._function.params
             wanted = {"InputVariable": params, "LocalVariable": variables[len(params) :]}.get(word, variables)
             names = [own.name for own in variables if own.sort == sort and own in wanted]
-            return _Row(sort, [Atom(node.source, node.at, name, "symbol", quote(name) != name) for name in names])
+            return _Row(sort, [Lexeme(node.source, node.at, name, "symbol", quote(name) != name) for name in names])
         if word != "Constant" or self._checking or self._sort_in(node) != REGLAN:
             return None
         self.is_narrowed = True
@@ -186,7 +186,7 @@ class WrittenGrammar:
 
     def _shape(self, node: Node, gaps: dict[Node, Node | str | Sort]) -> Hashable:
         """What equal patterns have in common. It notes what fills each gap: a nonterminal, a constant or a list."""
-        if isinstance(node, Atom):
+        if isinstance(node, Lexeme):
             if node.text not in self._rows or node.kind != "symbol":
                 return node.text, node.kind
             gaps[node] = node.text
@@ -239,7 +239,7 @@ class WrittenGrammar:
         scopes = [tuple(given) for given in reader.inputs]
         for filler, inner in zip(gaps.values(), scopes, strict=True):
             self._slot(filler, inner)  # Stored certificates rely on the order in which constructors are made.
-        hint = node.text if isinstance(node, Atom) else head(node) or ""
+        hint = node.text if isinstance(node, Lexeme) else head(node) or ""
         function = replace(self._function, params=variables)
         constructor = self._language.constructor(function, sort, hint, holes, value, reader.inputs)
         self._patterns[constructor], self._scope.places.productions[constructor] = pattern, node

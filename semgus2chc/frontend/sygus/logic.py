@@ -6,7 +6,7 @@ import re
 
 from semgus2chc.frontend.derived import BOOLEAN_REDUCTIONS, DERIVED, INTEGER_SLASH, NO_SLASH
 from semgus2chc.frontend.productions import unwrapped
-from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, show
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.ir.sorts import INT, REAL, Sort
 from semgus2chc.record import record
@@ -46,7 +46,7 @@ class Logic:
 
     def scope(self, commands: list[Group]) -> Scope:
         """An empty one for these commands. A file that uses Int or Real has that sort, whatever its logic."""
-        atoms = [node for node in descendants(commands) if isinstance(node, Atom)]
+        atoms = [node for node in descendants(commands) if isinstance(node, Lexeme)]
         words = {atom.text for atom in atoms if atom.kind == "symbol"}
         only_reals = self.has(REAL) and not self.has(INT) and words.isdisjoint(_OF_INTEGERS)
         derived = dict(DERIVED)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container, Mapping
 
-from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, show, unannotated
+from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, show, unannotated
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.operators import ALIASES
 
@@ -12,7 +12,7 @@ BINDERS = ("forall", "exists", "match")
 """Apart from `let`."""
 
 
-class Gap(Atom):
+class Gap(Lexeme):
     """No user's symbol has a `|`."""
 
     __slots__ = ("position",)
@@ -45,7 +45,7 @@ def plain(node: Node) -> Node:
 def bindings(node: Node) -> list[list[Node]] | None:
     """Those of a well-formed `let`. Each is a name, in SyGuS 1.0 a sort, and a value."""
     match node:
-        case Group([Atom("let"), Group(listed), _]):
+        case Group([Lexeme("let"), Group(listed), _]):
             found = [own.items for own in listed if isinstance(own, Group) and own.head and len(own.items) in (2, 3)]
             return found if len(found) == len(listed) else None
     return None
@@ -56,9 +56,9 @@ def without_lets(body: Node) -> Node:
 
     def inlined(node: Node, values: Mapping[str, Node]) -> Node:
         if not isinstance(node, Group):
-            return values.get(node.text, node) if isinstance(node, Atom) and node.kind == "symbol" else node
+            return values.get(node.text, node) if isinstance(node, Lexeme) and node.kind == "symbol" else node
         if (listed := bindings(node)) is not None:
-            bound = {name.text: inlined(rest[-1], values) for name, *rest in listed if isinstance(name, Atom)}
+            bound = {name.text: inlined(rest[-1], values) for name, *rest in listed if isinstance(name, Lexeme)}
             return inlined(node.items[2], {**values, **bound})
         if node.head in ("_", "as"):
             return node
@@ -80,7 +80,7 @@ def matches(
         return True
     if is_literal(pattern) and is_literal(node) and (own := value(pattern)):
         return own is value(node)
-    if isinstance(pattern, Atom) and isinstance(node, Atom):
+    if isinstance(pattern, Lexeme) and isinstance(node, Lexeme):
         return (pattern.text, pattern.kind) == (node.text, node.kind)
     if not (isinstance(pattern, Group) and isinstance(node, Group)):
         return False
@@ -105,10 +105,10 @@ def is_literal(node: Node) -> bool:
     match node:
         case Gap():
             return False
-        case Atom(text, kind):
+        case Lexeme(text, kind):
             return kind != "symbol" or text in ("true", "false")
-        case Group([Atom("-"), _] | [Atom("/"), _, _] | [Atom("to_real"), _]):
+        case Group([Lexeme("-"), _] | [Lexeme("/"), _, _] | [Lexeme("to_real"), _]):
             return all(is_literal(inner) for inner in node.items[1:])
-        case Group([Atom("_"), Atom(name), _]):
+        case Group([Lexeme("_"), Lexeme(name), _]):
             return name == "char" or (name.startswith("bv") and name[2:].isdigit())
     return False

@@ -2,7 +2,7 @@
 
     P(s) <- s = point(x, y + 1)    becomes    P(s_x, s_y) <- s_x = x, s_y = y + 1
 
-`Records` is exact. The fields of the variants that a value does not have mean nothing, and equality ignores them.
+`TagAndFields` is exact. The fields of the variants that a value does not have mean nothing, and equality ignores them.
 `BoundedDatatypes` does the same for lists and trees down to a depth, so it has only some values. `Counts` keeps a
 value's first constructor and how often each occurs, which equal values share.
 """
@@ -34,7 +34,7 @@ _Value = dict[_Path, Expr]
 
 
 @record
-class Records:
+class TagAndFields:
     name: ClassVar[str] = "records"
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:

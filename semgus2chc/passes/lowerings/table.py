@@ -14,7 +14,7 @@ from semgus2chc.ir.theories import Logic, Theory
 from semgus2chc.passes.base import Precision
 from semgus2chc.passes.lowerings import numbers
 from semgus2chc.passes.lowerings.arrays import BoundedArrays, Cells, SomeCells
-from semgus2chc.passes.lowerings.datatypes import BoundedDatatypes, Counts, Records
+from semgus2chc.passes.lowerings.datatypes import BoundedDatatypes, Counts, TagAndFields
 from semgus2chc.passes.lowerings.declared import DeclaredSorts, InfiniteSorts
 from semgus2chc.passes.lowerings.known import KnownValues
 from semgus2chc.passes.lowerings.lengths import Lengths
@@ -26,7 +26,7 @@ from semgus2chc.record import record
 _INTEGERS = (Theory.INTEGERS,)
 _SEQUENCES = (Theory.STRINGS, Theory.SEQUENCES)
 _STRUCTURE_ROWS = (
-    LoweringRow(Records(), [Theory.DATATYPES], _INTEGERS),
+    LoweringRow(TagAndFields(), [Theory.DATATYPES], _INTEGERS),
     LoweringRow(KnownValues(), [Theory.ARRAYS, Theory.DATATYPES, Theory.REGULAR_EXPRESSIONS, *_SEQUENCES], _INTEGERS),
     LoweringRow(Cells(), [Theory.ARRAYS]),
     LoweringRow(Positions(), [Theory.REGULAR_EXPRESSIONS]),

@@ -21,7 +21,7 @@ from semgus_runtime.check.program.bounds import UNKNOWN, Bounds, body_of, bounds
 from semgus_runtime.check.program.execution import CallGraph, Ending, Part, Path
 from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.program.run_functions import RunFunctions
-from semgus_runtime.check.program.specialise import Duty, Obligation, Specialiser, Step
+from semgus_runtime.check.program.specialise import Duty, LoopStep, Obligation, Specialiser
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 
@@ -31,7 +31,7 @@ class ContractRun(NamedTuple):
 
     inputs: tuple[Expr, ...]
     wanted: tuple[Expr, ...]
-    steps: list[Step]
+    steps: list[LoopStep]
     ending: Ending
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from semgus2chc.frontend.reader import Atom, Node, brief, head, items, read, show
+from semgus2chc.frontend.reader import Lexeme, Node, brief, head, items, read, show
 from semgus2chc.frontend.scope import Macro, Maker, Scope, Selector, index, placeholder
 from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.terms import Elaborator
@@ -160,13 +160,13 @@ class FactReader:
         self.conditions = conditions
         self._scope = replace(scope, functions=dict(scope.functions), variables={}, expansion=0)
         for defined in functions_of(conditions.problem):  # The declared variables that one mentions come last.
-            names, nowhere = [param.name for param in defined.params], Atom(Source(defined.name, ""), 0, defined.name)
+            names, nowhere = [param.name for param in defined.params], Lexeme(Source(defined.name, ""), 0, defined.name)
             body: Expr = defined.application(defined.params)
             self._scope.functions[defined.name] = [Macro(tuple(names), defined.params, defined.sort, nowhere, body)]
         for function in conditions.functions.functions.values():
             for name in (function.ends, *function.outputs):
                 body, names = applied(name, function.parameters), [param.name for param in function.parameters]
-                nowhere = Atom(Source(name.name, ""), 0, name.name)
+                nowhere = Lexeme(Source(name.name, ""), 0, name.name)
                 self._scope.functions[name.name] = [Macro(tuple(names), function.parameters, body.sort, nowhere, body)]
 
     def with_fact(self, facts: LoopProof, loop: Loop, node: Node) -> LoopProof:

@@ -41,7 +41,7 @@ class Duty(StrEnum):
     LEMMA = "the lemma holds"
 
 
-class Step(NamedTuple):
+class LoopStep(NamedTuple):
     """If `guard` holds in a round, `loop` is run on `inputs`, afresh or `again` from within itself.
 
     `results` maps the variables that stand for what a recursion gives to their places in its outputs.
@@ -71,7 +71,7 @@ class Loop:
     entry: tuple[Expr, ...]
     state: tuple[Expr, ...]
     changing: dict[Var, Expr]
-    steps: list[Step] = field(default_factory=list)
+    steps: list[LoopStep] = field(default_factory=list)
     ending: Ending = field(default_factory=lambda: Ending(FALSE, ()))
 
     @property
@@ -117,7 +117,7 @@ class Specialiser(Execution):
         super().__init__(problem, graph, unfolder, budget)
         self.loops: list[Loop] = []
         self.obligations: list[Obligation] = []
-        self.steps: list[Step] = []
+        self.steps: list[LoopStep] = []
         """These are the steps of the innermost round, or of the run if there is none."""
         self.must_end: Expr = FALSE
         self._taken = tuple(taken)
@@ -139,7 +139,7 @@ class Specialiser(Execution):
         invariant = loop.atom(INVARIANT, loop.state)
         self._round(loop, outer := all_of((path.premise, invariant)))
         if loop.is_tail:
-            self.steps.append(Step(path.inner, loop, inputs, False, {}))
+            self.steps.append(LoopStep(path.inner, loop, inputs, False, {}))
             return Ending(all_of((invariant, loop.ending.holds)), loop.ending.outputs)
         summary = loop.atom(SUMMARY, loop.state, loop.ending.outputs)
         self._oblige(Duty.SUMMARY, loop, all_of((outer, loop.ending.holds)), summary)
@@ -166,14 +166,14 @@ class Specialiser(Execution):
         self._oblige(Duty.RANK, loop, all_of((path.premise, self.must_end)), loop.atom(RANK_FALLS, loop.state, inputs))
         if not loop.is_tail:
             return self._summarised(loop, inputs, path, again=True)
-        self.steps.append(Step(path.inner, loop, inputs, True, {}))
+        self.steps.append(LoopStep(path.inner, loop, inputs, True, {}))
         # The result of a loop is that of its last round, which is one that does not come here.
         return Ending(FALSE, tuple([self.unfolder.variable(output.sort) for output in loop.outputs]))
 
     def _summarised(self, loop: Loop, inputs: tuple[Expr, ...], path: Path, *, again: bool) -> Ending:
         results: dict[Var, Expr] = {}
         outputs = tuple([self._any_value(output, results) for output in loop.outputs])
-        self.steps.append(Step(path.inner, loop, inputs, again, results))
+        self.steps.append(LoopStep(path.inner, loop, inputs, again, results))
         return Ending(loop.atom(SUMMARY, inputs, outputs), outputs)
 
     def _loop(self, part: Part, entry: tuple[Expr, ...], shape: _Shape) -> Loop:

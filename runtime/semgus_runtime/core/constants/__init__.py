@@ -4,6 +4,6 @@
 """
 
 from semgus_runtime.core.constants.candidates import Candidates, candidates_of, constants_of
-from semgus_runtime.core.constants.flow import Site
+from semgus_runtime.core.constants.flow import ConstantSite
 
-__all__ = ["Candidates", "Site", "candidates_of", "constants_of"]
+__all__ = ["Candidates", "ConstantSite", "candidates_of", "constants_of"]

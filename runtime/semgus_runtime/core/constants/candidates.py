@@ -13,7 +13,7 @@ from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit
 from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.sorts import BOOL, STRING, Datatypes, Sort
 from semgus2chc.ir.values import Value
-from semgus_runtime.core.constants.flow import Flow, Met, Site, Use
+from semgus_runtime.core.constants.flow import ConstantFlow, ConstantSite, Met, Use
 from semgus_runtime.core.constants.numbers import differences, low_masks, masks, round_numbers
 from semgus_runtime.core.constants.texts import left_over, shared_pieces
 from semgus_runtime.core.spec.goals import Goal
@@ -45,10 +45,10 @@ class Candidates(NamedTuple):
 
 
 @lru_cache(maxsize=_CACHED_GOALS)
-def candidates_of(goal: Goal) -> Mapping[Site, Candidates]:
+def candidates_of(goal: Goal) -> Mapping[ConstantSite, Candidates]:
     """This gives the candidates for each site that some production leaves free."""
     sites = {
-        Site(constructor, at): slot
+        ConstantSite(constructor, at): slot
         for nonterminal in goal.problem.grammar.values()
         for constructor, slots in nonterminal.productions
         for at, slot in enumerate(slots)
@@ -56,7 +56,7 @@ def candidates_of(goal: Goal) -> Mapping[Site, Candidates]:
     }
     if not sites:
         return {}
-    flow = Flow(goal.problem)
+    flow = ConstantFlow(goal.problem)
     return {site: _Ranking(goal, sort, flow.met_by(site)).candidates() for site, sort in sites.items()}
 
 

@@ -28,7 +28,7 @@ _BUILDERS = frozenset({"construct", "const", "store", "seq.empty", "seq.unit", "
 """These operators spell a structured value."""
 
 
-class Site(NamedTuple):
+class ConstantSite(NamedTuple):
     """A site is the value child at `position` of a constructor."""
 
     constructor: Constructor
@@ -53,7 +53,7 @@ class Met:
     in_rules: Counter[Expr] = field(default_factory=Counter)
 
 
-class Flow:
+class ConstantFlow:
     def __init__(self, problem: Problem) -> None:
         self._parents: dict[Hashable, Hashable] = {}
         self._uses: list[tuple[Hashable, Use]] = []
@@ -65,7 +65,7 @@ class Flow:
             for at, param in enumerate(problem.relations[rule.relation].params):
                 self._link(rule, param, ("parameter", rule.relation, at))
             for at, child in enumerate(rule.children):
-                self._link(rule, child, Site(rule.constructor, at))
+                self._link(rule, child, ConstantSite(rule.constructor, at))
         modes = modes_of(problem)
         for number, constraint in enumerate(problem.constraints[:_MOST_EXAMPLES]):
             calls = [node for node in self._visit(number, (constraint,)) if isinstance(node, Call)]
@@ -73,7 +73,7 @@ class Flow:
                 part for call in calls for part in postorder([call.args[at] for at in modes[call.relation].inputs])
             }
 
-    def met_by(self, site: Site) -> Met:
+    def met_by(self, site: ConstantSite) -> Met:
         """A value that an example is given does not count as wanted, even if its result has it too."""
         met, root = Met(), self._root(site)
         for place, use in self._uses:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from semgus2chc.frontend.reader import Atom, Group, Node, head, items, read, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, head, items, read, show, symbol
 from semgus2chc.frontend.source import Source
 from semgus2chc.record import record
 from semgus_runtime.core.solvers.session import Answer
@@ -69,9 +69,11 @@ def passable(node: Node) -> str:
             raise node.error(f"this is larger than the limit of {_MOST_NODES:,} nodes")
         if isinstance(inner, Group):
             nodes += inner.items
-        elif isinstance(inner, Atom) and ("\0" in inner.text or (inner.kind != "string" and "\\" in inner.text)):
+        elif isinstance(inner, Lexeme) and ("\0" in inner.text or (inner.kind != "string" and "\\" in inner.text)):
             raise inner.error("expected a symbol without a backslash")
-        elif isinstance(inner, Atom) and inner.text == ":named":  # It would define a symbol for the text that follows.
+        elif (
+            isinstance(inner, Lexeme) and inner.text == ":named"
+        ):  # It would define a symbol for the text that follows.
             raise inner.error("expected a formula without `:named`")
     return show(node)
 
@@ -91,7 +93,7 @@ def read_model(source: Source, predicates: Collection[str]) -> dict[str, str]:
 def _fact(node: Node, predicates: Collection[str]) -> Step | None:
     if isinstance(node, Group):
         return Step(node.head, node.items[1:]) if node.head in predicates else None
-    return Step(node.text, []) if isinstance(node, Atom) and node.text in predicates else None
+    return Step(node.text, []) if isinstance(node, Lexeme) and node.text in predicates else None
 
 
 def _numbered(source: Source, predicates: Collection[str]) -> Step | None:
@@ -133,7 +135,7 @@ def _proof(source: Source, predicates: Collection[str]) -> Step:
 
 
 def _text(node: Node) -> str | None:
-    return node.text if isinstance(node, Atom) else None
+    return node.text if isinstance(node, Lexeme) else None
 
 
 def _without_lets(node: Node, names: dict[str, Node]) -> Node:
@@ -141,7 +143,7 @@ def _without_lets(node: Node, names: dict[str, Node]) -> Node:
 
     The rules, under their quantifiers, are not entered; outside them Z3 binds each name once.
     """
-    if isinstance(node, Atom):
+    if isinstance(node, Lexeme):
         return names.get(node.text, node)
     assert isinstance(node, Group)
     if node.head == "let":

@@ -26,7 +26,7 @@ from semgus2chc.ir.plans import Plan, Run, value_child
 from semgus2chc.ir.problem import Production, Term
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
-from semgus_runtime.core.constants import Site, candidates_of
+from semgus_runtime.core.constants import ConstantSite, candidates_of
 from semgus_runtime.core.semantics.control import Control, dependent_runs
 from semgus_runtime.core.spec.goals import Example, Goal
 from semgus_runtime.engines.bottom_up.closure import Inputs, RunContext
@@ -91,7 +91,7 @@ class _Dropped(Exception):
     """The space has no operation for this production."""
 
 
-_Source = str | Site
+_Source = str | ConstantSite
 """The terms of a child come from a nonterminal, or from the candidates for a free value child."""
 _Key = tuple[_Source, tuple[RunContext, ...]]
 _Wanted = list[list[RunContext]]
@@ -139,7 +139,7 @@ class _SpaceBuilder:
         return tuple(columns)
 
     def _pool(self, slot: _Source, contexts: tuple[RunContext, ...]) -> Pool:
-        if isinstance(slot, Site):
+        if isinstance(slot, ConstantSite):
             self.exact = False
             candidates = self._candidates[slot]
             tiers = zip(_SURCHARGES_IF_COMPLETE if candidates.complete else _SURCHARGES, candidates.tiers, strict=True)
@@ -286,7 +286,7 @@ def _shape(production: Production, slots: list[_Source], inlined: Mapping[int, P
             parts.append(slot)
         else:
             parts.append(len(slots))
-            slots.append(Site(production.constructor, at) if isinstance(slot, Sort) else slot)
+            slots.append(ConstantSite(production.constructor, at) if isinstance(slot, Sort) else slot)
     return TermShape(production.constructor, tuple(parts))
 
 

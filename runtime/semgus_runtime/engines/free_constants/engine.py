@@ -17,7 +17,7 @@ from semgus_runtime.core.protocol import Proposals, Search, listening, report
 from semgus_runtime.core.semantics.programs import holes_of
 from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.core.spec.goals import Goal
-from semgus_runtime.engines.free_constants.listing import Listing
+from semgus_runtime.engines.free_constants.listing import ListedConstants
 from semgus_runtime.verify.holes import filled
 
 _QUERY_SECONDS = 0.3
@@ -40,7 +40,11 @@ class FreeConstants:
 
     def search(self, goal: Goal, budget: Budget) -> Proposals:
         sites = candidates_of(goal).values()
-        if sites and all(any(candidates.tiers) for candidates in sites) and (listing := Listing(goal)).runs_alike:
+        if (
+            sites
+            and all(any(candidates.tiers) for candidates in sites)
+            and (listing := ListedConstants(goal)).runs_alike
+        ):
             return _ListedSearch(goal, listing, budget).run(self.inner)
         return self.inner.search(goal, budget)
 
@@ -53,7 +57,7 @@ class _Repaired(Exception):
 
 
 class _ListedSearch:
-    def __init__(self, goal: Goal, listing: Listing, budget: Budget) -> None:
+    def __init__(self, goal: Goal, listing: ListedConstants, budget: Budget) -> None:
         self._goal, self._listing, self._budget = goal, listing, budget
         self._lists_lack_values = not all(candidates.complete for candidates in candidates_of(goal).values())
         self._asked: set[Program] = set()

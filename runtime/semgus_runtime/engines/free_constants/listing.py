@@ -18,14 +18,14 @@ from semgus2chc.ir.expr import Call, Expr, Var
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program, Relation, Rule, Slot, Term
 from semgus2chc.ir.sorts import Sort, term_sort
-from semgus_runtime.core.constants import Site, candidates_of
+from semgus_runtime.core.constants import ConstantSite, candidates_of
 from semgus_runtime.core.spec.goals import Goal
 
 _VALUE, _RARE = "value|", "rare|"
 """These name the constructors of a listed constant. No user's symbol has a `|`."""
 
 
-class Listing:
+class ListedConstants:
     """`goal` has no free value child. It lacks programs of the original, so a proof about it says nothing."""
 
     def __init__(self, original: Goal) -> None:
@@ -91,7 +91,7 @@ class Listing:
             ]
         new_slots: list[Slot] = list(slots)
         for at, sort in free.items():
-            new_slots[at] = self._nonterminal(sort, self._candidates[Site(constructor, at)].tiers)
+            new_slots[at] = self._nonterminal(sort, self._candidates[ConstantSite(constructor, at)].tiers)
         return Production(listed, tuple(new_slots))
 
     def _nonterminal(self, sort: Sort, tiers: Sequence[tuple[Expr, ...]]) -> str:

@@ -19,7 +19,7 @@ from semgus2chc.ir.sorts import Sort
 from semgus_runtime.engines.related_runs.views.base import side_by_side
 
 
-class Place(NamedTuple):
+class RunsPlace(NamedTuple):
     """A place has `runs` runs of a term. A production that runs its own term again has a place apart, by `loop`."""
 
     nonterminal: str
@@ -28,19 +28,19 @@ class Place(NamedTuple):
     loop: int | None = None
 
 
-class PlaceAtom(NamedTuple):
+class RunsAtom(NamedTuple):
     """The place is given these inputs, or, if this is an `answer`, it has these inputs and outputs."""
 
-    place: Place
+    place: RunsPlace
     answer: bool
     args: tuple[Expr, ...]
 
 
-class PlaceClause(NamedTuple):
+class RunsClause(NamedTuple):
     """`parts` has the calls and facts of each run, which is where folds are unfolded."""
 
-    head: PlaceAtom
-    body: Sequence[PlaceAtom]
+    head: RunsAtom
+    body: Sequence[RunsAtom]
     facts: Sequence[Expr] = ()
     parts: Sequence[Sequence[Expr]] = ()
 
@@ -52,9 +52,9 @@ class Clauses:
         self._problem, self._modes = problem, modes_of(problem)
         self._looping = {rule.constructor for rule in problem.rules for call in rule.calls if call.subject == SELF}
 
-    def reached_from(self, root: Place) -> list[PlaceClause]:
+    def reached_from(self, root: RunsPlace) -> list[RunsClause]:
         """The clauses of a place come before those of the places that it calls."""
-        places, clauses = [root], list[PlaceClause]()
+        places, clauses = [root], list[RunsClause]()
         for place in places:
             for clause in self._of(place):
                 clauses.append(clause)
@@ -64,12 +64,12 @@ class Clauses:
     def loops(self, production: Production) -> bool:
         return production.constructor in self._looping
 
-    def atom(self, place: Place, calls: Sequence[Call], *, answer: bool) -> PlaceAtom:
+    def atom(self, place: RunsPlace, calls: Sequence[Call], *, answer: bool) -> RunsAtom:
         mode = self._modes[place.relation]
         positions = (*mode.inputs, *mode.outputs) if answer else mode.inputs
-        return PlaceAtom(place, answer, side_by_side([[call.args[at] for at in positions] for call in calls]))
+        return RunsAtom(place, answer, side_by_side([[call.args[at] for at in positions] for call in calls]))
 
-    def _of(self, place: Place) -> Iterator[PlaceClause]:
+    def _of(self, place: RunsPlace) -> Iterator[RunsClause]:
         params = self._problem.relations[place.relation].params
         heads = [
             Call(place.relation, SELF, tuple(_in_run(param, side) for param in params)) for side in range(place.runs)
@@ -78,16 +78,16 @@ class Clauses:
         for position, production in enumerate(self._problem.grammar[place.nonterminal].productions):
             if place.loop is None and self.loops(production):
                 loop, parts = place._replace(loop=position), [[head] for head in heads]
-                yield PlaceClause(given._replace(place=loop), [given], parts=parts)
-                yield PlaceClause(answer, [given, answer._replace(place=loop)], parts=parts)
+                yield RunsClause(given._replace(place=loop), [given], parts=parts)
+                yield RunsClause(answer, [given, answer._replace(place=loop)], parts=parts)
             elif place.loop in (None, position):
                 rules = self._problem.rules_of(place.relation, production.constructor)
                 for chosen in product(rules, repeat=place.runs):
                     yield from self._of_rules(place, production, heads, chosen)
 
     def _of_rules(
-        self, place: Place, production: Production, heads: Sequence[Call], rules: Sequence[Rule]
-    ) -> Iterator[PlaceClause]:
+        self, place: RunsPlace, production: Production, heads: Sequence[Call], rules: Sequence[Rule]
+    ) -> Iterator[RunsClause]:
         facts: list[Expr] = []
         parts: list[list[Expr]] = []
         calls: list[dict[tuple[int, str, int], Call]] = []
@@ -106,10 +106,10 @@ class Clauses:
             facts += rule_facts
             parts.append([heads[side], *calls[-1].values(), *rule_facts])
 
-        def place_of(call: Call, runs: int) -> Place:
+        def place_of(call: Call, runs: int) -> RunsPlace:
             if call.subject == SELF:
-                return Place(place.nonterminal, call.relation, runs, place.loop)
-            return Place(str(production.slots[call.subject]), call.relation, runs)
+                return RunsPlace(place.nonterminal, call.relation, runs, place.loop)
+            return RunsPlace(str(production.slots[call.subject]), call.relation, runs)
 
         body = [self.atom(place, heads, answer=False)]
         if place.runs > 1:
@@ -119,9 +119,9 @@ class Clauses:
                 continue
             together = [run.get(key, head) for run, head in zip(calls, heads, strict=True)]
             callee = place_of(together[0], place.runs)
-            yield PlaceClause(self.atom(callee, together, answer=False), tuple(body), facts, parts)
+            yield RunsClause(self.atom(callee, together, answer=False), tuple(body), facts, parts)
             body += [self.atom(callee, together, answer=False), self.atom(callee, together, answer=True)]
-        yield PlaceClause(self.atom(place, heads, answer=True), body, facts, parts)
+        yield RunsClause(self.atom(place, heads, answer=True), body, facts, parts)
 
     def _in_order(self, rule: Rule) -> Iterator[Call]:
         """A call comes after those that compute its inputs, where that can be done. Any order would be sound."""

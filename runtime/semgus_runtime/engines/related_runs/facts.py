@@ -18,7 +18,7 @@ from semgus_runtime.core.wording.formulas import Words, listed
 from semgus_runtime.invariants.houdini import Guess
 
 
-class Phrase(NamedTuple):
+class FactWording(NamedTuple):
     """`text` is ours, and has a `{}` for each of `parts`. A fact fills in `{bound}`."""
 
     text: str
@@ -29,21 +29,21 @@ class Phrase(NamedTuple):
 
 
 @dataclass(eq=False)
-class Fact:
+class RunFact:
     """The plain fact is that its probe, a formula, is true."""
 
     probe: Expr
-    phrase: Phrase | None = field(default=None, kw_only=True)
+    phrase: FactWording | None = field(default=None, kw_only=True)
 
     @property
     def formula(self) -> Expr:
         return self.probe
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         """The result is the strongest fact of this kind that also allows `value`: this very one, if it does."""
         return self if value else None
 
-    def broken_by(self, value: Value) -> Fact:
+    def broken_by(self, value: Value) -> RunFact:
         """The result is as small a part of the fact as forbids `value`, which the whole does."""
         return self
 
@@ -52,7 +52,7 @@ class Fact:
 
 
 @dataclass(eq=False)
-class OneOf(Fact):
+class OneOf(RunFact):
     """The probe, a scalar, has one of at most `most` values."""
 
     most: int = 1
@@ -62,25 +62,25 @@ class OneOf(Fact):
     def formula(self) -> Expr:
         return any_of(equals(self.probe, Lit(value, self.probe.sort)) for value in self.values)
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         if value in self.values:
             return self
         return replace(self, values=(*self.values, value)) if len(self.values) < self.most else None
 
 
 @dataclass(eq=False)
-class AtMost(Fact):
+class AtMost(RunFact):
     """The probe, an integer, is at most `bound`, which may rise to `limit`."""
 
     limit: int
     bound: int = 0
-    phrase_at_zero: Phrase | None = None
+    phrase_at_zero: FactWording | None = None
 
     @property
     def formula(self) -> Expr:
         return apply("<=", self.probe, integer(self.bound))
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         if value <= self.bound:
             return self
         return replace(self, bound=value) if value <= self.limit else None
@@ -91,7 +91,7 @@ class AtMost(Fact):
 
 
 @dataclass(eq=False)
-class Agreement(Fact):
+class Agreement(RunFact):
     """The probe is the xor of two `words`, which differ only in the bits of `allowed`. That grows by whole blocks."""
 
     words: tuple[Expr, Expr]
@@ -109,7 +109,7 @@ class Agreement(Fact):
         sides = [[apply("extract", word, indices=stretch) for word in self.words] for stretch in self._stretches()]
         return all_of(equals(*pair) for pair in sides)
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         if not value & ~self.allowed:
             return self
         width, ones = self.probe.sort.width, (1 << self.block) - 1
@@ -125,13 +125,13 @@ class Agreement(Fact):
 
 
 @dataclass(eq=False)
-class Conserved(Fact):
+class Conserved(RunFact):
     """Some sums of bits, modulo 2, are the same before a run and after it, as in Karr's analysis.
 
     Bit i of the probe says whether the i-th of `terms` has changed. Each of `sums` is a set of those, as a mask.
     """
 
-    terms: Sequence[Phrase]
+    terms: Sequence[FactWording]
     sums: tuple[int, ...]
 
     @cached_property
@@ -145,14 +145,14 @@ class Conserved(Fact):
     def _positions(self, mask: int) -> list[int]:
         return [at for at in range(len(self.terms)) if mask >> at & 1]
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         broken = [mask for mask in self.sums if (mask & value).bit_count() % 2]
         if not broken:
             return self
         sums = (*(mask for mask in self.sums if mask not in broken), *(mask ^ broken[0] for mask in broken[1:]))
         return replace(self, sums=sums) if sums else None
 
-    def broken_by(self, value: Value) -> Fact:
+    def broken_by(self, value: Value) -> RunFact:
         return replace(self, sums=(next(mask for mask in self.sums if (mask & value).bit_count() % 2),))
 
     def say(self, words: Words) -> str:
@@ -163,7 +163,7 @@ class Conserved(Fact):
         return f"the results keep the parity of the number of ones in {listed(said)}"
 
 
-def admitting_all(facts: Sequence[Fact], values: Sequence[Value]) -> list[Fact]:
+def admitting_all(facts: Sequence[RunFact], values: Sequence[Value]) -> list[RunFact]:
     """Each fact admits its value, or is left out."""
     return list(filter(None, (fact.admitting(value) for fact, value in zip(facts, values, strict=True))))
 
@@ -171,7 +171,7 @@ def admitting_all(facts: Sequence[Fact], values: Sequence[Value]) -> list[Fact]:
 class FactsGuess:
     """This is a guess for Houdini, of some facts over `params`. Where the solver cannot weaken it, it falls apart."""
 
-    def __init__(self, params: Sequence[Var], facts: Sequence[Fact]) -> None:
+    def __init__(self, params: Sequence[Var], facts: Sequence[RunFact]) -> None:
         self._params, self.facts = params, facts
         self.formula = all_of(fact.formula for fact in facts)
         self._claims: dict[tuple[Expr, ...], Expr] = {}

@@ -23,12 +23,12 @@ from semgus_runtime.check.proofs.invariant import KIND, declared
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof
 from semgus_runtime.core.solvers.smt import Answer, Smt
-from semgus_runtime.engines.related_runs.clauses import Clauses, Place, PlaceAtom, PlaceClause
+from semgus_runtime.engines.related_runs.clauses import Clauses, RunsAtom, RunsClause, RunsPlace
 from semgus_runtime.engines.related_runs.examples import ExampleRun
-from semgus_runtime.engines.related_runs.facts import AtMost, Fact, FactsGuess, OneOf, admitting_all
+from semgus_runtime.engines.related_runs.facts import AtMost, FactsGuess, OneOf, RunFact, admitting_all
 from semgus_runtime.engines.related_runs.folds import Leaf
 from semgus_runtime.engines.related_runs.samples import Samples
-from semgus_runtime.engines.related_runs.views.base import Shapes, View, side_by_side
+from semgus_runtime.engines.related_runs.views.base import RunsView, Shapes, side_by_side
 from semgus_runtime.invariants.houdini import Houdini, Reply, ask_and_retract
 
 _QUERY_SECONDS = 1.0
@@ -40,26 +40,26 @@ _MOST_CONSTANTS = 16
 _PRODUCTION = Var("production|", INT)
 
 
-def proposed(view: View, known: Sequence[Leaf], new: Sequence[Leaf]) -> list[Fact]:
+def proposed(view: RunsView, known: Sequence[Leaf], new: Sequence[Leaf]) -> list[RunFact]:
     """The result has the view's facts, after those that every view of two runs has."""
-    equalities = [Fact(equals(*leaf[::-1])) for leaf in new] if view.runs > 1 else []
+    equalities = [RunFact(equals(*leaf[::-1])) for leaf in new] if view.runs > 1 else []
     return [*equalities, *view.facts(known, new)]
 
 
-def is_constrained(fact: Fact, runs: Sequence[ExampleRun]) -> bool:
+def is_constrained(fact: RunFact, runs: Sequence[ExampleRun]) -> bool:
     """False means that the fact is about an output that one of the examples leaves open."""
     ignored = {*runs[0].ignored, *(primed(param) for run in runs[1:] for param in run.ignored)}
     return not ignored or ignored.isdisjoint(free_variables(fact.probe))
 
 
-class Induction:
+class RelatedInduction:
     """An induction is one try at refuting some `runs` in a view. Its methods may raise `SolverError`."""
 
-    def __init__(self, shapes: Shapes, view: View, runs: Sequence[ExampleRun], budget: Budget) -> None:
+    def __init__(self, shapes: Shapes, view: RunsView, runs: Sequence[ExampleRun], budget: Budget) -> None:
         self._shapes, self._problem, self._view, self._runs, self._budget = shapes, shapes.problem, view, runs, budget
         self._clauses = Clauses(self._problem)
         first = runs[0].call
-        self.root = Place(self._problem.targets[first.subject].start, first.relation, view.runs)
+        self.root = RunsPlace(self._problem.targets[first.subject].start, first.relation, view.runs)
         signature = shapes.signature(first.relation, view.runs)
         self._given = side_by_side([run.inputs for run in runs])
         self._wanted = self._given + side_by_side([run.wanted for run in runs])
@@ -70,11 +70,11 @@ class Induction:
             ]
             for leaf in signature.input_leaves
         ]
-        self._facts: dict[tuple[Place, bool], list[Fact]] = {}
+        self._facts: dict[tuple[RunsPlace, bool], list[RunFact]] = {}
         """These are the first guesses, which the samples weaken."""
         self._proposals = cache(self._new_proposals)
         self._evaluators: dict[tuple[tuple[Var, ...], tuple[Expr, ...]], Callable[..., tuple[Value, ...]]] = {}
-        self._predicates: dict[tuple[Place, bool], Predicate] = {}
+        self._predicates: dict[tuple[RunsPlace, bool], Predicate] = {}
         self._houdini = Houdini({}, self._ask, budget)
         self._smt = Smt(shapes.datatypes, budget)
         self._symbols = declared(self._problem)[0]
@@ -111,7 +111,7 @@ class Induction:
         unfoldings = self._folds.unfoldings([[run.call, *run.conditions] for run in self._runs])
         return self._houdini.excludes(Clause(None, (answers,), (*conditions, *unfoldings)))
 
-    def broken(self) -> list[Fact]:
+    def broken(self) -> list[RunFact]:
         """These facts about the answers of whole terms forbid the wanted outputs."""
         facts = self.facts(self.root, answer=True)
         values = self._view.evaluator(self._params(self.root, answer=True), facts)(*self._wanted)
@@ -119,37 +119,37 @@ class Induction:
         broken = [fact.broken_by(value) for fact, value in pairs if fact.admitting(value) is not fact]
         return [fact for fact in broken if is_constrained(fact, self._runs)] or broken
 
-    def premises(self) -> list[Fact]:
+    def premises(self) -> list[RunFact]:
         """These facts relate the inputs of whole terms, and tell a reader why their answers are related."""
         leaves = self._shapes.signature(self.root.relation, self.root.runs).input_leaves
         probes = {fact.probe for fact in self._view.facts([], leaves)}
         return [fact for fact in self.facts(self.root, answer=False) if fact.probe in probes and self._view.explains]
 
-    def facts(self, place: Place, *, answer: bool) -> list[Fact]:
+    def facts(self, place: RunsPlace, *, answer: bool) -> list[RunFact]:
         guesses = self._houdini.guesses[self._predicate(place, answer=answer)]
         return [fact for guess in guesses if isinstance(guess, FactsGuess) for fact in guess.facts]
 
-    def _params(self, place: Place, *, answer: bool) -> tuple[Var, ...]:
+    def _params(self, place: RunsPlace, *, answer: bool) -> tuple[Var, ...]:
         signature = self._shapes.signature(place.relation, place.runs)
         return signature.inputs + signature.outputs if answer else signature.inputs
 
-    def _new_proposals(self, relation: str, runs: int, answer: bool) -> list[Fact]:
+    def _new_proposals(self, relation: str, runs: int, answer: bool) -> list[RunFact]:
         """Beside the view's, inputs may be those of the examples, and an output may be a constant or an input."""
         _, _, inputs, outputs = self._shapes.signature(relation, runs)
         is_viewed = runs == self._view.runs
         if not answer:
             pinned = [
-                Fact(all_of(map(equals, leaf, values)))
+                RunFact(all_of(map(equals, leaf, values)))
                 for leaf in inputs
                 for values in self._example_leaves
                 if leaf[0].sort == values[0].sort and not (self._view.fold and leaf[0].sort in self._view.fold.sorts)
             ]
-            return [Fact(FALSE), *proposed(self._view, [], inputs), *pinned] if is_viewed else []
+            return [RunFact(FALSE), *proposed(self._view, [], inputs), *pinned] if is_viewed else []
         facts = proposed(self._view, inputs, outputs) if is_viewed else []
         facts = [replace(fact, limit=self._useful_bound) if isinstance(fact, AtMost) else fact for fact in facts]
         for output, *_ in outputs if runs == 1 else ():
             if not is_viewed:
-                facts += [Fact(equals(output, given)) for (given,) in inputs if given.sort == output.sort]
+                facts += [RunFact(equals(output, given)) for (given,) in inputs if given.sort == output.sort]
             if not inputs and output.sort.kind in SCALAR_KINDS:
                 facts.append(OneOf(output, _MOST_CONSTANTS))
         return facts
@@ -172,15 +172,15 @@ class Induction:
             loops = self._clauses.loops(self._problem.grammar[nonterminal].productions[position])
             loop = position if loops else None
             inputs = side_by_side([step.inputs for step in steps])
-            self._observe(Place(nonterminal, relation, len(steps), loop), inputs, answer=False)
+            self._observe(RunsPlace(nonterminal, relation, len(steps), loop), inputs, answer=False)
             ended = [(step.inputs, step.outputs) for step in steps if step.outputs is not None]
             if len(ended) == len(steps):
                 outputs = side_by_side([outputs for _, outputs in ended])
-                self._observe(Place(nonterminal, relation, len(steps), loop), inputs + outputs, answer=True)
+                self._observe(RunsPlace(nonterminal, relation, len(steps), loop), inputs + outputs, answer=True)
             for given, results in ended if len(steps) > 1 else ():
-                self._observe(Place(nonterminal, relation, 1, loop), given + results, answer=True)
+                self._observe(RunsPlace(nonterminal, relation, 1, loop), given + results, answer=True)
 
-    def _observe(self, place: Place, values: Sequence[Value], *, answer: bool) -> None:
+    def _observe(self, place: RunsPlace, values: Sequence[Value], *, answer: bool) -> None:
         facts = self._facts.get((place, answer), self._proposals(place.relation, place.runs, answer))
         key = (self._params(place, answer=answer), tuple(fact.probe for fact in facts))
         if key not in self._evaluators:
@@ -190,15 +190,15 @@ class Induction:
         except NoValue:
             self._facts[place, answer] = [fact for fact in facts if fact.probe is not FALSE]
 
-    def _predicate(self, place: Place, *, answer: bool) -> Predicate:
+    def _predicate(self, place: RunsPlace, *, answer: bool) -> Predicate:
         if (place, answer) not in self._predicates:
             predicate = self._predicates[place, answer] = Predicate("run", str(len(self._predicates)))
             facts = self._facts.get((place, answer), self._proposals(place.relation, place.runs, answer))
             self._houdini.guess(predicate, [FactsGuess(self._params(place, answer=answer), facts)] if facts else [])
         return self._predicates[place, answer]
 
-    def _clause(self, clause: PlaceClause) -> Clause:
-        def atom(part: PlaceAtom) -> Atom:
+    def _clause(self, clause: RunsClause) -> Clause:
+        def atom(part: RunsAtom) -> Atom:
             return Atom(self._predicate(part.place, answer=part.answer), (), part.args)
 
         facts = (*clause.facts, *self._folds.unfoldings(clause.parts))
@@ -212,7 +212,7 @@ class Induction:
 
     def proof(self) -> Proof:
         """The proof claims of each place that its answers' facts hold wherever its inputs' facts do."""
-        claims: dict[Place, list[Expr]] = {}
+        claims: dict[RunsPlace, list[Expr]] = {}
         for place in [place for place, answer in self._predicates if answer]:
             premises = [] if place.loop is None else [equals(_PRODUCTION, integer(place.loop))]
             premises += [fact.formula for fact in self.facts(place, answer=False)]

@@ -33,7 +33,7 @@ _KNOWN_CONSTANT = 0.7
 """This share of the free constants are the problem's, since others seldom match anything."""
 
 
-class Step(NamedTuple):
+class SampledStep(NamedTuple):
     """A step is a run of a subterm, which `production` of the nonterminal makes. It has one result, or none."""
 
     nonterminal: str
@@ -84,7 +84,7 @@ class Samples:
         """The result counts the behaviours that have a result on each of the runs."""
         return sum(1 for _ in self.outputs(runs))
 
-    def steps(self, runs: Sequence[ExampleRun], budget: Budget) -> Iterator[tuple[Step, ...]]:
+    def steps(self, runs: Sequence[ExampleRun], budget: Budget) -> Iterator[tuple[SampledStep, ...]]:
         """Each item has a step of each run. They come from terms that make the same calls in all of the runs."""
         for term in takewhile(lambda _: not budget.spent, self._terms):
             calls = [(run.call.relation, term, run.inputs) for run in runs]
@@ -96,7 +96,7 @@ class Samples:
                 if len(self._origins[subterm]) == 1:
                     (origin,) = self._origins[subterm]
                     yield tuple(
-                        Step(*origin, relation, call[2], next(iter(results), None)) for call, results in entries
+                        SampledStep(*origin, relation, call[2], next(iter(results), None)) for call, results in entries
                     )
 
     def _drawn(self, name: str, depth: int) -> Term:

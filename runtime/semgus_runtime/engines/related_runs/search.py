@@ -22,10 +22,10 @@ from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.core.wording.examples import inputs_of, say_inputs, say_wants, some_of
 from semgus_runtime.core.wording.formulas import Words
 from semgus_runtime.engines.related_runs.examples import ExampleRun, example_runs
-from semgus_runtime.engines.related_runs.facts import Fact
-from semgus_runtime.engines.related_runs.induction import Induction, is_constrained, proposed
+from semgus_runtime.engines.related_runs.facts import RunFact
+from semgus_runtime.engines.related_runs.induction import RelatedInduction, is_constrained, proposed
 from semgus_runtime.engines.related_runs.samples import Samples
-from semgus_runtime.engines.related_runs.views.base import Scalar, Shapes, View, side_by_side
+from semgus_runtime.engines.related_runs.views.base import RunsView, Scalar, Shapes, side_by_side
 from semgus_runtime.engines.related_runs.views.differences import DIFFERENCES, EQUALITY, EXCHANGES
 from semgus_runtime.engines.related_runs.views.origins import difference_depth_views, origin_views
 from semgus_runtime.engines.related_runs.views.partitions import partition_views
@@ -50,7 +50,7 @@ _LEAST_VARIETY = 10
 _MOST_TRACED = 8
 """The results of so many examples are traced to their inputs."""
 
-_Attempt = tuple[View, tuple[ExampleRun, ...]]
+_Attempt = tuple[RunsView, tuple[ExampleRun, ...]]
 
 
 def refutation(
@@ -72,7 +72,9 @@ def refutation(
     return None
 
 
-def _reason(problem: Problem, instances: Sequence[Instance], induction: Induction, runs: Sequence[ExampleRun]) -> str:
+def _reason(
+    problem: Problem, instances: Sequence[Instance], induction: RelatedInduction, runs: Sequence[ExampleRun]
+) -> str:
     examples = oriented(Instantiate(tuple(instances)).apply(problem).result)
     words, calls = Words(examples), [run.call for run in runs]
     fact = min((fact.say(words) for fact in induction.broken()), key=len)
@@ -94,16 +96,16 @@ class _RelationSearch:
         self._samples = Samples(examples, runs, budget.at_most(_SAMPLING_SECONDS))
         self._proposals = cache(self._new_proposals)
 
-    def inductions(self, budget: Budget) -> Iterator[tuple[Induction, tuple[ExampleRun, ...]]]:
+    def inductions(self, budget: Budget) -> Iterator[tuple[RelatedInduction, tuple[ExampleRun, ...]]]:
         """Each induction has proved facts that its runs break."""
-        failures = Counter[View | str]()
+        failures = Counter[RunsView | str]()
         for view, runs in self._attempts():
             if self._budget.spent or failures.total() == _MOST_FAILURES_IN_ALL:
                 return
             with suppress(SolverError, NoValue):
                 if failures[view.family or view] < _MOST_FAILURES and self._is_promising(view, runs):
                     failures[view.family or view] += 1
-                    induction = Induction(self._shapes, view, runs, budget.at_most(_ATTEMPT_SECONDS))
+                    induction = RelatedInduction(self._shapes, view, runs, budget.at_most(_ATTEMPT_SECONDS))
                     if induction.refutes(self._samples):
                         yield induction, runs
 
@@ -135,14 +137,14 @@ class _RelationSearch:
         ]
         return sum(distances) / (len(distances) or 1)
 
-    def _new_proposals(self, view: View) -> tuple[list[Fact], Callable[..., tuple[Value, ...]]]:
+    def _new_proposals(self, view: RunsView) -> tuple[list[RunFact], Callable[..., tuple[Value, ...]]]:
         """Plain equality has a view to itself, and would make all others promising too."""
         signature = self._shapes.signature(self._relation, view.runs)
         leaves = (signature.input_leaves, signature.output_leaves)
         facts = proposed(view, *leaves) if view is EQUALITY else list(view.facts(*leaves))
         return facts, view.evaluator(signature.inputs + signature.outputs, facts)
 
-    def _is_promising(self, view: View, runs: Sequence[ExampleRun]) -> bool:
+    def _is_promising(self, view: RunsView, runs: Sequence[ExampleRun]) -> bool:
         """True means that some fact, once it admits what the sampled terms give, still forbids what is wanted."""
         facts, probes = self._proposals(view)
         if not facts:

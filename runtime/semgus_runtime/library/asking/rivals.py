@@ -64,7 +64,7 @@ class Rival(NamedTuple):
     behaviour: Behaviour
 
 
-class _Place(NamedTuple):
+class _EditPlace(NamedTuple):
     """A place holds `node`, a term of `nonterminal`. `around` gives the whole program with another term there."""
 
     nonterminal: str
@@ -196,11 +196,11 @@ class RivalSearch:
             for base_size, place in places:
                 yield from map(place.around, self._edits(place, size - base_size + place.node.rank))
 
-    def _places(self, nodes: _Nodes) -> list[_Place]:
-        def within(siblings: _Nodes, at: int, name: str, whole: Callable[[_Nodes], _Nodes]) -> _Place:
-            return _Place(name, siblings[at], lambda new: whole((*siblings[:at], new, *siblings[at + 1 :])))
+    def _places(self, nodes: _Nodes) -> list[_EditPlace]:
+        def within(siblings: _Nodes, at: int, name: str, whole: Callable[[_Nodes], _Nodes]) -> _EditPlace:
+            return _EditPlace(name, siblings[at], lambda new: whole((*siblings[:at], new, *siblings[at + 1 :])))
 
-        def below(parent: _Place) -> list[_Place]:
+        def below(parent: _EditPlace) -> list[_EditPlace]:
             production, rules = parent.node.production, parent.node.rules
 
             def whole(children: _Nodes) -> _Nodes:
@@ -213,7 +213,7 @@ class RivalSearch:
             places += below(place)
         return places
 
-    def _edits(self, place: _Place, size: int) -> Iterator[TabledTerm]:
+    def _edits(self, place: _EditPlace, size: int) -> Iterator[TabledTerm]:
         """These terms of this size could stand in the place."""
         name, node = place.nonterminal, place.node
         yield from self._small_terms(name, size)

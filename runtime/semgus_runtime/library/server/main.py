@@ -17,7 +17,7 @@ from semgus2chc.frontend.source import InputError
 from semgus2chc.limits import make_room
 from semgus_runtime.core.deadline import use_alarm_signal
 from semgus_runtime.core.solvers.process import readable
-from semgus_runtime.library.server.workspace import Workspace
+from semgus_runtime.library.server.workspace import ServerWorkspace
 
 _MOST_CHANNELS = 250
 """Linux passes few more descriptors in one message."""
@@ -27,7 +27,7 @@ def serve() -> NoReturn:
     """The first argument of the process is the descriptor of its socket."""
     requests = socket.socket(fileno=int(sys.argv[1]))
     requests.set_inheritable(False)
-    connection, workspace = Connection(os.dup(requests.fileno())), Workspace()
+    connection, workspace = Connection(os.dup(requests.fileno())), ServerWorkspace()
     make_room()
     with suppress(SystemExit, EOFError, ConnectionError):
         _take_signals()
@@ -53,7 +53,7 @@ def _take_signals() -> None:
         sys.exit()
 
 
-def _reply(workspace: Workspace, request: bytes) -> bytes:
+def _reply(workspace: ServerWorkspace, request: bytes) -> bytes:
     """A reply is a value and an exception, of which one is None."""
     try:
         operation, arguments = pickle.loads(request)

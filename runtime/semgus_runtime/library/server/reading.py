@@ -10,7 +10,7 @@ from functools import cached_property
 
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.document import Document, definitions_in
-from semgus2chc.frontend.reader import Atom, Group, Node, descendants, head, items, read, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, items, read, show
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.grammar import reachable, trimmed
@@ -20,8 +20,8 @@ from semgus2chc.ir.problem import Program as Terms
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.core.semantics.programs import subterms
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.library.interface import Interface, Parameter, Values
-from semgus_runtime.library.programs import Definition, Program, Tree
+from semgus_runtime.library.interface import CallParameter, Interface, Values
+from semgus_runtime.library.programs import Program, ProgramFunction, Tree
 from semgus_runtime.library.statement import Fragment
 from semgus_runtime.tools.inspection.reach import entry_points
 from semgus_runtime.tools.inspection.reading import Request
@@ -83,24 +83,24 @@ class ReadProblem:
         """The result has the parameters of a function of the short form, and all that follows them."""
         for command in self._commands:
             match command:
-                case Group([Atom("synth-fun" | "sketch"), Atom(name), *rest]) if name == function:
+                case Group([Lexeme("synth-fun" | "sketch"), Lexeme(name), *rest]) if name == function:
                     return rest
         return []
 
     def _labelled(
         self, function: str, variables: Sequence[Var], shown: Collection[str | None]
-    ) -> tuple[Parameter, ...]:
+    ) -> tuple[CallParameter, ...]:
         """In the short form, `in.x` is the variable `x`. It is hidden unless it is a parameter, or among `shown`."""
         if self.dialect is not Dialect.SHORT:
-            return tuple(Parameter(variable, variable.name) for variable in variables)
+            return tuple(CallParameter(variable, variable.name) for variable in variables)
         binders, *rest = self._declaration(function)
         declared = {*map(head, items(binders, "parameters")), *shown}
-        mentioned = {node.text for node in descendants(rest) if isinstance(node, Atom) and _is_name(node)}
+        mentioned = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and _is_name(node)}
         parameters = []
         for variable in variables:
             part = variable.name.partition(".")[2]
             label = part if part in declared else None if part in mentioned else variable.name
-            parameters.append(Parameter(variable, label))
+            parameters.append(CallParameter(variable, label))
         return tuple(parameters)
 
     def terms(self, response: str) -> Terms:
@@ -127,7 +127,7 @@ class ReadProblem:
         for name, interface in interfaces.items():
             at = interface.target
             semantics = _semantics_of(document.problem, terms[at])
-            definitions[name] = Definition(
+            definitions[name] = ProgramFunction(
                 interface, terms[at], semantics, _tree(bodies[at]), lines[at], pretty_lines[at]
             )
         return Program(definitions, text, pretty)
@@ -170,7 +170,7 @@ class ReadProblem:
         return _tree(read(Source("<production>", text))[0], fillers)
 
 
-def _is_name(atom: Atom) -> bool:
+def _is_name(atom: Lexeme) -> bool:
     return atom.kind == "symbol"
 
 
@@ -188,11 +188,11 @@ def _semantics_of(problem: Problem, term: Term) -> Problem:
 
 def _tree(node: Node, fillers: dict[str, Tree] | None = None) -> Tree:
     """A list that has no operator, such as the bindings of a `let`, gets an empty `op`."""
-    if isinstance(node, Atom):
+    if isinstance(node, Lexeme):
         value = {"true": True, "false": False}.get(node.text) if _is_name(node) else constant(node).value
         return (fillers or {}).get(node.text) or Tree(show(node), (), value)
     parts = items(node, "a term")
-    has_operator = bool(parts) and (isinstance(parts[0], Atom) or head(parts[0]) in ("_", "as"))
+    has_operator = bool(parts) and (isinstance(parts[0], Lexeme) or head(parts[0]) in ("_", "as"))
     if not parts or head(node) in ("_", "as") or (has_operator and len(parts) == 1):
         return Tree(show(node))
     children = tuple(_tree(part, fillers) for part in (parts[1:] if has_operator else parts))

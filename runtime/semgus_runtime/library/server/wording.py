@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from semgus2chc.frontend.declarations import DECLARATIONS
-from semgus2chc.frontend.reader import Atom, Group, Node, head, read, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, head, read, show
 from semgus2chc.frontend.scope import RelationName
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.smtlib import quote
-from semgus_runtime.library.interface import Interface, Parameter, Values
+from semgus_runtime.library.interface import CallParameter, Interface, Values
 from semgus_runtime.library.server.reading import Dialect, ReadProblem
 from semgus_runtime.library.server.sources import source_for
 from semgus_runtime.library.statement import Fragment
@@ -20,7 +20,7 @@ _OPEN = "_"
 _STATING = ("constraint", "assume", "inv-constraint", "chc-constraint")
 
 
-def value_texts(problem: ReadProblem, parameters: Sequence[Parameter], values: Values) -> list[str]:
+def value_texts(problem: ReadProblem, parameters: Sequence[CallParameter], values: Values) -> list[str]:
     """Only the values that the caller sees are written, and one that is left open is `_`."""
     printer, datatypes = ScopedPrinter(problem.document.scope), problem.document.problem.datatypes
     return [
@@ -96,10 +96,10 @@ def _with_calls(problem: ReadProblem, formula: Node) -> str:
 
     def hoisted(node: Node) -> str:
         match node:
-            case Group([Atom("forall" | "exists" | "=>") as word, first, last]):
+            case Group([Lexeme("forall" | "exists" | "=>") as word, first, last]):
                 opening = hoisted(first) if word.text == "=>" else show(first)
                 return f"({word.text} {opening} {_with_calls(problem, last)})"
-            case Group([Atom(name, "symbol"), *arguments]) if name in problem.interfaces:
+            case Group([Lexeme(name, "symbol"), *arguments]) if name in problem.interfaces:
                 interface, result = problem.interfaces[name], quote(f"{name} at {node.at}")
                 if len(interface.outputs) != 1:
                     raise node.error(f"`{name}` has {len(interface.outputs)} outputs, so it cannot be applied")

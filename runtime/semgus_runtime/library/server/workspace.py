@@ -48,7 +48,7 @@ _SOLVING_SHARE = 0.8
 _RIVALS_ENGINE = "the search for questions"
 
 
-class Workspace:
+class ServerWorkspace:
     """`channels` are the descriptors that came with the request, and `log` takes the lines of `--verbose`."""
 
     def __init__(self, log: Callable[[str], None] | None = None) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom, brief, descendants
+from semgus2chc.frontend.reader import Lexeme, brief, descendants
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.problem import Target
 from semgus_runtime.tools.inspection.reports import Finding, Severity
@@ -19,7 +19,7 @@ def grammar_findings(document: Document) -> Iterator[Finding]:
     for start, written in document.scope.places.grammars:
         reached, seen = [start], {start}
         for name in reached:  # In the text, since the problem's grammar has no chain productions.
-            mentioned = {node.text for node in descendants(written[name].productions) if isinstance(node, Atom)}
+            mentioned = {node.text for node in descendants(written[name].productions) if isinstance(node, Lexeme)}
             reached += (mentioned & written.keys()) - seen
             seen |= mentioned
         for name, (node, productions, copies) in written.items():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Atom
+from semgus2chc.frontend.reader import Lexeme
 from semgus2chc.frontend.source import InputWarning
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
@@ -72,7 +72,7 @@ class Linter:
             assert isinstance(warning, InputWarning)
             if (key := without_rule.get(warning)) is None or key in used or key[1] not in ruled:
                 kind = "no-rule" if key else "reader"
-                yield finding(Severity.WARNING, kind, Atom(warning.source, warning.at, ""), warning.message)
+                yield finding(Severity.WARNING, kind, Lexeme(warning.source, warning.at, ""), warning.message)
 
     def _functions(self, rules: RuleLinter | None) -> set[str]:
         """These relations have one result at most: plainly, for the terms of the grammar, or as `rules` proved."""

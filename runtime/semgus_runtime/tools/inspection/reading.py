@@ -11,7 +11,7 @@ from semgus2chc.frontend.constructors import ConstructorNotation
 from semgus2chc.frontend.document import Document, definitions_in
 from semgus2chc.frontend.load import load_nodes, with_declared_sorts
 from semgus2chc.frontend.productions import closed_value, unwrapped
-from semgus2chc.frontend.reader import Atom, Group, Node, brief, descendants, head, items, read, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show
 from semgus2chc.frontend.source import InputError, Source, read_source, source_of, suggestion
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Var, calls_in
@@ -87,7 +87,7 @@ class Request:
             return nodes
         if show(first) in ("infeasible", "fail"):
             commands = [*self._commands, *(node for text in self.document.libraries.values() for node in read(text))]
-            if not any(isinstance(node, Atom) and node.text == show(first) for node in descendants(commands)):
+            if not any(isinstance(node, Lexeme) and node.text == show(first) for node in descendants(commands)):
                 raise first.error(f"expected a program, found the answer {brief(first)}")
         if len(nodes) != len(functions):
             names = ", ".join(show(function[1]) for function in functions)
@@ -95,8 +95,10 @@ class Request:
             raise nodes[min(len(functions), len(nodes) - 1)].error(f"expected {wanted}; found {len(nodes)}")
         definitions: list[Node] = []
         for (word, name, params, *rest), body in zip(functions, nodes, strict=True):
-            sort = Atom(source, body.at, "Bool") if show(word) == "synth-inv" else rest[0]
-            definitions.append(Group(source, body.at, [Atom(source, body.at, "define-fun"), name, params, sort, body]))
+            sort = Lexeme(source, body.at, "Bool") if show(word) == "synth-inv" else rest[0]
+            definitions.append(
+                Group(source, body.at, [Lexeme(source, body.at, "define-fun"), name, params, sort, body])
+            )
         return definitions
 
     def _terms(self, response: list[Node]) -> Program:
@@ -165,7 +167,7 @@ class Request:
     def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
         """These components of a state are local, or bound by the grammar as by a lambda. Examples leave them out."""
         _, _, binders, *rest = self._functions[target]
-        names = {node.text for node in descendants(rest) if isinstance(node, Atom) and node.kind == "symbol"}
+        names = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and node.kind == "symbol"}
         names.difference_update(map(head, items(binders, "parameters")))
         return [param for param in params if self._is_short and param.name.partition(".")[2] in names]
 
@@ -175,7 +177,7 @@ class Request:
         outputs = modes.outputs(relation)
         count, is_tuple = len(outputs) - len(self._bound(target, outputs)), len(outputs) != 1 or "." in outputs[0].name
         (anything,) = read(Source(source.name, f"({'_ ' * count})" if is_tuple else "_"))
-        example = Group(source, 0, [Atom(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
+        example = Group(source, 0, [Lexeme(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
         call, *_ = calls_in(self._loaded(example).problem.constraints[-1])
         return [call.args[at] for at in modes[relation].inputs]
 
@@ -194,7 +196,7 @@ def _add_production(function: list[Node], sort: Node, body: Node) -> None:
         for row in [node for node in items(grammar[-1], "rows") if head(node) == start][:1]:
             items(items(row, "a nonterminal")[2], "productions").append(body)
     else:
-        name = Atom(body.source, body.at, "|start")
+        name = Lexeme(body.source, body.at, "|start")
         function += [group(group(name, sort)), group(group(name, sort, group(body)))]
 
 

@@ -18,7 +18,7 @@ from semgus2chc.ir.theories import is_nonlinear
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.verify.guesses.equalities import equalities_among
 from semgus_runtime.verify.sites import Site
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 from semgus_runtime.verify.term_classes import TermBuilder, TermClasses, Values, operations_of
 
 _MOST_STATES = 40
@@ -162,10 +162,10 @@ class _Search:
         return anchor in self._site.unknowns or self._is_about_unknown(term)
 
 
-def _few_states(site: Site, leaves: Sequence[Expr]) -> Table:
+def _few_states(site: Site, leaves: Sequence[Expr]) -> StateTable:
     """Take states from all over the table, among those whose given integers are small."""
     table = site.table
     given = [table.column(leaf) for leaf in leaves if leaf.sort == INT and leaf not in site.unknowns]
     rows = [row for row in range(table.size) if all(abs(column[row] or 0) <= _LARGEST_GIVEN for column in given)]
     rows = rows[:: 1 + len(rows) // _MOST_STATES]
-    return Table({variable: [table.column(variable)[row] for row in rows] for variable in site.columns}, len(rows))
+    return StateTable({variable: [table.column(variable)[row] for row in rows] for variable in site.columns}, len(rows))

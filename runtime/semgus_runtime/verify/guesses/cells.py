@@ -10,7 +10,7 @@ from semgus2chc.ir.expr import FALSE, TRUE, App, Expr, Lit, Quantified, Var, fre
 from semgus2chc.ir.linear import Linear, linear
 from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus_runtime.verify.sites import Site
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 
 _ORDERS = {"Int": ("<=", "<"), "BitVec": ("bvule", "bvult")}
 _MOST_ENDS = 8
@@ -103,7 +103,7 @@ def is_vacuous(site: Site, formula: Expr) -> bool:
     return table is not None and table.size > 0 and not _at_stake(table, formula.args[0])
 
 
-def _at_stake(table: Table, fact: Expr) -> int:
+def _at_stake(table: StateTable, fact: Expr) -> int:
     """Return the mask of the rows in which the fact depends on what the cells hold."""
     reading: set[Expr] = set()
     for node in postorder([fact]):

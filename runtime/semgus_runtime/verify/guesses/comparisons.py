@@ -9,7 +9,7 @@ from semgus2chc.ir.build import any_of, apply, equals, integer, negate
 from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.sorts import INT
 from semgus_runtime.verify.sites import Site, numbers
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 
 _MOST_TERMS = 14
 """The pairs of more terms are more guesses than the solver gets through."""
@@ -35,12 +35,12 @@ def bounds_by_cases(site: Site) -> Iterator[Expr]:
         yield from (any_of((negate(case), bound)) for bound in _new(site, site.table.where(case)))
 
 
-def _new(site: Site, table: Table) -> list[Expr]:
+def _new(site: Site, table: StateTable) -> list[Expr]:
     """Return the bounds that hold in this part of the states, and not in all."""
     return [bound for bound in _bounds(site, table, 1) if not site.table.holds(bound)] if table.size else []
 
 
-def _bounds(site: Site, table: Table, each: int = _LIMITS_EACH) -> Iterator[Expr]:
+def _bounds(site: Site, table: StateTable, each: int = _LIMITS_EACH) -> Iterator[Expr]:
     unknowns, givens = numbers(site.unknowns)[:_MOST_TERMS], numbers(site.givens)[:_MOST_TERMS]
     literals = {0, *site.tracer.constants.get(INT, ())}
     near_literals = sorted({sign * number + offset for number in literals for sign in (1, -1) for offset in (-1, 0, 1)})

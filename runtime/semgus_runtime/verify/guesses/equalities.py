@@ -10,7 +10,7 @@ from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.sorts import INT, Sort
 from semgus_runtime.verify.polynomials import Polynomial, vanishing
 from semgus_runtime.verify.sites import Site, numbers
-from semgus_runtime.verify.tables import Table
+from semgus_runtime.verify.tables import StateTable
 
 _LARGEST_FACTOR = 10**6
 """An equality with a larger factor was fitted to too few states."""
@@ -46,7 +46,9 @@ def polynomial(site: Site, degree: int) -> list[Expr]:
     return plausible[:_MOST_POLYNOMIALS]
 
 
-def equalities_among(table: Table, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int = 1) -> Iterator[Expr]:
+def equalities_among(
+    table: StateTable, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int = 1
+) -> Iterator[Expr]:
     """Yield equalities that hold in the table and mention an unknown. The terms may be any, and of any sorts."""
     yield from (guess for guess, _ in _integer_equalities(table, numbers(givens), numbers(unknowns), degree))
     for sort in dict.fromkeys(term.sort for term in unknowns if term.sort != INT):
@@ -59,12 +61,12 @@ def equalities_among(table: Table, givens: Sequence[Expr], unknowns: Sequence[Ex
             yield from _word_equalities(table, same_sort, sort)
 
 
-def _points(table: Table, terms: Sequence[Expr]) -> list[tuple[int, ...]]:
+def _points(table: StateTable, terms: Sequence[Expr]) -> list[tuple[int, ...]]:
     return [point for point in dict.fromkeys(zip(*map(table.column, terms), strict=True)) if None not in point]
 
 
 def _integer_equalities(
-    table: Table, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int
+    table: StateTable, givens: Sequence[Expr], unknowns: Sequence[Expr], degree: int
 ) -> Iterator[tuple[Expr, Polynomial]]:
     """Each comes with its polynomial. A term that has no value in most states would leave too few points."""
     terms = [term for term in dict.fromkeys([*givens, *unknowns]) if 2 * table.column(term).count(None) <= table.size]
@@ -90,7 +92,7 @@ def _is_zero(zero: Polynomial, terms: Sequence[Expr]) -> Expr:
     return equals(side(1), side(-1))
 
 
-def _word_equalities(table: Table, terms: Sequence[Expr], sort: Sort) -> Iterator[Expr]:
+def _word_equalities(table: StateTable, terms: Sequence[Expr], sort: Sort) -> Iterator[Expr]:
     """Words wrap around, so the linear algebra is modulo a power of two."""
     space, points = NullSpace(len(terms) + 1, 1 << sort.width), _points(table, terms)
     for point in points:

@@ -15,32 +15,32 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import Value
 from semgus2chc.record import record
-from semgus_runtime.engines.related_runs.facts import Fact
+from semgus_runtime.engines.related_runs.facts import RunFact
 from semgus_runtime.engines.related_runs.folds import Fold, Leaf, field_of
 
 
 @record(eq=False)
-class View:
+class RunsView:
     """`facts` takes the leaves that are known already and some new ones, and proposes facts about the new ones.
 
     The inputs are new when nothing is known, and the outputs when the inputs are.
     """
 
     runs: int
-    facts: Callable[[Sequence[Leaf], Sequence[Leaf]], Iterator[Fact]]
+    facts: Callable[[Sequence[Leaf], Sequence[Leaf]], Iterator[RunFact]]
     fold: Fold | None = None
     family: str | None = None
     """The views that different examples suggest in one way have one family, and mostly fail for one reason."""
     explains: bool = True
     """Its facts about the inputs are worth saying to the user."""
 
-    def evaluator(self, params: Sequence[Var], facts: Sequence[Fact]) -> Callable[..., tuple[Value, ...]]:
+    def evaluator(self, params: Sequence[Var], facts: Sequence[RunFact]) -> Callable[..., tuple[Value, ...]]:
         """The result gives the probes of the facts, from the values of `params`."""
         probes = [fact.probe for fact in facts]
         return self.fold.evaluator(params, probes) if self.fold else Evaluator(params, probes)
 
 
-class Signature(NamedTuple):
+class RunsSignature(NamedTuple):
     """A signature has the parameters of one run or two, each beside its primed twin, and their leaves."""
 
     inputs: tuple[Var, ...]
@@ -72,13 +72,13 @@ class Shapes:
             if sort.kind == "Data" and any(variant.fields for variant in self.datatypes[sort])
         ]
 
-    def _signature(self, relation: str, runs: int) -> Signature:
+    def _signature(self, relation: str, runs: int) -> RunsSignature:
         modes = modes_of(self.problem)
         inputs, outputs = (
             [(param, primed(param))[:runs] for param in params]
             for params in (modes.inputs(relation), modes.outputs(relation))
         )
-        return Signature(
+        return RunsSignature(
             tuple(param for twins in inputs for param in twins),
             tuple(param for twins in outputs for param in twins),
             [leaf for twins in inputs for leaf in self._leaves(twins)],

@@ -12,9 +12,9 @@ from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import REGLAN, STRING, Sort, Variant
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import Value
-from semgus_runtime.engines.related_runs.facts import AtMost, Fact, Phrase
+from semgus_runtime.engines.related_runs.facts import AtMost, FactWording, RunFact
 from semgus_runtime.engines.related_runs.folds import Field, Fold, Leaf
-from semgus_runtime.engines.related_runs.views.base import Scalar, Shapes, View, of_kind
+from semgus_runtime.engines.related_runs.views.base import RunsView, Scalar, Shapes, of_kind
 
 _DEEPEST = 16
 """Depths are told apart up to here. No grammar that we have seen bounds them further down."""
@@ -27,7 +27,7 @@ _LANE_WIDTHS, _FEWEST_LANES, _MOST_LANES = (64, 32, 16, 8), 4, 64
 _ZERO = integer(0)
 
 
-def origin_views(shapes: Shapes, given: Sequence[Scalar], wanted: Sequence[Scalar]) -> Iterator[View]:
+def origin_views(shapes: Shapes, given: Sequence[Scalar], wanted: Sequence[Scalar]) -> Iterator[RunsView]:
     """The scalars are those of one example's inputs, and of its outputs."""
     if shapes.folded:
         constants = dict.fromkeys(literal(scalar.values[0], scalar.sort, shapes.datatypes) for scalar in wanted)
@@ -41,15 +41,17 @@ def origin_views(shapes: Shapes, given: Sequence[Scalar], wanted: Sequence[Scala
     texts = [scalar.values[0] for scalar in given if scalar.sort == STRING]
     for sort, (value,), _ in wanted:
         if sort == STRING and (pattern := _new_pattern("".join(texts), value)):
-            yield View(1, partial(_text_patterns, "".join(pattern)), family="pattern")
+            yield RunsView(1, partial(_text_patterns, "".join(pattern)), family="pattern")
         if sort.kind == "BitVec":
             words = [scalar.values[0] for scalar in given if scalar.sort == sort]
             for lane in _LANE_WIDTHS:
                 if words and sort.width % lane == 0 and _FEWEST_LANES <= sort.width // lane <= _MOST_LANES:
-                    yield View(1, partial(_lane_sources, sort, lane, words), family=f"lanes of {lane}", explains=False)
+                    yield RunsView(
+                        1, partial(_lane_sources, sort, lane, words), family=f"lanes of {lane}", explains=False
+                    )
 
 
-def difference_depth_views(shapes: Shapes) -> Iterator[View]:
+def difference_depth_views(shapes: Shapes) -> Iterator[RunsView]:
     """These views of two runs find that nothing below some depth is read, or that no output looks ahead."""
     return _depth_views(shapes, 2, lambda leaf: negate(equals(*leaf)), "a difference between the runs", ())
 
@@ -68,7 +70,7 @@ def _greatest(numbers: Sequence[Expr]) -> Expr:
 
 def _depth_views(
     shapes: Shapes, runs: int, is_hit: Callable[[Leaf], Expr], what: str, constants: tuple[Expr, ...]
-) -> Iterator[View]:
+) -> Iterator[RunsView]:
     """A tree has more variants than a list of trees, and is likelier to be what a step descends."""
     for sort in sorted(shapes.folded, key=lambda sort: -len(shapes.datatypes[sort])):
         fields = [field for variant in shapes.datatypes[sort] for _, field in variant.fields]
@@ -78,7 +80,7 @@ def _depth_views(
 
 def _depth_view(
     shapes: Shapes, runs: int, level: Sort, is_hit: Callable[[Leaf], Expr], what: str, constants: tuple[Expr, ...]
-) -> View:
+) -> RunsView:
     """The depth of a hit is how many nodes of the sort `level` lie above the one that has it."""
     deepest = integer(_DEEPEST)
 
@@ -94,34 +96,34 @@ def _depth_view(
     def depth_in(leaf: Leaf) -> Expr:
         return fold(leaf) if leaf[0].sort in fold.sorts else ite(is_hit(leaf), _ZERO, deepest)
 
-    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
         for leaf in new if known else ():
             if (depth := depth_in(leaf)) is not deepest:
                 text = f"{what} lies at most {{bound}} levels of {{}} higher in {{}} than in the inputs"
-                phrase = Phrase(text, (*constants, Var(level.name, level), leaf[0]))
-                at_zero = Phrase(f"{what} lies no higher in {{}} than in the inputs", (*constants, leaf[0]))
+                phrase = FactWording(text, (*constants, Var(level.name, level), leaf[0]))
+                at_zero = FactWording(f"{what} lies no higher in {{}} than in the inputs", (*constants, leaf[0]))
                 rise = apply("-", _least(list(map(depth_in, known))), depth)
                 yield AtMost(rise, _DEEPEST - 1, phrase=phrase, phrase_at_zero=at_zero)
 
-    return View(runs, facts, fold, f"depth in {level} of {runs} runs")
+    return RunsView(runs, facts, fold, f"depth in {level} of {runs} runs")
 
 
-def _count_view(shapes: Shapes, constant: Expr) -> View:
+def _count_view(shapes: Shapes, constant: Expr) -> RunsView:
     def count_in(leaf: Leaf) -> Expr:
         return fold(leaf) if leaf[0].sort in fold.sorts else ite(_is_constant(constant, leaf), integer(1), _ZERO)
 
     def step(sort: Sort, variant: Variant, fields: list[Field]) -> Expr:
         return _greatest([_ZERO, apply("+", _ZERO, *[field.folded or count_in(field.values) for field in fields])])
 
-    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
         for leaf in new if known else ():
             before, parts = apply("+", *map(count_in, known)), (constant, leaf[0])
             for order, how in (("<=", "at most"), (">=", "at least")):
-                phrase = Phrase(f"{{}} is in {{}} {how} as often as in the inputs", parts)
-                yield Fact(apply(order, count_in(leaf), before), phrase=phrase)
+                phrase = FactWording(f"{{}} is in {{}} {how} as often as in the inputs", parts)
+                yield RunFact(apply(order, count_in(leaf), before), phrase=phrase)
 
     fold = Fold(shapes.datatypes, shapes.folded, 1, step, _ZERO)
-    return View(1, facts, fold, "count")
+    return RunsView(1, facts, fold, "count")
 
 
 def _new_pattern(given: Sequence[Value], wanted: Sequence[Value]) -> tuple[Value, ...]:
@@ -134,7 +136,7 @@ def _new_pattern(given: Sequence[Value], wanted: Sequence[Value]) -> tuple[Value
     return ()
 
 
-def _pattern_view(shapes: Shapes, pattern: Sequence[Expr]) -> View:
+def _pattern_view(shapes: Shapes, pattern: Sequence[Expr]) -> RunsView:
     """The fold says how long an end of the pattern is a subsequence of a list, or of a path down a tree."""
 
     def step(sort: Sort, variant: Variant, fields: list[Field]) -> Expr:
@@ -149,24 +151,26 @@ def _pattern_view(shapes: Shapes, pattern: Sequence[Expr]) -> View:
     fold = Fold(shapes.datatypes, shapes.folded, 1, step, _ZERO)
     elements = ", ".join("{}" for _ in pattern)
 
-    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
         before = _greatest([_ZERO, *(fold(leaf) for leaf in known if leaf[0].sort in fold.sorts)])
         for leaf in new:
             if leaf[0].sort in fold.sorts and known:
-                phrase = Phrase(f"{{}} has {elements} in this order only if an input has", (leaf[0], *pattern))
-                yield Fact(apply("<=", fold(leaf), before), phrase=phrase)
+                phrase = FactWording(f"{{}} has {elements} in this order only if an input has", (leaf[0], *pattern))
+                yield RunFact(apply("<=", fold(leaf), before), phrase=phrase)
 
-    return View(1, facts, fold, "pattern")
+    return RunsView(1, facts, fold, "pattern")
 
 
-def _text_patterns(pattern: str, known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+def _text_patterns(pattern: str, known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
     """Texts are cut and joined, so each part of the pattern has its facts."""
     for start, end in combinations(range(len(pattern) + 1), 2):
         part = pattern[start:end]
         before = any_of(_has_subsequence(text, part) for (text,) in of_kind(known, "String"))
         for (text,) in of_kind(new, "String") if known else ():
-            phrase = Phrase("{} has the characters of {} in this order only if an input has", (text, Lit(part, STRING)))
-            yield Fact(implies(_has_subsequence(text, part), before), phrase=phrase)
+            phrase = FactWording(
+                "{} has the characters of {} in this order only if an input has", (text, Lit(part, STRING))
+            )
+            yield RunFact(implies(_has_subsequence(text, part), before), phrase=phrase)
 
 
 def _has_subsequence(text: Expr, pattern: str) -> Expr:
@@ -177,7 +181,7 @@ def _has_subsequence(text: Expr, pattern: str) -> Expr:
 
 def _lane_sources(
     sort: Sort, width: int, words: Sequence[int], known: Sequence[Leaf], new: Sequence[Leaf]
-) -> Iterator[Fact]:
+) -> Iterator[RunFact]:
     """Lanes are grouped into blocks, and by their position in a block. A lane stays in its group, or becomes zero."""
     count = sort.width // width
     sizes = [size for size in range(1, count + 1) if count % size == 0]
@@ -189,9 +193,9 @@ def _lane_sources(
             values = sorted({0, *(given >> at * width & (1 << width) - 1 for given in words for at in group)})
             kept = all_of(any_of(equals(lanes[at], Lit(value, lanes[at].sort)) for value in values) for at in group)
             which = f"{width}-bit lanes {{{{{', '.join(map(str, group))}}}}}"
-            yield Fact(
+            yield RunFact(
                 kept,
-                phrase=Phrase(
+                phrase=FactWording(
                     f"the {which} of {{}} hold only zeros, and values from those lanes of the inputs", (word,)
                 ),
             )

@@ -15,9 +15,9 @@ from semgus2chc.ir.sorts import bitvec
 from semgus2chc.ir.values import Value
 from semgus_runtime.core.wording.examples import some_of
 from semgus_runtime.core.wording.formulas import Words
-from semgus_runtime.engines.related_runs.facts import Fact
+from semgus_runtime.engines.related_runs.facts import RunFact
 from semgus_runtime.engines.related_runs.folds import Leaf
-from semgus_runtime.engines.related_runs.views.base import Shapes, View, of_kind
+from semgus_runtime.engines.related_runs.views.base import RunsView, Shapes, of_kind
 
 _CELL_WIDTHS = (64, 32, 16, 8, 1)
 """Wide cells come first, since they are fewer."""
@@ -26,7 +26,7 @@ _MOST_CELLS = 256
 
 
 @dataclass(eq=False)
-class Partition(Fact):
+class Partition(RunFact):
     """The probe is `cells` in a row, the first lowest. The cells in each of `classes`, by position, are equal."""
 
     cells: Sequence[Expr]
@@ -44,7 +44,7 @@ class Partition(Fact):
         width = self.cells[0].sort.width
         return int(value >> position * width & (1 << width) - 1)
 
-    def admitting(self, value: Value) -> Fact | None:
+    def admitting(self, value: Value) -> RunFact | None:
         refined: dict[tuple[int, int], list[int]] = {}
         for members in self.classes:
             for position in members:
@@ -54,7 +54,7 @@ class Partition(Fact):
         classes = [members for members in refined.values() if len(members) > 1]
         return replace(self, classes=classes) if classes else None
 
-    def broken_by(self, value: Value) -> Fact:
+    def broken_by(self, value: Value) -> RunFact:
         pairs = [(first, other) for first, *others in self.classes for other in others]
         broken = next(pair for pair in pairs if self._content(value, pair[0]) != self._content(value, pair[1]))
         return replace(self, classes=[broken])
@@ -63,19 +63,19 @@ class Partition(Fact):
         return some_of([words(equation) for equation in self._equations])
 
 
-def partition_views(shapes: Shapes, runs: int) -> list[View]:
+def partition_views(shapes: Shapes, runs: int) -> list[RunsView]:
     """There is a view for each width of cell that cuts some word of the problem into several."""
     widths = [
         width for width in _CELL_WIDTHS if any(_cuts(width, sort.width) for sort in shapes.sorts if sort.width > width)
     ]
-    return [View(runs, partial(_partition, width), explains=False) for width in widths]
+    return [RunsView(runs, partial(_partition, width), explains=False) for width in widths]
 
 
 def _cuts(width: int, word_width: int) -> bool:
     return word_width % width == 0 and word_width // width <= _MOST_CELLS
 
 
-def _partition(width: int, known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+def _partition(width: int, known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
     """A cell of zeros is among the cells, so that a class may say that its members are zero."""
     words = [word for leaf in of_kind(new, "BitVec") for word in leaf if _cuts(width, word.sort.width)]
     if words:

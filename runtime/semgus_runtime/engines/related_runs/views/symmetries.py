@@ -17,9 +17,9 @@ from semgus2chc.ir.expr import FALSE, Expr, Lit, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import Sort, Variant
 from semgus2chc.ir.values import Value
-from semgus_runtime.engines.related_runs.facts import Fact, Phrase
+from semgus_runtime.engines.related_runs.facts import FactWording, RunFact
 from semgus_runtime.engines.related_runs.folds import Field, Fold, Leaf
-from semgus_runtime.engines.related_runs.views.base import Scalar, Shapes, View
+from semgus_runtime.engines.related_runs.views.base import RunsView, Scalar, Shapes
 
 _MOST_RENAMED = 8
 """Examples that differ in more values are seldom renamings of each other."""
@@ -41,7 +41,7 @@ class Tie(NamedTuple):
         return all(related(*scalar.values)[0] for scalar in scalars)
 
 
-def symmetry_views(shapes: Shapes, scalars: Sequence[Scalar]) -> Iterator[View]:
+def symmetry_views(shapes: Shapes, scalars: Sequence[Scalar]) -> Iterator[RunsView]:
     """`scalars` are those of the inputs of two examples."""
     differing = [scalar for scalar in scalars if scalar.values[0] != scalar.values[1]]
     if any(scalar.sort in shapes.folded for scalar in differing):
@@ -53,7 +53,7 @@ def symmetry_views(shapes: Shapes, scalars: Sequence[Scalar]) -> Iterator[View]:
             yield _lifted(shapes, scalars, tie)
 
 
-def _lifted(shapes: Shapes, scalars: Sequence[Scalar], tie: Tie) -> View:
+def _lifted(shapes: Shapes, scalars: Sequence[Scalar], tie: Tie) -> RunsView:
     def step(sort: Sort, variant: Variant, fields: list[Field]) -> Expr:
         conditions = []
         for position, (values, folded) in enumerate(fields):
@@ -69,15 +69,15 @@ def _lifted(shapes: Shapes, scalars: Sequence[Scalar], tie: Tie) -> View:
     fold = Fold(shapes.datatypes, shapes.folded, 2, step, FALSE) if shapes.folded else None
     lifted = f"field by field, {tie.phrase}" if tie.sorts else "{0} is {1} but for fields in which the examples differ"
 
-    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[Fact]:
+    def facts(known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
         for first, second in new:
             parts = (second, first, *tie.constants)
             if first.sort in tie.sorts:
-                yield Fact(tie.relates(first, second), phrase=Phrase(tie.phrase, parts))
+                yield RunFact(tie.relates(first, second), phrase=FactWording(tie.phrase, parts))
             elif fold and first.sort in fold.sorts:
-                yield Fact(fold((first, second)), phrase=Phrase(lifted, parts))
+                yield RunFact(fold((first, second)), phrase=FactWording(lifted, parts))
 
-    return View(2, facts, fold, tie.phrase or "shape")
+    return RunsView(2, facts, fold, tie.phrase or "shape")
 
 
 def _ties(shapes: Shapes, sort: Sort, pairs: Sequence[tuple[Value, ...]]) -> Iterator[Tie]:
