@@ -5,8 +5,12 @@ import pytest
 
 from every_encoding import case
 from semgus2chc import Encoding, compile_file
+from semgus2chc.frontend.load import load_source
+from semgus2chc.frontend.source import Source
+from semgus2chc.passes.base import Precision
+from semgus2chc.passes.lowerings.table import ROWS
 from semgus_runtime import Validity, check_answer, decode, solve
-from semgus_runtime.check.certificate import seal
+from semgus_runtime.check.certificate import MARK, seal
 from semgus_runtime.check.obligations import Obligations, Violation
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
@@ -64,6 +68,30 @@ def test_a_bound_on_loops_proves_nothing(tmp_path):
     fields = json.loads(solve(problem, encoding=Encoding(terms="none"), timeout=120).certificate)
     fields["proof"]["encoding"]["unroll"] = 1
     assert "under-approximation" in checked(tmp_path, resealed(fields), problem).reason
+
+
+EVERY_THEORY = """
+(declare-datatypes ((Stack 0)) (((empty) (push (top Int) (below Stack)))))
+(declare-term-types ((E 0)) ((($measure))))
+(define-funs-rec ((E.Sem ((t E) (cells (Array Int Int)) (stack Stack) (text String) (r Int)) Bool))
+  ((! (match t (($measure (= r (ite (= stack empty) 0 (* (select cells 0) (str.len text)))))))
+      :input (cells stack text) :output (r))))
+(synth-fun f () E)
+(constraint (E.Sem f ((as const (Array Int Int)) 300) (push 1 empty) "ab" 600))
+(check-synth)
+"""
+
+
+@pytest.mark.parametrize("name", [row.lowering.name for row in ROWS if row.precision is Precision.UNDER])
+def test_a_lowering_that_loses_programs_proves_nothing(tmp_path, fields, name):
+    (problem := tmp_path / "problem.sl").write_text(EVERY_THEORY)
+    changes = {
+        MARK: 3,
+        "problem": load_source(Source("problem.sl", EVERY_THEORY)).digest,
+        "instances": [{"constraint": 1, "values": []}],
+        "proof": fields["proof"] | {"model": [], "lowerings": [name]},
+    }
+    assert "under-approximation" in checked(tmp_path, resealed(fields, **changes), problem).reason
 
 
 @pytest.mark.parametrize(
