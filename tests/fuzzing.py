@@ -146,7 +146,9 @@ def manifest(chance):
 
 
 def certificate(chance):
-    path = chance.choice(sorted(STORED.parent.glob("v*/*.proof")))
+    path = chance.choice(
+        [path for path in sorted(STORED.parent.glob("v*/*.proof")) if path.read_text().startswith("{")]
+    )
     stored = json.loads(path.read_text())
     part = chance.choice(["proof", "proof", "proof", "instances", "kind"])
     stored[part] = mutated_json(stored[part], chance)

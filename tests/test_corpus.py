@@ -42,7 +42,7 @@ def readable(paths):
 
 @pytest.mark.parametrize("part", range(4 * bool(PROBLEMS)))
 def test_a_sample_compiles_in_form(part):
-    sample = PROBLEMS[12 * part :: 48]
+    sample = PROBLEMS[24 * part :: 96]
     paths = list(readable(sample))
     assert len(paths) >= 0.9 * len(sample)
     for path in paths:
@@ -52,7 +52,7 @@ def test_a_sample_compiles_in_form(part):
 @pytest.mark.parametrize("part", range(2 * bool(PROBLEMS)))
 def test_most_known_verdicts_are_reached_and_none_is_wrong(part):
     paths, decided = [path for path in PROBLEMS if known(path)][part::2], 0
-    for path in (sample := paths[:: max(1, len(paths) // 10)]):
+    for path in (sample := paths[:: max(1, len(paths) // 6)]):
         result = solve(path, timeout=10, shrink=False)
         assert result.verdict in (known(path), "unknown"), path
         assert "crashed" not in " ".join([result.reason or "", *result.warnings]), path

@@ -30,7 +30,8 @@ def emitted(text):
 
 
 def judgement(text, term):
-    return type(judged(loads(text), Source("answer", f"(define-fun f () E {term})")))
+    judged_as = judged(loads(text), Source("answer", f"(define-fun f () E {term})"))
+    return Valid if isinstance(judged_as, Valid) else type(judged_as)
 
 
 @pytest.mark.parametrize(

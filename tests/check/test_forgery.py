@@ -22,7 +22,9 @@ from semgus_runtime.core.semantics.symbolic import Unfolder
 from semgus_runtime.core.stored import read_instances
 from semgus_runtime.driver.answers import judge_claim
 
-PROOFS = sorted((Path(__file__).parents[1] / "formats").glob("v*/*.proof"))
+STORED = sorted((Path(__file__).parents[1] / "formats").glob("v*/*.proof"))
+PROOFS = [path for path in STORED if path.read_text().startswith("{") and path.stem != "outline"]
+"""Proofs of programs and of outlines are forged in their own tests, since `solvable` cannot unroll all their runs."""
 EDITS = 8
 WORDS = ["true", "false", "0", "1", "not", "and", "or", "<=", ">=", "=", "distinct", "+", "-"]
 

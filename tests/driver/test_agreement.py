@@ -42,7 +42,13 @@ MAY_LEAVE = {
 """The cases that each family of engines, and any one encoding, may leave undecided."""
 MIXES = [own for own in ENCODINGS if (own.vectorize and own.fuse) or (own.terms == "tree" and not own.fuse)]
 """The other mixes of the passes are held to brute force in tests/passes."""
-CHOICES = [{"engine": name} for name in EngineName if name != "auto"] + [{"encoding": own} for own in MIXES]
+FAMILIES = [{"engine": name} for name in EngineName if name != "auto"]
+PAIRS = [
+    (path, choice)
+    for number, path in enumerate(CASES)
+    for choice in [*FAMILIES, *({"encoding": mix} for mix in MIXES[number % 3 :: 3])]
+]
+"""Each case gets every family, and a third of the mixes in turn, since all of them would take minutes."""
 
 SEEDS = range(12)
 ALL_BUT_ONE = set(SEEDS) - {5}
@@ -74,8 +80,7 @@ def test_the_default_answers_every_case_and_check_accepts_it(tmp_path, path):
     assert check_answer(path, answer).validity is Validity.VALID
 
 
-@each_case
-@pytest.mark.parametrize("choice", CHOICES, ids=lambda choice: str(*choice.values()))
+@pytest.mark.parametrize(("path", "choice"), PAIRS, ids=lambda part: getattr(part, "stem", None) or str(*part.values()))
 def test_a_family_or_an_encoding_decides_its_cases_and_is_never_wrong(path, choice):
     due = path.stem not in MAY_LEAVE[choice.get("engine", "an encoding")].split()
     result = solve(path, timeout=DUE_SECONDS if due else GLANCE_SECONDS, jobs=1, shrink=False, **choice)

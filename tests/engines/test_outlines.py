@@ -49,6 +49,8 @@ def test_a_fold_that_keeps_only_its_answer_cannot_compare_cells():
         RefutationClaim(verdict.instances, Proof("outline", {"rounds": 0})),
     ):
         assert isinstance(admit(document.problem, weaker, Budget()), Invalid)
+    solvable = fold(f"{CELL} ($get ($num 0))", ALL_EQUAL).problem
+    assert isinstance(admit(solvable, RefutationClaim(verdict.instances, verdict.proof), Budget()), Invalid)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_a_view_refutes_and_says_why(name):
 
 
 def test_the_samples_alone_end_the_search_on_a_plain_problem_with_a_program(monkeypatch):
-    monkeypatch.setattr(search, "Induction", None)
+    monkeypatch.setattr(search, "RelatedInduction", None)
     assert refuted(load(Path(__file__).parents[1] / "formats" / "v1" / "result.sl").problem) is None
 
 

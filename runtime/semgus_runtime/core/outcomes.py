@@ -12,11 +12,20 @@ from semgus2chc.record import record
 from semgus_runtime.results import Verdict, Witness
 
 
-@record
+@record(eq=False)
 class Valid:
-    """`trusted` names code outside the checker that the judgement rests on."""
+    """`trusted` names code outside the checker that the judgement rests on.
 
-    trusted: str | None = field(default=None, compare=False)
+    Two such judgements are equal, whatever each trusts or carries with it.
+    """
+
+    trusted: str | None = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Valid)
+
+    def __hash__(self) -> int:
+        return hash(Valid)
 
 
 @record

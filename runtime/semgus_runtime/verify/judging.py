@@ -47,7 +47,7 @@ OFFERED: dict[Problem, Hints] = {}
 """These are the user's hints, while `Hints.offered` lasts. They reach `judge` this way, past every engine."""
 
 
-@record
+@record(eq=False)
 class Proved(Valid):
     """The program meets every constraint, and the checker accepts it with `proof`."""
 
