@@ -154,9 +154,13 @@ def with_values(sketch: Program, values: Mapping[Var, Expr]) -> Program:
 
 
 def holes_of(sketch: Program) -> list[Var]:
+    """A shared subterm is visited once, since a term that `let` abbreviates may be exponentially large as a tree."""
     children: list[Term | Expr] = list(sketch)
+    visited: set[Term] = set()
     for child in children:
-        children += child.children if isinstance(child, Term) else ()
+        if isinstance(child, Term) and child not in visited:
+            visited.add(child)
+            children += child.children
     return [child for child in children if isinstance(child, Var)]
 
 
