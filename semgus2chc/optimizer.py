@@ -16,15 +16,14 @@ from semgus2chc.ir.horn import Clause, HornSystem
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.theories import Logic, Theory
-from semgus2chc.passes.base import Precision
+from semgus2chc.passes.base import Precision, Stage
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.fitting import DoesNotFit, Fitting, fitting_for, theories_of_problem
 from semgus2chc.passes.lemmas import Lemmas
 from semgus2chc.passes.lowerings.bits import expected_gates
 from semgus2chc.passes.lowerings.desugar import Desugar
-from semgus2chc.passes.lowerings.table import ROWS, Lowered
-from semgus2chc.passes.pipeline import Hook, Stage, clause_size, horn_passes, stages_of
+from semgus2chc.passes.pipeline import Hook, clause_size, horn_passes, stages_of
 from semgus2chc.passes.points import Point
 from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.shortcut import Shortcut, skeleton_clause
@@ -104,7 +103,7 @@ def compile_examples(
     lowering = None if skeletons.are_complete else fitting.recursive_clauses(unlowered)
     if lowering and lowering.lacking and not skeletons.clauses:
         raise DoesNotFit(lowering.lacking)
-    lowerings = _stages_of_lowering(lowering) if lowering and not lowering.lacking else []
+    lowerings = lowering.steps if lowering and not lowering.lacking else ()
     stages += lowerings
     if skeletons.clauses:
         stages += _stages_of_skeletons(skeletons, stages[-1].result, alone=not lowering or bool(lowering.lacking))
@@ -120,13 +119,6 @@ def compile_examples(
     elif chosen.lemmas and _refutes(facts, chosen):
         refutation = {"by": "lemmas"} | ({"model": _model_of_lemmas(unlowered)} if lowerings else {})
     return Compilation(stages[-1].result, chosen, passes, tuple(stage.name for stage in lowerings), refutation)
-
-
-def _stages_of_lowering(lowering: Lowered) -> list[Stage]:
-    loses = {row.lowering.name for row in ROWS if row.precision is not Precision.EXACT}
-    return [
-        Stage(name, system, lowering.precision if name in loses else Precision.EXACT) for name, system in lowering.steps
-    ]
 
 
 def _stages_of_skeletons(skeletons: _Skeletons, system: HornSystem, *, alone: bool) -> list[Stage]:
@@ -183,7 +175,7 @@ def _fitted(series: list[SkeletonQuery], examples: Problem, fitting: Fitting) ->
         if not lowering.lacking:
             as_built.append(clause)
             clauses += lowering.system.clauses
-            passes += ["blast"] * bool(query.circuit) + [name for name, _ in lowering.steps]
+            passes += ["blast"] * bool(query.circuit) + [step.name for step in lowering.steps]
             are_complete = query.is_complete and lowering.precision is Precision.EXACT
     return _Skeletons(clauses, as_built, list(dict.fromkeys(passes)), are_complete)
 
@@ -194,7 +186,8 @@ def _recursive_clauses(
     """They are compiled with the first of the possible `terms` that loses no precision, or else with the last."""
     for terms in [encoding.terms] if encoding.terms else _possible_terms(examples, fitting, is_wide=is_wide):
         chosen = replace(encoding, terms=terms, vectorize=encoding.vectorize and not is_wide)
-        stages = stages_of([*horn_passes(chosen), *([Lemmas(examples, facts)] if chosen.lemmas else [])], examples)
+        lemmas = [Lemmas(examples, facts)] if chosen.lemmas else []
+        stages = list(stages_of([*horn_passes(chosen), *lemmas], examples))
         if not any(stage.name == Erase.name and stage.precision is not Precision.EXACT for stage in stages):
             break
     return chosen, stages

@@ -35,7 +35,7 @@ def verification_text(document: Document, response: Source, encoding: Encoding) 
         if not derives(problem.grammar, target.start, term):
             raise nodes[0].error(f"the program for `{target.name}` is not in its grammar")
     broken = violations(problem, program)
-    stages = stages_of(horn_passes(Encoding(terms=Terms.NONE, vectorize=False)), broken.problem)
+    stages = list(stages_of(horn_passes(Encoding(terms=Terms.NONE, vectorize=False)), broken.problem))
     precision = Precision.EXACT if broken.is_exact else Precision.OVER
     for stage in stages:
         if stage.name != Erase.name:  # Each nonterminal has one term, so every run picks the same one.
@@ -50,7 +50,7 @@ def verification_text(document: Document, response: Source, encoding: Encoding) 
         "Compiled by semgus2chc, about one program. A predicate run.R.N is the relation R on a subterm.",
         f"sat   means {_SAT[precision.keeps_refutations]}{proviso}.",
         f"unsat means {_UNSAT[precision.keeps_solutions]}.",
-        f"Precision: {precision}. Lowerings: {', '.join(name for name, _ in lowering.steps) or 'none'}.",
+        f"Precision: {precision}. Lowerings: {', '.join(step.name for step in lowering.steps) or 'none'}.",
         f"Theories: {', '.join(in_order(system.theories)) or 'Booleans alone'}.",
     ]
     if broken.assumed_to_end:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from enum import StrEnum
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from semgus2chc.record import record
 
@@ -40,6 +40,14 @@ class Precision(StrEnum):
 class Rewritten(Generic[Result_co]):
     result: Result_co
     precision: Precision = Precision.EXACT
+
+
+class Stage(NamedTuple):
+    """A pass that ran: its name, the problem or the system that it gave, and its own precision."""
+
+    name: str
+    result: Any
+    precision: Precision
 
 
 class Pass(Protocol[Source_contra, Result_co]):

@@ -25,7 +25,7 @@ class Erase:
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
         defined = system.definitions()
-        clauses = [own for own in system.clauses if own.head and own.head.predicate.kind != "syn"]
+        clauses = [clause for clause in system.clauses if clause.head and clause.head.predicate.kind != "syn"]
         query = system.query
         if all(atom.predicate in defined for atom in query.body):
             query = _erased(query)
@@ -37,8 +37,8 @@ class Erase:
 
 
 def _runs_a_term_twice(clause: Clause) -> bool:
-    own = clause.head.terms if clause.head and clause.recipe else ()
-    terms = [*own, *(term for atom in clause.body for term in atom.terms)]
+    matched = clause.head.terms if clause.head and clause.recipe else ()
+    terms = [*matched, *(term for atom in clause.body for term in atom.terms)]
     return len(set(terms)) < len(terms)
 
 
@@ -47,7 +47,10 @@ def _erased(clause: Clause) -> Clause:
     moved: dict[int | None, int] = {old: new for new, old in enumerate(kept)}
     recipe = clause.recipe and Recipe(
         clause.recipe.constructor,
-        tuple(replace(own, atom=moved.get(own.atom)) if isinstance(own, Child) else own for own in clause.recipe.parts),
+        tuple(
+            replace(part, atom=moved.get(part.atom)) if isinstance(part, Child) else part
+            for part in clause.recipe.parts
+        ),
     )
     body = tuple(replace(clause.body[at], terms=()) for at in kept)
     return replace(clause, head=clause.head and replace(clause.head, terms=()), body=body, recipe=recipe)

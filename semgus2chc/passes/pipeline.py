@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from semgus2chc.ir.expr import postorder
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.problem import Problem
-from semgus2chc.passes.base import Pass, Precision, Rewritten
+from semgus2chc.passes.base import Pass, Rewritten, Stage
 from semgus2chc.passes.encoding import Encoding, Terms
 from semgus2chc.passes.erase import Erase
 from semgus2chc.passes.fuse import Fuse
@@ -22,14 +22,6 @@ Step = Pass[Any, Any]
 Hook = Callable[[str, Problem | HornSystem], None]
 """Called with the name of each pass and its result."""
 _NODES_A_PRODUCTION = 10
-
-
-class Stage(NamedTuple):
-    """A pass that ran: its name, the problem or the system that it gave, and its own precision."""
-
-    name: str
-    result: Any
-    precision: Precision
 
 
 def problem_passes(encoding: Encoding) -> list[Step]:
@@ -62,21 +54,19 @@ def clause_size(problem: Problem) -> int:
     return rules + _NODES_A_PRODUCTION * sum(len(row.productions) for row in problem.grammar.values())
 
 
-def stages_of(passes: Sequence[Step], source: Problem | HornSystem) -> list[Stage]:
+def stages_of(passes: Sequence[Step], source: Problem | HornSystem) -> Iterator[Stage]:
     """Runs each pass on the result of the one before."""
-    stages: list[Stage] = []
     for step in passes:
-        rewritten = step.apply(stages[-1].result if stages else source)
-        stages.append(Stage(step.name, rewritten.result, rewritten.precision))
-    return stages
+        rewritten = step.apply(source)
+        source = rewritten.result
+        yield Stage(step.name, source, rewritten.precision)
 
 
 def run(passes: Sequence[Step], source: Problem | HornSystem, hook: Hook | None = None) -> Rewritten[Any]:
-    result: Any = source
-    precision = Precision.EXACT
-    for step in passes:
-        rewritten = step.apply(result)
-        result, precision = rewritten.result, precision.then(rewritten.precision)
+    """The result of the last pass, with the precision of all."""
+    rewritten = Rewritten(source)
+    for stage in stages_of(passes, source):
+        rewritten = Rewritten(stage.result, rewritten.precision.then(stage.precision))
         if hook:
-            hook(step.name, result)
-    return Rewritten(result, precision)
+            hook(stage.name, stage.result)
+    return rewritten

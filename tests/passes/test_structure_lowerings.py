@@ -326,7 +326,7 @@ def test_an_array_that_a_bounded_loop_fills_is_exact(cell, is_reached):
         lambda x, _: negate(equals(apply("select", x, integer(cell)), apply("select", x, integer(7)))),
     )
     result = lowered(system, LINEAR, Precision.EXACT)
-    assert ([name for name, _ in result.steps], result.lacking) == (["cells"], frozenset())
+    assert ([step.name for step in result.steps], result.lacking) == (["cells"], frozenset())
     assert derivable(result.system) is is_reached
 
 
@@ -378,7 +378,7 @@ def test_languages_that_agree_on_the_known_strings_are_not_called_equal():
     facts = [equals(pattern, apply(op, letter)) for op in ("re.opt", "re.*")]
     system = HornSystem((), Clause(None, (), (*facts, apply("str.in_re", Lit("a", STRING), pattern))), {})
     assert lowered(system, LINEAR, Precision.EXACT).lacking
-    assert [name for name, _ in lowered(system, LINEAR, Precision.OVER).steps][-1] == "some-positions"
+    assert lowered(system, LINEAR, Precision.OVER).steps[-1].name == "some-positions"
 
 
 def test_the_way_back_to_a_regular_expression_matches_as_its_table_does():

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from semgus2chc.ir.horn import HornSystem
 from semgus2chc.ir.theories import Logic, Theory
-from semgus2chc.passes.base import Precision
+from semgus2chc.passes.base import Precision, Stage
 from semgus2chc.passes.lowerings import numbers
 from semgus2chc.passes.lowerings.arrays import BoundedArrays, Cells, SomeCells
 from semgus2chc.passes.lowerings.datatypes import BoundedDatatypes, Counts, TagAndFields
@@ -48,11 +48,11 @@ ROWS: Sequence[LoweringRow] = sorted(
 
 @record
 class Lowered:
-    """`steps` are the lowerings that ran, each with its result. `lacking` is what no lowering could take out."""
+    """`steps` are the lowerings that ran. `lacking` is what no lowering could take out."""
 
     system: HornSystem
     precision: Precision
-    steps: tuple[tuple[str, HornSystem], ...]
+    steps: tuple[Stage, ...]
     lacking: Logic
 
 
@@ -63,13 +63,13 @@ def lowered(system: HornSystem, logic: Logic, loss: Precision, *, recursive: boo
         for row in ROWS
         if row.precision in (Precision.EXACT, loss) and logic.issuperset(row.adds) and (recursive or not row.recursive)
     ]
-    steps: list[tuple[str, HornSystem]] = []
+    steps: list[Stage] = []
     precision = Precision.EXACT
     while lacking := system.theories - logic:
         for row in rows:
             if not lacking.isdisjoint(row.removes) and (step := row.lowering.apply(system)).result is not system:
                 system, precision = step.result, precision.then(step.precision)
-                steps.append((row.lowering.name, system))
+                steps.append(Stage(row.lowering.name, system, step.precision))
                 break
         else:
             break
