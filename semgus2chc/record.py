@@ -24,7 +24,7 @@ def record(cls: Any = None, /, *, eq: bool = True) -> Any:
     if cls is None:
         return partial(record, eq=eq)
     cls.__doc__ = cls.__doc__ or cls.__name__  # Else `dataclass` works out a signature to put there.
-    compared = [own.name for own in fields(dataclass(cls, repr=False, eq=False)) if own.compare]
+    compared = [declared.name for declared in fields(dataclass(cls, repr=False, eq=False)) if declared.compare]
     cls.__repr__ = vars(cls).get("__repr__", _shown)
     if eq:
         key = attrgetter(*compared or ["__class__"])

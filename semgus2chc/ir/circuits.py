@@ -53,7 +53,7 @@ class Circuit:
         return self.both(a ^ 1, b ^ 1) ^ 1
 
     def all(self, wires: Iterable[int]) -> int:
-        kept = sorted({own for own in wires if own != 1})
+        kept = sorted({input_wire for input_wire in wires if input_wire != 1})
         return reduce(self.both, kept, 1) if len(kept) < 3 or kept[0] == 0 else self._gate((AND, *kept))
 
     def xor(self, a: int, b: int) -> int:
@@ -93,13 +93,13 @@ class Circuit:
         return bits
 
     def difference(self, left: Word, right: Word) -> list[int]:
-        return self.sum(left, [own ^ 1 for own in right], 1)
+        return self.sum(left, [right_bit ^ 1 for right_bit in right], 1)
 
     def product(self, left: Word, right: Word) -> list[int]:
         total = [0] * len(left)
         for at, bit in enumerate(right):
             if bit:
-                total[at:] = self.sum(total[at:], [self.both(bit, own) for own in left[: len(left) - at]])
+                total[at:] = self.sum(total[at:], [self.both(bit, left_bit) for left_bit in left[: len(left) - at]])
         return total
 
     def _majority(self, a: int, b: int, c: int) -> int:

@@ -35,18 +35,18 @@ class Frames:
     def alike(self, nonterminal: str, call: Call, position: int) -> list[Expr]:
         """The arguments of a call on a term of `nonterminal` that equal the one at `position`, if the call holds."""
         classes = self._classes[nonterminal, call.relation]
-        return [arg for arg, own in zip(call.args, classes, strict=True) if own == classes[position]]
+        return [arg for arg, arg_class in zip(call.args, classes, strict=True) if arg_class == classes[position]]
 
     def equal(self, rule: Rule, production: Production, one: Expr, other: Expr) -> bool:
         """Whether the rule's facts and its calls on children make two of its expressions equal."""
         same = self._equalities(rule, production, None)
         return same.get(one, one) is same.get(other, other)
 
-    def _equalities(self, rule: Rule, production: Production, own: str | None) -> dict[Expr, Expr]:
+    def _equalities(self, rule: Rule, production: Production, nonterminal: str | None) -> dict[Expr, Expr]:
         """One representative for expressions that are equal. `own` is the nonterminal of the matched term."""
         pairs = [fact.args for fact in conjuncts(*rule.facts) if isinstance(fact, App) and fact.op == "="]
         for call in rule.calls:
-            if isinstance(name := own if call.subject == SELF else production.slots[call.subject], str):
+            if isinstance(name := nonterminal if call.subject == SELF else production.slots[call.subject], str):
                 pairs += [
                     (arg, call.args[first])
                     for arg, first in zip(call.args, self._classes[name, call.relation], strict=True)

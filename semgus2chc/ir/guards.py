@@ -124,7 +124,7 @@ def _consequences(atom: Expr, case: Expr) -> dict[Expr, Expr]:
         case App("=", (left, Lit() as right)):
             known[left] = right
         case App("is", args):
-            tests = (own for own in postorder((case,)) if isinstance(own, App) and own.op == "is")
+            tests = (part for part in postorder((case,)) if isinstance(part, App) and part.op == "is")
             known |= {other: FALSE for other in tests if other.args == args and other is not atom}
         case App(op, (left, right)) if op in _STRICT:
             contrary = (make(op, (right, left), BOOL), equals(left, right), equals(right, left))

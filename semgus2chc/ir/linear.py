@@ -24,7 +24,9 @@ class Linear:
         return Linear(tuple(terms), self.constant + other.constant)
 
     def __mul__(self, factor: int) -> Linear:
-        return Linear(tuple([(atom, own * factor) for atom, own in self.terms if factor]), self.constant * factor)
+        return Linear(
+            tuple([(atom, coefficient * factor) for atom, coefficient in self.terms if factor]), self.constant * factor
+        )
 
     def __sub__(self, other: Linear) -> Linear:
         return self + other * -1

@@ -34,7 +34,9 @@ def literal(value: Value, sort: Sort, datatypes: Datatypes) -> Expr:
         case "Data":
             variant = next(variant for variant in datatypes[sort] if variant.name == value.variant)
             fields = zip(value.fields, variant.fields, strict=True)
-            return construct(sort, variant.name, *[literal(inner, own, datatypes) for inner, (_, own) in fields])
+            return construct(
+                sort, variant.name, *[literal(inner, field_sort, datatypes) for inner, (_, field_sort) in fields]
+            )
         case "RegLan":
             return _regex(value)
     return Lit(value, sort)
@@ -61,7 +63,7 @@ def some_literal(sort: Sort, datatypes: Datatypes, inside: frozenset[Sort] = fro
             return element and App("const", (element,), sort)
         case "Data":
             for variant in datatypes[sort] if sort not in inside else ():
-                fields = [some_literal(own, datatypes, inside | {sort}) for _, own in variant.fields]
+                fields = [some_literal(field_sort, datatypes, inside | {sort}) for _, field_sort in variant.fields]
                 if all(fields):
                     return construct(sort, variant.name, *filter(None, fields))
             return None

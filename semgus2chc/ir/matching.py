@@ -11,16 +11,16 @@ def matched(pattern: Expr, expr: Expr, is_hole: Callable[[Expr], object]) -> dic
     """What each hole of `pattern` must be, for it to be spelled as `expr` is."""
     parts: dict[Expr, Expr] = {}
     pairs = [(pattern, expr)]
-    for own, other in pairs:
-        if own.sort != other.sort:
+    for expected, other in pairs:
+        if expected.sort != other.sort:
             return None
-        if is_hole(own):
-            if parts.setdefault(own, other) is not other:
+        if is_hole(expected):
+            if parts.setdefault(expected, other) is not other:
                 return None
-        elif isinstance(own, App) and isinstance(other, App):
-            if (own.op, own.indices, len(own.args)) != (other.op, other.indices, len(other.args)):
+        elif isinstance(expected, App) and isinstance(other, App):
+            if (expected.op, expected.indices, len(expected.args)) != (other.op, other.indices, len(other.args)):
                 return None
-            pairs += zip(own.args, other.args, strict=True)
-        elif own is not other:
+            pairs += zip(expected.args, other.args, strict=True)
+        elif expected is not other:
             return None
     return parts

@@ -33,8 +33,13 @@ def constants_in(roots: Iterable[Expr]) -> dict[Sort, list[Value]]:
 
 def constants_of(problem: Problem) -> dict[Sort, list[Value]]:
     """Those of its constraints, its rules and its grammar."""
-    rules = [own for rule in problem.rules for own in (*rule.facts, *rule.calls)]
-    slots = [slot for own in problem.grammar.values() for production in own.productions for slot in production.slots]
+    rules = [goal for rule in problem.rules for goal in (*rule.facts, *rule.calls)]
+    slots = [
+        slot
+        for nonterminal in problem.grammar.values()
+        for production in nonterminal.productions
+        for slot in production.slots
+    ]
     return constants_in([*problem.constraints, *rules, *(slot for slot in slots if isinstance(slot, Expr))])
 
 
@@ -117,11 +122,13 @@ def _data(
 ) -> DataValue:
     """The fields that lead back to a datatype around them share `nodes`. Once it is spent, nothing leads back."""
     around = inside | {sort}
-    possible = [own for own in datatypes[sort] if all(has_values(field, datatypes) for _, field in own.fields)]
-    ending = [own for own in possible if all(some_literal(field, datatypes, around) for _, field in own.fields)]
+    possible = [option for option in datatypes[sort] if all(has_values(field, datatypes) for _, field in option.fields)]
+    ending = [
+        option for option in possible if all(some_literal(field, datatypes, around) for _, field in option.fields)
+    ]
     if not ending:  # The way out of mutually recursive datatypes may lead through one that was entered.
         return _data(sort, datatypes, constants, rng, size, nodes - 1)
-    growing = [own for own in possible if own not in ending]
+    growing = [option for option in possible if option not in ending]
     variant = rng.choice(growing if growing and nodes > 0 and rng.randint(0, nodes) else ending)
     ways = max(1, sum(field in around for _, field in variant.fields))
     fields = [

@@ -66,9 +66,9 @@ def sequences(pattern: str, gives: str, *, strings: bool) -> Signature:
     def signature(sorts: Sorts, _: Indices) -> Sort:
         expected = f"({' '.join(names[letter] for letter in pattern)})"
         _expect(bool(sorts), expected)
-        own = sequence(sorts[0]) if pattern == "e" else sorts[0]
-        _expect(own == STRING if strings else own.kind == "Seq", expected)
-        meaning = {"s": own, "e": own.args[0] if own.args else own, "i": INT, "b": BOOL}
+        whole = sequence(sorts[0]) if pattern == "e" else sorts[0]
+        _expect(whole == STRING if strings else whole.kind == "Seq", expected)
+        meaning = {"s": whole, "e": whole.args[0] if whole.args else whole, "i": INT, "b": BOOL}
         _expect(
             sorts == tuple(meaning[letter] for letter in ("s" * len(sorts) if "+" in pattern else pattern)), expected
         )

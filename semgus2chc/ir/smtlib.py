@@ -58,10 +58,14 @@ class Printer:
         return quote(name)
 
     def selector(self, sort: Sort, variant: str, position: int) -> str:
-        return quote(next(own for own in self.datatypes[sort] if own.name == variant).fields[position][0])
+        return quote(
+            next(declared for declared in self.datatypes[sort] if declared.name == variant).fields[position][0]
+        )
 
     def binders(self, variables: tuple[Var, ...] | list[Var]) -> str:
-        return "(" + " ".join([f"({self.variable(own)} {self.sort(own.sort)})" for own in variables]) + ")"
+        return (
+            "(" + " ".join([f"({self.variable(variable)} {self.sort(variable.sort)})" for variable in variables]) + ")"
+        )
 
     def operator(self, app: App) -> str:
         match app.op:

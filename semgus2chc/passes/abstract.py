@@ -41,14 +41,14 @@ class Abstract:
         modes = modes_of(problem)
         abstracted = replace(
             problem,
-            relations={name: self._relation(own, modes[name]) for name, own in problem.relations.items()},
+            relations={name: self._relation(relation, modes[name]) for name, relation in problem.relations.items()},
             rules=tuple(self._rule(rule, problem.relations[rule.relation]) for rule in problem.rules),
             constraints=tuple(map(self._constraint, problem.constraints)),
         )
         return Rewritten(abstracted, Precision.OVER)
 
     def _relation(self, relation: Relation, mode: Mode) -> Relation:
-        kept = {part: at for at, own in enumerate(relation.params) for part in _variables(self.domain, own)}
+        kept = {part: at for at, param in enumerate(relation.params) for part in _variables(self.domain, param)}
         inputs = frozenset(new for new, old in enumerate(kept.values()) if old in mode.inputs)
         return Relation(relation.name, relation.term_type, tuple(kept), inputs, frozenset(range(len(kept))) - inputs)
 
@@ -66,10 +66,14 @@ class Abstract:
 def _contents(domain: Domain, sort: Sort) -> Contents | None:
     """None for a sort that is no array, or whose arrays are dropped."""
 
-    def classes(own: Sort) -> list[Kept]:
-        if own == BOOL:
+    def classes(part_sort: Sort) -> list[Kept]:
+        if part_sort == BOOL:
             return [(FALSE,), (TRUE,)]
-        return [(Lit(value, domain.sort),) for value in domain.values[: MOST_FLAGS + 1]] if domain.tracks(own) else []
+        return (
+            [(Lit(value, domain.sort),) for value in domain.values[: MOST_FLAGS + 1]]
+            if domain.tracks(part_sort)
+            else []
+        )
 
     if sort.kind != "Array" or sort.args[0].kind == "Array":
         return None
@@ -94,7 +98,7 @@ class _Body:
     ) -> None:
         self._domain, self._children = domain, children
         self._fresh = Fresh.avoiding(*goals, *children, *params)
-        self._owners = {own.name: own for own in (*children, *params)}
+        self._owners = {owner.name: owner for owner in (*children, *params)}
         self._tops: set[Expr] = set()
         self._reads: list[Expr] = []
         """What the flags of an array say of each element that is read from it."""
@@ -102,7 +106,7 @@ class _Body:
         for node in postorder(goals):
             self._kept[node] = self._abstract(node) if node.pure else (self._goal(node),)
         parts = self._without_idle_tops(conjuncts(*[self._kept[goal][0] for goal in goals], *self._reads))
-        unknowns = [own for own in free_variables(*parts) if own.sort == domain.sort and own not in children]
+        unknowns = [free for free in free_variables(*parts) if free.sort == domain.sort and free not in children]
         self.goals = conjuncts(*parts, *map(domain.range_of, unknowns))
 
     def _top(self, sort: Sort = BOOL) -> Var:
@@ -111,7 +115,7 @@ class _Body:
         return top
 
     def _anything(self, sort: Sort) -> Kept:
-        return tuple(self._top(own.sort) for own in _variables(self._domain, Var("", sort)))
+        return tuple(self._top(part.sort) for part in _variables(self._domain, Var("", sort)))
 
     def _goal(self, node: Expr) -> Expr:
         """Calls get more results, which only `and` and `or` are sure to welcome. Any other goal is dropped."""

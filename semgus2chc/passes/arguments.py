@@ -29,7 +29,7 @@ class _Uses:
     def __init__(self, clause: Clause, known: dict[Expr, list[Var]]) -> None:
         self._known = known
         self._counted: dict[tuple[Expr, ...], tuple[Counter[Var], set[Expr]]] = {}
-        self._fixed = Counter(self._variables(*clause.values, *(own for atom in clause.atoms for own in atom.terms)))
+        self._fixed = Counter(self._variables(*clause.values, *(term for atom in clause.atoms for term in atom.terms)))
         self._fixed.update(self._variables(*clause.facts))
         self._definitions: dict[Expr, list[Expr]] = {}
         for fact in clause.facts:
@@ -57,13 +57,13 @@ class _Uses:
         counts = self._fixed.copy()
         counts.update(self._variables(*args))
         idle: set[Expr] = set()
-        unused = [own for own in self._definitions if isinstance(own, Var) and counts[own] == 1]
+        unused = [variable for variable in self._definitions if isinstance(variable, Var) and counts[variable] == 1]
         for variable in unused:
             for fact in self._definitions.get(variable, ()):
                 if fact not in idle and counts[variable] == 1:
                     idle.add(fact)
                     counts.subtract(self._variables(fact))
-                    unused += [own for own in self._variables(fact) if counts[own] == 1]
+                    unused += [variable for variable in self._variables(fact) if counts[variable] == 1]
         return counts, idle
 
 

@@ -45,17 +45,17 @@ class Fuse:
         wanted = dict.fromkeys(atom.predicate for atom in query.body)
         pending = list(wanted)
         for predicate in pending:
-            own = definitions.get(predicate, [])
+            defining = definitions.get(predicate, [])
             if predicate.kind == "run":
-                own = [
+                defining = [
                     self._joined(predicate, production, rule)
                     for production in definitions.get(Predicate("syn", nonterminal=predicate.nonterminal), [])
                     for rule in rules.get((predicate.name, _built(production).indices), [])
                 ]
             elif predicate.kind == "either":
-                own = [self._fused(clause, {}, targets, []) for clause in own]
-            clauses += own
-            for atom in (atom for clause in own for atom in clause.body if atom.predicate not in wanted):
+                defining = [self._fused(clause, {}, targets, []) for clause in defining]
+            clauses += defining
+            for atom in (atom for clause in defining for atom in clause.body if atom.predicate not in wanted):
                 wanted[atom.predicate] = None
                 pending.append(atom.predicate)
         return Rewritten(replace(system, clauses=tuple(clauses), query=query))
@@ -90,7 +90,7 @@ class Fuse:
             if term not in builders:
                 builders[term] = Child(nonterminal, len(body))
                 body.append(Atom(Predicate("syn", nonterminal=nonterminal), (term,)))
-        recipe = clause.recipe and Recipe(clause.recipe.constructor, tuple(builders.get(own, own) for own in parts))
+        recipe = clause.recipe and Recipe(clause.recipe.constructor, tuple(builders.get(part, part) for part in parts))
         return replace(clause, body=tuple(body), recipe=recipe)
 
 

@@ -67,7 +67,7 @@ class Instantiate:
         problem = trimmed(problem)
         frames = cache(lambda: Frames(problem))
         examples = [_example(problem, instance, frames) for instance in self.instances]
-        whole = {own.constraint for own, (_, exact) in zip(self.instances, examples, strict=True) if exact}
+        whole = {instance.constraint for instance, (_, exact) in zip(self.instances, examples, strict=True) if exact}
         is_exact = len(whole) == len(problem.constraints) and not _has_declared_sort(problem)
         precision = Precision.EXACT if is_exact else Precision.OVER
         return Rewritten(replace(problem, constraints=tuple(example for example, _ in examples)), precision)
@@ -85,10 +85,12 @@ def _example(problem: Problem, instance: Instance, frames: Callable[[], Frames])
     if instance.values == variables and (case := only_case(problem, constraint)):
         return case, True
     body = constraint.args[0] if variables else constraint
-    values = {own: value for own, value in zip(variables, instance.values, strict=True) if value is not own}
+    values = {
+        variable: value for variable, value in zip(variables, instance.values, strict=True) if value is not variable
+    }
     # One value of a result says little: r = 5 only rules out 5, where all r together say what the result must be.
     results = result_variables(problem, body) if variables else set()
-    inputs = {own: value for own, value in values.items() if own not in results}
+    inputs = {variable: value for variable, value in values.items() if variable not in results}
     functions = None
     if instance.expanded:
         body = expanded(body, inputs)
@@ -139,7 +141,7 @@ def _with_kept_inputs(problem: Problem, example: Expr, frames: Callable[[], Fram
         for at in modes[call.relation].inputs:
             if isinstance(given := call.args[at], Var) and given not in computed:
                 alike = frames().alike(problem.targets[call.subject].start, call, at)
-                values.update((given, own) for own in alike if own.pure and not free_variables(own))
+                values.update((given, member) for member in alike if member.pure and not free_variables(member))
     return substitute(example, values) if values else example
 
 
@@ -149,8 +151,10 @@ def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] |
     A variable's values follow from its place among the problem's, so its name changes nothing.
     """
     found: dict[Instance, None] = {}
-    variables = tuple(dict.fromkeys(own for at in range(len(problem.constraints)) for own in universals(problem, at)))
-    places = {own: at for at, own in enumerate(variables)}
+    variables = tuple(
+        dict.fromkeys(variable for at in range(len(problem.constraints)) for variable in universals(problem, at))
+    )
+    places = {variable: at for at, variable in enumerate(variables)}
     for index in range(len(problem.constraints)) if only is None else sorted(only):
         variables = universals(problem, index)
         if only_case(problem, problem.constraints[index]):
@@ -159,8 +163,8 @@ def seed_instances(problem: Problem, count: int = SEEDS, only: Collection[int] |
         has_inputs = variables and not result_variables(problem, problem.constraints[index]).issuperset(variables)
         for turn in range(count if has_inputs else 1):
             values = [
-                _sample(own.sort, turn, random.Random(f"{turn} {places[own]}"), problem.datatypes) or own
-                for own in variables
+                _sample(variable.sort, turn, random.Random(f"{turn} {places[variable]}"), problem.datatypes) or variable
+                for variable in variables
             ]
             found[Instance(index, tuple(values))] = None
     return tuple(found)
@@ -179,7 +183,7 @@ def _sample(sort: Sort, turn: int, chance: random.Random, datatypes: Datatypes) 
             return Lit(turn if turn < 2 else chance.getrandbits(sort.width), sort)
         case "String":
             return Lit("".join("ab1 "[int(chance.random() * 4)] for _ in range(min(turn, 6))), sort)
-        case "Array" if all(own.kind in ("Int", "BitVec") for own in sort.args):
+        case "Array" if all(part.kind in ("Int", "BitVec") for part in sort.args):
             cells = [
                 _sample(sort.args[1], turn, chance, datatypes)
                 for _ in range(min(turn, 2 ** (sort.args[0].width or 2), 4))

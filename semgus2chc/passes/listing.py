@@ -31,9 +31,13 @@ class Listing:
 
     def apply(self, system: HornSystem) -> Rewritten[HornSystem]:
         terms = {sort: variants for sort, variants in system.datatypes.items() if sort.kind == "Term"}
-        fields = [own for variants in terms.values() for variant in variants for _, own in variant.fields]
-        tape: Tape = TAPES[self.tape](tuple(dict.fromkeys(own for own in fields if own.kind != "Term")))
-        tags = {(sort, own.name): (tag, len(terms[sort])) for sort in terms for tag, own in enumerate(terms[sort])}
+        fields = [field_sort for variants in terms.values() for variant in variants for _, field_sort in variant.fields]
+        tape: Tape = TAPES[self.tape](
+            tuple(dict.fromkeys(field_sort for field_sort in fields if field_sort.kind != "Term"))
+        )
+        tags = {
+            (sort, made_by.name): (tag, len(terms[sort])) for sort in terms for tag, made_by in enumerate(terms[sort])
+        }
         skips = [_skip(sort, variant) for sort in terms for variant in terms[sort]]
         support, datatypes = tape.support()
         clauses = rewritten_by_shape((*system.clauses, *skips), lambda clause: _listed(clause, tape, tags))
@@ -45,7 +49,7 @@ class Listing:
 def _skip(sort: Sort, variant: Variant) -> Clause:
     """Its body is empty because `_listed` steps over every child that has no atom."""
     fresh = Fresh()
-    term = construct(sort, variant.name, *[fresh("child", own) for _, own in variant.fields])
+    term = construct(sort, variant.name, *[fresh("child", field_sort) for _, field_sort in variant.fields])
     return Clause(Atom(Predicate("skip", sort.name), (term,)), origin=f"Listing: stepping over a term of {sort.name}")
 
 
@@ -69,8 +73,10 @@ def _listed(clause: Clause, tape: Tape, tags: dict[tuple[Sort, str], tuple[int, 
                 spans[child] = (*stores, before, after)
                 if not any(child in atom.terms for atom in clause.body):
                     added.append(Atom(Predicate("skip", child.sort.name), spans[child]))
-    atoms = [replace(atom, terms=tuple(own for term in atom.terms for own in spans[term])) for atom in clause.atoms]
+    atoms = [
+        replace(atom, terms=tuple(position for term in atom.terms for position in spans[term])) for atom in clause.atoms
+    ]
     head = atoms.pop(0) if clause.head else None
-    body = (*atoms, *(own for own in added if isinstance(own, Atom)))
+    body = (*atoms, *(goal for goal in added if isinstance(goal, Atom)))
     facts = (*(read for read in added if isinstance(read, Expr)), *clause.facts)
     return replace(clause, head=head, body=body, facts=facts)

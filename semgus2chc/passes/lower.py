@@ -32,11 +32,16 @@ class Lower:
     name: ClassVar[str] = "lower"
 
     def apply(self, problem: Problem) -> Rewritten[HornSystem]:
-        syntax = [_syntax(name, own) for name, rows in problem.grammar.items() for own in rows.productions]
+        syntax = [
+            _syntax(name, production) for name, rows in problem.grammar.items() for production in rows.productions
+        ]
         semantics = [_semantics(problem, rule, origin) for rule, origin in _with_origins(problem)]
         query = _Query(problem)
         terms = {
-            sort: tuple(Variant(own.name, tuple(("", child) for child in own.children)) for own in constructors)
+            sort: tuple(
+                Variant(constructor.name, tuple(("", child) for child in constructor.children))
+                for constructor in constructors
+            )
             for sort, constructors in problem.term_types.items()
         }
         system = HornSystem((*syntax, *semantics, *query.choices), query.clause, {**problem.datatypes, **terms})
@@ -99,7 +104,7 @@ class _Query:
         self.choices: list[Clause] = []
         starts = [target.start for target in problem.targets]
         syntax = [
-            Atom(Predicate("syn", nonterminal=own), (term,)) for own, term in zip(starts, self._terms, strict=True)
+            Atom(Predicate("syn", nonterminal=start), (term,)) for start, term in zip(starts, self._terms, strict=True)
         ]
         body, facts = self._split(goals)
         recipe = Recipe(None, tuple(Child(start, at) for at, start in enumerate(starts)))

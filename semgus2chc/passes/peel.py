@@ -64,7 +64,7 @@ class _Peeler:
     def opened(self, call: Call, production: Production, children: list[int | Expr]) -> Expr:
         """What follows from `call`, in terms of the children: each is a target's position, or a value."""
         rules = self._problem.rules_of(call.relation, production.constructor)
-        steps = {rule: again[0] for rule in rules if (again := [own for own in rule.calls if own.subject == SELF])}
+        steps = {rule: again[0] for rule in rules if (again := [goal for goal in rule.calls if goal.subject == SELF])}
         first = {rule: self._applied(rule, call.args, children, []) for rule in rules}
         if any(again.relation != call.relation for again in steps.values()):
             return any_of(first.values())
@@ -76,24 +76,25 @@ class _Peeler:
         last = []
         for rule in (rule for rule in rules if rule not in steps):
             args = tuple(
-                arg if same else self.fresh.like(own) for arg, own, same in zip(call.args, params, kept, strict=True)
+                arg if same else self.fresh.like(param)
+                for arg, param, same in zip(call.args, params, kept, strict=True)
             )
-            last.append(self._applied(rule, args, children, [own for own in args if own not in call.args]))
+            last.append(self._applied(rule, args, children, [passed for passed in args if passed not in call.args]))
         at_once = [first[rule] for rule in rules if rule not in steps]
         return any_of([*at_once, all_of((any_of(first[rule] for rule in steps), any_of(last)))])
 
     def _applied(self, rule: Rule, args: tuple[Expr, ...], children: list[int | Expr], private: list[Expr]) -> Expr:
         """The body without its calls on the matched term. Nothing else mentions the `private` variables."""
         names: dict[Var, Expr] = dict(zip(self._problem.relations[rule.relation].params, args, strict=True))
-        names |= {own: child for own, child in zip(rule.children, children, strict=True) if isinstance(child, Expr)}
-        local = {own: self.fresh.like(own) for own in rule.variables if own not in names}
+        names |= {name: child for name, child in zip(rule.children, children, strict=True) if isinstance(child, Expr)}
+        local = {name: self.fresh.like(name) for name in rule.variables if name not in names}
         calls = [
-            Call(own.relation, target, own.args)
-            for own in rule.calls
-            if own.subject != SELF and isinstance(target := children[own.subject], int)
+            Call(call.relation, target, call.args)
+            for call in rule.calls
+            if call.subject != SELF and isinstance(target := children[call.subject], int)
         ]
         goals = conjuncts(*substitute_all((*calls, *rule.facts), names | local))
-        for variable in (own for own in (*private, *local.values()) if isinstance(own, Var)):
+        for variable in (value for value in (*private, *local.values()) if isinstance(value, Var)):
             if value := next(filter(None, (definition(goal, variable) for goal in goals)), None):
                 goals = conjuncts(*substitute_all(goals, {variable: value}))
         return all_of(goals)

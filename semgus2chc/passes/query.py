@@ -12,10 +12,10 @@ def goals_of(examples: Problem) -> list[Expr]:
     """Calls, facts and disjunctions that must all hold, for some value of their variables."""
     fresh = Fresh()
     bodies = [
-        substitute(own.body, {variable: fresh.like(variable) for variable in own.bound})
-        if isinstance(own, Quantified)
-        else own
-        for own in examples.constraints
+        substitute(constraint.body, {variable: fresh.like(variable) for variable in constraint.bound})
+        if isinstance(constraint, Quantified)
+        else constraint
+        for constraint in examples.constraints
     ]
     return merge_equal_calls(examples, bodies)
 
@@ -38,10 +38,10 @@ def merge_equal_calls(problem: Problem, formulas: list[Expr]) -> list[Expr]:
         if other is goal or not (isinstance(goal, Call) and goal.relation in modes.deterministic):
             kept.append(goal)
             continue
-        for own, earlier in zip(goal.args, other.args, strict=True):
-            if isinstance(own, Var) and not (earlier.args or own in renamed or own in pinned or earlier in renamed):
-                renamed[own] = earlier
+        for arg, earlier in zip(goal.args, other.args, strict=True):
+            if isinstance(arg, Var) and not (earlier.args or arg in renamed or arg in pinned or earlier in renamed):
+                renamed[arg] = earlier
                 pinned.add(earlier)
             else:
-                kept.append(equals(own, earlier))
+                kept.append(equals(arg, earlier))
     return conjuncts(*substitute_all(kept, renamed))

@@ -36,27 +36,27 @@ class Totalize:
 
 def _total(clause: Clause, datatypes: Datatypes) -> Clause:
     nodes = postorder(clause.exprs)
-    if not any(type(own) is App and own.op in _PARTIAL and specified_if(own) is not TRUE for own in nodes):
+    if not any(type(part) is App and part.op in _PARTIAL and specified_if(part) is not TRUE for part in nodes):
         return clause
     fresh, done = Fresh.avoiding(*clause.exprs), dict[Expr, Expr]()
     definitions: dict[tuple[object, ...], tuple[list[Expr], Expr]] = {}
     for node in nodes:
-        done[node] = own = rebuild(node, tuple([done[arg] for arg in node.args]))
-        if isinstance(own, App) and (specified := specified_if(own)) is not TRUE:
-            key = (own.op in ("div", "mod") or own.op, own.indices[:1], own.args)
+        done[node] = rebuilt = rebuild(node, tuple([done[arg] for arg in node.args]))
+        if isinstance(rebuilt, App) and (specified := specified_if(rebuilt)) is not TRUE:
+            key = (rebuilt.op in ("div", "mod") or rebuilt.op, rebuilt.indices[:1], rebuilt.args)
             if key not in definitions:
-                results, definition = _defined(own, fresh, datatypes)
+                results, definition = _defined(rebuilt, fresh, datatypes)
                 definitions[key] = results, implies(specified, definition)
-            done[node] = definitions[key][0][own.indices[1] if own.op == "field" else own.op == "mod"]
-    clause = clause.with_exprs(done[own] for own in clause.exprs)
-    return replace(clause, facts=(*clause.facts, *(own for _, own in definitions.values())))
+            done[node] = definitions[key][0][rebuilt.indices[1] if rebuilt.op == "field" else rebuilt.op == "mod"]
+    clause = clause.with_exprs(done[expr] for expr in clause.exprs)
+    return replace(clause, facts=(*clause.facts, *(defining for _, defining in definitions.values())))
 
 
 def _defined(app: App, fresh: Fresh, datatypes: Datatypes) -> tuple[list[Expr], Expr]:
     """New variables for its result and for those that go with it, and what defines them."""
     first, last = app.args[0], app.args[-1]
     if app.op == "field":
-        variant = next(own for own in datatypes[first.sort] if own.name == app.indices[0])
+        variant = next(declared for declared in datatypes[first.sort] if declared.name == app.indices[0])
         fields: list[Expr] = [fresh("field", sort) for _, sort in variant.fields]
         return fields, equals(first, construct(first.sort, variant.name, *fields))
     result = fresh("v", app.sort)

@@ -33,7 +33,10 @@ class Unroll:
         started: dict[Expr, Expr] = {call: self._call(call, loops) for call in calls_in(*problem.constraints)}
         bounded = replace(
             problem,
-            relations={name: _with_fuel(own) if name in loops else own for name, own in problem.relations.items()},
+            relations={
+                name: _with_fuel(relation) if name in loops else relation
+                for name, relation in problem.relations.items()
+            },
             rules=tuple(self._rule(rule, loops) for rule in problem.rules),
             constraints=substitute_all(problem.constraints, started),
         )

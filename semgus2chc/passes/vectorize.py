@@ -40,7 +40,7 @@ class Vectorize:
 
 def vector_name(problem: Problem, relation: str, width: int) -> str:
     name = f"{relation}.x{width}"
-    return Fresh(Var(own, BOOL) for own in problem.relations).name(name) if name in problem.relations else name
+    return Fresh(Var(taken, BOOL) for taken in problem.relations).name(name) if name in problem.relations else name
 
 
 class _Vectors:
@@ -101,11 +101,13 @@ class _Vectors:
 
     def _relation(self, plain: Relation, width: int) -> tuple[Relation, list[dict[Var, Expr]]]:
         """The vector relation, and for each lane its parameter for each plain one. `_ON` stands for the mask."""
-        own = [_ON, *plain.params] if self._masked(plain.name) else list(plain.params)
+        lane_params = [_ON, *plain.params] if self._masked(plain.name) else list(plain.params)
         outputs = set(self._modes.outputs(plain.name))
         fresh = Fresh()
-        lanes = [{param: fresh(f"{param.name}_{lane + 1}", param.sort) for param in own} for lane in range(width)]
-        is_output = [param in outputs for _ in lanes for param in own]
+        lanes = [
+            {param: fresh(f"{param.name}_{lane + 1}", param.sort) for param in lane_params} for lane in range(width)
+        ]
+        is_output = [param in outputs for _ in lanes for param in lane_params]
         vector = Relation(
             self._name(plain.name, width),
             plain.term_type,
@@ -132,7 +134,7 @@ class _Vectors:
         for number, (lane, mask) in enumerate(zip(lanes, masks, strict=True), 1):
             local = dict(lane)
             bodies = [self._in_lane(rule, local, children, number, fresh) for rule in rules]
-            choices = [all_of(own) for _, own in bodies]
+            choices = [all_of(body) for _, body in bodies]
             unused: list[Expr] = []
             for slot in dict.fromkeys(slot for calls, _ in bodies for slot in calls):
                 uses = [calls.get(slot) for calls, _ in bodies]
@@ -145,7 +147,7 @@ class _Vectors:
                 args.setdefault(slot, []).extend(given)
                 choices = [all_of(pair) for pair in zip(choices, conditions, strict=True)]
             facts += conjuncts(implies(mask, any_of(choices)), *(any_of((mask, off)) for off in unused))
-        calls = tuple(Call(self._name(slot[1], len(lanes)), slot[0], tuple(own)) for slot, own in args.items())
+        calls = tuple(Call(self._name(slot[1], len(lanes)), slot[0], tuple(passed)) for slot, passed in args.items())
         if any(call.subject == SELF for call in calls):
             return [Rule(vector.name, constructor, children, calls, (any_of(masks), *facts)), idle]
         return [Rule(vector.name, constructor, children, calls, tuple(facts))]
@@ -191,7 +193,7 @@ class _Vectors:
             return [mask, *args], conditions
         on = new(_ON)
         return [on, *args], [
-            all_of((on, own)) if call else negate(on) for call, own in zip(uses, conditions, strict=True)
+            all_of((on, met)) if call else negate(on) for call, met in zip(uses, conditions, strict=True)
         ]
 
 

@@ -49,29 +49,36 @@ def only_case(problem: Problem, constraint: Expr) -> Expr | None:
             return None
     if result_variables(problem, constraint).issuperset(variables):  # Stored proofs rest on how that is weakened.
         return None
-    calls = [own for own in conjuncts(body) if isinstance(own, Call) and own.relation in modes.total]
-    claim = all_of(own for own in conjuncts(body) if own not in calls)
+    calls = [
+        conjunct for conjunct in conjuncts(body) if isinstance(conjunct, Call) and conjunct.relation in modes.total
+    ]
+    claim = all_of(conjunct for conjunct in conjuncts(body) if conjunct not in calls)
     # Each part, with the variables that it may define and those that it needs for that.
     ways: list[tuple[Expr, list[Expr], Sequence[Var]]] = []
     for call in calls:
         mode = modes[call.relation]
         if len(outputs := [call.args[at] for at in mode.outputs]) == len(set(results).intersection(outputs)):
             ways.append((call, outputs, free_variables(*[call.args[at] for at in mode.inputs])))
-    premises = [negate(own) for own in _alternatives(claim)] if claim.pure else []
+    premises = [negate(alternative) for alternative in _alternatives(claim)] if claim.pure else []
     for premise in premises:
-        for own in set(variables).intersection((premise, *premise.args)):
-            ways += [(premise, [own], free_variables(value))] if (value := definition(premise, own)) else []
+        for unknown in set(variables).intersection((premise, *premise.args)):
+            ways += [(premise, [unknown], free_variables(value))] if (value := definition(premise, unknown)) else []
     used: dict[Expr, None] = {}
     while way := next(
-        (own for own in ways if left.issuperset(own[1]) and left.isdisjoint(own[2]) and own[0] not in used), None
+        (way for way in ways if left.issuperset(way[1]) and left.isdisjoint(way[2]) and way[0] not in used), None
     ):
         left.difference_update(way[1])
         used[way[0]] = None
     # A call that defines nothing is a claim about all values of the variables, and not only about those of the case.
-    if left or set(calls) - set(used) or set(results).isdisjoint(free_variables(*[own for own in used if own.pure])):
+    if (
+        left
+        or set(calls) - set(used)
+        or set(results).isdisjoint(free_variables(*[condition for condition in used if condition.pure]))
+    ):
         return None
     return exists(
-        (*variables, *results), all_of([*calls, *used, any_of(negate(own) for own in premises if own not in used)])
+        (*variables, *results),
+        all_of([*calls, *used, any_of(negate(condition) for condition in premises if condition not in used)]),
     )
 
 
@@ -113,7 +120,9 @@ class Weakening:
             case Quantified(True, bound, body):
                 return self._weakened(body, universal.union(bound))
             case Quantified(False, bound, body) if not universal:
-                renamed = {own: self._fresh.like(own) for own in bound if own in self._opened}
+                renamed = {
+                    quantified: self._fresh.like(quantified) for quantified in bound if quantified in self._opened
+                }
                 self._opened.update(bound)
                 return self._weakened(substitute(body, renamed) if renamed else body, universal)
         return self._clause(formula, universal)
@@ -134,7 +143,7 @@ class Weakening:
             return self._dropped()
         if not universal:
             return any_of([self._weakened(alternative, universal) for alternative in alternatives])
-        flag = next((own for own in free_variables(formula) if own in universal and own.sort == BOOL), None)
+        flag = next((free for free in free_variables(formula) if free in universal and free.sort == BOOL), None)
         if flag is None:
             return self._dropped()
         return all_of([self._weakened(substitute(formula, {flag: value}), universal) for value in (TRUE, FALSE)])
@@ -155,5 +164,5 @@ class Weakening:
 def _alternatives(formula: Expr) -> list[Expr]:
     found = []
     for part in formula.args if isinstance(formula, App) and formula.op == "or" else (formula,):
-        found += [negate(own) for own in conjuncts(negate(part))] if part.pure else [part]
+        found += [negate(conjunct) for conjunct in conjuncts(negate(part))] if part.pure else [part]
     return found

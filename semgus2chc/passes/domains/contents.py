@@ -29,14 +29,14 @@ class Contents:
         return len(self.indices) * len(self.elements)
 
     def filled(self, element: Kept) -> Kept:
-        return tuple(_same(element, own) for _, own in product(self.indices, self.elements))
+        return tuple(_same(element, watched) for _, watched in product(self.indices, self.elements))
 
     def stored(self, flags: Kept, index: Kept, element: Kept, top: Callable[[], Expr]) -> Kept:
         """The store may have overwritten the last pair of its kind, and `top` gives the Bool that says so."""
-        survives = {own: top() for own in self.elements}
+        survives = {watched: top() for watched in self.elements}
         return tuple(
-            any_of((new, all_of((flag, any_of((negate(_same(index, at)), survives[own]))))))
-            for flag, new, (at, own) in zip(
+            any_of((new, all_of((flag, any_of((negate(_same(index, at)), survives[watched]))))))
+            for flag, new, (at, watched) in zip(
                 flags, self._only(index, element), product(self.indices, self.elements), strict=True
             )
         )
@@ -45,7 +45,9 @@ class Contents:
         return any_of(map(all_of, zip(flags, self._only(index, element), strict=True)))
 
     def _only(self, index: Kept, element: Kept) -> list[Expr]:
-        return [all_of((_same(index, at), _same(element, own))) for at, own in product(self.indices, self.elements)]
+        return [
+            all_of((_same(index, at), _same(element, watched))) for at, watched in product(self.indices, self.elements)
+        ]
 
 
 def _same(one: Kept, other: Kept) -> Expr:

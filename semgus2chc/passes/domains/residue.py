@@ -49,7 +49,9 @@ class Residue:
                 return self._difference(integer(0), *residues)
             case App("-"):
                 return self._difference(*residues)
-            case App("*") if self.modulus <= _MOST_CASES or sum(not isinstance(own, Lit) for own in residues) <= 1:
+            case App("*") if (
+                self.modulus <= _MOST_CASES or sum(not isinstance(factor, Lit) for factor in residues) <= 1
+            ):
                 return reduce(self._product, residues)
             case App("mod", (_, Lit(divisor))) if divisor and divisor % self.modulus == 0:
                 return residues[0]
