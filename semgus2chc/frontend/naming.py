@@ -1,0 +1,150 @@
+"""The author's names for what the front end made up, when it turned SyGuS or the short form into SemGuS.
+
+    in.x, out.x    are    x, final x            $=_x       is    :=
+    f.Int.Sem's r  is     result                Start_1    is    Start
+
+Nothing is worked out until a message asks for it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Set
+from dataclasses import replace
+from functools import cached_property, partial
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.reader import Lexeme, Node, descendants
+from semgus2chc.ir.expr import Expr, Var
+from semgus2chc.ir.names import RESULT, Names
+from semgus2chc.ir.problem import Constructor, Production, Slot, Term
+from semgus2chc.ir.sorts import Sort
+
+_FINAL = "final"
+"""A contract has `final.x` for the value that `x` ends with."""
+_ANY_TERM, _ANY_CONSTANT = "_", "??"
+
+
+def with_written_names(document: Document, commands: list[Node]) -> Document:
+    """`commands` are those of the user's file."""
+    problem = replace(document.problem, names=_WrittenNames(document, commands))
+    widened = partial(_widened, document.widened, commands) if document.widened else None
+    return replace(document, problem=problem, widened=widened)
+
+
+def _widened(widen: Callable[[list[Node]], Document], commands: list[Node], response: list[Node]) -> Document:
+    return with_written_names(widen(response), commands)
+
+
+class _WrittenNames(Names):
+    def __init__(self, document: Document, commands: list[Node]) -> None:
+        self._problem, self._notation, self._places = document.problem, document.notation, document.scope.places
+        self._commands = commands
+
+    def variable(self, name: str) -> str:
+        if component := self._component(name):
+            return f"{_FINAL} {component}" if name.startswith(f"{_FINAL}.") else component
+        return RESULT if name == f"{_FINAL}.{RESULT}" and name not in self._symbols else self._unshadowed(name) or name
+
+    def output(self, name: str, *, beside_inputs: bool = True) -> str:
+        if name not in self._outputs:
+            return self.variable(name)
+        if component := self._component(name):
+            return f"{_FINAL} {component}" if beside_inputs else component
+        is_made_up = not self._places.rules or self._unshadowed(name) not in (None, name)
+        return RESULT if is_made_up else name
+
+    def nonterminal(self, name: str) -> str:
+        """One that the user did not write goes by the name of its function."""
+        if name in self._written or name in self._symbols or name not in self._owners:
+            return self._written.get(name, name)
+        return self._problem.targets[self._owners[name]].name
+
+    def constructor(self, constructor: Constructor) -> str:
+        slots: list[Slot] = [Var(_ANY_TERM, sort) for sort in constructor.children]
+        text = self.production(Production(constructor, tuple(slots)))
+        return text[1:].split()[0] if text.startswith("(") and not text.startswith(("((", "(|")) else text
+
+    def production(self, production: Production) -> str:
+        if (known := self._constructors.get(_key(production.constructor))) is None:
+            return super().production(production)
+        constructor, target = known
+        return self._notation.body(self._pattern(production._replace(constructor=constructor)), target)
+
+    def is_function(self, target: int) -> bool:
+        return target < len(self._problem.targets)
+
+    def _pattern(self, production: Production, around: Set[str] = frozenset()) -> Term:
+        """The term has a variable in the place of each nonterminal, which a notation then writes by its name."""
+        pairs = zip(production.slots, production.constructor.children, strict=True)
+        return Term(production.constructor, tuple(self._child(slot, sort, around) for slot, sort in pairs))
+
+    def _child(self, slot: Slot, sort: Sort, around: Set[str]) -> Term | Expr:
+        """A nested production has got a nonterminal to itself, and is put back in its place."""
+        if not isinstance(slot, str):
+            return Var(_ANY_CONSTANT, sort) if isinstance(slot, Sort) else slot
+        if slot in self._owners and slot not in self._written and slot not in around:
+            match self._problem.grammar[slot].productions:
+                case [nested]:
+                    return self._pattern(nested, {*around, slot})
+        return Var(self._written.get(slot, _ANY_TERM), sort)
+
+    def _component(self, name: str) -> str | None:
+        """The short form spreads a state `in` over `in.x` and `in.y`, where its user wrote `x` and `y`."""
+        _, _, rest = name.partition(".")
+        return self._unshadowed(rest) if rest and name not in self._symbols else None
+
+    def _unshadowed(self, name: str) -> str | None:
+        """This gives the user's symbol that `name` is, or that it got underscores to differ from."""
+        while name.endswith("_") and name not in self._symbols:
+            name = name[:-1]
+        return name if name in self._symbols else None
+
+    @cached_property
+    def _symbols(self) -> set[str]:
+        return {node.text for node in descendants(self._commands) if isinstance(node, Lexeme) and node.kind == "symbol"}
+
+    @cached_property
+    def _outputs(self) -> set[str]:
+        """SyGuS may call the result of one function as the user calls a parameter of another."""
+        inputs, outputs = set[str](), set[str]()
+        for relation in self._problem.relations.values():
+            inputs.update(relation.params[at].name for at in relation.input_hints)
+            outputs.update(relation.params[at].name for at in relation.output_hints)
+        return outputs - inputs
+
+    @cached_property
+    def _written(self) -> dict[str, str]:
+        """A sketch's grammar also has nonterminals for its program and its holes, which the user's file lacks."""
+        return {
+            copy: text
+            for _, nonterminals in self._places.grammars
+            for text, nonterminal in nonterminals.items()
+            for copy in nonterminal.copies
+            if text in self._symbols
+        }
+
+    @cached_property
+    def _owners(self) -> dict[str, int]:
+        """Each nonterminal has the first target that reaches it."""
+        owners: dict[str, int] = {}
+        for at, target in enumerate(self._problem.targets):
+            pending = [target.start]
+            for name in pending:
+                if name not in owners:
+                    owners[name] = at
+                    productions = self._problem.grammar[name].productions
+                    pending += [child for production in productions for child in production.nonterminals]
+        return owners
+
+    @cached_property
+    def _constructors(self) -> dict[tuple[str, str], tuple[Constructor, int]]:
+        return {
+            _key(production.constructor): (production.constructor, target)
+            for name, target in self._owners.items()
+            for production in self._problem.grammar[name].productions
+        }
+
+
+def _key(constructor: Constructor) -> tuple[str, str]:
+    """A pass may change the sorts of a constructor's values."""
+    return constructor.term_type.name, constructor.name

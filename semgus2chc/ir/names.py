@@ -1,0 +1,40 @@
+"""What a message calls the parts of a problem. No meaning depends on it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.term_text import applied
+
+if TYPE_CHECKING:
+    from semgus2chc.ir.problem import Constructor, Production
+
+RESULT = "result"
+"""A message has this word for an output that nobody has named."""
+
+
+class Names:
+    """These are the names as they stand in the IR. A problem that was read from a file has those of its author."""
+
+    def variable(self, name: str) -> str:
+        """The variable is an input of a relation, or one of a constraint."""
+        return name
+
+    def output(self, name: str, *, beside_inputs: bool = True) -> str:
+        """With `beside_inputs`, the words differ from those for any input. Other variables keep theirs."""
+        return name
+
+    def nonterminal(self, name: str) -> str:
+        return name
+
+    def constructor(self, constructor: Constructor) -> str:
+        return constructor.name
+
+    def production(self, production: Production) -> str:
+        slots = [repr(slot) if isinstance(slot, Expr) else str(slot) for slot in production.slots]
+        return applied(production.constructor.name, slots)
+
+    def is_function(self, target: int) -> bool:
+        """False means that the target is a fixed term which a constraint runs, and no synth-fun."""
+        return True
