@@ -10,11 +10,12 @@ from dataclasses import replace
 from semgus2chc.commandline import say
 from semgus2chc.frontend.reader import read, show
 from semgus2chc.frontend.source import InputError, read_source, source_of
+from semgus_runtime.asking.example_text import application, example_command, value_texts
+from semgus_runtime.asking.functions import Values
 from semgus_runtime.driver.options import ArgumentError, budget_of
-from semgus_runtime.library.interface import Interface, Values
+from semgus_runtime.library.interface import Interface
 from semgus_runtime.library.replies import DistinguishingInput
 from semgus_runtime.library.running import SeveralResults
-from semgus_runtime.library.server import wording
 from semgus_runtime.library.server.reading import ReadProblem
 from semgus_runtime.library.server.workspace import Limits, ServerWorkspace
 from semgus_runtime.library.statement import SEARCH_SECONDS, Fragment, Statement
@@ -65,14 +66,14 @@ def _with_answers(workspace: ServerWorkspace, statement: Statement, limits: Limi
         problem = workspace.read(statement)
         interface = problem.interfaces[question.function]
         asked.add((question.function, inputs := interface.arguments(question.inputs)))
-        given = wording.value_texts(problem, interface.inputs, inputs)
+        given = value_texts(problem, interface.inputs, inputs)
         while True:
-            say(f"{wording.application(interface, given)} = ?  For example: {_results(problem, interface, question)}")
+            say(f"{application(interface, given)} = ?  For example: {_results(problem, interface, question)}")
             if not (line := sys.stdin.readline()):
                 return statement
             try:
                 if outputs := _outputs(interface, line):
-                    command = wording.example_command(problem, interface, given, outputs)
+                    command = example_command(problem, interface, given, outputs)
                     statement = statement.extended(workspace.addition(statement, command, "<answer>"))
                     say(command)
                 break
@@ -84,7 +85,7 @@ def _with_answers(workspace: ServerWorkspace, statement: Statement, limits: Limi
 def _results(problem: ReadProblem, interface: Interface, question: DistinguishingInput) -> str:
     outcomes = [outcome.results if isinstance(outcome, SeveralResults) else [outcome] for outcome in question.results]
     rows = [interface.result(result) for results in outcomes for result in results]
-    return ", ".join(dict.fromkeys(" ".join(wording.value_texts(problem, interface.outputs, row)) for row in rows))
+    return ", ".join(dict.fromkeys(" ".join(value_texts(problem, interface.outputs, row)) for row in rows))
 
 
 def _outputs(interface: Interface, line: str) -> list[str]:

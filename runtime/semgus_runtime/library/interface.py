@@ -4,34 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from semgus2chc.ir.expr import Var
 from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.values import Value
-from semgus2chc.record import record
-from semgus_runtime.library.values import Conversion, inward, outward, simplest_value
-
-Values = tuple[Value, ...]
+from semgus_runtime.asking.functions import CallParameter, StatedFunction, Values, simplest_value
+from semgus_runtime.library.values import Conversion, inward, outward
 
 
-class CallParameter(NamedTuple):
-    """`label` is None for a part of the state that the grammar binds, as a lambda does, and that no caller sees."""
-
-    variable: Var
-    label: str | None
-
-
-@record(eq=False)
-class Interface:
-    """The function is the target at position `target`, run under `relation`. The parameters are the relation's."""
-
-    name: str
-    target: int
-    relation: str
-    inputs: tuple[CallParameter, ...]
-    outputs: tuple[CallParameter, ...]
-    datatypes: Datatypes
+class Interface(StatedFunction):
+    """An interface converts between the caller's values and those of the function's relation."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Interface, (self.name, self.target, self.relation, self.inputs, self.outputs, self.datatypes)

@@ -11,9 +11,10 @@ from typing import Any, NoReturn
 
 from semgus2chc.ir.problem import Problem, Term
 from semgus2chc.ir.values import NoValue
+from semgus_runtime.asking.functions import Values
 from semgus_runtime.core.semantics.direct import DirectRuns
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Interpreter, Results
-from semgus_runtime.library.interface import Interface, Values
+from semgus_runtime.library.interface import Interface
 
 INTERNING = threading.RLock()
 """Expressions are interned in tables that have no lock, so a thread holds this one while it may make some."""

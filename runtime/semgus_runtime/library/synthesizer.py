@@ -12,10 +12,11 @@ from typing import Any, Self
 
 from semgus2chc.frontend.source import read_source
 from semgus2chc.passes.encoding import Encoding
+from semgus_runtime.asking.functions import Values
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.library.candidates import offering
 from semgus_runtime.library.helper import Helpers
-from semgus_runtime.library.interface import Interface, Values, named
+from semgus_runtime.library.interface import Interface, named
 from semgus_runtime.library.problems import SynthesisProblem
 from semgus_runtime.library.programs import Program, Tree, text_of
 from semgus_runtime.library.replies import Constraint, DistinguishingInput, Synthesis

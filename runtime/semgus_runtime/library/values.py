@@ -12,10 +12,9 @@ from functools import partial
 from typing import Any
 
 from semgus2chc.ir import regex
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, Value
+from semgus_runtime.asking.functions import simplest_value
 
 Conversion = Callable[[Any], Any]
 _Parts = tuple[Callable[[list[Any]], Any], Sequence[tuple[Any, Sort]]]
@@ -66,12 +65,6 @@ def outward(sort: Sort, datatypes: Datatypes) -> Conversion:
     if all(inner.kind in _AS_THEY_ARE for inner in (sort.args if sort.kind == "Seq" else (sort,))):
         return lambda value: value
     return partial(_converted, partial(_interpreters_parts, datatypes), sort)
-
-
-def simplest_value(sort: Sort, datatypes: Datatypes) -> Value:
-    if (simplest := some_literal(sort, datatypes)) is None:
-        raise TypeError(f"the sort {sort} has no values that can be written down")
-    return evaluate(simplest)
 
 
 def _scalar(sort: Sort, value: Any) -> Value:

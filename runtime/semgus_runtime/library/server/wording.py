@@ -1,57 +1,20 @@
-"""This module writes examples and constraints as commands, in whichever language the problem is stated."""
+"""This module writes constraints as commands, in whichever language the problem is stated."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from semgus2chc.frontend.declarations import DECLARATIONS
 from semgus2chc.frontend.reader import Group, Lexeme, Node, head, read, show
-from semgus2chc.frontend.scope import RelationName
 from semgus2chc.frontend.spelling import ScopedPrinter
-from semgus2chc.ir.literals import literal
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.smtlib import quote
-from semgus_runtime.library.interface import CallParameter, Interface, Values
-from semgus_runtime.library.server.reading import Dialect, ReadProblem
+from semgus_runtime.asking.example_text import relation_call
+from semgus_runtime.asking.stated import Dialect
+from semgus_runtime.library.server.reading import ReadProblem
 from semgus_runtime.library.server.sources import source_for
 from semgus_runtime.library.statement import Fragment
 
-_OPEN = "_"
 _STATING = ("constraint", "assume", "inv-constraint", "chc-constraint")
-
-
-def value_texts(problem: ReadProblem, parameters: Sequence[CallParameter], values: Values) -> list[str]:
-    """Only the values that the caller sees are written, and one that is left open is `_`."""
-    printer, datatypes = ScopedPrinter(problem.document.scope), problem.document.problem.datatypes
-    return [
-        _OPEN if value is None else printer.closed(literal(value, variable.sort, datatypes))
-        for (variable, label), value in zip(parameters, values, strict=True)
-        if label is not None
-    ]
-
-
-def application(interface: Interface, inputs: Sequence[str]) -> str:
-    return f"({' '.join([quote(interface.name), *inputs])})"
-
-
-def example_command(problem: ReadProblem, interface: Interface, inputs: Sequence[str], outputs: Sequence[str]) -> str:
-    if problem.dialect is Dialect.SEMGUS:
-        printer, named, binders = ScopedPrinter(problem.document.scope), list(outputs), []
-        for at in (at for at, output in enumerate(outputs) if output == _OPEN):
-            named[at] = f"|open {at}|"
-            binders.append(f"({named[at]} {printer.sort(interface.outputs[at].variable.sort)})")
-        call = _call(problem, interface, inputs, named)
-        return f"(constraint (exists ({' '.join(binders)}) {call}))" if binders else f"(constraint {call})"
-    if problem.dialect is Dialect.SYGUS:
-        return f"(constraint (= {application(interface, inputs) if inputs else quote(interface.name)} {outputs[0]}))"
-    if problem.locals_of(interface.name):  # An `example` cannot state their values.
-        pairs = zip((label for _, label in interface.outputs if label is not None), outputs, strict=True)
-        run = application(interface, inputs)
-        equations = [f"(= (at {run} {quote(label)}) {output})" for label, output in pairs if output != _OPEN]
-        return f"(constraint (and true {' '.join(equations)}))"
-    is_tuple = len(interface.outputs) != 1 or "." in interface.outputs[0].variable.name
-    result = f"({' '.join(outputs)})" if is_tuple else outputs[0]
-    return f"(example {application(interface, inputs)} {result})"
 
 
 def constraint_commands(problem: ReadProblem, stated: Fragment) -> str:
@@ -79,16 +42,6 @@ def formula_command(problem: ReadProblem, formula: Fragment, symbols: Mapping[st
     return f"(constraint (forall ({binders}) {body}))" if binders else f"(constraint {body})"
 
 
-def _call(problem: ReadProblem, interface: Interface, inputs: Sequence[str], outputs: Sequence[str]) -> str:
-    mode = modes_of(problem.document.problem)[interface.relation]
-    texts = dict(zip((*mode.inputs, *mode.outputs), (*inputs, *outputs), strict=False))
-    arguments = [texts[at] for at in sorted(texts)]
-    (declared,) = problem.document.scope.functions[interface.relation]
-    assert isinstance(declared, RelationName)
-    arguments.insert(declared.position or 0, quote(interface.name))
-    return f"({quote(interface.relation)} {' '.join(arguments)})"
-
-
 def _with_calls(problem: ReadProblem, formula: Node) -> str:
     """A result is named where the short form would name it: inside binders, and after the premises of `=>`."""
     printer = ScopedPrinter(problem.document.scope)
@@ -103,7 +56,7 @@ def _with_calls(problem: ReadProblem, formula: Node) -> str:
                 interface, result = problem.interfaces[name], quote(f"{name} at {node.at}")
                 if len(interface.outputs) != 1:
                     raise node.error(f"`{name}` has {len(interface.outputs)} outputs, so it cannot be applied")
-                calls.append(_call(problem, interface, list(map(hoisted, arguments)), [result]))
+                calls.append(relation_call(problem, interface, list(map(hoisted, arguments)), [result]))
                 binders.append(f"({result} {printer.sort(interface.outputs[0].variable.sort)})")
                 return result
             case Group(parts):

@@ -14,13 +14,15 @@ from semgus2chc.frontend.source import InputError
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.problem import Program as Terms
 from semgus2chc.passes.encoding import Encoding
+from semgus_runtime.asking.example_text import example_command, value_texts
+from semgus_runtime.asking.functions import Values
 from semgus_runtime.core.outcomes import Invalid, Stopped, Valid
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.options import EngineName, SolveOptions, budget_of, cores, engine_choice
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.library.asking.questions import Inquiry
-from semgus_runtime.library.interface import Interface, Values
+from semgus_runtime.library.interface import Interface
 from semgus_runtime.library.programs import Program, Tree
+from semgus_runtime.library.questions import Inquiry
 from semgus_runtime.library.replies import DistinguishingInput, Synthesis
 from semgus_runtime.library.server import wording
 from semgus_runtime.library.server.guest import GuestEngine
@@ -70,9 +72,9 @@ class ServerWorkspace:
         problem, commands = self.read(statement), []
         for function, inputs, outputs in runs:
             interface = problem.interfaces[function]
-            given = wording.value_texts(problem, interface.inputs, inputs)
-            wanted = wording.value_texts(problem, interface.outputs, outputs)
-            commands.append(wording.example_command(problem, interface, given, wanted))
+            given = value_texts(problem, interface.inputs, inputs)
+            wanted = value_texts(problem, interface.outputs, outputs)
+            commands.append(example_command(problem, interface, given, wanted))
         return self.addition(statement, "\n".join(commands), origin)
 
     def constraint(self, statement: Statement, stated: Fragment) -> Fragment:

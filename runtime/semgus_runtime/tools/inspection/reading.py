@@ -20,9 +20,9 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.core.spec.entry_points import entry_points
 from semgus_runtime.core.spec.goals import Input
 from semgus_runtime.core.stored import read_object
-from semgus_runtime.tools.inspection.reach import entry_points
 from semgus_runtime.tools.inspection.wording import clipped, labels
 
 _SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')

@@ -19,10 +19,11 @@ from semgus_runtime.check.program.concrete import Runner
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Valid
 from semgus_runtime.core.semantics.interpreter import OUT_OF_FUEL, Values
+from semgus_runtime.core.spec.entry_points import entry_points
 from semgus_runtime.core.spec.goals import Input, wanted_by
 from semgus_runtime.tools.inspection.cases import ClosedCase, ClosedCases
 from semgus_runtime.tools.inspection.formulas import Formulas
-from semgus_runtime.tools.inspection.reach import entry_points, universe, with_universes
+from semgus_runtime.tools.inspection.reach import universe, with_universes
 from semgus_runtime.tools.inspection.reports import Row, Status
 from semgus_runtime.tools.inspection.runs import ExplainedRuns
 from semgus_runtime.tools.inspection.traces import Tracer

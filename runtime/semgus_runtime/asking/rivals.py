@@ -25,12 +25,12 @@ from semgus2chc.ir.samples import constants_of, sample_value
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue, Value, is_canonical
 from semgus2chc.passes.instantiate import Instance, seed_instances
+from semgus_runtime.asking.functions import StatedFunction, Values
+from semgus_runtime.asking.probes import Probe
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 from semgus_runtime.core.semantics.programs import size_of
-from semgus_runtime.library.asking.probes import Probe
-from semgus_runtime.library.interface import Interface, Values
 
 Behaviour = tuple[frozenset[Values] | None, ...]
 """A program has these results on each probe, or None where running does not tell.
@@ -81,8 +81,8 @@ class RivalSearch:
         self._rules = cache(self._generator.rules)
         self._productions, self._part_keys = cache(self._closed_productions), cache(self._keys_for_parts)
         self._constants = constants_of(problem)
-        self._keys = [(probe.interface.target, (probe.interface.relation, *probe.inputs)) for probe in probes]
-        self._observed = [_observed(problem, probe.interface) for probe in probes]
+        self._keys = [(probe.function.target, (probe.function.relation, *probe.inputs)) for probe in probes]
+        self._observed = [_observed(problem, probe.function) for probe in probes]
         self._sample = Sample(problem)
         self._examples: list[Callable[[_Nodes], object]] = []
         self._parts: dict[tuple[str, int], list[TabledTerm]] = {}
@@ -259,13 +259,13 @@ class RivalSearch:
         modes, sort, keys = modes_of(self._problem), self._grammar[name].term_type, []
         for relation in (name for name, stated in self._problem.relations.items() if stated.term_type == sort):
             sorts = [variable.sort for variable in modes.inputs(relation)]
-            fitting = [probe for probe in self._probes if [given.sort for given, _ in probe.interface.inputs] == sorts]
+            fitting = [probe for probe in self._probes if [given.sort for given, _ in probe.function.inputs] == sorts]
             if not fitting:
                 return []
-            for interface, inputs, _ in fitting[:_PROBES_FOR_PARTS]:
+            for function, inputs, _ in fitting[:_PROBES_FOR_PARTS]:
                 values = [
-                    sample_value(variable.sort, interface.datatypes, {}, self._chance) if label is None else value
-                    for (variable, label), value in zip(interface.inputs, inputs, strict=True)
+                    sample_value(variable.sort, function.datatypes, {}, self._chance) if label is None else value
+                    for (variable, label), value in zip(function.inputs, inputs, strict=True)
                 ]
                 keys.append((relation, *values))
         return keys
@@ -296,27 +296,27 @@ class RivalSearch:
         if sort.kind in ("Int", "Real", "BitVec", "Bool"):
             values = [1, *values]
             for probe in self._probes:
-                pairs = zip(probe.interface.inputs, probe.inputs, strict=True)
+                pairs = zip(probe.function.inputs, probe.inputs, strict=True)
                 values += [value for (variable, _), value in pairs if variable.sort == sort]
         literals = [some_literal(sort, self._problem.datatypes), *(Lit(value, sort) for value in values)]
         return [literal for literal in dict.fromkeys(literals) if literal]
 
 
 @cache
-def _observed(problem: Problem, interface: Interface) -> list[bool] | None:
+def _observed(problem: Problem, function: StatedFunction) -> list[bool] | None:
     """This says which outputs matter: not a scratch variable, which every constraint leaves open.
 
     It is None where all do and plainly can be compared, so that results need no second look.
     """
     uses = Counter(arg for node in postorder(problem.constraints) for arg in node.args)
-    calls = [call for call in calls_in(*problem.constraints) if call.relation == interface.relation]
-    positions = modes_of(problem)[interface.relation].outputs
+    calls = [call for call in calls_in(*problem.constraints) if call.relation == function.relation]
+    positions = modes_of(problem)[function.relation].outputs
     stated = [any(not isinstance(call.args[at], Var) or uses[call.args[at]] > 1 for call in calls) for at in positions]
     observed = [
         label is not None and (is_stated or not any(stated))
-        for (_, label), is_stated in zip(interface.outputs, stated, strict=True)
+        for (_, label), is_stated in zip(function.outputs, stated, strict=True)
     ]
-    are_scalars = all(variable.sort.kind in SCALAR_KINDS for variable, _ in interface.outputs)
+    are_scalars = all(variable.sort.kind in SCALAR_KINDS for variable, _ in function.outputs)
     return None if are_scalars and all(observed) else observed
 
 

@@ -8,28 +8,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, equals, exists, negate
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import FALSE, Call, Expr, Var, calls_in
+from semgus2chc.ir.expr import FALSE, Call, Expr, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program as Terms
 from semgus2chc.ir.samples import constants_of
-from semgus2chc.ir.values import NoValue
+from semgus_runtime.asking.functions import StatedFunction, Values
+from semgus_runtime.asking.probes import Probe, probes
+from semgus_runtime.asking.rivals import MOST_GROWTH, Behaviour, Rival, RivalSearch
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Invalid, Stopped, Valid, Why
 from semgus_runtime.core.semantics.interpreter import Results
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.workers import isolated
-from semgus_runtime.library.asking.probes import Probe, probes
-from semgus_runtime.library.asking.rivals import MOST_GROWTH, Behaviour, Rival, RivalSearch
-from semgus_runtime.library.interface import Interface, Values
+from semgus_runtime.library.interface import Interface
 from semgus_runtime.library.programs import Program
 from semgus_runtime.library.replies import DistinguishingInput
 from semgus_runtime.library.running import outcome_of
@@ -132,14 +130,7 @@ class Inquiry:
     @cached_property
     def _examples(self) -> dict[Interface, list[Values]]:
         """These are the inputs that the constraints spell out, for each function."""
-        examples: dict[Interface, list[Values]] = {interface: [] for interface in self._read.interfaces.values()}
-        for call in calls_in(*self._problem.constraints):
-            for interface, inputs in examples.items():
-                if (call.subject, call.relation) == (interface.target, interface.relation):
-                    with suppress(NoValue):
-                        positions = modes_of(self._problem)[call.relation].inputs
-                        inputs.append(tuple(evaluate(call.args[at]) for at in positions))
-        return examples
+        return {interface: self._read.inputs(interface) for interface in self._read.interfaces.values()}
 
     @cached_property
     def _probes(self) -> list[Probe]:
@@ -170,7 +161,8 @@ class Inquiry:
                 return None
             shown = sorted(splits[at], key=lambda side: -side.weight)[:_MOST_RESULTS]
             if all(gate.passes(side.smallest) for side in shown):
-                interface, inputs, _ = self._probes[at]
+                function, inputs, _ = self._probes[at]
+                interface = self._read.interfaces[function.name]
                 return DistinguishingInput(
                     interface.name,
                     interface.callers_arguments(inputs),
@@ -202,7 +194,7 @@ class Inquiry:
             constraints.append(exists(results, all_of([*calls, any_of(differences)])))
         return constraints
 
-    def _call(self, interface: Interface, inputs: Values, outputs: Sequence[Var]) -> Call:
+    def _call(self, interface: StatedFunction, inputs: Values, outputs: Sequence[Var]) -> Call:
         mode = modes_of(self._problem)[interface.relation]
         args: dict[int, Expr] = dict(zip(mode.outputs, outputs, strict=True))
         for at, value, (variable, _) in zip(mode.inputs, inputs, interface.inputs, strict=True):

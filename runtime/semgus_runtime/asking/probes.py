@@ -15,8 +15,7 @@ from typing import NamedTuple
 from semgus2chc.ir.samples import Constants, has_values, sample_value
 from semgus2chc.ir.sorts import STRING, Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, Value
-from semgus_runtime.library.interface import Interface, Values
-from semgus_runtime.library.values import simplest_value
+from semgus_runtime.asking.functions import StatedFunction, Values, simplest_value
 
 _DRAWS_PER_PROBE = 4
 """Draws repeat, and a small sort has few values."""
@@ -35,26 +34,26 @@ _CONSONANTS, _VOWELS = "bcdfghjklmnprstvwz", "aeiou"
 
 
 class Probe(NamedTuple):
-    interface: Interface
+    function: StatedFunction
     inputs: Values
     likeness: float
 
 
 def probes(
-    interface: Interface, models: Sequence[Values], known: Sequence[Values], constants: Constants, count: int
+    function: StatedFunction, models: Sequence[Values], known: Sequence[Values], constants: Constants, count: int
 ) -> list[Probe]:
     """The probes look like `models`, and differ from those of `known`, between which they also look."""
-    if not all(has_values(variable.sort, interface.datatypes) for variable, _ in interface.inputs):
+    if not all(has_values(variable.sort, function.datatypes) for variable, _ in function.inputs):
         return []
-    variation = _Variation(interface.datatypes, constants, Random(len(known)))
+    variation = _Variation(function.datatypes, constants, Random(len(known)))
     drawn: dict[Values, float] = {}
     for _ in range(count * _DRAWS_PER_PROBE):
-        inputs = variation.row(interface, models, known)
+        inputs = variation.row(function, models, known)
         if inputs not in known:
             drawn[inputs] = max(variation.likeness, drawn.get(inputs, 0))
         if len(drawn) == count:
             break
-    return [Probe(interface, inputs, likeness) for inputs, likeness in drawn.items()]
+    return [Probe(function, inputs, likeness) for inputs, likeness in drawn.items()]
 
 
 class _Variation:
@@ -64,12 +63,12 @@ class _Variation:
         self._datatypes, self._constants, self._chance = datatypes, constants, chance
         self.likeness = 1.0
 
-    def row(self, interface: Interface, models: Sequence[Values], known: Sequence[Values]) -> Values:
+    def row(self, function: StatedFunction, models: Sequence[Values], known: Sequence[Values]) -> Values:
         self.likeness = 1.0
         model, row = self._chance.choice(models) if models else None, list[Value]()
-        for at, (variable, label) in enumerate(interface.inputs):
+        for at, (variable, label) in enumerate(function.inputs):
             sort = variable.sort
-            twins = [value for value, other in zip(row, interface.inputs, strict=False) if other.variable.sort == sort]
+            twins = [value for value, other in zip(row, function.inputs, strict=False) if other.variable.sort == sort]
             if label is None:
                 row.append(simplest_value(sort, self._datatypes))
             elif model is None:
