@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from semgus_runtime.results import Check, Result, Validity, Verdict
+from semgus_runtime.results import Check, Overfit, Result, Validity, Verdict
 
 __all__ = [
     "Array",
@@ -12,6 +12,7 @@ __all__ = [
     "LintReport",
     "NoResult",
     "OutOfFuel",
+    "Overfit",
     "Program",
     "RegularLanguage",
     "Result",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from enum import StrEnum
 
 _JSON_FORMAT = 1
@@ -11,7 +11,7 @@ _JSON_FIELDS = (
     *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
     *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
     *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered", "smallest_in"),
-    *("bounded", "bounded_program"),
+    *("bounded", "bounded_program", "overfit"),
 )
 REFUTED_SOLVER = "the solver is wrong"
 """The reason begins so when our own proof contradicts a solver that the caller named."""
@@ -43,6 +43,17 @@ class Witness(StrEnum):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Overfit:
+    """A program that meets the examples may well fail on other inputs, for the reasons in `signs`.
+
+    `example` is a command for the problem. It states what the program gives on an input that would settle the matter.
+    """
+
+    signs: tuple[str, ...]
+    example: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """A verdict that is not `checked` is the bare word of a solver that the caller named.
 
@@ -51,6 +62,7 @@ class Result:
     asked for, and the same goes for `smallest`.
     `smallest_in` names the grammar that has no smaller program, where that is proved but `check` accepts more.
     `explanation` says why there is no program. `trusts` names code that both found the proof and checked it.
+    `overfit` is there if the program probably fits only the examples.
 
     Without a verdict, no program of at most `none_up_to` constructors is a solution, and `near_miss` is the response
     that came nearest. It fails the constraints in `misses`. `advice` says what to try next.
@@ -86,6 +98,7 @@ class Result:
     recovered: bool = False
     bounded: int | None = None
     bounded_program: str | None = None
+    overfit: Overfit | None = None
 
     @property
     def response(self) -> str:
@@ -95,7 +108,8 @@ class Result:
         return self.program or ("infeasible" if self.verdict is Verdict.UNREALIZABLE else "fail")
 
     def to_json(self) -> str:
-        return json.dumps({"version": _JSON_FORMAT} | {name: getattr(self, name) for name in _JSON_FIELDS})
+        fields = {name: getattr(self, name) for name in _JSON_FIELDS}
+        return json.dumps({"version": _JSON_FORMAT} | fields, default=asdict)
 
 
 class Validity(StrEnum):

@@ -48,6 +48,7 @@ class SolveOptions:
     """`progress` is told the names of the running engines, and `log` what each is doing.
 
     With `certify`, a program comes with its certificate. With `until_unproved`, a race ends when a proof has failed.
+    It also ends once `is_obsolete` says that its question was settled elsewhere.
     """
 
     budget: Budget
@@ -58,6 +59,7 @@ class SolveOptions:
     log: Callable[[str], None] | None = None
     certify: bool = False
     until_unproved: bool = False
+    is_obsolete: Callable[[], bool] = lambda: False
     began: float = field(default_factory=time.monotonic)
 
     @property
