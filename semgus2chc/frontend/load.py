@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.naming import with_written_names
 from semgus2chc.frontend.reader import Group, Node, head, read, show
 from semgus2chc.frontend.references import with_references
 from semgus2chc.frontend.semgus import read_semgus
@@ -36,7 +37,7 @@ def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -
 
 def load_nodes(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
     """The problem that these commands state."""
-    return with_declared_sorts(with_references(_read_language(source, nodes, libraries)))
+    return with_declared_sorts(with_references(with_written_names(_read_language(source, nodes, libraries), nodes)))
 
 
 def with_declared_sorts(document: Document) -> Document:

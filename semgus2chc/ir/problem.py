@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 from weakref import WeakValueDictionary
 
 from semgus2chc.ir.expr import Call, Expr, Var, free_variables
+from semgus2chc.ir.names import Names
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.term_text import term_text
 from semgus2chc.record import record
@@ -94,6 +95,7 @@ class Problem:
     targets: tuple[Target, ...]
     constraints: tuple[Expr, ...]
     datatypes: Datatypes = field(default_factory=dict)
+    names: Names = field(default_factory=Names)
 
     def rules_of(self, relation: str, constructor: Constructor) -> tuple[Rule, ...]:
         return self._rules.get((relation, constructor), ())
