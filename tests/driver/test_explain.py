@@ -54,6 +54,6 @@ def test_fail_says_how_far_it_got_and_keeps_the_near_miss_off_standard_output(fl
     if flags:
         result = json.loads(done.stdout)
         assert result.items() >= {"program": None, "none_up_to": 6, "near_miss": response, "misses": [3]}.items()
-        assert any("--engine" in own for own in result["advice"])
+        assert result["advice"][0].startswith("a guard or a premise that keeps each divisor from zero")
     else:
         assert done.stdout == "fail\n"

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
-from semgus_runtime.core.machine import address_limit
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, SolverReport, Stopped, Why
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.portfolio import Race
@@ -56,12 +55,15 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({word.detail}){missing}")
     # A grammar that has a name lists only some of the programs that the user allows.
     sizes = [note.size for note in race.notes if isinstance(note, NoneUpTo) and not document.searched_grammar]
-    nearest = min((note for note in race.notes if isinstance(note, NearMiss)), key=lambda miss: miss.rank, default=None)
-    if nearest:
+    if nearest := nearest_miss(race):
         shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
         result = replace(result, near_miss=shown, misses=numbers)
     cause = _cause({stop.why for stop in stops.values()})
     return replace(result, reason=_why_not(document, stops), cause=cause, none_up_to=max(sizes, default=None))
+
+
+def nearest_miss(race: Race) -> NearMiss | None:
+    return min((note for note in race.notes if isinstance(note, NearMiss)), key=lambda miss: miss.rank, default=None)
 
 
 def solver_report(race: Race) -> SolverReport | None:
@@ -99,21 +101,6 @@ def credited(result: Result, report: SolverReport) -> Result:
         )
         return replace(result, reason=f"{word} (it said {report.said}); this program was found by our own search")
     return result
-
-
-def advice_on(race: Race, *, every_engine: bool) -> tuple[str, ...]:
-    """The advice says what to try after a race without a verdict, likeliest first."""
-    whys = {stop.why for stop in race.stops.values()}
-    searching = Why.TIMEOUT in whys and Why.UNVERIFIED not in whys
-    advice = {
-        "`semgus-run check` on the candidate, with a longer --timeout": Why.UNVERIFIED in whys,
-        "the default engines, without --engine, --solver or an encoding option": not every_engine,
-        "more --memory" if address_limit() is None else "a larger `ulimit`, or more --memory": Why.MEMORY in whys,
-        "a longer --timeout": Why.TIMEOUT in whys,
-        "a grammar with fewer productions, or one that fixes the outline of the program": searching,
-        "`semgus-run lint`, and `semgus-run run` on a program that you expect, to test the semantics": every_engine,
-    }
-    return tuple(text for text, applies in advice.items() if applies)
 
 
 def _cause(whys: set[Why]) -> Cause:

@@ -12,7 +12,7 @@ from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.core.outcomes import SolverReport, Why
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.answers import parse_answer
-from semgus_runtime.driver.explain import advice_on, credited, solver_report
+from semgus_runtime.driver.explain import credited, solver_report
 from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
 from semgus_runtime.driver.finishing import finished
 from semgus_runtime.driver.options import ArgumentError, EngineChoice, EngineName, SolveOptions
@@ -48,9 +48,23 @@ def solve_file(
             result = _result(document, ended, options)
     except Overrun:
         return _overrun(options)
+    return _advised(result, document, ended, options, only_engine or choice.family, bounded=bounded is not None)
+
+
+def _advised(
+    result: Result,
+    document: Document,
+    ended: Race,
+    options: SolveOptions,
+    engines: EngineName | Engine,
+    *,
+    bounded: bool,
+) -> Result:
     if result.verdict is not Verdict.UNKNOWN:
         return result
-    return replace(result, advice=advice_on(ended, every_engine=choice.family is EngineName.AUTO and not only_engine))
+    from semgus_runtime.driver.advice import advice_on
+
+    return replace(result, advice=advice_on(document, ended, options, engines, bounded=bounded))
 
 
 def _opened(path: str | Path, choice: EngineChoice) -> tuple[Document, Engine | None]:

@@ -15,7 +15,6 @@ from semgus_runtime.core.deadline import OVERRUN, Overrun
 from semgus_runtime.core.outcomes import Judgement
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.driver.answers import judge_claim
-from semgus_runtime.driver.explain import advice_on
 from semgus_runtime.driver.finishing import finished
 from semgus_runtime.driver.first_look import first_looks
 from semgus_runtime.driver.options import EngineName, SolveOptions
@@ -36,7 +35,9 @@ def solved(
         return Result(verdict=Verdict.UNKNOWN, reason=OVERRUN, cause=Cause.TIMEOUT, seconds=options.seconds_taken)
     if result.verdict is not Verdict.UNKNOWN or family is None:
         return result
-    return replace(result, advice=advice_on(ended, every_engine=family is EngineName.AUTO))
+    from semgus_runtime.driver.advice import advice_on
+
+    return replace(result, advice=advice_on(document, ended, options, family, in_library=True))
 
 
 def some_solution(problem: Problem, options: SolveOptions) -> Program | None:
