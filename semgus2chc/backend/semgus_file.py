@@ -17,6 +17,7 @@ from semgus2chc.ir.grammar import reachable
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.operators import OPERATORS
 from semgus2chc.ir.problem import Constructor, Problem, Production, Relation, Rule, Slot, Target
+from semgus2chc.ir.recursive import NONSTANDARD, definition
 from semgus2chc.ir.smtlib import Printer, quote
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.term_text import applied
@@ -56,7 +57,8 @@ class _Writer(Symbols):
         return self._name(self._sort_names, sort.name, sort) if sort.kind == "Term" else super().sort(sort)
 
     def operator(self, app: App) -> str:
-        return super().operator(app) if function_applied(app) else Printer.operator(self, app)
+        is_defined = function_applied(app) or app.op in NONSTANDARD
+        return super().operator(app) if is_defined else Printer.operator(self, app)
 
     def _constructor(self, constructor: Constructor, children: Sequence[str]) -> str:
         name = self._name(self._constructor_names[constructor.term_type], constructor.name, constructor)
@@ -75,6 +77,10 @@ class _Writer(Symbols):
         roots += [param for relation in problem.relations.values() for param in relation.params]
         children = [child for listed in problem.term_types.values() for own in listed for child in own.children]
         declarations, _ = self.sort_declarations([*sorts_in(roots), *children])
+        nodes = postorder([*roots, *(function.body for function in functions_under(roots))])
+        for app in {node.op: node for node in nodes if isinstance(node, App) and node.op in NONSTANDARD}.values():
+            self.forget_variables(self._taken)
+            declarations.append(self.recursive_definition([definition(app)]))
         for group in dict.fromkeys(function.group for function in functions_under(roots)):
             self.forget_variables(self._taken)
             equations = [(function.application(function.params), function.body) for function in group]

@@ -18,6 +18,11 @@ _MOST_DIGITS = 4000
 """Python refuses to convert much longer numerals."""
 TO_LOWER, TO_UPPER = str.maketrans(ascii_uppercase, ascii_lowercase), str.maketrans(ascii_lowercase, ascii_uppercase)
 """Only ASCII letters have a case, as in cvc5."""
+WHITE_SPACE = (
+    "\t\n\v\f\r\x1c\x1d\x1e\x1f \x85\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a"
+    "\u2028\u2029\u202f\u205f\u3000"
+)
+"""Python's `str.split` takes these for white space."""
 
 
 def equal(left: Value, right: Value) -> bool:
@@ -136,6 +141,17 @@ def replace_all(whole: Value, old: Value, new: Value) -> Value:
         elements += whole[start:at] + new
         start = at + len(old)
     return (*elements, *whole[start:])
+
+
+def piece(whole: str, separator: str, number: int) -> str:
+    """An empty separator occurs nowhere, and a piece that is not there is empty."""
+    pieces = whole.split(separator) if separator else [whole]
+    return pieces[number] if 0 <= number < len(pieces) else ""
+
+
+def recased_from(change: Callable[[str], str], whole: str, start: int) -> str:
+    """This gives what `change` of the whole text makes of the characters from `start` on."""
+    return change(whole)[len(change(whole[:start])) :] if start >= 0 else ""
 
 
 def number_of(text: str) -> int:

@@ -195,6 +195,24 @@ _SEQUENCES = {
     "str.from_int": _plain(fixed(INT, gives=STRING), meanings.numeral_of),
 }
 
+_OF_TEXT, _OF_TEXTS = fixed(STRING, gives=STRING), fixed(STRING, STRING, gives=STRING)
+TEXT_OPERATORS = {
+    "text.count": _plain(fixed(STRING, STRING, gives=INT), lambda s, part: s.count(part) if part else 0),
+    "text.piece": _plain(fixed(STRING, STRING, INT, gives=STRING), meanings.piece),
+    "text.last_index": _plain(fixed(STRING, STRING, gives=INT), str.rfind),
+    "text.replace": _plain(fixed(STRING, STRING, STRING, gives=STRING), str.replace),
+    "text.strip_left": _plain(_OF_TEXTS, str.lstrip),
+    "text.strip_right": _plain(_OF_TEXTS, str.rstrip),
+    "text.remove": _plain(_OF_TEXTS, lambda s, characters: "".join(c for c in s if c not in characters)),
+    "text.keep": _plain(_OF_TEXTS, lambda s, characters: "".join(c for c in s if c in characters)),
+    "text.squeeze": _plain(_OF_TEXT, lambda s: " ".join(s.split())),
+    "text.initials": _plain(_OF_TEXT, lambda s: "".join(word[0] for word in s.split())),
+    "text.upper": _plain(_OF_TEXT, str.upper),
+    "text.lower": _plain(fixed(STRING, INT, gives=STRING), partial(meanings.recased_from, str.lower)),
+    "text.title": _plain(fixed(STRING, INT, gives=STRING), partial(meanings.recased_from, str.title)),
+}
+"""These serve the text library, and no solver knows them."""
+
 _OF_REGEX = fixed(REGLAN, gives=REGLAN)
 _REGEXES = {
     "str.to_re": _plain(fixed(STRING, gives=REGLAN), regex.word),
@@ -221,7 +239,9 @@ DATATYPE_OPERATORS = {
     "field": _indexed(takes.declared, meanings.field, 2),
 }
 
-OPERATORS: dict[str, Operator] = _CORE | _NUMBERS | _BIT_VECTORS | _ARRAYS | _SEQUENCES | _REGEXES | DATATYPE_OPERATORS
+OPERATORS: dict[str, Operator] = (
+    _CORE | _NUMBERS | _BIT_VECTORS | _ARRAYS | _SEQUENCES | TEXT_OPERATORS | _REGEXES | DATATYPE_OPERATORS
+)
 
 ALIASES = {
     "bveq": "=",

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
+from semgus2chc.ir import casing, text
 from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite
 from semgus2chc.ir.expr import App, Expr, Var
 from semgus2chc.ir.functions import function_applied
@@ -59,7 +60,25 @@ def _all_replaced(whole: Expr, old: Expr, new: Expr) -> Expr:
     return ite(any_of((_is_empty(old), apply("<", at, _ZERO))), whole, replaced)
 
 
+NONSTANDARD: dict[str, Callable[..., Expr]] = {
+    "text.count": text.count,
+    "text.piece": text.piece,
+    "text.last_index": text.last_index,
+    "text.replace": text.replaced,
+    "text.strip_left": text.stripped_left,
+    "text.strip_right": text.stripped_right,
+    "text.remove": text.removed,
+    "text.keep": text.kept,
+    "text.squeeze": text.squeezed,
+    "text.initials": text.initials,
+    "text.upper": casing.upper,
+    "text.lower": casing.lower,
+    "text.title": casing.title,
+}
+"""No other tool knows these, so a SemGuS file gets their definitions too."""
+
 RECURSIVE: dict[str, Callable[..., Expr]] = {
+    **NONSTANDARD,
     "str.rev": _reversed,
     "seq.rev": _reversed,
     "str.to_lower": partial(_recased, "str.to_lower", "A", "a"),

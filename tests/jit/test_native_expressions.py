@@ -2,6 +2,7 @@
 
 import itertools
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import pytest
@@ -12,7 +13,8 @@ from semgus2chc.ir.build import apply, construct, integer
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import DEFINED, App, Var
 from semgus2chc.ir.meanings import equal
-from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS
+from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS, TEXT_OPERATORS
+from semgus2chc.ir.recursive import definition
 from semgus2chc.ir.samples import sample_value
 from semgus2chc.ir.signatures import IllSorted
 from semgus2chc.ir.sorts import BOOL, INT, REAL, REGLAN, STRING, array, bitvec, sequence
@@ -25,6 +27,7 @@ from semgus_runtime.jit.memory import words
 from semgus_runtime.jit.operators import DIVISIONS, LOWERINGS
 from semgus_runtime.jit.routines import Routines
 from semgus_runtime.jit.store import open_store
+from text_samples import some_text
 
 X, Y = Var("x", INT), Var("y", INT)
 LEAST, MOST = -(2**63), 2**63 - 1
@@ -245,3 +248,39 @@ def test_a_store_keeps_to_its_budget_and_release_frees_only_what_was_not_kept():
         store.compiled(store.release)()
         assert run([[3]]) == [[(3,)]]
         assert store.word("kept", STRING) == kept
+
+
+TEXT_VARIABLES = [Var("text", STRING), Var("part", STRING), Var("other", STRING), Var("n", INT)]
+
+
+def text_applications():
+    for op, count in itertools.product(TEXT_OPERATORS, range(3)):
+        for rest in itertools.combinations(TEXT_VARIABLES[1:], count):
+            with suppress(IllSorted):
+                yield apply(op, TEXT_VARIABLES[0], *rest)
+
+
+def text_rows(count):
+    rng = random.Random(1)
+    return [[some_text(rng), some_text(rng, 2), some_text(rng, 2), rng.randint(-1, 3)] for _ in range(count)]
+
+
+def test_the_text_librarys_operators_have_pythons_values_with_no_call_of_python():
+    roots = list(text_applications())
+    assert {root.op for root in roots} == set(TEXT_OPERATORS)
+    reference = Evaluator(TEXT_VARIABLES, roots)
+    with open_store(PROBLEM, 1 << 24) as store:
+        called_before = len(store._operators)
+        run = native(store, TEXT_VARIABLES, roots)
+        assert len(store._operators) == called_before
+        for row in text_rows(600):
+            assert run([row]) == [list(reference(*row))], row
+
+
+def test_their_definitions_hold_of_awkward_texts():
+    for app in {app.op: app for app in text_applications()}.values():
+        head, body = definition(app)
+        defined, reference = Evaluator(head.args, [body]), Evaluator(app.args, [app])
+        for row in text_rows(60):
+            values = [row[TEXT_VARIABLES.index(arg)] for arg in app.args]
+            assert defined(*values) == reference(*values), (app.op, values)

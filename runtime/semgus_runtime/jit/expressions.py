@@ -14,6 +14,7 @@ from llvmlite import ir
 
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Expr, postorder
+from semgus2chc.ir.operators import TEXT_OPERATORS
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.jit.jit import WORD, address, field_address
@@ -34,6 +35,7 @@ _ROUTINES = {
     **{name: name for name in ("select", "store", "prefixof", "suffixof", "contains", "indexof", "replace")},
     **{name: name for name in ("at", "nth", "to_int", "from_int", "to_code", "from_code")},
     **{name: name for name in ("replace_all", "rev", "to_lower", "to_upper", "is_digit")},
+    **{op: op.replace(".", "_") for op in TEXT_OPERATORS},
     "<": "precedes",
     "<=": "precedes_or_is",
     "++": "concat",

@@ -10,6 +10,7 @@ from semgus2chc.frontend.reader import Group, Node, items
 from semgus2chc.frontend.short.library import BARE, Construct
 from semgus2chc.frontend.short.nodes import name_of
 from semgus2chc.frontend.short.templates import Environment, Expander
+from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.sorts import STRING
 
 _INDENT = "  "
@@ -20,6 +21,12 @@ class Operand(NamedTuple):
 
     position: int
     level: float = -math.inf
+
+
+class PrintedLeaf(NamedTuple):
+    """This is a constant, or the name of a variable. How it is spelt depends on the language that is printed."""
+
+    part: Expr | str
 
 
 class Break(Enum):

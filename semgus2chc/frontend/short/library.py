@@ -83,6 +83,7 @@ class Library:
         self.constructs: dict[str, list[Construct]] = {}
         self.grammars: list[tuple[Node, Node]] = []
         self.examples: dict[str, ExampleKind] = {}
+        self.prints_python = False
         self.commands: dict[str, Callable[[Group], None]] = {
             "define-term-type": self._term_type,
             "define-tuple": self._tuple,
@@ -90,6 +91,7 @@ class Library:
             "define-operator": self._construct,
             "define-grammar": self._grammar,
             "define-example": self._example,
+            "pretty-language": self._pretty_language,
         }
 
     def fit(self, pattern: Node, sort: Sort, bindings: Bindings) -> Bindings | None:
@@ -178,6 +180,12 @@ class Library:
         parameter, sort = items(binder, "a (parameter sort) pair", 2, 2)
         kind = ExampleKind(symbol(parameter, "a name"), sort, pattern, formula)
         self.examples[symbol(name, "a command's name")] = kind
+
+    def _pretty_language(self, command: Group) -> None:
+        _, language = items(command, "(pretty-language python)", 2, 2)
+        if name_of(language) != "python":
+            raise language.error(f"expected `python`, the only language that is known, found {brief(language)}")
+        self.prints_python = True
 
 
 def _bound(bindings: Bindings, name: str, meaning: Sort | int) -> Bindings | None:

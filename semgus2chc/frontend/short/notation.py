@@ -11,7 +11,7 @@ from semgus2chc.frontend.document import definitions_in, response
 from semgus2chc.frontend.productions import closed_value
 from semgus2chc.frontend.reader import Group, Node, brief
 from semgus2chc.frontend.short.functions import ShortFunction
-from semgus2chc.frontend.short.layout import Break, Operand, on_many_lines, on_one_line
+from semgus2chc.frontend.short.layout import Break, Operand, PrintedLeaf, on_many_lines, on_one_line
 from semgus2chc.frontend.short.library import BARE, Library
 from semgus2chc.frontend.short.nodes import is_constant, name_of
 from semgus2chc.frontend.short.semantics import Spelling
@@ -40,9 +40,15 @@ class ShortNotation:
     def pretty(self, program: Program) -> str:
         texts = []
         for function, term in zip(self._functions, program, strict=True):
-            words: list[str | Break] = []
+            words: list[str | Break | PrintedLeaf] = []
             self._print(term, -math.inf, words)
-            text = on_many_lines(words) if function.is_sketch else on_one_line(words)
+            if self._library.prints_python and function.sort.kind != "Term":
+                from semgus2chc.frontend.short.python import python_function
+
+                texts.append(python_function(function, words, self._leaf_text))
+                continue
+            pieces = [self._leaf_text(word) if isinstance(word, PrintedLeaf) else word for word in words]
+            text = on_many_lines(pieces) if function.is_sketch else on_one_line(pieces)
             if len(program) > 1:
                 is_block = function.is_sketch and "\n" in text
                 text = f"{function.name}:\n{indent(text, '  ')}" if is_block else f"{function.name}: {text}"
@@ -75,10 +81,14 @@ class ShortNotation:
     def _fixed_text(self, part: Expr | str) -> str:
         return quote(part) if isinstance(part, str) else self._printer.closed(part)
 
-    def _print(self, part: Term | Expr | str, level: float, words: list[str | Break]) -> None:
+    def _leaf_text(self, leaf: PrintedLeaf) -> str:
+        part = leaf.part
+        return str(part.value) if isinstance(part, Lit) and part.sort == INT else self._fixed_text(part)
+
+    def _print(self, part: Term | Expr | str, level: float, words: list[str | Break | PrintedLeaf]) -> None:
         """This adds the part to `words`, in parentheses if its level is lower than `level`."""
         if not isinstance(part, Term):
-            words.append(str(part.value) if isinstance(part, Lit) and part.sort == INT else self._fixed_text(part))
+            words.append(PrintedLeaf(part))
             return
         spelling, arguments = self._arguments(part)
         for piece in ["(", *spelling.pieces, ")"] if spelling.level < level else spelling.pieces:
