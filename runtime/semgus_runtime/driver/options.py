@@ -14,6 +14,7 @@ from semgus2chc.record import record
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import split_command
+from semgus_runtime.results import Result
 
 
 class ArgumentError(ValueError):
@@ -48,7 +49,10 @@ class SolveOptions:
     """`progress` is told the names of the running engines, and `log` what each is doing.
 
     With `certify`, a program comes with its certificate. With `until_unproved`, a race ends when a proof has failed.
-    It also ends once `is_obsolete` says that its question was settled elsewhere.
+
+    A race that is `optimizing` is one step towards an optimum, and a search runs beside it. Before each turn,
+    `cores_lent` says how many of the `jobs` that has, and `is_obsolete` whether it has settled the race's question.
+    `improved` is told of each program that is the best so far.
     """
 
     budget: Budget
@@ -59,7 +63,10 @@ class SolveOptions:
     log: Callable[[str], None] | None = None
     certify: bool = False
     until_unproved: bool = False
+    optimizing: bool = False
+    cores_lent: Callable[[], int] = lambda: 0
     is_obsolete: Callable[[], bool] = lambda: False
+    improved: Callable[[Result], None] | None = None
     began: float = field(default_factory=time.monotonic)
 
     @property

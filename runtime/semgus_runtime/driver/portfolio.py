@@ -88,7 +88,7 @@ class Race:
     notes: tuple[Note, ...] = ()
     unshrunk: Realizable | None = None
     was_cut_short: bool = False
-    """It ended with a failed proof, as the options asked, while engines were still running."""
+    """It ended early, as the options asked, while engines were still running."""
 
     @property
     def verdict(self) -> Realizable | Unrealizable | None:
@@ -173,8 +173,11 @@ class _Contest:
         was_cut_short = bool(self._live) and self._is_cut_short()
         return Race(self._winner, self._outcomes, tuple(self._notes.read()), self._unshrunk, was_cut_short)
 
+    def _is_over(self) -> bool:
+        return bool(self._winner or self._budget.spent or self._is_cut_short())
+
     def _is_cut_short(self) -> bool:
-        return self._options.until_unproved and self._proofs.has_failure()
+        return (self._options.until_unproved and self._proofs.has_failure()) or self._options.is_obsolete()
 
     def end_workers(self) -> None:
         """All are killed before any is waited for, so that they end side by side."""
@@ -204,7 +207,7 @@ class _Contest:
             self._turn([looker], min(seconds, self._budget.seconds_left))
             if self._winner or looker in self._live:
                 break
-        while not (self._winner or self._budget.spent) and (entrants := next(later, None)) is not None:
+        while not self._is_over() and (entrants := next(later, None)) is not None:
             if entrants:
                 entered = {looker.name for looker in lookers}
                 self._enter([entrant for entrant in entrants if entrant.engine.name not in entered])
@@ -213,10 +216,10 @@ class _Contest:
 
     def _take_turns(self) -> None:
         running, turns = self._started(), 0
-        while self._live and not (self._winner or self._budget.spent or self._is_cut_short()):
+        while self._live and not self._is_over():
             prover = self._proofs.most_promising()
             chosen = sorted(self._live, key=lambda contestant: (contestant.name != prover, contestant.due))
-            del chosen[self._options.jobs :]
+            del chosen[self._options.jobs - self._options.cores_lent() :]
             for contestant in running:
                 if contestant.worker and contestant not in chosen:
                     contestant.worker.pause()
