@@ -8,10 +8,12 @@ Nothing is worked out until a message asks for it.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Set
 from dataclasses import replace
 from functools import cached_property, partial
 
+from semgus2chc.frontend.as_written import AsWritten
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Lexeme, Node, descendants
 from semgus2chc.ir.expr import Expr, Var
@@ -22,6 +24,7 @@ from semgus2chc.ir.sorts import Sort
 _FINAL = "final"
 """A contract has `final.x` for the value that `x` ends with."""
 _ANY_TERM, _ANY_CONSTANT = "_", "??"
+_SUFFIX = re.compile(r"_\d*$")
 
 
 def with_written_names(document: Document, commands: list[Node]) -> Document:
@@ -38,7 +41,7 @@ def _widened(widen: Callable[[list[Node]], Document], commands: list[Node], resp
 class _WrittenNames(Names):
     def __init__(self, document: Document, commands: list[Node]) -> None:
         self._problem, self._notation, self._places = document.problem, document.notation, document.scope.places
-        self._commands = commands
+        self._commands, self._as_written = commands, AsWritten(document)
 
     def variable(self, name: str) -> str:
         if component := self._component(name):
@@ -52,6 +55,13 @@ class _WrittenNames(Names):
             return f"{_FINAL} {component}" if beside_inputs else component
         is_made_up = not self._places.rules or self._unshadowed(name) not in (None, name)
         return RESULT if is_made_up else name
+
+    def constant(self, constant: Expr, spell: Callable[[Expr], str]) -> str:
+        return self._as_written.constant(constant, spell)
+
+    def example(self, constraint: Expr) -> str | None:
+        stated = self._problem.constraints[: len(self._places.constraints)]
+        return self._as_written.constraint(stated.index(constraint))[1] if constraint in stated else None
 
     def nonterminal(self, name: str) -> str:
         """One that the user did not write goes by the name of its function."""
@@ -69,9 +79,6 @@ class _WrittenNames(Names):
             return super().production(production)
         constructor, target = known
         return self._notation.body(self._pattern(production._replace(constructor=constructor)), target)
-
-    def is_function(self, target: int) -> bool:
-        return target < len(self._problem.targets)
 
     def _pattern(self, production: Production, around: Set[str] = frozenset()) -> Term:
         """The term has a variable in the place of each nonterminal, which a notation then writes by its name."""
@@ -94,9 +101,9 @@ class _WrittenNames(Names):
         return self._unshadowed(rest) if rest and name not in self._symbols else None
 
     def _unshadowed(self, name: str) -> str | None:
-        """This gives the user's symbol that `name` is, or that it got underscores to differ from."""
-        while name.endswith("_") and name not in self._symbols:
-            name = name[:-1]
+        """This gives the user's symbol that `name` is, or that it got a suffix to differ from."""
+        while name not in self._symbols and (suffix := _SUFFIX.search(name)):
+            name = name[: suffix.start()]
         return name if name in self._symbols else None
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.expr import Expr
@@ -25,6 +26,14 @@ class Names:
         """With `beside_inputs`, the words differ from those for any input. Other variables keep theirs."""
         return name
 
+    def constant(self, constant: Expr, spell: Callable[[Expr], str]) -> str:
+        """`spell` writes a closed expression in SMT-LIB."""
+        return spell(constant)
+
+    def example(self, constraint: Expr) -> str | None:
+        """This gives the constraint as it was written, if that was with a library's command, such as `accept`."""
+        return None
+
     def nonterminal(self, name: str) -> str:
         return name
 
@@ -34,7 +43,3 @@ class Names:
     def production(self, production: Production) -> str:
         slots = [repr(slot) if isinstance(slot, Expr) else str(slot) for slot in production.slots]
         return applied(production.constructor.name, slots)
-
-    def is_function(self, target: int) -> bool:
-        """False means that the target is a fixed term which a constraint runs, and no synth-fun."""
-        return True

@@ -17,6 +17,8 @@ from semgus_runtime.core.solvers.values import ValueReader
 _MOST_DEPTH = 2_000
 """No file of ours nests as deep, and the C stack still holds this many levels."""
 _STRUCTURE = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[][{}]', re.DOTALL)
+_PYTHONS = re.compile(r"\w\(\)|to unpack|not in list")
+"""Such words are in the errors that Python raises itself, as for `zip()` or `int()`."""
 
 
 def read_object(source: Source) -> dict[str, Any]:
@@ -45,6 +47,15 @@ def _hint(character: str) -> str:
     return "; this is a non-breaking space" if character == "\u00a0" else ""
 
 
+def flaw_of(error: Exception) -> str:
+    """This says what is wrong with stored JSON, from the error that its use raised. Python's own words would not."""
+    if isinstance(error, KeyError):
+        return f"{error} is missing, or is not known"
+    if isinstance(error, InputError | SolverError) or (type(error) is ValueError and not _PYTHONS.search(str(error))):
+        return str(error)
+    return "a field has the wrong type or length"
+
+
 def read_instances(problem: Problem, data: Any) -> tuple[Instance, ...]:
     """This is the inverse of `instance_data`. It raises `ValueError`."""
     reader = ValueReader(Symbols(problem.datatypes))
@@ -60,5 +71,5 @@ def read_instances(problem: Problem, data: Any) -> tuple[Instance, ...]:
             ]
             instances.append(Instance(stored["constraint"] - 1, tuple(values), stored.get("expanded") is True))
     except (LookupError, TypeError, SolverError, InputError) as error:
-        raise ValueError(f"an instance of a constraint is malformed ({error})") from None
+        raise ValueError(f"an instance of a constraint is malformed ({flaw_of(error)})") from None
     return tuple(instances)

@@ -6,6 +6,7 @@ import time
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
+from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, SolverReport, Stopped, Why
 from semgus_runtime.core.semantics.programs import size_of
@@ -46,7 +47,7 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
             checked=True,
             conflict=tuple(sorted({instance.constraint + 1 for instance in verdict.instances})) or None,
             certificate=certificate_text(document, verdict),
-            explanation=explanation or verdict.proof.reason,
+            explanation=_readable(document.problem, verdict, explanation or verdict.proof.reason),
             trusts=verdict.trusted,
         )
     if word:
@@ -60,6 +61,20 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
         result = replace(result, near_miss=shown, misses=numbers)
     cause = _cause({stop.why for stop in stops.values()})
     return replace(result, reason=_why_not(document, stops), cause=cause, none_up_to=max(sizes, default=None))
+
+
+def _readable(problem: Problem, verdict: Unrealizable, explanation: str | None) -> str | None:
+    """A library may turn an example into a numbered tuple, such as a matrix, which its user has never seen."""
+    from semgus_runtime.core.wording.examples import some_of
+
+    params = [param.name for relation in problem.relations.values() for param in relation.params]
+    if not any(name in (explanation or "") for name in params if name.rpartition(".")[2].isdigit()):
+        return explanation
+    positions = sorted({instance.constraint for instance in verdict.instances})
+    examples = [problem.names.example(problem.constraints[at]) or "" for at in positions]
+    if not (examples and all(examples)):
+        return explanation
+    return f"no term of the grammar meets {some_of(examples)}{' together' * (len(examples) > 1)}"
 
 
 def nearest_miss(race: Race) -> NearMiss | None:

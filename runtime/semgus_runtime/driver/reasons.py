@@ -38,8 +38,8 @@ _LACKS = {
 def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> str:
     """This serves a proof that came without words. A table is closed again, if the budget allows."""
     examples, data = Instantiate(verdict.instances).apply(problem).result, verdict.proof.data
-    starts = listed(f"`{target.start}`" for target in problem.targets)
     words = Words(examples)
+    starts = listed(words.nonterminal(target.start) for target in problem.targets)
     wants = say_wants(examples, verdict.instances, words)
     match verdict.proof.kind:
         case "saturation":
@@ -98,4 +98,4 @@ def _reason_of_table(examples: Problem, instances: Sequence[Instance], budget: B
     inputs = " and on ".join(say_inputs(examples, words, (call,)) for call in calls[:MOST_SHOWN])
     if len(calls) > MOST_SHOWN:
         inputs += " …"
-    return f"every `{start}` gives {only or 'no result'} on {inputs or 'any run'}; but {wants}"
+    return f"every {words.nonterminal(start)} gives {only or 'no result'} on {inputs or 'any run'}; but {wants}"

@@ -28,6 +28,8 @@ _MOST_TRIES = 20_000
 """One evaluation tries so many values of quantified variables, in about a tenth of a second."""
 _MOST_STEPS = 2_000
 """Splitting a search at each `or` may take exponential space."""
+NOT_RUN = Results((), "no program is given")
+"""These are the results of every run, in a question about the inputs alone."""
 
 
 class Truth(IntEnum):

@@ -29,9 +29,8 @@ from semgus2chc.passes.expansion import spectators
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.semantics.interpreter import Results
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.verify.evaluation import FailureSearch, Point, Truth
+from semgus_runtime.verify.evaluation import NOT_RUN, FailureSearch, Point, Truth
 
 _SMALL_TURNS, _TURNS = 48, 120
 """Each turn gives one input. Those after the first number also use the problem's constants, which may be large."""
@@ -47,7 +46,6 @@ _TURNS_BEFORE_REPAIRS = 8
 """The solver is asked only if fewer than one turn in so many has a lucky draw, since its values are seldom small."""
 _MOST_REPAIRS, _REPAIR_SECONDS = 12, 1.0
 """The solver is asked for so many inputs, and has this long for each. After one failure it is asked no more."""
-_NOT_RUN = Results((), "no program is given")
 
 
 class Drawn(NamedTuple):
@@ -109,7 +107,7 @@ class ContractInputs:
 
     def is_relevant(self, point: Point) -> bool:
         """Some program may fail the constraint at the point."""
-        return self.search.fails(dict(point), lambda *_: _NOT_RUN) >= Truth.UNKNOWN
+        return self.search.fails(dict(point), lambda *_: NOT_RUN) >= Truth.UNKNOWN
 
     def _draws(self) -> Iterator[Drawn]:
         seen: set[tuple[Value, ...]] = set()

@@ -61,14 +61,20 @@ def vacuity(problem: Problem, program: Program, budget: Budget) -> str | None:
                     continue
                 run = Call(call.relation, call.subject, inputs)
                 if results.complete or _has_no_result(problem, program, run, budget):
-                    names, show = problem.relations[call.relation].params, Printer(problem.datatypes).expr
-                    where = ", ".join(f"{names[at].name} = {show(inputs[at])}" for at in modes[call.relation].inputs)
+                    where = _bindings(problem, run)
                     return (
                         f"warning: {problem.targets[call.subject].name} never ends, or is stuck, "
                         f"on {where or 'any run'}, and meets constraint {index + 1} there only for that reason; "
                         "to ask for a result, write `(exists (outputs) (and call condition))`"
                     )
     return None
+
+
+def _bindings(problem: Problem, run: Call) -> str:
+    names, spell = problem.names, Printer(problem.datatypes).expr
+    params = problem.relations[run.relation].params
+    inputs = modes_of(problem)[run.relation].inputs
+    return ", ".join(f"{names.variable(params[at].name)} = {names.constant(run.args[at], spell)}" for at in inputs)
 
 
 def _has_no_result(problem: Problem, program: Program, run: Call, budget: Budget) -> bool:

@@ -111,19 +111,22 @@ class Runner:
         self, index: int, body: Expr, values: dict[Var, Expr], program: Program, fuel: int, budget: Budget
     ) -> str:
         """Say in words that a constraint fails for these values of its universals, and what the program gave."""
-        where = f" for {self._assignments(list(values), list(values.values()))}" if values else ""
+        if example := self._problem.names.example(self._problem.constraints[index]):
+            return f"constraint {index + 1} fails: {example}"
+        given = self._assignments(list(values), list(values.values()))
         seen = "; ".join(self._observations(substitute(body, values), program, fuel, budget))
+        where = f" for {given}" if values and not seen.startswith(f"on {given}, ") else ""
         return f"constraint {index + 1} fails{where}{': ' if seen else ''}{seen}"
 
-    def _assignments(self, variables: Sequence[Var], values: Sequence[Expr]) -> str:
-        texts = [
-            "a huge number" if _is_huge(value) else Printer(self._problem.datatypes).expr(value) for value in values
-        ]
-        texts = [text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…" for text in texts]
-        return ", ".join(
-            f"some {text}" if value is variable else f"{variable.name} = {text}"
-            for variable, value, text in zip(variables, values, texts, strict=True)
-        )
+    def _assignments(self, variables: Sequence[Var], values: Sequence[Expr], *, are_outputs: bool = False) -> str:
+        names, spell = self._problem.names, Printer(self._problem.datatypes).expr
+        assignments = []
+        for variable, value in zip(variables, values, strict=True):
+            name = names.output(variable.name, beside_inputs=False) if are_outputs else names.variable(variable.name)
+            text = "a huge number" if _is_huge(value) else names.constant(value, spell)
+            text = text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "…"
+            assignments.append(f"some {name}" if value is variable else f"{name} = {text}")
+        return ", ".join(assignments)
 
     def _observations(self, formula: Expr, program: Program, fuel: int, budget: Budget) -> list[str]:
         """Say in words what the program gave in the first few calls of `formula` whose inputs are known."""
@@ -139,7 +142,7 @@ class Runner:
             for result in results.outputs[:_MOST_SHOWN]:
                 pairs = zip(result, outputs, strict=True)
                 values = [literal(value, output.sort, self._problem.datatypes) for value, output in pairs]
-                shown.append(self._assignments(outputs, values) or "a result")
+                shown.append(self._assignments(outputs, values, are_outputs=True) or "a result")
                 if len(results.outputs) == 1:
                     arguments = [call.args[at] for at in mode.outputs]
                     given = zip(arguments, values, strict=True)

@@ -58,7 +58,7 @@ def _lines(argument: Argument, conditions_within: partial[Conditions]) -> Iterat
         lines = [f"(invariant {printer.fact(invariant)})" for invariant in facts.invariants]
         lines += [f"(summary {printer.fact(summary)})" for summary in facts.summaries]
         lines += [f"(rank {' '.join(map(printer.fact, facts.rank))})"] if facts.rank else []
-        legend = " ".join([loop.part.term.constructor.name, "over", *map(printer.variable, loop.parameters)])
+        legend = " ".join([loop.construct, "over", *map(printer.variable, loop.parameters)])
         yield f"; {' '.join(legend.split())}"
         yield "\n    ".join([f"(loop {loop.position + 1}", *lines]) + ")"
 

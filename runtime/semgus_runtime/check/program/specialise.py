@@ -17,6 +17,7 @@ from typing import NamedTuple
 from semgus2chc.ir.build import all_of, apply, construct, negate
 from semgus2chc.ir.expr import FALSE, Call, Expr, Fresh, Var
 from semgus2chc.ir.guards import is_contradictory
+from semgus2chc.ir.names import Names
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.program.execution import CallGraph, Ending, Execution, Part, Path
 from semgus_runtime.check.program.records import stored_indices
@@ -71,12 +72,17 @@ class Loop:
     entry: tuple[Expr, ...]
     state: tuple[Expr, ...]
     changing: dict[Var, Expr]
+    names: Names
     steps: list[LoopStep] = field(default_factory=list)
     ending: Ending = field(default_factory=lambda: Ending(FALSE, ()))
 
     @property
+    def construct(self) -> str:
+        return self.names.constructor(self.part.term.constructor)
+
+    @property
     def title(self) -> str:
-        return f"loop {self.position + 1} ({self.part.term.constructor.name})"
+        return f"loop {self.position + 1} ({self.construct})"
 
     def atom(self, predicate: str, state: Sequence[Expr], rest: Sequence[Expr] = ()) -> Call:
         return Call(predicate, self.position, (*state, *self.entry, *rest))
@@ -188,7 +194,8 @@ class Specialiser(Execution):
             self._any_state(parameter, entry[at], shape.state[at], [after[at] for after in shape.successors], changing)
             for at, parameter in enumerate(parameters)
         )
-        loop = Loop(len(self.loops), part, parameters, entries, outputs, shape.is_tail, entry, state, changing)
+        names = self.problem.names
+        loop = Loop(len(self.loops), part, parameters, entries, outputs, shape.is_tail, entry, state, changing, names)
         self.loops.append(loop)
         return loop
 
@@ -199,7 +206,7 @@ class Specialiser(Execution):
             probe = Specialiser(self.problem, self.graph, self.unfolder, self.budget, ())
             probe._shapes, probe._active = self._shapes, dict(self._active)
             state = tuple([self.unfolder.variable(parameter.sort) for parameter in self.modes.inputs(part.relation)])
-            loop = Loop(0, part, (), (), self.modes.outputs(part.relation), False, state, state, {})
+            loop = Loop(0, part, (), (), self.modes.outputs(part.relation), False, state, state, {}, self.problem.names)
             probe._round(loop, Path().outer)
             rounds = [(inputs, is_tail) for called, inputs, is_tail in probe._rounds if called is loop]
             self._shapes[key] = _Shape(state, [inputs for inputs, _ in rounds], all(tail for _, tail in rounds))

@@ -109,7 +109,7 @@ class Interpreter:
 
     def __init__(self, problem: Problem, oracle: Oracle | None = None) -> None:
         """`oracle` is asked in every run that reaches a hole. What it raises ends the run."""
-        self._modes, self._oracle = modes_of(problem), oracle
+        self._modes, self._names, self._oracle = modes_of(problem), problem.names, oracle
         self._rules: dict[tuple[str, Constructor], list[_Stage] | None] = {}
         self._plans: dict[Plan, _Stage] = {}
         self._finished: dict[Application, _Entry] = {}
@@ -163,7 +163,8 @@ class Interpreter:
             self._rules[key] = None if plans is None else [_staged(plan, given) for plan in plans]
         stages = self._rules[key]
         if stages is None:
-            return f"a rule of {term.constructor.name} does not compute its outputs from its inputs"
+            name = self._names.constructor(term.constructor)
+            return f"a rule of {name} does not compute its outputs from its inputs"
         try:
             for child in term.children:
                 if isinstance(child, Expr) and child.sort.kind != "Term":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from enum import IntEnum
+from functools import partial
 
 from semgus2chc.analysis import Measure, primed
 from semgus2chc.ir.build import negate, substitute
@@ -11,7 +12,6 @@ from semgus2chc.ir.expr import TRUE, App, Expr, Lit, Quantified, Var, free_varia
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL
-from semgus2chc.ir.term_text import applied
 
 WIDEST_PARITY = 64
 """The parity of a bit-vector is taken of at most so many low bits, since each is a term of the formula."""
@@ -71,11 +71,13 @@ class Words:
         self._printer, self._labels = Printer(problem.datatypes), labels or {}
         self._measures = {measure.name: measure for measure in measures}
         params = [param for relation in problem.relations.values() for param in relation.params]
-        self._names: dict[Expr, str] = {primed(param): f"{param.name}'" for param in params}
+        self._written = problem.names
+        self._names: dict[Expr, str] = {primed(param): f"{self._written.output(param.name)}'" for param in params}
         for (name, at), count in (counts or {}).items():
-            constructor, slots = problem.grammar[name].productions[at]
-            shown = [self(slot) if isinstance(slot, Expr) else str(slot) for slot in slots]
-            self._names[count] = f"#{applied(constructor.name, shown)}"
+            self._names[count] = f"#{self._written.production(problem.grammar[name].productions[at])}"
+
+    def nonterminal(self, name: str) -> str:
+        return f"`{self._written.nonterminal(name)}`"
 
     def __call__(self, expr: Expr) -> str:
         if isinstance(expr, App) and expr.op == "or" and len(expr.args) > _MOST_LISTED:
@@ -112,12 +114,14 @@ class Words:
             case _ if node in self._names:
                 return self._names[node], _Binds.ATOM
             case Var(name):
-                return name.partition("|")[0], _Binds.ATOM
+                return self._written.output(name.partition("|")[0]), _Binds.ATOM
             case Lit(value) if node.sort.kind in ("Int", "Real"):
                 return str(value), _Binds.ATOM
             case Quantified(universal, bound, body):
                 names = ", ".join(map(self, bound))
                 return f"for {'all' if universal else 'some'} {names}: {alone(body)}", _Binds.LOOSEST
+            case App("=", (left, App("seq.unit") as right)) if not free_variables(right):
+                return f"{side(left)} = {self._constant(right)}", _Binds.RELATION
             case App("=", (App("mod", (number, Lit(2))), Lit(rest))):
                 return f"{side(number)} is {'odd' if rest else 'even'}", _Binds.RELATION
             case App("=", (App("mod", (number, Lit(modulus))), Lit(0))):
@@ -161,7 +165,10 @@ class Words:
                 return f" {op} ".join([self._say(first, binds), *(self._say(arg, binds + 1) for arg in others)]), binds
             case App(_, args) if free_variables(node):
                 return f"({' '.join([self._printer.operator(node), *map(atom, args)])})", _Binds.ATOM
-        return self._printer.expr(node, share=False), _Binds.ATOM
+        return self._constant(node), _Binds.ATOM
+
+    def _constant(self, constant: Expr) -> str:
+        return self._written.constant(constant, partial(self._printer.expr, share=False))
 
     def _measured(self, measure: Measure, whole: str) -> tuple[str, _Binds]:
         if measure.name in self._labels:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, conjuncts, exists, substitute
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import TRUE, Call, Expr, Fresh, Var, calls_in, free_variables
+from semgus2chc.ir.expr import FALSE, TRUE, Call, Expr, Fresh, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import modes_of
@@ -20,6 +20,7 @@ from semgus2chc.passes.instantiate import Instance, seed_instances, universals
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.check.program.quantifiers import NewVariable, for_all, opened
 from semgus_runtime.core.spec.goals import Input
+from semgus_runtime.verify.evaluation import NOT_RUN, FailureSearch, Truth
 
 _SAMPLES, _DRAWS = 4, 24
 """A logical constraint gets a few samples, from more draws: one that does not meet its premises is no sample."""
@@ -74,6 +75,7 @@ class ClosedCases:
         values = dict(zip(universals(self._problem, at), instance.values, strict=True))
         given = {variable: values[variable] for variable in self._sampled[at] if values[variable] is not variable}
         body = substitute(constraint.args[0], given) if values else constraint
+        body = substitute(body, self._decided_quantifiers(body))
         with suppress(TooManyCases):
             body = negation_normal(body)
         left = [variable for variable in values if variable not in given]
@@ -82,6 +84,16 @@ class ClosedCases:
         return [
             ClosedCase(at, exists(free_variables(formula), formula)) for formula in formulas if not _is_true(formula)
         ]
+
+    def _decided_quantifiers(self, formula: Expr) -> dict[Expr, Expr]:
+        """This gives the truth of the quantified formulas about the inputs alone, such as that an array is sorted."""
+        truths: dict[Expr, Expr] = {}
+        for node in postorder((formula,)):
+            if isinstance(node, Quantified) and not calls_in(node) and not free_variables(node):
+                fails = FailureSearch(self._problem, node, (), ()).fails({}, lambda *_: NOT_RUN)
+                if fails in (Truth.TRUE, Truth.FALSE):
+                    truths[node] = FALSE if fails is Truth.TRUE else TRUE
+        return truths
 
     def _connected(self, parts: Sequence[Expr]) -> list[list[Expr]]:
         """Parts that share a variable or a run are in one group. Groups and their parts keep their order."""

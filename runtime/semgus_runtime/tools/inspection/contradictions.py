@@ -81,13 +81,15 @@ class ExampleLinter:
         return Bounds(holds, holds)
 
     def _finding(self, clash: list[ClosedCase]) -> Finding:
-        *others, node = [self._wording.constraint(at)[0] for at in sorted({case.constraint for case in clash})]
+        *others, node = [
+            self._wording.as_written.constraint(at)[0] for at in sorted({case.constraint for case in clash})
+        ]
         inputs = self._inputs_of(clash)
         asked = max(inputs, key=inputs.count, default=None)
         values = self._wording.assignment(self._modes.inputs(asked[1]), asked[2]) if asked else None
         which = "cannot hold"
         if others:
             which = f"contradicts the {plural('one', len(others))} at {lines_of(map(place_of, others))}"
-        is_text = self._wording.constraint(clash[-1].constraint)[1]
+        is_text = self._wording.as_written.constraint(clash[-1].constraint)[1]
         message = f"this constraint {which}{'' if is_text else on(values or {})}, whatever the program is"
         return finding(Severity.WARNING, "contradiction", node, message, others, (None, values))

@@ -130,9 +130,10 @@ class RunTable:
                 (at for at, outputs in enumerate(names.values()) if not variables.isdisjoint(outputs)), default=0
             )
             wanted[last]["none" if condition is FALSE and rows else text] = None
-        node, example = self._wording.constraint(case.constraint)
+        node, example = self._wording.as_written.constraint(case.constraint)
+        ensured = self._wording.as_written.ensured(case.constraint)
         for row, texts in zip(rows or [Row()], wanted, strict=True):
-            text = ", ".join(texts) or ("a result" if len(rows) == 1 else "")
+            text = ", ".join(ensured if len(rows) == 1 and ensured else texts) or ("a result" if len(rows) == 1 else "")
             yield replace(
                 row,
                 constraint=case.constraint + 1,

@@ -3,24 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
+from semgus2chc.frontend.as_written import AsWritten
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Group, Node, descendants, read, show
-from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.reader import Group, Node, show
 from semgus2chc.frontend.spelling import ScopedPrinter
-from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Lit, Var, postorder
-from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.problem import Program, Rule, Term
-from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.tools.inspection.reports import Assignment, Finding, Place, Severity
 
 _MOST_BITS = 100_000
 """Printing a number takes quadratic time."""
-_MOST_ZEROS = 16
-"""`(array …)` spells out at most so many zeros between the other elements."""
 _LONGEST = 240
 """A term or a list of values is cut to two lines of a terminal."""
 
@@ -66,7 +61,7 @@ class Wording:
         self.document, self._program, self._places = document, program, document.scope.places
         self._printer = ScopedPrinter(document.scope)
         self._terms: dict[Term, str] = {}
-        self._nodes: dict[Source, dict[int, Node]] = {}
+        self.as_written = AsWritten(document)
 
     def term(self, term: Term) -> str:
         if term not in self._terms:
@@ -93,54 +88,15 @@ class Wording:
         return self._printer.expr(expr, share=share)
 
     def value(self, value: Value, of: Expr) -> str:
-        return self._value(value, of.sort)
-
-    def _value(self, value: Value, sort: Sort) -> str:
-        """The text uses the shorthands of the short form, where the problem has them."""
-        word, elements = {"Seq": "list", "Array": "array"}.get(sort.kind), None
-        if word and self.document.libraries and word not in self.document.scope.functions:
-            elements = value if word == "list" else self._elements(value, sort)
-        if elements is not None:
-            texts = [self._value(element, sort.args[-1]) for element in elements]
-            return f"({' '.join([word or '', *texts])})"
-        return self.formula(literal(value, sort, self.document.problem.datatypes), share=False)
-
-    def _elements(self, array: Value, sort: Sort) -> list[Value] | None:
-        zero = some_literal(sort, self.document.problem.datatypes)
-        if sort.args[0].kind not in ("Int", "BitVec") or zero is None or evaluate(zero).default != array.default:
-            return None
-        if not all(0 <= index < len(array.entries) + _MOST_ZEROS for index in array.entries):
-            return None
-        return [array.entries.get(index, array.default) for index in range(max(array.entries, default=-1) + 1)]
+        return self.as_written.value(value, of.sort, partial(self.formula, share=False))
 
     def assignment(self, params: Sequence[Var], values: Sequence[Value]) -> Assignment:
         return dict(zip(labels(params), map(self.value, values, params), strict=True))
 
     def written(self, node: Node) -> str | None:
         """This gives the text at the place of a node, which a library's template may have been expanded from."""
-        original = self._original(node)
+        original = self.as_written.original(node)
         return show(original) if isinstance(original, Group) else None
-
-    def _original(self, node: Node) -> Node | None:
-        if node.source not in self._nodes:
-            self._nodes[node.source] = {inner.at: inner for inner in descendants(read(node.source))}
-        return self._nodes[node.source].get(node.at)
-
-    def constraint(self, position: int) -> tuple[Node, str | None]:
-        """This gives a constraint's place, and its text if it is one argument of a command that a library defines."""
-        nodes, node = self._places.constraints, self._places.constraints[position]
-        command = self._original(node) if self.document.libraries else None
-        if not isinstance(command, Group) or command.head in ("constraint", "example") or self._is_clause(command):
-            return node, None
-        first = position
-        while first and (nodes[first - 1].source, nodes[first - 1].at) == (node.source, node.at):
-            first -= 1
-        argument = command.items[1 + position - first]
-        return argument, f"({command.head} {show(argument)})"
-
-    def _is_clause(self, node: Group) -> bool:
-        """The place of a sketch's contract is one of its clauses, and no command."""
-        return node.head in ("requires", "ensures") and all(node.at != command.at for command in read(node.source))
 
     def rule(self, rule: Rule) -> Node | None:
         """A default grammar has no place."""

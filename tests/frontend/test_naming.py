@@ -1,0 +1,113 @@
+"""A message has the names that the user wrote, and none that the front end made up."""
+
+import pytest
+
+from semgus2chc.frontend.load import load_source
+from semgus2chc.frontend.source import Source
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.passes.instantiate import Instantiate, seed_instances
+from semgus_runtime import check_answer, run, solve
+from semgus_runtime.core.wording.examples import say_wants
+from semgus_runtime.core.wording.formulas import Words
+
+COUNT = """(short-form 1) (use imperative)
+(sketch count ((a (Array Int Int)) (n Int)) Stmt
+  (locals (lo Int))
+  (requires (= n 2) (forall ((k Int)) (=> (and (<= 0 k) (< k n)) (>= (select a k) 0))))
+  (ensures (= lo (old n)))
+  (while (< lo n) (:= lo (+ lo ??))))"""
+COUNTS_BY = "(define-fun count ((a (Array Int Int)) (n Int)) Stmt (while (< lo n) (:= lo (+ lo {}))))"
+DOUBLE = """(set-logic LIA)
+(synth-fun f ((x Int)) Int ((Start Int)) ((Start Int (x (* 2 (+ Start 4))))))
+(constraint (= (f 2) 7))"""
+STATEMENT = "(short-form 1) (use imperative) (synth-fun f ((x Int)) Stmt ((S Stmt ((:= x E))) (E Int (x (+ E E)))))"
+STACK = "(short-form 1) (use stack) (synth-fun f () Words ((W Words (dup))))"
+PATTERN = '(short-form 1) (use regex) (synth-fun f () Regex ((R Regex ("a" "b")))) (reject "b") (accept "ab")'
+INVARIANT = """(set-logic LIA) (synth-inv inv ((x Int)))
+(define-fun pre ((x Int)) Bool (= x 0))
+(define-fun step ((x Int) (x! Int)) Bool (= x! x))
+(define-fun post ((x Int)) Bool (distinct x 2))
+(inv-constraint inv pre step post)"""
+
+
+def problem_of(text):
+    return load_source(Source("p.sl", text)).problem
+
+
+def saved(folder, text, name="p.sl"):
+    (folder / name).write_text(text)
+    return folder / name
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "reason"),
+    [
+        (DOUBLE, "(define-fun f ((x Int)) Int x)", "constraint 1 fails: on x = 2, f gave result = 2"),
+        (
+            f"{STATEMENT} (example (f 2) (3))",
+            "(define-fun f ((x Int)) Stmt (:= x (+ x x)))",
+            "constraint 1 fails: on x = 2, f gave x = 4",
+        ),
+        (
+            f"{STACK} (example (f (list 3)) (list 8))",
+            "(define-fun f () Words dup)",
+            "constraint 1 fails: on stack = (list 3), f gave out = (list 3 3)",
+        ),
+        (PATTERN, '(define-fun f () Regex "a")', 'constraint 2 fails: (accept "ab")'),
+        (INVARIANT, "(define-fun inv ((x Int)) Bool true)", "constraint 3 fails: on x = 2, inv gave result = true"),
+    ],
+)
+def test_a_counterexample(tmp_path, text, answer, reason):
+    assert check_answer(saved(tmp_path, text), saved(tmp_path, answer, "answer")).reason == reason
+
+
+def test_the_counterexample_of_a_sketch_gives_its_input_once(tmp_path):
+    reason = check_answer(saved(tmp_path, COUNT), saved(tmp_path, COUNTS_BY.format(3), "answer")).reason
+    assert reason.startswith("constraint 1 fails: on a = (")
+    assert reason.endswith("n = 2, lo = 3")
+    assert "in." not in reason and "out." not in reason
+
+
+def test_run_shows_a_contract_as_written_and_leaves_out_inputs_that_it_does_not_allow(tmp_path):
+    allowed, other = run(saved(tmp_path, COUNT), COUNTS_BY.format(0), inputs=["(array 1) 2", "(array -1) 2"]).rows
+    assert (allowed.wanted, allowed.status) == ("(= lo (old n))", "wrong")
+    assert (other.wanted, other.status) == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("text", "wants"),
+    [
+        (DOUBLE, "result = 7"),
+        (f"{STATEMENT} (example (f 2) (3))", "final x = 3"),
+        (f"{STACK} (example (f (list 3)) (list 8))", "out = (list 8)"),
+    ],
+)
+def test_what_an_example_wants(text, wants):
+    problem = problem_of(text)
+    examples = Instantiate(instances := seed_instances(problem)).apply(problem).result
+    assert say_wants(examples, instances, Words(examples)) == f"constraint 1 wants {wants}"
+
+
+def test_the_reason_for_a_pattern_has_no_matrix(tmp_path):
+    explanation = solve(saved(tmp_path, PATTERN), timeout=60, engine="enumerate").explanation
+    assert explanation.startswith("no term of the grammar meets ") and '(accept "ab")' in explanation
+
+
+@pytest.mark.parametrize(("text", "productions"), [(DOUBLE, ["x", "(* 2 (+ Start 4))"]), (STATEMENT, ["(:= x E)"])])
+def test_a_production(text, productions):
+    problem = problem_of(text)
+    start = problem.grammar[problem.targets[0].start]
+    assert [problem.names.production(production) for production in start.productions] == productions
+
+
+def test_a_sketch_goes_by_its_name_and_its_constructs_by_theirs():
+    problem = problem_of(COUNT)
+    start = problem.targets[0].start
+    assert problem.names.nonterminal(start) == "count"
+    assert problem.names.constructor(problem.grammar[start].productions[0].constructor) == "while"
+
+
+def test_a_name_with_a_dot_that_the_user_wrote_is_kept():
+    problem = problem_of(DOUBLE.replace("(x", "(in.x"))
+    (param,) = modes_of(problem).inputs(next(iter(problem.relations)))
+    assert problem.names.variable(param.name) == "in.x"
