@@ -88,6 +88,12 @@ def is_declared_constant(variable: Var) -> bool:
     return variable.name.endswith("|")
 
 
+def _declare_weight(scope: Scope, command: Group) -> None:
+    from semgus2chc.frontend.weights import declare_weight  # Most problems do without.
+
+    declare_weight(scope, command)
+
+
 def _declare_datatype(scope: Scope, command: Group) -> None:
     _, name, body = items(command, "(declare-datatype name (constructor…))", 3, 3)
     _datatypes(scope, [name], [body])
@@ -174,11 +180,12 @@ DECLARATIONS: dict[str, Callable[[Scope, Group], None]] = {
     "declare-fun": _declare_variable,
     "declare-datatype": _declare_datatype,
     "declare-datatypes": _declare_datatypes,
+    "declare-weight": _declare_weight,
 }
 
 
 def commands_of(nodes: list[Node]) -> list[Group]:
-    """The commands up to check-synth or exit, without the ones that mean nothing to us."""
+    """The commands up to check-synth or exit, without the ones that mean nothing to us. An optimize-synth is last."""
     commands = []
     for at, node in enumerate(nodes):
         if not isinstance(node, Group) or node.head is None:
@@ -186,19 +193,19 @@ def commands_of(nodes: list[Node]) -> list[Group]:
             raise node.error(f"expected a command in parentheses, found {brief(node)}{hint}")
         if node.head == "exit":
             break
-        if node.head == "check-synth":
+        if node.head not in (*IGNORED, "check-synth"):
+            commands.append(node)
+        if node.head in ("check-synth", "optimize-synth"):
             for later in takewhile(lambda own: head(own) != "exit", nodes[at + 1 :]):
                 if head(later) not in (*IGNORED, "check-synth"):
                     refuse_unsupported(later.items[0] if isinstance(later, Group) and later.items else later)
-                    raise later.error("expected the end of the file after check-synth, which ends the problem")
+                    raise later.error(f"expected the end of the file after {node.head}, which ends the problem")
             break
-        if node.head not in IGNORED:
-            commands.append(node)
     return commands
 
 
 def unknown_command(command: Group, known: list[str]) -> InputError:
     refuse_unsupported(command.items[0])
-    hint = suggestion(command.head or "", [*known, *DECLARATIONS, *IGNORED, "check-synth"])
+    hint = suggestion(command.head or "", [*known, *DECLARATIONS, *IGNORED, "check-synth", "optimize-synth"])
     hint = "; write `constraint`" if command.head == "assert" else hint
     return command.items[0].error(f"expected a command, found {brief(command.items[0])}{hint}")

@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import field
 from functools import cached_property
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
-from semgus2chc.frontend.reader import Group, Node, brief, head, items, read, show, symbol
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, read, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
 from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.record import record
+
+if TYPE_CHECKING:
+    from semgus2chc.ir.weights import Objective, Weighted
 
 
 class Notation(Protocol):
@@ -47,6 +50,12 @@ class Document:
     """What a message calls the problem's grammar, if `check` accepts programs that it lacks."""
     stated: Document | None = None
     """Where `problem` was changed for its declared sorts (see `declared_sorts`): the problem as the file has it."""
+    weighted: Weighted | None = None
+    """The weights and objectives, if the file uses any. `problem` has the constraints on weights in it as well."""
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self.weighted.objectives if self.weighted else ()
 
     def bundle(self) -> dict[str, Any]:
         """JSON from which `load_bundle` makes the same document. Comments, layout and paths do not show in it."""
@@ -84,11 +93,22 @@ def response(notation: Notation, signatures: Sequence[str], program: Program) ->
     return "\n".join(["(", *definitions, ")"])
 
 
+def parts_of_response(nodes: list[Node]) -> tuple[Group | None, list[Node]]:
+    """The list of the objectives' values, if the response begins with one, and the rest."""
+    listed = nodes[0].items if len(nodes) == 1 and isinstance(nodes[0], Group) and nodes[0].head is None else nodes
+    if listed and isinstance(first := listed[0], Group) and all(map(_is_number, first.items)):
+        return first, listed[1:]
+    return None, listed
+
+
+def _is_number(node: Node) -> bool:
+    return node.kind in ("numeral", "decimal") if isinstance(node, Lexeme) else head(node) in ("-", "/")
+
+
 def definitions_in(nodes: list[Node], names: list[str]) -> list[list[Node]]:
     """The parameters, sort and body that a response gives each of `names`. The outer parentheses may be missing."""
-    listed = nodes[0].items if len(nodes) == 1 and isinstance(nodes[0], Group) and nodes[0].head is None else nodes
     found: dict[str, list[Node]] = {}
-    for node in listed:
+    for node in parts_of_response(nodes)[1]:
         if head(node) != "define-fun":
             raise node.error(f"expected a define-fun, found {brief(node)}")
         _, name, *rest = items(node, "(define-fun name (parameter…) sort body)", 5, 5)

@@ -37,7 +37,12 @@ def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -
 
 def load_nodes(source: Source, nodes: list[Node], libraries: Mapping[str, Source] | None) -> Document:
     """The problem that these commands state."""
-    return with_declared_sorts(with_references(with_written_names(_read_language(source, nodes, libraries), nodes)))
+    document = with_declared_sorts(with_references(with_written_names(_read_language(source, nodes, libraries), nodes)))
+    if not (document.scope.weights.symbols or document.scope.weights.objectives):
+        return document
+    from semgus2chc.frontend.weights import with_weights  # Most problems do without.
+
+    return with_weights(document)
 
 
 def with_declared_sorts(document: Document) -> Document:

@@ -8,7 +8,7 @@ from itertools import product
 
 from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, symbol, unannotated
-from semgus2chc.frontend.scope import Scope
+from semgus2chc.frontend.scope import Alternative, Scope
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.expr import Expr, Fresh
@@ -47,6 +47,7 @@ class Grammars:
         self.nonterminals: dict[str, Nonterminal] = {}
         self._declared: dict[str, tuple[str, Sort]] = {}
         self._rows: dict[str, list[Node]] = {}
+        self._made: dict[Node, Alternative] = {}
 
     def universe(self, sort: Sort) -> str:
         """The nonterminal of every term of a type."""
@@ -57,6 +58,10 @@ class Grammars:
                 for own in self._term_types[sort]
             ]
             self.nonterminals[name] = Nonterminal(name, sort, tuple(productions))
+            declarations = self._scope.places.constructors
+            self._scope.weights.alternatives[name] = [
+                Alternative(declarations[production.constructor], [production]) for production in productions
+            ]
         return self._universes[sort]
 
     def read(self, parts: list[Node], sort: Sort) -> str:
@@ -97,7 +102,18 @@ class Grammars:
             for pair, (text, (unique, own)) in zip(listed, self._declared.items(), strict=True)
         }
         self._scope.places.grammars.append((next(iter(written)), written))
+        for name, _, productions in rows:
+            unique, _ = self._declared[symbol(name, "a nonterminal")]
+            alternatives = map(self._alternative, items(productions, "a list of productions"))
+            self._scope.weights.alternatives.setdefault(unique, []).extend(alternatives)
         return start
+
+    def _alternative(self, annotated: Node) -> Alternative:
+        node = unannotated(annotated)
+        if node in self._made:
+            return self._made[node]._replace(node=annotated)
+        is_chain = isinstance(node, Lexeme) and node.text in self._declared
+        return Alternative(annotated, chain=self._declared[symbol(node, "a nonterminal")][0] if is_chain else None)
 
     def _nonterminal(self, node: Node, sort: Sort) -> str | None:
         """The nonterminal that `node` names, which must then be of `sort`."""
@@ -132,13 +148,22 @@ class Grammars:
             raise node.error(f"`{name}` expects {len(constructor.children)} children, found {len(rest)}")
         choices = [self._slots(child, own, owner) for child, own in zip(rest, constructor.children, strict=True)]
         self._scope.spend(max(0, math.prod(map(len, choices)) - 1), node)
-        return [Production(constructor, slots) for slots in product(*choices)]
+        productions = [Production(constructor, slots) for slots in product(*choices)]
+        value_nonterminals = [
+            (at, self._declared[source][0])
+            for at, (child, child_sort) in enumerate(zip(rest, constructor.children, strict=True))
+            if child_sort.kind != "Term" and (source := self._nonterminal(unannotated(child), child_sort))
+        ]
+        self._made[node] = Alternative(None, productions, None, value_nonterminals)
+        return productions
 
     def _slots(self, node: Node, sort: Sort, owner: str) -> list[Slot]:
         node = unannotated(node)
         name = self._nonterminal(node, sort)
         if sort.kind != "Term":
-            return [self._value(own, sort) for own in (self._unchained(name) if name else [node])]
+            values = {written: self._value(written, sort) for written in (self._unchained(name) if name else [node])}
+            self._made.update({written: Alternative(None, [value]) for written, value in values.items()})
+            return list(values.values())
         if name is not None:
             return [self._declared[name][0]]
         if (
@@ -149,6 +174,7 @@ class Grammars:
             return [self.universe(sort)]
         nested = self._fresh.name(owner)
         self.nonterminals[nested] = Nonterminal(nested, sort, tuple(self._productions(node, sort, owner)))
+        self._scope.weights.alternatives[nested] = [self._made[node]]
         return [nested]
 
     def _value(self, node: Node, sort: Sort) -> Slot:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from semgus2chc.frontend.derived import DERIVED, Derived
 from semgus2chc.frontend.places import Places
@@ -11,7 +12,7 @@ from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, 
 from semgus2chc.frontend.source import suggestion
 from semgus2chc.frontend.unsupported import refuse_unsupported
 from semgus2chc.ir.expr import SELF, Expr, Var
-from semgus2chc.ir.problem import Constructor, Relation, Rule, Term
+from semgus2chc.ir.problem import Constructor, Production, Relation, Rule, Slot, Term
 from semgus2chc.ir.sorts import (
     BOOL,
     INT,
@@ -29,6 +30,9 @@ from semgus2chc.ir.sorts import (
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.limits import MOST_EXPANSION, MOST_SORT_SIZE, MOST_WIDTH
 from semgus2chc.record import record
+
+if TYPE_CHECKING:
+    from semgus2chc.frontend.objectives import WrittenObjectives
 
 
 def placeholder(position: int) -> Sort:
@@ -102,6 +106,31 @@ NO_TERM = Term(Constructor("$plain", term_sort("|Plain")))
 Function = Macro | Maker | Selector | RelationName
 
 
+class Alternative(NamedTuple):
+    """This is one entry in a nonterminal's list, with its annotations. A nested production has no `node` of its own.
+
+    It is a `chain` to another nonterminal, or it has `made` productions, or values if its nonterminal is of values.
+    `value_nonterminals` has, by position, the nonterminals that the values in these productions were taken from.
+    """
+
+    node: Node | None
+    made: Sequence[Production | Slot] = ()
+    chain: str | None = None
+    value_nonterminals: Sequence[tuple[int, str]] = ()
+
+
+class WeightNotes:
+    """The readers note here what `weights` needs. It is looked at only if the file has a symbol or an objective."""
+
+    def __init__(self) -> None:
+        self.defaults = {"weight": 0}
+        """Of each kind of weight."""
+        self.symbols: dict[Var, Group] = {}
+        """Each weight symbol has its first `(_ kind function)`."""
+        self.alternatives: dict[str, list[Alternative]] = {}
+        self.objectives: WrittenObjectives | None = None
+
+
 @dataclass
 class Scope:
     sorts: dict[str, tuple[int, Sort]] = field(default_factory=dict)
@@ -120,7 +149,7 @@ class Scope:
     numerals: Sort = INT
     derived: Mapping[str, Derived] = field(default_factory=lambda: DERIVED)
     """These two depend on the logic, and on the version of SyGuS."""
-    weights: set[str] = field(default_factory=set)
+    weights: WeightNotes = field(default_factory=WeightNotes)
     applies_selectors: bool = False
     """If not, every field that is read comes from a `match`, and matters only where the value has it."""
     warnings: list[str] = field(default_factory=list)

@@ -63,6 +63,7 @@ class _Reader:
             "define-fun": self._define_fun,
             "synth-fun": self._synth_fun,
             "constraint": self._constraint,
+            "optimize-synth": self._optimize_synth,
         }
 
     def run(self, command: Group) -> None:
@@ -80,13 +81,15 @@ class _Reader:
         if passed := tuple(dict.fromkeys(used)):
             formulas = [_passing(passed, self._relations, formula) for formula in formulas]
             self._pass_on(passed)
+        notes = self.scope.weights
+        left_open = {*notes.symbols, *(notes.objectives.variables if notes.objectives else ())}
         return Problem(
             self._term_types,
             self._relations,
             tuple(self._rules),
             self._grammars.nonterminals,
             tuple(self.targets),
-            tuple(closed(free_variables(formula), formula) for formula in formulas),
+            tuple(closed([v for v in free_variables(formula) if v not in left_open], formula) for formula in formulas),
             self.scope.datatypes,
         )
 
@@ -162,6 +165,11 @@ class _Reader:
         _, body = items(command, "(constraint formula)", 2, 2)
         self._constraints.append(Elaborator(self.scope, subjects=self._subjects).of_sort(body, BOOL))
         self.scope.places.constraints.append(command)
+
+    def _optimize_synth(self, command: Group) -> None:
+        from semgus2chc.frontend.objectives import read_objectives  # Most problems do without.
+
+        self._constraints += read_objectives(self.scope, command, self._subjects)
 
 
 def _passing(constants: tuple[Var, ...], relations: Container[str], formula: Expr) -> Expr:

@@ -248,13 +248,29 @@ class Elaborator:
             return Lit(chr(constant(rest[0]).value), STRING)
         if name == "is" and len(rest) == 1:
             return self._tester(rest[0], operands, node)
-        if name not in THEORY_NAMES:
-            if name == "weight" or name in self.scope.weights:
-                raise first.error("constraints on weights are not supported")
+        is_kind, is_operator = name in self.scope.weights.defaults, name in THEORY_NAMES
+        if not operands and isinstance(rest[0], Lexeme) and rest[0].kind == "symbol" and (is_kind or not is_operator):
+            return self._weight(function)
+        if is_kind and not is_operator:
+            raise node.error(f"expected (_ {name} function), which is a number and takes no arguments")
+        if not is_operator:
             refuse_unsupported(first)
             raise first.error(f"expected an indexed operator, found {brief(first)}{suggestion(name, THEORY_NAMES)}")
         indices: Indices = tuple([index(own) for own in rest])
         return theory_application(self.scope, name, indices, [self.value(operand) for operand in operands], node)
+
+    def _weight(self, node: Group) -> Expr:
+        from semgus2chc.ir.weights import weight_symbol  # Most problems do without.
+
+        _, kind, function = items(node, "(_ weight function)", 3, 3)
+        notes, name = self.scope.weights, symbol(kind, "a kind of weight")
+        if name not in notes.defaults:
+            refuse_unsupported(kind)
+            hint = suggestion(name, notes.defaults) or f"; declare it first, with (declare-weight {show(kind)})"
+            raise kind.error(f"expected a kind of weight, found {brief(kind)}{hint}")
+        variable = weight_symbol(name, symbol(function, "a synth-fun's name"))
+        notes.symbols.setdefault(variable, node)
+        return variable
 
     def _expand(self, macro: Macro, args: list[Expr], node: Node) -> Expr:
         key = (macro, tuple(args))

@@ -24,7 +24,6 @@ _FEATURES = {
     "enumerations outside a define-sort": r"Enum",
     "intrinsics": r"declare-intrinsic.*",
     "oracles": r"declare-(correctness-(cex-)?)?oracle(-fun)?|oracle-(constraint|assume)(-.+)?",
-    "objectives": r"optimize-synth",
     "incremental commands": r"push|pop|reset(-assertions)?|check-synth-next",
     "codatatypes": r"declare-codatatypes?",
     "polymorphic functions": r"declare-sort-parameter",

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
 from semgus2chc.frontend.document import Document, definitions_in, response, unconstrained
@@ -23,7 +24,10 @@ from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
 
-_STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint")
+if TYPE_CHECKING:
+    from semgus2chc.ir.weights import WeightTable
+
+_STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint", "optimize-synth")
 
 
 @record
@@ -48,6 +52,21 @@ class FunctionNotation:
             program += (grammar.read(body, program),)
         return program
 
+    def readings(self, nodes: list[Node], tables: Sequence[WeightTable]) -> list[Program]:
+        """These programs all spell the response, and between them have each weight that it can have."""
+        programs: list[Program] = [()]
+        for grammar, body, table in zip(self.grammars, _bodies(self.scope, self.functions, nodes), tables, strict=True):
+            programs = [
+                (*earlier, term)
+                for earlier in programs
+                for term in (
+                    grammar.readings(body, earlier, table)
+                    if isinstance(grammar, WrittenGrammar)
+                    else [grammar.read(body, earlier)]
+                )
+            ]
+        return programs
+
 
 def _bodies(scope: Scope, functions: Sequence[SynthFun], answer: list[Node]) -> list[Node]:
     definitions = definitions_in(answer, [own.name for own in functions])
@@ -69,6 +88,7 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
         raise source.error(len(source.text.rstrip()), "expected a synth-fun before the end of the file")
     elaborator = Elaborator(scope)
     formulas: list[Expr] = []
+    optimize = stated.pop() if stated and stated[-1].head == "optimize-synth" else None
     for command in stated:
         written = _formulas(functions, command)
         if command.head == "assume":
@@ -78,6 +98,10 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
             scope.places.constraints += [command] * len(written)
     assumed = all_of(formula for _, formula in scope.places.assumptions)
     formulas = [implies(assumed, formula) for formula in formulas]
+    if optimize:
+        from semgus2chc.frontend.objectives import read_objectives  # Most problems do without.
+
+        formulas += read_objectives(scope, optimize, {})
     language, used = Language(scope, functions), postorder(formulas)
     answered: list[Expr] = []
     for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
@@ -121,8 +145,6 @@ def _declarations(scope: Scope, commands: list[Group]) -> tuple[list[SynthFun], 
             _, name, sort = items(command, "(declare-primed-var name sort)", 3, 3)
             for text in (symbol(name, "a name"), f"{symbol(name, 'a name')}!"):
                 DECLARATIONS["declare-var"](scope, _group(name, "declare-var", text, sort))
-        elif command.head == "declare-weight":
-            scope.weights.add(symbol(items(command, "(declare-weight name attribute…)", 2)[1], "a name"))
         elif command.head in DECLARATIONS:
             DECLARATIONS[command.head](scope, command)
         else:

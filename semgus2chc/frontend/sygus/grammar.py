@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, cast
+from functools import cache
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.productions import hiding
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show, symbol
 from semgus2chc.frontend.recursion import free_symbols
-from semgus2chc.frontend.scope import Macro, Maker, Scope
+from semgus2chc.frontend.scope import Alternative, Macro, Maker, Scope
 from semgus2chc.frontend.source import InputError, Source, suggestion
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.frontend.sygus import patterns
@@ -26,6 +27,9 @@ from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program,
 from semgus2chc.ir.smtlib import quote
 from semgus2chc.ir.sorts import REGLAN, Sort
 from semgus2chc.ir.term_text import term_text
+
+if TYPE_CHECKING:
+    from semgus2chc.ir.weights import Weight, WeightTable
 
 _ANY_VARIABLE = ("Variable", "InputVariable", "LocalVariable")
 _REGEXES = """(str.to_re (Constant String)) re.allchar re.all re.none (re.range (Constant String) (Constant String))
@@ -58,6 +62,7 @@ class WrittenGrammar:
         self._copies: dict[_Variables, dict[str, str]] = {}
         self._shared: dict[Hashable, _Shared] = {}
         self._patterns: dict[Constructor, Node] = {}
+        self._annotated: dict[Node, Node] = {}
         self.is_narrowed = False
         """Whether the grammar for checking has more."""
         start = self._read(*function.grammar[-2:])
@@ -97,7 +102,9 @@ class WrittenGrammar:
                 raise name.error(f"expected a declared nonterminal, found {brief(name)}{suggestion(text, self._rows)}")
             if self._scope.sort(stated) != self._rows[text].sort:
                 raise stated.error(f"expected {self._rows[text].sort}, as declared for {brief(name)}")
-            self._rows[text].productions.extend(map(patterns.plain, items(productions, "a list of productions")))
+            annotated = {patterns.plain(node): node for node in items(productions, "a list of productions")}
+            self._rows[text].productions.extend(annotated)
+            self._annotated |= annotated
         return start
 
     def _is_constant(self, name: str) -> bool:
@@ -126,14 +133,18 @@ class WrittenGrammar:
     def _define(self, variables: _Variables) -> None:
         own: dict[str, list[Production]] = {text: [] for text in self._declared}
         chains: dict[str, list[str]] = {text: [] for text in self._declared}
+        names = self._names(variables)
         for text in self._declared:
             sort, productions = self._rows[text]
+            alternatives = self._scope.weights.alternatives[names[text]] = []
             for node in productions:
                 self._scope.spend(0 if variables == self._function.params else 20, node)
                 if not (isinstance(node, Lexeme) and node.kind == "symbol" and node.text in own):
-                    own[text] += self._productions(node, sort, variables)
+                    own[text] += (made := self._productions(node, sort, variables))
+                    alternatives.append(Alternative(self._annotated[node], made))
                 elif (found := self._rows[node.text].sort) == sort:
                     chains[text].append(node.text)
+                    alternatives.append(Alternative(self._annotated[node], chain=names[node.text]))
                 else:
                     raise node.error(f"expected {sort}, found the nonterminal {brief(node)} of {found}")
         for text in self._declared:
@@ -220,7 +231,8 @@ class WrittenGrammar:
         if text not in names:
             names[text] = self._language.name(word)
             self._rows[text] = _Row(self._sort_in(filler), [])
-            self._add(text, variables, self._productions(filler, self._rows[text].sort, variables))
+            self._add(text, variables, made := self._productions(filler, self._rows[text].sort, variables))
+            self._scope.weights.alternatives[names[text]] = [Alternative(None, made)]
         return names[text]
 
     def _constructor(
@@ -295,6 +307,39 @@ class WrittenGrammar:
         fitting = {node for (_, node), found in known.items() if found}
         culprit = max((node for _, node in known if node not in fitting), key=lambda node: node.at)
         raise culprit.error(f"expected a production of the grammar of `{self._function.name}`, found {brief(culprit)}")
+
+    def readings(self, body: Node, earlier: Program, table: WeightTable) -> list[Term]:
+        """Different productions may spell one body. This gives a term for each weight that it can have."""
+        from semgus2chc.ir.weights import total  # Most problems do without.
+
+        @cache
+        def parse(name: str, node: Node) -> dict[Weight, Term]:
+            terms: dict[Weight, Term] = {}
+            for production, weights in table[name].items():
+                constructor, parts = production.constructor, list[Node]()
+                if not patterns.matches(
+                    self._patterns[constructor], node, parts, self._constant, self._scope.functions
+                ):
+                    continue
+                beginnings: dict[Weight, tuple[Term | Expr, ...]] = dict.fromkeys(weights, ())
+                for slot, part in zip(production.slots, parts, strict=False):
+                    beginnings = {
+                        total([so_far, weight]): (*children, child)
+                        for so_far, children in beginnings.items()
+                        for weight, child in children_for(slot, part, len(so_far)).items()
+                    }
+                copies = [earlier[target] for target in self._language.copies[constructor]]
+                terms = {weight: Term(constructor, (*kids, *copies)) for weight, kids in beginnings.items()} | terms
+            return terms
+
+        def children_for(slot: Slot, part: Node, kinds: int) -> Mapping[Weight, Term | Expr]:
+            if isinstance(slot, str):
+                return parse(slot, part)
+            return {(0,) * kinds: value} if (value := self._constant(part, cast(Sort, slot))) else {}
+
+        body = patterns.plain(body)
+        terms = parse(self.start, patterns.without_lets(body)) | parse(self.start, body)
+        return list(dict.fromkeys(terms[weight] for weight in sorted(terms))) or [self.read(body, earlier)]
 
     def _constant(self, node: Node, sort: Sort | None = None) -> Expr | None:
         scalar = sort is None or sort.kind in SCALAR_KINDS

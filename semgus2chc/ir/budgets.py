@@ -1,0 +1,106 @@
+"""A plain problem for the programs whose weights meet some conditions.
+
+Where it can, the grammar alone says so: see `counters`. Otherwise the weights become semantics. Each nonterminal gets a
+relation that gives the weights of a term's derivations, and one more constraint states the conditions:
+
+    (! (+ S S) :weight 2)    gets the rule    S.Weight(a, w1) and S.Weight(b, w2) and w = 2 + w1 + w2
+    (= (mod (_ weight f) 2) 1)    becomes    (exists (w) (and (S.Weight f w) (= (mod w 2) 1)))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import replace
+
+from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, integer, quantify, substitute
+from semgus2chc.ir.counters import caps_of, counted
+from semgus2chc.ir.expr import TRUE, Call, Expr, Fresh, Quantified, Var, free_variables
+from semgus2chc.ir.problem import Problem, Production, Relation, Rule
+from semgus2chc.ir.sorts import INT
+from semgus2chc.ir.weights import Values, Weight, Weighted, being_better, being_equal
+
+
+def better_than(weighted: Weighted, values: Values) -> Problem:
+    """Its solutions are exactly those of `weighted` that are strictly better than `values`."""
+    return restricted(weighted, _of_objectives(weighted, being_better(weighted, values)))
+
+
+def attaining(weighted: Weighted, values: Values) -> Problem:
+    """Its solutions are exactly those of `weighted` whose objectives can have `values`."""
+    return restricted(weighted, _of_objectives(weighted, being_equal(weighted, values)))
+
+
+def _of_objectives(weighted: Weighted, comparison: Expr) -> Expr:
+    defined = [objective for objective in weighted.objectives if objective.definition is not TRUE]
+    variables = [objective.value for objective in defined if isinstance(objective.value, Var)]
+    return exists(variables, all_of([*(objective.definition for objective in defined), comparison]))
+
+
+def restricted(weighted: Weighted, also: Expr = TRUE) -> Problem:
+    """Its solutions are exactly those of `weighted.problem` with a derivation that meets the conditions and `also`."""
+    symbols = set(weighted.all_symbols)
+    on_weights, rest = separated(also, symbols)
+    conditions = conjuncts(*weighted.conditions, *on_weights, rest)
+    countable = [condition for condition in conditions if caps_of(condition, symbols)]
+    problem, is_exact = counted(weighted, all_of(countable)) if countable else (weighted.problem, True)
+    left = [condition for condition in conditions if condition not in countable]
+    if not is_exact or not symbols.isdisjoint(free_variables(*left)):
+        left = conditions  # All of them must hold of the same derivation.
+    return _with_constraint(problem, weighted, all_of(left)) if left else problem
+
+
+def separated(formula: Expr, symbols: Container[Var]) -> tuple[list[Expr], Expr]:
+    """This gives the conjuncts, also from under quantifiers, that speak of `symbols` alone; and the rest."""
+    pulled, rest = list[Expr](), list[Expr]()
+    for part in conjuncts(formula):
+        if isinstance(part, Quantified):
+            inner, body = separated(part.body, symbols)
+            pulled += inner
+            rest.append(quantify(part.universal, part.bound, body))
+        elif part.pure and (variables := free_variables(part)) and all(v in symbols for v in variables):
+            pulled.append(part)
+        else:
+            rest.append(part)
+    return pulled, all_of(rest) if pulled else formula
+
+
+def _with_constraint(problem: Problem, weighted: Weighted, condition: Expr) -> Problem:
+    relations, rules = dict(problem.relations), list(problem.rules)
+    names = Fresh(Var(name, INT) for name in (*relations, *(target.name for target in problem.targets)))
+    fresh, mentioned = Fresh.avoiding(condition), set(free_variables(condition))
+    params = tuple(Var(f"w{at}", INT) for at in range(len(weighted.kinds)))
+    results: dict[Var, Var] = {}
+    calls = []
+    for target, table in enumerate(weighted.tables):
+        symbols = weighted.symbols(target)
+        if mentioned.isdisjoint(symbols):
+            continue
+        relation_of = {name: names.name(f"{name}.Weight") for name in table}
+        for name, row in table.items():
+            term_type, outputs = weighted.problem.grammar[name].term_type, frozenset(range(len(params)))
+            relation = relations[relation_of[name]] = Relation(
+                relation_of[name], term_type, params, frozenset(), outputs
+            )
+            for production, weights in row.items():
+                rules += [_weighing_rule(relation, production, weight, relation_of) for weight in weights]
+        results |= {symbol: fresh("w", INT) for symbol in symbols}
+        start = weighted.problem.targets[target].start
+        calls.append(Call(relation_of[start], target, tuple(results[symbol] for symbol in symbols)))
+    constraint = exists([*results.values()], all_of([*calls, substitute(condition, results)]))
+    return replace(problem, relations=relations, rules=tuple(rules), constraints=(*problem.constraints, constraint))
+
+
+def _weighing_rule(relation: Relation, production: Production, weight: Weight, relation_of: Mapping[str, str]) -> Rule:
+    children = tuple(Var(f"k{at}", sort) for at, sort in enumerate(production.constructor.children))
+    calls, facts = [], []
+    for at, slot in enumerate(production.slots):
+        if isinstance(slot, Expr):
+            facts.append(equals(children[at], slot))
+        elif isinstance(slot, str) and slot in relation_of:
+            calls.append(
+                Call(relation_of[slot], at, tuple(Var(f"{param.name}.{at}", INT) for param in relation.params))
+            )
+    for kind, param in enumerate(relation.params):
+        summands: Sequence[Expr] = [integer(weight[kind]), *(call.args[kind] for call in calls)]
+        facts.append(equals(param, apply("+", *summands)))
+    return Rule(relation.name, production.constructor, children, tuple(calls), tuple(facts))
