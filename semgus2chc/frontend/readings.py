@@ -55,4 +55,4 @@ class WeighingNotation:
                 orders.append(([substitute(demand, symbols) is FALSE for demand in demands], rank(weighted, numbers)))
             return min(orders, default=([True] * len(demands), ()))
 
-        return sorted(self.notation.readings(nodes, weighted.tables), key=order)
+        return sorted(self.notation.readings(nodes, weighted), key=order)

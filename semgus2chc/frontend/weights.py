@@ -103,7 +103,8 @@ def _widened(widen: Callable[[list[Node]], Document], response: list[Node]) -> D
 
 def _check_symbols(document: Document) -> None:
     problem, notes = document.problem, document.scope.weights
-    starts = {target.name: target.start for at, target in enumerate(problem.targets) if problem.names.is_function(at)}
+    declared = {*document.scope.functions, *document.scope.variables}  # A literal term is a target too.
+    starts = {target.name: target.start for target in problem.targets if target.name in declared}
     parts = [part for rule in problem.rules for part in (*rule.calls, *rule.facts)]
     in_semantics = set(free_variables(*with_definitions(parts)))
     for variable, node in notes.symbols.items():

@@ -19,7 +19,7 @@ from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import Instance
 from semgus2chc.record import record
 from semgus_runtime.core.solvers.answers import passable
-from semgus_runtime.core.stored import read_instances, read_object
+from semgus_runtime.core.stored import flaw_of, read_instances, read_object
 
 _MANIFEST_LINE = re.compile(rf"^[ \t]*{re.escape(PREFIX)}(.*);[ \t]*$", re.MULTILINE)
 _MANIFEST_STARTS_WITHIN = 10_000
@@ -78,7 +78,7 @@ def open_compiled(source: Source) -> Compiled:
             tuple(map(str, manifest.lowerings)),
         )
     except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise source.error(at, f"the manifest is malformed ({type(error).__name__}: {error})") from None
+        raise source.error(at, f"the manifest is malformed: {flaw_of(error)}") from None
 
 
 def _manifest(stored: dict[str, Any], name: str) -> Manifest:

@@ -25,7 +25,7 @@ from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
-    from semgus2chc.ir.weights import WeightTable
+    from semgus2chc.ir.weights import Weighted
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint", "optimize-synth")
 
@@ -52,15 +52,16 @@ class FunctionNotation:
             program += (grammar.read(body, program),)
         return program
 
-    def readings(self, nodes: list[Node], tables: Sequence[WeightTable]) -> list[Program]:
+    def readings(self, nodes: list[Node], weighted: Weighted) -> list[Program]:
         """These programs all spell the response, and between them have each weight that it can have."""
         programs: list[Program] = [()]
-        for grammar, body, table in zip(self.grammars, _bodies(self.scope, self.functions, nodes), tables, strict=True):
+        bodies, targets = _bodies(self.scope, self.functions, nodes), weighted.problem.targets
+        for grammar, body, table, target in zip(self.grammars, bodies, weighted.tables, targets, strict=True):
             programs = [
                 (*earlier, term)
                 for earlier in programs
                 for term in (
-                    grammar.readings(body, earlier, table)
+                    grammar.readings(body, earlier, table, target.start)
                     if isinstance(grammar, WrittenGrammar)
                     else [grammar.read(body, earlier)]
                 )

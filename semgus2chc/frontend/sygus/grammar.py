@@ -308,7 +308,7 @@ class WrittenGrammar:
         culprit = max((node for _, node in known if node not in fitting), key=lambda node: node.at)
         raise culprit.error(f"expected a production of the grammar of `{self._function.name}`, found {brief(culprit)}")
 
-    def readings(self, body: Node, earlier: Program, table: WeightTable) -> list[Term]:
+    def readings(self, body: Node, earlier: Program, table: WeightTable, start: str) -> list[Term]:
         """Different productions may spell one body. This gives a term for each weight that it can have."""
         from semgus2chc.ir.weights import total  # Most problems do without.
 
@@ -338,7 +338,7 @@ class WrittenGrammar:
             return {(0,) * kinds: value} if (value := self._constant(part, cast(Sort, slot))) else {}
 
         body = patterns.plain(body)
-        terms = parse(self.start, patterns.without_lets(body)) | parse(self.start, body)
+        terms = parse(start, patterns.without_lets(body)) | parse(start, body)
         return list(dict.fromkeys(terms[weight] for weight in sorted(terms))) or [self.read(body, earlier)]
 
     def _constant(self, node: Node, sort: Sort | None = None) -> Expr | None:
