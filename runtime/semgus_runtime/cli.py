@@ -1,39 +1,32 @@
-"""This is the `semgus-run` command."""
+"""This starts the `semgus-run` command. It imports little, so that it can say when the rest cannot be loaded."""
 
-from semgus2chc import commandline as options
-from semgus_runtime import commands
-from semgus_runtime.core.deadline import use_alarm_signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from semgus_runtime.core.machine import cause_of
-from semgus_runtime.tools.experiments import commands as experiments
-from semgus_runtime.tools.inspection import commands as inspection
-
-app = options.new_app()
 
 
-@app.callback(no_args_is_help=True, epilog="Example: semgus-run solve max.sl --timeout 10")
-def semgus_run(version: options.VersionOption = False) -> None:
-    """Solve synthesis problems with a checked program or a checked proof, debug a semantics, and run experiments."""
-
-
-app.command(epilog="Example: semgus-run solve xor.sl --timeout 10 --certificate xor.proof")(commands.solve)
-app.command(epilog="Example: z3 -model out.smt2 | semgus-run decode out.smt2 -")(commands.decode)
-app.command(epilog="Example: semgus-run solve max.sl | semgus-run check max.sl -")(commands.check)
-app.command(epilog="Example: semgus-run run max.sl '(ite (< x y) y x)' --input '3 4' --trace")(inspection.run)
-app.command(epilog="Example: semgus-run lint max.sl")(inspection.lint)
-for command in (experiments.bench, experiments.report, experiments.export, experiments.rules):
-    app.command()(command)
-
-
-def main() -> None:
-    use_alarm_signal()
+@contextmanager
+def _machine_errors_in_one_line() -> Iterator[None]:
     try:
-        options.run_app(app, "semgus-run")
+        yield
     except Exception as error:
         if (cause := cause_of(error)) is None:
             raise
-        options.say(f"semgus-run: error: {cause}")
-        raise SystemExit(1) from None
+        raise SystemExit(f"semgus-run: error: {cause}") from None
+
+
+def main() -> None:
+    with _machine_errors_in_one_line():
+        from semgus2chc.commandline import run_app
+        from semgus_runtime.app import app
+        from semgus_runtime.core.deadline import use_alarm_signal
+
+        use_alarm_signal()
+        run_app(app, "semgus-run")
 
 
 def script() -> None:
-    options.run_script(main)
+    with _machine_errors_in_one_line():
+        from semgus2chc.commandline import run_script
+    run_script(main)

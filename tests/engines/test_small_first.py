@@ -92,7 +92,7 @@ def test_a_run_without_an_end_shows_nothing(look):
 
 def test_an_easy_problem_loads_no_solver_and_no_native_code():
     script = """import sys
-from semgus_runtime import cli, solve
+from semgus_runtime import app, solve
 from semgus_runtime.driver import portfolio
 portfolio._LOOK_ALONE_SECONDS = 120
 print(solve(sys.argv[1], jobs=1).verdict, *({"z3", "llvmlite", "numpy", "semgus2chc.compiler"} & {*sys.modules}))"""

@@ -41,12 +41,13 @@ def limit_in_words() -> str:
 
 
 def is_out_of_memory(error: BaseException | None) -> bool:
-    """A library that could not be loaded under a limit counts too, although that has no exception of its own."""
+    """Under a limit, a library that cannot be loaded counts too, and so does C code that fails without a reason."""
     if error is None:
         return False
     if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
         return True
-    if address_limit() is not None and any(words in str(error).lower() for words in _LOADER_COMPLAINTS):
+    is_refusal = isinstance(error, SystemError) or any(words in str(error).lower() for words in _LOADER_COMPLAINTS)
+    if is_refusal and address_limit() is not None:
         return True
     return is_out_of_memory(error.__context__)
 
