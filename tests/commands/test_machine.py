@@ -86,9 +86,14 @@ class TestUnderUlimit:
     def test_a_small_one_is_named_as_the_cause(self):
         done = runner("solve", PROBLEM, preexec_fn=limited(150_000))
         assert done.stdout == "fail\n"
-        assert done.stderr.startswith("memory: the engines could not be loaded, and `ulimit` allows a process 146 MB\n")
+        assert done.stderr.startswith("out of memory: the engines could not be loaded, and `ulimit` allows a process 146 MB\n")
         done = runner("solve", PROBLEM, "--engine", "bounded", preexec_fn=limited(150_000))
         assert done.stderr == "semgus-run: error: out of memory: `ulimit` allows a process 146 MB\n"
+
+    def test_one_too_small_for_the_command_itself(self):
+        done = runner("solve", PROBLEM, preexec_fn=limited(20_000))
+        assert done.returncode == 1
+        assert done.stderr == "semgus-run: error: out of memory: `ulimit` allows a process 19 MB\n"
 
     def test_a_program_is_checked_under_a_small_one(self):
         assert runner("check", PROBLEM, "-", input=ANSWER, preexec_fn=limited(150_000)).stdout == "valid\n"

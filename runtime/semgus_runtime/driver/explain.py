@@ -56,7 +56,8 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
         return replace(result, verdict=claim, reason=f"{claim}, on the solver's word alone ({word.detail}){missing}")
     # A grammar that has a name lists only some of the programs that the user allows.
     sizes = [note.size for note in race.notes if isinstance(note, NoneUpTo) and not document.searched_grammar]
-    if nearest := nearest_miss(race):
+    nearest = nearest_miss(race)
+    if nearest and len(nearest.missed) < len(document.problem.constraints):  # One that meets none is not near.
         shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
         result = replace(result, near_miss=shown, misses=numbers)
     cause = _cause({stop.why for stop in stops.values()})
@@ -136,8 +137,16 @@ def _why_not(document: Document, stops: dict[str, Stopped]) -> str:
         return "; ".join(["the engine does not suit this problem", *details])
     if len(stops) == 1:
         (stop,) = stops.values()
-        return f"{stop.why}: {stop.detail}" if stop.detail else stop.why.value
+        return _in_words(stop)
     timeout = any(stop.why is Why.TIMEOUT for stop in stops.values())
-    notable = (Why.CRASHED, Why.MEMORY) if timeout else (Why.CRASHED, Why.MEMORY, Why.GAVE_UP)
-    lines = [f"  {name}: {stop.why} {stop.detail}".rstrip() for name, stop in stops.items() if stop.why in notable]
-    return "\n".join(["timeout" if timeout else "every engine stopped", *lines[:_MOST_REASONS]])
+    lines = [f"{name} {_in_words(stop)}" for name, stop in stops.items() if stop.why is Why.CRASHED]
+    lines += [_in_words(stop) for stop in stops.values() if stop.why is Why.MEMORY]
+    if not (timeout or lines):
+        lines = [stop.detail for stop in stops.values() if stop.why is Why.GAVE_UP and stop.detail]
+    headline = "timeout" if timeout else "every engine stopped"
+    return "\n  ".join([headline, *list(dict.fromkeys(lines))[:_MOST_REASONS]])
+
+
+def _in_words(stop: Stopped) -> str:
+    why = "out of memory" if stop.why is Why.MEMORY else stop.why.value
+    return f"{why}: {stop.detail}" if stop.detail else why

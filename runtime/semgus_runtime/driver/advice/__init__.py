@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from itertools import islice
 
 from semgus2chc.frontend.document import Document
 from semgus_runtime.core.deadline import Overrun, interrupting
@@ -37,8 +36,10 @@ def advice_on(
         from semgus_runtime.driver.advice.solvers import after_solver
 
         pieces = after_solver(failure, engines)
-    advice: list[str] = []
+    advice: dict[str, None] = {}
     with suppress(Overrun), interrupting(options.budget):
-        for piece in islice(pieces, _MOST_ADVICE):
-            advice.append(piece)
+        for piece in pieces:
+            advice[piece] = None
+            if len(advice) == _MOST_ADVICE:
+                break
     return tuple(advice)

@@ -32,7 +32,7 @@ def about_constants(problem: Problem) -> Iterator[str]:
     constants = [constant for index in (range(len(lacking)) if is_common else logical) for constant in lacking[index]]
     if constants := [constant for constant in constants if constant.sort not in free]:
         wanted = some_of([scalar(constant) for constant in constants])
-        yield f"more constants in the grammar, or `(Constant {constants[0].sort})`: none is near {wanted}"
+        yield f"a constant for {wanted} in the grammar, which has nothing like it, or `(Constant {constants[0].sort})`"
 
 
 def _lacking(problem: Problem, index: int, at_hand: dict[Sort, list[Value]]) -> list[Lit]:

@@ -15,6 +15,8 @@ from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.verify.testing import contracts
 
+LARGER_ULIMIT = "a larger `ulimit`"
+
 
 @record
 class Failure:
@@ -47,8 +49,9 @@ class Failure:
 
     def more_memory(self) -> Iterator[str]:
         if self.stopped_by(Why.MEMORY):
-            more = f"more {self.option('memory')} than {self.options.budget.memory_mb} MB"
-            yield more if address_limit() is None else f"a larger `ulimit`, or {more}"
+            limit, allowed = address_limit(), self.options.budget.memory_mb
+            is_ulimit = limit is not None and limit >> 20 < allowed
+            yield LARGER_ULIMIT if is_ulimit else f"more {self.option('memory')} than {allowed} MB"
 
     def about_candidate(self) -> Iterator[str]:
         """The search has done its part, so the advice is about the check."""

@@ -12,7 +12,7 @@ from semgus_runtime.core.outcomes import Why
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.core.wording.formulas import listed
 from semgus_runtime.driver.advice.constants import about_constants
-from semgus_runtime.driver.advice.failure import Failure
+from semgus_runtime.driver.advice.failure import LARGER_ULIMIT, Failure
 from semgus_runtime.driver.explain import nearest_miss
 from semgus_runtime.driver.options import EngineName, cores
 
@@ -38,7 +38,7 @@ def after_race(failure: Failure, family: EngineName) -> Iterator[str]:
 def _about_crash() -> str:
     """Native code that is refused memory aborts, and the system kills a process when the machine has none left."""
     if address_limit() is not None:
-        return "a larger `ulimit`"
+        return LARGER_ULIMIT
     return "again, with memory and disk to spare; if it still crashes, the fault is ours, so please report it"
 
 
