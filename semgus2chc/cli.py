@@ -10,7 +10,7 @@ import typer
 from semgus2chc import commandline as options
 from semgus2chc.backend.horn_file import write_horn
 from semgus2chc.backend.semgus_file import write_semgus
-from semgus2chc.compiler import horn_text, semgus_passes, semgus_text
+from semgus2chc.compiler import horn_text, question, semgus_passes, semgus_text
 from semgus2chc.frontend.load import load
 from semgus2chc.frontend.source import read_source
 from semgus2chc.ir.horn import HornSystem
@@ -40,6 +40,9 @@ def compile_problem(
     paper: Annotated[bool, typer.Option("--paper", help="Write the paper's plain encoding.")] = False,
     program: Annotated[
         str | None, typer.Option(metavar="ANSWER", help="Write clauses that say that this one program is right.")
+    ] = None,
+    better_than: Annotated[
+        str | None, typer.Option(metavar="2[,5]", help="Ask for better values of the objectives, or a smaller size.")
     ] = None,
     terms: options.TermsOption = None,
     vectorize: options.VectorizeOption = None,
@@ -74,12 +77,14 @@ def compile_problem(
         if shaping := next((name for name, on in added.items() if on and name != "boundaries"), None):
             raise typer.BadParameter(f"--{shaping} shapes Horn clauses, and --emit semgus stops before those")
         encoding = replace(encoding, vectorize=bool(vectorize))
-    if program and (encoding != Encoding(target=target, logic=logic) or emit != Emit.HORN or dump_after):
+    if program and (encoding != Encoding(target=target, logic=logic) or emit != Emit.HORN or dump_after or better_than):
         raise typer.BadParameter("--program has an encoding of its own, and takes only --for or --logic")
     if depfile and not output:
         raise typer.BadParameter("--depfile needs -o, which names the rule's target")
-    document = load(file)
+    document = question(load(file), better_than)
     options.warn(document.warnings)
+    if document.objectives and better_than is None and emit == Emit.HORN and not program:
+        options.say("note: the clauses ask whether any solution exists; --better-than asks about the objectives")
     names = [step.name for step in semgus_passes(document, encoding)] if emit == Emit.SEMGUS else _pass_names(encoding)
     if dump_after not in (None, *names):
         raise typer.BadParameter(f"--dump-after names a pass that runs: {', '.join(names) or 'here, none does'}")

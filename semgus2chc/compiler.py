@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from semgus2chc.backend.compiled_file import compiled_text
+from semgus2chc.backend.layout import comment
 from semgus2chc.backend.manifest import Manifest
 from semgus2chc.backend.semgus_file import write_semgus
 from semgus2chc.frontend.document import Document
@@ -26,14 +27,36 @@ if TYPE_CHECKING:
     from semgus2chc.examples import Examples
 
 
-def compile_file(path: str | Path, encoding: Encoding | None = None) -> str:
-    """The Horn file, with its manifest, of the problem at `path`. Raises `InputError`."""
-    return horn_text(load(path), encoding or Encoding())
+def compile_file(path: str | Path, encoding: Encoding | None = None, *, better_than: str | None = None) -> str:
+    """The Horn file, with its manifest, of the problem at `path`. Raises `InputError`.
+
+    With `better_than`, as in `"2"` or `"2,5"`, it asks for a program whose objectives are better than these values.
+    """
+    return horn_text(question(load(path), better_than), encoding or Encoding())
 
 
-def compile_text(text: str, encoding: Encoding | None = None) -> str:
+def compile_text(text: str, encoding: Encoding | None = None, *, better_than: str | None = None) -> str:
     """The Horn file, with its manifest, of the problem in `text`. Raises `InputError`."""
-    return horn_text(loads(text), encoding or Encoding())
+    return horn_text(question(loads(text), better_than), encoding or Encoding())
+
+
+def question(document: Document, better_than: str | None) -> Document:
+    """The document that is compiled. Raises `InputError`."""
+    if better_than is None:
+        return document
+    from semgus2chc.frontend.weights import improving
+
+    return improving(document, str(better_than))
+
+
+def _about_objectives(document: Document) -> list[str]:
+    """A paragraph for a file's header, if the file does not ask what its source does."""
+    if values := document.better_than:
+        what = f"is strictly better than {values}" if document.objectives else f"has a size below {values[1:-1]}"
+        return [f"Question: is there a solution that {what}?"]
+    if document.objectives:
+        return ["Question: is there any solution? The objectives are left out; --better-than asks about them."]
+    return []
 
 
 def chosen_constraints(document: Document, encoding: Encoding) -> list[int] | None:
@@ -103,7 +126,15 @@ def horn_text(document: Document, encoding: Encoding, hook: Hook | None = None) 
     losses = {name: precision.value for name, precision in precisions.items() if precision is not Precision.EXACT}
     notes = [] if encoding.terms else [f"The compiler chose {compiled.encoding}."]
     options = str(encoding) or "no options"
-    return compiled_text(compiled.system, manifest, options, notes, losses=losses, for_z3=compiled.is_for_z3)
+    return compiled_text(
+        compiled.system,
+        manifest,
+        options,
+        notes,
+        losses=losses,
+        for_z3=compiled.is_for_z3,
+        question=_about_objectives(document),
+    )
 
 
 def semgus_passes(document: Document, encoding: Encoding) -> list[Step]:
@@ -122,4 +153,9 @@ def semgus_text(document: Document, encoding: Encoding, hook: Hook | None = None
     rewritten = run(passes, (document if passes else converted).problem, hook)
     names = ", ".join(step.name for step in passes) or "none"
     heading = f"; Written by semgus2chc. Precision: {rewritten.precision}. Passes: {names}."
+    if converted.weighted and document.objectives and not (passes or document.better_than):
+        from semgus2chc.backend.weighted_file import write_weighted
+
+        return f"{heading}\n\n{write_weighted(converted.weighted, selectors=document.applies_selectors)}"
+    heading += "".join(f"\n{comment(note, hanging=2)}" for note in _about_objectives(document))
     return f"{heading}\n\n{write_semgus(rewritten.result, selectors=document.applies_selectors)}"

@@ -52,10 +52,12 @@ def compiled_text(
     *,
     losses: Mapping[str, str] | None = None,
     for_z3: bool = False,
+    question: Sequence[str] = (),
 ) -> str:
     """The whole file. The manifest's `recipes` and `lemmas` are filled in here.
 
-    `options` are as on a command line, and each of `notes` is a paragraph of the header.
+    `options` are as on a command line, and each of `notes` is a paragraph of the header, as each of
+    `question` is, which stands before the meanings of the answers.
     `losses` has the precision of each pass that was not exact, by its name.
     """
     system = without_functions(system)
@@ -66,6 +68,7 @@ def compiled_text(
     first, rest = manifest.comments(without_comments(commands))
     verdicts = [
         "Compiled by semgus2chc. `semgus-run decode THIS-FILE ANSWER` checks a solver's output.",
+        *question,
         f"sat   means {_SAT[manifest.precision in ('exact', 'over')]}.",
         f"unsat means {_UNSAT[manifest.precision in ('exact', 'under')]}.",
         f"Precision: {manifest.precision}. Passes: {', '.join(manifest.passes)}.",

@@ -16,7 +16,7 @@ from semgus2chc.ir.functions import function_applied, functions_under
 from semgus2chc.ir.grammar import reachable
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.operators import OPERATORS
-from semgus2chc.ir.problem import Constructor, Problem, Production, Relation, Rule, Slot, Target
+from semgus2chc.ir.problem import Constructor, Nonterminal, Problem, Production, Relation, Rule, Slot, Target
 from semgus2chc.ir.recursive import NONSTANDARD, definition
 from semgus2chc.ir.smtlib import Printer, quote
 from semgus2chc.ir.sorts import BOOL, Sort
@@ -29,10 +29,10 @@ _LARGEST_REPEATED = 200
 
 def write_semgus(problem: Problem, *, selectors: bool = True) -> str:
     """Without `selectors`, a field of a value that lacks it must not matter, as after a `match`."""
-    return "\n\n".join(filter(None, _Writer(problem, selectors).commands())) + "\n"
+    return SemgusWriter(problem, selectors).text()
 
 
-class _Writer(Symbols):
+class SemgusWriter(Symbols):
     """Term types, constructors and targets keep their names, so that an answer fits the original file too."""
 
     def __init__(self, problem: Problem, selectors: bool) -> None:
@@ -71,9 +71,24 @@ class _Writer(Symbols):
     def _nonterminal(self, name: str) -> str:
         return self._name(self._nonterminal_names, name, ("nonterminal", name))
 
-    def commands(self) -> list[str]:
+    def text(self) -> str:
+        return "\n\n".join(filter(None, self._commands())) + "\n"
+
+    def _stated(self) -> list[Expr]:
+        """These are the expressions of the commands that `_statements` gives."""
+        return list(self._problem.constraints)
+
+    def _statements(self) -> list[str]:
+        """These are the commands after the synth-funs."""
+        return ["\n".join(map(self._constraint, self._problem.constraints)), "(check-synth)"]
+
+    def _constraint(self, formula: Expr) -> str:
+        self.forget_variables(self._taken)
+        return f"(constraint {self._formula(formula, self._targets)})"
+
+    def _commands(self) -> list[str]:
         problem = self._problem
-        roots = [*problem.constraints, *(own for rule in problem.rules for own in (*rule.calls, *rule.facts))]
+        roots = [*self._stated(), *(own for rule in problem.rules for own in (*rule.calls, *rule.facts))]
         roots += [param for relation in problem.relations.values() for param in relation.params]
         children = [child for listed in problem.term_types.values() for own in listed for child in own.children]
         declarations, _ = self.sort_declarations([*sorts_in(roots), *children])
@@ -85,10 +100,7 @@ class _Writer(Symbols):
             self.forget_variables(self._taken)
             equations = [(function.application(function.params), function.body) for function in group]
             declarations.append(self.recursive_definition(equations))
-        constraints = []
-        for constraint in problem.constraints:
-            self.forget_variables(self._taken)
-            constraints.append(f"(constraint {self._formula(constraint, self._targets)})")
+        statements = self._statements()  # Before the helpers are listed, since these may add some.
         term_types, semantics = self._term_types(), self._semantics()
         return [
             "\n".join(declarations),
@@ -96,8 +108,7 @@ class _Writer(Symbols):
             "\n".join(self._helpers),
             semantics,
             *map(self._synth_fun, problem.targets, self._targets),
-            "\n".join(constraints),
-            "(check-synth)",
+            *statements,
         ]
 
     def _term_types(self) -> str:
@@ -202,11 +213,14 @@ class _Writer(Symbols):
         used = [grammar[own] for own in reachable(grammar, [target.start])]
         heads = [f"{self._nonterminal(own.name)} {self.sort(own.term_type)}" for own in used]
         rows = [
-            f"({head} ({' '.join(map(self._production, own.productions))}))"
-            for head, own in zip(heads, used, strict=True)
+            f"({head} ({' '.join(self._productions(target, nonterminal))}))"
+            for head, nonterminal in zip(heads, used, strict=True)
         ]
         listed = " ".join(f"({head})" for head in heads)
         return f"(synth-fun {name} () {self.sort(used[0].term_type)}\n  ({listed})\n  ({_lines(rows, 3)}))"
+
+    def _productions(self, _target: Target, nonterminal: Nonterminal) -> list[str]:
+        return list(map(self._production, nonterminal.productions))
 
     def _production(self, production: Production) -> str:
         return self._constructor(production.constructor, [self._slot(slot) for slot in production.slots])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from semgus2chc.frontend.document import definitions_in, response
+from semgus2chc.frontend.document import WrittenBody, definitions_in, response
 from semgus2chc.frontend.reader import Node, brief, items
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.spelling import ScopedPrinter
@@ -42,6 +42,9 @@ class ConstructorNotation:
                 raise sort.error(f"expected the term type {expected}, found {brief(sort)}")
             terms.append(Elaborator(self.scope).term(body, expected))
         return tuple(terms)
+
+    def written_bodies(self, nodes: list[Node]) -> Mapping[int, WrittenBody]:
+        return {}
 
     def _spell(self, constructor: Constructor, children: list[str]) -> str:
         return applied(self.spellings[constructor], children)

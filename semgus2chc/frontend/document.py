@@ -5,16 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, read, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
-from semgus2chc.ir.problem import Problem, Program, Term
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.problem import Problem, Production, Program, Term
 from semgus2chc.record import record
 
 if TYPE_CHECKING:
     from semgus2chc.ir.weights import Objective, Weighted
+
+
+class WrittenBody(NamedTuple):
+    """This is the body of a target in a response, in each of its equal `forms`.
+
+    If a node has a production's shape, `children` gives the node of each child that is a term, the value of each that
+    is a constant, and the position of the target for each that is a copy of another's term.
+    """
+
+    forms: Sequence[Node]
+    children: Callable[[Production, Node], Sequence[Node | Expr | int] | None]
 
 
 class Notation(Protocol):
@@ -29,6 +41,9 @@ class Notation(Protocol):
 
     def read(self, nodes: list[Node]) -> Program:
         """The program in a response, whose nodes are not empty. Raises `InputError` if it is not in the language."""
+
+    def written_bodies(self, nodes: list[Node]) -> Mapping[int, WrittenBody]:
+        """This gives, by target, those bodies of a response that more than one term might spell."""
 
 
 @record(eq=False)
@@ -52,6 +67,8 @@ class Document:
     """Where `problem` was changed for its declared sorts (see `declared_sorts`): the problem as the file has it."""
     weighted: Weighted | None = None
     """The weights and objectives, if the file uses any. `problem` has the constraints on weights in it as well."""
+    better_than: str | None = None
+    """With `--better-than`: the values, as a response has them, that the solutions of `problem` improve on."""
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
@@ -64,14 +81,15 @@ class Document:
     @cached_property
     def _bundle(self) -> dict[str, Any]:
         libraries = {reference: _bare(source) for reference, source in sorted(self.libraries.items())}
-        return {"problem": _bare(self.source), "libraries": libraries}
+        question = {"better_than": self.better_than} if self.better_than else {}
+        return {"problem": _bare(self.source), "libraries": libraries, **question}
 
     @cached_property
     def digest(self) -> str:
         """Of the problem's own commands. A library may grow between releases, and a proof is replayed in any case."""
         import hashlib  # It loads OpenSSL, which solving does without.
 
-        return hashlib.sha256(self._bundle["problem"].encode()).hexdigest()
+        return hashlib.sha256((self._bundle["problem"] + (self.better_than or "")).encode()).hexdigest()
 
 
 def unconstrained(source: Source, constraints: Sized) -> list[str]:

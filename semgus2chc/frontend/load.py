@@ -27,7 +27,12 @@ def loads(text: str | bytes, name: str = "<text>") -> Document:
 def load_bundle(bundle: Mapping[str, Any], name: str = "<manifest>") -> Document:
     """The problem in a `Document.bundle`. It opens no file."""
     libraries = {reference: Source(reference, text) for reference, text in bundle["libraries"].items()}
-    return load_source(Source(name, bundle["problem"]), libraries)
+    document = load_source(Source(name, bundle["problem"]), libraries)
+    if "better_than" not in bundle:
+        return document
+    from semgus2chc.frontend.weights import improving  # Most problems do without.
+
+    return improving(document, bundle["better_than"])
 
 
 def load_source(source: Source, libraries: Mapping[str, Source] | None = None) -> Document:

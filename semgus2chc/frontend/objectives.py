@@ -71,7 +71,7 @@ def _flags(attributes: list[Node], known: list[str]) -> list[str]:
 def _meaning(scope: Scope, node: Node, name: str, subjects: Mapping[Var, int]) -> tuple[Expr, Expr | None]:
     """This gives a term over weights; or a variable called `name`, and the formula that defines it."""
     definition = None
-    if head(node) == CHOICE and CHOICE not in scope.functions:
+    if _is_choice(node):
         _, binders, formula = items(node, f"({CHOICE} ((name sort)) formula)", 3, 3)
         items(binders, "one (name sort) pair", 1, 1)
         [(chosen, sort)] = scope.binders(binders)
@@ -92,6 +92,14 @@ def _meaning(scope: Scope, node: Node, name: str, subjects: Mapping[Var, int]) -
         if variable.sort.kind != "Term":
             raise node.error(f"expected an objective without declared variables, found `{variable.name.rstrip('|')}`")
     return value, definition
+
+
+def _is_choice(node: Node) -> bool:
+    """A user's function of that name has no such argument."""
+    match node:
+        case Group([_, Group([Group([_, _]), *_]), *_]):
+            return node.head == CHOICE
+    return False
 
 
 def values_text(values: Values) -> str:

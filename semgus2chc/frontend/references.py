@@ -6,11 +6,11 @@ a term type with one constructor, and so share one such target. Answers neither 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
-from semgus2chc.frontend.document import Document, Notation
+from semgus2chc.frontend.document import Document, Notation, WrittenBody
 from semgus2chc.frontend.reader import Node
 from semgus2chc.frontend.scope import NO_TERM
 from semgus2chc.ir.build import rebuild
@@ -38,6 +38,9 @@ class _WithReferences:
 
     def read(self, nodes: list[Node]) -> Program:
         return (*self.notation.read(nodes), *self.references)
+
+    def written_bodies(self, nodes: list[Node]) -> Mapping[int, WrittenBody]:
+        return self.notation.written_bodies(nodes)
 
 
 def with_references(document: Document) -> Document:

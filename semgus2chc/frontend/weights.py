@@ -11,6 +11,7 @@ from functools import partial
 from itertools import product
 
 from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.objectives import read_values, values_text
 from semgus2chc.frontend.reader import (
     Group,
     Lexeme,
@@ -19,17 +20,18 @@ from semgus2chc.frontend.reader import (
     descendants,
     is_annotation,
     items,
+    read,
     symbol,
     unannotated,
 )
 from semgus2chc.frontend.readings import weighing
 from semgus2chc.frontend.scope import Scope
-from semgus2chc.frontend.source import suggestion
-from semgus2chc.ir.budgets import restricted, separated
+from semgus2chc.frontend.source import source_of, suggestion
+from semgus2chc.ir.budgets import only_better, restricted, separated
 from semgus2chc.ir.expr import TRUE, Expr, free_variables
 from semgus2chc.ir.functions import with_definitions
 from semgus2chc.ir.problem import Problem, Production, Slot
-from semgus2chc.ir.weights import Weight, Weighted, WeightTable, total
+from semgus2chc.ir.weights import Weight, Weighted, WeightTable, by_size, total
 
 
 def declare_weight(scope: Scope, command: Group) -> None:
@@ -99,6 +101,33 @@ def with_weights(document: Document) -> Document:
 
 def _widened(widen: Callable[[list[Node]], Document], response: list[Node]) -> Document:
     return with_weights(widen(response))
+
+
+def improving(document: Document, values: str) -> Document:
+    """This gives the document whose solutions are those that are strictly better than `values`, as in `2` or `(2 5)`.
+
+    Where the file has no objective, the one value is a size. It raises `InputError`.
+    """
+    weighted = document.weighted if document.weighted and document.objectives else by_size(document.problem)
+    source = source_of("--better-than", values.replace(",", " "))
+    nodes = read(source)
+    is_list = len(nodes) == 1 and isinstance(nodes[0], Group) and nodes[0].head is None
+    numbers = read_values(weighted, nodes[0] if is_list else Group(source, 0, nodes))
+    better = replace(only_better(weighted, numbers), objectives=document.objectives)
+    widen = document.widened
+    return replace(
+        document,
+        problem=restricted(better),
+        notation=weighing(document.notation, better),
+        weighted=better,
+        better_than=values_text(numbers),
+        stated=document.stated and improving(document.stated, values),
+        widened=partial(_widened_improving, widen, values) if widen else None,
+    )
+
+
+def _widened_improving(widen: Callable[[list[Node]], Document], values: str, response: list[Node]) -> Document:
+    return improving(widen(response), values)
 
 
 def _check_symbols(document: Document) -> None:

@@ -22,25 +22,30 @@ from semgus2chc.ir.weights import Values, Weight, Weighted, being_better, being_
 
 def better_than(weighted: Weighted, values: Values) -> Problem:
     """Its solutions are exactly those of `weighted` that are strictly better than `values`."""
-    return restricted(weighted, _of_objectives(weighted, being_better(weighted, values)))
+    return restricted(only_better(weighted, values))
 
 
 def attaining(weighted: Weighted, values: Values) -> Problem:
     """Its solutions are exactly those of `weighted` whose objectives can have `values`."""
-    return restricted(weighted, _of_objectives(weighted, being_equal(weighted, values)))
+    return restricted(_demanding(weighted, being_equal(weighted, values)))
 
 
-def _of_objectives(weighted: Weighted, comparison: Expr) -> Expr:
+def only_better(weighted: Weighted, values: Values) -> Weighted:
+    return _demanding(weighted, being_better(weighted, values))
+
+
+def _demanding(weighted: Weighted, comparison: Expr) -> Weighted:
+    """This adds a formula about the objectives to the conditions."""
     defined = [objective for objective in weighted.objectives if objective.definition is not TRUE]
     variables = [objective.value for objective in defined if isinstance(objective.value, Var)]
-    return exists(variables, all_of([*(objective.definition for objective in defined), comparison]))
+    demand = exists(variables, all_of([*(objective.definition for objective in defined), comparison]))
+    on_weights, rest = separated(demand, weighted.all_symbols)
+    return replace(weighted, conditions=(*weighted.conditions, *on_weights, rest))
 
 
-def restricted(weighted: Weighted, also: Expr = TRUE) -> Problem:
-    """Its solutions are exactly those of `weighted.problem` with a derivation that meets the conditions and `also`."""
-    symbols = set(weighted.all_symbols)
-    on_weights, rest = separated(also, symbols)
-    conditions = conjuncts(*weighted.conditions, *on_weights, rest)
+def restricted(weighted: Weighted) -> Problem:
+    """Its solutions are exactly those of `weighted.problem` that have a derivation which meets the conditions."""
+    symbols, conditions = set(weighted.all_symbols), conjuncts(*weighted.conditions)
     countable = [condition for condition in conditions if caps_of(condition, symbols)]
     problem, is_exact = counted(weighted, all_of(countable)) if countable else (weighted.problem, True)
     left = [condition for condition in conditions if condition not in countable]

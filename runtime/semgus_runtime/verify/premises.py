@@ -60,7 +60,8 @@ def premises_of(document: Document) -> list[Premise]:
         premises.append(Premise(places.assumptions[0][0], assumed, message))
     with_assumptions = "the assumptions together with " if places.assumptions else ""
     for node, constraint in zip(places.constraints, problem.constraints, strict=False):
-        if constraint is TRUE and show(node) != "(constraint true)":
+        may_be_on_weights = document.weighted and document.weighted.conditions  # Those are said elsewhere.
+        if constraint is TRUE and show(node) != "(constraint true)" and not may_be_on_weights:
             message = "no input meets the premise of this constraint, or its conclusion is plainly true"
             premises.append(Premise(node, FALSE, f"{message}, so it asks nothing of the program"))
         conditions = _conditions(problem, constraint)

@@ -120,6 +120,8 @@ class _Expansion:
             self.functions[function.name] = function
             return function.commands
         specification = ShortSpecification(self._context, self.functions)
+        if command.head == "optimize-synth":
+            return [specification.objectives(command)]
         if command.head == "constraint":
             formulas = specification.constraint(command)
         elif command.head == "example":

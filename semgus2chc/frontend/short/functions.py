@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from semgus2chc.frontend.productions import hiding, unwrapped
-from semgus2chc.frontend.reader import Group, Node, brief, descendants, head, items, show, symbol
+from semgus2chc.frontend.reader import Group, Node, brief, descendants, head, is_annotation, items, show, symbol
 from semgus2chc.frontend.short.library import Construct
 from semgus2chc.frontend.short.nodes import group, name_of
 from semgus2chc.frontend.short.phrases import CHOOSE, Resolver
@@ -132,8 +132,13 @@ def _grammar(grammar: list[Node], context: Context, sort: Sort, semantics: Seman
         if scope.sort(stated) != nonterminals[name]:
             raise stated.error(f"expected {nonterminals[name]}, as declared for {brief(left)}")
         kind = semantics.type(nonterminals[name], stated)
-        phrases = [resolver.phrase(node, nonterminals[name]) for node in items(listed, "a list of productions")]
-        productions = [production for phrase in phrases for production in semantics.productions(phrase)]
+        written = [_annotation(node, context) for node in items(listed, "a list of productions")]
+        phrases = [(resolver.phrase(node, nonterminals[name]), attributes) for node, attributes in written]
+        productions = [
+            group(production, "!", production, *attributes) if attributes else production
+            for phrase, attributes in phrases
+            for production in semantics.productions(phrase)
+        ]
         rows.append(group(row, left, kind.name, group(listed, *productions)))
     declared = [
         group(grammar[0], name, semantics.type(nonterminal_sort, grammar[0]).name)
@@ -144,6 +149,15 @@ def _grammar(grammar: list[Node], context: Context, sort: Sort, semantics: Seman
         declared.append(group(hole, hole, kind.name))
         rows.append(group(hole, hole, kind.name, group(hole, *productions)))
     return [group(grammar[0], *declared), group(grammar[-1], *rows)]
+
+
+def _annotation(node: Node, context: Context) -> tuple[Node, list[Node]]:
+    """This takes `(! production :weight 2)` apart. A library may have a construct `!`, and one named like a keyword."""
+    attributes: list[Node] = []
+    while isinstance(node, Group) and is_annotation(node) and name_of(node.items[2]) not in context.library.constructs:
+        attributes = [*node.items[2:], *attributes]
+        node = node.items[1]
+    return node, attributes
 
 
 def _nonterminals(listed: Node, context: Context) -> dict[str, Sort]:

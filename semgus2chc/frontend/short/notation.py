@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from textwrap import indent
 
-from semgus2chc.frontend.document import definitions_in, response
+from semgus2chc.frontend.document import WrittenBody, definitions_in, response
 from semgus2chc.frontend.productions import closed_value
 from semgus2chc.frontend.reader import Group, Node, brief
 from semgus2chc.frontend.short.functions import ShortFunction
@@ -68,6 +68,14 @@ class ShortNotation:
             parser = _AnswerParser(self._problem, self._library, self._spellings, context.state)
             terms.append(parser.whole(self._library.binary(body), target.start))
         return tuple(terms)
+
+    def written_bodies(self, nodes: list[Node]) -> Mapping[int, WrittenBody]:
+        definitions = definitions_in(nodes, [function.name for function in self._functions])
+        bodies = {}
+        for target, (function, (_, _, body)) in enumerate(zip(self._functions, definitions, strict=True)):
+            parser = _AnswerParser(self._problem, self._library, self._spellings, function.context.state)
+            bodies[target] = WrittenBody([self._library.binary(body)], parser.children)
+        return bodies
 
     def _arguments(self, term: Term) -> tuple[Spelling, list[Term | Expr | str]]:
         spelling, children = self._spellings[term.constructor.name], iter(term.children)
@@ -133,6 +141,17 @@ class _AnswerParser:
         return tried[nonterminal]
 
     def _derived(self, node: Node, production: Production) -> Term | None:
+        if (parts := self.children(production, node)) is None:
+            return None
+        children = []
+        for slot, part in zip(production.slots, parts, strict=True):
+            if (child := self._term(part, str(slot)) if isinstance(part, Node) else part) is None:
+                return None
+            children.append(child)
+        return Term(production.constructor, tuple(children))
+
+    def children(self, production: Production, node: Node) -> list[Node | Expr] | None:
+        """If the node has the production's shape, this gives the nodes of the terms in it, and the constants."""
         spelling = self._spellings[production.constructor.name]
         first, *operands = node.items if isinstance(node, Group) and node.items else [node]
         if spelling.construct.name == BARE:
@@ -148,11 +167,11 @@ class _AnswerParser:
                 return None
             elif part is None:
                 children.append(child)
-        return Term(production.constructor, tuple(children))
+        return children
 
-    def _child(self, node: Node, slot: Slot) -> Term | Expr | None:
+    def _child(self, node: Node, slot: Slot) -> Node | Expr | None:
         if isinstance(slot, str):
-            return self._term(node, slot)
+            return node
         sort, scope = slot if isinstance(slot, Sort) else slot.sort, self._library.scope
         if name_of(node) not in self._state and (sort.kind not in SCALAR_KINDS or is_constant(node, scope)):
             with suppress(InputError):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from semgus2chc.frontend.productions import closed_value
-from semgus2chc.frontend.reader import Group, Node, brief, head, items, show
+from semgus2chc.frontend.reader import Group, Node, brief, head, is_annotation, items, show
 from semgus2chc.frontend.short.library import BARE, Bindings, Construct, Parameter
 from semgus2chc.frontend.short.nodes import group, is_constant, name_of
 from semgus2chc.frontend.short.templates import Context, Expander
@@ -112,6 +112,8 @@ class Resolver:
             hint = suggestion(name, [*constructs, *self._nonterminals, *state, "Variable", "Constant", CHOOSE])
             if name in ("?", ANY_CONSTANT):
                 hint = f"; a constant to find is `{ANY_CONSTANT}` or `(Constant SORT)`"
+            if is_annotation(node):
+                hint = "; only a whole production can have a weight, so give this part a nonterminal"
             what = "a construct" if isinstance(node, Group) else "a nonterminal, a variable, a constant or a construct"
             raise first.error(f"expected {what} of the libraries in use, found {brief(first)}{hint}")
         return constructs[name], operands

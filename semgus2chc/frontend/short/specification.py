@@ -9,14 +9,15 @@ from collections.abc import Mapping
 
 from semgus2chc.frontend.constants import constant
 from semgus2chc.frontend.productions import closed_value
-from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, is_annotation, items, show
 from semgus2chc.frontend.short.functions import ShortFunction
 from semgus2chc.frontend.short.library import ExampleKind
 from semgus2chc.frontend.short.nodes import atom, existential, group, name_of, numeral, spelled, zero
 from semgus2chc.frontend.short.semantics import blaming
 from semgus2chc.frontend.short.templates import Context, Declared, Expander
 from semgus2chc.frontend.source import suggestion
-from semgus2chc.ir.expr import Lit
+from semgus2chc.frontend.terms import elaborate
+from semgus2chc.ir.expr import Lit, Var
 from semgus2chc.ir.sorts import Sort
 
 _Runs = dict[str, tuple[Node, list[Declared]]]
@@ -78,6 +79,27 @@ class ShortSpecification:
         body = self._hoisted(node, runs)
         results = [result for _, outputs in runs.values() for result in outputs]
         return existential(node, self._expander.binders(node, results), [*[call for call, _ in runs.values()], body])
+
+    def objectives(self, command: Group) -> Node:
+        """This gives the optimize-synth of SemGuS, in which an objective that applies a synth-fun is a `choice`."""
+        match command:
+            case Group([word, Group(objectives) as listed, *attributes]):
+                return group(command, word, group(listed, *map(self._objective, objectives)), *attributes)
+        return command
+
+    def _objective(self, node: Node) -> Node:
+        if isinstance(node, Group) and is_annotation(node):
+            return group(node, "!", self._objective(node.items[1]), *node.items[2:])
+        runs: _Runs = {}
+        term = self._hoisted(node, runs)
+        if not runs:
+            return term
+        results = [result for _, outputs in runs.values() for result in outputs]
+        sort = elaborate(self._scope, term, {result.name: Var(result.name, result.sort) for result in results}).sort
+        value = self._expander.fresh("value")
+        formulas = [*[call for call, _ in runs.values()], group(node, "=", value, term)]
+        definition = existential(node, self._expander.binders(node, results), formulas)
+        return group(node, "choice", group(node, group(node, value, spelled(node, sort, self._scope))), definition)
 
     def _hoisted(self, node: Node, runs: _Runs) -> Node:
         """This puts a variable for each application. None moves past a binder, or the premises of `=>`."""

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.declarations import DECLARATIONS, commands_of, unknown_command
-from semgus2chc.frontend.document import Document, definitions_in, response, unconstrained
+from semgus2chc.frontend.document import Document, WrittenBody, definitions_in, response, unconstrained
 from semgus2chc.frontend.productions import unwrapped
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, items, show, symbol
 from semgus2chc.frontend.scope import Scope
@@ -23,9 +22,6 @@ from semgus2chc.ir.expr import Expr, Var, postorder
 from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
-
-if TYPE_CHECKING:
-    from semgus2chc.ir.weights import Weighted
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint", "optimize-synth")
 
@@ -52,21 +48,9 @@ class FunctionNotation:
             program += (grammar.read(body, program),)
         return program
 
-    def readings(self, nodes: list[Node], weighted: Weighted) -> list[Program]:
-        """These programs all spell the response, and between them have each weight that it can have."""
-        programs: list[Program] = [()]
-        bodies, targets = _bodies(self.scope, self.functions, nodes), weighted.problem.targets
-        for grammar, body, table, target in zip(self.grammars, bodies, weighted.tables, targets, strict=True):
-            programs = [
-                (*earlier, term)
-                for earlier in programs
-                for term in (
-                    grammar.readings(body, earlier, table, target.start)
-                    if isinstance(grammar, WrittenGrammar)
-                    else [grammar.read(body, earlier)]
-                )
-            ]
-        return programs
+    def written_bodies(self, nodes: list[Node]) -> Mapping[int, WrittenBody]:
+        pairs = enumerate(zip(self.grammars, _bodies(self.scope, self.functions, nodes), strict=True))
+        return {at: grammar.written(body) for at, (grammar, body) in pairs if isinstance(grammar, WrittenGrammar)}
 
 
 def _bodies(scope: Scope, functions: Sequence[SynthFun], answer: list[Node]) -> list[Node]:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from functools import cache
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import NamedTuple, cast
 
+from semgus2chc.frontend.document import WrittenBody
 from semgus2chc.frontend.places import WrittenNonterminal
 from semgus2chc.frontend.productions import hiding
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show, symbol
@@ -27,9 +27,6 @@ from semgus2chc.ir.problem import Constructor, Nonterminal, Production, Program,
 from semgus2chc.ir.smtlib import quote
 from semgus2chc.ir.sorts import REGLAN, Sort
 from semgus2chc.ir.term_text import term_text
-
-if TYPE_CHECKING:
-    from semgus2chc.ir.weights import Weight, WeightTable
 
 _ANY_VARIABLE = ("Variable", "InputVariable", "LocalVariable")
 _REGEXES = """(str.to_re (Constant String)) re.allchar re.all re.none (re.range (Constant String) (Constant String))
@@ -267,6 +264,20 @@ class WrittenGrammar:
         """The last children may be copies of other functions' terms, which the user does not write."""
         return term.children[: len(term.children) - len(self._language.copies[term.constructor])]
 
+    def written(self, body: Node) -> WrittenBody:
+        body = patterns.plain(body)
+        return WrittenBody(list(dict.fromkeys([body, patterns.without_lets(body)])), self._children)
+
+    def _children(self, production: Production, node: Node) -> list[Node | Expr | int] | None:
+        constructor, parts = production.constructor, list[Node]()
+        if not patterns.matches(self._patterns[constructor], node, parts, self._constant, self._scope.functions):
+            return None
+        children = [
+            part if isinstance(slot, str) else self._constant(part, cast(Sort, slot))
+            for slot, part in zip(production.slots, parts, strict=False)
+        ]
+        return [*filter(None, children), *self._language.copies[constructor]] if all(children) else None
+
     def read(self, body: Node, earlier: Program) -> Term:
         """A body that is made of the productions but not derived is a term too, which a check then calls invalid."""
         grammar = self._language.nonterminals
@@ -298,48 +309,14 @@ class WrittenGrammar:
                             break
             return known[name, node]
 
-        body = patterns.plain(body)
-        bodies = dict.fromkeys([body, patterns.without_lets(body)])
+        forms = self.written(body).forms
         for name in (self.start, f"|{grammar[self.start].term_type.name}"):
-            for own_body in bodies:
-                if term := parse(name, own_body):
+            for form in forms:
+                if term := parse(name, form):
                     return term
         fitting = {node for (_, node), found in known.items() if found}
         culprit = max((node for _, node in known if node not in fitting), key=lambda node: node.at)
         raise culprit.error(f"expected a production of the grammar of `{self._function.name}`, found {brief(culprit)}")
-
-    def readings(self, body: Node, earlier: Program, table: WeightTable, start: str) -> list[Term]:
-        """Different productions may spell one body. This gives a term for each weight that it can have."""
-        from semgus2chc.ir.weights import total  # Most problems do without.
-
-        @cache
-        def parse(name: str, node: Node) -> dict[Weight, Term]:
-            terms: dict[Weight, Term] = {}
-            for production, weights in table[name].items():
-                constructor, parts = production.constructor, list[Node]()
-                if not patterns.matches(
-                    self._patterns[constructor], node, parts, self._constant, self._scope.functions
-                ):
-                    continue
-                beginnings: dict[Weight, tuple[Term | Expr, ...]] = dict.fromkeys(weights, ())
-                for slot, part in zip(production.slots, parts, strict=False):
-                    beginnings = {
-                        total([so_far, weight]): (*children, child)
-                        for so_far, children in beginnings.items()
-                        for weight, child in children_for(slot, part, len(so_far)).items()
-                    }
-                copies = [earlier[target] for target in self._language.copies[constructor]]
-                terms = {weight: Term(constructor, (*kids, *copies)) for weight, kids in beginnings.items()} | terms
-            return terms
-
-        def children_for(slot: Slot, part: Node, kinds: int) -> Mapping[Weight, Term | Expr]:
-            if isinstance(slot, str):
-                return parse(slot, part)
-            return {(0,) * kinds: value} if (value := self._constant(part, cast(Sort, slot))) else {}
-
-        body = patterns.plain(body)
-        terms = parse(start, patterns.without_lets(body)) | parse(start, body)
-        return list(dict.fromkeys(terms[weight] for weight in sorted(terms))) or [self.read(body, earlier)]
 
     def _constant(self, node: Node, sort: Sort | None = None) -> Expr | None:
         scalar = sort is None or sort.kind in SCALAR_KINDS
