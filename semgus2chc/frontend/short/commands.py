@@ -59,7 +59,7 @@ def _document(source: Source, commands: list[Group], importer: Importer) -> Docu
     for command in commands:
         if command.head in definitions:
             definitions[command.head](command)
-    expansion = _Expansion(library, [command for command in commands[1:] if command.head not in definitions])
+    expansion = _Expansion(importer, [command for command in commands[1:] if command.head not in definitions])
     document = read_semgus(source, expansion.commands)
     notation = ShortNotation(document.problem, library, list(expansion.functions.values()))
     warnings = tuple(dict.fromkeys((*library.scope.warnings, *document.warnings)))  # Declarations are read twice.
@@ -93,8 +93,9 @@ def _string(scope: Scope, node: Node) -> str | None:
 class _Expansion:
     """An expansion has the commands of SemGuS that the problem's commands stand for."""
 
-    def __init__(self, library: Library, commands: list[Group]) -> None:
-        self._library, self._scope = library, library.scope
+    def __init__(self, importer: Importer, commands: list[Group]) -> None:
+        library = importer.library
+        self._importer, self._library, self._scope = importer, library, library.scope
         strings = _strings(library, commands)
         characters = {character: node for text, node in strings.items() for character in text}
         empty = {"": strings[""]} if "" in strings else {}
@@ -130,8 +131,13 @@ class _Expansion:
             formulas = specification.of_kind(self._library.examples[command.head], command)
         elif command.head == "sketch":  # It comes last, so a library's kind of example with this name is still one.
             return self._sketch(command)
+        elif command.head == "examples":
+            from semgus2chc.frontend.short.tables import examples_in_table
+
+            rows = examples_in_table(command, self.functions, self._importer)
+            return [constraint for row in rows for constraint in self._expanded(row)]
         else:
-            known = ["use", "synth-fun", "sketch", "constraint", "example"]
+            known = ["use", "synth-fun", "sketch", "constraint", "example", "examples"]
             raise unknown_command(command, [*known, *self._library.commands, *self._library.examples])
         return [group(command, "constraint", formula) for formula in formulas]
 

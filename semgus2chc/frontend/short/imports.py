@@ -1,9 +1,9 @@
-"""This module finds and reads the libraries that `use` names."""
+"""This module finds and reads the libraries that `use` names, and the tables that `examples` names."""
 
 from __future__ import annotations
 
 import posixpath
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from semgus2chc.frontend.constants import constant
@@ -56,6 +56,23 @@ class Importer:
                 self._chain.append(reference)
                 self._define(self.sources[reference])
                 self._chain.pop()
+
+    def table(self, node: Node, translate: Callable[[Source], Source]) -> Source:
+        """A table is kept beside the libraries, as the S-expressions that `translate` makes of its file."""
+        written = constant(node).value if isinstance(node, Lexeme) and node.kind == "string" else ""
+        if not written or written.endswith(SUFFIX):
+            raise node.error(f"expected the path of a CSV file in quotes, found {brief(node)}")
+        reference, path = f"./{posixpath.normpath(written)}", Path(node.source.name).parent / written
+        if reference in self.sources:
+            return self.sources[reference]
+        if self._bundled is not None:
+            if reference not in self._bundled:
+                raise node.error(f"the table {brief(node)} is not embedded; expected one of {list(self._bundled)}")
+            return self.sources.setdefault(reference, self._bundled[reference])
+        if not posixpath.isfile(path):
+            near = [f'"{other.name}"' for other in Path(node.source.name).parent.glob("*.[ctCT][sS][vV]")]
+            raise node.error(f"there is no file {brief(node)} in the problem's folder{suggestion(show(node), near)}")
+        return self.sources.setdefault(reference, translate(read_source(path)))
 
     def _locate(self, node: Node) -> tuple[str, Path]:
         if not (isinstance(node, Lexeme) and node.kind == "string"):
