@@ -80,9 +80,6 @@ class _WrittenNames(Names):
         constructor, target = known
         return self._notation.body(self._pattern(production._replace(constructor=constructor)), target)
 
-    def is_function(self, target: int) -> bool:
-        return target < len(self._problem.targets)
-
     def _pattern(self, production: Production, around: Set[str] = frozenset()) -> Term:
         """The term has a variable in the place of each nonterminal, which a notation then writes by its name."""
         pairs = zip(production.slots, production.constructor.children, strict=True)

@@ -43,7 +43,3 @@ class Names:
     def production(self, production: Production) -> str:
         slots = [repr(slot) if isinstance(slot, Expr) else str(slot) for slot in production.slots]
         return applied(production.constructor.name, slots)
-
-    def is_function(self, target: int) -> bool:
-        """False means that the target is a fixed term which a constraint runs, and no synth-fun."""
-        return True
