@@ -17,6 +17,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
     [
         "README.md",
         "CONTRIBUTING.md",
+        "docs/recipes.md",
         "docs/commands.md",
         "docs/passes.md",
         "docs/solvers.md",

@@ -86,7 +86,8 @@ class TestUnderUlimit:
     def test_a_small_one_is_named_as_the_cause(self):
         done = runner("solve", PROBLEM, preexec_fn=limited(150_000))
         assert done.stdout == "fail\n"
-        assert done.stderr.startswith("out of memory: the engines could not be loaded, and `ulimit` allows a process 146 MB\n")
+        reason = "out of memory: the engines could not be loaded, and `ulimit` allows a process 146 MB\n"
+        assert done.stderr.startswith(reason)
         done = runner("solve", PROBLEM, "--engine", "bounded", preexec_fn=limited(150_000))
         assert done.stderr == "semgus-run: error: out of memory: `ulimit` allows a process 146 MB\n"
 
