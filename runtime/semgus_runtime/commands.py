@@ -194,6 +194,8 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         options.say(f"smallest in {result.smallest_in}; `check` accepts more programs, and one of those may be smaller")
     elif result.smallest is not None:
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
+    if result.overfit:
+        options.say(str(result.overfit))
     _write_certificate(certificate, result.certificate)
 
 

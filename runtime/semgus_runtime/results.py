@@ -52,6 +52,13 @@ class Overfit:
     signs: tuple[str, ...]
     example: str | None = None
 
+    def __str__(self) -> str:
+        lines = ["warning: the program is probably overfit, and may fail on other inputs:"]
+        lines += [f"  {sign}" for sign in self.signs]
+        if self.example:
+            lines += ["to settle it, add this example, and correct its result if that is wrong:", f"  {self.example}"]
+        return "\n".join(lines)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Result:

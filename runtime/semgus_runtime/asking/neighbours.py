@@ -33,6 +33,8 @@ Observed = Sequence[bool] | None
 
 FUEL = 300
 """A loop over an input like the user's own ends within so many rounds."""
+ODDS_PER_CONSTRUCTOR = 2.5
+"""A program is so many times less likely than one with a constructor less. Behaviours multiply at about this rate."""
 _LARGEST_PART = 7
 """Small terms are made up to this size, which a test of a sum with a branch needs."""
 _VARIANTS_PER_EDIT = 400
@@ -70,19 +72,19 @@ class Neighbourhood:
         self._constants = cache(lambda: constants_of(problem))
         self._parts: dict[tuple[str, int], list[TabledTerm]] = {}
         self._fingerprints: set[object] = set()
+        self.work = 0
+        """This counts the runs so far, and the rounds of their loops."""
 
     def results(self, node: TabledTerm, key: Values, observed: Observed = None) -> frozenset[Values] | None:
-        """`key` is a relation and inputs. An unobserved output is None, as is all if running does not tell."""
+        """`key` is a relation and inputs. The result is None if running does not tell."""
         self.generator.fuel = FUEL
         try:
             results = frozenset(node[key])
         except NoValue:
             return None
-        if observed is None:
-            return results
-        rows = [tuple(map(_if_observed, outputs, observed)) for outputs in results]
-        is_comparable = all(is_canonical(value) for row in rows for value in row if value is not None)
-        return frozenset(rows) if is_comparable else None
+        finally:
+            self.work += 1 + FUEL - self.generator.fuel
+        return as_observed(results, observed)
 
     def _node(self, production: Production, children: Nodes) -> TabledTerm:
         return TabledTerm(production, self._rules(production), children, 1 + total_size(children))
@@ -243,6 +245,15 @@ def observed_outputs(problem: Problem, relation: str, shown: Sequence[bool] | No
     observed = [(shown is None or shown[at]) and (is_stated or not any(stated)) for at, is_stated in enumerate(stated)]
     are_scalars = all(variable.sort.kind in SCALAR_KINDS for variable in modes.outputs(relation))
     return None if are_scalars and all(observed) else observed
+
+
+def as_observed(results: frozenset[Values], observed: Observed) -> frozenset[Values] | None:
+    """An unobserved output becomes None. So does the whole, if a value cannot be compared."""
+    if observed is None:
+        return results
+    rows = [tuple(map(_if_observed, outputs, observed)) for outputs in results]
+    is_comparable = all(is_canonical(value) for row in rows for value in row if value is not None)
+    return frozenset(rows) if is_comparable else None
 
 
 def _if_observed(value: Value, is_observed: bool) -> Value | None:

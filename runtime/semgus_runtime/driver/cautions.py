@@ -1,4 +1,4 @@
-"""`solve` warns, beside its verdict, of a constraint that asks less than it seems to."""
+"""`solve` warns, beside its verdict, of a constraint that asks less than it seems to, and of an overfit program."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.driver.workers import isolated
+from semgus_runtime.overfitting.cases import stated_cases
+from semgus_runtime.results import Overfit
 from semgus_runtime.verify.premises import impossible_premises, premises_of
 from semgus_runtime.verify.vacuity import assumed_calls, vacuity
 
@@ -15,6 +17,10 @@ _PREMISE_SECONDS = 0.5
 """A contradiction among premises is mostly found in milliseconds, and a hard question must not hold up the answer."""
 _VACUITY_SECONDS = 1.0
 """This is enough for one Horn query about a loop that never ends."""
+_OVERFIT_SECONDS = 1.5
+"""The search for signs counts its steps, and mostly ends in a twentieth of this. The limit is for slow languages."""
+_OVERFIT_RESERVE = 0.3
+"""A worker is killed so long after its time is up, which must still be within the timeout."""
 
 
 def cautions(document: Document, program: Program | None, budget: Budget) -> tuple[str, ...]:
@@ -36,3 +42,15 @@ def cautions(document: Document, program: Program | None, budget: Budget) -> tup
 
     proved = isolated(growing, limit)
     return proved if isinstance(proved, tuple) else ()
+
+
+def overfitting(document: Document, program: Program | None, budget: Budget) -> Overfit | None:
+    """This runs in a worker, so that no fault and no slow run in it can cost the answer."""
+    seconds = min(_OVERFIT_SECONDS, budget.seconds_left - _OVERFIT_RESERVE)
+    if program is None or seconds <= 0 or not (numbers := stated_cases(document.problem)):
+        return None
+    from semgus_runtime.overfitting.assessment import assessments
+
+    limit = budget.at_most(seconds)
+    last = isolated(lambda: assessments(document, program, numbers, limit), limit)
+    return last if isinstance(last, Overfit) else None

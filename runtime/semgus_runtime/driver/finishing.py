@@ -17,7 +17,7 @@ from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.deadline import interrupting
 from semgus_runtime.core.outcomes import Stopped, Valid, Why
 from semgus_runtime.core.protocol import Task
-from semgus_runtime.driver.cautions import cautions
+from semgus_runtime.driver.cautions import cautions, overfitting
 from semgus_runtime.driver.explain import result_of
 from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.portfolio import Race
@@ -46,7 +46,8 @@ def finished(document: Document, ended: Race, options: SolveOptions) -> Result:
     if options.certify and isinstance(ended.verdict, Realizable):
         result = replace(result, certificate=_certificate(document, ended.verdict, result.response, options.budget))
     program = ended.verdict.program if isinstance(ended.verdict, Realizable) else None
-    return replace(result, warnings=result.warnings + cautions(document, program, options.budget))
+    warnings = result.warnings + cautions(document, program, options.budget)
+    return replace(result, warnings=warnings, overfit=overfitting(document, program, options.budget))
 
 
 def _certificate(document: Document, verdict: Realizable, response: str, budget: Budget) -> str | None:

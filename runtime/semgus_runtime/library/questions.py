@@ -19,6 +19,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program as Terms
 from semgus2chc.ir.samples import constants_of
 from semgus_runtime.asking.functions import StatedFunction, Values
+from semgus_runtime.asking.neighbours import ODDS_PER_CONSTRUCTOR
 from semgus_runtime.asking.probes import Probe, probes
 from semgus_runtime.asking.rivals import MOST_GROWTH, Behaviour, Rival, RivalSearch
 from semgus_runtime.core.budget import Budget
@@ -38,8 +39,6 @@ _PROBES = 96
 """So many inputs are compared. Each rival is run on all."""
 _PROBES_FOR_ENGINES = 12
 """The engines are asked for a program that differs on one of so many probes, since each slows them."""
-_ODDS_PER_CONSTRUCTOR = 2.5
-"""A program is so many times less likely than one with a constructor less. Behaviours multiply at about this rate."""
 _MOST_RESULTS = 4
 """A question shows at most so many results, each from a program that was checked."""
 _KEPT_RIVALS = 60
@@ -153,7 +152,7 @@ class Inquiry:
         """Only the programs that a question shows are checked. If one fails, the question is chosen again."""
         while (rivals := gate.rivals) and not self._budget.spent:
             least = size_of(rivals[0].program)
-            weights = [_ODDS_PER_CONSTRUCTOR ** (least - size_of(rival.program)) for rival in rivals]
+            weights = [ODDS_PER_CONSTRUCTOR ** (least - size_of(rival.program)) for rival in rivals]
             splits = [_split(rivals, weights, at) for at in range(len(self._probes))]
             scores = [_entropy(split) * probe.likeness for split, probe in zip(splits, self._probes, strict=True)]
             at = max(range(len(scores)), key=scores.__getitem__)

@@ -1,0 +1,26 @@
+"""The signs against a program come first, and then the input that would settle them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.ir.problem import Program
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.overfitting.cases import Case
+from semgus_runtime.overfitting.mutants import MutationAnalysis
+from semgus_runtime.overfitting.signs import signs
+from semgus_runtime.results import Overfit
+
+
+def assessments(document: Document, program: Program, numbers: Mapping[Case, int], budget: Budget) -> Iterator[Overfit]:
+    """Each says more than the one before, so the last in time is to be used. There is none if there is no sign."""
+    analysis = MutationAnalysis(document.problem, program, list(numbers), budget)
+    if not (sentences := tuple(signs(document, program, numbers, analysis, budget))):
+        return
+    from semgus_runtime.overfitting.settling import Settling  # Most answers have no sign, and need not load this.
+
+    settling = Settling(document, analysis)
+    if settling.candidates:
+        yield Overfit(signs=sentences)
+        yield Overfit(signs=sentences, example=settling.example())

@@ -1,0 +1,41 @@
+"""A case is one run of a program. The signs of overfitting apply where the constraints are about a few cases only."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import calls_in
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.values import NoValue, Value
+from semgus2chc.passes.weaken import only_case
+
+
+class Case(NamedTuple):
+    target: int
+    relation: str
+    inputs: tuple[Value, ...]
+
+
+def stated_cases(problem: Problem) -> dict[Case, int]:
+    """Each case comes with the number, from 1, of its first constraint. There is none if some input is left open."""
+    modes, cases = modes_of(problem), dict[Case, int]()
+    for number, constraint in enumerate(problem.constraints, 1):
+        for call in calls_in(only_case(problem, constraint) or constraint):
+            try:
+                inputs = tuple(evaluate(call.args[at]) for at in modes[call.relation].inputs)
+            except NoValue:
+                return {}
+            cases.setdefault(Case(call.subject, call.relation, inputs), number)
+    return {case: number for case, number in cases.items() if case.inputs}
+
+
+def by_entry_point(cases: Iterable[Case]) -> dict[tuple[int, str], list[tuple[Value, ...]]]:
+    """This gives the inputs for each target and relation."""
+    inputs = defaultdict(list)
+    for case in cases:
+        inputs[case.target, case.relation].append(case.inputs)
+    return inputs

@@ -1,0 +1,109 @@
+"""Each sign that a program fits its examples by chance is a sentence for the user. The cheap ones come first."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Program
+from semgus2chc.ir.sorts import BOOL
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.core.spec.usage import goal_of_examples, parts_of
+from semgus_runtime.overfitting.cases import Case
+from semgus_runtime.overfitting.mutants import MutationAnalysis
+
+_FREE_SIZE = 8
+"""There are so few programs up to this size that the size alone says nothing against one."""
+_SIZE_PER_RESULT = 5
+"""A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
+_FEWEST_UNPREDICTED = 2
+"""A right program often has one example that alone tells it from a smaller one, and seldom two."""
+_RIVAL_GROWTH = 1
+"""A rival with so many more constructors is still about as likely as the program."""
+_DISPUTED_SHARE = 1 / 6
+"""Rivals nearly always differ on an odd input or two. It is a sign if they do on this share of the blends."""
+_WORK_PER_CONSTRUCTOR, _MOST_WORK = 120, 4000
+"""Mutants get so many runs. That is about a tenth of the time that it takes to find a program of this size."""
+_MOST_NUMBERS = 5
+"""A sentence lists so many constraints."""
+
+
+def signs(
+    document: Document, program: Program, numbers: Mapping[Case, int], analysis: MutationAnalysis, budget: Budget
+) -> Iterator[str]:
+    """`numbers` has the constraint of each example. Mutants are tried only if nothing else is found."""
+    if len(numbers) == 1:
+        yield "there is only one example"
+        return
+    size = size_of(program)
+    is_large = size > _FREE_SIZE + _table_size(document, analysis)
+    if is_large:
+        yield f"it has {size} constructors, which is more than {len(numbers)} examples can determine"
+    special_cases = list(_special_cases(document, program, numbers, budget))
+    yield from special_cases
+    if not (is_large or special_cases):
+        analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
+        yield from _unpredicted(numbers, analysis)
+        yield from _rivals(analysis)
+
+
+def _table_size(document: Document, analysis: MutationAnalysis) -> float:
+    """A program that is no shorter than a table of its results has explained nothing (minimum description length).
+
+    The table spells out each result once. A repeated one, or a truth value, takes a constructor for each bit of news.
+    """
+    modes, size = modes_of(document.problem), 0.0
+    counts = Counter((case.relation, analysis.results(case)) for case in analysis.examples)
+    totals = Counter(case.relation for case in analysis.examples)
+    for (relation, results), count in counts.items():
+        sorts = [output.sort for output in modes.outputs(relation)]
+        bits = math.log2(totals[relation] / count)
+        if results is None or not (sorts or bits):  # What such an example says is not in its result.
+            size += count * _SIZE_PER_RESULT
+        elif sorts in ([], [BOOL]):
+            size += count * bits
+        else:
+            size += _SIZE_PER_RESULT + (count - 1) * bits
+    return size
+
+
+def _special_cases(document: Document, program: Program, numbers: Mapping[Case, int], budget: Budget) -> Iterator[str]:
+    """By Good and Turing, the share of examples with a branch of their own is that of inputs which need a new one."""
+    goal = goal_of_examples(document.problem)
+    constants, branches = set[int](), set[int]()
+    for part in (goal and parts_of(goal, program, budget)) or ():
+        if goal and part.is_branch and len(part.examples) == 1:
+            example = goal.examples[part.uses[0].example]
+            if number := numbers.get(Case(example.target, example.relation, example.inputs)):
+                (constants if part.closed else branches).add(number)
+    if branches:
+        yield f"it has a branch that only one example takes ({_constraints(branches)})"
+    if constants - branches:
+        yield f"it has a constant that only one example needs ({_constraints(constants - branches)})"
+
+
+def _unpredicted(numbers: Mapping[Case, int], analysis: MutationAnalysis) -> Iterator[str]:
+    """This is leave-one-out cross-validation, with the smallest neighbour that fits the others as the learner."""
+    tied = {mutant.missed for mutant in analysis.mutants if mutant.missed and mutant.growth <= 0}
+    beaten = {mutant.missed for mutant in analysis.mutants if mutant.missed and mutant.growth < 0}
+    if unpredicted := beaten if len(beaten) >= _FEWEST_UNPREDICTED else tied if 2 * len(tied) >= len(numbers) else ():
+        left_out = _constraints({numbers[case] for case in unpredicted})
+        yield f"with one example left out, a program that is no larger fits the rest and misses that one ({left_out})"
+
+
+def _rivals(analysis: MutationAnalysis) -> Iterator[str]:
+    rivals = [mutant for mutant in analysis.mutants if not mutant.missed]
+    disputed = [case for case in analysis.blends if any(analysis.differs(rival, case) for rival in rivals)]
+    if disputed and len(disputed) >= _DISPUTED_SHARE * len(analysis.blends):
+        share = f"{len(disputed)} of {len(analysis.blends)}"
+        yield f"programs that are about as small fit too, and differ from it on {share} inputs like the examples"
+
+
+def _constraints(numbers: Collection[int]) -> str:
+    listed = ", ".join(map(str, sorted(numbers)[:_MOST_NUMBERS]))
+    rest = f" and {len(numbers) - _MOST_NUMBERS} more" if len(numbers) > _MOST_NUMBERS else ""
+    return f"constraints {listed}{rest}" if len(numbers) > 1 else f"constraint {listed}"
