@@ -20,6 +20,8 @@ _FREE_SIZE = 8
 """There are so few programs up to this size that the size alone says nothing against one."""
 _SIZE_PER_RESULT = 5
 """A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
+_MAJORITY = 3
+"""It takes so many examples for one to be the exception."""
 _FEWEST_UNPREDICTED = 2
 """A right program often has one example that alone tells it from a smaller one, and seldom two."""
 _RIVAL_GROWTH = 1
@@ -43,7 +45,7 @@ def signs(
     is_large = size > _FREE_SIZE + _table_size(document, analysis)
     if is_large:
         yield f"it has {size} constructors, which is more than {len(numbers)} examples can determine"
-    special_cases = list(_special_cases(document, program, numbers, budget))
+    special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
     yield from special_cases
     if not (is_large or special_cases):
         analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
