@@ -27,6 +27,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
         "docs/proofs.md",
         "docs/verifying.md",
         "docs/contracts.md",
+        "docs/overfitting.md",
     ],
 )
 def test_the_commands_of_a_page(page, tmp_path):

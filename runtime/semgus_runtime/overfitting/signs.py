@@ -8,9 +8,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.ir.problem import Program
+from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.control import dependent_runs
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.usage import goal_of_examples, parts_of
 from semgus_runtime.overfitting.cases import Case
@@ -39,7 +40,8 @@ def signs(
 ) -> Iterator[str]:
     """`numbers` has the constraint of each example. Mutants are tried only if nothing else is found."""
     if len(numbers) == 1:
-        yield "there is only one example"
+        if not _asks_for_steps(document.problem, analysis.examples[0].relation):
+            yield "there is only one example"
         return
     size = size_of(program)
     is_large = size > _FREE_SIZE + _table_size(document, analysis)
@@ -51,6 +53,15 @@ def signs(
         analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
         yield from _unpredicted(numbers, analysis)
         yield from _rivals(analysis)
+
+
+def _asks_for_steps(problem: Problem, relation: str) -> bool:
+    """Where steps lead from state to state, one example is a puzzle, and says all that is wanted."""
+    modes = modes_of(problem)
+    if [state.sort for state in modes.inputs(relation)] != [state.sort for state in modes.outputs(relation)]:
+        return False
+    constructors = problem.term_types[problem.relations[relation].term_type]
+    return any(dependent_runs(plan) for step in constructors for plan in modes.runnable_plans(relation, step) or ())
 
 
 def _table_size(document: Document, analysis: MutationAnalysis) -> float:
