@@ -1,1 +1,1 @@
-"""What every other room builds on: solvers, the reference interpreter, symbolic runs, goals and budgets."""
+"""What every other folder builds on: solvers, the reference interpreter, symbolic runs, goals and budgets."""
