@@ -35,16 +35,19 @@ def solve(
     certify: bool = False,
     hints: str | Path | None = None,
     bounded: int | None = None,
+    improved: Callable[[Result], None] | None = None,
 ) -> Result:
     """Solve the problem, or the compiled file, at `path`. The arguments are the options of `semgus-run solve`.
 
     `progress` is called often with the names of the engines that are running, and `log` with each line of `--verbose`.
     With `certify`, a program comes with a `certificate`, as `infeasible` always does.
+    With objectives or `minimize`, `improved` is called with each program that is the best so far.
     Raises `InputError` for a file that cannot be used, and `ValueError` for arguments that cannot.
     """
     from semgus_runtime.driver.solving import solve_file
 
-    options = SolveOptions(budget_of(timeout, memory), jobs or cores(), shrink, minimize, progress, log, certify)
+    budget = budget_of(timeout, memory)
+    options = SolveOptions(budget, jobs or cores(), shrink, minimize, progress, log, certify, improved=improved)
     return solve_file(path, engine_choice(engine, encoding, solver), options, hints, size_bound(bounded))
 
 

@@ -86,7 +86,7 @@ def solve(
             for result in answers(file, ask, count, timeout, jobs, memory, options.say if verbose else None):
                 _report(result, json, pretty, None)
         return
-    with _arguments(), _progress(verbose) as progress:
+    with _best_if_interrupted(json, pretty, certificate) as improved, _arguments(), _progress(verbose) as progress:
         result = api.solve(
             file,
             timeout=timeout,
@@ -102,6 +102,7 @@ def solve(
             certify=certificate is not None,
             hints=hints,
             bounded=bounded,
+            improved=improved,
         )
     _report(result, json, pretty, certificate)
 
@@ -188,15 +189,36 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         options.say(f"try: {advice}")
     if result.explanation:
         options.say(f"why: {result.explanation}")
-    if result.trusts:
-        options.say(f"this proof trusts {result.trusts}")
     if result.smallest_in:
         options.say(f"smallest in {result.smallest_in}; `check` accepts more programs, and one of those may be smaller")
     elif result.smallest is not None:
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
+    if result.optimal is not None:
+        options.say("proved optimal" if result.optimal else "not proved optimal: a better program may exist")
+    if result.trusts:
+        options.say(f"this proof trusts {result.trusts}")
     if result.overfit:
         options.say(str(result.overfit))
     _write_certificate(certificate, result.certificate)
+
+
+@contextmanager
+def _best_if_interrupted(json: bool, pretty: bool, certificate: Path | None) -> Iterator[Callable[[Result], None]]:
+    """Each better program is announced. The last is printed if a signal ends the search, which keeps its status."""
+    best: list[Result] = []
+
+    def improved(result: Result) -> None:
+        best[:] = [result]
+        if result.values is not None:
+            one_line = " ".join(line.strip() for line in result.response.splitlines()[1:-1])
+            options.say(f"best so far, after {result.seconds:.1f} s: {one_line}")
+
+    try:
+        yield improved
+    except (KeyboardInterrupt, SystemExit):
+        for result in best:
+            _report(result, json, pretty, certificate)
+        raise
 
 
 def _write_certificate(path: Path | None, text: str | None) -> None:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass
 from enum import StrEnum
+from fractions import Fraction
 
 _JSON_FORMAT = 1
 _JSON_FIELDS = (
     *("verdict", "checked", "program", "engine", "reason", "cause", "seconds", "conflict", "smallest"),
     *("explanation", "trusts", "none_up_to", "near_miss", "misses", "advice"),
     *("solver_said", "solver_verdict", "solver_witness", "solver_seconds", "recovered", "smallest_in"),
-    *("bounded", "bounded_program", "overfit"),
+    *("bounded", "bounded_program", "overfit", "values", "optimal"),
 )
 REFUTED_SOLVER = "the solver is wrong"
 """The reason begins so when our own proof contradicts a solver that the caller named."""
@@ -68,6 +69,7 @@ class Result:
     constraints that cannot all be met, and `certificate` the text of the proof. A program has one only if it was
     asked for, and the same goes for `smallest`.
     `smallest_in` names the grammar that has no smaller program, where that is proved but `check` accepts more.
+    Where the problem has objectives, `values` has theirs, and `optimal` says that no program is better, with a proof.
     `explanation` says why there is no program. `trusts` names code that both found the proof and checked it.
     `overfit` is there if the program probably fits only the examples.
 
@@ -106,6 +108,8 @@ class Result:
     bounded: int | None = None
     bounded_program: str | None = None
     overfit: Overfit | None = None
+    values: tuple[int | Fraction, ...] | None = None
+    optimal: bool | None = None
 
     @property
     def response(self) -> str:
@@ -116,7 +120,12 @@ class Result:
 
     def to_json(self) -> str:
         fields = {name: getattr(self, name) for name in _JSON_FIELDS}
-        return json.dumps({"version": _JSON_FORMAT} | fields, default=asdict)
+        return json.dumps({"version": _JSON_FORMAT} | fields, default=_as_json)
+
+
+def _as_json(part: Overfit | Fraction) -> object:
+    """A Real is text such as `1/3`, since a number of JSON would round it."""
+    return str(part) if isinstance(part, Fraction) else asdict(part)
 
 
 class Validity(StrEnum):

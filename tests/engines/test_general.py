@@ -7,17 +7,19 @@ import pytest
 
 from scheduled import engines
 from semgus2chc.frontend.load import load, loads
+from semgus2chc.ir.weights import by_size
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime.cegis import judge
 from semgus_runtime.cegis import loop as cegis
 from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.costs import priced
 from semgus_runtime.core.outcomes import Why
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.goals import goal_of
 from semgus_runtime.driver.conclusion import verdict_of
-from semgus_runtime.engines.bottom_up.deduction.smallest import smallest_on
+from semgus_runtime.engines.bottom_up.by_cost import cheapest_on
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.top_down.engine import enumerate_top_down
@@ -187,7 +189,8 @@ def test_an_output_may_be_spelled_otherwise_than_the_wanted_value(spelling):
     problem = loads(text).problem
     assert solved(cegis.Cegis(Native("top-down", enumerate_top_down)), problem)[0].size == 3
     nested = text.replace("(Run a s m) (Run b m r)", f"(Run a s m) (= r (let ((s m)) {SPELLINGS[spelling][2]}))")
-    assert size_of(smallest_on(goal_of(loads(nested).problem), 3, Budget())) == 3
+    sized = priced(by_size(loads(nested).problem))
+    assert size_of(cheapest_on(goal_of(sized), sized.costs, lambda: 4, Budget()).program) == 3
 
 
 def test_self_composition_passes_over_runs_that_need_have_no_result():

@@ -19,7 +19,7 @@ def test_a_stored_certificate_is_still_valid(proof):
 
 
 def test_every_kind_of_proof_has_one():
-    assert {path.stem.partition("-")[0] for path in HERE.glob("v*/*.proof")} == {*KINDS, "program"}
+    assert {path.stem.partition("-")[0] for path in HERE.glob("v*/*.proof")} == {*KINDS, "program", "optimum"}
 
 
 @pytest.mark.parametrize("compiled", sorted(HERE.glob("v*/*.smt2")), ids=lambda path: path.stem)

@@ -1,7 +1,7 @@
 """This is the loop of counterexample-guided inductive synthesis, CEGIS (Solar-Lezama and others, ASPLOS 2006).
 
 A search proposes programs that meet a few examples. Each is verified against the whole problem, and the instance of a
-constraint that it fails becomes another example. The engines, shrinking and `--minimize` differ only in those three
+constraint that it fails becomes another example. The engines and shrinking differ only in those three
 steps, which they pass in.
 """
 

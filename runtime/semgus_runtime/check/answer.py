@@ -21,6 +21,7 @@ from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
 from semgus_runtime.core.stored import read_object
 
 if TYPE_CHECKING:  # Functions import this module late, since it takes an easy `solve` 10 ms to load.
+    from semgus2chc.ir.weights import Values
     from semgus_runtime.check.certificate import ClaimJudge
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
@@ -33,11 +34,16 @@ class LaterFormat(Exception):
 
 
 class Response(NamedTuple):
-    """The document's grammar is widened to hold the program, if the user gave none. A certificate has a `proof`."""
+    """The document's grammar is widened to hold the program, if the user gave none. A certificate has a `proof`.
+
+    `values` are what the response says of the objectives. `other_readings` spell the same text with other weights.
+    """
 
     document: Document
     program: Program
     proof: ProgramProof | None = None
+    values: Values | None = None
+    other_readings: tuple[Program, ...] = ()
 
     @property
     def claim(self) -> ProgramClaim:
@@ -45,17 +51,27 @@ class Response(NamedTuple):
 
 
 def judge_answer(document: Document, answer: Source, budget: Budget, judge: ClaimJudge) -> Judgement:
-    from semgus_runtime.check.certificate import MARK, check_certificate
+    from semgus_runtime.check.certificate import MARK, OPTIMUM, check_certificate
 
     try:
         if _is_json(answer) and MARK in (fields := read_object(answer)):
-            return check_certificate(document, fields, budget, judge)
+            if OPTIMUM not in fields:
+                return check_certificate(document, fields, budget, judge)
+            from semgus_runtime.check.optimum import check_optimum
+
+            return check_optimum(document, fields, budget, judge)
         response = read_response(document, answer)
     except LaterFormat as error:
         return Inconclusive(str(error))
     except InputError as error:
         return Invalid(str(error))
-    return judge(response.document.problem, response.claim, budget) if response else Inconclusive(_NEEDS_PROOF)
+    if response is None:
+        return Inconclusive(_NEEDS_PROOF)
+    if not response.document.weighted:
+        return judge(response.document.problem, response.claim, budget)
+    from semgus_runtime.check.weighed import judge_weighed
+
+    return judge_weighed(response, response.document.weighted, budget, judge)
 
 
 def program_certificate(document: Document, program: Program, proof: ProgramProof) -> str:
@@ -66,12 +82,14 @@ def program_certificate(document: Document, program: Program, proof: ProgramProo
 
 
 def read_certificate(document: Document, answer: Source) -> RefutationClaim | Invalid | Inconclusive:
-    from semgus_runtime.check.certificate import MARK, open_certificate
+    from semgus_runtime.check.certificate import MARK, OPTIMUM, open_certificate
 
     try:
         fields = read_object(answer) if _is_json(answer) else {}
     except InputError as error:
         return Invalid(str(error))
+    if OPTIMUM in fields:
+        return Inconclusive("the certificate of an optimum has two proofs, which make no one query")
     return open_certificate(document, fields) if MARK in fields else Inconclusive("the answer is no certificate")
 
 
@@ -126,7 +144,13 @@ def _is_json(answer: Source) -> bool:
 
 def _response_in(document: Document, nodes: list[Node]) -> Response:
     document = document.widened(nodes) if document.widened else document
-    return Response(document, document.notation.read(nodes))
+    if not document.weighted:
+        return Response(document, document.notation.read(nodes))
+    from semgus2chc.frontend.objectives import stated_values
+    from semgus2chc.frontend.readings import weighing
+
+    program, *others = weighing(document.notation, document.weighted).readings(nodes)
+    return Response(document, program, None, stated_values(document, nodes), tuple(others))
 
 
 def _certified(document: Document, nodes: list[Node]) -> Response:
@@ -137,8 +161,9 @@ def _certified(document: Document, nodes: list[Node]) -> Response:
         raise LaterFormat(f"the certificate has format {version}, and this release reads {_PROOF_FORMAT}; upgrade")
     if len(nodes) < 2 or head(nodes[1]) != "program":
         raise nodes[:2][-1].error(f"expected (program RESPONSE) after ({_PROOF_MARK} {version})")
-    document, program, _ = _response_in(document, items(nodes[1], "(program RESPONSE)", 2)[1:])
-    return Response(document, program, proof_in(nodes[2:], document.problem, program, document.scope))
+    response = _response_in(document, items(nodes[1], "(program RESPONSE)", 2)[1:])
+    document = response.document
+    return response._replace(proof=proof_in(nodes[2:], document.problem, response.program, document.scope))
 
 
 def _meaning(problem: Problem, program: Program) -> list[object] | None:

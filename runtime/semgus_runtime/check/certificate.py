@@ -19,20 +19,22 @@ from semgus_runtime.core.stored import read_instances
 
 MARK = "semgus2chc-certificate"
 """This key holds the format's version."""
+OPTIMUM = "optimum"
+"""This key holds a program and its values, and then the proof is that none is better: see `optimum`."""
 _EVIDENCE = {"pieces": "facts", "skeleton": "turns", "twins": "claims"}
 """Since version 3, the data of these kinds has this key."""
-_EXPANDED_VERSION = 3
-"""Earlier readers would take an expanded instance for a plain one."""
+_LATEST = 3
+"""Earlier readers would take an expanded instance for a plain one, and an optimum for a claim that there is none."""
 ClaimJudge = Callable[[Problem, Claim, Budget], Judgement]
 """Such a function takes a claim to the gate."""
 
 
-def certificate_text(document: Document, verdict: Unrealizable) -> str:
+def certificate_text(document: Document, verdict: Unrealizable, optimum: dict[str, Any] | None = None) -> str:
+    needs_latest = optimum or any(instance.expanded for instance in verdict.instances)
     fields = {
-        MARK: _EXPANDED_VERSION
-        if any(instance.expanded for instance in verdict.instances)
-        else _version(verdict.proof),
+        MARK: _LATEST if needs_latest else _version(verdict.proof),
         "problem": document.digest,
+        **({OPTIMUM: optimum} if optimum else {}),
         "instances": [instance_data(document.problem, instance) for instance in verdict.instances],
         "kind": verdict.proof.kind,
         "proof": json.loads(json.dumps(verdict.proof.data)),
@@ -68,12 +70,15 @@ def _version(proof: Proof) -> int:
     return 2 if proof.kind in ("invariant", "saturation") or "lemmas" in encoding or SIZE in str(proof.data) else 1
 
 
-def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
-    """The result is what the certificate claims, which is still to be checked."""
-    proof = Proof(str(fields.get("kind")), fields.get("proof", {}))
+def _proof_in(fields: dict[str, Any]) -> Proof:
+    return Proof(str(fields.get("kind")), fields.get("proof", {}))
+
+
+def fault_of(document: Document, fields: dict[str, Any]) -> Invalid | Inconclusive | None:
+    """The result says why the certificate is not worth checking, if so."""
     instances = fields.get("instances")
     has_expanded = isinstance(instances, list) and any(isinstance(one, dict) and "expanded" in one for one in instances)
-    latest = _EXPANDED_VERSION if has_expanded else _version(proof)
+    latest = _LATEST if has_expanded or OPTIMUM in fields else _version(_proof_in(fields))
     if fields.get(MARK) not in range(1, latest + 1):
         return Inconclusive(
             f"the certificate has format {fields.get(MARK)!r}, and this release reads {latest}; upgrade"
@@ -82,8 +87,15 @@ def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationCl
         return Invalid("the certificate was altered after it was written")
     if fields.get("problem") != document.digest:
         return Invalid("the certificate belongs to another problem")
+    return None
+
+
+def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
+    """The result is what the certificate claims, which is still to be checked."""
     try:
-        return RefutationClaim(read_instances(document.problem, instances), proof)
+        return fault_of(document, fields) or RefutationClaim(
+            read_instances(document.problem, fields.get("instances")), _proof_in(fields)
+        )
     except ValueError as error:
         return Invalid(str(error))
 

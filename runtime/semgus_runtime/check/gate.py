@@ -20,9 +20,11 @@ V = TypeVar("V", Realizable, Unrealizable)
 
 Rejection = Invalid | Inconclusive
 
-_REPLAYED_KIND = "exhaustion"
-"""This is the only kind of proof that its finder may check."""
-_REPLAY_TRUSTS = "the native walk that found it, with its interval arithmetic and LLVM"
+_REPLAY_TRUSTS = {
+    "exhaustion": "the native walk that found it, with its interval arithmetic and LLVM",
+    "budget": "the native search by cost that found it, with LLVM",
+}
+"""These are the only kinds of proof that their finders may check, with what a verdict then rests on."""
 _REMEMBERED = 8
 """An engine returns one of the last few claims that passed."""
 
@@ -61,9 +63,9 @@ def _judgement(problem: Problem, claim: Claim, budget: Budget, second_opinion: b
         if holes_of(claim.program):  # A solver would choose their values, and the verdict would not show them.
             return Invalid("the program has a hole")
         return check_program(problem, claim.program, budget, claim.proof)
-    if claim.replay and claim.proof.kind == _REPLAYED_KIND:
+    if claim.replay and claim.proof.kind in _REPLAY_TRUSTS:
         judgement = claim.replay(Instantiate(claim.instances).apply(problem).result, claim.proof.data, budget)
-        return Valid(_REPLAY_TRUSTS) if isinstance(judgement, Valid) else judgement
+        return Valid(_REPLAY_TRUSTS[claim.proof.kind]) if isinstance(judgement, Valid) else judgement
     from semgus_runtime.check.proofs import check_proof  # An easy problem has a program, and does without these.
 
     return check_proof(problem, claim.instances, claim.proof, budget, second_opinion=second_opinion)

@@ -34,8 +34,8 @@ class ProgramClaim:
 class RefutationClaim:
     """The claim is that `proof` shows that no program meets these instances of the constraints.
 
-    `replay` is offered for a proof by exhaustion, which may take the reference interpreter hours. A verdict that
-    rests on it says so.
+    `replay` is offered for a proof by exhaustion or by cost, which may take the reference interpreter hours.
+    A verdict that rests on it says so.
     """
 
     instances: tuple[Instance, ...]

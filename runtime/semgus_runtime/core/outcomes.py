@@ -28,6 +28,13 @@ class Valid:
         return hash(Valid)
 
 
+@record(eq=False)
+class ValidWithRemark(Valid):
+    """`remark` tells the user what was shown, where that is more or less than they may take `valid` for."""
+
+    remark: str = ""
+
+
 @record
 class Invalid:
     """For a program, `counterexample` is an instance of a constraint that it fails, if it is in the grammar.

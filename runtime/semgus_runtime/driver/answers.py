@@ -16,7 +16,7 @@ from semgus_runtime.core.claims import Claim, RefutationClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
 
 _INTERPRETERS_SHARE = 0.25
-"""The reference interpreter has this part of the time for an exhaustion. The native walk needs the rest."""
+"""The reference interpreter has this part of the time for a proof that native code can replay in the rest."""
 _BARE_PROOF_SECONDS = 2.0
 """A program that never ends would use up any time, if the certificate lacks its proof."""
 
@@ -73,15 +73,17 @@ def _admit_with_endless_runs(problem: Problem, claim: RefutationClaim, budget: B
 
 
 def _judge_refutation(problem: Problem, claim: RefutationClaim, budget: Budget) -> Judgement:
-    """LLVM is loaded only for an exhaustion that the interpreter does not decide in its time."""
-    is_exhaustion = claim.proof.kind == "exhaustion"
-    limit = budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE) if is_exhaustion else budget
+    """LLVM is loaded only for an exhaustion or a table by cost that the interpreter does not decide in its time."""
+    can_be_replayed = claim.proof.kind in ("exhaustion", "budget")
+    limit = budget.at_most(budget.seconds_left * _INTERPRETERS_SHARE) if can_be_replayed else budget
     if claim.proof.kind in ("exhaustion", "programs"):
         verdict = _admit_with_endless_runs(problem, claim, limit)
     else:
         verdict = admit(problem, claim, limit, second_opinion=True)
-    if is_exhaustion and isinstance(verdict, Inconclusive):
-        from semgus_runtime.engines.top_down.replay import replay
+    if can_be_replayed and isinstance(verdict, Inconclusive):
+        from semgus_runtime.engines.bottom_up.cheapest import replay as by_cost
+        from semgus_runtime.engines.top_down.replay import replay as by_size
 
+        replay = by_cost if claim.proof.kind == "budget" else by_size
         verdict = admit(problem, replace(claim, replay=replay), budget)
     return Valid(verdict.trusted) if isinstance(verdict, Unrealizable) else verdict

@@ -14,7 +14,7 @@ from semgus2chc.output import write_output
 from semgus_runtime.check.answer import LaterFormat, Response, judge_answer, read_response
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
-from semgus_runtime.core.outcomes import Invalid, Judgement, Stopped, Valid
+from semgus_runtime.core.outcomes import Invalid, Judgement, Stopped, Valid, ValidWithRemark
 from semgus_runtime.driver.answers import judge_claim, script_of
 from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
 from semgus_runtime.driver.workers import isolated
@@ -54,7 +54,7 @@ def check_file(
 
     with offering(offered):
         last = isolated(checks, budget)
-    checked = last if isinstance(last, Check) else _checked(last)
+    checked = last if isinstance(last, Check) else check_of(last)
     if emit_smt is not None and program:
         note = f"{emit_smt} was not written: there is no checked proof"
         if checked.certificate:
@@ -71,10 +71,20 @@ def _bare_program(document: Document, answer: Source) -> Response | None:
     return None
 
 
+def _is_program(document: Document, answer: Source) -> bool:
+    """A certificate in JSON, that of an optimum among them, is no response."""
+    with suppress(InputError):
+        return read_response(document, answer) is not None
+    return False
+
+
 def _checks(document: Document, answer: Source, certify: bool, budget: Budget) -> Iterator[Check]:
     """The last one counts. The verdict comes first, so that it stands if the time runs out over its certificate."""
     judgement = judge_answer(document, answer, budget, judge_claim)
-    yield (checked := _checked(judgement))
+    checked = check_of(judgement)
+    if checked.validity is Validity.VALID and document.objectives and _is_program(document, answer):
+        checked = replace(checked, reason="whether a better program exists was not checked")
+    yield checked
     if certify and isinstance(judgement, Valid):
         from semgus_runtime.driver.certifying import certificates
         from semgus_runtime.verify import Proved
@@ -92,10 +102,12 @@ def _emit(document: Document, certificate: Source, path: str | Path, budget: Bud
     return None
 
 
-def _checked(judgement: Judgement | Stopped) -> Check:
+def check_of(judgement: Judgement | Stopped) -> Check:
     match judgement:
         case Valid(trusted):
-            return Check(validity=Validity.VALID, reason=trusted and f"this check trusts {trusted}")
+            remark = judgement.remark if isinstance(judgement, ValidWithRemark) else None
+            notes = filter(None, [remark, trusted and f"this check trusts {trusted}"])
+            return Check(validity=Validity.VALID, reason="\n".join(notes) or None)
         case Invalid(reason):
             return Check(validity=Validity.INVALID, reason=reason)
         case Stopped(why, detail):

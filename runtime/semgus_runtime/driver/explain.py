@@ -9,7 +9,6 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.outcomes import NearMiss, NoneUpTo, SolverReport, Stopped, Why
-from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.results import REFUTED_SOLVER, Cause, Result, Verdict, Witness
 
@@ -17,7 +16,7 @@ _MOST_REASONS = 6
 """A longer list hides the one that matters."""
 
 
-def result_of(document: Document, race: Race, *, minimized: bool, explanation: str | None = None) -> Result:
+def result_of(document: Document, race: Race, *, explanation: str | None = None) -> Result:
     stops, verdict = race.stops, race.verdict
     word = next((stop for stop in stops.values() if stop.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
     warnings = list(document.warnings)
@@ -27,25 +26,25 @@ def result_of(document: Document, race: Race, *, minimized: bool, explanation: s
         ]
     result = Result(verdict=Verdict.UNKNOWN, engine=race.winner, warnings=tuple(warnings))
     if isinstance(verdict, Realizable):
-        # Where `check` accepts more than was searched, only a program of leaves is sure to be smallest.
-        narrower = document.searched_grammar if size_of(verdict.program) > len(verdict.program) else None
         return replace(
             result,
             verdict=Verdict.REALIZABLE,
             checked=True,
             program=document.notation.show(verdict.program),
             pretty=document.notation.pretty(verdict.program),
-            smallest=(verdict.smallest and not narrower) if minimized else None,
-            smallest_in=narrower if minimized and verdict.smallest else None,
         )
     if isinstance(verdict, Unrealizable):
         from semgus_runtime.check.certificate import certificate_text
 
+        # What is asked of weights is part of the grammar by now, so the proof's instances do not show it.
+        is_weighed = document.weighted and document.weighted.conditions
+        conflict = () if is_weighed else sorted({instance.constraint + 1 for instance in verdict.instances})
         return replace(
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
-            conflict=tuple(sorted({instance.constraint + 1 for instance in verdict.instances})) or None,
+            reason=document.better_than and f"no program is better than {document.better_than}",
+            conflict=tuple(conflict) or None,
             certificate=certificate_text(document, verdict),
             explanation=_readable(document.problem, verdict, explanation or verdict.proof.reason),
             trusts=verdict.trusted,

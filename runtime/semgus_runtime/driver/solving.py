@@ -14,7 +14,7 @@ from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.driver.explain import credited, solver_report
 from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
-from semgus_runtime.driver.finishing import finished
+from semgus_runtime.driver.finishing import finished, optimum_of, refuse_two_aims
 from semgus_runtime.driver.options import ArgumentError, EngineChoice, EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
 from semgus_runtime.driver.start import scheduled_race
@@ -33,22 +33,30 @@ def solve_file(
         with interrupting(options.budget):
             document, only_engine = _opened(path, choice)
             offered = offering(open_hints(document, hints))
+        refuse_two_aims(document, options)
         run = partial(scheduled_race, document.problem, choice.family)
         if only_engine:
             run = partial(race, document.problem, [Entrant(only_engine)])
         with offered:
-            if bounded is None:
-                ended = run(options)
-            else:
+            if bounded is not None:
                 from semgus_runtime.driver.up_to_size import bounded_race, bounded_result
 
                 ended, program = bounded_race(document.problem, bounded, options, run)
                 if program:
                     return replace(bounded_result(document, program, bounded), seconds=options.seconds_taken)
-            result = _result(document, ended, options)
+                run = partial(_as_it_ended, ended)
+            if document.objectives and not only_engine:
+                ended, result = optimum_of(document, run, choice.family, options)
+                result = replace(result, seconds=options.seconds_taken)
+            else:
+                result = _result(document, ended := run(options), options)
     except Overrun:
         return _overrun(options)
     return _advised(result, document, ended, options, only_engine or choice.family, bounded=bounded is not None)
+
+
+def _as_it_ended(ended: Race, _options: SolveOptions) -> Race:
+    return ended
 
 
 def _advised(

@@ -25,11 +25,15 @@ class Fragment(NamedTuple):
 
 @record
 class Statement:
-    """The problem is the fragments, one after another. `libraries` has their references and texts, once it was read."""
+    """The problem is the fragments, one after another. `libraries` has their references and texts, once it was read.
+
+    `end` is the command that follows them all.
+    """
 
     name: str
     fragments: tuple[Fragment, ...]
     libraries: tuple[tuple[str, str], ...] | None = None
+    end: str = "(check-synth)"
 
     def extended(self, *more: Fragment) -> Statement:
         return replace(self, fragments=(*self.fragments, *more))

@@ -11,6 +11,7 @@ from semgus2chc.passes.instantiate import Instance, Instantiate
 from semgus2chc.record import record
 from semgus_runtime.check.obligations import Obligations, Undecided
 from semgus_runtime.check.proofs import (
+    by_cost,
     constraints,
     exhaustion,
     invariant,
@@ -63,6 +64,7 @@ class ByProcedure:
 
 
 KINDS: dict[str, ByQueries | ByProcedure] = {
+    "budget": ByProcedure(by_cost.check),
     "constraints": ByProcedure(constraints.check, programs.posed),
     "exhaustion": ByProcedure(exhaustion.check),
     "horn": ByQueries(_horn_obligations),

@@ -29,40 +29,13 @@ class _Origin(NamedTuple):
     places: NDArray[np.uint16]
 
 
-class Bank(Enumerator[Operation]):
-    """`pools` must include all that they reach. `components` are further leaves."""
+class KeptTerms:
+    """These are the terms that were kept, in whatever order they were tried. `pools` include all that they reach."""
 
-    def __init__(
-        self,
-        space: Space,
-        pools: Sequence[int],
-        store: Store,
-        memory: int,
-        components: Mapping[int, list[Operation]] | None = None,
-    ) -> None:
+    def __init__(self, space: Space, pools: Sequence[int], store: Store, memory: int) -> None:
         self.space, self.tables = space, Tables(space, pools, store, memory)
-        components = components or {}
-        operations = {pool: (*space.pools[pool].operations, *components.get(pool, ())) for pool in pools}
-        super().__init__(operations, self.tables.batch)
         self._origins: dict[int, list[_Origin]] = {pool: [] for pool in pools}
         self._terms: dict[tuple[int, int], Term | Expr] = {}
-
-    def kept(self, pool: int) -> int:
-        return self.tables.kept(pool)
-
-    def is_growing(self, pool: int) -> bool:
-        return pool in self._origins and not self.is_saturated(pool)
-
-    def leaves(self, pool: int) -> range:
-        """These are the rows of the least cost."""
-        return next(iter(self._growth[pool].levels.values()), range(0)) if self.tables.count(pool) else range(0)
-
-    def cheapest(self, pool: int, most: int) -> list[tuple[Term | Expr, Behaviour]]:
-        """These are the pool's first terms, up to `most`, with their behaviours."""
-        rows, lanes = slice(0, min(most, self.tables.count(pool))), range(len(self.space.lanes))
-        columns = range(len(self.space.pools[pool].columns))
-        values = [zip(*[self.tables.values(pool, at, lane, rows) for lane in lanes], strict=True) for at in columns]
-        return [(self.term(pool, row), behaviour) for row, behaviour in enumerate(zip(*values, strict=True))]
 
     def _combine(self, pool: int, operation: Operation, ranges: Sequence[range], serials: range) -> None:
         start = self.tables.count(pool)
@@ -85,3 +58,37 @@ class Bank(Enumerator[Operation]):
             children = zip(operation.children, choice(ranges, serials[places[row - start]]), strict=True)
             self._terms[pool, row] = operation.build([self.term(*child) for child in children])
         return self._terms[pool, row]
+
+
+class Bank(KeptTerms, Enumerator[Operation]):
+    """A bank tries terms in order of size. `components` are further leaves."""
+
+    def __init__(
+        self,
+        space: Space,
+        pools: Sequence[int],
+        store: Store,
+        memory: int,
+        components: Mapping[int, list[Operation]] | None = None,
+    ) -> None:
+        KeptTerms.__init__(self, space, pools, store, memory)
+        components = components or {}
+        operations = {pool: (*space.pools[pool].operations, *components.get(pool, ())) for pool in pools}
+        Enumerator.__init__(self, operations, self.tables.batch)
+
+    def kept(self, pool: int) -> int:
+        return self.tables.kept(pool)
+
+    def is_growing(self, pool: int) -> bool:
+        return pool in self._origins and not self.is_saturated(pool)
+
+    def leaves(self, pool: int) -> range:
+        """These are the rows of the least cost."""
+        return next(iter(self._growth[pool].levels.values()), range(0)) if self.tables.count(pool) else range(0)
+
+    def cheapest(self, pool: int, most: int) -> list[tuple[Term | Expr, Behaviour]]:
+        """These are the pool's first terms, up to `most`, with their behaviours."""
+        rows, lanes = slice(0, min(most, self.tables.count(pool))), range(len(self.space.lanes))
+        columns = range(len(self.space.pools[pool].columns))
+        values = [zip(*[self.tables.values(pool, at, lane, rows) for lane in lanes], strict=True) for at in columns]
+        return [(self.term(pool, row), behaviour) for row, behaviour in enumerate(zip(*values, strict=True))]

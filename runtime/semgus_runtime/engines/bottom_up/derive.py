@@ -23,10 +23,11 @@ from semgus2chc.ir.guards import exhaustive
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Production, Term
+from semgus2chc.ir.problem import Production
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.constants import ConstantSite, candidates_of
+from semgus_runtime.core.costs import Costs, cheapest_terms
 from semgus_runtime.core.semantics.control import Control, dependent_runs
 from semgus_runtime.core.spec.goals import Example, Goal
 from semgus_runtime.engines.bottom_up.closure import Inputs, RunContext
@@ -53,8 +54,11 @@ _SURCHARGES, _SURCHARGES_IF_COMPLETE = (0, 2, 3), (0, 1, 2)
 level. Where the list has all values that matter, as for an immediate, a program is likely to need a later one."""
 
 
-def space_of(goal: Goal) -> Space:
-    """Runs of different targets or relations lie side by side in one lane, and the shorter lists repeat."""
+def space_of(goal: Goal, costs: Costs | None = None) -> Space:
+    """Runs of different targets or relations lie side by side in one lane, and the shorter lists repeat.
+
+    With `costs`, each operation has a weight.
+    """
     modes = modes_of(goal.problem)
     groups: dict[tuple[int, str], list[Example]] = {}
     for example in goal.examples:
@@ -80,7 +84,7 @@ def space_of(goal: Goal) -> Space:
         for lane in range(count)
     ]
     inputs = Inputs(variables, given_by_lane)
-    builder = _SpaceBuilder(goal, inputs)
+    builder = _SpaceBuilder(goal, inputs, costs)
     pools = builder.pools(runs)
     lanes = tuple(tuple(values[lane] for values in inputs.values.values()) for lane in range(count))
     conditions = (*defined, *substitute_all(goal.conditions, renamed))
@@ -99,7 +103,8 @@ _Wanted = list[list[RunContext]]
 
 
 class _SpaceBuilder:
-    def __init__(self, goal: Goal, inputs: Inputs) -> None:
+    def __init__(self, goal: Goal, inputs: Inputs, costs: Costs | None) -> None:
+        self._costs = costs
         self._problem, self._modes, self._inputs = goal.problem, modes_of(goal.problem), inputs
         self._candidates, self._recursions = candidates_of(goal), Control(goal.problem).recursions
         self._closure: dict[_Source, list[RunContext]] = {}
@@ -125,8 +130,15 @@ class _SpaceBuilder:
                 return _without_dead_operations(_merged(pools))
 
     @cached_property
-    def _smallest(self) -> dict[str, Term]:
-        return smallest_terms(self._problem)
+    def _fillers(self) -> dict[str, Operation]:
+        """Where no rule runs a term, the cheapest of its nonterminal stands for all."""
+        if self._costs is None:
+            return {name: Operation(term, (), ()) for name, term in smallest_terms(self._problem).items()}
+        cheapest = cheapest_terms(self._problem, self._costs)
+        return {name: Operation(term, (), (), weight=cost) for name, (cost, term) in cheapest.items()}
+
+    def _weight(self, name: str, production: Production) -> int:
+        return 0 if self._costs is None else self._costs[name][production]
 
     def _columns(self, contexts: Sequence[RunContext]) -> tuple[PoolColumn, ...]:
         columns: list[PoolColumn] = []
@@ -146,20 +158,20 @@ class _SpaceBuilder:
             constants = [Operation(value, (), (value,), surcharge=more) for more, values in tiers for value in values]
             return Pool((PoolColumn(slot.constructor.children[slot.position]),), tuple(constants), free=True)
         if not contexts:
-            self.exact &= slot in self._smallest or not self._problem.grammar[slot].productions
-            return Pool((), (Operation(self._smallest[slot], (), ()),) if slot in self._smallest else ())
+            self.exact &= slot in self._fillers or not self._problem.grammar[slot].productions
+            return Pool((), (self._fillers[slot],) if slot in self._fillers else ())
         operations = []
         for production in self._problem.grammar[slot].productions:
-            for shape, slots in self._shapes(production, contexts):
+            for shape, slots, weight in self._shapes(slot, production, contexts):
                 try:
-                    operations.append(self._operation(shape, slots, contexts))
+                    operations.append(self._operation(shape, slots, weight, contexts))
                 except (_Dropped, NoValue):
                     self.exact = False
         return Pool(self._columns(contexts), tuple(operations))
 
     def _shapes(
-        self, production: Production, contexts: Sequence[RunContext]
-    ) -> Iterator[tuple[TermShape, list[_Source]]]:
+        self, name: str, production: Production, contexts: Sequence[RunContext]
+    ) -> Iterator[tuple[TermShape, list[_Source], int]]:
         """A production has one shape, or one for each production of a child that is run on another's results."""
         constructor = production.constructor
         plans = [plan for context in contexts for plan in self._modes.plans(context.relation, constructor) or ()]
@@ -170,19 +182,22 @@ class _SpaceBuilder:
             return
         for inlined in self._problem.grammar[child].productions if isinstance(child, str) else (None,):
             slots: list[_Source] = []
-            yield _shape(production, slots, {min(late): inlined} if inlined else {}), slots
+            weight = self._weight(name, production) + (self._weight(str(child), inlined) if inlined else 0)
+            yield _shape(production, slots, {min(late): inlined} if inlined else {}), slots, weight
 
     def _wanted(self, slots: Sequence[_Source]) -> _Wanted:
         """Children of one nonterminal share their list, where that is its part of the closure."""
         shared = {slot: list(self._closure.get(slot, ())) for slot in slots}
         return [shared[slot] if self._recursions else [] for slot in slots]
 
-    def _operation(self, shape: TermShape, slots: list[_Source], contexts: Sequence[RunContext]) -> Operation:
+    def _operation(
+        self, shape: TermShape, slots: list[_Source], weight: int, contexts: Sequence[RunContext]
+    ) -> Operation:
         wanted, self._unfolded = self._wanted(slots), {}
         outputs = tuple(column for context in contexts for column in self._run(shape, context, wanted))
         if not self._unknown.isdisjoint(free_variables(*outputs)):
             raise _Dropped
-        return Operation(shape, self._children(slots, wanted), outputs)
+        return Operation(shape, self._children(slots, wanted), outputs, weight=weight)
 
     def _children(self, slots: Sequence[_Source], wanted: _Wanted) -> tuple[int, ...]:
         """This numbers the pool of each child. A new pool joins those that are yet to be made."""
@@ -296,7 +311,10 @@ def _merged(pools: list[Pool]) -> list[Pool]:
         (
             pool.columns,
             pool.free,
-            *((operation.shape, operation.children, operation.outputs) for operation in pool.operations),
+            *(
+                (operation.shape, operation.children, operation.outputs, operation.weight)
+                for operation in pool.operations
+            ),
         )
         for pool in pools
     ]

@@ -75,6 +75,7 @@ class Operation:
     """`children` are numbers of pools. An output means nothing where its guard is false.
 
     It costs as much as it has constructors, and a value 1 and its `surcharge`. A `component` costs 1.
+    `weight` is what the user's objective charges for it, which only the search `by_cost` heeds.
     """
 
     shape: TermShape | Term | Expr
@@ -82,6 +83,7 @@ class Operation:
     outputs: tuple[Expr, ...]
     component: bool = False
     surcharge: int = 0
+    weight: int = 0
 
     def build(self, children: Sequence[Term | Expr]) -> Term | Expr:
         def fill(part: int | TermShape | Term | Expr) -> Term | Expr:

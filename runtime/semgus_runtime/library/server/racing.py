@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.source import Source
@@ -15,7 +16,7 @@ from semgus_runtime.core.deadline import OVERRUN, Overrun
 from semgus_runtime.core.outcomes import Judgement
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.driver.answers import judge_claim
-from semgus_runtime.driver.finishing import finished
+from semgus_runtime.driver.finishing import finished, optimum_of, refuse_two_aims
 from semgus_runtime.driver.first_look import first_looks
 from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
@@ -27,9 +28,13 @@ def solved(
     document: Document, family: EngineName | None, options: SolveOptions, guests: Sequence[Engine] = ()
 ) -> Result:
     """Without a family, only the guests run."""
+    refuse_two_aims(document, options)
+    first = partial(_race, document.problem, family, guests)
     try:
-        ended = _race(document.problem, family, options, guests)
-        result = finished(document, ended, options)
+        if document.objectives and family:
+            ended, result = optimum_of(document, first, family, options)
+        else:
+            result = finished(document, ended := first(options), options)
         result = replace(result, seconds=options.seconds_taken, warnings=tuple(map(str, result.warnings)))
     except Overrun:
         return Result(verdict=Verdict.UNKNOWN, reason=OVERRUN, cause=Cause.TIMEOUT, seconds=options.seconds_taken)
@@ -53,7 +58,7 @@ def judged(document: Document, response: str, budget: Budget) -> Judgement:
     return judge_answer(document, Source("<program>", response), budget, judge_claim)
 
 
-def _race(problem: Problem, family: EngineName | None, options: SolveOptions, guests: Sequence[Engine]) -> Race:
+def _race(problem: Problem, family: EngineName | None, guests: Sequence[Engine], options: SolveOptions) -> Race:
     """The guests have the first look, and then each has as large a share as the family's best engine."""
     if family is None:
         return race(problem, list(map(Entrant, guests)), options)

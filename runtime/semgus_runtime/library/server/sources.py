@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.load import load_source
-from semgus2chc.frontend.reader import head, read
+from semgus2chc.frontend.reader import head, read, show
 from semgus2chc.frontend.source import Source, source_of, visible
 from semgus_runtime.library.statement import Fragment, Statement
 
-_END = Fragment("\n(check-synth)\n")
+_LAST_COMMANDS = ("check-synth", "optimize-synth", "exit")
 
 
 class _JoinedSource(Source):
@@ -35,14 +35,17 @@ def source_for(fragment: Fragment) -> Source:
 
 
 def opened(statement: Statement) -> Statement:
-    """The result stops short of `check-synth`, so that commands can follow, and holds the libraries that it uses."""
+    """The result stops short of its last command, so that others can follow, and holds the libraries that it uses."""
     fragments = tuple(part._replace(text=source_of("", part.text).text) for part in statement.fragments)
     for fragment in fragments:
         if fragment.whole and fragment.origin:
             read(source_for(fragment))
     source = _JoinedSource(statement.name, fragments)
     libraries = load_source(source).libraries
-    room = next((node.at for node in read(source) if head(node) in ("check-synth", "exit")), len(source.text))
+    last = next((node for node in read(source) if head(node) in _LAST_COMMANDS), None)
+    room = last.at if last else len(source.text)
+    if last and head(last) == "optimize-synth":
+        statement = replace(statement, end=show(last))
     kept = []
     for fragment in fragments:
         kept.append(fragment._replace(text=fragment.text[:room]))
@@ -54,4 +57,5 @@ def opened(statement: Statement) -> Statement:
 def document_of(statement: Statement) -> Document:
     """The statement is one that was `opened`. This reads no file."""
     libraries = {reference: Source(reference, text) for reference, text in statement.libraries or ()}
-    return load_source(_JoinedSource(statement.name, (*statement.fragments, _END)), libraries)
+    fragments = (*statement.fragments, Fragment(f"\n{statement.end}\n"))
+    return load_source(_JoinedSource(statement.name, fragments), libraries)

@@ -16,8 +16,9 @@ from semgus2chc.ir.problem import Program as Terms
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime.asking.example_text import example_command, value_texts
 from semgus_runtime.asking.functions import Values
-from semgus_runtime.core.outcomes import Invalid, Stopped, Valid
+from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.driver.checking import check_of
 from semgus_runtime.driver.options import EngineName, SolveOptions, budget_of, cores, engine_choice
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.library.interface import Interface
@@ -100,14 +101,7 @@ class ServerWorkspace:
             response = self.program(statement, text).text
         except InputError as error:
             return Check(validity=Validity.INVALID, reason=str(error))
-        match isolated(lambda: [judged(problem.document, response, budget)], budget):
-            case Valid(trusted):
-                return Check(validity=Validity.VALID, reason=trusted and f"this check trusts {trusted}")
-            case Stopped(why, detail):
-                return Check(validity=Validity.INCONCLUSIVE, reason=f"the check stopped: {detail or why}")
-            case doubt:
-                validity = Validity.INVALID if isinstance(doubt, Invalid) else Validity.INCONCLUSIVE
-                return Check(validity=validity, reason=doubt.reason)
+        return check_of(isolated(lambda: [judged(problem.document, response, budget)], budget))
 
     def grammar(self, statement: Statement, target: int) -> dict[str, tuple[Tree, ...]]:
         return self.read(statement).grammar(target)
@@ -139,9 +133,12 @@ class ServerWorkspace:
     def solve(
         self, statement: Statement, limits: Limits, family: str | None, guests: Sequence[str], minimize: bool
     ) -> Synthesis:
-        """Whoever chooses the engines wants to see them run, so only the default uses what was found before."""
+        """Whoever chooses the engines wants to see them run, so only the default uses what was found before.
+
+        An earlier program that still passes need not be the best one, so an optimum is always looked for anew.
+        """
         options, problem = replace(self._options(limits), minimize=minimize), self.read(statement)
-        if family == "auto" and not (guests or minimize):
+        if family == "auto" and not (guests or minimize or problem.document.objectives):
             result = self._answer(statement, options)
         else:
             names = [f"{name} {at + 1}" if guests.count(name) > 1 else name for at, name in enumerate(guests)]
@@ -194,7 +191,8 @@ class ServerWorkspace:
             rival = self._passing_rival(statement, options, math.inf)
             is_hurried = rival and (not is_final or math.isinf(options.budget.seconds_left))
             budget = options.budget.at_most(_SECONDS_TO_IMPROVE) if is_hurried else options.budget
-            result = solved(self.read(statement).document, EngineName.AUTO, replace(options, budget=budget))
+            document = replace(self.read(statement).document, weighted=None)  # Any solution will do, not only the best.
+            result = solved(document, EngineName.AUTO, replace(options, budget=budget))
             if rival and not (result.program or is_final):
                 return rival
             result = rival if rival and self._size(statement, rival) < self._size(statement, result) else result

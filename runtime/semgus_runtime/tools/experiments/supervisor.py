@@ -148,6 +148,8 @@ def _read_result(row: RunRecord, run: Measured) -> RunRecord:
         status = _STATUSES.get(result["cause"], RunStatus.GAVE_UP) if verdict == Verdict.UNKNOWN else RunStatus.SOLVED
         told = {name: result[name] for name in ("reason", "engine", "checked", "program")}
         row = replace(row, verdict=verdict, status=status, **told)
+        if result.get("optimal") is not None:
+            row = replace(row, reason=row.reason or ("proved optimal" if result["optimal"] else "not proved optimal"))
         if result["solver_seconds"] is not None:
             row = replace(row, solver_seconds=round((row.solver_seconds or 0) + result["solver_seconds"], 3))
         return _credit_solver(row, result) if result["solver_said"] else row
@@ -186,7 +188,7 @@ def _read_response(row: RunRecord, run: Measured) -> RunRecord:
     response = response.removeprefix("unsat").lstrip()
     if re.match(r"\(\s*define-fun\b", response):
         response = f"(\n{response}\n)"
-    if re.match(r"\(\s*\(\s*define-fun\b", response):
+    if re.match(r"\(\s*\([-/\d.\s()]*define-fun\b", response):  # The values of objectives may come first.
         return replace(row, status=RunStatus.SOLVED, verdict=Verdict.REALIZABLE, program=response)
     return _failed(row, run)
 

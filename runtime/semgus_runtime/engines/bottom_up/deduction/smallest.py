@@ -1,4 +1,4 @@
-"""A bank in order of size gives the smallest program that meets a goal, and sizes that are too small.
+"""A bank in order of size shows which sizes are too small for a goal.
 
 Only an exact space is used. There, putting the smallest term of the same behaviour in place of a subterm changes
 nothing, so the pruning loses no size.
@@ -6,39 +6,9 @@ nothing, so the pruning loses no size.
 
 from __future__ import annotations
 
-from typing import cast
-
-from semgus2chc.ir.problem import Program, Term
-from semgus_runtime.check.program.queries import Impossible
-from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.spec.goals import Goal
-from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
-from semgus_runtime.engines.bottom_up.demands import Demands, NoSplit, demands_of
-from semgus_runtime.engines.bottom_up.derive import space_of
-from semgus_runtime.engines.bottom_up.lookup import Lookup
+from semgus_runtime.engines.bottom_up.demands import Demands, NoSplit
 from semgus_runtime.engines.bottom_up.space import size_of
-from semgus_runtime.jit.store import open_store
-
-
-def smallest_on(goal: Goal, most: int, budget: Budget) -> Program | Impossible | None:
-    """This gives a smallest program that meets `goal`, or says that none up to size `most` does. None is unknown."""
-    if not (goal.runnable and (space := space_of(goal)).exact):
-        return None
-    with open_store(goal.problem, 2 * budget.search_bytes, big=True) as store:
-        bank, demands = Bank(space, space.below(0), store, budget.search_bytes), demands_of(space.conditions)
-        lookup, growing = Lookup(bank.tables), True
-        while bank.tables.lossless and not (bank.tables.full or budget.spent):
-            rows = lookup.rows(0, demands)
-            if lookup.doubtful:
-                break
-            for row in rows:
-                bundle = cast(Term, bank.term(0, int(row)))
-                return cast(Program, bundle.children) if bundle.size - 1 <= most else Impossible()
-            if not growing or bank.finished(0) > most:  # The bundle at the root costs one more than its program.
-                return Impossible()
-            growing = bank.grow(0)
-    return None
 
 
 def none_up_to(deducer: Deducer, demands: Demands) -> int:

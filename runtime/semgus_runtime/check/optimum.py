@@ -1,0 +1,110 @@
+"""The certificate of an optimum has a program with its proof, its values, and a proof that no program is better.
+
+That last proof is one of unrealizability, about a problem that is made again from the user's and from the values.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.objectives import values_text
+from semgus2chc.frontend.readings import weighing
+from semgus2chc.frontend.source import Source
+from semgus2chc.ir.budgets import better_than
+from semgus2chc.ir.expr import free_variables
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.weights import Values, Weighted, by_size
+from semgus_runtime.check.answer import read_response
+from semgus_runtime.check.certificate import OPTIMUM, ClaimJudge, certificate_text, fault_of, open_certificate
+from semgus_runtime.check.proofs.by_cost import KIND as BUDGET
+from semgus_runtime.check.verdicts import Unrealizable
+from semgus_runtime.check.weighed import judge_values
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.costs import cheaper_than
+from semgus_runtime.core.outcomes import Invalid, Judgement, Valid, ValidWithRemark
+
+_SIZE, _OBJECTIVES = "size", "objectives"
+"""A program is the best by one of these."""
+
+
+def optimum_certificate(
+    document: Document, program: str, values: Values, none_better: Unrealizable, budget: Budget, judge: ClaimJudge
+) -> str | None:
+    """`program` is the certificate of a program. The result is None unless that, as text, has the values."""
+    measure = _OBJECTIVES if document.objectives else _SIZE
+    if not isinstance(_judge_solution(document, measure, program, values, budget, judge), Valid):
+        return None
+    question = _question(_weighted(document, measure), values, none_better.proof.kind)
+    optimum = {"by": measure, "values": list(map(str, values)), "program": program}
+    return certificate_text(replace(document, problem=question), none_better, optimum)
+
+
+def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
+    """This raises `InputError` and `LaterFormat` for the text of the program."""
+    if fault := fault_of(document, fields):
+        return fault
+    try:
+        measure, program = fields[OPTIMUM]["by"], str(fields[OPTIMUM]["program"])
+        weighted = _weighted(document, measure)
+        values = _values(fields[OPTIMUM]["values"], weighted)
+    except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
+        return Invalid(f"the certificate is malformed ({error})")
+    judgement = _judge_solution(document, measure, program, values, budget, judge)
+    if isinstance(judgement, Valid):
+        question = _question(weighted, values, str(fields.get("kind")))
+        claim = open_certificate(replace(document, problem=question), fields)
+        judgement = judge(question, claim, budget) if isinstance(claim, RefutationClaim) else claim
+    if not isinstance(judgement, Valid):
+        return judgement
+    others = " of ".join(filter(None, ["no program", narrower_grammar(document, weighted)]))
+    if measure == _SIZE:
+        return ValidWithRemark(judgement.trusted, f"the program has size {values[0]}, and {others} is smaller")
+    return ValidWithRemark(
+        judgement.trusted, f"the program has the values {values_text(values)}, and {others} is better"
+    )
+
+
+def narrower_grammar(document: Document, weighted: Weighted) -> str | None:
+    """This names the grammar that an optimum is only about: `check` accepts other terms, which may weigh less."""
+    formulas = [*weighted.conditions, *(part for goal in weighted.objectives for part in (goal.value, goal.definition))]
+    return None if set(weighted.all_symbols).isdisjoint(free_variables(*formulas)) else document.searched_grammar
+
+
+def _judge_solution(
+    document: Document, measure: str, program: str, values: Values, budget: Budget, judge: ClaimJudge
+) -> Judgement:
+    """The text is read as the term that does best, where several spell it."""
+    reader = document
+    if measure == _SIZE and not document.weighted:
+        reader = replace(document, notation=weighing(document.notation, by_size(document.problem)))
+    if not (response := read_response(reader, Source("the certificate's program", program))):
+        return Invalid("the certificate has no program")
+    if not isinstance(judgement := judge(response.document.problem, response.claim, budget), Valid):
+        return judgement
+    return judge_values(_weighted(response.document, measure), response.claim, values, budget, judge)
+
+
+def _weighted(document: Document, measure: object) -> Weighted:
+    if measure == _SIZE:
+        return by_size(document.problem)
+    if measure != _OBJECTIVES or not (document.weighted and document.objectives):
+        raise ValueError(f"the problem has no measure called {measure!r}")
+    return document.weighted
+
+
+def _values(texts: list[str], weighted: Weighted) -> Values:
+    if not isinstance(texts, list) or not all(isinstance(text, str) for text in texts):
+        raise TypeError("the values are no list of numbers as text")
+    return tuple(
+        int(text) if objective.value.sort.kind == "Int" else Fraction(*map(int, text.split("/")))
+        for objective, text in zip(weighted.objectives, texts, strict=True)
+    )
+
+
+def _question(weighted: Weighted, values: Values, kind: str) -> Problem:
+    """Each program that is better than `values` is a solution of the result."""
+    return (cheaper_than(weighted, values) if kind == BUDGET else None) or better_than(weighted, values)

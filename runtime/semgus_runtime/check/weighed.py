@@ -1,0 +1,48 @@
+"""The check of a response to a problem with weights: some derivation of its text must do, with the stated values."""
+
+from __future__ import annotations
+
+from semgus2chc.frontend.objectives import values_text
+from semgus2chc.ir.budgets import attaining
+from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.weights import Values, Weighted, objective_values
+from semgus_runtime.check.answer import Response
+from semgus_runtime.check.certificate import ClaimJudge
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.outcomes import Invalid, Judgement, Valid
+
+
+def judge_weighed(response: Response, weighted: Weighted, budget: Budget, judge: ClaimJudge) -> Judgement:
+    """The readings of one text compute alike, so the later ones are tried only where weights can be at fault."""
+    problem, failures = response.document.problem, list[Judgement]()
+    if _is_derived(weighted.problem, response.program) and not _is_derived(problem, response.program):
+        return Invalid("the program's weights do not meet the constraints")
+    for program in (response.program, *(response.other_readings if weighted.conditions else ())):
+        claim = ProgramClaim(program, response.proof)
+        judgement = of_values = judge(problem, claim, budget)
+        if isinstance(judgement, Valid) and response.values is not None:
+            of_values = judge_values(weighted, claim, response.values, budget, judge)
+        if isinstance(of_values, Valid):
+            return judgement
+        failures.append(of_values)
+    return min(failures, key=lambda failure: isinstance(failure, Invalid))
+
+
+def _is_derived(problem: Problem, program: Program) -> bool:
+    pairs = zip(problem.targets, program, strict=True)
+    return all(derives(problem.grammar, target.start, term) for target, term in pairs)
+
+
+def judge_values(
+    weighted: Weighted, solution: ProgramClaim, values: Values, budget: Budget, judge: ClaimJudge
+) -> Judgement:
+    """The solution has these values at its best, or else at some other derivation or result, which SyGuS allows."""
+    if (best := objective_values(weighted, solution.program)) == values:
+        return Valid()
+    judgement = judge(attaining(weighted, values), solution, budget)
+    if isinstance(judgement, Invalid):
+        instead = "" if best is None else f"; it has {values_text(best)}"
+        return Invalid(f"the program does not have the values {values_text(values)}{instead}")
+    return judgement

@@ -1,0 +1,205 @@
+"""One loop serves every kind of objective: the engines race for a strictly better solution, or a proof of none."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.objectives import values_text
+from semgus2chc.ir.budgets import better_than
+from semgus2chc.ir.problem import Problem
+from semgus_runtime.check.verdicts import Realizable, Unrealizable
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import ProgramClaim
+from semgus_runtime.core.costs import priced
+from semgus_runtime.core.deadline import Overrun, interrupting
+from semgus_runtime.core.outcomes import Stopped, Why
+from semgus_runtime.core.protocol import Task
+from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.core.solvers.guardian import Guardian
+from semgus_runtime.driver.last_look import reviewed
+from semgus_runtime.driver.optimum.beside import NAME, SearchByCost
+from semgus_runtime.driver.optimum.incumbents import Incumbent, Scale
+from semgus_runtime.driver.optimum.telling import incumbent_result
+from semgus_runtime.driver.options import EngineName, SolveOptions
+from semgus_runtime.driver.portfolio import Race
+from semgus_runtime.driver.start import scheduled_race
+from semgus_runtime.driver.workers import isolated
+
+_MINIMIZE_SECONDS = 60.0
+"""Without a timeout, the search for a smaller program might never end, and whoever asked wants the one in hand."""
+_CONFIRMING_SECONDS = 4.0
+"""Where a search by size has said that the program is smallest, a proof of that gets only so long."""
+_HEAD_START_SECONDS = 0.8
+"""The search by cost settles most problems in this time, which a race would spend on loading its engines."""
+_SHRINKING_SHARE = 0.5
+"""Edits of a program may take this part of the time left."""
+_ADMISSION_SECONDS = 0.5
+"""A program that was found just in time may take this long past the deadline to be weighed."""
+_POLL_SECONDS = 0.05
+"""While no race runs, the news of the search by cost is read this often."""
+
+
+def optimized(
+    document: Document, first: Callable[[SolveOptions], Race], family: EngineName, options: SolveOptions
+) -> tuple[Race, Incumbent | None]:
+    """`first` races for any solution. It is returned, to say why there is no incumbent if there is none."""
+    with Guardian() as guardian:
+        optimizer = _Optimizer(guardian, Scale(document), family, options)
+        try:
+            return optimizer.from_race(first), optimizer.best
+        finally:
+            optimizer.end()
+
+
+def minimized(document: Document, verdict: Realizable, engine: str, options: SolveOptions) -> Incumbent:
+    """The problem has no objectives, and every production weighs 1. `engine` found the program of `verdict`."""
+    start = Incumbent(verdict, (size_of(verdict.program),), engine)
+    if verdict.smallest:
+        options = replace(options, budget=options.budget.at_most(_CONFIRMING_SECONDS))
+    elif math.isinf(options.budget.deadline):
+        options = replace(options, budget=options.budget.at_most(_MINIMIZE_SECONDS))
+    with Guardian() as guardian:
+        optimizer = _Optimizer(guardian, Scale(document), EngineName.AUTO, options, start)
+        try:
+            optimizer.from_program(start)
+            return optimizer.best or start
+        finally:
+            optimizer.end()
+
+
+class _Optimizer:
+    def __init__(
+        self, guardian: Guardian, scale: Scale, family: EngineName, options: SolveOptions, best: Incumbent | None = None
+    ) -> None:
+        self.best, self._scale, self._family, self._options, self._budget = best, scale, family, options, options.budget
+        problem = priced(scale.weighted) if family in (EngineName.AUTO, EngineName.ENUMERATE) else None
+        self._beside = SearchByCost(guardian, scale, problem, best, options) if problem else None
+
+    def end(self) -> None:
+        if self._beside:
+            stop = self._beside.finish()
+            self._options.say(NAME, f"has ended: {stop.detail or stop.why}")
+
+    def from_race(self, first: Callable[[SolveOptions], Race]) -> Race:
+        ended = first(self._race_options())
+        if isinstance(ended.verdict, Realizable) and (stop := self._take(ended)):
+            ended = ended.concluded(stop)
+        if not isinstance(ended.verdict, Unrealizable):
+            self._await_news(_HEAD_START_SECONDS if self.best else math.inf, until_proved=bool(self.best))
+            self._improve()
+        return ended
+
+    def from_program(self, start: Incumbent) -> None:
+        """Edits make a large program smaller much sooner than a search from nothing does."""
+        self._report(start)
+        self._await_news(_HEAD_START_SECONDS, until_proved=True)
+        if self.best is start and not start.verdict.smallest:
+            self._options.show_running("shrink")
+            budget = self._budget.at_most(self._budget.seconds_left * _SHRINKING_SHARE)
+            if isinstance(smaller := isolated(lambda: self._shrunk(start, budget), budget), Incumbent):
+                self._offer(smaller)
+        self._improve()
+
+    def _shrunk(self, start: Incumbent, budget: Budget) -> Iterator[Incumbent]:
+        from semgus_runtime.shrink.edits import shrink
+
+        for claim in shrink(Task(self._scale.problem, budget), start.verdict.program):
+            if isinstance(smaller := self._scale.admitted(claim, start.engine, budget), Incumbent):
+                yield smaller
+
+    def _improve(self) -> None:
+        while (rival := self._latest()) and not (rival.none_better or self._budget.spent):
+            with suppress(Overrun):
+                self._race_against(rival)
+            if self.best is rival:  # The engines have stopped, and only the search by cost may still be running.
+                self._await_news(math.inf)
+            if self.best is rival:
+                return
+
+    def _race_against(self, rival: Incumbent) -> None:
+        self._options.say("optimize", f"asks for a program that is better than {values_text(rival.values)}")
+        with interrupting(self._budget):
+            question = better_than(self._scale.weighted, rival.values)
+        ended = scheduled_race(question, self._family, self._race_options())
+        if isinstance(ended.verdict, Unrealizable):
+            if none_better := self._reviewed(question, ended.verdict):
+                self._offer(replace(rival, none_better=none_better))
+        elif ended.verdict:
+            self._take(ended)
+
+    def _reviewed(self, question: Problem, verdict: Unrealizable) -> Unrealizable | None:
+        """An exhaustion that trusts native code gets the same last look as it would for `infeasible`."""
+        if not (verdict.trusted and verdict.proof.kind == "exhaustion"):
+            return verdict
+        final, _ = reviewed(question, verdict, self._options)
+        return final if isinstance(final, Unrealizable) else None
+
+    def _race_options(self) -> SolveOptions:
+        options, rival = replace(self._options, optimizing=True), self.best
+        if not self._beside:
+            return options
+        memory_mb = self._budget.memory_mb - (0 if self._beside.ends_within(0) else self._beside.memory_mb)
+        return replace(
+            options,
+            budget=replace(self._budget, memory_mb=memory_mb),
+            cores_lent=self._beside.cores_in_next_turn,
+            is_obsolete=lambda: self._latest() is not rival,
+        )
+
+    def _take(self, ended: Race) -> Stopped | None:
+        """The winner's program is offered. The result says why it could not be, if so."""
+        budget = Budget(memory_mb=self._budget.memory_mb).at_most(self._budget.seconds_left + _ADMISSION_SECONDS)
+        claims = [
+            ProgramClaim(verdict.program, verdict.proof, verdict.smallest)
+            for verdict in (ended.verdict, ended.unshrunk)
+            if isinstance(verdict, Realizable)
+        ]
+
+        def best_admitted() -> Iterator[Incumbent | Stopped]:
+            """A shrunk program has fewer constructors than the one that was found first, but may weigh more."""
+            best: Incumbent | None = None
+            for claim in claims:
+                admitted = self._scale.admitted(claim, str(ended.winner), budget)
+                if isinstance(admitted, Incumbent) and self._scale.replaces(admitted, best):
+                    best = admitted
+                yield best or admitted
+
+        admitted = isolated(best_admitted, budget)
+        if isinstance(admitted, Stopped):
+            return admitted if admitted.candidate else Stopped(Why.UNVERIFIED, admitted.why, claims[0].program)
+        self._offer(admitted)
+        return None
+
+    def _await_news(self, seconds: float, *, until_proved: bool = False) -> None:
+        """This waits until the search by cost has another incumbent, or a proved one, or has ended."""
+        limit, rival = self._budget.at_most(seconds), self.best
+        while self._beside and not limit.spent and not self._beside.ends_within(min(_POLL_SECONDS, limit.seconds_left)):
+            self._options.show_running(NAME)
+            if self._latest() is not rival and not until_proved:
+                break
+        self._latest()
+
+    def _latest(self) -> Incumbent | None:
+        for incumbent in self._beside.hear() if self._beside else ():
+            self._offer(incumbent, is_heard=True)
+        return self.best
+
+    def _offer(self, incumbent: Incumbent, *, is_heard: bool = False) -> None:
+        if (self.best and self.best.none_better) or not self._scale.replaces(incumbent, self.best):
+            return
+        is_better = self.best is None or self.best.values != incumbent.values
+        self.best = incumbent
+        if self._beside and not is_heard:
+            self._beside.tell(incumbent)
+        if is_better:
+            self._report(incumbent)
+
+    def _report(self, incumbent: Incumbent) -> None:
+        self._options.say(incumbent.engine, f"has the best program so far, at {values_text(incumbent.values)}")
+        if self._options.improved:
+            result = incumbent_result(self._scale.document, incumbent)
+            self._options.improved(replace(result, seconds=self._options.seconds_taken))

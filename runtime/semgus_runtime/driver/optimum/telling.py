@@ -1,0 +1,46 @@
+"""This module turns an incumbent into what the user is told."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from semgus2chc.frontend.document import Document
+from semgus2chc.frontend.objectives import with_values
+from semgus_runtime.check.optimum import narrower_grammar, optimum_certificate
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.driver.answers import judge_claim
+from semgus_runtime.driver.optimum.incumbents import Incumbent, Scale
+from semgus_runtime.results import Result, Verdict
+
+_SEARCHS_WORD = "the search by size that found the program, and has no certificate"
+
+
+def incumbent_result(document: Document, best: Incumbent) -> Result:
+    program, proof = best.verdict.program, best.none_better
+    result = Result(
+        verdict=Verdict.REALIZABLE,
+        checked=True,
+        program=document.notation.show(program),
+        pretty=document.notation.pretty(program),
+        engine=best.engine,
+        trusts=proof.trusted if proof else None,
+    )
+    if document.objectives:
+        is_optimal = bool(proof) and not narrower_grammar(document, Scale(document).weighted)
+        response = with_values(result.response, best.values)
+        return replace(result, program=response, values=best.values, optimal=is_optimal)
+    if not (proof or best.verdict.smallest):
+        return replace(result, smallest=False)
+    # Where `check` accepts more than was searched, only a program of leaves is sure to be smallest.
+    narrower = document.searched_grammar if size_of(program) > len(program) else None
+    trusts = proof.trusted if proof else _SEARCHS_WORD
+    return replace(result, smallest=not narrower, smallest_in=narrower, trusts=trusts)
+
+
+def with_optimality(document: Document, best: Incumbent, certificates: Iterator[str], budget: Budget) -> Iterator[str]:
+    """Each certificate of the program becomes one of the optimum, if that is proved and its text weighs the same."""
+    for text in certificates:
+        proof = best.none_better
+        yield (proof and optimum_certificate(document, text, best.values, proof, budget, judge_claim)) or text
