@@ -89,7 +89,7 @@ class _Blender:
         return ArrayValue(model.index_sort, model.default, entries)
 
     def _data(self, model: DataValue) -> DataValue:
-        """One field varies, among those that the same variant has at the same place in the examples."""
+        """Each field is blended, or is one that the same variant has at the same place in an example."""
         variant = next(variant for variant in self._datatypes[self._sort] if variant.name == model.variant)
         alike = [peer for peer in self._peers if peer.variant == model.variant]
         fields = list(model.fields)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.deadline import Overrun, interrupting
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.overfitting.cases import stated_cases
 from semgus_runtime.results import Overfit
@@ -47,10 +48,17 @@ def cautions(document: Document, program: Program | None, budget: Budget) -> tup
 def overfitting(document: Document, program: Program | None, budget: Budget) -> Overfit | None:
     """This runs in a worker, so that no fault and no slow run in it can cost the answer."""
     seconds = min(_OVERFIT_SECONDS, budget.seconds_left - _OVERFIT_RESERVE)
-    if program is None or seconds <= 0 or not (numbers := stated_cases(document.problem)):
+    if program is None or seconds <= 0:
+        return None
+    limit = budget.at_most(seconds)
+    try:
+        with interrupting(limit):
+            numbers = stated_cases(document.problem)
+    except Overrun:
+        return None
+    if not numbers:
         return None
     from semgus_runtime.overfitting.assessment import assessments
 
-    limit = budget.at_most(seconds)
     last = isolated(lambda: assessments(document, program, numbers, limit), limit)
     return last if isinstance(last, Overfit) else None

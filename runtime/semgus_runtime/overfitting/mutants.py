@@ -52,8 +52,7 @@ class MutationAnalysis:
         values = [pair for case in examples for pair in zip(_sorts(problem, case.relation), case.inputs, strict=True)]
         self._near = Neighbourhood(problem, self._inputs_for_parts, values, _PARTS_PER_LEVEL, budget)
         self._nodes, self._interpreter = self._near.nodes(program), Interpreter(problem)
-        self._interprets = False
-        self._interprets = not self._nodes or self._results(self._nodes, examples[0]) is None
+        self._interprets = not self._nodes or self._generated(self._nodes, examples[0]) is None
         self.results = cache(self._program_results)
         """This gives the program's own results."""
         self.mutants: list[Mutant] = []
@@ -89,6 +88,9 @@ class MutationAnalysis:
     def _results(self, nodes: Nodes, case: Case) -> CaseResults:
         if self._interprets:
             return self._interpreted(tuple(node.term() for node in nodes), case)
+        return self._generated(nodes, case)
+
+    def _generated(self, nodes: Nodes, case: Case) -> CaseResults:
         return self._near.results(nodes[case.target], (case.relation, *case.inputs), self._observed(case.relation))
 
     def _interpreted(self, program: Program, case: Case) -> CaseResults:

@@ -44,7 +44,7 @@ def signs(
             yield "there is only one example"
         return
     size = size_of(program)
-    is_large = size > _FREE_SIZE + _table_size(document, analysis)
+    is_large = size > _FREE_SIZE and size > _FREE_SIZE + _table_size(document, analysis)
     if is_large:
         yield f"it has {size} constructors, which is more than {len(numbers)} examples can determine"
     special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
