@@ -43,6 +43,10 @@ class _WrittenNames(Names):
         self._problem, self._notation, self._places = document.problem, document.notation, document.scope.places
         self._commands, self._as_written = commands, AsWritten(document)
 
+    def __reduce__(self) -> tuple[type[Names], tuple[()]]:
+        """A problem is pickled to be run in another process, which needs nothing of its file."""
+        return Names, ()
+
     def variable(self, name: str) -> str:
         if component := self._component(name):
             return f"{_FINAL} {component}" if name.startswith(f"{_FINAL}.") else component
@@ -60,8 +64,16 @@ class _WrittenNames(Names):
         return self._as_written.constant(constant, spell)
 
     def example(self, constraint: Expr) -> str | None:
+        position = self._position(constraint)
+        return None if position is None else self._as_written.constraint(position)[1]
+
+    def is_contract(self, constraint: Expr) -> bool:
+        position = self._position(constraint)
+        return position is not None and bool(self._as_written.ensured(position))
+
+    def _position(self, constraint: Expr) -> int | None:
         stated = self._problem.constraints[: len(self._places.constraints)]
-        return self._as_written.constraint(stated.index(constraint))[1] if constraint in stated else None
+        return stated.index(constraint) if constraint in stated else None
 
     def nonterminal(self, name: str) -> str:
         """One that the user did not write goes by the name of its function."""

@@ -34,6 +34,10 @@ class Names:
         """This gives the constraint as it was written, if that was with a library's command, such as `accept`."""
         return None
 
+    def is_contract(self, constraint: Expr) -> bool:
+        """True means that the constraint was written as the clauses of a sketch."""
+        return False
+
     def nonterminal(self, name: str) -> str:
         return name
 

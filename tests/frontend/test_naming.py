@@ -3,12 +3,15 @@
 import pytest
 
 from semgus2chc.frontend.load import load_source
+from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime import check_answer, run, solve
+from semgus_runtime import check_answer, lint, run, solve
+from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.wording.examples import say_wants
 from semgus_runtime.core.wording.formulas import Words
+from semgus_runtime.verify.vacuity import vacuity
 
 COUNT = """(short-form 1) (use imperative)
 (sketch count ((a (Array Int Int)) (n Int)) Stmt
@@ -111,3 +114,19 @@ def test_a_name_with_a_dot_that_the_user_wrote_is_kept():
     problem = problem_of(DOUBLE.replace("(x", "(in.x"))
     (param,) = modes_of(problem).inputs(next(iter(problem.relations)))
     assert problem.names.variable(param.name) == "in.x"
+
+
+def test_a_contract_that_an_endless_loop_meets_is_told_of_its_own_clause():
+    loop = "(while (= x x) skip)"
+    sketch = f"(short-form 1) (use imperative) (sketch f ((x Int)) Stmt (partial) (ensures (= x 1)) {loop})"
+    document = load_source(Source("p.sl", sketch))
+    program = document.notation.read(read(Source("answer", f"(define-fun f ((x Int)) Stmt {loop})")))
+    assert vacuity(document.problem, program, Budget()).endswith("to ask for a result, leave out `(partial)`")
+
+
+def test_run_and_lint_read_a_problem_with_weights(tmp_path):
+    grammar = "(synth-fun f ((x Int)) Int ((E Int (x (! (+ E E) :weight 1)))))"
+    weights = "(constraint (<= (_ weight f) 2)) (optimize-synth ((! (_ weight f) :min)))"
+    path = saved(tmp_path, f"(short-form 1) (use integers) {grammar} (example (f 1) 2) {weights}")
+    assert lint(path).findings == ()
+    assert [row.status for row in run(path, "(+ x x)", inputs=["(example (f 2) 5)"]).rows] == ["wrong"]

@@ -57,8 +57,11 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
             return f"on whole regions of inputs the constraints want {pieces}, and no {starts} {lack}"
         case "exhaustion" | "programs":
             count = count_programs(examples)
+            if count == 0:
+                return f"the grammar has no term of {starts}: `semgus-run lint` shows why"
             each = f"each of the {count:,.0f} terms of" if 1 < count < _LARGEST_COUNT else "every term of"
-            return f"{each} {starts} fails or has no result where {wants}"
+            how = f"fails or has no result where {wants}" if verdict.instances else "fails a constraint"
+            return f"{each} {starts} {how}"
         case "skeleton":
             return f"whatever a term of {starts} has below depth {data['depth']}, it fails where {wants}"
     return f"every {starts} keeps an invariant that `--certificate` writes out, and that forbids this: {wants}"

@@ -61,11 +61,12 @@ def vacuity(problem: Problem, program: Program, budget: Budget) -> str | None:
                     continue
                 run = Call(call.relation, call.subject, inputs)
                 if results.complete or _has_no_result(problem, program, run, budget):
-                    where = _bindings(problem, run)
+                    where, is_contract = _bindings(problem, run), problem.names.is_contract(problem.constraints[index])
+                    cure = "leave out `(partial)`" if is_contract else "write `(exists (outputs) (and call condition))`"
                     return (
                         f"warning: {problem.targets[call.subject].name} never ends, or is stuck, "
                         f"on {where or 'any run'}, and meets constraint {index + 1} there only for that reason; "
-                        "to ask for a result, write `(exists (outputs) (and call condition))`"
+                        f"to ask for a result, {cure}"
                     )
     return None
 

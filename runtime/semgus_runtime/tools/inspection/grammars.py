@@ -14,7 +14,7 @@ from semgus_runtime.tools.inspection.wording import finding
 
 
 def grammar_findings(document: Document) -> Iterator[Finding]:
-    problem = document.problem
+    problem = document.weighted.problem if document.weighted else document.problem
     grammar = trimmed(replace(problem, targets=tuple(Target(name, name) for name in problem.grammar))).grammar
     for start, written in document.scope.places.grammars:
         reached, seen = [start], {start}

@@ -37,7 +37,8 @@ class Request:
 
     def __init__(self, document: Document, program: str | Path, inputs: Sequence[str]) -> None:
         self.document, nodes = document, read(document.source)
-        end = next((at for at, node in enumerate(nodes) if head(node) in ("check-synth", "exit")), len(nodes))
+        endings = ("check-synth", "optimize-synth", "exit")
+        end = next((at for at, node in enumerate(nodes) if head(node) in endings), len(nodes))
         self._commands = nodes[:end]
         words = {"synth-fun", "synth-inv", "sketch"}.difference(self._kinds_of_example())
         self._functions = [node.items for node in nodes if isinstance(node, Group) and node.head in words]
