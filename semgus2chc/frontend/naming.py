@@ -77,9 +77,20 @@ class _WrittenNames(Names):
 
     def nonterminal(self, name: str) -> str:
         """One that the user did not write goes by the name of its function."""
+        name = self._unrestricted(name)
         if name in self._written or name in self._symbols or name not in self._owners:
             return self._written.get(name, name)
         return self._problem.targets[self._owners[name]].name
+
+    def is_restricted(self, nonterminal: str) -> bool:
+        return self._unrestricted(nonterminal) != nonterminal
+
+    def _unrestricted(self, nonterminal: str) -> str:
+        """A bound on weights makes copies such as `E.3` of `E`, after these names were taken from the problem."""
+        name = nonterminal
+        while name and name not in self._problem.grammar:
+            name = name.rpartition(".")[0]
+        return name or nonterminal
 
     def constructor(self, constructor: Constructor) -> str:
         slots: list[Slot] = [Var(_ANY_TERM, sort) for sort in constructor.children]

@@ -41,6 +41,10 @@ class Names:
     def nonterminal(self, name: str) -> str:
         return name
 
+    def is_restricted(self, nonterminal: str) -> bool:
+        """True means that it has only those terms of the user's nonterminal whose weights are allowed."""
+        return False
+
     def constructor(self, constructor: Constructor) -> str:
         return constructor.name
 

@@ -130,3 +130,8 @@ def test_run_and_lint_read_a_problem_with_weights(tmp_path):
     path = saved(tmp_path, f"(short-form 1) (use integers) {grammar} (example (f 1) 2) {weights}")
     assert lint(path).findings == ()
     assert [row.status for row in run(path, "(+ x x)", inputs=["(example (f 2) 5)"]).rows] == ["wrong"]
+
+
+def test_a_nonterminal_under_a_bound_on_weights_keeps_its_name():
+    problem = problem_of(DOUBLE.replace("(x (*", "((! x :weight 1) (*") + "(constraint (= (_ weight f) 1))")
+    assert Words(problem).nonterminal(problem.targets[0].start) == "`Start` of an allowed weight"

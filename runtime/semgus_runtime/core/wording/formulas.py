@@ -77,7 +77,8 @@ class Words:
             self._names[count] = f"#{self._written.production(problem.grammar[name].productions[at])}"
 
     def nonterminal(self, name: str) -> str:
-        return f"`{self._written.nonterminal(name)}`"
+        restriction = " of an allowed weight" if self._written.is_restricted(name) else ""
+        return f"`{self._written.nonterminal(name)}`{restriction}"
 
     def __call__(self, expr: Expr) -> str:
         if isinstance(expr, App) and expr.op == "or" and len(expr.args) > _MOST_LISTED:
