@@ -29,7 +29,6 @@ from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import source_of, suggestion
 from semgus2chc.ir.budgets import only_better, restricted, separated
 from semgus2chc.ir.expr import TRUE, Expr, free_variables
-from semgus2chc.ir.functions import with_definitions
 from semgus2chc.ir.problem import Problem, Production, Slot
 from semgus2chc.ir.weights import Weight, Weighted, WeightTable, by_size, total
 
@@ -134,16 +133,18 @@ def _check_symbols(document: Document) -> None:
     problem, notes = document.problem, document.scope.weights
     declared = {*document.scope.functions, *document.scope.variables}  # A literal term is a target too.
     starts = {target.name: target.start for target in problem.targets if target.name in declared}
-    parts = [part for rule in problem.rules for part in (*rule.calls, *rule.facts)]
-    in_semantics = set(free_variables(*with_definitions(parts)))
-    for variable, node in notes.symbols.items():
+    for node in notes.symbols.values():
         function = node.items[2]
         if (name := symbol(function, "a name")) not in starts:
             raise function.error(f"expected a synth-fun's name, found {brief(function)}{suggestion(name, starts)}")
         if starts[name] not in notes.alternatives:
             raise function.error(f"{brief(function)} has no grammar, so it has no productions to weigh; give it one")
-        if variable in in_semantics:
-            raise node.error("a weight may stand in constraints and objectives, but not in a production or a rule")
+    places = document.scope.places
+    for rule in problem.rules:
+        if symbols := [variable for variable in rule.variables if variable in notes.symbols]:
+            place = places.rules[rule].node if rule in places.rules else places.productions.get(rule.constructor)
+            message = "a weight may stand in constraints and objectives, but not in a production or a rule"
+            raise (place or notes.symbols[symbols[0]]).error(message)
 
 
 class _Weigher:

@@ -3,7 +3,9 @@
 Each nonterminal gets a copy for each weight that its terms can have. With `S ::= x | (! (+ S S) :weight 1)`, the
 condition `(< (_ weight f) 3)` gives:
 
-    S.0 ::= x        S.1 ::= (+ S.0 S.0)        S.2 ::= (+ S.0 S.1) | (+ S.1 S.0)
+    S.weight=0 ::= x
+    S.weight=1 ::= (+ S.weight=0 S.weight=0)
+    S.weight=2 ::= (+ S.weight=0 S.weight=1) | (+ S.weight=1 S.weight=0)
 
 The new start has the productions of the copies that the condition allows. A counter stops at its *cap*, from which on
 the condition cannot tell weights apart, so lower bounds have finite products too.
@@ -12,7 +14,7 @@ the condition cannot tell weights apart, so lower bounds have finite products to
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterable
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
@@ -39,10 +41,6 @@ class _Copy(NamedTuple):
 
     name: str
     weight: Weight
-
-
-_Copies = dict[_Copy, dict[tuple[Production, tuple[_Copy, ...]], None]]
-"""The productions of each copy, each with the copies for those of its children that have a weight."""
 
 
 def caps_of(condition: Expr, symbols: Container[Var]) -> dict[Expr, int] | None:
@@ -73,88 +71,90 @@ def counted(weighted: Weighted, condition: Expr) -> tuple[Problem, bool]:
     """
     problem, caps = weighted.problem, caps_of(condition, weighted.all_symbols)
     assert caps is not None
-    copies: dict[int, _Copies] = {}
     try:
-        for target, table in enumerate(weighted.tables):
-            if any(target_caps := [caps.get(symbol, 0) for symbol in weighted.symbols(target)]):
-                copies[target] = _copies(table, target_caps)
-        allowed = _allowed(weighted, copies, condition)
+        products = {
+            target: _Product(table, weighted.kinds, [caps.get(symbol, 0) for symbol in weighted.symbols(target)])
+            for target, table in enumerate(weighted.tables)
+            if not caps.keys().isdisjoint(weighted.symbols(target))
+        }
+        allowed = _allowed(weighted, products, condition)
     except _TooManyWeights:
         return problem, False
     grammar, targets = dict(problem.grammar), list(problem.targets)
-    starts = [sorted({choice[at] for choice in allowed}) for at in range(len(copies))]
-    for target, start_copies in zip(copies, starts, strict=True):
-        start = _add_copies(grammar, weighted.tables[target], copies[target], targets[target].start, start_copies)
+    starts = [sorted({choice[at] for choice in allowed}) for at in range(len(products))]
+    for target, start_copies in zip(products, starts, strict=True):
+        start = products[target].add_to(grammar, targets[target].start, start_copies)
         targets[target] = Target(targets[target].name, start)
     grammar = {name: grammar[name] for name in reachable(grammar, [target.start for target in targets])}
     is_exact = len(allowed) == math.prod(map(len, starts))
     return replace(problem, grammar=grammar, targets=tuple(targets)), is_exact
 
 
-def _copies(table: WeightTable, caps: list[int]) -> _Copies:
-    """This finds, from the leaves up, the copies that derive a term. Each is combined with those found before it."""
-    copies: _Copies = {}
-    queue: list[_Copy] = []
-    tried = 0
-
-    def add(name: str, production: Production, choices: Iterable[list[_Copy]]) -> None:
-        nonlocal tried
-        for children in product(*choices):
-            if (tried := tried + 1) > _MOST_COMBINATIONS:
-                raise _TooManyWeights
-            for weight in table[name][production]:
-                copy = _Copy(name, tuple(map(min, total([weight, *(child.weight for child in children)]), caps)))
-                if copy not in copies:
-                    queue.append(copy)
-                copies.setdefault(copy, {})[production, children] = None
-
-    uses: dict[str, list[tuple[str, Production, list[str], int]]] = {name: [] for name in table}
-    for name, row in table.items():
-        for production in row:
-            if not (children := [child for child in production.nonterminals if child in table]):
-                add(name, production, [])
-            for position, child in enumerate(children):
-                uses[child].append((name, production, children, position))
-    earlier: dict[str, list[_Copy]] = {name: [] for name in table}
-    for copy in queue:
-        earlier[copy.name].append(copy)
-        for name, production, children, position in uses[copy.name]:
-            add(name, production, [[copy] if at == position else earlier[child] for at, child in enumerate(children)])
-    return copies
-
-
-def _allowed(weighted: Weighted, copies: dict[int, _Copies], condition: Expr) -> list[tuple[_Copy, ...]]:
+def _allowed(weighted: Weighted, products: dict[int, _Product], condition: Expr) -> list[tuple[_Copy, ...]]:
     """This gives the choices, of a copy of each counted target's start, that meet the condition."""
     targets = weighted.problem.targets
-    starts = [[copy for copy in copies[target] if copy.name == targets[target].start] for target in copies]
+    starts = [[copy for copy in products[at].copies if copy.name == targets[at].start] for at in products]
     if math.prod(map(len, starts)) > _MOST_COMBINATIONS:
         raise _TooManyWeights
-    uncounted = [target for target in range(len(targets)) if target not in copies]
-    holds = Evaluator([symbol for target in (*copies, *uncounted) for symbol in weighted.symbols(target)], [condition])
+    uncounted = [target for target in range(len(targets)) if target not in products]
+    holds = Evaluator([symbol for at in (*products, *uncounted) for symbol in weighted.symbols(at)], [condition])
     zeros = [0] * len(uncounted) * len(weighted.kinds)  # Such a symbol can only occur where it cancels out.
     return [choice for choice in product(*starts) if holds(*(n for copy in choice for n in copy.weight), *zeros)[0]]
 
 
-def _add_copies(
-    grammar: dict[str, Nonterminal], table: WeightTable, copies: _Copies, start: str, allowed: list[_Copy]
-) -> str:
-    """This adds the copies to `grammar`, and a start with the productions of those `allowed`. It gives that start."""
-    fresh = Fresh(Var(name, BOOL) for name in grammar)
-    names = {copy: fresh.name(".".join([copy.name, *map(str, copy.weight)])) for copy in copies}
+class _Product:
+    """This finds, from the leaves up, the copies that derive a term. Each is combined with those found before it."""
 
-    def renamed(production: Production, children: tuple[_Copy, ...]) -> Production:
-        child_names = (names[child] for child in children)
-        slots = [next(child_names) if isinstance(slot, str) and slot in table else slot for slot in production.slots]
-        return Production(production.constructor, tuple(slots))
+    def __init__(self, table: WeightTable, kinds: Sequence[str], caps: Sequence[int]) -> None:
+        self._table, self._kinds, self._caps, self._tried = table, kinds, caps, 0
+        self.copies: list[_Copy] = []
+        self._rows: dict[_Copy, dict[tuple[Production, tuple[_Copy, ...]], None]] = {}
+        """The productions of each copy, each with the copies for those of its children that have a weight."""
+        uses: dict[str, list[tuple[str, Production, list[str], int]]] = {name: [] for name in table}
+        for name, row in table.items():
+            for production in row:
+                if not (children := [child for child in production.nonterminals if child in table]):
+                    self._combine(name, production, [])
+                for position, child in enumerate(children):
+                    uses[child].append((name, production, children, position))
+        earlier: dict[str, list[_Copy]] = {name: [] for name in table}
+        for copy in self.copies:
+            earlier[copy.name].append(copy)
+            for name, production, children, position in uses[copy.name]:
+                choices = [[copy] if at == position else earlier[child] for at, child in enumerate(children)]
+                self._combine(name, production, choices)
 
-    for copy, name in names.items():
-        productions = tuple(dict.fromkeys(renamed(*row) for row in copies[copy]))
-        grammar[name] = Nonterminal(name, grammar[copy.name].term_type, productions)
-    if len(allowed) == 1:
-        return names[allowed[0]]
-    union = fresh.name(f"{start}.allowed")
-    productions = tuple(
-        dict.fromkeys(production for copy in allowed for production in grammar[names[copy]].productions)
-    )
-    grammar[union] = Nonterminal(union, grammar[start].term_type, productions)
-    return union
+    def _combine(self, name: str, production: Production, choices: list[list[_Copy]]) -> None:
+        weights = self._table[name][production]
+        for children, weight in ((children, weight) for children in product(*choices) for weight in weights):
+            self._tried += 1
+            if self._tried > _MOST_COMBINATIONS:
+                raise _TooManyWeights
+            copy = _Copy(name, tuple(map(min, total([weight, *(child.weight for child in children)]), self._caps)))
+            if copy not in self._rows:
+                self.copies.append(copy)
+            self._rows.setdefault(copy, {})[production, children] = None
+
+    def add_to(self, grammar: dict[str, Nonterminal], start: str, allowed: list[_Copy]) -> str:
+        """This adds the copies to `grammar`. It gives a start that has the productions of those `allowed`."""
+        fresh = Fresh(Var(name, BOOL) for name in grammar)
+        names = {copy: fresh.name(self._name(copy)) for copy in self.copies}
+
+        def renamed(production: Production, children: tuple[_Copy, ...]) -> Production:
+            child_names = (names[child] for child in children)
+            slots = [next(child_names) if slot in self._table else slot for slot in production.slots]
+            return Production(production.constructor, tuple(slots))
+
+        def add(name: str, like: str, copies: list[_Copy]) -> str:
+            productions = dict.fromkeys(renamed(*row) for copy in copies for row in self._rows[copy])
+            grammar[name] = Nonterminal(name, grammar[like].term_type, tuple(productions))
+            return name
+
+        for copy, name in names.items():
+            add(name, copy.name, [copy])
+        return names[allowed[0]] if len(allowed) == 1 else add(fresh.name(f"{start}.within-budget"), start, allowed)
+
+    def _name(self, copy: _Copy) -> str:
+        """Messages show it."""
+        counters = zip(self._kinds, copy.weight, self._caps, strict=True)
+        return copy.name + "".join(f".{kind}{'>=' if n == cap else '='}{n}" for kind, n, cap in counters if cap)

@@ -77,7 +77,7 @@ def total(weights: Iterable[Weight]) -> Weight:
 
 def by_size(problem: Problem) -> Weighted:
     """Every production weighs 1, and the one objective is the number of constructors in the whole program."""
-    grammar, kind = problem.grammar, "weight"
+    grammar, kind = problem.grammar, "size"
     tables = tuple(
         {name: dict.fromkeys(grammar[name].productions, ((1,),)) for name in reachable(grammar, [target.start])}
         for target in problem.targets
