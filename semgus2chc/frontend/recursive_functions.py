@@ -9,7 +9,7 @@ from semgus2chc.frontend.rules import read_plain_relation
 from semgus2chc.frontend.scope import Macro, RelationName, Scope
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import rebuild, substitute
-from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Expr, Var, postorder
+from semgus2chc.ir.expr import DEFINED, FALSE, TRUE, App, Expr, Var, free_variables, postorder
 from semgus2chc.ir.functions import Definition, GroupMember, RecursiveFunction, member_applied
 from semgus2chc.ir.measures import with_domains
 from semgus2chc.ir.operators import OPERATORS
@@ -29,6 +29,7 @@ def define_recursive(scope: Scope, group: Sequence[Group]) -> None:
         elaborator = Elaborator(scope, dict(zip(signature.names, signature.params, strict=True)))
         bodies.append(elaborator.of_sort(signature.node, signature.sort))
         declared |= elaborator.declared
+        declared |= {variable: None for variable in free_variables(bodies[-1]) if variable in scope.weights.symbols}
         _refuse_synth_funs(definition, bodies[-1])
     if not all(body.pure for body in bodies) or any(_has_hints(signature.node) for signature in signatures):
         _define_relations(scope, group, signatures, list(declared))

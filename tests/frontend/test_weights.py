@@ -136,6 +136,13 @@ def test_a_constraint_may_compare_a_weight_with_the_results_for_all_inputs():
     assert [solves(document.problem, program) for program in programs] == [True, False]
 
 
+def test_a_recursive_function_may_mention_a_weight():
+    scaled = "(define-fun-rec scaled ((n Int)) Int (ite (<= n 0) 0 (+ (_ weight f) (scaled (- n 1)))))"
+    document = loads(sygus(rest=f"{scaled} (constraint (= (scaled 3) 6))"))
+    programs = [document.notation.read(nodes_of(body)) for body in ("(+ x 1)", "x")]
+    assert [solves(document.problem, program) for program in programs] == [True, False]
+
+
 def test_a_bound_beside_other_demands_leaves_an_ordinary_constraint_in_its_place():
     declared = "(declare-var y Int) (constraint (> (f 1) 0))"
     plain = loads(sygus(rest=f"{declared} (constraint (> (f y) y))"))
