@@ -195,7 +195,7 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
         options.say("no smaller program exists" if result.smallest else "not proved smallest: a smaller one may exist")
     if result.optimal is not None:
         options.say("proved optimal" if result.optimal else "not proved optimal: a better program may exist")
-    if result.trusts:
+    if result.trusts and (certificate or result.smallest is None):  # --minimize alone asks for no proof.
         options.say(f"this proof trusts {result.trusts}")
     if result.overfit:
         options.say(str(result.overfit))

@@ -47,4 +47,4 @@ def test_without_time_only_the_word_of_a_search_says_smallest_and_the_result_say
     assert incumbent_result(document, best_from(document, "($+ $x $x)", 0)).smallest is False
     on_its_word = incumbent_result(document, best_from(document, "($+ $x $x)", 0, said_smallest=True))
     assert on_its_word.smallest
-    assert "has no certificate" in on_its_word.trusts
+    assert "no proof was checked" in on_its_word.reason

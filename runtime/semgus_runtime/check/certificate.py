@@ -81,7 +81,8 @@ def fault_of(document: Document, fields: dict[str, Any]) -> Invalid | Inconclusi
     latest = _LATEST if has_expanded or OPTIMUM in fields else _version(_proof_in(fields))
     if fields.get(MARK) not in range(1, latest + 1):
         return Inconclusive(
-            f"the certificate has format {fields.get(MARK)!r}, and this release reads {latest}; upgrade"
+            f"the certificate has format {fields.get(MARK)!r}, "
+            f"and this release reads such a proof up to format {latest}; upgrade"
         )
     if fields.get("digest") != seal(fields):
         return Invalid("the certificate was altered after it was written")

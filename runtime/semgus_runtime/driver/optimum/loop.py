@@ -31,7 +31,7 @@ from semgus_runtime.driver.workers import isolated
 
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and whoever asked wants the one in hand."""
-_CONFIRMING_SECONDS = 4.0
+_CONFIRMING_SECONDS = 8.0
 """Where a search by size has said that the program is smallest, a proof of that gets only so long."""
 _HEAD_START_SECONDS = 0.8
 """The search by cost settles most problems in this time, which a race would spend on loading its engines."""

@@ -14,7 +14,8 @@ from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.optimum.incumbents import Incumbent, Scale
 from semgus_runtime.results import Result, Verdict
 
-_SEARCHS_WORD = "the search by size that found the program, and has no certificate"
+_SEARCH_BY_SIZE = "the search by size that found the program"
+_UNCHECKED = "that none is smaller is the word of the search that found the program: no proof was checked in time"
 
 
 def incumbent_result(document: Document, best: Incumbent) -> Result:
@@ -35,8 +36,8 @@ def incumbent_result(document: Document, best: Incumbent) -> Result:
         return replace(result, smallest=False)
     # Where `check` accepts more than was searched, only a program of leaves is sure to be smallest.
     narrower = document.searched_grammar if size_of(program) > len(program) else None
-    trusts = proof.trusted if proof else _SEARCHS_WORD
-    return replace(result, smallest=not narrower, smallest_in=narrower, trusts=trusts)
+    result = replace(result, smallest=not narrower, smallest_in=narrower)
+    return result if proof else replace(result, trusts=_SEARCH_BY_SIZE, reason=_UNCHECKED)
 
 
 def with_optimality(document: Document, best: Incumbent, certificates: Iterator[str], budget: Budget) -> Iterator[str]:
