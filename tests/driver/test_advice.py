@@ -53,8 +53,15 @@ def test_time_is_not_the_cure_for_a_search_that_ended():
     assert report.endswith("please report it")
 
 
-def test_a_function_without_a_grammar_is_told_to_get_one():
-    document = loads("(set-logic LIA) (synth-fun f ((x Int)) Int) (constraint (= (f 1) 9))")
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(set-logic LIA) (synth-fun f ((x Int)) Int) (constraint (= (f 1) 9))",
+        "(short-form 1) (use stack) (synth-fun f () Words) (example (f (list 1)) (list 9))",
+    ],
+)
+def test_a_function_without_a_grammar_is_told_to_get_one(text):
+    document = loads(text)
     assert advice(document, TIMEOUT) == (LONGER, "a grammar for the function, with only the operators that it needs")
 
 

@@ -128,8 +128,9 @@ def test_run_and_lint_read_a_problem_with_weights(tmp_path):
     grammar = "(synth-fun f ((x Int)) Int ((E Int (x (! (+ E E) :weight 1)))))"
     weights = "(constraint (<= (_ weight f) 2)) (optimize-synth ((! (_ weight f) :min)))"
     path = saved(tmp_path, f"(short-form 1) (use integers) {grammar} (example (f 1) 2) {weights}")
+    answer = "((1) (define-fun f ((x Int)) Int (+ x x)))"
     assert lint(path).findings == ()
-    assert [row.status for row in run(path, "(+ x x)", inputs=["(example (f 2) 5)"]).rows] == ["wrong"]
+    assert [row.status for row in run(path, answer, inputs=["(example (f 2) 5)"]).rows] == ["wrong"]
 
 
 def test_a_nonterminal_under_a_bound_on_weights_keeps_its_name():

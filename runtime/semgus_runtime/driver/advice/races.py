@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from semgus2chc.frontend.document import Document
 from semgus2chc.ir.grammar import trimmed
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
@@ -56,11 +57,17 @@ def _about_problem(failure: Failure) -> Iterator[str]:
     else:
         more_cores = f", or more {failure.option('jobs')}" if failure.options.jobs < cores() else ""
         yield from (more + more_cores for more in failure.more_time())
-        if failure.document.searched_grammar == "the default grammar":
-            yield "a grammar for the function, with only the operators that it needs"
-        else:
-            yield "a grammar with fewer productions, or one that fixes the outline of the program"
+        yield _about_grammar(failure.document)
     yield from _about_semantics(failure)
+
+
+def _about_grammar(document: Document) -> str:
+    """A default grammar is SyGuS's own, or stands in a library."""
+    sources = [written[start].name.source for start, written in document.scope.places.grammars]
+    is_of_library = any(source in document.libraries.values() for source in sources)
+    if is_of_library or document.searched_grammar == "the default grammar":
+        return "a grammar for the function, with only the operators that it needs"
+    return "a grammar with fewer productions, or one that fixes the outline of the program"
 
 
 def _about_near_miss(failure: Failure) -> Iterator[str]:

@@ -80,11 +80,11 @@ class Request:
         raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
 
     def _response(self, source: Source) -> list[Node]:
-        """The text is a response already, or has a term for each function."""
+        """The text is a response already, perhaps after the values of its objectives, or has a term for each function."""
         if not (nodes := read(source)):
             raise source.error(0, "expected a program, found nothing")
         first, functions = nodes[0], self._functions
-        if any(head(node) == "define-fun" for node in (first, *(first.items[:1] if isinstance(first, Group) else ()))):
+        if any(head(node) == "define-fun" for node in (first, *(first.items[:2] if isinstance(first, Group) else ()))):
             return nodes
         if show(first) in ("infeasible", "fail"):
             commands = [*self._commands, *(node for text in self.document.libraries.values() for node in read(text))]
