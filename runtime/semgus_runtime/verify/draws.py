@@ -1,4 +1,8 @@
-"""This module draws varied inputs that meet a precondition, for the runs from which facts are guessed."""
+"""This module draws varied inputs that meet a precondition, for the runs from which facts are guessed.
+
+A fact must not hold by coincidence, so these draws are spread widely, and fill every index that a guess is tried at.
+Those of `inputs.py` are small instead, since they become counterexamples.
+"""
 
 from __future__ import annotations
 
@@ -6,15 +10,14 @@ from collections.abc import Sequence
 from contextlib import suppress
 from random import Random
 
-from semgus2chc.ir.build import all_of, equals
-from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.build import all_of
 from semgus2chc.ir.expr import Expr, Quantified, Var, postorder
-from semgus2chc.ir.literals import literal
 from semgus2chc.ir.samples import Constants, has_values, sample_value
 from semgus2chc.ir.sorts import INT, Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.solvers.smt import SolverError
+from semgus_runtime.verify.repairs import Repairs
 from semgus_runtime.verify.tables import INDICES, StateTable
 
 _WANTED = 70
@@ -80,22 +83,11 @@ class InputDraws:
         return tuple([self.value(variable.sort, size, ascending=ascending) for variable in variables])
 
     def _solved(self, variables: Sequence[Var], premises: Sequence[Expr], budget: Budget) -> list[tuple[Value, ...]]:
-        """Each model keeps as much of a draw as the premises allow."""
-        smt, rows = Smt(self._datatypes, budget), []
-        smt.add(*[premise for premise in premises if premise.pure])
+        repairs, rows = Repairs(self._datatypes, [premise for premise in premises if premise.pure], self.chance), []
         for _ in range(2 * _FEWEST):
-            drawn = zip(variables, self._row(variables), strict=True)
-            pins = [equals(variable, literal(value, variable.sort, self._datatypes)) for variable, value in drawn]
-            self.chance.shuffle(pins)
-            for kept in reversed(range(len(pins))):
-                smt.push()
-                smt.add(*pins[:kept])
-                answer = smt.check()
-                if answer is Answer.SAT:
-                    rows.append(tuple(map(evaluate, smt.values(variables))))
-                smt.pop()
-                if answer is not Answer.UNSAT:
-                    break
+            drawn = dict(zip(variables, self._row(variables), strict=True))
+            if repaired := repairs.repaired(drawn, max(self._sizes), budget):
+                rows.append(tuple(repaired.values()))
         return rows
 
 

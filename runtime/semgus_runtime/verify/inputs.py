@@ -9,28 +9,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import count
 from random import Random
 from typing import NamedTuple
 
-from semgus2chc.ir.build import all_of, apply, equals, integer, negate
-from semgus2chc.ir.evaluate import evaluate
-from semgus2chc.ir.expr import Expr, Var, calls_in, free_variables
+from semgus2chc.ir.build import negate
+from semgus2chc.ir.expr import calls_in, free_variables
 from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.ranges import requirements
 from semgus2chc.ir.samples import Constants, constants_of, has_values, sample_value
-from semgus2chc.ir.sorts import BOOL, INT, Datatypes, Sort
+from semgus2chc.ir.sorts import INT, Datatypes, Sort
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
 from semgus2chc.passes.expansion import spectators
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.verify.evaluation import NOT_RUN, FailureSearch, Point, Truth
+from semgus_runtime.verify.repairs import Repairs
 
 _SMALL_TURNS, _TURNS = 48, 120
 """Each turn gives one input. Those after the first number also use the problem's constants, which may be large."""
@@ -78,7 +78,6 @@ class ContractInputs:
         self._chance = Random(0)
         self._drawn: list[Drawn] = []
         self._more = self._draws()
-        self._solver: Smt | None = None
         self._repairs = 0
         self._lucky = 0
         """In so many turns, a draw met the precondition."""
@@ -133,7 +132,7 @@ class ContractInputs:
         if may_repair and not any_relevant and self._repairs < _MOST_REPAIRS:
             repaired = None
             with suppress(SolverError, NoValue, TooManyCases):
-                repaired = self._repaired(point, size)
+                repaired = self._repairer.repaired(point, size, Budget().at_most(_REPAIR_SECONDS))
             self._repairs = self._repairs + 1 if repaired else _MOST_REPAIRS
             if repaired and self.is_relevant(repaired):
                 yield repaired
@@ -160,29 +159,11 @@ class ContractInputs:
         is_sorted = sort.kind in ("Array", "Seq", "Data") and chance.random() < _SORTED
         return _sorted(value, sort, datatypes) if is_sorted else value
 
-    def _repaired(self, point: Point, size: int) -> Point | None:
-        """The solver keeps as many of the point's values as it can, and prefers small numbers for the others."""
-        datatypes = self._problem.datatypes
-        if self._solver is None:
-            self._solver = Smt(datatypes, Budget())
-            parts = requirements(negation_normal(negate(self.body)))
-            self._solver.add(all_of(part for part in parts if not calls_in(part) and free_variables(part)))
-        solver, wishes = self._solver, dict[Expr, Expr]()
-        for variable, value in point.items():
-            wishes[Var(f"kept|{len(wishes)}", BOOL)] = equals(variable, literal(value, variable.sort, datatypes))
-            if variable.sort == INT:
-                wishes[Var(f"small|{len(wishes)}", BOOL)] = apply("<=", apply("abs", variable), integer(4 * size))
-        solver.session.budget = Budget().at_most(_REPAIR_SECONDS)
-        solver.push()
-        try:
-            solver.add(*[equals(name, wish) for name, wish in wishes.items()])
-            kept = list(wishes)
-            while (answer := solver.check(*kept)) is Answer.UNSAT and (core := solver.core()):
-                kept.remove(self._chance.choice(core))
-            values = solver.values(self.variables) if answer is Answer.SAT else None
-        finally:
-            solver.pop()
-        return dict(zip(self.variables, map(evaluate, values), strict=True)) if values else None
+    @cached_property
+    def _repairer(self) -> Repairs:
+        parts = requirements(negation_normal(negate(self.body)))
+        premises = [part for part in parts if not calls_in(part) and free_variables(part)]
+        return Repairs(self._problem.datatypes, premises, self._chance)
 
 
 def _sorted(value: Value, sort: Sort, datatypes: Datatypes) -> Value:

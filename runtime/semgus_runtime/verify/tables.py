@@ -1,6 +1,7 @@
 """This module evaluates expressions on many states at once, to sort out guesses. Nothing that it says is a proof.
 
-A quantifier ranges over a few small values only, and is tried on the first rows only.
+A quantifier ranges over a few small values only, and is tried on the first rows only. `evaluation.py` is for one
+formula on one input, where the answer must be certain.
 """
 
 from __future__ import annotations

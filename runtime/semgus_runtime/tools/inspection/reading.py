@@ -80,7 +80,7 @@ class Request:
         raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
 
     def _response(self, source: Source) -> list[Node]:
-        """The text is a response already, perhaps after the values of its objectives, or has a term for each function."""
+        """The text has a term for each function, or is a response, which may begin with its costs."""
         if not (nodes := read(source)):
             raise source.error(0, "expected a program, found nothing")
         first, functions = nodes[0], self._functions
