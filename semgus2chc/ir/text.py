@@ -100,8 +100,7 @@ def squeezed(text: Expr) -> Expr:
 
 
 def initials(text: Expr) -> Expr:
-    """The second character of a word is taken out, until the word has one."""
-    rest = apply("text.initials", _rest(text))
-    shortened = apply("text.initials", apply("str.++", _first(text), from_position(text, integer(2))))
-    in_word = ite(_is_among(text, _ONE, _SPACES), apply("str.++", _first(text), rest), shortened)
-    return ite(is_empty(text), text, ite(_is_among(text, _ZERO, _SPACES), rest, in_word))
+    last = apply("-", length(text), _ONE)
+    begins_word = all_of((_is_among(text, apply("-", last, _ONE), _SPACES), negate(_is_among(text, last, _SPACES))))
+    earlier = apply("text.initials", apply("str.substr", text, _ZERO, last))
+    return ite(is_empty(text), text, apply("str.++", earlier, ite(begins_word, apply("str.at", text, last), EMPTY)))

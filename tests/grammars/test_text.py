@@ -19,7 +19,7 @@ CONSTRUCTS = {
     "S": [
         *("concat S S", "take S N", "drop S N", "slice S N N", "split S M N", "word S N", "before S M", "after S M"),
         *("before-last S M", "after-last S M", "upper S", "lower S", "capitalize S", "title S", "trim S", "trim S M"),
-        *("trim-left S M", "trim-right S M", "squeeze S", "initials S", "digits S", "without-digits S"),
+        *("trim-left S M", "trim-right S M", "squeeze S", "initial S", "initials S", "digits S", "without-digits S"),
         *("keep S K", "remove S K", "replace S M M", "zero-pad S 3", "to-text N", "ite B S S"),
     ],
     "N": [

@@ -30,3 +30,13 @@ def test_the_digest_follows_a_library_and_not_the_place(tmp_path):
         (tmp_path / "1/common/mine.sgl").write_text(text)
         digests.append(digest(first))
     assert len(set(digests)) == 3
+
+
+def test_a_table_travels_as_it_was_saved_and_counts_in_the_digest(tmp_path):
+    problem, table = tmp_path / "p.sl", tmp_path / "rows.txt"
+    problem.write_text('(short-form 1) (use core) (synth-fun f ((x Int)) Int ((E Int (x)))) (examples f "rows.txt")')
+    table.write_text("x;f\n1;1\n", encoding="utf-16")
+    before = digest(problem)
+    assert load(unpack(pack(problem), tmp_path / "there")).bundle() == load(problem).bundle()
+    table.write_text("x;f\n1;2\n", encoding="utf-16")
+    assert digest(problem) != before

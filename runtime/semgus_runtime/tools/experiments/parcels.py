@@ -1,4 +1,4 @@
-"""A problem with its user's libraries, so that it can be told from a changed one and sent to another machine."""
+"""A problem with its user's libraries and tables, so that it can be told from a changed one and sent to another machine."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import base64
 import contextlib
 import hashlib
 import json
+import re
 from pathlib import Path
 
 from semgus2chc.frontend.load import load
@@ -14,12 +15,14 @@ from semgus2chc.frontend.source import InputError
 Parcel = dict[str, str]
 """A parcel has contents in Base64, by path from the problem's folder. The problem comes first."""
 
+_NAMES_FILE = re.compile(rb"\.sgl|\(\s*examples\s")
+"""Loading takes a while, so only a problem with a library's suffix, or with the command for a table, is loaded."""
+
 
 def pack(path: Path) -> Parcel:
     content = path.read_bytes()
     files = {path.name: content}
-    # Loading takes a while, and a problem can name a library's file only by this suffix (with zeros, in UTF-16).
-    if b".sgl" in content.replace(b"\0", b""):
+    if _NAMES_FILE.search(content.replace(b"\0", b"")):  # UTF-16 has zeros between the letters
         with contextlib.suppress(InputError):  # the run will be rejected, and say why
             for reference, source in load(path).libraries.items():
                 if reference.startswith("./"):  # the others are shipped
