@@ -205,6 +205,7 @@ def test_the_shipped_libraries_are_partial_only_where_they_say_so(tmp_path):
         inside = [own for own in report.findings if own.place.file.endswith(".sgl")]
         found |= {(own.kind, own.term and own.term.strip("(").split()[0]) for own in inside}
     partial = ["div", "mod", "head", "dup", "drop", "swap", "over", "rot", "+", "-", "*", "<", "=", "if"]
+    partial += ["split", "word", "before", "after", "before-last", "after-last", "to-int"]
     assert found == {("uncovered", name) for name in partial}
 
 
