@@ -8,6 +8,7 @@ from manual import run_page
 from semgus2chc.compiler import compile_file, semgus_text
 from semgus2chc.frontend.load import load
 from semgus2chc.frontend.short.imports import SHIPPED
+from semgus2chc.ir.grammar import reachable
 from semgus2chc.passes.encoding import Encoding
 from semgus_runtime import Validity, check_answer, solve
 
@@ -30,13 +31,15 @@ def test_the_expansion_is_plain_semgus_with_the_same_parts(path, tmp_path):
     (tmp_path / "plain.sl").write_text(semgus_text(short, Encoding(vectorize=False)))
     plain = load(tmp_path / "plain.sl")
     assert not plain.libraries and not plain.warnings
-    assert (plain.problem.term_types, plain.problem.grammar) == (short.problem.term_types, short.problem.grammar)
+    reached = reachable(short.problem.grammar, [target.start for target in short.problem.targets])
+    assert plain.problem.term_types == short.problem.term_types
+    assert plain.problem.grammar == {name: short.problem.grammar[name] for name in reached}
     assert len(plain.problem.rules) == len(short.problem.rules)
     assert len(plain.problem.constraints) == len(short.problem.constraints)
 
 
 def test_the_examples_use_every_library():
-    used = {name for path in EXAMPLES for name in load(path).libraries}
+    used = {name for path in EXAMPLES for name in load(path).libraries if not name.startswith("./")}
     assert used == {path.stem for path in SHIPPED.glob("*.sgl")}
 
 
@@ -62,6 +65,6 @@ def test_a_compiled_file_is_answered_in_the_users_notation_without_its_library(t
     assert (result.program, result.pretty) == ("(\n  (define-fun f ((x Int)) Int (up (up x)))\n)", "x++++")
 
 
-@pytest.mark.parametrize(("page", "commands"), [("docs/library.md", 6)])
+@pytest.mark.parametrize(("page", "commands"), [("docs/library.md", 6), ("docs/text.md", 1), ("docs/tables.md", 3)])
 def test_the_commands_of_a_page(page, commands, tmp_path):
     assert run_page(page, tmp_path) == commands

@@ -19,8 +19,8 @@ _INTEGER = re.compile(r"(?P<whole>[-+]?[0-9]+)(?:[.,]00?)?")
 _REAL = re.compile(r"[-+]?(?:[0-9]+/0*[1-9][0-9]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)")
 _PREFIXED = re.compile(r"0[xX][0-9a-fA-F]+|0[bB][01]+")
 _EXPECTED = {
-    "Int": "a whole number, with no marks between its digits",
-    "Real": "a number such as 1.5 or 3/2, with a point and no marks between its digits",
+    "Int": "a whole number with no marks between its digits",
+    "Real": "a number such as 1.5 or 3/2",
     "Bool": "true or false",
 }
 _SHOWN_CHARACTERS = 40

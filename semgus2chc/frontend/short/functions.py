@@ -141,8 +141,8 @@ def _grammar(grammar: list[Node], context: Context, sort: Sort, semantics: Seman
         ]
         rows.append(group(row, left, kind.name, group(listed, *productions)))
     declared = [
-        group(grammar[0], name, semantics.type(nonterminal_sort, grammar[0]).name)
-        for name, nonterminal_sort in nonterminals.items()
+        group(items(row, _ROW)[0], name, semantics.type(nonterminal_sort, row).name)
+        for row, (name, nonterminal_sort) in zip(items(grammar[0], "a grammar"), nonterminals.items(), strict=True)
     ]
     for hole, hole_sort, productions in semantics.choices.values():
         kind = semantics.type(hole_sort, hole)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import posixpath
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -70,8 +71,8 @@ class Importer:
                 raise node.error(f"the table {brief(node)} is not embedded; expected one of {list(self._bundled)}")
             return self.sources.setdefault(reference, self._bundled[reference])
         if not posixpath.isfile(path):
-            near = [f'"{other.name}"' for other in Path(node.source.name).parent.glob("*.[ctCT][sS][vV]")]
-            raise node.error(f"there is no file {brief(node)} in the problem's folder{suggestion(show(node), near)}")
+            hint = _similar_file(node, path, "*.[ctCT][sS][vV]")
+            raise node.error(f"there is no file {brief(node)} (a path is from the problem's folder){hint}")
         return self.sources.setdefault(reference, translate(read_source(path)))
 
     def _locate(self, node: Node) -> tuple[str, Path]:
@@ -96,7 +97,7 @@ class Importer:
         shipped = sorted(library.stem for library in SHIPPED.glob(f"*{SUFFIX}"))
         near = sorted(f'"{library.name}"' for library in Path(node.source.name).parent.glob(f"*{SUFFIX}"))
         listed = f"shipped: {', '.join(shipped)}" + (f"; in this folder: {', '.join(near)}" if near else "")
-        hint = suggestion(show(node), shipped) or suggestion(f'"{path.name}"', near)
+        hint = suggestion(show(node), shipped) or _similar_file(node, path, f"*{SUFFIX}")
         raise node.error(f"there is no library {brief(node)} ({listed}){hint}")
 
     def _define(self, source: Source) -> None:
@@ -112,3 +113,10 @@ class Importer:
             elif head(node) not in IGNORED:
                 hint = suggestion(head(node) or "", commands)
                 raise node.error(f"expected a command of a library, found {brief(node)}{hint}")
+
+
+def _similar_file(node: Node, path: Path, pattern: str) -> str:
+    """This ends a message about a missing file. Suffixes are left out, since they make all names alike."""
+    names = {file.stem.lower(): file.name for file in Path(node.source.name).parent.glob(pattern)}
+    near = difflib.get_close_matches(path.stem.lower(), names, n=1)
+    return f'; did you mean `"{names[near[0]]}"`?' if near else ""

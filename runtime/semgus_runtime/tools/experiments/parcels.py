@@ -1,4 +1,4 @@
-"""A problem with its user's libraries and tables, so that it can be told from a changed one and sent to another machine."""
+"""A problem with the files that it names, so that it can be told from a changed one and sent to another machine."""
 
 from __future__ import annotations
 
