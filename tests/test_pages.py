@@ -24,6 +24,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
         "docs/compiled-files.md",
         "docs/experiments.md",
         "docs/sygus.md",
+        "docs/weights.md",
         "docs/proofs.md",
         "docs/verifying.md",
         "docs/contracts.md",

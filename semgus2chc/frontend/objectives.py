@@ -40,7 +40,7 @@ def read_objectives(scope: Scope, command: Group, subjects: Mapping[Var, int]) -
     objectives, definitions = [], {}
     for position, node in enumerate(items(listed, "a list of objectives, such as ((! (_ weight f) :min))")):
         term, direction = _directed(scope, node)
-        value, definition = _meaning(scope, term, f"|objective {position}", subjects)
+        value, definition = _meaning(scope, term, f"|objective{position + 1}", subjects)
         if isinstance(value, Var) and definition:
             definitions[value] = definition
         objectives.append(Objective(value, direction))

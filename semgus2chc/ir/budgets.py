@@ -12,9 +12,9 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
-from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, integer, quantify, substitute
+from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, integer, quantify, rebuild, substitute
 from semgus2chc.ir.counters import caps_of, counted
-from semgus2chc.ir.expr import TRUE, Call, Expr, Fresh, Quantified, Var, free_variables
+from semgus2chc.ir.expr import TRUE, App, Call, Expr, Fresh, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.problem import Problem, Production, Relation, Rule
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.weights import Values, Weight, Weighted, being_better, being_equal
@@ -39,7 +39,7 @@ def _demanding(weighted: Weighted, comparison: Expr) -> Weighted:
     defined = [objective for objective in weighted.objectives if objective.definition is not TRUE]
     variables = [objective.value for objective in defined if isinstance(objective.value, Var)]
     demand = exists(variables, all_of([*(objective.definition for objective in defined), comparison]))
-    on_weights, rest = separated(demand, weighted.all_symbols)
+    on_weights, rest = separated(_rebound(demand, Fresh.avoiding(demand)), weighted.all_symbols)
     return replace(weighted, conditions=(*weighted.conditions, *on_weights, rest))
 
 
@@ -91,8 +91,41 @@ def _with_constraint(problem: Problem, weighted: Weighted, condition: Expr) -> P
         results |= {symbol: fresh("w", INT) for symbol in symbols}
         start = weighted.problem.targets[target].start
         calls.append(Call(relation_of[start], target, tuple(results[symbol] for symbol in symbols)))
-    constraint = exists([*results.values()], all_of([*calls, substitute(condition, results)]))
+    parts = [*calls, *(_rebound(part, fresh) for part in conjuncts(substitute(condition, results)))]
+    constraint = _existential([*results.values()], parts)
     return replace(problem, relations=relations, rules=tuple(rules), constraints=(*problem.constraints, constraint))
+
+
+def _rebound(formula: Expr, fresh: Fresh) -> Expr:
+    """Each quantifier gets new variables, since formulas that were read apart may have alike ones."""
+    done: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        args = tuple([done[arg] for arg in node.args])
+        if isinstance(node, Quantified):
+            renamed = {variable: fresh(variable.name.strip("|"), variable.sort) for variable in node.bound}
+            done[node] = quantify(node.universal, [*renamed.values()], substitute(args[0], renamed))
+        else:
+            done[node] = rebuild(node, args)
+    return done[formula]
+
+
+def _existential(variables: list[Var], parts: list[Expr]) -> Expr:
+    """One `exists` over all parts is the shape of an example, which searches run. No two of theirs share a variable."""
+    pending, plain = conjuncts(*parts), []
+    for part in pending:
+        if isinstance(part, Quantified) and not part.universal:
+            variables = [*variables, *part.bound]
+            pending += conjuncts(part.body)
+        else:
+            plain.append(part)
+    body = all_of(plain)
+    for variable in dict.fromkeys(variables):  # An objective's variable mostly just names a term.
+        equations = [part.args for part in conjuncts(body) if isinstance(part, App) and part.op == "=" and part.pure]
+        values = [right for left, right in equations if left is variable and variable not in free_variables(right)]
+        if values and not any(variable in call.args for call in calls_in(body)):
+            body = substitute(body, {variable: values[0]})
+    used = set(free_variables(body))
+    return exists([variable for variable in dict.fromkeys(variables) if variable in used], body)
 
 
 def _weighing_rule(relation: Relation, production: Production, weight: Weight, relation_of: Mapping[str, str]) -> Rule:

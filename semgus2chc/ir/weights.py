@@ -162,8 +162,10 @@ def _beats(weighted: Weighted, ours: list[Expr], theirs: list[Expr]) -> Expr:
         if objective.direction
     ]
     better, no_worse = [apply("<", *pair) for pair in pairs], [apply("<=", *pair) for pair in pairs]
-    if weighted.is_lexicographic or len(pairs) == 1:
-        return any_of(all_of([*no_worse[:at], better[at]]) for at in range(len(pairs)))
+    if len(pairs) <= 1:
+        return any_of(better)
+    if weighted.is_lexicographic:  # The first conjunct follows from the second, and can narrow a grammar by itself.
+        return all_of([no_worse[0], any_of(all_of([*no_worse[:at], better[at]]) for at in range(len(pairs)))])
     return all_of([*no_worse, any_of(better)])
 
 
