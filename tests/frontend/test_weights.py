@@ -13,6 +13,7 @@ from semgus2chc.frontend.objectives import stated_values, with_values
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.budgets import attaining, better_than
+from semgus_runtime import solve
 from semgus_runtime.check.program import check_program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.compiled import open_compiled
@@ -257,3 +258,13 @@ def test_a_compiled_file_remembers_its_question(rest, bound, recorded, count):
 def test_a_bound_must_fit_the_objectives(bound):
     with pytest.raises(InputError, match=r"^--better-than:1:\d+: error"):
         question(loads(sygus()), bound)
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [("4", "unrealizable"), ("5", "realizable")])
+@pytest.mark.parametrize("objective", ["(_ weight f)", "(+ (_ weight f) (f 0))"], ids=["counters", "semantics"])
+def test_the_solver_agrees_on_both_sides_of_the_optimum(objective, bound, verdict, tmp_path):
+    rest = "(constraint (= (f 1) 3)) (constraint (= (f 0) 0)) (constraint (< (_ weight f) 9))"
+    text = sygus("x (! (+ S S) :weight 2) (! (* 3 S) :weight 5)", f"{rest} (optimize-synth ((! {objective} :min)))")
+    (path := tmp_path / "better.smt2").write_text(compile_text(text, better_than=bound))
+    result = solve(path, timeout=60)
+    assert (result.verdict, result.checked) == (verdict, True)
