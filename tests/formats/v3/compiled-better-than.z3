@@ -1,14 +1,53 @@
-(let ((a!1 (forall ((A type.f.Int) (B Int) (C Int))
-             (! (= (run.f.Int.Sem.S.within-budget A B C)
-                   (or (not (<= B 1)) (not (>= C 3))))
-                :weight 0))))
-  (and a!1
-       (forall ((A type.f.Int) (B Int) (C Int))
-         (! (= (run.f.Int.Sem.S.weight=0 A B C) (= C B)) :weight 0))))
-sat
-(
-  (define-fun run.f.Int.Sem.S.within-budget ((x!0 type.f.Int) (x!1 Int) (x!2 Int)) Bool
-    (or (not (<= x!1 1)) (not (>= x!2 3))))
-  (define-fun run.f.Int.Sem.S.weight=0 ((x!0 type.f.Int) (x!1 Int) (x!2 Int)) Bool
-    (= x!2 x!1))
-)
+(let ((a!1 (asserted (forall ((A type.f.Int))
+                       (! (=> (run.f.Int.Sem.S.within-budget A 1 3)
+                              (query!0 A 1 3))
+                          :weight 0))))
+      (a!2 (forall ((A type.f.Int)
+                    (B type.f.Int)
+                    (C Int)
+                    (D Int)
+                    (E Int)
+                    (F Int)
+                    (G type.f.Int))
+             (! (=> (and (run.f.Int.Sem.S.weight=0 A C E)
+                         (run.f.Int.Sem.S.weight=2 B C F)
+                         (= G (make.$+ A B))
+                         (= D (+ E F)))
+                    (run.f.Int.Sem.S.within-budget G C D))
+                :weight 0)))
+      (a!3 ((_ hyper-res 0 0)
+             (asserted (forall ((A Int))
+                         (! (run.f.Int.Sem.S.weight=0 make.$x A A) :weight 0)))
+             (run.f.Int.Sem.S.weight=0 make.$x 1 1)))
+      (a!4 (forall ((A type.f.Int)
+                    (B type.f.Int)
+                    (C Int)
+                    (D Int)
+                    (E Int)
+                    (F Int)
+                    (G type.f.Int))
+             (! (=> (and (run.f.Int.Sem.S.weight=0 A C E)
+                         (run.f.Int.Sem.S.weight=0 B C F)
+                         (= G (make.$+ A B))
+                         (= D (+ E F)))
+                    (run.f.Int.Sem.S.weight=2 G C D))
+                :weight 0)))
+      (a!7 (=> (query!0 (make.$+ make.$x (make.$+ make.$x make.$x)) 1 3) false)))
+(let ((a!5 ((_ hyper-res 0 0 0 1 0 2)
+             (asserted a!2)
+             a!3
+             ((_ hyper-res 0 0 0 1 0 2)
+               (asserted a!4)
+               a!3
+               a!3
+               (run.f.Int.Sem.S.weight=2 (make.$+ make.$x make.$x) 1 2))
+             (run.f.Int.Sem.S.within-budget
+               (make.$+ make.$x (make.$+ make.$x make.$x))
+               1
+               3))))
+(let ((a!6 ((_ hyper-res 0 0 0 1)
+             a!1
+             a!5
+             (query!0 (make.$+ make.$x (make.$+ make.$x make.$x)) 1 3))))
+  (mp a!6 (asserted a!7) false))))
+unsat
