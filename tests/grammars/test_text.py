@@ -130,6 +130,25 @@ def test_a_sketchs_local_variable_starts_empty_in_python_too():
     assert python_of(document.notation.pretty(program))("a") == "a"
 
 
+def test_a_function_that_python_lacks_is_named():
+    twice = "(define-fun twice ((a String)) String (str.++ a a))"
+    document = problem("text", f"{twice} (synth-fun f ((s String)) Int ((N Int ((length (twice s))))))")
+    printed = document.notation.pretty(answer(document, "(define-fun f ((s String)) Int (length (twice s)))"))
+    assert printed.splitlines()[0].endswith("are still to be defined: twice")
+
+
+@pytest.mark.parametrize(
+    ("sort", "body", "result"),
+    [
+        ("String", '(concat (upper (word s -1)) ", " (initial s) ".")', "12, r."),
+        ("Int", "(+ (to-int (digits s)) (length (initials s)))", 14),
+        ("Bool", '(and (starts-with (upper s) "R") (= (length (digits s)) 2))', True),
+    ],
+)
+def test_each_default_grammar(sort, body, result):
+    assert Language("text", f"((s String)) {sort}", "").run(body, "room 12") == [(result,)]
+
+
 def test_the_expansion_defines_the_operators_that_no_other_tool_has():
     commands = """(synth-fun f ((s String)) String ((S String (s (initials S) (after-last S "k")))))
         (example (f "ada king lovelace") "il")"""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import keyword
 import re
 import sys
@@ -40,6 +41,8 @@ def python_function(
     params = ", ".join(names[name] for name in context.state if name not in context.bound)
     body = on_one_line([spelt(word) if isinstance(word, PrintedLeaf) else word for word in words])
     lines = [f"import {module}\n" for module in sorted(modules & sys.stdlib_module_names)]
+    if undefined := sorted(called - sys.stdlib_module_names - vars(builtins).keys()):
+        lines.append(f"# These are no part of Python, and are still to be defined: {', '.join(undefined)}")
     lines.append(f"def {_identifiers([function.name], called)[function.name]}({params}):")
     for name, sort in context.state.items():
         if name in context.bound and (zero := some_literal(sort, context.library.scope.datatypes)):
