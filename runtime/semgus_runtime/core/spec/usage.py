@@ -19,7 +19,7 @@ from semgus2chc.ir.expr import SELF, App, Expr, Var, free_variables
 from semgus2chc.ir.guesses import GUESS, options
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Problem, Program, Term
+from semgus2chc.ir.problem import Constructor, Problem, Program, Term
 from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.record import record
@@ -63,6 +63,37 @@ class Part:
     def is_branch(self) -> bool:
         """A branch serves fewer examples than its parent."""
         return self.parent is not None and len(self.examples) < len(self.parent.examples)
+
+
+class ClosedTerms:
+    """This tells whether a term is closed: no rule in it reads an input."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._modes = problem, modes_of(problem)
+        self._closed: dict[Term, bool] = {}
+        self._reads_input = cache(self._has_input)
+
+    def __call__(self, term: Term) -> bool:
+        """The subterms are visited from the leaves up, since a term may be deeper than Python's stack."""
+        if term in self._closed:
+            return self._closed[term]
+        pending = [term]
+        for subterm in pending:
+            if subterm not in self._closed:
+                pending += [child for child in subterm.children if isinstance(child, Term)]
+        for subterm in reversed(pending):
+            if subterm not in self._closed:
+                children = (self._closed[child] for child in subterm.children if isinstance(child, Term))
+                self._closed[subterm] = all(children) and not self._reads_input(subterm.constructor)
+        return self._closed[term]
+
+    def _has_input(self, constructor: Constructor) -> bool:
+        return any(
+            not set(self._modes.inputs(name)).isdisjoint(free_variables(*plan.conditions, *plan.outputs))
+            for name, relation in self._problem.relations.items()
+            if relation.term_type == constructor.term_type
+            for plan in self._modes.runnable_plans(name, constructor) or ()
+        )
 
 
 def goal_of_examples(problem: Problem) -> Goal | None:
@@ -109,7 +140,7 @@ class _Runs:
     def __init__(self, problem: Problem) -> None:
         self._problem, self._modes, self._interpreter = problem, modes_of(problem), Interpreter(problem)
         self._results: dict[Application, Mapping[Values, int]] = {}
-        self._closed: dict[Term, bool] = {}
+        self._is_closed = ClosedTerms(problem)
         self._computes = cache(_only_computes)
 
     def make(self, call: Application, budget: Budget) -> tuple[Values, ...] | None:
@@ -120,26 +151,6 @@ class _Runs:
     def part(self, target: int, position: Position, term: Term, parent: Part | None, uses: Sequence[Use]) -> Part:
         examples = frozenset(use.example for use in uses)
         return Part(target, position, term, parent, tuple(dict.fromkeys(uses)), examples, self._is_closed(term))
-
-    def _is_closed(self, term: Term) -> bool:
-        """The subterms are visited from the leaves up, since a term may be deeper than Python's stack."""
-        pending = [term]
-        for subterm in pending:
-            if subterm not in self._closed:
-                pending += [child for child in subterm.children if isinstance(child, Term)]
-        for subterm in reversed(pending):
-            if subterm not in self._closed:
-                children = (self._closed[child] for child in subterm.children if isinstance(child, Term))
-                self._closed[subterm] = all(children) and not self._reads_input(subterm)
-        return self._closed[term]
-
-    def _reads_input(self, term: Term) -> bool:
-        return any(
-            not set(self._modes.inputs(name)).isdisjoint(free_variables(*plan.conditions, *plan.outputs))
-            for name, relation in self._problem.relations.items()
-            if relation.term_type == term.constructor.term_type
-            for plan in self._modes.runnable_plans(name, term.constructor) or ()
-        )
 
     def children(self, part: Part) -> Iterator[tuple[int, Term, list[Use]]]:
         """Each child that is a term comes with its position and its uses."""

@@ -38,6 +38,10 @@ class Behaviours:
                     break
         return self._results[pool, term]
 
+    def asked(self) -> list[tuple[int, Term | Expr]]:
+        """These terms were asked about, or are parts of such, and are of these pools. Parents come first."""
+        return [asked for asked, results in self._results.items() if results]
+
     def known(self, pool: int) -> dict[Term | Expr, Behaviour]:
         """These terms and subterms were asked about, and have a value in each lane."""
         return {

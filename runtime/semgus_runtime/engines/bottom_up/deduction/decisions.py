@@ -6,7 +6,7 @@ children in its own pool, and `test` reads the other children. Its tests get a p
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +22,7 @@ from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
 from semgus_runtime.engines.bottom_up.demands import Demands, Equality, lanes_of
 from semgus_runtime.engines.bottom_up.rows import Flags, Indices
 from semgus_runtime.engines.bottom_up.space import BUNDLE, Operation, Pool, PoolColumn, Space, TermShape, place_of, read
+from semgus_runtime.engines.bottom_up.tables import Tables
 
 _TESTS_PER_CONDITION = 30
 """A condition is evaluated in Python."""
@@ -96,14 +97,26 @@ class Conditional:
             return None
         tests, holds = tests[useful], holds[useful]
         best = int((_disorder(holds, right) + _disorder(~holds, right)).argmin())
-        test = deducer.bank.term(self.tests, int(tests[best]))
-        assert isinstance(test, Term)
-        children = dict(zip(self.testers, test.children, strict=True))
-        for branch, side in zip(self.branches, (holds[best], ~holds[best]), strict=True):
+        subtrees = []
+        for side in (holds[best], ~holds[best]):
             if not (subtree := self._tree(deducer, leaves, right[:, side], tests, holds[:, side], depth - 1)):
                 return None
-            children[branch] = subtree
+            subtrees.append(subtree)
+        return self.built(deducer.bank.term(self.tests, int(tests[best])), subtrees)
+
+    def built(self, test: Term | Expr, branches: Sequence[Term | Expr]) -> Term | Expr:
+        """`test` is a term of the pool of tests. The first branch is taken where it holds."""
+        assert isinstance(test, Term)
+        children = dict(zip((*self.testers, *self.branches), (*test.children, *branches), strict=True))
         return self.operation.build([children[at] for at in range(len(children))])
+
+    def outcomes(self, tables: Tables, tests: Indices, lanes: Sequence[int]) -> tuple[Flags, Flags]:
+        """Each array has a row for each test and a column for each lane: where it holds, and where it has a value."""
+        holds, defined = (
+            np.column_stack([tables.meeting(self.tests, Equality(column, lane, True), tests) for lane in lanes])
+            for column in (_TRUTH, _DEFINED)
+        )
+        return holds, defined
 
 
 def _disorder(sides: Flags, right: Flags) -> NDArray[np.float32]:

@@ -5,7 +5,7 @@ The third comma's position is a term far larger than the bank reaches, yet there
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +82,11 @@ class CutPositions:
         _, distinct = np.unique(table.view(f"V{lanes * table.itemsize}"), return_index=True)  # Each row is one value.
         distinct.sort()
         return [places[at] for at in order[distinct]], np.ascontiguousarray(table[distinct].T)
+
+    def costs(self, cost: Callable[[Term | Expr], float]) -> NDArray[np.float64]:
+        """Each column costs as much as its anchor, and its shift if it has one."""
+        shifts = {0: 0.0} | {distance: 1 + cost(constant) for distance, (_, constant) in self._shifts.items()}
+        return np.array([cost(anchor.term) + shifts[distance] for anchor, distance in self._places])
 
     def term(self, column: int) -> Term | Expr:
         anchor, distance = self._places[column]
