@@ -229,9 +229,15 @@ def _is_choice(output: Expr) -> bool:
 
 
 def _only_computes(plan: Plan) -> bool:
-    """Such a rule applies an operator to the results of its children. It does not choose, or run one on another."""
+    """Such a rule applies an operator to its children's results. It does not pick one, or run one on another."""
     is_forwarded = any(run.outputs == plan.outputs for run in plan.runs)
-    return not (is_forwarded or any(map(_is_choice, plan.outputs)) or dependent_runs(plan))
+    results = {output for run in plan.runs for output in run.outputs}
+    chooses = any(len(results.intersection(_alternatives(output))) > 1 for output in plan.outputs)
+    return not (is_forwarded or chooses or dependent_runs(plan))
+
+
+def _alternatives(output: Expr) -> list[Expr]:
+    return [leaf for branch in output.args[1:] for leaf in _alternatives(branch)] if _is_choice(output) else [output]
 
 
 def _needed(plan: Plan, known: Mapping[Var, Value]) -> list[Run]:

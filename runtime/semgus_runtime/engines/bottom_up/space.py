@@ -187,6 +187,17 @@ class Space:
         """This lists these pools and all that they reach."""
         return below({number: pool.operations for number, pool in enumerate(self.pools)}, *pools)
 
+    def within(self, pool: int) -> list[int]:
+        """Each term of these pools is also one of `pool`, as where a nonterminal names another. That comes first."""
+
+        def forms(number: int) -> set[object]:
+            return {(each.shape, each.children, each.outputs) for each in self.pools[number].operations}
+
+        whole = self.pools[pool]
+        children = sorted({child for operation in whole.operations for child in operation.children} - {pool})
+        alike = (child for child in children if self.pools[child].columns == whole.columns)
+        return [pool, *(child for child in alike if not self.pools[child].free and forms(child) <= forms(pool))]
+
     def fixed_behaviour(self, roots: Sequence[Expr]) -> Behaviour:
         """This gives the values of expressions over the inputs alone, or raises `NoValue`."""
         evaluator = Evaluator(self.inputs, roots)

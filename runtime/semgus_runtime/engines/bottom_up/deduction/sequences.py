@@ -78,11 +78,15 @@ class Sequences:
 
     def __init__(self, space: Space) -> None:
         self._slices, self._joins = Slices(space), cache(partial(joins_of, space))
+        self._within = cache(space.within)
 
     def __call__(self, deducer: Deducer, pool: int, goal: Demands) -> Term | Expr | None:
         wanted = values_of(deducer.space.pools[pool], goal)
         if not (wanted and (self._joins(pool) or self._slices.rules(pool))):
             return None
+        for inner in self._within(pool)[1:]:  # Its bank may be ahead, and its term needs nothing to be joined to it.
+            for row in deducer.lookup.rows(inner, goal):
+                return deducer.bank.term(inner, int(row))
         cost = _TESTS_PER_ROW * deducer.bank.tables.count(pool) + _TESTS_PER_GOAL + _TESTS_PER_LANE * len(wanted)
         if not deducer.afford(1, cost):
             return None
@@ -130,18 +134,24 @@ def _longest_slices(table: SliceTable) -> Iterator[_Piece]:
                     yield _Piece(term, tuple(np.where(fits[:, best], cuts[:, best], -1).tolist()))
 
 
+def _progress(cuts: Sequence[int]) -> float:
+    """A little of every lane counts for more than all of one, which any term may give by chance."""
+    return sum(-1 / (2 + cut) for cut in cuts)
+
+
 def _banked(deducer: Deducer, pool: int, wanted: Text) -> list[_Piece]:
     """These are the bank's longest prefixes of the wanted text."""
     rows, last = deducer.lookup.prefixes(pool, wanted), len(deducer.space.pools[pool].columns) - 1
     sizes = [[len(value) for value in deducer.bank.tables.values(pool, last, lane, rows)] for lane in wanted]
-    longest = sorted(zip(rows, zip(*sizes, strict=True), strict=True), key=lambda row_and_cuts: -sum(row_and_cuts[1]))
+    prefixes = zip(rows, zip(*sizes, strict=True), strict=True)
+    longest = sorted(prefixes, key=lambda row_and_cuts: -_progress(row_and_cuts[1]))
     return [_Piece(deducer.bank.term(pool, int(row)), cuts) for row, cuts in longest[:_MOST_PREFIXES]]
 
 
 def _longest(pieces: list[_Piece], wanted: Text) -> list[_Piece]:
     """This keeps the smallest prefix for each way to cut, longest first. A mostly empty one is a coincidence."""
     smallest: dict[tuple[int, ...], _Piece] = {}
-    for piece in sorted(pieces, key=lambda piece: (-sum(piece.cuts), size_of(piece.term))):
+    for piece in sorted(pieces, key=lambda piece: (-_progress(piece.cuts), size_of(piece.term))):
         smallest.setdefault(piece.cuts, piece)
     lanes_with_text = sum(map(bool, wanted.values()))
     return [

@@ -1,0 +1,180 @@
+"""Programs that meet the same examples are ranked by the length of their description (Rissanen): the shorter is the
+likelier to be right on other inputs. The unit is one constructor.
+
+- A subterm that occurs again is only pointed to, and costs 1 there.
+- A closed subterm is one constant, however the grammar makes it be spelled. It costs little more than a leaf.
+- A value costs its bits, shared among the examples that rest on it. So one that is copied from a single output is dear.
+- What only some examples rest on costs more, up to twice as much for a single one.
+- A fixed position in a text costs more than one that is found in the text.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cache
+from typing import NamedTuple
+
+from semgus2chc.ir.evaluate import evaluate
+from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.literals import some_literal
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Program, Term
+from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.interpreter import Interpreter
+from semgus_runtime.core.semantics.programs import size_of, subterms
+from semgus_runtime.core.spec.goals import Goal
+from semgus_runtime.core.spec.usage import ClosedTerms, Part, parts_of
+
+_BITS_PER_CONSTRUCTOR = 4
+"""A grammar mostly has about 16 productions to choose from."""
+_BITS_PER_CHARACTER = 8
+_COST_PER_DOUBLING = 0.5
+"""A closed term costs so much more than one of half its size."""
+_COST_OF_POSITION = 1.5
+"""This tips the scale between a fixed position and a search for a separator that takes a constructor more."""
+_PLAIN_LENGTH = 12
+"""A shorter program has no room for a case that it does not need."""
+_LONG_LENGTH, _EXAMPLES_PER_UNIT = 20, 2
+"""A longer program may fit by chance even without a case, unless it has so many examples for each unit of length."""
+_FEW_EXAMPLES = 2
+"""So few examples agree by chance."""
+
+
+class Description(NamedTuple):
+    """A program `is_suspect` if it looks like a table of its examples, so that a shorter one is worth looking for."""
+
+    length: float
+    is_suspect: bool
+
+
+class _Cost(NamedTuple):
+    constructors: float
+    values: float
+
+
+def may_be_suspect(program: Program) -> bool:
+    """False is a quick word that the program is plain. Each constructor is taken to cost at most twice its unit."""
+    if 2 * size_of(program) > _PLAIN_LENGTH:
+        return True
+    return any(_values_in(subterm) > 1 for term in program for _, subterm in subterms(term))
+
+
+class Descriptions:
+    """This describes programs that meet `goal`, and their parts.
+
+    The `shared` terms are likely to occur somewhere else in a program, so a part only points to them.
+    """
+
+    def __init__(self, goal: Goal, shared: Collection[Term] = ()) -> None:
+        self._goal, self._is_closed = goal, ClosedTerms(goal.problem)
+        self._modes, self._interpreter = modes_of(goal.problem), Interpreter(goal.problem)
+        self._cost = cache(lambda term: self._cost_after(term, set(shared)))
+        self._constructor_cost, self._is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
+        self._relations: dict[Sort, str] = {}
+        self._text_types: set[Sort] = set()
+        for name, relation in goal.problem.relations.items():
+            sorts = [output.sort for output in self._modes.outputs(name)]
+            if sorts == [INT]:
+                self._relations[relation.term_type] = name
+            elif any(sort.kind in ("String", "Seq") for sort in sorts):
+                self._text_types.add(relation.term_type)
+
+    def rarity(self, served: int) -> float:
+        """A part that serves so many examples costs so many times as much as one that serves all."""
+        return 1 + 1 / max(served, 1) - 1 / max(served, len(self._goal.examples))
+
+    def of_term(self, term: Term | Expr, served: int) -> float:
+        """All of the term is taken to serve so many examples, which needs no run."""
+        return self._weighed(self._cost(term), served)
+
+    def of_program(self, program: Program, budget: Budget) -> Description | None:
+        """The result is None if the program is too large to be taken apart, or its runs are too long."""
+        parts = parts_of(self._goal, program, budget)
+        if parts is None:
+            return None
+        length, seen, opened = 0.0, set[Term](), set[Part | None]([None])
+        for part in sorted(parts, key=lambda part: -len(part.examples)):
+            if part.parent in opened:
+                is_whole = part.closed or not part.examples or part.term in seen
+                cost = self._cost_after(part.term, seen) if is_whole else self._constructor_cost(part.term)
+                length += self._weighed(cost, len(part.examples))
+                if not is_whole:
+                    seen.add(part.term)
+                    opened.add(part)
+        is_long = length >= max(_LONG_LENGTH, len(self._goal.examples) / _EXAMPLES_PER_UNIT)
+        return Description(length, is_long or (length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))))
+
+    def _may_be_chance(self, part: Part) -> bool:
+        """Few examples take this branch or confirm this value, or texts of several lengths are cut at this position."""
+        if len(part.examples) <= _FEW_EXAMPLES and (part.is_branch or _values_in(part.term) > 1):
+            return True
+        if not (part.parent and self._has_position(part.parent.term)):
+            return False
+        texts = (value for use in part.uses for value in use.outputs if isinstance(value, str | tuple))
+        return len(set(map(len, texts))) > 1
+
+    def _weighed(self, cost: _Cost, served: int) -> float:
+        return cost.constructors * self.rarity(served) + cost.values / max(served, 1)
+
+    def _cost_after(self, term: Term | Expr, seen: set[Term]) -> _Cost:
+        """The terms in `seen` have been described already. Those of this one are added."""
+        if not isinstance(term, Term):
+            return _Cost(0, _bits(term) / _BITS_PER_CONSTRUCTOR)
+        constructors, values, pending = 0.0, 0.0, [(term, False)]
+        for subterm, is_in_constant in pending:
+            if subterm in seen:
+                constructors += not is_in_constant
+                continue
+            seen.add(subterm)
+            cost, is_closed = self._constructor_cost(subterm), self._is_closed(subterm)
+            values += cost.values
+            if not is_in_constant:
+                constructors += cost.constructors + is_closed * _COST_PER_DOUBLING * math.log2(subterm.size)
+            pending += [(child, is_closed) for child in subterm.children if isinstance(child, Term)]
+        return _Cost(constructors, values)
+
+    def _cost_of_constructor(self, term: Term) -> _Cost:
+        return _Cost(1 + _COST_OF_POSITION * self._has_position(term), _values_in(term))
+
+    def _has_position(self, term: Term) -> bool:
+        """The term's children are a text that depends on the input, and a number that does not."""
+        terms = (child for child in term.children if isinstance(child, Term))
+        texts = (child for child in terms if child.constructor.term_type in self._text_types)
+        return not all(map(self._is_closed, texts)) and any(map(self._is_position, term.children))
+
+    def _is_far_from_ends(self, term: Term | Expr) -> bool:
+        """0, 1 and -1 stand for the ends of a text, whatever its length."""
+        return any(abs(number) > 1 for number in self._numbers(term))
+
+    def _numbers(self, term: Term | Expr) -> list[Value]:
+        """These are the results of a closed term that gives an integer."""
+        with suppress(NoValue):
+            if not isinstance(term, Term):
+                return [evaluate(term)] if term.sort == INT else []
+            if (relation := self._relations.get(term.constructor.term_type)) and self._is_closed(term):
+                sorts = [param.sort for param in self._modes.inputs(relation)]
+                if all(blanks := [some_literal(sort, self._goal.problem.datatypes) for sort in sorts]):
+                    inputs = list(map(evaluate, filter(None, blanks)))
+                    return [number for (number,) in self._interpreter.run(relation, term, inputs).outputs]
+        return []
+
+
+def _values_in(term: Term) -> float:
+    return sum(_bits(child) for child in term.children if not isinstance(child, Term)) / _BITS_PER_CONSTRUCTOR
+
+
+def _bits(constant: Expr) -> int:
+    """A bit-vector near all ones is as plain as one near 0. A structure is counted as it is printed."""
+    try:
+        value = evaluate(constant)
+    except NoValue:
+        return 0
+    if not isinstance(value, int):
+        return _BITS_PER_CHARACTER * len(str(value))
+    if constant.sort.kind == "BitVec":
+        value = min(value, (1 << constant.sort.width) - value)
+    return value.bit_length()
