@@ -37,10 +37,15 @@ class Columns:
         return bool(self.inputs) and {_key(variable.label) for variable in self.inputs} <= set(map(_key, texts))
 
     def is_plainly_header(self, row: Row) -> bool:
-        """The row has names that the problem knows, or words wherever there should be numbers."""
+        """The row has several names that the problem knows, or a long one."""
         known = [*(variable.label for variable in self.variables), *self._result_names, _INPUT_NAME]
         names = set(map(_key, known)).intersection(_key(text_of(cell)) for cell in row)
-        if len(names) > 1 or any(len(name) >= _TELLING_LENGTH for name in names):
+        return len(names) > 1 or any(len(name) >= _TELLING_LENGTH for name in names)
+
+    def is_probably_header(self, row: Row) -> bool:
+        """The row begins with the inputs' names as the problem writes them, or has words for all its numbers."""
+        labels = [variable.label for variable in self.inputs]
+        if labels and [text_of(cell) for cell in row[: len(labels)]] == labels:
             return True
         are_words = [
             text_of(cell).strip()[:1].isalpha() and value_in(cell, variable.sort) is None
@@ -48,11 +53,6 @@ class Columns:
             if variable.sort.kind in ("Int", "Real", "Bool", "BitVec")
         ]
         return bool(are_words) and all(are_words)
-
-    def begin(self, row: Row) -> bool:
-        """This tells whether the row begins with the inputs' names, just as the problem writes them."""
-        labels = [variable.label for variable in self.inputs]
-        return bool(labels) and [text_of(cell) for cell in row[: len(labels)]] == labels
 
     def by_header(self, header: Row) -> list[int]:
         """This gives the position of each variable's column. Outputs that no column names take those that are left."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import filterfalse
 from typing import cast
 
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, items, read, show, symbol
@@ -149,7 +150,7 @@ class _ExampleTable:
             return rows[title_count], rows[title_count + 1 :]
         if options.header or columns.is_plainly_header(rows[0]):
             return rows[0], rows[1:]
-        is_header = columns.begin(rows[0])
+        is_header = columns.is_probably_header(rows[0])
         if is_header or all(variable.sort.kind == "String" for variable in columns.variables):
             taken, other = ("the header", "an example") if is_header else ("an example", "a header")
             message = f"this row is read as {taken}, but may be {other}; state `:header true` or `:header false`"
@@ -163,9 +164,8 @@ class _ExampleTable:
         if len(row) < width:
             raise row[-1].error(f"expected {width} cells, {reason}, found {len(row)}; an empty one needs its separator")
         if _filled_width(row) > width:
-            advice = "a cell that contains the separator needs quotes" + (
-                "" if header else ", and `:columns` picks some"
-            )
+            advice = "a cell that contains the separator needs quotes"
+            advice += "" if header else ", and `:columns` picks some columns"
             raise row[width].error(f"expected {width} cells, {reason}, found {_filled_width(row)}; {advice}")
         if header and [cell.text for cell in row[:width]] == [cell.text for cell in header[:width]]:
             raise row[0].error("this row repeats the header; expected an example")
@@ -179,13 +179,15 @@ class _ExampleTable:
 
     def _filled(self, rows: list[Row]) -> list[Row]:
         """An empty result may be the empty string, or one that is still to be filled in."""
-        input_count, outputs = len(self._columns.inputs), self._columns.outputs
-        unfilled = [row for row in rows if not any(map(text_of, row[input_count:]))]
+
+        def is_unfilled(row: Row) -> bool:
+            return {text_of(cell) for cell in row[len(self._columns.inputs) :]} == {""}
+
         if self._options.skips_unfilled:
-            return [row for row in rows if any(map(text_of, row[input_count:]))]
-        if unfilled and outputs and self._options.skips_unfilled is None:
+            return list(filterfalse(is_unfilled, rows))
+        if self._options.skips_unfilled is None and (unfilled := next(filter(is_unfilled, rows), None)):
             message = "an empty result is read as the empty string; state `:skip-unfilled false`"
-            self._warnings.append(unfilled[0][-1].warning(f"{message}, or `true` to leave out such rows"))
+            self._warnings.append(unfilled[-1].warning(f"{message}, or `true` to leave out such rows"))
         return rows
 
 

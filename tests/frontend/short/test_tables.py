@@ -108,7 +108,7 @@ def test_a_guess_gets_a_warning_and_an_option_settles_it(table, content, options
         ("name,f\n\\u{41},_", ONE, '(example (f "\\u{5c}u{41}") "_")', []),
         ("007, 007 ,x\nb,\u22125.0,y", TWO, '(example (f "007" 7) "x") (example (f "b" -5) "y")', []),
         ("Age,First Name,Tag\n1,a,b", TWO, '(example (f "a" 1) "b")', []),
-        ("who,years,tag\na,1,b", TWO, '(example (f "a" 1) "b")', []),
+        ("who,years,tag\na,1,b", TWO, '(example (f "a" 1) "b")', ["1:1: warning: this row is read as the header"]),
         ("x,y,y',x'\n1,2,1,_", SWAP, "(example (f 1 2) (_ 1))", []),
         ("1,2,2,1", SWAP, "(example (f 1 2) (2 1))", []),
         ("0x0F,TRUE\n-1,no", of_sort("(_ BitVec 8)"), "(example (f #x0f) true) (example (f #xff) false)", []),
