@@ -108,6 +108,15 @@ def ask_and_retract(smt: Smt, formulas: Sequence[Expr], probes: Sequence[Expr]) 
         smt.pop()
 
 
+def smallest_core(smt: Smt) -> list[Expr]:
+    """After `UNSAT`, this gives assumptions that are enough for it, less those shown in time not to be needed."""
+    core = smt.core()
+    for assumption in list(core):
+        if assumption in core and smt.check(*[other for other in core if other is not assumption]) is Answer.UNSAT:
+            core = smt.core()
+    return core
+
+
 def incremental(smt: Smt, query_seconds: float = math.inf) -> Oracle:
     """This oracle asks one solver. A query gets at most `query_seconds` of the solver's budget."""
 

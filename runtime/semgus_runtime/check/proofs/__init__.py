@@ -12,6 +12,7 @@ from semgus2chc.record import record
 from semgus_runtime.check.obligations import Obligations, Undecided
 from semgus_runtime.check.proofs import (
     by_cost,
+    columns,
     constraints,
     exhaustion,
     invariant,
@@ -23,6 +24,7 @@ from semgus_runtime.check.proofs import (
 )
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Proof, Valid
+from semgus_runtime.core.stored import flaw_of
 
 MALFORMED = (LookupError, TypeError, ValueError, AttributeError, OverflowError, InputError)
 """Reading the data of a proof raises one of these if it has the wrong shape."""
@@ -65,6 +67,7 @@ class ByProcedure:
 
 KINDS: dict[str, ByQueries | ByProcedure] = {
     "budget": ByProcedure(by_cost.check),
+    "columns": ByQueries(columns.obligations, programs.posed),
     "constraints": ByProcedure(constraints.check, programs.posed),
     "exhaustion": ByProcedure(exhaustion.check),
     "horn": ByQueries(_horn_obligations),
@@ -112,4 +115,4 @@ def obligations_of(
 
 
 def malformed(error: Exception) -> Invalid:
-    return Invalid(f"the proof is malformed ({type(error).__name__}: {error})")
+    return Invalid(f"the proof is malformed: {flaw_of(error)}")

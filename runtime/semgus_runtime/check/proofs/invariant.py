@@ -171,7 +171,8 @@ class _Claims:
             if self._waiting:
                 known += [*product(bodies[0], heads[1:]), *product(heads[:1], bodies[1])]
         premises += [claim for runs in known for claim in self._claimed(terms, runs)]
-        where = f"the rule of {production.constructor.name} in {nonterminal}"
+        names = self._problem.names
+        where = f"the rule of {names.constructor(production.constructor)} in {names.nonterminal(nonterminal)}"
         return self._violation(where, [*premises, negate(all_of(self._claimed(terms, heads)))])
 
     def query(self) -> Violation:

@@ -26,6 +26,7 @@ from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Proof, Stopped, Valid, Why
 from semgus_runtime.core.protocol import Outcome, Task
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.invariants.houdini import smallest_core
 from semgus_runtime.verify.inputs import inputs_of
 from semgus_runtime.verify.sizes import Size, TooManyValues
 from semgus_runtime.verify.testing import contracts
@@ -68,11 +69,7 @@ def _conflict(problem: Problem, instances: list[Instance], budget: Budget) -> tu
         smt.add(*map(implies, flags, formulas))
         if smt.check(*flags) is not Answer.UNSAT:
             return ()
-        core = smt.core()
-        for flag in list(core):
-            if smt.check(*(fewer := [other for other in core if other is not flag])) is Answer.UNSAT:
-                core = fewer
-        needed.update(core)
+        needed.update(smallest_core(smt))
     return tuple(instance for instance, flag in zip(instances, flags, strict=True) if flag in needed)
 
 

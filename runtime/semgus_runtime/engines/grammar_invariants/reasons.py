@@ -33,7 +33,7 @@ def reason_of_model(problem: Problem, instances: Sequence[Instance], model: Mode
         facts.setdefault(runs, []).append("there is no result" if conclusion is FALSE else words(conclusion))
     if not facts:
         return _reason_without_lemmas(problem, examples, instances, words)
-    starts = listed(f"`{examples.targets[runs[0].subject].start}`" for runs in facts)
+    starts = listed(words.nonterminal(examples.targets[runs[0].subject].start) for runs in facts)
     said = []
     for runs, conclusions in facts.items():
         where = f"on {say_inputs(examples, words, runs)}: " if modes[runs[0].relation].inputs else ""
@@ -48,6 +48,7 @@ def _reason_without_lemmas(problem: Problem, examples: Problem, instances: Seque
     points = [_point(problem, instance) for instance in instances]
     places = [words.bindings(list(point), list(point.values())) for point in points if point]
     places = places or [say_inputs(examples, words, (call,)) for call in calls_in(*examples.constraints)]
+    places = [f"({place})" for place in places] if len(set(places)) > 1 else places
     where = f"for {some_of(places)}, " if any(places) else ""
     numbers = sorted({instance.constraint + 1 for instance in instances})
     noun = "constraints" if len(numbers) > 1 else "constraint"

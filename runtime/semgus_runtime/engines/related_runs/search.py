@@ -82,9 +82,8 @@ def _reason(
     since = f", since {some_of(premises)}" if premises else ""
     seconds = [inputs_of(examples, call) for call in calls[1:] if call is not calls[0]]
     wants = say_wants(examples, instances, words, seconds)
-    return (
-        f"for every `{induction.root.nonterminal}`, on {say_inputs(examples, words, calls)}: {fact}{since}; but {wants}"
-    )
+    start = words.nonterminal(induction.root.nonterminal)
+    return f"for every {start}, on {say_inputs(examples, words, calls)}: {fact}{since}; but {wants}"
 
 
 class _RelationSearch:

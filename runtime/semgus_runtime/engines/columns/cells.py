@@ -1,0 +1,113 @@
+"""The facts about a nonterminal are the strongest, of a few kinds, that all the behaviours seen so far keep.
+
+A *behaviour* has a value for each cell. The facts are equalities of outputs, lists of the values that an output takes,
+and clauses of two literals over the Boolean cells and the bits of the outputs.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator, Sequence
+from itertools import combinations, product
+from typing import NamedTuple
+
+from semgus2chc.ir.build import any_of, apply, equals, implies, negate
+from semgus2chc.ir.expr import FALSE, Expr, Lit, Var
+from semgus2chc.ir.literals import literal
+from semgus2chc.ir.sorts import BOOL, Datatypes, Sort, bitvec
+from semgus2chc.ir.values import Value
+from semgus_runtime.check.proofs.open_terms import Exprs
+from semgus_runtime.core.semantics.interpreter import Values
+from semgus_runtime.engines.columns.states import MOST_STATES
+
+_MOST_BITS = 2_048
+"""The bits of the outputs are compared if there are no more in all."""
+_MOST_COMPARED = 160
+"""Clauses are sought among so many different atoms, since their number is the square. Of more, only equalities are."""
+
+
+class Cell(NamedTuple):
+    """A cell has an `output` of a run, or says whether it has a result, or whether it has the one in `result`."""
+
+    variable: Var
+    relation: str
+    inputs: Exprs
+    output: Var | None = None
+    result: Exprs | None = None
+
+
+class _Atom(NamedTuple):
+    """An atom is a Boolean cell, or one bit of a cell."""
+
+    formula: Expr
+    cell: int
+    bit: int
+
+
+class CellFacts:
+    """Each behaviour that is admitted makes the facts weaker, and they can get weaker only so often."""
+
+    def __init__(self, cells: Sequence[Cell], datatypes: Datatypes) -> None:
+        self.cells, self._datatypes = cells, datatypes
+        self._atoms = list(_atoms(cells))
+        self._truths = [0] * len(self._atoms)
+        """Bit n of each says whether its atom is true in the n-th behaviour."""
+        self._behaviours: dict[Values, None] = {}
+        self._outputs = [at for at, cell in enumerate(cells) if cell.variable.sort != BOOL]
+        self._has_result = {cell[1:3]: at for at, cell in enumerate(cells) if not cell.output}
+
+    def admit(self, behaviour: Values) -> bool:
+        """True means that the behaviour is new."""
+        if behaviour in self._behaviours:
+            return False
+        mark = 1 << len(self._behaviours)
+        self._behaviours[behaviour] = None
+        for at, (_, cell, bit) in enumerate(self._atoms):
+            if behaviour[cell] >> bit & 1:
+                self._truths[at] |= mark
+        return True
+
+    def facts(self, among: Container[int] | None = None) -> list[Expr]:
+        """The facts `among` some cells follow from those about all."""
+        if not self._behaviours:
+            return [FALSE]
+        among = range(len(self.cells)) if among is None else among
+        return [*self._of_outputs([at for at in self._outputs if at in among]), *self._of_atoms(among)]
+
+    def _of_outputs(self, positions: Sequence[int]) -> Iterator[Expr]:
+        firsts: dict[tuple[Sort, tuple[Value, ...]], Var] = {}
+        for at in positions:
+            cell, has_result = self.cells[at], self._has_result[self.cells[at][1:3]]
+            variable, values = cell.variable, tuple(behaviour[at] for behaviour in self._behaviours)
+            if (first := firsts.setdefault((variable.sort, values), variable)) is not variable:
+                yield equals(variable, first)
+            results = dict.fromkeys(behaviour[at] for behaviour in self._behaviours if behaviour[has_result])
+            if len(results) <= MOST_STATES:
+                options = [equals(variable, literal(result, variable.sort, self._datatypes)) for result in results]
+                yield implies(self.cells[has_result].variable, any_of(options))
+
+    def _of_atoms(self, among: Container[int]) -> Iterator[Expr]:
+        always = (1 << len(self._behaviours)) - 1
+        firsts: dict[int, Expr] = {}
+        for (atom, cell, _), truths in zip(self._atoms, self._truths, strict=True):
+            if cell not in among:
+                continue
+            if truths in (0, always):
+                yield atom if truths else negate(atom)
+            elif (first := firsts.setdefault(truths, atom)) is not atom:
+                yield equals(atom, first)
+        if len(set(self._truths)) <= _MOST_COMPARED:
+            literals = [((truths, atom), (always ^ truths, negate(atom))) for truths, atom in firsts.items()]
+            for pair in combinations(literals, 2):
+                for (truths, one), (other_truths, other) in product(*pair):
+                    if truths | other_truths == always:
+                        yield any_of((one, other))
+
+
+def _atoms(cells: Sequence[Cell]) -> Iterator[_Atom]:
+    variables = [cell.variable for cell in cells]
+    has_bits = sum(variable.sort.width for variable in variables if variable.sort.kind == "BitVec") <= _MOST_BITS
+    for at, variable in enumerate(variables):
+        if variable.sort == BOOL:
+            yield _Atom(variable, at, 0)
+        for bit in range(variable.sort.width) if has_bits and variable.sort.kind == "BitVec" else ():
+            yield _Atom(equals(apply("extract", variable, indices=(bit, bit)), Lit(1, bitvec(1))), at, bit)

@@ -1,0 +1,168 @@
+"""All the examples are tried together, or else a few at a time, with the top of the grammar opened ever further."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from difflib import SequenceMatcher
+from functools import cache
+from itertools import combinations, islice
+
+from semgus2chc.ir.build import implies
+from semgus2chc.ir.expr import Call, Expr, Var, calls_in
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.orientation import oriented
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import BOOL
+from semgus2chc.passes.instantiate import Instance, universals
+from semgus_runtime.cegis.judge import submit_refutation
+from semgus_runtime.check.obligations import Undecided
+from semgus_runtime.check.proofs import columns as proof
+from semgus_runtime.check.proofs.open_terms import OpenTerm, OpenTerms
+from semgus_runtime.check.proofs.programs import posed
+from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.claims import RefutationClaim
+from semgus_runtime.core.outcomes import Valid
+from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.engines.columns.induction import ColumnInduction
+from semgus_runtime.engines.columns.reach import Reach, TooManyColumns
+from semgus_runtime.engines.columns.reasons import reason
+from semgus_runtime.engines.columns.states import LikelyStates
+from semgus_runtime.invariants.houdini import smallest_core
+
+_MOST_PRODUCTIONS = 200
+"""Each production is a query a round."""
+_MOST_EXAMPLES = 64
+"""A machine is told from all smaller ones by some dozens of words."""
+_MOST_PAIRS = 12
+"""So many pairs of similar examples are tried, where all of them together have too many columns."""
+_DEPTHS, _MOST_PROGRAMS = (0, 1, 2), 16
+"""The top of the grammar is opened to each depth in turn, while that gives no more open programs than this."""
+_FEW = 2
+"""So few examples have far fewer columns than all, and are worth an attempt of their own."""
+_CORE_SECONDS = 0.3
+"""No proof should wait longer for fewer examples, or for a shorter sentence."""
+
+
+def refutation(problem: Problem, search: Budget, budget: Budget) -> RefutationClaim | None:
+    """The proof is found within `search`, and checked within `budget`."""
+    instances = [Instance(at) for at in range(len(problem.constraints)) if not universals(problem, at)][:_MOST_EXAMPLES]
+    productions = sum(len(nonterminal.productions) for nonterminal in problem.grammar.values())
+    if productions > _MOST_PRODUCTIONS or not calls_in(*posed(problem, instances).constraints):
+        return None
+    modes = modes_of(oriented(problem))
+    hinted = proof.with_inputs(problem, {relation: modes[relation].inputs for relation in problem.relations})
+    groups = [instances]
+    for group in groups:
+        attempt = _Attempt(hinted, group, search, is_whole=group is instances)
+        claim = attempt.claim(budget)
+        if claim and submit_refutation(problem, claim, budget) == Valid():
+            return claim
+        if attempt.had_too_many_columns and group is instances and len(group) > 2:
+            groups += _similar_pairs(problem, instances)
+    return None
+
+
+def _similar_pairs(problem: Problem, instances: Sequence[Instance]) -> list[list[Instance]]:
+    """Two examples that only ask for a run to be accepted seldom conflict, nor do two that forbid one."""
+    modes = modes_of(problem)
+    texts = {instance: str(problem.constraints[instance.constraint]) for instance in instances}
+
+    def rank(pair: tuple[Instance, Instance]) -> tuple[bool, float]:
+        constraints = [problem.constraints[instance.constraint] for instance in pair]
+        has_outputs = any(modes[call.relation].outputs for call in calls_in(*constraints))
+        are_alike = not has_outputs and isinstance(constraints[0], Call) == isinstance(constraints[1], Call)
+        return are_alike, -SequenceMatcher(None, *(texts[instance] for instance in pair)).quick_ratio()
+
+    return [list(pair) for pair in sorted(combinations(instances, 2), key=rank)[:_MOST_PAIRS]]
+
+
+class _Attempt:
+    """An attempt is on some of the examples. One on all of them first tries the few that its samples rule out."""
+
+    def __init__(self, problem: Problem, instances: Sequence[Instance], budget: Budget, *, is_whole: bool) -> None:
+        self._instances, self._budget, self._examples = instances, budget, posed(problem, instances)
+        self._induction: ColumnInduction | None = None
+        self._likely = LikelyStates(self._examples, budget)
+        self._problem, self._is_whole = problem, is_whole
+        self.had_too_many_columns = False
+
+    def claim(self, budget: Budget, depths: Sequence[int] = _DEPTHS) -> RefutationClaim | None:
+        for depth in depths:
+            try:
+                if claim := self._claim_at(depth, budget):
+                    return claim
+            except (Undecided, SolverError, RecursionError) as error:
+                self.had_too_many_columns |= isinstance(error, TooManyColumns)
+        return None
+
+    def _claim_at(self, depth: int, budget: Budget) -> RefutationClaim | None:
+        """What was learnt at one depth serves the next, if that has the same columns."""
+        examples = self._examples
+        tops = proof.programs(OpenTerms(examples, {}, {}, self._budget), examples, depth)
+        if self._budget.spent or len(list(islice(tops, _MOST_PROGRAMS + 1))) > _MOST_PROGRAMS:
+            return None
+        reach = Reach.closed(examples, depth, self._likely, self._budget)
+        if self._induction is None or self._induction.reach.columns != reach.columns:
+            self._induction = ColumnInduction(examples, reach, self._budget)
+        induction = self._induction
+        programs = list(proof.programs(induction.reach, examples, depth))
+        query = cache(lambda at: _Query(examples, induction, programs[at], self._budget))
+
+        def excludes_examples() -> bool:
+            return all(query(at).is_unsatisfiable() for at in range(len(programs)))
+
+        def in_conflict() -> list[int]:
+            short = budget.at_most(_CORE_SECONDS)
+            return sorted({example for at in range(len(programs)) for example in query(at).conflict(short)})
+
+        if not excludes_examples():
+            return None
+        if self._is_whole and not depth and len(few := in_conflict()) <= min(_FEW, len(self._instances) - 1):
+            part = self._budget.at_most(self._budget.seconds_left / 2)
+            attempt = _Attempt(self._problem, [self._instances[at] for at in few], part, is_whole=False)
+            if claim := attempt.claim(budget, [depth]):
+                return claim
+        if not _stays_true(induction, excludes_examples):
+            return None
+        kept = in_conflict()
+        instances = tuple(self._instances[at] for at in kept)
+        conflict = replace(examples, constraints=tuple(examples.constraints[at] for at in kept))
+        said = reason(conflict, instances, induction, programs, budget.at_most(_CORE_SECONDS))
+        return RefutationClaim(instances, replace(induction.proof(depth), reason=said))
+
+
+def _stays_true(induction: ColumnInduction, excludes_examples: Callable[[], bool]) -> bool:
+    """The examples are tried again each time that the number of weakenings has doubled, and at the end."""
+    for count, _ in enumerate(induction.steps(), 1):
+        if count.bit_count() == 1 and not excludes_examples():
+            return False
+    return excludes_examples()
+
+
+class _Query:
+    """A query asks whether an open program can meet the examples, with holes that keep the present facts."""
+
+    def __init__(
+        self, examples: Problem, induction: ColumnInduction, program: Sequence[OpenTerm], budget: Budget
+    ) -> None:
+        self._induction, self._smt = induction, Smt(examples.datatypes, budget)
+        reach = induction.reach
+        holes = [(hole, name) for term in program for hole, name in term.holes.items() if name in reach.columns]
+        self._holes = [(name, reach.cells(hole, name)[0]) for hole, name in holes]
+        self._flags: list[Expr] = [Var(f"example|{at}", BOOL) for at in range(len(examples.constraints))]
+        self._smt.add(*map(implies, self._flags, proof.conditions(reach, examples, program)))
+        self._smt.push()
+
+    def is_unsatisfiable(self) -> bool:
+        self._smt.pop()
+        self._smt.push()
+        self._smt.add(*[self._induction.claim(name, cells) for name, cells in self._holes])
+        return self._smt.check(*self._flags) is Answer.UNSAT
+
+    def conflict(self, budget: Budget) -> list[int]:
+        """Once the query was unsatisfiable, this gives the positions of few examples that make it so."""
+        whole, self._smt.session.budget = self._smt.session.budget, budget
+        core = smallest_core(self._smt)
+        self._smt.session.budget = whole
+        return list(map(self._flags.index, core))
