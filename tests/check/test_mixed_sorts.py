@@ -24,6 +24,7 @@ from semgus_runtime.core.outcomes import Invalid, Proof, Valid
 from semgus_runtime.core.semantics.programs import Programs, count_programs, size_of
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines.columns import search as column_facts
 from semgus_runtime.engines.grammar_invariants.finders import abstract_interpretation
 from semgus_runtime.engines.related_runs import search as related_runs
 from semgus_runtime.engines.self_composition.engine import SelfComposition
@@ -33,7 +34,7 @@ from semgus_runtime.invariants.hull import Hull
 from small_languages import examples_of
 
 SEEDS = range(60)
-MOST_PROGRAMS = {"exhaustion": 60, "programs": 150, "invariant": 150, "skeleton": 30, "horn": 7}
+MOST_PROGRAMS = {"columns": 6, "exhaustion": 60, "programs": 150, "invariant": 150, "skeleton": 30, "horn": 7}
 """A kind that goes through the programs, or through a solver, gets only the smaller languages."""
 
 
@@ -93,6 +94,11 @@ def relations(problem):
     return [claim.proof] if claim else []
 
 
+def columns(problem):
+    claim = column_facts.refutation(problem, Budget().at_most(5), Budget().at_most(20))
+    return [claim.proof] if claim else []
+
+
 def horn_models(problem):
     answer = question_of(examples_of(problem), Encoding(terms="none", lemmas=True)).ask(
         HornSolver(), Budget().at_most(20)
@@ -100,7 +106,7 @@ def horn_models(problem):
     return [answer] if isinstance(answer, Proof) else []
 
 
-FOUND = {"twins": (twins, 2), "invariant": (invariants, 15), "horn": (horn_models, 3)}
+FOUND = {"columns": (columns, 3), "twins": (twins, 2), "invariant": (invariants, 15), "horn": (horn_models, 3)}
 """How proofs of the other kinds are proposed, and how many languages they must refute."""
 
 

@@ -87,7 +87,9 @@ class _PieceFacts:
                     position, child_relation = meaning.results[result]
                     premises.append(self._holds((str(production.slots[position]), child_relation), result))
                 broken = negate(self._holds((nonterminal, relation), number))
-                yield f"the rule of {production.constructor.name} in {nonterminal}", all_of([*premises, broken])
+                names = self._problem.names
+                where = f"the rule of {names.constructor(production.constructor)} in {names.nonterminal(nonterminal)}"
+                yield where, all_of([*premises, broken])
 
     def exclusion(self, pieces: Sequence[Sequence[int]]) -> Iterator[tuple[str, Expr]]:
         """For a measure, the first piece breaks the start's fact. For a dimension, the pieces span too much."""

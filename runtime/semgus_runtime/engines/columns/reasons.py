@@ -107,7 +107,7 @@ def _say(examples: Problem, words: Words, nonterminal: str, cells: Sequence[Cell
         names[cell.variable] = (primed(cell.output) if twin else cell.output) if cell.output else TRUE
         inputs[bindings(cell, twin)] = None
     match fact:
-        case App("=", (App("=", (one, Lit())), App("=", (other, Lit())))):
-            fact = equals(one, other)
+        case App("=", (App("=", (bit, Lit())), App("=", (other_bit, Lit())))):
+            fact = equals(bit, other_bit)
     where = f", on {' and '.join(inputs)}" if any(inputs) else ""
     return f"for every {term}{where}: {words(substitute(fact, names))}"

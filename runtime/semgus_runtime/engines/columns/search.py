@@ -13,6 +13,7 @@ from semgus2chc.ir.expr import Call, Expr, Var, calls_in
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.cegis.judge import submit_refutation
@@ -66,15 +67,20 @@ def refutation(problem: Problem, search: Budget, budget: Budget) -> RefutationCl
 def _similar_pairs(problem: Problem, instances: Sequence[Instance]) -> list[list[Instance]]:
     """Two examples that only ask for a run to be accepted seldom conflict, nor do two that forbid one."""
     modes = modes_of(problem)
-    texts = {instance: str(problem.constraints[instance.constraint]) for instance in instances}
+    printer = Printer(problem.datatypes)
+    texts = {instance: _arguments(problem.constraints[instance.constraint], printer) for instance in instances}
 
     def rank(pair: tuple[Instance, Instance]) -> tuple[bool, float]:
         constraints = [problem.constraints[instance.constraint] for instance in pair]
         has_outputs = any(modes[call.relation].outputs for call in calls_in(*constraints))
         are_alike = not has_outputs and isinstance(constraints[0], Call) == isinstance(constraints[1], Call)
-        return are_alike, -SequenceMatcher(None, *(texts[instance] for instance in pair)).quick_ratio()
+        return are_alike, -SequenceMatcher(None, texts[pair[0]], texts[pair[1]]).quick_ratio()
 
     return [list(pair) for pair in sorted(combinations(instances, 2), key=rank)[:_MOST_PAIRS]]
+
+
+def _arguments(constraint: Expr, printer: Printer) -> str:
+    return " ".join(printer.expr(arg) for call in calls_in(constraint) for arg in call.args if arg.pure)
 
 
 class _Attempt:
