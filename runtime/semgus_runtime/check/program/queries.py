@@ -18,6 +18,7 @@ from semgus2chc.ir.sorts import Datatypes
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import NoValue
 from semgus2chc.record import record
+from semgus_runtime.check.program.identities import with_identities
 from semgus_runtime.check.program.quantifiers import NewVariable, opened
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
@@ -68,7 +69,7 @@ class Queries:
 
     def _solver(self, body: Expr, budget: Budget) -> Smt:
         smt = Smt(self.datatypes, budget)
-        smt.add(body)
+        smt.add(with_identities(body))
         return smt
 
     def _search(self, formula: Expr, body: Expr, wanted: Sequence[Var], hidden: list[Var], budget: Budget) -> Found:
