@@ -157,8 +157,8 @@ def test_a_proof_from_the_constraints_alone_passes_only_if_they_want_two_results
 
 
 def test_every_kind_of_proof_is_tried():
-    """An outline needs a loop under a contract, which these languages lack, so it is tried in its engine's tests."""
-    assert {*COMPLETE, *FOUND, "pieces", "constraints", "outline"} == set(KINDS)
+    """Some kinds need what these languages lack, such as a contract, costs or polynomials, and have their own tests."""
+    assert {*COMPLETE, *FOUND, "pieces", "constraints", "outline", "budget", "hull"} == set(KINDS)
 
 
 def test_a_table_that_took_true_for_one_is_no_proof():

@@ -65,7 +65,12 @@ def _version(proof: Proof) -> int:
     has_endless_runs = _has(proof, "refutations") and proof.data["refutations"]
     encoding = str(proof.data["encoding"]) if _has(proof, "encoding") else ""
     has_new_key = any(_has(proof, key) for key in ("lowerings", "folds", "waiting"))
-    if proof.kind in ("columns", "constraints", "outline") or has_new_key or has_endless_runs or "digits" in encoding:
+    if (
+        proof.kind in ("columns", "constraints", "hull", "outline")
+        or has_new_key
+        or has_endless_runs
+        or "digits" in encoding
+    ):
         return 3
     return 2 if proof.kind in ("invariant", "saturation") or "lemmas" in encoding or SIZE in str(proof.data) else 1
 

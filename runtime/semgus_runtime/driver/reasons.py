@@ -62,6 +62,8 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
             each = f"each of the {count:,.0f} terms of" if 1 < count < _LARGEST_COUNT else "every term of"
             how = f"fails or has no result where {wants}" if verdict.instances else "fails a constraint"
             return f"{each} {starts} {how}"
+        case "hull":
+            return f"the results of every {starts} on these inputs obey linear equations that forbid this: {wants}"
         case "skeleton":
             return f"whatever a term of {starts} has below depth {data['depth']}, it fails where {wants}"
     return f"every {starts} keeps an invariant that `--certificate` writes out, and that forbids this: {wants}"

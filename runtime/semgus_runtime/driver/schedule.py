@@ -36,6 +36,7 @@ from semgus_runtime.engines.grammar_invariants.engine import GrammarInvariants
 from semgus_runtime.engines.grammar_invariants.outlines import Outlines
 from semgus_runtime.engines.horn.approximations import Sweep, erased_encodings
 from semgus_runtime.engines.horn.search import HornSearch
+from semgus_runtime.engines.hull import AffineHull
 from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.engines.karr import Karr
 from semgus_runtime.engines.lookup_table import LookupTable
@@ -392,6 +393,11 @@ SCHEDULE = (
         lambda _: Cegis(HornSearch(Encoding(terms=Terms.ARRAY), _PLAIN_FARKAS)),
         _SPACER_SHARES,
         part=1 / 4,
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: AffineHull(),
+        (When(lambda traits: traits.polynomial and traits.logical, GOOD, "it ends soon, and finds a degree too low"),),
     ),
     ScheduleRow(
         EngineName.HORN,

@@ -18,6 +18,7 @@ from semgus_runtime.cegis.seeds import seeds_of
 from semgus_runtime.core.semantics.control import NUMERIC_KINDS, Control
 from semgus_runtime.core.semantics.programs import count_programs
 from semgus_runtime.core.spec.goals import goal_of
+from semgus_runtime.engines import hull
 from semgus_runtime.engines.best_first.steps import steps_of
 from semgus_runtime.engines.bottom_up.deduction.subgoals import subgoals_of
 from semgus_runtime.engines.divide_and_conquer import conditional_of
@@ -52,6 +53,11 @@ class Traits:
         """A program can be run on an example, and has at most one result."""
         examples = Instantiate(seeds_of(self._problem, 1)).apply(self._problem).result
         return goal_of(examples).deterministic
+
+    @cached_property
+    def polynomial(self) -> bool:
+        """Every production is a sum or a product of its children."""
+        return hull.suits(self._trimmed)
 
     @cached_property
     def control(self) -> Control:

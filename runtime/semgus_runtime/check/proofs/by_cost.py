@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 from semgus2chc.ir.plans import Plan
 from semgus2chc.ir.problem import Problem, Production
-from semgus_runtime.check.proofs.saturation import Behaviour, Table, _hole, _with_holes
+from semgus_runtime.check.proofs.saturation import Behaviour, Table, hole_at, with_holes
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.costs import Budgeted
 from semgus_runtime.core.outcomes import Invalid, Judgement, Valid
@@ -62,7 +62,7 @@ class _TableByCost(Table):
 
     def _some_meets(self, plans: Sequence[Plan]) -> bool:
         grammar = self.problem.grammar
-        roots = tuple(_hole(at, grammar[target.start].term_type) for at, target in enumerate(self.problem.targets))
+        roots = tuple(hole_at(at, grammar[target.start].term_type) for at, target in enumerate(self.problem.targets))
         groups: dict[str, list[_Group]] = {name: [] for name in grammar}
         seen: dict[str, set[tuple[Any, ...]]] = {name: set() for name in grammar}
         waiting: dict[int, list[tuple[_Step, Sequence[_Group]]]] = defaultdict(list)
@@ -85,7 +85,7 @@ class _TableByCost(Table):
                         return True
                     continue
                 columns = list(self._columns[name])
-                for chunk in self._applied(_with_holes(production), columns, children, behaviours):
+                for chunk in self._applied(with_holes(production), columns, children, behaviours):
                     unseen = [results for results in chunk if results not in seen[name]]
                     seen[name].update(unseen)
                     new[name] += [dict(zip(columns, results[1:], strict=True)) for results in unseen]

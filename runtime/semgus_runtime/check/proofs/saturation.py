@@ -98,9 +98,9 @@ class Table:
     def _some_meets(self, plans: Sequence[Plan]) -> bool:
         """The table is filled by semi-naive evaluation: each round takes only the choices that have a new behaviour."""
         grammar, starts = self.problem.grammar, [target.start for target in self.problem.targets]
-        roots = tuple(_hole(position, grammar[name].term_type) for position, name in enumerate(starts))
+        roots = tuple(hole_at(position, grammar[name].term_type) for position, name in enumerate(starts))
         terms = [
-            (name, production.nonterminals, _with_holes(production))
+            (name, production.nonterminals, with_holes(production))
             for name in grammar
             for production in grammar[name].productions
         ]
@@ -245,16 +245,16 @@ class _ColumnResults(dict[_Readings, Results]):
         return frozenset(results.outputs)
 
 
-def _hole(position: int, sort: Sort) -> Var:
+def hole_at(position: int, sort: Sort) -> Var:
     return Var(f"hole|{position}", sort)
 
 
-def _with_holes(production: Production) -> Term:
+def with_holes(production: Production) -> Term:
     constructor, slots = production
     if any(isinstance(slot, Sort) for slot in slots):
         raise Undecided("a table needs a grammar that lists its constants")
     children = [
-        slot if isinstance(slot, Expr) else _hole(position, sort)
+        slot if isinstance(slot, Expr) else hole_at(position, sort)
         for position, (slot, sort) in enumerate(zip(slots, constructor.children, strict=True))
     ]
     return Term(constructor, tuple(children))
