@@ -25,6 +25,7 @@ README = list(steps((ROOT / "README.md").read_text(encoding="utf-8")))
         "docs/experiments.md",
         "docs/sygus.md",
         "docs/weights.md",
+        "docs/costs.md",
         "docs/proofs.md",
         "docs/verifying.md",
         "docs/contracts.md",

@@ -29,7 +29,10 @@ _PRINTING_SECONDS = 1.0
 
 def refuse_two_aims(document: Document, options: SolveOptions) -> None:
     if options.minimize and document.objectives:
-        raise ArgumentError("minimize is for a problem without objectives; add a weight that is 1 by default to them")
+        raise ArgumentError(
+            "--minimize is for a problem without objectives; to count size too, "
+            "add (declare-weight size :default 1) and the objective (! (_ size f) :min)"
+        )
 
 
 def optimum_of(

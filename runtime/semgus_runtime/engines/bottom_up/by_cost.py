@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections import defaultdict
+import time
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 from typing import NamedTuple, cast
@@ -27,6 +28,9 @@ from semgus_runtime.jit.store import Store, open_store
 
 _INEXACT_SECONDS = 3.0
 """A space that lacks some programs proves nothing, so the other engines soon get its core back."""
+_ENDLESS_SHARE, _LEAST_ENDLESS_SECONDS, _MOST_ENDLESS_SECONDS = 0.1, 0.7, 30.0
+"""Productions that cost nothing may make new behaviours without end, as sums do. The search leaves the problem to the
+other engines if one cost has fed on itself for this part of the time left, within these limits."""
 
 
 class Cheapest(NamedTuple):
@@ -43,12 +47,13 @@ def cheapest_on(goal: Goal, costs: Costs, limit: Callable[[], float], budget: Bu
     space = space_of(goal, costs)
     budget = budget if space.exact else budget.at_most(_INEXACT_SECONDS)
     root, demands = _root(space, goal)
+    patience = min(max(_ENDLESS_SHARE * budget.seconds_left, _LEAST_ENDLESS_SECONDS), _MOST_ENDLESS_SECONDS)
     for big in (False, True):
         with open_store(goal.problem, 2 * budget.search_bytes, big=big) as store:
             bank = _BankByCost(space, root, store, budget.search_bytes)
             tables, lookup = bank.tables, Lookup(bank.tables)
             program, none_below = None, 0.0
-            for level in bank.levels(limit):
+            for level in bank.levels(limit, patience):
                 for row in lookup.rows(root, demands):
                     term = cast(Term, bank.term(root, int(row)))
                     program = (term,) if root else cast(Program, term.children)
@@ -96,9 +101,18 @@ class _BankByCost(KeptTerms):
                 if not operation.children:
                     self._agenda[self._around[pool] + operation.weight].append((pool, operation, ()))
 
-    def levels(self, limit: Callable[[], float]) -> Iterator[float]:
-        """After each batch it yields the cost that it is at. All cheaper programs were tried before that batch."""
+    def levels(self, limit: Callable[[], float], patience: float) -> Iterator[float]:
+        """After each batch it yields the cost that it is at. All cheaper programs were tried before that batch.
+
+        It gives up on a cost whose terms have made others of that cost for `patience` seconds of processor time.
+        """
+        rounds, deadline = Counter[int](), math.inf
         while self._agenda and (level := min(self._agenda)) < (below := limit()):
+            rounds[level] += 1
+            if rounds[level] <= len(self._blocks) + 1:  # Without a cycle, a cost gets through all pools by then.
+                deadline = math.inf
+            elif math.isinf(deadline):
+                deadline = time.process_time() + patience
             starts = {pool: self.tables.count(pool) for pool in self._blocks}
             for pool, operation, blocks in self._agenda.pop(level):
                 ranges = [block.rows for block in blocks]
@@ -106,7 +120,7 @@ class _BankByCost(KeptTerms):
                 for start in serials[:: self.tables.batch]:
                     self._combine(pool, operation, ranges, serials[start : start + self.tables.batch])
                     yield level
-                    if level >= limit():
+                    if level >= limit() or time.process_time() > deadline:
                         return
             for pool, start in starts.items():
                 if rows := range(start, self.tables.count(pool)):

@@ -1,0 +1,16 @@
+; The days in so many leap cycles, by shifts and sums.
+(set-logic ALL)
+(set-feature :weights true)
+(synth-fun f ((x (_ BitVec 32))) (_ BitVec 32)
+  ((S (_ BitVec 32)))
+  ((S (_ BitVec 32) (x
+    (! (bvadd S S) :weight 1)
+    (! (bvsub S S) :weight 1)
+    (! (bvshl S #x00000001) :weight 1)
+    (! (bvshl S #x00000002) :weight 1)
+    (! (bvshl S #x00000003) :weight 1)
+    (! (bvshl S #x00000004) :weight 1)
+    (! (bvmul S #x000005b5) :weight 20)))))
+(declare-var x (_ BitVec 32))
+(constraint (= (f x) (bvmul x #x000005b5)))
+(optimize-synth ((! (_ weight f) :min)))
