@@ -125,7 +125,7 @@ def _make_rule(target: str, prerequisites: list[str]) -> str:
     escapes = str.maketrans({"$": "$$", **{special: f"\\{special}" for special in " #:"}})
     # Make cannot quote these at all, and would read what follows them as a recipe or an assignment.
     target, *names = [
-        own.translate(escapes).translate(str.maketrans(";=\n\t%", "?????")) for own in (target, *prerequisites)
+        path.translate(escapes).translate(str.maketrans(";=\n\t%", "?????")) for path in (target, *prerequisites)
     ]
     return "".join([f"{target}: {' '.join(names)}\n", *(f"{name}:\n" for name in names)])
 

@@ -88,8 +88,8 @@ def new_app() -> typer.Typer:
 def encoding_of(examples: str | None, **choices: Any) -> Encoding | None:
     """None if no encoding option was given."""
     if examples is not None:
-        numbers = [own.strip() for own in examples.split(",")]
-        choices["examples"] = tuple(int(own) if own.isdecimal() else 0 for own in numbers)
+        numbers = [word.strip() for word in examples.split(",")]
+        choices["examples"] = tuple(int(number) if number.isdecimal() else 0 for number in numbers)
     given = {name: value for name, value in choices.items() if value not in (None, [])}
     try:
         if (given.get("vectorize") or given.get("fuse")) and not (given.get("terms") or given.get("abstract")):

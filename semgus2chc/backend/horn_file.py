@@ -158,31 +158,31 @@ class _HornWriter:
         self.sorts.update(dict.fromkeys([node.sort for node in nodes]))
         self.symbols.forget_variables()
         variables = [node for node in nodes if type(node) is Var]
-        names = {own: self.symbols.variable(own) for own in variables}
+        names = {variable: self.symbols.variable(variable) for variable in variables}
         fresh, facts = Fresh(variables), []
         standing: dict[Expr, Var] = {}
 
         def name(expr: Expr, parameter: str, avoid: set[str] | None) -> str:
             """Every argument is a variable, and those of the head differ."""
-            own = expr if isinstance(expr, Var) else standing.get(expr)
-            if own is None or (avoid and names[own] in avoid):
+            variable = expr if isinstance(expr, Var) else standing.get(expr)
+            if variable is None or (avoid and names[variable] in avoid):
                 new = fresh(_constant_name(expr) or parameter if avoid is None else parameter, expr.sort)
-                facts.append(equals(new, own or expr))
-                names[own := new] = self.symbols.variable(new)
+                facts.append(equals(new, variable or expr))
+                names[variable := new] = self.symbols.variable(new)
                 standing.setdefault(expr, new)
             if avoid is not None:
-                avoid.add(names[own])
-            return names[own]
+                avoid.add(names[variable])
+            return names[variable]
 
-        def atom(own: Atom, avoid: set[str] | None = None) -> AtomText:
-            args = (*own.terms, *own.args)
-            pairs = zip(args, self._parameters[own.predicate], strict=True)
-            return AtomText(self._declare(own), tuple([name(*pair, avoid) for pair in pairs]))
+        def atom(source: Atom, avoid: set[str] | None = None) -> AtomText:
+            args = (*source.terms, *source.args)
+            pairs = zip(args, self._parameters[source.predicate], strict=True)
+            return AtomText(self._declare(source), tuple([name(*pair, avoid) for pair in pairs]))
 
         head = atom(clause.head, set()) if clause.head else None
-        body = tuple([atom(own) for own in clause.body])
+        body = tuple([atom(premise) for premise in clause.body])
         stored = self._recipe(clause.recipe) if clause.recipe else None
-        bound = tuple([(text, self.symbols.sort(own.sort)) for own, text in names.items()])
+        bound = tuple([(text, self.symbols.sort(variable.sort)) for variable, text in names.items()])
         constraint = self._constraint([*facts, *clause.facts])
         return ClauseText(bound or (("unused", "Bool"),), body, constraint, head, stored, clause.origin)
 
@@ -194,24 +194,27 @@ class _HornWriter:
         return recipe.substituted(chosen) if chosen else recipe
 
     def _constraint(self, facts: list[Expr]) -> str:
-        circuits = [own for own in facts if isinstance(own, App) and own.op == CIRCUIT]
-        rest = self.symbols.expr(all_of(own for own in facts if own not in circuits))
-        texts = [circuit_text(list(map(self.symbols.expr, own.args)), *own.indices) for own in circuits]
+        circuits = [fact for fact in facts if isinstance(fact, App) and fact.op == CIRCUIT]
+        rest = self.symbols.expr(all_of(fact for fact in facts if fact not in circuits))
+        texts = [circuit_text(list(map(self.symbols.expr, circuit.args)), *circuit.indices) for circuit in circuits]
         return f"(and {' '.join(texts)} {rest})" if texts else rest
 
     def _recipe(self, recipe: Recipe) -> dict[str, Any]:
         holes = {hole: at for at, hole in enumerate(recipe.holes)}
 
-        def part(own: Child | Hole | Expr) -> dict[str, Any]:
-            if isinstance(own, Child):
-                return {"nonterminal": own.nonterminal, "atom": own.atom}
-            return {"hole": holes[own]} if isinstance(own, Hole) else {"value": self.symbols.expr(own)}
+        def part(piece: Child | Hole | Expr) -> dict[str, Any]:
+            if isinstance(piece, Child):
+                return {"nonterminal": piece.nonterminal, "atom": piece.atom}
+            return {"hole": holes[piece]} if isinstance(piece, Hole) else {"value": self.symbols.expr(piece)}
 
         def built(made: Constructor | None, parts: Iterable[Child | Hole | Expr]) -> dict[str, Any]:
             return {"constructor": made and [made.term_type.name, made.name], "parts": list(map(part, parts))}
 
         options = [
-            [{"if": self.symbols.expr(own.chosen), **built(own.constructor, own.children)} for own in hole.options]
+            [
+                {"if": self.symbols.expr(option.chosen), **built(option.constructor, option.children)}
+                for option in hole.options
+            ]
             for hole in holes
         ]
         return built(recipe.constructor, recipe.parts) | ({"holes": options} if holes else {})

@@ -42,9 +42,11 @@ class SemgusWriter(Symbols):
         self._sort_names = Fresh(Var(name, BOOL) for name in _SORTS)
         self._function_names = Fresh(Var(name, BOOL) for name in (*OPERATORS, "true", "false"))
         super().__init__(problem.datatypes)
-        self._targets = [self._name(self._function_names, own.name, own) for own in problem.targets]
-        constructors = [own for listed in problem.term_types.values() for own in listed]
-        self._nonterminal_names = Fresh(Var(name, BOOL) for name in (*_SORTS, *(own.name for own in constructors)))
+        self._targets = [self._name(self._function_names, target.name, target) for target in problem.targets]
+        constructors = [constructor for listed in problem.term_types.values() for constructor in listed]
+        self._nonterminal_names = Fresh(
+            Var(name, BOOL) for name in (*_SORTS, *(constructor.name for constructor in constructors))
+        )
         self._constructor_names = {sort: Fresh() for sort in problem.term_types}
         self._taken = [Var(name.strip("|"), BOOL) for name in self._targets]
 
@@ -88,9 +90,11 @@ class SemgusWriter(Symbols):
 
     def _commands(self) -> list[str]:
         problem = self._problem
-        roots = [*self._stated(), *(own for rule in problem.rules for own in (*rule.calls, *rule.facts))]
+        roots = [*self._stated(), *(part for rule in problem.rules for part in (*rule.calls, *rule.facts))]
         roots += [param for relation in problem.relations.values() for param in relation.params]
-        children = [child for listed in problem.term_types.values() for own in listed for child in own.children]
+        children = [
+            child for listed in problem.term_types.values() for constructor in listed for child in constructor.children
+        ]
         declarations, _ = self.sort_declarations([*sorts_in(roots), *children])
         nodes = postorder([*roots, *(function.body for function in functions_under(roots))])
         for app in {node.op: node for node in nodes if isinstance(node, App) and node.op in NONSTANDARD}.values():
@@ -114,14 +118,17 @@ class SemgusWriter(Symbols):
     def _term_types(self) -> str:
         rows = []
         for constructors in self._problem.term_types.values():
-            shown = [self._constructor(own, [self.sort(sort) for sort in own.children]) for own in constructors]
-            rows.append(f"({' '.join(own if own[0] == '(' else f'({own})' for own in shown)})")
+            shown = [
+                self._constructor(constructor, [self.sort(sort) for sort in constructor.children])
+                for constructor in constructors
+            ]
+            rows.append(f"({' '.join(text if text[0] == '(' else f'({text})' for text in shown)})")
         heads = " ".join(f"({self.sort(sort)} 0)" for sort in self._problem.term_types)
         return f"(declare-term-types\n  ({heads})\n  ({_lines(rows, 3)}))"
 
     def _semantics(self) -> str:
         pairs = [self._definition(relation) for relation in self._problem.relations.values()]
-        signatures, bodies = _lines([own for own, _ in pairs], 3), _lines([own for _, own in pairs], 3)
+        signatures, bodies = _lines([signature for signature, _ in pairs], 3), _lines([body for _, body in pairs], 3)
         return f"(define-funs-rec\n  ({signatures})\n  ({bodies}))" if pairs else ""
 
     def _definition(self, relation: Relation) -> tuple[str, str]:
@@ -152,8 +159,10 @@ class SemgusWriter(Symbols):
 
     def _body(self, rule: Rule, relation: Relation, term: Var, children: list[Var]) -> str:
         known = {*relation.params, *rule.children}
-        body = exists([own for own in rule.variables if own not in known], all_of((*rule.calls, *rule.facts)))
-        subjects = [self.variable(own) for own in (*children, term)]
+        body = exists(
+            [variable for variable in rule.variables if variable not in known], all_of((*rule.calls, *rule.facts))
+        )
+        subjects = [self.variable(subject) for subject in (*children, term)]
         assert subjects[SELF] == self.variable(term)
         return self._formula(substitute(body, dict(zip(rule.children, children, strict=True))), subjects)
 
@@ -172,16 +181,16 @@ class SemgusWriter(Symbols):
         for node in nodes:
             args = tuple([done[arg] for arg in node.args])
             if isinstance(node, App) and node.op in ASSOCIATIVE:
-                own = args[0]
+                plain = args[0]
                 for arg in args[1:]:
-                    own = App(node.op, (own, arg), node.sort)
+                    plain = App(node.op, (plain, arg), node.sort)
             else:
-                own = App(node.op, args, node.sort, node.indices) if isinstance(node, App) else rebuild(node, args)
+                plain = App(node.op, args, node.sort, node.indices) if isinstance(node, App) else rebuild(node, args)
             sizes[node] = 1 + sum(sizes[arg] for arg in node.args)
             if uses[node] > 1 and node.pure and sizes[node] > _LARGEST_REPEATED:
-                own = self._helper(own)
-                sizes[node] = 1 + len(own.args)
-            done[node] = own
+                plain = self._helper(plain)
+                sizes[node] = 1 + len(plain.args)
+            done[node] = plain
         return done[formula]
 
     def _helper(self, body: Expr) -> App:
@@ -210,8 +219,8 @@ class SemgusWriter(Symbols):
 
     def _synth_fun(self, target: Target, name: str) -> str:
         grammar = self._problem.grammar
-        used = [grammar[own] for own in reachable(grammar, [target.start])]
-        heads = [f"{self._nonterminal(own.name)} {self.sort(own.term_type)}" for own in used]
+        used = [grammar[nonterminal] for nonterminal in reachable(grammar, [target.start])]
+        heads = [f"{self._nonterminal(nonterminal.name)} {self.sort(nonterminal.term_type)}" for nonterminal in used]
         rows = [
             f"({head} ({' '.join(self._productions(target, nonterminal))}))"
             for head, nonterminal in zip(heads, used, strict=True)

@@ -118,7 +118,10 @@ class Symbols(Printer):
         found = [sort for sort in dict.fromkeys(sorts) if sort not in seen]
         seen.update(found)
         for sort in found:
-            for inner in (*sort.args, *(own for variant in self.datatypes.get(sort, ()) for _, own in variant.fields)):
+            for inner in (
+                *sort.args,
+                *(field_sort for variant in self.datatypes.get(sort, ()) for _, field_sort in variant.fields),
+            ):
                 if inner not in seen:
                     seen.add(inner)
                     found.append(inner)
@@ -133,7 +136,9 @@ class Symbols(Printer):
         rows = []
         for variant in self.datatypes[sort]:
             fields = enumerate(variant.fields)
-            shown = [f"({self.selector(sort, variant.name, at)} {self.sort(own)})" for at, (_, own) in fields]
+            shown = [
+                f"({self.selector(sort, variant.name, at)} {self.sort(field_sort)})" for at, (_, field_sort) in fields
+            ]
             rows.append(f"({' '.join([self.variant(sort, variant.name), *shown])})")
         return f"({' '.join(rows)})"
 
@@ -141,5 +146,5 @@ class Symbols(Printer):
 def sorts_in(roots: Iterable[Expr]) -> list[Sort]:
     nodes = postorder(roots)
     nodes += postorder(with_definitions(filter(function_applied, nodes)))
-    bound = [own.sort for node in nodes if not node.pure for own in getattr(node, "bound", ())]
+    bound = [variable.sort for node in nodes if not node.pure for variable in getattr(node, "bound", ())]
     return list(dict.fromkeys([*(node.sort for node in nodes), *bound]))

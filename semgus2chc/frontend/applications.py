@@ -82,8 +82,8 @@ def _grouped(scope: Scope, op: str, indices: Indices, args: list[Expr]) -> Expr:
 def _unify(pattern: Sort, sort: Sort, found: dict[int, Sort]) -> None:
     if pattern.kind == "Opaque" and pattern.width:
         found.setdefault(pattern.width - 1, sort)
-    for inner, own in zip(pattern.args, sort.args, strict=False):
-        _unify(inner, own, found)
+    for inner, argument in zip(pattern.args, sort.args, strict=False):
+        _unify(inner, argument, found)
 
 
 def datatype_application(
@@ -108,7 +108,7 @@ def datatype_application(
     if len(fields) != len(args) or len(found) < len(function.sort.args):
         return None
     params = tuple(found[position] for position in sorted(found))
-    fields, sort = [filled(own, params) for own in fields], filled(function.sort, params)
+    fields, sort = [filled(field_sort, params) for field_sort in fields], filled(function.sort, params)
     args = list(map(coerced, args, fields))
     if [arg.sort for arg in args] != fields or stated not in (None, sort):
         return None

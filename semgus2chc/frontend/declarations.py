@@ -21,7 +21,7 @@ def define_fun(scope: Scope, command: Group) -> None:
     _, name, binders, result, node = items(command, "(define-fun name ((parameter sort)…) sort body)", 5, 5)
     declared, sort = dict(scope.binders(binders)), scope.value_sort(result)
     # Every define-fun names its parameters alike, so one that passes its own on to another needs no substitution.
-    params = {text: Var(f"|{at}", own) for at, (text, own) in enumerate(declared.items())}
+    params = {text: Var(f"|{at}", param_sort) for at, (text, param_sort) in enumerate(declared.items())}
     elaborator = Elaborator(scope, params)
     macro = elaborator.macro(params, node, elaborator.of_sort(node, sort))
     scope.functions[scope.new_name(name)] = [macro]
@@ -48,7 +48,7 @@ def _define_const(scope: Scope, command: Group) -> None:
 
 
 def _parameters(node: Node) -> dict[str, Sort]:
-    names = [symbol(own, "a sort parameter") for own in items(node, "a list of sort parameters")]
+    names = [symbol(name, "a sort parameter") for name in items(node, "a list of sort parameters")]
     if len(set(names)) < len(names):
         raise node.error("expected sort parameters with different names")
     return {name: placeholder(at) for at, name in enumerate(names)}
@@ -60,7 +60,10 @@ def _define_sort(scope: Scope, command: Group) -> None:
     if head(body) == "Enum" and "Enum" not in scope.sorts:
         _, listed = items(body, "(Enum (value…))", 2, 2)
         prefix = f"{symbol(name, 'the name of a sort')}::"
-        values = [Lexeme(own.source, own.at, prefix + symbol(own, "a value's name")) for own in items(listed, "values")]
+        values = [
+            Lexeme(value.source, value.at, prefix + symbol(value, "a value's name"))
+            for value in items(listed, "values")
+        ]
         _datatypes(scope, [name], [Group(listed.source, listed.at, [*values])])
     else:
         scope.declare_sort(name, len(params), scope.sort(body, params))
@@ -103,8 +106,8 @@ def sort_declarations(command: Group, shape: str) -> tuple[list[Node], list[Node
     """The names and the bodies in a command that is shaped like declare-datatypes."""
     _, heads, bodies = items(command, shape, 3, 3)
     names = [
-        items(own, "a (name arity) pair", 1, 2)[0] if isinstance(own, Group) else own
-        for own in items(heads, "a list of (name arity) pairs")
+        items(pair, "a (name arity) pair", 1, 2)[0] if isinstance(pair, Group) else pair
+        for pair in items(heads, "a list of (name arity) pairs")
     ]
     return names, items(bodies, f"{len(names)} lists of constructors, one for each name", len(names), len(names))
 
@@ -128,13 +131,13 @@ def _datatypes(scope: Scope, names: list[Node], bodies: list[Node]) -> None:
         declared.append((sort, params, body))
     for sort, params, body in declared:
         variants: dict[str, Variant] = {}
-        for own in items(body, "a list of one or more constructors", 1):
-            variant = _variant(scope, sort, params, own)
+        for constructor in items(body, "a list of one or more constructors", 1):
+            variant = _variant(scope, sort, params, constructor)
             if variants.setdefault(variant.name, variant) is not variant:
-                raise own.error(f"`{variant.name}` is declared twice in {sort.name}; expected a new name")
+                raise constructor.error(f"`{variant.name}` is declared twice in {sort.name}; expected a new name")
         scope.templates[sort.name] = tuple(variants.values())
     empty = {sort.name for sort, _, _ in declared}
-    while founded := {name for name in empty if any(_avoids(own, empty) for own in scope.templates[name])}:
+    while founded := {name for name in empty if any(_avoids(option, empty) for option in scope.templates[name])}:
         empty -= founded
     for (sort, params, _), name in zip(declared, names, strict=True):
         if sort.name in empty:
@@ -154,9 +157,9 @@ def _avoids(variant: Variant, names: set[str]) -> bool:
 
 def _variant(scope: Scope, sort: Sort, params: dict[str, Sort], node: Node) -> Variant:
     first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
-    pairs = [items(own, "a (selector sort) pair", 2, 2) for own in rest]
-    fields = tuple((symbol(name, "a selector's name"), scope.sort(own, params)) for name, own in pairs)
-    if any(own.kind == "Term" for _, own in fields):
+    pairs = [items(field, "a (selector sort) pair", 2, 2) for field in rest]
+    fields = tuple((symbol(name, "a selector's name"), scope.sort(field_sort, params)) for name, field_sort in pairs)
+    if any(field_sort.kind == "Term" for _, field_sort in fields):
         raise node.error("expected fields that are values, found a term type")
     maker = Maker(sort, Variant(symbol(first, "a constructor's name"), fields), show(first))
     functions: list[tuple[Node, Maker | Selector]] = [(first, maker)]
@@ -196,7 +199,7 @@ def commands_of(nodes: list[Node]) -> list[Group]:
         if node.head not in (*IGNORED, "check-synth"):
             commands.append(node)
         if node.head in ("check-synth", "optimize-synth"):
-            for later in takewhile(lambda own: head(own) != "exit", nodes[at + 1 :]):
+            for later in takewhile(lambda command: head(command) != "exit", nodes[at + 1 :]):
                 if head(later) not in (*IGNORED, "check-synth"):
                     refuse_unsupported(later.items[0] if isinstance(later, Group) and later.items else later)
                     raise later.error(f"expected the end of the file after {node.head}, which ends the problem")

@@ -54,8 +54,11 @@ class Grammars:
         if sort not in self._universes:
             name = self._universes[sort] = self._fresh.name(sort.name)
             productions = [
-                Production(own, tuple([self.universe(kid) if kid.kind == "Term" else kid for kid in own.children]))
-                for own in self._term_types[sort]
+                Production(
+                    constructor,
+                    tuple([self.universe(kid) if kid.kind == "Term" else kid for kid in constructor.children]),
+                )
+                for constructor in self._term_types[sort]
             ]
             self.nonterminals[name] = Nonterminal(name, sort, tuple(productions))
             declarations = self._scope.places.constructors
@@ -70,22 +73,22 @@ class Grammars:
         rows = [items(row, "(nonterminal sort (production…))", 3, 3) for row in items(parts[-1], "a grammar", 1)]
         listed = items(parts[0], "a list of (nonterminal sort) pairs", 1)
         self._declared, self._rows = {}, {}
-        for name, own, *_ in [items(pair, "a (nonterminal sort) pair", 2, 3) for pair in listed]:
+        for name, stated, *_ in [items(pair, "a (nonterminal sort) pair", 2, 3) for pair in listed]:
             if (text := symbol(name, "a nonterminal")) in self._declared:
                 raise name.error(f"{brief(name)} is declared twice; expected a new name")
-            self._declared[text] = (self._fresh.name(text), self._scope.sort(own))
+            self._declared[text] = (self._fresh.name(text), self._scope.sort(stated))
             if any(Constructor(text, kind) in known for kind, known in self._term_types.items()):
                 self._scope.warnings.append(hiding(name, "a constructor"))
         start, start_sort = next(iter(self._declared.values()))
         if start_sort != sort:
             raise listed[0].error(f"expected the first nonterminal to be of the function's type {sort}")
-        for name, own, productions in rows:
+        for name, stated, productions in rows:
             if (text := symbol(name, "a nonterminal")) not in self._declared:
                 raise name.error(
                     f"expected a declared nonterminal, found {brief(name)}{suggestion(text, self._declared)}"
                 )
-            if self._scope.sort(own) != self._declared[text][1]:
-                raise own.error(f"expected {self._declared[text][1]}, as declared for {brief(name)}")
+            if self._scope.sort(stated) != self._declared[text][1]:
+                raise stated.error(f"expected {self._declared[text][1]}, as declared for {brief(name)}")
             self._rows.setdefault(text, []).extend(map(unannotated, items(productions, "a list of productions")))
         known: dict[Node, list[Production]] = {}
         for text, (unique, own_sort) in self._declared.items():
@@ -97,9 +100,9 @@ class Grammars:
                 self.nonterminals[unique] = Nonterminal(unique, own_sort, tuple(dict.fromkeys(found)))
         written = {
             text: WrittenNonterminal(
-                items(pair, "a pair")[0], self._rows.get(text, ()), [unique] * (own.kind == "Term")
+                items(pair, "a pair")[0], self._rows.get(text, ()), [unique] * (declared_sort.kind == "Term")
             )
-            for pair, (text, (unique, own)) in zip(listed, self._declared.items(), strict=True)
+            for pair, (text, (unique, declared_sort)) in zip(listed, self._declared.items(), strict=True)
         }
         self._scope.places.grammars.append((next(iter(written)), written))
         for name, _, productions in rows:
@@ -125,9 +128,9 @@ class Grammars:
 
     def _unchained(self, name: str) -> list[Node]:
         names, seen, found = [name], {name}, []
-        for own in names:
-            for node in self._rows.get(own, ()):
-                self._scope.spend(own != name, node)
+        for source in names:
+            for node in self._rows.get(source, ()):
+                self._scope.spend(source != name, node)
                 if (target := self._nonterminal(node, self._declared[name][1])) is None:
                     found.append(node)
                 elif target not in seen:
@@ -138,7 +141,7 @@ class Grammars:
     def _productions(self, node: Node, sort: Sort, owner: str) -> list[Production]:
         first, *rest = items(node, "a production", 1) if isinstance(node, Group) else [node]
         if sort not in self._by_name:
-            self._by_name[sort] = {own.name: own for own in self._term_types[sort]}
+            self._by_name[sort] = {known.name: known for known in self._term_types[sort]}
         name, constructors = symbol(first, "a constructor or a nonterminal"), self._by_name[sort]
         if name not in constructors:
             hint = suggestion(name, [*constructors, *self._declared])
@@ -146,7 +149,9 @@ class Grammars:
         constructor = constructors[name]
         if len(rest) != len(constructor.children):
             raise node.error(f"`{name}` expects {len(constructor.children)} children, found {len(rest)}")
-        choices = [self._slots(child, own, owner) for child, own in zip(rest, constructor.children, strict=True)]
+        choices = [
+            self._slots(child, child_sort, owner) for child, child_sort in zip(rest, constructor.children, strict=True)
+        ]
         self._scope.spend(max(0, math.prod(map(len, choices)) - 1), node)
         productions = [Production(constructor, slots) for slots in product(*choices)]
         value_nonterminals = [

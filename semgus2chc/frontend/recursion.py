@@ -22,8 +22,8 @@ def definitions_of(command: Group) -> list[Group]:
         raise bodies.error(f"expected a list around the bodies, even if there is only one; found {brief(bodies)} alone")
     expected = f"{count} {'body' if count == 1 else 'bodies'}, one for each signature"
     return [
-        Group(own.source, own.at, [word, *items(own, "(name ((parameter sort)…) sort)", 3, 3), body])
-        for own, body in zip(signatures, items(bodies, expected, count, count), strict=True)
+        Group(signature.source, signature.at, [word, *items(signature, "(name ((parameter sort)…) sort)", 3, 3), body])
+        for signature, body in zip(signatures, items(bodies, expected, count, count), strict=True)
     ]
 
 

@@ -37,13 +37,13 @@ def is_relation(scope: Scope, definition: Group) -> bool:
     match body:
         case Group([Lexeme("match"), Lexeme(matched), *_]):
             sorts = dict(scope.binders(binders))
-            return any(own.kind == "Term" for name, own in sorts.items() if name == matched or matched not in sorts)
+            return any(sort.kind == "Term" for name, sort in sorts.items() if name == matched or matched not in sorts)
     return False
 
 
 def declare_relation(scope: Scope, definition: Group) -> Signature:
     _, name, binders, result, _ = definition.items
-    params = {own: Var(own, sort) for own, sort in scope.binders(binders)}
+    params = {text: Var(text, sort) for text, sort in scope.binders(binders)}
     if scope.sort(result) != BOOL:
         raise result.error(
             "expected Bool: a function that matches on a term is not supported, so make its result a parameter"
@@ -73,21 +73,23 @@ def read_relation(
     rest = [constructor for constructor in constructors.values() if constructor not in named]
     catching = [case[0] for case, (constructor, _) in zip(cases, patterns, strict=True) if constructor is None]
     warnings += [
-        own.warning(
-            f"this second {brief(own)} case is never used: the earlier {brief(catching[0])} matches all the other"
+        later.warning(
+            f"this second {brief(later)} case is never used: the earlier {brief(catching[0])} matches all the other"
             " constructors; for more rules, give that case more bodies"
         )
-        for own in catching[1:]
+        for later in catching[1:]
     ]
     rules = []
     for (_, *bodies), (constructor, names) in zip(cases, patterns, strict=True):
-        for own in [constructor] if constructor else rest:
+        for covered in [constructor] if constructor else rest:
             for node in bodies:
-                rules += _rules(scope, signature, own, names if constructor else None, names[:1], node)
+                rules += _rules(scope, signature, covered, names if constructor else None, names[:1], node)
         rest = rest if constructor else []
-    for own in rest:
-        warnings.append(listed.warning(f"`{own.name}` has no rule in `{signature.name}`, so it never yields a value"))
-        scope.places.without_rule[warnings[-1]] = (signature.name, own)
+    for covered in rest:
+        warnings.append(
+            listed.warning(f"`{covered.name}` has no rule in `{signature.name}`, so it never yields a value")
+        )
+        scope.places.without_rule[warnings[-1]] = (signature.name, covered)
     rules = list({(rule.constructor, rule.children, rule.calls, rule.facts): rule for rule in rules}.values())
     return relation, rules
 
@@ -131,7 +133,7 @@ def _pattern(node: Node, constructors: Mapping[str, Constructor], sort: Sort) ->
     name = symbol(first, "a constructor")
     if name not in constructors:
         # A variable that begins with the constructors' own sigil is a typing error, and would swallow their rules.
-        sigil = not name[:1].isalnum() and name[:1] != "_" and any(own[:1] == name[:1] for own in constructors)
+        sigil = not name[:1].isalnum() and name[:1] != "_" and any(known[:1] == name[:1] for known in constructors)
         if isinstance(node, Group) or sigil:
             raise first.error(f"expected a constructor of {sort}, found {brief(first)}{suggestion(name, constructors)}")
         return None, [name]
@@ -152,10 +154,10 @@ def _rules(
     subjects = {signature.term: SELF} | {child: at for at, child in enumerate(children)}
     elaborator = Elaborator(scope, signature.params | bound, subjects, [*children, *signature.params.values()])
     body = elaborator.of_sort(node, BOOL)
-    for own in elaborator.declared:
-        if not is_declared_constant(own):
-            command = "synth-fun" if own.sort.kind == "Term" else "declare-var"
-            raise node.error(f"`{own.name}` is a {command}; expected it in constraints only")
+    for variable in elaborator.declared:
+        if not is_declared_constant(variable):
+            command = "synth-fun" if variable.sort.kind == "Term" else "declare-var"
+            raise node.error(f"`{variable.name}` is a {command}; expected it in constraints only")
     try:
         cases = _cases(_opened(negation_normal(body), elaborator.origins, node))
     except TooManyCases:
@@ -199,8 +201,8 @@ def _opened(body: Expr, origins: Mapping[Expr, Node], node: Node) -> Expr:
 
 def _gives_values(formula: App) -> bool:
     """Whether each alternative sets one same variable. As separate rules, those can be executed."""
-    equalities = [[own for own in conjuncts(arg) if isinstance(own, App) and own.op == "="] for arg in formula.args]
-    sides = [{side for own in found for side in own.args if isinstance(side, Var)} for found in equalities]
+    equalities = [[part for part in conjuncts(arg) if isinstance(part, App) and part.op == "="] for arg in formula.args]
+    sides = [{side for equation in found for side in equation.args if isinstance(side, Var)} for found in equalities]
     return bool(set.intersection(*sides))
 
 
@@ -211,7 +213,10 @@ def _cases(body: Expr) -> list[list[Expr]]:
         goals = pending.pop()
         room = _MOST_VALUE_CASES - len(done) - len(pending)
         choices = [goal for goal in goals if isinstance(goal, App) and goal.op == "or"]
-        choice = next((own for own in choices if not own.pure or (len(own.args) <= room and _gives_values(own))), None)
+        choice = next(
+            (choice for choice in choices if not choice.pure or (len(choice.args) <= room and _gives_values(choice))),
+            None,
+        )
         if choice is not None:
             pending += [conjuncts(*[arg if goal is choice else goal for goal in goals]) for arg in choice.args[::-1]]
         elif FALSE not in goals:

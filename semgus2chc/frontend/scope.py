@@ -213,14 +213,16 @@ class Scope:
             pieces = parts(pending.pop())
             if len(pieces) > MOST_SORT_SIZE:
                 raise node.error(f"this sort has more than the limit of {MOST_SORT_SIZE:,} parts")
-            for own in pieces:
-                if own.kind == "Data" and own not in self.datatypes:
+            for piece in pieces:
+                if piece.kind == "Data" and piece not in self.datatypes:
                     self.spend(len(pieces), node)
-                    self.datatypes[own] = tuple(
-                        Variant(variant.name, tuple((name, filled(inner, own.args)) for name, inner in variant.fields))
-                        for variant in self.templates[own.name]
+                    self.datatypes[piece] = tuple(
+                        Variant(
+                            variant.name, tuple((name, filled(inner, piece.args)) for name, inner in variant.fields)
+                        )
+                        for variant in self.templates[piece.name]
                     )
-                    pending += [inner for variant in self.datatypes[own] for _, inner in variant.fields]
+                    pending += [inner for variant in self.datatypes[piece] for _, inner in variant.fields]
 
     def _sort(self, node: Node, params: Mapping[str, Sort], depth: int) -> Sort:
         if depth > MOST_SORT_SIZE:

@@ -76,8 +76,13 @@ class _Reader:
 
     def problem(self) -> Problem:
         formulas = self._constraints
-        constants = {own for own in self.scope.variables.values() if is_declared_constant(own)}
-        used = (own for rule in (self._rules if constants else ()) for own in rule.variables if own in constants)
+        constants = {variable for variable in self.scope.variables.values() if is_declared_constant(variable)}
+        used = (
+            variable
+            for rule in (self._rules if constants else ())
+            for variable in rule.variables
+            if variable in constants
+        )
         if passed := tuple(dict.fromkeys(used)):
             formulas = [_passing(passed, self._relations, formula) for formula in formulas]
             self._pass_on(passed)
@@ -95,14 +100,14 @@ class _Reader:
 
     def _pass_on(self, constants: tuple[Var, ...]) -> None:
         """Makes the declared constants that rules mention into inputs of every relation."""
-        for name, own in self._relations.items():
-            added = range(len(own.params), len(own.params) + len(constants))
+        for name, relation in self._relations.items():
+            added = range(len(relation.params), len(relation.params) + len(constants))
             self._relations[name] = replace(
-                own, params=own.params + constants, input_hints=own.input_hints.union(added)
+                relation, params=relation.params + constants, input_hints=relation.input_hints.union(added)
             )
         bodies = self.scope.places.rules
         for at, rule in enumerate(self._rules):
-            calls = tuple(Call(own.relation, own.subject, own.args + constants) for own in rule.calls)
+            calls = tuple(Call(call.relation, call.subject, call.args + constants) for call in rule.calls)
             self._rules[at] = replace(rule, calls=calls)
             bodies[self._rules[at]] = bodies.pop(rule)
 
@@ -115,12 +120,12 @@ class _Reader:
             constructors: dict[str, Constructor] = {}
             for node in items(body, "a list of constructors"):
                 first, *rest = items(node, "a constructor", 1) if isinstance(node, Group) else [node]
-                own = Constructor(symbol(first, "a constructor's name"), sort, tuple(map(self._child, rest)))
-                if constructors.get(own.name) == own:
+                constructor = Constructor(symbol(first, "a constructor's name"), sort, tuple(map(self._child, rest)))
+                if constructors.get(constructor.name) == constructor:
                     self.scope.warnings.append(first.warning(f"{brief(first)} is declared twice in {sort}, alike"))
-                elif constructors.setdefault(own.name, own) is not own:
+                elif constructors.setdefault(constructor.name, constructor) is not constructor:
                     raise first.error(f"{brief(first)} is declared twice in {sort}; expected a new name")
-                self.spellings[own], self.scope.places.constructors[own] = show(first), node
+                self.spellings[constructor], self.scope.places.constructors[constructor] = show(first), node
             self._term_types[sort] = tuple(constructors.values())
 
     def _child(self, node: Node) -> Sort:
@@ -140,7 +145,11 @@ class _Reader:
 
     def _define(self, command: Group) -> None:
         definitions = definitions_of(command)
-        signatures = {own: declare_relation(self.scope, own) for own in definitions if is_relation(self.scope, own)}
+        signatures = {
+            definition: declare_relation(self.scope, definition)
+            for definition in definitions
+            if is_relation(self.scope, definition)
+        }
         define_helpers(self.scope, [definition for definition in definitions if definition not in signatures])
         for definition, signature in signatures.items():
             relation, rules = read_relation(self.scope, signature, definition.items[-1], self._term_types)

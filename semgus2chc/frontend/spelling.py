@@ -38,7 +38,11 @@ class ScopedPrinter(Printer):
             case App("field", (value,), _, (variant, at)):
                 name = self._maker(value.sort, variant).variant.fields[at][0]
                 known = self._scope.functions[name]
-                same = [own for own in known if isinstance(own, Selector) and own.maker.sort.name == value.sort.name]
+                same = [
+                    function
+                    for function in known
+                    if isinstance(function, Selector) and function.maker.sort.name == value.sort.name
+                ]
                 return name in self._params or len(same) > 1
             case App("is" | "const"):
                 return False
@@ -48,10 +52,10 @@ class ScopedPrinter(Printer):
         return name in self._params or name in self._scope.functions or name in self._scope.variables
 
     def _makers(self, name: str) -> list[Maker]:
-        return [own for own in self._scope.functions[name] if isinstance(own, Maker)]
+        return [function for function in self._scope.functions[name] if isinstance(function, Maker)]
 
     def _maker(self, sort: Sort, name: str) -> Maker:
-        return next(own for own in self._makers(name) if own.sort.name == sort.name)
+        return next(maker for maker in self._makers(name) if maker.sort.name == sort.name)
 
     def _is_ambiguous(self, maker: Maker) -> bool:
         """Whether its arguments leave its sort open."""

@@ -118,13 +118,17 @@ class Elaborator:
                 assert isinstance(subject, Var)
                 return Call(name, self._subjects.get(subject, 0), tuple(args))
         if not (declared or name in THEORY_NAMES or name in ("true", "false", "const", "seq.empty")):
-            if name.startswith("is-") and any(isinstance(own, Maker) for own in self._functions.get(name[3:], ())):
+            if name.startswith("is-") and any(isinstance(known, Maker) for known in self._functions.get(name[3:], ())):
                 return self._tester(Lexeme(function.source, function.at, name[3:]), operands, node)
             raise self._unknown(function, name)
         args = [self.value(operand) for operand in operands]
-        candidates = [own for own in declared if isinstance(own, Maker | Selector)]
-        fitting = [found for own in candidates if (found := datatype_application(self.scope, own, args, stated, node))]
-        if sum(isinstance(own, App) and own.op == "field" for own in fitting) > 1:
+        candidates = [known for known in declared if isinstance(known, Maker | Selector)]
+        fitting = [
+            found
+            for candidate in candidates
+            if (found := datatype_application(self.scope, candidate, args, stated, node))
+        ]
+        if sum(isinstance(application, App) and application.op == "field" for application in fitting) > 1:
             raise function.error(f"{brief(function)} selects two fields of {args[0].sort}; expected a name for each")
         if fitting:
             return fitting[0]
@@ -172,7 +176,7 @@ class Elaborator:
         for maker in self._functions.get(variant, ()):  # A solver knows a constructor by the name that we gave it.
             if isinstance(maker, Maker) and maker.sort == value.sort:
                 variant = maker.variant.name
-        variants = [own.name for own in self.scope.datatypes.get(value.sort, ())]
+        variants = [known.name for known in self.scope.datatypes.get(value.sort, ())]
         if variant not in variants:
             raise constructor.error(f"expected a constructor of {value.sort}{suggestion(variant, variants)}")
         return App("is", (value,), BOOL, (variant,))
@@ -256,7 +260,7 @@ class Elaborator:
         if not is_operator:
             refuse_unsupported(first)
             raise first.error(f"expected an indexed operator, found {brief(first)}{suggestion(name, THEORY_NAMES)}")
-        indices: Indices = tuple([index(own) for own in rest])
+        indices: Indices = tuple([index(numeral) for numeral in rest])
         return theory_application(self.scope, name, indices, [self.value(operand) for operand in operands], node)
 
     def _weight(self, node: Group) -> Expr:
@@ -339,14 +343,14 @@ class Elaborator:
         for case in items(cases, "a list of (pattern body) cases", 1):
             pattern, body = items(case, "a (pattern body) case", 2, 2)
             first, *fields = items(pattern, "a pattern", 1) if isinstance(pattern, Group) else [pattern]
-            name, names = symbol(first, "a pattern"), [show(own) for own in fields if show(own) != "_"]
+            name, names = symbol(first, "a pattern"), [show(field) for field in fields if show(field) != "_"]
             if len(set(names)) < len(names):
                 raise pattern.error("expected a different variable for each field")
             bound: list[tuple[str, Expr]] = [(name, subject)]
             if name in variants and len(fields) == len(variants[name].fields):
                 bound = [
-                    (symbol(own, "a variable"), App("field", (subject,), variants[name].fields[at][1], (name, at)))
-                    for at, own in enumerate(fields)
+                    (symbol(field, "a variable"), App("field", (subject,), variants[name].fields[at][1], (name, at)))
+                    for at, field in enumerate(fields)
                 ]
             elif name in variants or isinstance(pattern, Group):
                 raise pattern.error(f"expected a constructor of {subject.sort} with its fields, found {brief(pattern)}")

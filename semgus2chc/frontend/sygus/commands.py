@@ -54,10 +54,10 @@ class FunctionNotation:
 
 
 def _bodies(scope: Scope, functions: Sequence[SynthFun], answer: list[Node]) -> list[Node]:
-    definitions = definitions_in(answer, [own.name for own in functions])
-    for own, (params, sort, _) in zip(functions, definitions, strict=True):
-        if scope.binders(params) != [(p.name, p.sort) for p in own.params] or scope.sort(sort) != own.sort:
-            raise params.error(f"expected the signature `{own.signature}`")
+    definitions = definitions_in(answer, [function.name for function in functions])
+    for function, (params, sort, _) in zip(functions, definitions, strict=True):
+        if scope.binders(params) != [(p.name, p.sort) for p in function.params] or scope.sort(sort) != function.sort:
+            raise params.error(f"expected the signature `{function.signature}`")
     return [body for _, _, body in definitions]
 
 
@@ -89,18 +89,18 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
         formulas += read_objectives(scope, optimize, {})
     language, used = Language(scope, functions), postorder(formulas)
     answered: list[Expr] = []
-    for own, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
-        parts = [] if own.grammar else postorder([body_of(scope, own, body)])
+    for function, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
+        parts = [] if function.grammar else postorder([body_of(scope, function, body)])
         answered += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
     grammars: list[WrittenGrammar | DefaultGrammar] = []
-    for at, own in enumerate(functions):
+    for at, function in enumerate(functions):
         grammars.append(
-            WrittenGrammar(scope, language, own, checking=bool(answer))
-            if own.grammar
-            else DefaultGrammar(scope, language, own, used, answered if answer else None, linear=logic.linear)
+            WrittenGrammar(scope, language, function, checking=bool(answer))
+            if function.grammar
+            else DefaultGrammar(scope, language, function, used, answered if answer else None, linear=logic.linear)
         )
         language.starts[at] = grammars[-1].start
-    relations = [language.relation(own, own.sort).name for own in functions]
+    relations = [language.relation(function, function.sort).name for function in functions]
     problem = language.problem([with_calls(formula, scope.variables.values(), relations) for formula in formulas])
     narrow = any(grammar.is_narrowed for grammar in grammars)
     notation = FunctionNotation(scope, tuple(functions), tuple(grammars))
@@ -162,13 +162,13 @@ def _formulas(functions: list[SynthFun], command: Group) -> list[Node]:
     if command.head != "inv-constraint":
         return items(command, f"({command.head} formula)", 2, 2)[1:]
     _, inv, pre, step, post = items(command, "(inv-constraint invariant pre transition post)", 5, 5)
-    name, known = symbol(inv, "the name of a synth-inv"), {own.name: own for own in functions}
+    name, known = symbol(inv, "the name of a synth-inv"), {function.name: function for function in functions}
     if name not in known:
         raise inv.error(f"expected the name of a synth-inv, found {brief(inv)}{suggestion(name, known)}")
-    now = [own.name for own in known[name].params]
-    then = [f"{own}!" for own in now]
+    now = [param.name for param in known[name].params]
+    then = [f"{variable}!" for variable in now]
     while not set(now).isdisjoint(then):
-        then = [f"{own}!" for own in then]
+        then = [f"{variable}!" for variable in then]
     sorts = [items(pair, "a pair")[1] for pair in items(known[name].binders, "parameters")]
     pairs = [_group(command, *pair) for pair in zip(now + then, sorts * 2, strict=True)]
     holds, after = _group(inv, inv, *now), _group(inv, inv, *then)
@@ -177,4 +177,6 @@ def _formulas(functions: list[SynthFun], command: Group) -> list[Node]:
         (pairs, _group(command, "and", holds, _group(step, step, *now, *then)), after),
         (pairs[: len(now)], holds, _group(post, post, *now)),
     ]
-    return [_group(command, "forall", _group(command, *own), _group(command, "=>", *sides)) for own, *sides in clauses]
+    return [
+        _group(command, "forall", _group(command, *bound), _group(command, "=>", *sides)) for bound, *sides in clauses
+    ]

@@ -20,15 +20,15 @@ from semgus2chc.ir.sorts import BOOL
 
 def as_macro(function: SynthFun, target: int, node: Node) -> Macro:
     """What the elaborator expands an application to. Its first operand is a variable, so it is never folded."""
-    params = tuple(Var(f"|{at}", own.sort) for at, own in enumerate(function.params))
+    params = tuple(Var(f"|{at}", param.sort) for at, param in enumerate(function.params))
     body = App(APPLY, (Var(APPLY, BOOL), *params), function.sort, (target,))
-    return Macro(tuple(own.name for own in function.params), params, function.sort, node, body)
+    return Macro(tuple(param.name for param in function.params), params, function.sort, node, body)
 
 
 def with_calls(formula: Expr, declared: Iterable[Var], relations: Sequence[str]) -> Expr:
     """The closed constraint. `relations` has the relation of each target."""
     free = set(free_variables(formula))
-    formula = closed([own for own in declared if own in free], formula)
+    formula = closed([variable for variable in declared if variable in free], formula)
     universals = formula.bound if isinstance(formula, Quantified) and formula.universal else ()
     body, fresh = formula.args[0] if universals else formula, Fresh.avoiding(formula)
     calls: dict[Var, Call] = {}

@@ -26,31 +26,37 @@ def with_equal_copies(
         return problem
     code = Sort("Data", name=new_name("Code"))
     result, codes = Var("code", code), {target: Var(f"code{target}", code) for target in copied}
-    starts = [problem.grammar[own.start].term_type for own in problem.targets]
+    starts = [problem.grammar[target.start].term_type for target in problem.targets]
     coding = {sort: new_name(f"{sort.name}.Code") for sort in problem.term_types}
     copying = {sort: new_name(f"{sort.name}.Copies") for sort in problem.term_types}
     relations, rules, variants = dict(problem.relations), list(problem.rules), [Variant(new_name("no_code"))]
     for sort, constructors in problem.term_types.items():
         relations[coding[sort]] = Relation(coding[sort], sort, (result,), frozenset(), frozenset({0}))
         relations[copying[sort]] = Relation(copying[sort], sort, (*codes.values(),), frozenset(range(len(codes))))
-        for own in constructors:
-            children = tuple(Var(f"k{at}", kind) for at, kind in enumerate(own.children))
-            terms = {at: kind for at, kind in enumerate(own.children) if kind.kind == "Term"}
+        for constructor in constructors:
+            children = tuple(Var(f"k{at}", kind) for at, kind in enumerate(constructor.children))
+            terms = {at: kind for at, kind in enumerate(constructor.children) if kind.kind == "Term"}
             fields = [Var(f"c{at}", code) if at in terms else child for at, child in enumerate(children)]
-            variants.append(Variant(own.name, tuple((field.name, field.sort) for field in fields)))
+            variants.append(Variant(constructor.name, tuple((field.name, field.sort) for field in fields)))
             calls = tuple(Call(coding[kind], at, (fields[at],)) for at, kind in terms.items())
             rules.append(
-                Rule(coding[sort], own, children, calls, (equals(result, construct(code, own.name, *fields)),))
+                Rule(
+                    coding[sort],
+                    constructor,
+                    children,
+                    calls,
+                    (equals(result, construct(code, constructor.name, *fields)),),
+                )
             )
-            targets = dict(enumerate(copies[own], len(children) - len(copies[own])))
+            targets = dict(enumerate(copies[constructor], len(children) - len(copies[constructor])))
             calls = tuple(
                 Call(coding[kind], at, (codes[targets[at]],))
                 if at in targets
                 else Call(copying[kind], at, (*codes.values(),))
                 for at, kind in terms.items()
             )
-            rules.append(Rule(copying[sort], own, children, calls, ()))
-    stated = [Call(coding[starts[target]], target, (own,)) for target, own in codes.items()]
+            rules.append(Rule(copying[sort], constructor, children, calls, ()))
+    stated = [Call(coding[starts[target]], target, (variable,)) for target, variable in codes.items()]
     stated += [Call(copying[sort], at, (*codes.values(),)) for at, sort in enumerate(starts) if at > copied[0]]
     return replace(
         problem,

@@ -62,7 +62,7 @@ class DefaultGrammar:
         self._leaves: dict[Expr, Constructor] = {}
         self._constants: dict[Sort, Constructor] = {}
         self._operations: dict[_Operation, Constructor] = {}
-        sorts = _closure([function.sort, *(own.sort for own in (*function.params, *nodes)), BOOL], scope.datatypes)
+        sorts = _closure([function.sort, *(node.sort for node in (*function.params, *nodes)), BOOL], scope.datatypes)
         checking = answer is not None
         if answer:
             added = [node.sort for node in answer if not holds_declared(node.sort, scope.datatypes)]
@@ -81,7 +81,7 @@ class DefaultGrammar:
         # Operators build each constant of these sorts that can be written, and a solver would also choose others.
         over_declared = [sort for sort in sorts if holds_declared(sort, scope.datatypes)]
         empty = [App("seq.empty", (), sort) for sort in over_declared if sort.kind == "Seq"]
-        for leaf in (*function.params, *(own for sort in sorts for own in _simplest(sort)), *empty):
+        for leaf in (*function.params, *(simplest for sort in sorts for simplest in _simplest(sort)), *empty):
             self._leaves[leaf] = add(leaf.sort, Printer({}).expr(leaf), [], leaf)
         for sort in sorts:
             if sort.kind not in ("Bool", "RegLan") and sort not in over_declared:
@@ -90,13 +90,13 @@ class DefaultGrammar:
         stated = {(node.op, node.sort) for node in nodes if isinstance(node, App)}
         for operation in dict.fromkeys([*_of_theories(sorts), *_of_datatypes(sorts, scope.datatypes), *used]):
             op, indices, operands, sort = operation
-            app = App(op, tuple(hole_value(at, own) for at, own in enumerate(operands)), sort, indices)
+            app = App(op, tuple(hole_value(at, operand) for at, operand in enumerate(operands)), sort, indices)
             if not (_is_standard(app, sorts) or (op, sort) in stated) or (
                 self._printer.is_hidden(app) and not checking
             ):
                 continue
             constant = _CONSTANT_OPERAND.get(op) if linear else None
-            holes = [ChildSort(own, at != constant) for at, own in enumerate(operands)]
+            holes = [ChildSort(operand, at != constant) for at, operand in enumerate(operands)]
             self._operations[operation] = add(sort, op, holes, make(op, app.args, sort, indices))
         for sort, name in names.items():
             term_type = language.relation(function, sort).term_type
@@ -113,17 +113,17 @@ class DefaultGrammar:
         operations = {constructor: operation for operation, constructor in self._operations.items()}
         done: dict[Term, Expr] = {}
 
-        def expr(own: Term | Expr) -> Expr:
-            if isinstance(own, Expr):
-                return own
-            if own not in done:
-                args = tuple([expr(child) for child in own.children])
-                if own.constructor in operations:
-                    op, indices, _, sort = operations[own.constructor]
-                    done[own] = App(op, args, sort, indices)
+        def expr(part: Term | Expr) -> Expr:
+            if isinstance(part, Expr):
+                return part
+            if part not in done:
+                args = tuple([expr(child) for child in part.children])
+                if part.constructor in operations:
+                    op, indices, _, sort = operations[part.constructor]
+                    done[part] = App(op, args, sort, indices)
                 else:
-                    done[own] = leaves.get(own.constructor) or args[0]
-            return done[own]
+                    done[part] = leaves.get(part.constructor) or args[0]
+            return done[part]
 
         share = term.size > _LARGEST_UNSHARED and not any(p.name.startswith("e!") for p in self._function.params)
         return self._printer.expr(expr(term), share=share)
@@ -198,9 +198,9 @@ def _closure(sorts: list[Sort], datatypes: Datatypes) -> list[Sort]:
     """The sorts, with those of their elements, fields, lengths and words."""
     found = list(dict.fromkeys(sorts))
     for sort in found:
-        inner = [*sort.args, *(own for variant in datatypes.get(sort, ()) for _, own in variant.fields)]
+        inner = [*sort.args, *(field_sort for variant in datatypes.get(sort, ()) for _, field_sort in variant.fields)]
         inner += {"String": [INT], "Seq": [INT], "RegLan": [STRING]}.get(sort.kind, [])
-        found += [own for own in dict.fromkeys(inner) if own not in found]
+        found += [part for part in dict.fromkeys(inner) if part not in found]
     return found
 
 
@@ -235,6 +235,8 @@ def _of_datatypes(sorts: list[Sort], datatypes: Datatypes) -> Iterator[_Operatio
         if sort.kind == "Array":
             yield "const", (), sort.args[1:], sort
         for variant in datatypes.get(sort, ()):
-            yield "construct", (variant.name,), tuple(own for _, own in variant.fields), sort
+            yield "construct", (variant.name,), tuple(field_sort for _, field_sort in variant.fields), sort
             yield "is", (variant.name,), (sort,), BOOL
-            yield from (("field", (variant.name, at), (sort,), own) for at, (_, own) in enumerate(variant.fields))
+            yield from (
+                ("field", (variant.name, at), (sort,), field_sort) for at, (_, field_sort) in enumerate(variant.fields)
+            )

@@ -70,7 +70,9 @@ class WrittenGrammar:
             self._define([*self._copies][done])
             done += 1
         written = {
-            text: WrittenNonterminal(name, self._rows[text].productions, [own[text] for own in self._copies.values()])
+            text: WrittenNonterminal(
+                name, self._rows[text].productions, [names[text] for names in self._copies.values()]
+            )
             for text, name in self._declared.items()
         }
         scope.places.grammars.append((start, written))
@@ -106,8 +108,9 @@ class WrittenGrammar:
 
     def _is_constant(self, name: str) -> bool:
         return any(
-            (isinstance(own, Macro) and not own.params) or (isinstance(own, Maker) and not own.variant.fields)
-            for own in self._scope.functions.get(name, ())
+            (isinstance(function, Macro) and not function.params)
+            or (isinstance(function, Maker) and not function.variant.fields)
+            for function in self._scope.functions.get(name, ())
         )
 
     def _open_locals(self) -> set[str]:
@@ -128,7 +131,7 @@ class WrittenGrammar:
         return self._copies[variables]
 
     def _define(self, variables: _Variables) -> None:
-        own: dict[str, list[Production]] = {text: [] for text in self._declared}
+        direct: dict[str, list[Production]] = {text: [] for text in self._declared}
         chains: dict[str, list[str]] = {text: [] for text in self._declared}
         names = self._names(variables)
         for text in self._declared:
@@ -136,8 +139,8 @@ class WrittenGrammar:
             alternatives = self._scope.weights.alternatives[names[text]] = []
             for node in productions:
                 self._scope.spend(0 if variables == self._function.params else 20, node)
-                if not (isinstance(node, Lexeme) and node.kind == "symbol" and node.text in own):
-                    own[text] += (made := self._productions(node, sort, variables))
+                if not (isinstance(node, Lexeme) and node.kind == "symbol" and node.text in direct):
+                    direct[text] += (made := self._productions(node, sort, variables))
                     alternatives.append(Alternative(self._annotated[node], made))
                 elif (found := self._rows[node.text].sort) == sort:
                     chains[text].append(node.text)
@@ -147,10 +150,10 @@ class WrittenGrammar:
         for text in self._declared:
             reached, seen = [text], {text}
             for source in reached:
-                self._scope.spend(0 if source == text else 1 + len(own[source]), self._function.grammar[0])
+                self._scope.spend(0 if source == text else 1 + len(direct[source]), self._function.grammar[0])
                 reached += [target for target in dict.fromkeys(chains[source]) if target not in seen]
                 seen.update(chains[source])
-            self._add(text, variables, [production for source in reached for production in own[source]])
+            self._add(text, variables, [production for source in reached for production in direct[source]])
 
     def _add(self, text: str, variables: _Variables, productions: list[Production]) -> None:
         name = self._names(variables)[text]
@@ -161,8 +164,10 @@ class WrittenGrammar:
         if head(node) in (*_ANY_VARIABLE, "Constant") and self._sort_in(node) != sort:
             raise node.error(f"expected ({head(node)} {sort}), found {brief(node)}")
         if listed := self._spelled_out(node, variables):
-            return [production for own in listed.productions for production in self._productions(own, sort, variables)]
-        missing = self._locals.difference(own.name for own in variables).difference(self._scope.functions)
+            return [
+                production for option in listed.productions for production in self._productions(option, sort, variables)
+            ]
+        missing = self._locals.difference(variable.name for variable in variables).difference(self._scope.functions)
         if missing and not missing.isdisjoint(free_symbols(node)):
             return []
         gaps: dict[Node, Node | str | Sort] = {}
@@ -181,16 +186,18 @@ class WrittenGrammar:
         if (word := head(node)) in _ANY_VARIABLE:
             sort, params = self._sort_in(node), self._function.params
             wanted = {"InputVariable": params, "LocalVariable": variables[len(params) :]}.get(word, variables)
-            names = [own.name for own in variables if own.sort == sort and own in wanted]
+            names = [variable.name for variable in variables if variable.sort == sort and variable in wanted]
             return _Row(sort, [Lexeme(node.source, node.at, name, "symbol", quote(name) != name) for name in names])
         if word != "Constant" or self._checking or self._sort_in(node) != REGLAN:
             return None
         self.is_narrowed = True
         productions = read(Source("", _REGEXES.replace(" R", " (Constant RegLan)")))
-        for own in descendants(productions):
-            own.source, own.at = node.source, node.at
+        for part in descendants(productions):
+            part.source, part.at = node.source, node.at
         hides = ScopedPrinter(self._scope, variables).hides
-        return _Row(REGLAN, [own for own in productions if not hides(head(own) or show(own))])
+        return _Row(
+            REGLAN, [production for production in productions if not hides(head(production) or show(production))]
+        )
 
     def _shape(self, node: Node, gaps: dict[Node, Node | str | Sort]) -> Hashable:
         """What equal patterns have in common. It notes what fills each gap: a nonterminal, a constant or a list."""
@@ -237,12 +244,12 @@ class WrittenGrammar:
     ) -> _Shared:
         pattern = patterns.with_gaps(node, {gap: at for at, gap in enumerate(gaps)})
         holes = [self._hole(filler) for filler in gaps.values()]
-        order = [*(own.name for own in self._function.params), *sorted(self._locals)]
+        order = [*(param.name for param in self._function.params), *sorted(self._locals)]
         reader = _Meaning(self._scope, variables, holes, order, self._locals)
         value = reader.of_sort(pattern, sort)
         if not value.pure or reader.declared:
             raise node.error("expected a production without quantifiers and declared variables")
-        applied = applied_in(value, *(own for given in reader.inputs for own in given.values()))
+        applied = applied_in(value, *(argument for given in reader.inputs for argument in given.values()))
         if any(target not in self._language.starts for target in applied):
             raise node.error("recursive grammars are not supported: a production may apply only earlier synth-funs")
         scopes = [tuple(given) for given in reader.inputs]
@@ -252,7 +259,7 @@ class WrittenGrammar:
         function = replace(self._function, params=variables)
         constructor = self._language.constructor(function, sort, hint, holes, value, reader.inputs)
         self._patterns[constructor], self._scope.places.productions[constructor] = pattern, node
-        return _Shared(constructor, scopes, [self._language.starts[own] for own in applied])
+        return _Shared(constructor, scopes, [self._language.starts[target] for target in applied])
 
     def show(self, term: Term) -> str:
         return term_text(term, self._spell, ScopedPrinter(self._scope).closed, self._written_children)
@@ -282,9 +289,9 @@ class WrittenGrammar:
         """A body that is made of the productions but not derived is a term too, which a check then calls invalid."""
         grammar = self._language.nonterminals
         anything: dict[str, list[Production]] = {}
-        for own in self._patterns:
-            slots = tuple(f"|{sort.name}" if sort.kind == "Term" else sort for sort in own.children)
-            anything.setdefault(f"|{own.term_type.name}", []).append(Production(own, slots))
+        for constructor in self._patterns:
+            slots = tuple(f"|{sort.name}" if sort.kind == "Term" else sort for sort in constructor.children)
+            anything.setdefault(f"|{constructor.term_type.name}", []).append(Production(constructor, slots))
         known: dict[tuple[str, Node], Term | None] = {}
 
         def parse(name: str, node: Node) -> Term | None:
@@ -339,13 +346,13 @@ class _Meaning(Elaborator):
         self, scope: Scope, variables: _Variables, holes: list[ChildSort], order: list[str], bindable: set[str]
     ) -> None:
         values = {f"|{at}": hole_value(at, hole.sort) for at, hole in enumerate(holes)}
-        super().__init__(scope, {own.name: own for own in variables} | values)
+        super().__init__(scope, {variable.name: variable for variable in variables} | values)
         self._positions, self._order = {name: at for at, name in enumerate(values)}, order
-        self._fixed = {own.name: own for own in variables if own.name not in bindable}
+        self._fixed = {variable.name: variable for variable in variables if variable.name not in bindable}
         self.inputs: list[dict[Var, Expr]] = [{} for _ in holes]
 
     def variable(self, name: str) -> Expr | None:
         if name in self._positions:
-            visible = {own: self._fixed.get(own, self._names[own]) for own in self._order if own in self._names}
-            self.inputs[self._positions[name]] = {Var(own, value.sort): value for own, value in visible.items()}
+            visible = {seen: self._fixed.get(seen, self._names[seen]) for seen in self._order if seen in self._names}
+            self.inputs[self._positions[name]] = {Var(seen, value.sort): value for seen, value in visible.items()}
         return super().variable(name)

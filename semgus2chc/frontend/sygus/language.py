@@ -103,12 +103,12 @@ class Language:
         children, runs = list(values), list[tuple[str, int, Sequence[Expr], Var]]()
         for at, hole in enumerate(holes):
             if hole.is_term:
-                given = inputs[at] if inputs else {own: own for own in function.params}
+                given = inputs[at] if inputs else {param: param for param in function.params}
                 callee = self.relation(replace(function, params=tuple(given)), hole.sort)
                 children[at] = fresh(f"t{at + 1}", callee.term_type)
                 runs.append((callee.name, at, [*given.values()], values[at]))
-        results: dict[Expr, Expr] = {hole_value(at, own.sort): own for at, own in enumerate(values)}
-        roots = [value, *(own for given in inputs for own in given.values())]
+        results: dict[Expr, Expr] = {hole_value(at, variable.sort): variable for at, variable in enumerate(values)}
+        roots = [value, *(argument for given in inputs for argument in given.values())]
         for target in (applied := applied_in(*roots)):
             callee = self.relation(self._functions[target], self._functions[target].sort)
             for node in postorder(roots):
@@ -116,7 +116,7 @@ class Language:
                     results[node] = result = fresh("r", node.sort)
                     runs.append((callee.name, len(children), node.args[1:], result))
             children.append(fresh("copy", callee.term_type))
-        calls = tuple(Call(name, at, (*substitute_all(args, results), own)) for name, at, args, own in runs)
+        calls = tuple(Call(name, at, (*substitute_all(args, results), output)) for name, at, args, output in runs)
         name = self.name(f"${hint}" if _PLAIN.fullmatch(hint) else "$term")
         constructor = Constructor(name, relation.term_type, tuple(child.sort for child in children))
         fact = equals(relation.params[-1], *substitute_all([value], results))
@@ -131,11 +131,11 @@ class Language:
 
     def problem(self, constraints: Sequence[Expr]) -> Problem:
         problem = Problem(
-            {sort: tuple(own) for sort, own in self._constructors.items()},
+            {sort: tuple(constructors) for sort, constructors in self._constructors.items()},
             {relation.name: relation for relation in self._relations.values()},
             tuple(self._rules),
             self.nonterminals,
-            tuple(Target(own.name, self.starts[at]) for at, own in enumerate(self._functions)),
+            tuple(Target(function.name, self.starts[at]) for at, function in enumerate(self._functions)),
             tuple(constraints),
             self._scope.datatypes,
         )

@@ -33,7 +33,11 @@ class Logic:
 
     @classmethod
     def of(cls, commands: list[Node]) -> Logic:
-        names = [show(own.items[-1]) for own in commands if isinstance(own, Group) and own.head == "set-logic"]
+        names = [
+            show(command.items[-1])
+            for command in commands
+            if isinstance(command, Group) and command.head == "set-logic"
+        ]
         name = re.sub(r"^(PBE_|Inv_|CHC_|QF_|HO_)+", "", names[-1]) if names else ""
         return cls(name if _NAME.fullmatch(name) else "ALL")
 

@@ -46,7 +46,11 @@ def bindings(node: Node) -> list[list[Node]] | None:
     """Those of a well-formed `let`. Each is a name, in SyGuS 1.0 a sort, and a value."""
     match node:
         case Group([Lexeme("let"), Group(listed), _]):
-            found = [own.items for own in listed if isinstance(own, Group) and own.head and len(own.items) in (2, 3)]
+            found = [
+                binding.items
+                for binding in listed
+                if isinstance(binding, Group) and binding.head and len(binding.items) in (2, 3)
+            ]
             return found if len(found) == len(listed) else None
     return None
 
@@ -78,14 +82,14 @@ def matches(
     if isinstance(pattern, Gap):
         parts.append(node)
         return True
-    if is_literal(pattern) and is_literal(node) and (own := value(pattern)):
-        return own is value(node)
+    if is_literal(pattern) and is_literal(node) and (wanted := value(pattern)):
+        return wanted is value(node)
     if isinstance(pattern, Lexeme) and isinstance(node, Lexeme):
         return (pattern.text, pattern.kind) == (node.text, node.kind)
     if not (isinstance(pattern, Group) and isinstance(node, Group)):
         return False
     left, right = _compared(pattern), _compared(node)
-    words = [own.head for own in (pattern, node) if own.head and own.head not in defined]
+    words = [side.head for side in (pattern, node) if side.head and side.head not in defined]
     if len(words) == 2 and ALIASES.get(words[0], words[0]) == ALIASES.get(words[1], words[1]):
         left, right = left[1:], right[1:]
     return len(left) == len(right) and all(
@@ -97,7 +101,7 @@ def _compared(node: Group) -> list[Node]:
     """A `let` is the same with and without its sorts."""
     if (listed := bindings(node)) is None:
         return node.items
-    return [node.items[0], *[part for own in listed for part in (own[0], own[-1])], node.items[2]]
+    return [node.items[0], *[part for binding in listed for part in (binding[0], binding[-1])], node.items[2]]
 
 
 def is_literal(node: Node) -> bool:
