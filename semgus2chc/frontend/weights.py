@@ -166,10 +166,10 @@ class _Weigher:
         pending = [start]
         for name in pending:
             if name not in table and name not in foreign:
-                row, productions = self._row(name), problem.grammar[name].productions
-                table[name] = {
-                    production: tuple(sorted(row.get(production, [self._zero]))) for production in productions
-                }
+                productions = problem.grammar[name].productions
+                is_written = name in self._notes.alternatives  # A default grammar is not, nor a literal term's.
+                row = self._row(name) if is_written else {production: {self._zero} for production in productions}
+                table[name] = {production: tuple(sorted(row[production])) for production in productions}
                 pending += [child for production in productions for child in production.nonterminals]
         return table
 

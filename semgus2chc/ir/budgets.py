@@ -37,9 +37,10 @@ def only_better(weighted: Weighted, values: Values) -> Weighted:
 def _demanding(weighted: Weighted, comparison: Expr) -> Weighted:
     """This adds a formula about the objectives to the conditions."""
     defined = [objective for objective in weighted.objectives if objective.definition is not TRUE]
-    variables = [objective.value for objective in defined if isinstance(objective.value, Var)]
-    demand = exists(variables, all_of([*(objective.definition for objective in defined), comparison]))
-    on_weights, rest = separated(_rebound(demand, Fresh.avoiding(demand)), weighted.all_symbols)
+    fresh = Fresh.avoiding(*(objective.definition for objective in defined))
+    variables = {objective.value: fresh("objective", objective.value.sort) for objective in defined}
+    body = all_of([*(_rebound(objective.definition, fresh) for objective in defined), comparison])
+    on_weights, rest = separated(exists([*variables.values()], substitute(body, variables)), weighted.all_symbols)
     return replace(weighted, conditions=(*weighted.conditions, *on_weights, rest))
 
 
@@ -82,10 +83,9 @@ def _with_constraint(problem: Problem, weighted: Weighted, condition: Expr) -> P
             continue
         relation_of = {name: names.name(f"{name}.Weight") for name in table}
         for name, row in table.items():
-            term_type, outputs = weighted.problem.grammar[name].term_type, frozenset(range(len(params)))
-            relation = relations[relation_of[name]] = Relation(
-                relation_of[name], term_type, params, frozenset(), outputs
-            )
+            term_type = weighted.problem.grammar[name].term_type
+            relation = Relation(relation_of[name], term_type, params, output_hints=frozenset(range(len(params))))
+            relations[relation.name] = relation
             for production, weights in row.items():
                 rules += [_weighing_rule(relation, production, weight, relation_of) for weight in weights]
         results |= {symbol: fresh("w", INT) for symbol in symbols}
@@ -102,7 +102,7 @@ def _rebound(formula: Expr, fresh: Fresh) -> Expr:
     for node in postorder((formula,)):
         args = tuple([done[arg] for arg in node.args])
         if isinstance(node, Quantified):
-            renamed = {variable: fresh(variable.name.strip("|"), variable.sort) for variable in node.bound}
+            renamed = {variable: fresh.like(variable) for variable in node.bound}
             done[node] = quantify(node.universal, [*renamed.values()], substitute(args[0], renamed))
         else:
             done[node] = rebuild(node, args)
