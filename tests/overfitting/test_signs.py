@@ -110,7 +110,7 @@ def test_the_named_input_lies_between_the_thresholds_of_rivals():
 def test_examples_that_cover_the_domain_get_no_warning():
     rows = {f"{a} {b}": str(a == b == "true").lower() for a, b in product(("true", "false"), repeat=2)}
     definition = "((a Bool) (b Bool)) Bool (and a (not (not b)))"
-    assert assess(table(GATES, rows), definition) is None
+    assert stated_cases(opened(table(GATES, rows), definition)[0].problem) == {}
     assert assess(table(GATES, dict(list(rows.items())[:2])), definition)
 
 
@@ -137,9 +137,11 @@ def test_the_result_and_its_json_have_the_warning(tmp_path):
 
 
 @pytest.mark.parametrize("seconds", [0.0, 0.2])
-def test_nothing_is_started_near_the_timeout(seconds, monkeypatch):
+def test_only_the_size_counts_near_the_timeout(seconds, monkeypatch):
     monkeypatch.delattr(cautions, "isolated")
     assert cautions.overfitting(*opened(TWO_NUMBERS, "((x Int)) Int (+ x 2)"), Budget().at_most(seconds)) is None
+    long = opened(TWO_NUMBERS, "((x Int)) Int " + "(+ 0 " * 9 + "(+ x 2)" + ")" * 9)
+    assert "21 constructors" in cautions.overfitting(*long, Budget().at_most(seconds)).signs[0]
 
 
 def test_a_fault_in_the_search_is_no_warning(monkeypatch):

@@ -8,8 +8,10 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.deadline import Overrun, interrupting
+from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.overfitting.cases import stated_cases
+from semgus_runtime.overfitting.size import size_sign
 from semgus_runtime.results import Overfit
 from semgus_runtime.verify.premises import impossible_premises, premises_of
 from semgus_runtime.verify.vacuity import assumed_calls, vacuity
@@ -22,6 +24,8 @@ _OVERFIT_SECONDS = 1.5
 """The search for signs counts its steps, and mostly ends in a twentieth of this. The limit is for slow languages."""
 _OVERFIT_RESERVE = 0.3
 """A worker is killed so long after its time is up, which must still be within the timeout."""
+_LISTING_SECONDS = 0.05
+"""Listing the inputs of the examples may take so long past the deadline. A hundred take a few milliseconds."""
 
 
 def cautions(document: Document, program: Program | None, budget: Budget) -> tuple[str, ...]:
@@ -46,19 +50,21 @@ def cautions(document: Document, program: Program | None, budget: Budget) -> tup
 
 
 def overfitting(document: Document, program: Program | None, budget: Budget) -> Overfit | None:
-    """This runs in a worker, so that no fault and no slow run in it can cost the answer."""
-    seconds = min(_OVERFIT_SECONDS, budget.seconds_left - _OVERFIT_RESERVE)
-    if program is None or seconds <= 0:
+    """The program is run in a worker, so that nothing there can cost the answer. Without time, only its size counts."""
+    if program is None:
         return None
-    limit = budget.at_most(seconds)
     try:
-        with interrupting(limit):
+        with interrupting(budget.at_most(_OVERFIT_SECONDS), _LISTING_SECONDS):
             numbers = stated_cases(document.problem)
     except Overrun:
         return None
     if not numbers:
         return None
-    from semgus_runtime.overfitting.assessment import assessments
+    if (seconds := min(_OVERFIT_SECONDS, budget.seconds_left - _OVERFIT_RESERVE)) > 0:
+        from semgus_runtime.overfitting.assessment import assessments
 
-    last = isolated(lambda: assessments(document, program, numbers, limit), limit)
-    return last if isinstance(last, Overfit) else None
+        limit = budget.at_most(seconds)
+        if isinstance(last := isolated(lambda: assessments(document, program, numbers, limit), limit), Overfit):
+            return last
+    too_large = size_sign(document.problem, size_of(program), numbers)
+    return Overfit(signs=(too_large,)) if too_large else None

@@ -19,10 +19,7 @@ from semgus_runtime.asking.functions import Values
 from semgus_runtime.asking.neighbours import Neighbourhood, Nodes, as_observed, observed_outputs, total_size
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
-from semgus_runtime.overfitting.cases import Case, by_entry_point
-
-CaseResults = frozenset[Values] | None
-"""These are all results of a case, or None if running does not tell."""
+from semgus_runtime.overfitting.cases import Case, CaseResults, by_entry_point
 
 _BLENDS = 24
 """With so many, an input of a kind that is one in ten is rarely missing."""

@@ -2,25 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.control import dependent_runs
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.usage import goal_of_examples, parts_of
 from semgus_runtime.overfitting.cases import Case
 from semgus_runtime.overfitting.mutants import MutationAnalysis
+from semgus_runtime.overfitting.size import size_sign
 
-_FREE_SIZE = 8
-"""There are so few programs up to this size that the size alone says nothing against one."""
-_SIZE_PER_RESULT = 5
-"""A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
 _MAJORITY = 3
 """It takes so many examples for one to be the exception."""
 _FEWEST_UNPREDICTED = 2
@@ -44,12 +38,11 @@ def signs(
             yield "there is only one example"
         return
     size = size_of(program)
-    is_large = size > _FREE_SIZE and size > _FREE_SIZE + _table_size(document, analysis)
-    if is_large:
-        yield f"it has {size} constructors, which is more than {len(numbers)} examples can determine"
+    if too_large := size_sign(document.problem, size, analysis.examples, analysis.results):
+        yield too_large
     special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
     yield from special_cases
-    if not (is_large or special_cases):
+    if not (too_large or special_cases):
         analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
         yield from _unpredicted(numbers, analysis)
         yield from _rivals(analysis)
@@ -62,26 +55,6 @@ def _asks_for_steps(problem: Problem, relation: str) -> bool:
         return False
     constructors = problem.term_types[problem.relations[relation].term_type]
     return any(dependent_runs(plan) for step in constructors for plan in modes.runnable_plans(relation, step) or ())
-
-
-def _table_size(document: Document, analysis: MutationAnalysis) -> float:
-    """A program that is no shorter than a table of its results has explained nothing (minimum description length).
-
-    The table spells out each result once. A repeated one, or a truth value, takes a constructor for each bit of news.
-    """
-    modes, size = modes_of(document.problem), 0.0
-    counts = Counter((case.relation, analysis.results(case)) for case in analysis.examples)
-    totals = Counter(case.relation for case in analysis.examples)
-    for (relation, results), count in counts.items():
-        sorts = [output.sort for output in modes.outputs(relation)]
-        bits = math.log2(totals[relation] / count)
-        if results is None or not (sorts or bits):  # What such an example says is not in its result.
-            size += count * _SIZE_PER_RESULT
-        elif sorts in ([], [BOOL]):
-            size += count * bits
-        else:
-            size += _SIZE_PER_RESULT + (count - 1) * bits
-    return size
 
 
 def _special_cases(document: Document, program: Program, numbers: Mapping[Case, int], budget: Budget) -> Iterator[str]:

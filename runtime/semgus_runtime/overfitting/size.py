@@ -1,0 +1,42 @@
+"""A program that is no shorter than a table of its examples has explained nothing (minimum description length)."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Collection
+
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.sorts import BOOL
+from semgus_runtime.overfitting.cases import Case, CaseResults
+
+_FREE_SIZE = 8
+"""There are so few programs up to this size that the size alone says nothing against one."""
+_SIZE_PER_RESULT = 5
+"""A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
+
+
+def size_sign(
+    problem: Problem, size: int, examples: Collection[Case], results: Callable[[Case], CaseResults] = lambda _: None
+) -> str | None:
+    """Without `results`, the program is not run, and each example counts as a row with a result of its own."""
+    if len(examples) > 1 and size > _FREE_SIZE and size > _FREE_SIZE + _table_size(problem, examples, results):
+        return f"it has {size} constructors, which is more than {len(examples)} examples can determine"
+    return None
+
+
+def _table_size(problem: Problem, examples: Collection[Case], results: Callable[[Case], CaseResults]) -> float:
+    """The table spells out each result once. A repeated one, or a truth value, takes a constructor for each bit."""
+    counts = Counter((case.relation, results(case)) for case in examples)
+    totals, size = Counter(case.relation for case in examples), 0.0
+    for (relation, result), count in counts.items():
+        sorts = [output.sort for output in modes_of(problem).outputs(relation)]
+        bits = math.log2(totals[relation] / count)
+        if result is None or not (sorts or bits):  # What such an example says is not in its result.
+            size += count * _SIZE_PER_RESULT
+        elif sorts in ([], [BOOL]):
+            size += count * bits
+        else:
+            size += _SIZE_PER_RESULT + (count - 1) * bits
+    return size
