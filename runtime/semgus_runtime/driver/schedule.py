@@ -29,6 +29,7 @@ from semgus_runtime.engines.best_first.engine import search_states
 from semgus_runtime.engines.bottom_up.engine import BottomUp
 from semgus_runtime.engines.bounded import BoundedSynthesis
 from semgus_runtime.engines.brute_force import BruteForce
+from semgus_runtime.engines.columns.engine import ColumnFacts
 from semgus_runtime.engines.divide_and_conquer import DivideAndConquer
 from semgus_runtime.engines.e_matching import EMatching
 from semgus_runtime.engines.free_constants.engine import FreeConstants
@@ -135,7 +136,7 @@ def _first_examples(traits: Traits) -> int | None:
 
 
 def _finding_constants(traits: Traits, search: Search) -> Search:
-    return FreeConstants(search) if traits.free_constants else search
+    return FreeConstants(search, tiered=not isinstance(search, Annealing)) if traits.free_constants else search
 
 
 def _is_solved_at_once(traits: Traits) -> bool:
@@ -178,21 +179,23 @@ def _is_large_contract(traits: Traits) -> bool:
     return traits.has_contract and traits.whole_programs and not _is_soon_exhausted(traits)
 
 
-_NOT_FOR_EXPRESSIONS = When(lambda traits: not traits.whole_programs, NONE, "a bank does better on plain expressions")
+_NOT_FOR_EXPRESSIONS = When(
+    lambda traits: not traits.whole_programs, NONE, "bottom-up search does better on plain expressions"
+)
 _NOT_IF_SOON_EXHAUSTED = When(_is_soon_exhausted, NONE, "top-down search soon tries every program")
 _NOT_IF_EXHAUSTED = When(_can_be_exhausted, NONE, "top-down search can try every program")
 
 _BOTTOM_UP_SHARES = (
-    When(lambda traits: traits.starts_with_loop, NONE, "a bank holds no loop"),
+    When(lambda traits: traits.starts_with_loop, NONE, "bottom-up search builds no loop"),
     When(
         lambda traits: _is_formula_beyond_words(traits) and _escapes_a_bank(traits),
         REMOTE,
-        "a bank holds only some of the programs, and others reason better about the formula",
+        "bottom-up search builds only some of the programs, and others reason better about the formula",
     ),
-    When(_escapes_a_bank, SMALL, "a bank misses what a loop, a pipeline or a choice does"),
+    When(_escapes_a_bank, SMALL, "it misses what a loop, a pipeline or a choice does"),
     When(_is_formula_beyond_words, FAIR, "other engines reason better about a formula over numbers"),
-    When(lambda traits: traits.control.recursions, DECISIVE, "only a bank gets far among recursive programs"),
-    _otherwise(FAVOURITE, "a bank is the fastest search of plain expressions"),
+    When(lambda traits: traits.control.recursions, DECISIVE, "no other search gets far among recursive programs"),
+    _otherwise(FAVOURITE, "it is the fastest search of plain expressions"),
 )
 _SPACER_SHARES = (
     When(
@@ -227,6 +230,11 @@ SCHEDULE = (
                 lambda traits: traits.unknown_points and (traits.logical or traits.beyond_examples or traits.total),
                 DECISIVE,
                 "no example speaks of a point that has no value",
+            ),
+            When(
+                lambda traits: traits.logical and traits.has_example and traits.total,
+                PLAIN,
+                "no example takes the other constraints at its points",
             ),
             When(lambda traits: traits.logical, REMOTE, "examples mostly show a contradiction as well"),
         ),
@@ -294,6 +302,18 @@ SCHEDULE = (
         (
             When(_is_large_contract, DECISIVE, "it finds most loops that meet a contract's examples"),
             When(
+                lambda traits: (
+                    traits.stepwise and traits.free_constants and not (traits.numeric or _can_be_exhausted(traits))
+                ),
+                ONLY_HOPE,
+                "it finds the keys and the pieces of text of a long pipeline one by one",
+            ),
+            When(
+                lambda traits: traits.rejects and traits.branching and not _can_be_exhausted(traits),
+                ONLY_HOPE,
+                "it alone finds a large recogniser",
+            ),
+            When(
                 lambda traits: (traits.control.threading or traits.branching) and not _can_be_exhausted(traits),
                 DECISIVE,
                 "it finds most of the large whole programs",
@@ -303,7 +323,12 @@ SCHEDULE = (
             _NOT_IF_EXHAUSTED,
             When(lambda traits: not traits.executable, NONE, "it cannot run the examples"),
             When(lambda traits: traits.logical, SMALL, "each round of CEGIS starts it anew"),
-            _otherwise(FAIR, "it finds expressions that are too large for a bank"),
+            When(
+                lambda traits: traits.wide_results and (traits.free_constants or "BitVec" in traits.kinds),
+                DECISIVE,
+                "it gets the lanes of a result right one by one",
+            ),
+            _otherwise(FAIR, "it finds expressions that are too large for bottom-up search"),
         ),
         reseeded=lambda traits, seed: Cegis(_finding_constants(traits, Annealing(seed=seed))),
     ),
@@ -353,7 +378,7 @@ SCHEDULE = (
             When(
                 lambda traits: not (traits.control.threading and traits.starts_with_conditional),
                 NONE,
-                "it is for a test whose branches a bank cannot hold",
+                "it is for a test whose branches bottom-up search cannot build",
             ),
             _NOT_IF_EXHAUSTED,
             When(lambda traits: traits.numeric_loops, LONG_SHOT, "a numeric loop seldom stands under a test"),
@@ -453,6 +478,17 @@ SCHEDULE = (
             When(lambda traits: traits.numeric_loops, SMALL, "the searches of loops need the time"),
             When(lambda traits: traits.kinds <= {"Int", "Bool"}, STRONG, "guessed lemmas relate runs on numbers too"),
             _otherwise(DECISIVE, "it ends soon, and little else relates two runs"),
+        ),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: ColumnFacts(),
+        (
+            When(lambda traits: traits.logical, NONE, "it reads only plain examples"),
+            When(lambda traits: traits.rejects, DECISIVE, "little else uses an example that must be rejected"),
+            When(lambda traits: traits.numeric_loops, LONG_SHOT, "the searches of loops need the time"),
+            When(lambda traits: traits.control.loops, STRONG, "a machine may have too few states"),
+            _otherwise(PLAIN, "it ends soon"),
         ),
     ),
     ScheduleRow(

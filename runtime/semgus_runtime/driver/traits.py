@@ -24,6 +24,7 @@ from semgus_runtime.engines.bottom_up.deduction.subgoals import subgoals_of
 from semgus_runtime.engines.divide_and_conquer import conditional_of
 from semgus_runtime.engines.inner_quantifiers import inner_quantifiers
 from semgus_runtime.engines.loop_invariants.clauses import clauses_of
+from semgus_runtime.jit.memory import WORD_BITS
 from semgus_runtime.verify.testing import contracts
 
 
@@ -47,6 +48,25 @@ class Traits:
     def output_kinds(self) -> set[str]:
         modes = modes_of(self._trimmed)
         return {output.sort.kind for relation in self._problem.relations for output in modes.outputs(relation)}
+
+    @cached_property
+    def wide_results(self) -> bool:
+        """A result has many parts that can be right one by one: it is a wide bit-vector, or a structure."""
+        modes = modes_of(self._trimmed)
+        sorts = [output.sort for relation in self._called_relations for output in modes.outputs(relation)]
+        return any(sort.width > WORD_BITS or sort.kind in ("Data", "Seq", "Array") for sort in sorts)
+
+    @cached_property
+    def has_example(self) -> bool:
+        """Some constraint without universals runs a target."""
+        pairs = zip(self._universals, self._problem.constraints, strict=True)
+        return any(calls_in(constraint) for variables, constraint in pairs if not variables)
+
+    @cached_property
+    def rejects(self) -> bool:
+        """Some example says that a target has no such run."""
+        negated = (part for part in self._problem.constraints if isinstance(part, App) and part.op == "not")
+        return any(isinstance(negation.args[0], Call) for negation in negated)
 
     @cached_property
     def executable(self) -> bool:

@@ -14,14 +14,17 @@ from semgus2chc.ir.literals import literal, some_literal
 from semgus2chc.ir.sorts import BOOL, STRING, Datatypes, Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.core.constants.flow import ConstantFlow, ConstantSite, Met, Use
+from semgus_runtime.core.constants.narrow import distinct_values
 from semgus_runtime.core.constants.numbers import differences, low_masks, masks, round_numbers
-from semgus_runtime.core.constants.texts import left_over, shared_pieces
+from semgus_runtime.core.constants.texts import left_over, shared_pieces, tokens
 from semgus_runtime.core.spec.goals import Goal
 
 _MOST_LIKELY, _MOST_PLAUSIBLE = 12, 24
 """A likely value is a leaf like any other, and so widens every level of a search. A plausible one waits a level."""
 _MOST_NAMES = 16
 """A value that is only tested for equality is of no use unless the problem has it, so more of those are likely."""
+_RARER = 2
+"""Of more names, those are likely that are at most so many times rarer than the commonest. The others are data."""
 _MOST_VALUES = 256
 """A site has at most so many values in all. A sort with no more is *narrow*, and all its values are tried."""
 _FEW_EXAMPLES = 3
@@ -47,17 +50,17 @@ class Candidates(NamedTuple):
 @lru_cache(maxsize=_CACHED_GOALS)
 def candidates_of(goal: Goal) -> Mapping[ConstantSite, Candidates]:
     """This gives the candidates for each site that some production leaves free."""
-    sites = {
-        ConstantSite(constructor, at): slot
+    sites = dict.fromkeys(
+        ConstantSite(constructor, at)
         for nonterminal in goal.problem.grammar.values()
         for constructor, slots in nonterminal.productions
         for at, slot in enumerate(slots)
         if isinstance(slot, Sort)
-    }
+    )
     if not sites:
         return {}
     flow = ConstantFlow(goal.problem)
-    return {site: _Ranking(goal, sort, flow.met_by(site)).candidates() for site, sort in sites.items()}
+    return {site: _Ranking(goal, site, flow.met_by(site)).candidates() for site in sites}
 
 
 def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:
@@ -77,7 +80,8 @@ def constants_of(goal: Goal) -> dict[Sort, list[Expr]]:
 
 
 class _Ranking:
-    def __init__(self, goal: Goal, sort: Sort, met: Met) -> None:
+    def __init__(self, goal: Goal, site: ConstantSite, met: Met) -> None:
+        sort, self._site, self._problem = site.constructor.children[site.position], site, goal.problem
         self._sort, self._met, self._datatypes = sort, met, goal.problem.datatypes
         self._stated: list[Expr] = [hint for hint in goal.literals if hint.sort == sort]
         self._is_sampled = bool(goal.literals)
@@ -91,28 +95,37 @@ class _Ranking:
     def candidates(self) -> Candidates:
         every, most_likely = _all_values(self._sort, self._datatypes), _MOST_LIKELY
         is_name = bool(self._seen) and not self._met.use and self._sort.kind in SCALAR_KINDS
-        if every and len(every) <= _MOST_NAMES:
-            return Candidates((tuple(every), (), ()), complete=True)
+        distinct = distinct_values(self._problem, self._site, every) if len(every) > _MOST_NAMES else every
+        if every and len(distinct) <= _MOST_NAMES:
+            return Candidates((tuple(distinct), (), ()), complete=True)
+        if self._met.use == Use.ORDERED and not (every or self._seen or self._in_rules or self._is_sampled):
+            return Candidates((tuple(self._simplest), (), ()), complete=False)  # It is compared with nothing.
         if is_name:
             likely, others = self._names()
             most_likely = _MOST_NAMES
         elif self._sort.kind in ("Int", "Real", "BitVec"):
             likely, others = self._numbers()
         elif self._sort == STRING:
-            likely, others = self._texts()
+            likely, others = self._patterns() if self._met.is_pattern else self._texts()
         else:
             likely, others = self._structures()
+        possible = [*_ranked(self._seen), *every]
+        if len(distinct) < len(every):
+            likely, others, possible = (
+                list(filter(set(distinct).__contains__, tier)) for tier in (likely, others, possible)
+            )
         first = tuple(dict.fromkeys(likely))[:most_likely]
         second = tuple(dict.fromkeys([*likely, *others]))[len(first) :][:_MOST_PLAUSIBLE]
-        rest = tuple(dict.fromkeys([*likely, *others, *_ranked(self._seen), *every]))[len(first) + len(second) :]
+        rest = tuple(dict.fromkeys([*likely, *others, *possible]))[len(first) + len(second) :]
         third = () if self._is_sampled and not (every or is_name) else rest[: _MOST_VALUES - len(first) - len(second)]
         return Candidates((first, second, third), complete=bool(every) or (is_name and third == rest))
 
     def _names(self) -> tuple[list[Expr], list[Expr]]:
         """The rules only move such a value and test it for equality, so all that the problem lacks are alike."""
-        least_votes = 1 if len(self._seen) <= _MOST_NAMES else self._least_votes
+        common = max(self._least_votes, max(self._seen.values()) // _RARER)
+        least_votes = 1 if len(self._seen) <= _MOST_NAMES else common
         likely = [*self._stated, *_ranked(self._seen, least_votes), *self._in_rules]
-        return likely or _ranked(self._seen), self._simplest
+        return likely or _ranked(self._seen), [*_ranked(self._seen, self._least_votes), *self._simplest]
 
     def _numbers(self) -> tuple[list[Expr], list[Expr]]:
         """The examples suggest their results, how those differ from their inputs, and thresholds among both."""
@@ -142,7 +155,17 @@ class _Ranking:
         shared = [self._spelled(shared_pieces(chain(*texts))) for texts in zip(*sides, strict=True)]
         repeated = [_ranked(votes, self._least_votes) for votes in (added, dropped, self._seen)]
         likely = [*self._simplest, *self._stated, *_in_turn(*repeated, *shared)]
-        return likely, [*self._in_rules, *_in_turn(_ranked(added), _ranked(dropped))]
+        trimmed = self._spelled(piece for text in _values(likely[:_MOST_LIKELY]) for piece in (text[:-1], text[1:]))
+        return likely, [*self._in_rules, *_in_turn(_ranked(added), _ranked(dropped)), *trimmed]
+
+    def _patterns(self) -> tuple[list[Expr], list[Expr]]:
+        """The rules only look for such a text in others, so it is mostly a separator or a word of the inputs."""
+        given = [text for number in self._examples for text in self._sides(number)[0]]
+        separators, words, delimited = map(self._spelled, tokens(given))
+        shared, (likely, others) = self._spelled(shared_pieces(given)), self._texts()
+        ranked = list(dict.fromkeys(_in_turn(separators, words, shared, words[_MOST_LIKELY // 3 :])))
+        later = _in_turn(ranked[_MOST_LIKELY:], delimited, likely)
+        return [*self._stated, *ranked[:_MOST_LIKELY]] or likely, [*later, *others]
 
     def _structures(self) -> tuple[list[Expr], list[Expr]]:
         repeated = [] if self._is_sampled else _ranked(self._seen, self._least_votes)

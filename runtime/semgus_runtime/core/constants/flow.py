@@ -24,6 +24,11 @@ _ORDERS = frozenset(
     {"<", "<=", ">", ">=", "str.<", "str.<="}
     | {f"bv{sign}{order}" for sign in "us" for order in ("lt", "le", "gt", "ge")}
 )
+_SEARCHES = frozenset(
+    {(f"str.{name}", 1) for name in ("contains", "indexof", "replace", "replace_all")}
+    | {("str.prefixof", 0), ("str.suffixof", 0)}
+)
+"""Each of these operators looks for its argument at this position in another."""
 _BUILDERS = frozenset({"construct", "const", "store", "seq.empty", "seq.unit", "seq.++"})
 """These operators spell a structured value."""
 
@@ -48,6 +53,8 @@ class Met:
     """These values meet a site. Those of the examples are listed by the number of their constraint."""
 
     use: Use = Use.NONE
+    is_pattern: bool = False
+    """The rules look for the value in a text, and put it in none."""
     given: dict[int, list[Expr]] = field(default_factory=dict)
     wanted: dict[int, list[Expr]] = field(default_factory=dict)
     in_rules: Counter[Expr] = field(default_factory=Counter)
@@ -55,6 +62,7 @@ class Met:
 
 class ConstantFlow:
     def __init__(self, problem: Problem) -> None:
+        self._rules = problem.rules
         self._parents: dict[Hashable, Hashable] = {}
         self._uses: list[tuple[Hashable, Use]] = []
         self._values: list[tuple[Hashable, Rule | int, Expr]] = []
@@ -75,7 +83,7 @@ class ConstantFlow:
 
     def met_by(self, site: ConstantSite) -> Met:
         """A value that an example is given does not count as wanted, even if its result has it too."""
-        met, root = Met(), self._root(site)
+        met, root = Met(is_pattern=self._is_pattern(site)), self._root(site)
         for place, use in self._uses:
             if self._root(place) == root:
                 met.use |= use
@@ -87,6 +95,17 @@ class ConstantFlow:
                     side = met.given if value in self._given[scope] else met.wanted
                     side.setdefault(scope, []).append(value)
         return met
+
+    def _is_pattern(self, site: ConstantSite) -> bool:
+        uses = {
+            (node.op, at) if isinstance(node, App) else None
+            for rule in self._rules
+            if rule.constructor == site.constructor
+            for node in postorder((*rule.facts, *rule.calls))
+            for at, arg in enumerate(node.args)
+            if arg is rule.children[site.position]
+        }
+        return not uses.isdisjoint(_SEARCHES) and uses <= _SEARCHES | {("str.len", 0), ("=", 0), ("=", 1)}
 
     def _visit(self, scope: Rule | int, roots: Sequence[Expr]) -> list[Expr]:
         nodes = list(postorder(roots))
@@ -120,6 +139,8 @@ class ConstantFlow:
                 self._join(scope, node, args, Use.NONE)
             case op, args if node not in self._closed:
                 self._join(scope, node, args, Use.ORDERED if op in _ORDERS else Use.COMPUTED)
+                if node.sort != BOOL:
+                    self._uses.append(((scope, node), Use.COMPUTED))
 
     def _join(self, scope: Rule | int, node: App, args: Iterable[Expr], use: Use) -> None:
         """The arguments of each sort become one class, with the result if it has that sort."""

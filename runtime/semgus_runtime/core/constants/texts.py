@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
@@ -14,6 +15,7 @@ _SHORTEST_COPY = 3
 """A shorter piece is often in two texts by chance."""
 _TELLING_LENGTH = 4
 """A shared piece counts for more the longer it is, up to this length. So does any that is no letter or digit."""
+_WORD = re.compile(r"[^\W_]+")
 
 
 def left_over(texts: Iterable[str], sources: Sequence[str]) -> Iterator[str]:
@@ -50,3 +52,20 @@ def shared_pieces(texts: Iterable[str]) -> list[str]:
 
     shared = [piece for piece, count in counts.items() if count > 1 and (piece not in implied or len(piece) == 1)]
     return sorted(shared, key=weight, reverse=True)
+
+
+def tokens(texts: Iterable[str]) -> tuple[list[str], list[str], list[str]]:
+    """List the separators of the texts, their words, and the words with the separators beside them, commonest first."""
+    separators, words, delimited = Counter[str](), Counter[str](), Counter[str]()
+    for text in list(dict.fromkeys(texts))[:_MOST_TEXTS]:
+        separators.update(dict.fromkeys((character for character in text if not character.isalnum()), 1))
+        spans = [match.span() for match in _WORD.finditer(text)]
+        words.update({text[start:stop]: 1 for start, stop in spans})
+        for before, after in ((0, 1), (1, 0), (1, 1)):
+            delimited.update({text[max(0, start - before) : stop + after]: 1 for start, stop in spans})
+    repeated = Counter({piece: count for piece, count in delimited.items() if count > 1 and piece not in words})
+    return _commonest(separators), _commonest(words), _commonest(repeated)
+
+
+def _commonest(counts: Counter[str]) -> list[str]:
+    return [piece for piece, _ in counts.most_common()]

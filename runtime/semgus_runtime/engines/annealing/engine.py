@@ -111,10 +111,13 @@ class Annealer:
         largest = trees.smallest + max(least, chance.choice(_GROWTHS))
         # One step may copy the program for each child of a new node.
         largest = min(largest, limit, MOST_NODES // (trees.widest + 2))
-        settings = drawn_settings(chance, rounds, largest, cold=self._cold)
+        settings = drawn_settings(chance, rounds, largest, walks.views, cold=self._cold)
         settings.record = record
         settings.rearranging = shrinking and chance.random() < _REARRANGING
-        if walks.walk(settings, chance.choice(_STEPS) * _CHEAP_ROUNDS // max(_CHEAP_ROUNDS, rounds)):
+        steps = chance.choice(_STEPS) * _CHEAP_ROUNDS // max(_CHEAP_ROUNDS, rounds)
+        if walks.reduces and not start:
+            walks.try_reductions(settings, steps)
+        if walks.walk(settings, steps):
             ends.clear()  # Those near the program would lead back to it.
             return True
         error = walks.error(rounds) + _NODE_PRICE * mutations.size.value

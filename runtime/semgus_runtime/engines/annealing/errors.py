@@ -9,12 +9,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from semgus_runtime.engines.annealing.mutation import Chance
+from semgus_runtime.engines.annealing.chance import Chance
 from semgus_runtime.engines.annealing.settings import UNIT, WalkSettings
 from semgus_runtime.jit.memo import extent_of
 from semgus_runtime.jit.memory import Register, words
 from semgus_runtime.jit.nodes import DONE, NO_RESULT
-from semgus_runtime.jit.programs.distance import BITS, NUMBER, Distances
+from semgus_runtime.jit.programs.distance import BY_PLACE, Distances
+from semgus_runtime.jit.programs.sort_tables import BITS, NUMBER
 from semgus_runtime.jit.subset import native
 
 if TYPE_CHECKING:
@@ -48,6 +49,7 @@ class ErrorMeasure:
         self._kind = words(self._distances.kind[sort] for sort in self._distances.sort)
         has_structures = any(kind not in (NUMBER, BITS) for kind in self._kind)
         self._between = self._distances.between if guided and has_structures else self._apart
+        self.views = self._distances.views if guided and has_structures else (BY_PLACE,)
         self._weight, self._missed, self._offset = (words(self._wants + 1) for _ in range(3))
         self._peer = words(_peers(tester, self._kind))
         self._present_up_to, self._tried_up_to = words(tester.count), words(tester.count)
@@ -68,6 +70,7 @@ class ErrorMeasure:
         rounds = self._settings.rounds
         self._tester.machine.rounds.value = rounds
         self._distances.aligning.value = self._settings.aligning
+        self._distances.view.value = self._settings.view
         self._fuel.value = rounds * min(rounds + 1, _MOST_FUEL_PER_ROUND) + _SPARE_FUEL
         self._weight[:] = [_PLAIN_WEIGHT] * len(self._weight)
 

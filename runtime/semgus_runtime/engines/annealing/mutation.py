@@ -8,25 +8,25 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from semgus_runtime.engines.annealing.chance import Chance
+from semgus_runtime.engines.annealing.literals import ChoiceDraws
 from semgus_runtime.jit.memory import RecordArray, Register, Words, layout, words
 from semgus_runtime.jit.nodes import MOST_NODES
 from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import Trees
 
 NO_CHANGE = -1
-_GROWTH = 3
-"""A new part is at most so much larger than the smallest, so that a change stays small."""
+SMALL_GROWTH = 3
+"""A new part is mostly at most so much larger than the smallest, so that a change stays small."""
 _WRAPS, _UNWRAPS, _REGROWTHS, _RELABELS = 2, 3, 1, 4
 """Changes are drawn in this ratio. Most keep the children, and unwrapping often finds no child to keep."""
 _WRAPPER_DRAWS = 8
 """So many choices are drawn in search of one that fits around a node, since the grammar may have none."""
 _SIBLINGS_PER_COPY = 4
 """One in so many new siblings is a copy of the wrapped node, as the branches of a conditional are often alike."""
-_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
-"""These are Knuth's, for MMIX."""
-_USED_BITS = 31
-"""Their product with a bound fits a word."""
-_UNUSED_BITS, _USED_MASK = 64 - _USED_BITS, (1 << _USED_BITS) - 1
+
+_OPERANDS_PER_FRESH = 4
+"""In a reduction, one in so many further operands is a new term. Next to the leaves, every other is."""
 
 
 @layout
@@ -46,24 +46,15 @@ class Snapshot(NamedTuple):
     free: list[int]
 
 
-class Chance:
-    """This is a linear congruential generator, of which only the high bits are used."""
-
-    def __init__(self, seed: int) -> None:
-        self._state = Register(1 + seed)
-
-    @native
-    def below(self, bound: int) -> int:
-        self._state.value = self._state.value * _MULTIPLIER + _INCREMENT
-        return (self._state.value >> _UNUSED_BITS & _USED_MASK) * bound >> _USED_BITS
-
-
 class Mutations:
     """The program at the roots is changed in place. `size` counts the nodes in use, of those that were ever `_made`."""
 
     def __init__(self, trees: Trees, seed: int = 0) -> None:
         self._trees, self._nodes, self.chance = trees, RecordArray(CountedNode, trees.nodes.words), Chance(seed)
-        self._free = words(MOST_NODES)
+        self._free, self._draws = words(MOST_NODES), ChoiceDraws(trees, self.chance)
+        self._own_children = words(map(tuple.count, trees.children, trees.owner))
+        """A choice has so many children of its own nonterminal."""
+        self.growth = Register(SMALL_GROWTH)
         self.size, self._made = Register(0), Register(0)
 
     @native
@@ -71,7 +62,7 @@ class Mutations:
         """Put a small random program at the roots."""
         self.size.value, self._made.value = 0, 0
         for target in range(self._trees.targets):
-            self._trees.roots[target] = self.grow(self._trees.starts[target], _GROWTH)
+            self._trees.roots[target] = self.grow(self._trees.starts[target], self.growth.value)
 
     def saved(self) -> Snapshot:
         made, size = self._made.value, self.size.value
@@ -132,11 +123,6 @@ class Mutations:
                 return node
 
     @native
-    def _any_choice(self, nonterminal: int) -> int:
-        first = self._trees.first[nonterminal]
-        return int(first + self.chance.below(self._trees.first[nonterminal + 1] - first))
-
-    @native
     def _slot(self, choice: int, at: int) -> int:
         """Give the nonterminal of a choice's child."""
         return int(self._trees.slots[choice * self._trees.widest + at])
@@ -149,9 +135,9 @@ class Mutations:
     @native
     def grow(self, nonterminal: int, growth: int) -> int:
         """Make a random term, at most `growth` larger than the smallest."""
-        choice = self._any_choice(nonterminal)
+        choice = self._draws.any_of(nonterminal)
         while self._trees.growth[choice] > growth:
-            choice = self._any_choice(nonterminal)
+            choice = self._draws.any_of(nonterminal)
         node, arity = self._new(choice), self._trees.arity[choice]
         growth -= self._trees.growth[choice]
         for at in range(arity):
@@ -159,6 +145,36 @@ class Mutations:
             growth -= share
             self._nodes[node].children[at] = self.grow(self._slot(choice, at), share)
         return node
+
+    @native
+    def reduction(self, nonterminal: int, depth: int) -> int:
+        """Make a random term of that depth, in which an operator mostly has one term and varied copies of it."""
+        if not depth:
+            return self.grow(nonterminal, 0)
+        choice = self._draws.any_of(nonterminal)
+        for _ in range(_WRAPPER_DRAWS):
+            if not self._trees.arity[choice]:
+                choice = self._draws.any_of(nonterminal)
+        node, first = self._new(choice), NO_CHANGE
+        for at in range(self._trees.arity[choice]):
+            slot = self._slot(choice, at)
+            if slot != nonterminal:
+                child = self.grow(slot, SMALL_GROWTH)
+            elif first == NO_CHANGE:
+                first = self.reduction(slot, depth - 1)
+                child = first
+            elif self.chance.below(_OPERANDS_PER_FRESH if depth > 1 else 2):
+                child = self._varied_copy(first)
+            else:
+                child = self.reduction(slot, self.chance.below(depth))
+            self._nodes[node].children[at] = child
+        return node
+
+    def largest_reduction(self, depth: int) -> int:
+        size = max(self._trees.least)
+        for _ in range(depth):
+            size = 1 + self._trees.widest * (size + SMALL_GROWTH)
+        return int(size)
 
     @native
     def _share(self, node: int) -> int:
@@ -182,13 +198,15 @@ class Mutations:
     @native
     def change(self, node: int) -> int:
         """Make a node to put in the place of `node`, or give `NO_CHANGE`."""
+        if self._draws.neighbour_count[self._nodes[node].choice] and self.chance.below(2):
+            return self._new(self._draws.neighbour(self._nodes[node].choice))
         drawn = self.chance.below(_WRAPS + _UNWRAPS + _REGROWTHS + _RELABELS)
         if drawn < _WRAPS:
             return self._wrap(node)
         if drawn < _WRAPS + _UNWRAPS:
             return self._unwrap(node)
         if drawn < _WRAPS + _UNWRAPS + _REGROWTHS:
-            return self.grow(self._owner(node), _GROWTH)
+            return self.grow(self._owner(node), self.growth.value)
         return self._relabel(node)
 
     @native
@@ -196,7 +214,7 @@ class Mutations:
         """Put it under a choice that has its nonterminal as a child. In a sequence, this inserts a statement."""
         nonterminal = self._owner(node)
         for _ in range(_WRAPPER_DRAWS):
-            choice = self._any_choice(nonterminal)
+            choice = self._draws.any_of(nonterminal)
             arity = self._trees.arity[choice]
             place = self.chance.below(arity)
             if arity and self._slot(choice, place) == nonterminal:
@@ -205,12 +223,29 @@ class Mutations:
                     if at == place:
                         child = self._shallow_copy(node)
                     elif self._slot(choice, at) == nonterminal and not self.chance.below(_SIBLINGS_PER_COPY):
-                        child = self._deep_copy(node)
+                        child = self._varied_copy(node) if self.chance.below(2) else self._deep_copy(node)
                     else:
-                        child = self.grow(self._slot(choice, at), _GROWTH)
+                        child = self.grow(self._slot(choice, at), self.growth.value)
                     self._nodes[parent].children[at] = child
                 return parent
         return NO_CHANGE
+
+    @native
+    def _varied_copy(self, node: int) -> int:
+        """Put a copy under a small choice that has no other child of its nonterminal, if one is soon drawn.
+
+        A term is often combined with a shifted, negated or transposed copy of itself.
+        """
+        nonterminal, twin = self._owner(node), self._deep_copy(node)
+        for _ in range(_WRAPPER_DRAWS):
+            choice = self._draws.any_of(nonterminal)
+            if self._own_children[choice] == 1 and self._trees.growth[choice] <= SMALL_GROWTH:
+                parent = self._new(choice)
+                for at in range(self._trees.arity[choice]):
+                    slot = self._slot(choice, at)
+                    self._nodes[parent].children[at] = twin if slot == nonterminal else self.grow(slot, 0)
+                return parent
+        return twin
 
     @native
     def _unwrap(self, node: int) -> int:
@@ -225,7 +260,7 @@ class Mutations:
     def _relabel(self, node: int) -> int:
         """Take another choice, with the children that fit it. The same choice takes them in reverse order."""
         old = self._nodes[node].choice
-        choice, arity = self._any_choice(self._owner(node)), self._trees.arity[old]
+        choice, arity = self._draws.any_of(self._owner(node)), self._trees.arity[old]
         if choice == old and (arity < 2 or self._slot(old, 0) != self._slot(old, arity - 1)):
             return NO_CHANGE
         parent, reversing = self._new(choice), choice == old
@@ -234,5 +269,5 @@ class Mutations:
             if source < arity and self._slot(old, source) == self._slot(choice, at):
                 self._nodes[parent].children[at] = self._share(self._nodes[node].children[source])
             else:
-                self._nodes[parent].children[at] = self.grow(self._slot(choice, at), _GROWTH)
+                self._nodes[parent].children[at] = self.grow(self._slot(choice, at), self.growth.value)
         return parent

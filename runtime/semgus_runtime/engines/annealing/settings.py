@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from random import Random
 
+from semgus_runtime.engines.annealing.mutation import SMALL_GROWTH
 from semgus_runtime.jit.memory import layout
+from semgus_runtime.jit.programs.distance import BY_BYTE, BY_PLACE
 
 UNIT = 64
 """Errors are whole numbers, and being twice as far from a wanted number adds so much."""
@@ -17,6 +20,10 @@ _TEMPERATURES, _COLD_TEMPERATURES = (3, 6, 12, 24, 48), (3, 6, 12, 24)
 _NODE_PRICES, _COLD_NODE_PRICES = (0, 8, 16, 16, 32, 64), (0, 0, 8)
 _MISS_PRICES, _CUT_PRICES, _NEARS = (16, 32, 128), (16, 64, 256), (1, 4, 32)
 """Each of these ranges spreads by factors, so that some walks suit each kind of problem. A repeat is drawn more."""
+_WIDE_HEATS = (1, 2, 4, 8)
+"""A wide value has many bits that are right or wrong by chance, and a walk must be hotter to get past those."""
+_GROWTHS = (SMALL_GROWTH, 2 * SMALL_GROWTH)
+"""A test on a part of a text or a structure is a large term, and no piece of it helps by itself."""
 _RELATIVE, _ALIGNING = 0.4, 0.3
 """These measures help on some problems and mislead on others, so only this part of the walks takes each."""
 
@@ -43,14 +50,17 @@ class WalkSettings:
     """If set, a want need only be as far off as its peer in the example before, so one common offset is one error."""
     aligning: bool = True
     """If set, lists are compared by their longest common subsequence."""
+    view: int = BY_PLACE
+    """Structures are compared in this view of `Distances`."""
+    growth: int = SMALL_GROWTH
     rearranging: bool = False
     record: int = ANY_SIZE
     """Only a program with fewer nodes ends the walk."""
 
 
-def drawn_settings(chance: Random, rounds: int, largest: int, *, cold: bool) -> WalkSettings:
+def drawn_settings(chance: Random, rounds: int, largest: int, views: Sequence[int], *, cold: bool) -> WalkSettings:
     """Loops over numbers are found sooner by `cold` walks, whose programs may grow almost for free."""
-    return WalkSettings(
+    settings = WalkSettings(
         rounds,
         largest,
         period=chance.choice(_PERIODS),
@@ -62,3 +72,8 @@ def drawn_settings(chance: Random, rounds: int, largest: int, *, cold: bool) -> 
         relative=chance.random() < _RELATIVE,
         aligning=chance.random() < _ALIGNING,
     )
+    if len(views) > 1:
+        settings.view, settings.growth = chance.choice((views[0], *views)), chance.choice(_GROWTHS)
+    if BY_BYTE in views:
+        settings.temperature *= chance.choice(_WIDE_HEATS)
+    return settings

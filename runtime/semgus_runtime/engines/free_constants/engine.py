@@ -30,9 +30,13 @@ _FEW_HOLES = 2
 
 @record
 class FreeConstants:
-    """A goal goes to `inner` as it is if its grammar leaves no constant free, or one of a sort without literals."""
+    """A goal goes to `inner` as it is if its grammar leaves no constant free, or one of a sort without literals.
+
+    It is `tiered` for a search that goes by size, and not for one that draws from a ranked list.
+    """
 
     inner: Search
+    tiered: bool = True
 
     @property
     def name(self) -> str:
@@ -43,7 +47,7 @@ class FreeConstants:
         if (
             sites
             and all(any(candidates.tiers) for candidates in sites)
-            and (listing := ListedConstants(goal)).runs_alike
+            and (listing := ListedConstants(goal, tiered=self.tiered)).runs_alike
         ):
             return _ListedSearch(goal, listing, budget).run(self.inner)
         return self.inner.search(goal, budget)

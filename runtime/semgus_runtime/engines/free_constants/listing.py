@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from semgus2chc.ir.build import equals
 from semgus2chc.ir.expr import Call, Expr, Var
@@ -26,11 +26,14 @@ _VALUE, _RARE = "value|", "rare|"
 
 
 class ListedConstants:
-    """`goal` has no free value child. It lacks programs of the original, so a proof about it says nothing."""
+    """`goal` has no free value child. It lacks programs of the original, so a proof about it says nothing.
 
-    def __init__(self, original: Goal) -> None:
+    Unless it is `tiered`, a site has all its candidates in one list, the likeliest first, and none is larger.
+    """
+
+    def __init__(self, original: Goal, *, tiered: bool = True) -> None:
         problem, modes = original.problem, modes_of(original.problem)
-        self._original, self._candidates = problem, candidates_of(original)
+        self._original, self._candidates, self._tiered = problem, candidates_of(original), tiered
         self._term_types, self._rules = dict(problem.term_types), list(problem.rules)
         self._relations = {
             name: replace(
@@ -91,7 +94,8 @@ class ListedConstants:
             ]
         new_slots: list[Slot] = list(slots)
         for at, sort in free.items():
-            new_slots[at] = self._nonterminal(sort, self._candidates[ConstantSite(constructor, at)].tiers)
+            tiers = self._candidates[ConstantSite(constructor, at)].tiers
+            new_slots[at] = self._nonterminal(sort, tiers if self._tiered else [tuple(chain(*tiers))])
         return Production(listed, tuple(new_slots))
 
     def _nonterminal(self, sort: Sort, tiers: Sequence[tuple[Expr, ...]]) -> str:

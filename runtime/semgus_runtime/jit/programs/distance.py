@@ -2,20 +2,28 @@
 
 from __future__ import annotations
 
-from itertools import accumulate, chain
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus_runtime.jit.memory import WORD_BITS, Register, words
+from semgus_runtime.jit.programs.bags import Bags
+from semgus_runtime.jit.programs.sort_tables import BITS, DATA, ITEMS, LIMBS, NUMBER, REAL, SortTables, field_sorts
 from semgus_runtime.jit.store import BIG
 from semgus_runtime.jit.subset import native
 
 if TYPE_CHECKING:
     from semgus_runtime.jit.programs.tester import Tester
 
-NUMBER, BITS, _REAL, _DATA, _ITEMS, _LIMBS, _OTHER = range(7)
-"""These are the ways to compare two values. Those up to `_REAL` are for values without parts."""
-_KINDS = {"Int": NUMBER, "Bool": BITS, "Real": _REAL, "Data": _DATA, "Seq": _ITEMS, "String": _ITEMS, "Array": _ITEMS}
+BY_PLACE, BY_BYTE, BY_MEMBER, BY_BAG = range(4)
+"""These are the *views* of a value. The first compares each part with the wanted one in its place.
+
+The bits of a wrong lane are noise, so the second counts the bytes that differ. In a sparse set of bits the empty one
+would be near, so the third counts a missing member for more. The last compares `Bags`.
+"""
+_LOW_NIBBLES, _LOW_BITS = 0x0F0F0F0F0F0F0F0F, 0x0101010101010101
+_PER_BYTE, _PER_MISSING_MEMBER = 4, 3
+"""With these, a wrong word is about as far in every view."""
 _LEAST_DIFFERENCE = 2
 """Another bit, item or constructor counts as much as a number that is off by one."""
 _PER_LENGTH = 3
@@ -45,26 +53,23 @@ _ALL_BITS = -1
 class Distances:
     """`sort` has the number of the sort of each of a tester's wants, and `kind` how a sort is compared.
 
-    Lists and strings are compared item by item, or, while `aligning`, by their longest common subsequence.
+    Lists and strings are compared item by item, or, while `aligning`, by their longest common subsequence. `view`
+    may be set to any of `views`, of which the first suits these sorts best.
     """
 
     def __init__(self, tester: Tester) -> None:
         self._tester, self._store, datatypes = tester, tester.store, tester.store.datatypes
-        sorts = list(dict.fromkeys(want.place.sort for want in tester.wants))
-        variants: list[list[Sort]] = []
-        for sort in sorts:  # The list grows by the sorts of the fields.
-            variants += _field_sorts(sort, datatypes)
-            sorts += [inner for inner in dict.fromkeys(chain(*_field_sorts(sort, datatypes))) if inner not in sorts]
+        self._tables = SortTables([want.place.sort for want in tester.wants], tester.store)
+        sorts, self.kind = self._tables.sorts, self._tables.kind
         self.sort = words(sorts.index(want.place.sort) for want in tester.wants)
-        self.kind = words(map(_kind_of, sorts))
-        self._first_variant = words(accumulate((len(datatypes.get(sort, ())) for sort in sorts), initial=0))
-        self._first_field = words(accumulate(map(len, variants), initial=0))
-        self._field_sorts = words(map(sorts.index, chain(*variants)))
         self._is_record = words(len(datatypes.get(sort, ())) == 1 for sort in sorts)
         self._is_list = words(sort.kind in ("Seq", "String") or _is_linked_list(sort, datatypes) for sort in sorts)
         self._item_sort = words(sorts.index(_item_sort(sort, datatypes) or sort) for sort in sorts)
         self._has_tree_items = words(_item_sort(sort, datatypes) is not None for sort in sorts)
         self.alignable, self.aligning = any(self._is_list), Register()
+        self.views, self.view = _views_of(self._tables), Register(BY_PLACE)
+        self._bags = Bags(tester.store, self._tables)
+        self._by_bag = self._bags.between if BY_BAG in self.views else self._apart
         self._items = words(2 * _MOST_ALIGNED)
         """The first half has the items of a wanted list, and the second those of the list that is compared with it."""
 
@@ -85,47 +90,60 @@ class Distances:
             gap = abs(actual - wanted)
             return 1 + (gap if gap > 0 and gap <= _NEAR else _NEAR + (gap // _NEAR).bit_length())
         if kind == BITS:
-            return _LEAST_DIFFERENCE * (actual ^ wanted).bit_count()
-        if kind == _REAL and max(actual, wanted) < BIG:
+            return self._between_words(actual, wanted)
+        if kind == REAL and max(actual, wanted) < BIG:
             numerator, denominator = abs(self._store.compare(actual, wanted)), self._store.common(actual, wanted)
             return max(1, _FINEST + numerator.bit_length() - denominator.bit_length())
+        if self.view.value == BY_BAG:
+            return self._by_bag(sort, actual, wanted)
         if self.aligning.value and self._is_list[sort]:
             return self._aligned(sort, actual, wanted)
-        if kind == _ITEMS:
+        if kind == ITEMS:
             return self._edits(actual, wanted)
-        if kind == _LIMBS:
-            return _LEAST_DIFFERENCE * self._differing_bits(actual, wanted)
-        if kind != _DATA or depth > _DEEPEST:
+        if kind == LIMBS:
+            return self._between_limbs(actual, wanted)
+        if kind != DATA or depth > _DEEPEST:
             return _FARTHEST_FIELD
         if self._store.tag(actual) != self._store.tag(wanted):
             return _LEAST_DIFFERENCE + self._weight(sort, actual, _HEAVIEST) + self._weight(sort, wanted, _HEAVIEST)
         total = 0
         for at in range(self._store.size(actual)):
-            field = self._field_sort(sort, actual, at)
+            field = self._tables.field_sort(sort, actual, at)
             distance = self.between(field, self._store.item(actual, at), self._store.item(wanted, at), depth + 1)
-            total += distance if self._is_record[sort] or self.kind[field] > _REAL else min(distance, _FARTHEST_FIELD)
+            total += distance if self._is_record[sort] or self.kind[field] > REAL else min(distance, _FARTHEST_FIELD)
         return total
 
     @native
-    def _differing_bits(self, one: int, other: int) -> int:
-        """Count the places in which two wide bit-vectors differ."""
-        count = 0
-        for at in range(self._store.size(other)):
-            count += (self._store.item(one, at) ^ self._store.item(other, at)).bit_count()
-        return count
+    def _apart(self, sort: int, actual: int, wanted: int) -> int:
+        """This stands in for the bags where no view has them, and saves compiling them."""
+        return 1
 
     @native
-    def _field_sort(self, sort: int, value: int, at: int) -> int:
-        return int(self._field_sorts[self._first_field[self._first_variant[sort] + self._store.tag(value)] + at])
+    def _between_words(self, actual: int, wanted: int) -> int:
+        wrong = actual ^ wanted
+        if self.view.value == BY_BYTE:
+            wrong |= wrong >> 4 & _LOW_NIBBLES
+            wrong |= wrong >> 2
+            return _PER_BYTE * ((wrong | wrong >> 1) & _LOW_BITS).bit_count()
+        if self.view.value == BY_MEMBER:
+            return wrong.bit_count() + _PER_MISSING_MEMBER * (wrong & wanted).bit_count()
+        return _LEAST_DIFFERENCE * wrong.bit_count()
+
+    @native
+    def _between_limbs(self, actual: int, wanted: int) -> int:
+        total = 0
+        for at in range(self._store.size(wanted)):
+            total += self._between_words(self._store.item(actual, at), self._store.item(wanted, at))
+        return total
 
     @native
     def _weight(self, sort: int, value: int, most: int) -> int:
         """The count stops at `most`, since a tree that shares its parts may be far larger than its objects."""
-        if self.kind[sort] != _DATA or not self._store.size(value) or most <= 0:
+        if self.kind[sort] != DATA or not self._store.size(value) or most <= 0:
             return 0
         total = _PER_NODE
         for at in range(self._store.size(value)):
-            total += self._weight(self._field_sort(sort, value, at), self._store.item(value, at), most - total)
+            total += self._weight(self._tables.field_sort(sort, value, at), self._store.item(value, at), most - total)
         return total
 
     @native
@@ -162,15 +180,15 @@ class Distances:
         if tree == part:
             return 1
         for at in range(self._store.size(tree) if depth else 0):
-            field = self._field_sort(sort, tree, at)
-            if self.kind[field] == _DATA and self._contains(field, self._store.item(tree, at), part, depth - 1):
+            field = self._tables.field_sort(sort, tree, at)
+            if self.kind[field] == DATA and self._contains(field, self._store.item(tree, at), part, depth - 1):
                 return 1
         return 0
 
     @native
     def _unroll(self, sort: int, value: int, start: int) -> int:
         """Put a list's first items from `start` on, and give its length. An item of several fields is their sum."""
-        if self.kind[sort] == _ITEMS:
+        if self.kind[sort] == ITEMS:
             for at in range(min(self._store.size(value), _MOST_ALIGNED)):
                 self._items[start + at] = self._store.item(value, at)
             return self._store.size(value)
@@ -178,7 +196,7 @@ class Distances:
         while self._store.size(value):
             item, rest = 0, 0
             for at in range(self._store.size(value)):
-                if self._field_sort(sort, value, at) == sort:
+                if self._tables.field_sort(sort, value, at) == sort:
                     rest = self._store.item(value, at)
                 else:
                     item += self._store.item(value, at)
@@ -187,25 +205,22 @@ class Distances:
         return count
 
 
-def _kind_of(sort: Sort) -> int:
-    if sort.kind == "BitVec":
-        return BITS if sort.width <= WORD_BITS else _LIMBS
-    return _KINDS.get(sort.kind, _OTHER)
-
-
-def _field_sorts(sort: Sort, datatypes: Datatypes) -> list[list[Sort]]:
-    """List them for each constructor of a datatype."""
-    return [[field_sort for _, field_sort in variant.fields] for variant in datatypes.get(sort, ())]
+def _views_of(tables: SortTables) -> tuple[int, ...]:
+    if any(sort.kind == "String" for sort in tables.sorts):
+        return BY_BAG, BY_PLACE
+    if LIMBS in tables.kind or (tables.has_lanes):
+        return BY_BYTE, BY_PLACE, BY_MEMBER
+    return (BY_PLACE,)
 
 
 def _item_sort(sort: Sort, datatypes: Datatypes) -> Sort | None:
     """Give the sort of a linked list's items, if they are trees that can hold such a list themselves."""
-    match [field for fields in _field_sorts(sort, datatypes) for field in fields if field != sort]:
-        case [item] if _is_linked_list(sort, datatypes) and sort in chain(*_field_sorts(item, datatypes)):
+    match [field for fields in field_sorts(sort, datatypes) for field in fields if field != sort]:
+        case [item] if _is_linked_list(sort, datatypes) and sort in chain(*field_sorts(item, datatypes)):
             return item
     return None
 
 
 def _is_linked_list(sort: Sort, datatypes: Datatypes) -> bool:
-    cells = [fields for fields in _field_sorts(sort, datatypes) if fields]
+    cells = [fields for fields in field_sorts(sort, datatypes) if fields]
     return bool(cells) and all(fields.count(sort) == 1 for fields in cells)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from semgus2chc.ir.build import equals
 from semgus2chc.ir.expr import TRUE, App, Expr, Var, free_variables
 from semgus2chc.ir.literals import literal
-from semgus2chc.ir.values import NoValue
+from semgus2chc.ir.values import DataValue, NoValue, Value
 from semgus_runtime.core.constants import constants_of
+from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.spec.goals import Goal, Wanted
 from semgus_runtime.jit.jit import Tiers
 from semgus_runtime.jit.machine import Machine
@@ -21,13 +22,18 @@ from semgus_runtime.jit.programs.places import WantedPlaces
 from semgus_runtime.jit.store import Store
 from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import Trees, Unsupported
+from semgus_runtime.jit.writer import FRAME_FUEL
 
 _FRAMES = 50_000
 """So many calls of terms on themselves fit in the native stack."""
 _REPEATS_PER_FUEL = 16
 """A long loop may run a child several times in each round."""
+_WALKS = 4
+"""Besides the fuel that a search gives, a run has enough to walk the largest example so many times."""
 _ROOM = 1 << 20
 """`memory` has so many words for the inputs that a search makes up."""
+_MOST_PARTS = 1000
+"""A larger input gets no more fuel, since a recursion that never ends uses it all."""
 _MOST_PLACES = 200
 """Each place is compiled. Leaving a condition out only lets a wrong program reach the check."""
 _ONE_RESULT, _ALL_ALLOWED = -1, -1
@@ -42,6 +48,17 @@ class _Want(NamedTuple):
     computed: bool
     number: int
     wanted: Wanted
+
+
+def _parts_of(values: Sequence[Value]) -> int:
+    """Count the constructors of the datatype values, and the items of the sequences and strings, outside datatypes."""
+    count = sum(len(value) for value in values if isinstance(value, str | tuple))
+    pending = list(values)
+    for value in pending:
+        if isinstance(value, DataValue) and count < _MOST_PARTS:
+            count += 1
+            pending += value.fields
+    return min(count, _MOST_PARTS)
 
 
 class Tester:
@@ -65,6 +82,7 @@ class Tester:
         self._lay_out_memory()
         self._enter = self.machine.entrance(self.memory)
         self._tiers: list[Tiers] = []
+        self._fuel_for_data = self._fuel_to_walk_inputs()
         self._places = WantedPlaces()
         try:
             self._set_inputs()
@@ -81,6 +99,13 @@ class Tester:
         )
         self._value_at = self._places.write(self.machine, self.memory)
         self._finish = self._choose if modes.branching else self._unchanged
+
+    def _fuel_to_walk_inputs(self) -> int:
+        """A rule that rebuilds its input as it walks along is not seen to end, and yet it is no loop of the program."""
+        recursions, choices = Control(self.goal.problem).recursions, self.trees.choices
+        if not any(ways and choices[at].constructor in recursions for at, ways in enumerate(self.machine.unbounded)):
+            return 0
+        return _WALKS * FRAME_FUEL * max(_parts_of(example.inputs) for example in self.goal.examples)
 
     def _lay_out_memory(self) -> None:
         """An example has one word more than its outputs, since a set of results takes one even if they are empty."""
@@ -151,7 +176,7 @@ class Tester:
     @native
     def enter(self, relation: int, node: int, source: int, destination: int, fuel: int) -> int:
         """Run any node from one offset in `memory` to another, and give the status."""
-        self.machine.fuel.value, self.machine.frames.value = fuel, _FRAMES
+        self.machine.fuel.value, self.machine.frames.value = fuel + self._fuel_for_data, _FRAMES
         self.machine.repeats.value = _FRAMES + _REPEATS_PER_FUEL * fuel
         return int(self._enter(relation, node, source, destination))
 
