@@ -14,12 +14,14 @@ from semgus2chc.functions.formulas import Choices
 from semgus2chc.functions.specification import specification_of
 from semgus2chc.ir.expr import Lit, Var, postorder
 from semgus2chc.ir.sorts import INT, REAL, bitvec
+from semgus2chc.ir.weights import by_size
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.passes.instantiate import seed_instances
 from semgus_runtime import Validity, check_answer
 from semgus_runtime.cegis.horn_question import question_of
 from semgus_runtime.check.proofs import KINDS, check_proof
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.costs import priced
 from semgus_runtime.core.outcomes import Invalid, Proof, Valid
 from semgus_runtime.core.semantics.programs import Programs, count_programs, size_of
 from semgus_runtime.core.solvers.horn import HornSolver
@@ -156,8 +158,21 @@ def test_a_proof_from_the_constraints_alone_passes_only_if_they_want_two_results
     assert refuted >= 10
 
 
+def test_a_proof_by_cost_passes_exactly_up_to_the_size_of_the_smallest_solution():
+    solved = 0
+    for seed in seeds_for("programs"):
+        problem, proof = posed(seed)[1], Proof("budget", {})
+        goal, sized = goal_of(examples_of(problem)), priced(by_size(problem))
+        least = next((size_of(program) for program in Programs(problem).up_to() if goal.is_met_by(program)), math.inf)
+        assert judged(replace(sized, below=least), proof) == Valid(), seed
+        if least < math.inf:
+            assert isinstance(judged(replace(sized, below=least + 1), proof), Invalid), seed
+            solved += 1
+    assert solved >= 10
+
+
 def test_every_kind_of_proof_is_tried():
-    """Some kinds need what these languages lack, such as a contract, costs or polynomials, and have their own tests."""
+    """Some kinds need what these languages lack, such as a contract or polynomials, and have their own tests."""
     assert {*COMPLETE, *FOUND, "pieces", "constraints", "outline", "budget", "hull"} == set(KINDS)
 
 

@@ -22,7 +22,7 @@ from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.spec.goals import goal_of
-from semgus_runtime.driver import finishing, review, schedule
+from semgus_runtime.driver import last_look, review, schedule
 from semgus_runtime.driver.conclusion import verdict_of
 from semgus_runtime.driver.portfolio import Entrant
 from semgus_runtime.driver.workers import isolated
@@ -64,7 +64,7 @@ def assert_caught(monkeypatch, path):
     path.with_suffix(".proof").write_text(certificate_text(document, claimed))
     assert check_answer(path, path.with_suffix(".proof")).validity is Validity.INVALID
     monkeypatch.setattr(schedule, "entrants_for", lambda *_: [Entrant(engine)])
-    monkeypatch.setattr(finishing, "_REVIEW_SECONDS", 60)
+    monkeypatch.setattr(last_look, "_REVIEW_SECONDS", 60)
     monkeypatch.setattr(review, "_INTERPRETER_SECONDS", 60)
     result = api.solve(path, timeout=120)
     assert result.verdict is Verdict.UNKNOWN

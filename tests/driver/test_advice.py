@@ -93,7 +93,7 @@ def test_a_program_that_meets_no_constraint_is_not_near():
     document = squares(5, 6)
     for missed, misses in (((0, 1), None), ((1,), (2,))):
         race = race_of(TIMEOUT, notes=(NearMiss(program(document, "$x"), missed, (len(missed),)),))
-        assert result_of(document, race, minimized=False).misses == misses
+        assert result_of(document, race).misses == misses
 
 
 def test_a_candidate_without_a_proof_needs_hints_and_no_more_search():
@@ -129,4 +129,4 @@ def test_a_program_for_too_few_examples_asks_for_more():
     ],
 )
 def test_the_reason_names_an_engine_only_if_it_crashed(stops, reason):
-    assert result_of(squares(0, 1), race_of(*stops), minimized=False).reason == reason
+    assert result_of(squares(0, 1), race_of(*stops)).reason == reason

@@ -20,6 +20,7 @@ def test_each_way_to_end_gets_its_row(tmp_path):
     scripts = {
         "infeasible": ("echo '; a comment'; echo infeasible", "unrealizable (unchecked)"),
         "right": ("echo '((define-fun f ((x Int)) Int (+ x 1)))'", "realizable"),
+        "values": ("echo '((2 (- 1)) (define-fun f ((x Int)) Int (+ x 1)))'", "realizable"),
         "wrong": ("echo '(define-fun f ((x Int)) Int x)'", "wrong"),
         "fail": ("echo fail", "gave up"),
         "signal": ("echo infeasible; kill -9 $$", "crashed"),
@@ -148,12 +149,15 @@ def test_how_our_solver_stopped_is_read_from_values_and_not_from_text(tmp_path, 
     scripts = {"raises": "raise KeyError", "rejected": "sys.exit('Traceback (most recent call last):')"}
     for cause, reason in misleading.items():
         scripts[cause] = f"print({Result(verdict=Verdict.UNKNOWN, cause=Cause(cause), reason=reason).to_json()!r})"
+    unproved = Result(verdict=Verdict.REALIZABLE, checked=True, program="the best so far", optimal=False)
+    scripts["unproved"] = f"print({unproved.to_json()!r})"
     (tmp_path / "suite").mkdir()
     for name, script in scripts.items():
         (tmp_path / "suite" / f"{name}.sl").write_text(script)
     bench(tmp_path, "suite", "-c", "default", "--quiet")
     outcomes = {row.problem.removesuffix(".sl"): row.outcome for row in written(tmp_path)}
-    assert outcomes == {name: name for name in scripts} | {"raises": "crashed"}
+    assert outcomes == {name: name for name in scripts} | {"raises": "crashed", "unproved": "gave up"}
+    assert [row.program for row in written(tmp_path) if row.program] == ["the best so far"]
 
 
 def test_a_missing_solver_is_refused_before_any_run(tmp_path):

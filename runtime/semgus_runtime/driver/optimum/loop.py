@@ -132,8 +132,12 @@ class _Optimizer:
             self._take(ended)
 
     def _reviewed(self, question: Problem, verdict: Unrealizable) -> Unrealizable | None:
-        """An exhaustion that trusts native code gets the same last look as it would for `infeasible`."""
-        if not (verdict.trusted and verdict.proof.kind == "exhaustion"):
+        """An exhaustion that trusts native code gets the same last look as it would for `infeasible`.
+
+        That takes a second, which `--minimize` spends only for a certificate.
+        """
+        is_wanted = self._options.certify or not self._options.minimize
+        if not (is_wanted and verdict.trusted and verdict.proof.kind == "exhaustion"):
             return verdict
         final, _ = reviewed(question, verdict, self._options)
         return final if isinstance(final, Unrealizable) else None

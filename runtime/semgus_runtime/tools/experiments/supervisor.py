@@ -92,8 +92,10 @@ def _solve(row: RunRecord, problem: Path, attempts: list[list[str]], meter: Mete
         row = _charge(row, run)
         ended = _read_result(row, run)
         if row.wall_seconds > row.time_limit and not ended.solver_said and ended.status != RunStatus.MEMORY:
-            reason = ended.reason if ended.status == RunStatus.TIMEOUT else "went past the time limit"
-            return replace(row, status=RunStatus.TIMEOUT, reason=reason, solver_seconds=ended.solver_seconds)
+            row = replace(row, status=RunStatus.TIMEOUT, solver_seconds=ended.solver_seconds)
+            if ended.status == RunStatus.TIMEOUT:  # It has a program if that is only the best so far.
+                return replace(row, reason=ended.reason, program=ended.program)
+            return replace(row, reason="went past the time limit")
         if ended.solved or ended.recovered or ended.status in (RunStatus.TIMEOUT, RunStatus.WRONG):
             return ended
         row = replace(row, solver_seconds=ended.solver_seconds)
@@ -148,8 +150,11 @@ def _read_result(row: RunRecord, run: Measured) -> RunRecord:
         status = _STATUSES.get(result["cause"], RunStatus.GAVE_UP) if verdict == Verdict.UNKNOWN else RunStatus.SOLVED
         told = {name: result[name] for name in ("reason", "engine", "checked", "program")}
         row = replace(row, verdict=verdict, status=status, **told)
-        if result.get("optimal") is not None:
-            row = replace(row, reason=row.reason or ("proved optimal" if result["optimal"] else "not proved optimal"))
+        if result.get("optimal") is False and not result["solver_said"]:
+            status = RunStatus.TIMEOUT if row.wall_seconds > row.time_limit else RunStatus.GAVE_UP
+            row = replace(
+                row, verdict=Verdict.UNKNOWN, checked=False, status=status, reason="its program is not proved optimal"
+            )
         if result["solver_seconds"] is not None:
             row = replace(row, solver_seconds=round((row.solver_seconds or 0) + result["solver_seconds"], 3))
         return _credit_solver(row, result) if result["solver_said"] else row
