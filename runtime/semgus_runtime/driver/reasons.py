@@ -20,7 +20,7 @@ from semgus_runtime.check.proofs.saturation import Table
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.programs import count_programs
-from semgus_runtime.core.wording.examples import MOST_SHOWN, inputs_of, say_inputs, say_wants, some_of
+from semgus_runtime.core.wording.examples import MOST_SHOWN, NO_WANTS, inputs_of, say_inputs, say_wants, some_of
 from semgus_runtime.core.wording.formulas import Words, listed
 
 _LARGEST_COUNT = 10**15
@@ -60,7 +60,7 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
             if count == 0:
                 return f"the grammar has no term of {starts}: `semgus-run lint` shows why"
             each = f"each of the {count:,.0f} terms of" if 1 < count < _LARGEST_COUNT else "every term of"
-            how = f"fails or has no result where {wants}" if verdict.instances else "fails a constraint"
+            how = "fails a constraint" if wants == NO_WANTS else f"fails or has no result where {wants}"
             return f"{each} {starts} {how}"
         case "hull":
             return f"the results of every {starts} on these inputs obey linear equations that forbid this: {wants}"

@@ -16,6 +16,9 @@ from semgus_runtime.core.wording.formulas import Words, listed
 MOST_SHOWN = 4
 """One sentence has room for so many examples, facts or results."""
 
+NO_WANTS = "the constraints apply"
+"""This ends a sentence about examples that name no run."""
+
 
 def some_of(parts: Sequence[str]) -> str:
     """The text lists the first few parts, and counts the rest."""
@@ -49,7 +52,7 @@ def say_wants(
             several = sum(other.constraint == instance.constraint for other in instances) > 1 and len(calls) == 1
             where = f" on {say_inputs(examples, words, calls)}" if several else ""
             wants.append(f"constraint {instance.constraint + 1} wants {wanted}{where}")
-    return some_of(sorted(wants, key=lambda want: " wants a result" in want)) or "the constraints apply"
+    return some_of(sorted(wants, key=lambda want: " wants a result" in want)) or NO_WANTS
 
 
 def _outputs(examples: Problem, call: Call, seconds: Sequence[list[Expr]]) -> tuple[list[Expr], dict[Expr, Expr]]:
