@@ -86,6 +86,10 @@ def test_a_program_that_is_larger_than_a_table():
     assert of_numbers({x: 13 * x for x in range(1, 7)}, body) is None
 
 
+def test_results_that_are_all_the_same():
+    assert "vary so little" in of_numbers({1: 1, 3: 1, 5: 1}, "1").signs[0]
+
+
 def test_a_branch_that_one_example_takes():
     overfit = of_numbers({1: 1, 7: 14, 3: 3, 4: 4, 12: 12}, "(ite (= x 7) (+ x x) x)")
     assert overfit.signs == ("it has a branch that only one example takes (constraint 2)",)

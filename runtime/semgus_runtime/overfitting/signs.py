@@ -13,7 +13,7 @@ from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.usage import goal_of_examples, parts_of
 from semgus_runtime.overfitting.cases import Case
 from semgus_runtime.overfitting.mutants import MutationAnalysis
-from semgus_runtime.overfitting.size import size_sign
+from semgus_runtime.overfitting.size import ROW_SIZE, size_sign
 
 _MAJORITY = 3
 """It takes so many examples for one to be the exception."""
@@ -38,11 +38,11 @@ def signs(
             yield "there is only one example"
         return
     size = size_of(program)
-    if too_large := size_sign(document.problem, size, analysis.examples, analysis.results):
-        yield too_large
+    if of_size := size_sign(document.problem, size, analysis.examples, analysis.results):
+        yield of_size
     special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
     yield from special_cases
-    if not (too_large or special_cases):
+    if not (of_size or special_cases):
         analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
         yield from _unpredicted(numbers, analysis)
         yield from _rivals(analysis)
@@ -73,10 +73,16 @@ def _special_cases(document: Document, program: Program, numbers: Mapping[Case, 
 
 
 def _unpredicted(numbers: Mapping[Case, int], analysis: MutationAnalysis) -> Iterator[str]:
-    """This is leave-one-out cross-validation, with the smallest neighbour that fits the others as the learner."""
-    tied = {mutant.missed for mutant in analysis.mutants if mutant.missed and mutant.growth <= 0}
-    beaten = {mutant.missed for mutant in analysis.mutants if mutant.missed and mutant.growth < 0}
-    if unpredicted := beaten if len(beaten) >= _FEWEST_UNPREDICTED else tied if 2 * len(tied) >= len(numbers) else ():
+    """This is leave-one-out cross-validation, with the smallest neighbour that fits the others as the learner.
+
+    One example is enough if it alone costs more constructors than a row of a table. Where nothing is saved, half are.
+    """
+
+    def missed(saving: int) -> set[Case]:
+        return {mutant.missed for mutant in analysis.mutants if mutant.missed and -mutant.growth >= saving}
+
+    enough = {ROW_SIZE + 1: 1, 1: _FEWEST_UNPREDICTED, 0: len(numbers) / 2}
+    if unpredicted := next((missed(saving) for saving, count in enough.items() if len(missed(saving)) >= count), None):
         left_out = _constraints({numbers[case] for case in unpredicted})
         yield f"with one example left out, a program that is no larger fits the rest and misses that one ({left_out})"
 

@@ -12,8 +12,8 @@ from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.overfitting.cases import Case, CaseResults
 
 _FREE_SIZE = 8
-"""There are so few programs up to this size that the size alone says nothing against one."""
-_SIZE_PER_RESULT = 5
+"""A program of this size is small. It needs no excuse, but a table that is smaller still cannot single one out."""
+ROW_SIZE = 5
 """A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
 
 
@@ -21,8 +21,13 @@ def size_sign(
     problem: Problem, size: int, examples: Collection[Case], results: Callable[[Case], CaseResults] = lambda _: None
 ) -> str | None:
     """Without `results`, the program is not run, and each example counts as a row with a result of its own."""
-    if len(examples) > 1 and size > _FREE_SIZE and size > _FREE_SIZE + _table_size(problem, examples, results):
+    if len(examples) == 1:
+        return None
+    table = _table_size(problem, examples, results)
+    if size > _FREE_SIZE + table:
         return f"it has {size} constructors, which is more than {len(examples)} examples can determine"
+    if max(table, len(examples)) < _FREE_SIZE:
+        return f"the results of the {len(examples)} examples vary so little that many programs could fit by chance"
     return None
 
 
@@ -34,9 +39,9 @@ def _table_size(problem: Problem, examples: Collection[Case], results: Callable[
         sorts = [output.sort for output in modes_of(problem).outputs(relation)]
         bits = math.log2(totals[relation] / count)
         if result is None or not (sorts or bits):  # What such an example says is not in its result.
-            size += count * _SIZE_PER_RESULT
+            size += count * ROW_SIZE
         elif sorts in ([], [BOOL]):
             size += count * bits
         else:
-            size += _SIZE_PER_RESULT + (count - 1) * bits
+            size += ROW_SIZE + (count - 1) * bits
     return size
