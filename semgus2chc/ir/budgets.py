@@ -27,7 +27,11 @@ def better_than(weighted: Weighted, values: Values) -> Problem:
 
 def attaining(weighted: Weighted, values: Values) -> Problem:
     """Its solutions are exactly those of `weighted` whose objectives can have `values`."""
-    return restricted(_demanding(weighted, being_equal(weighted, values)))
+    return restricted(only_attaining(weighted, values))
+
+
+def only_attaining(weighted: Weighted, values: Values) -> Weighted:
+    return _demanding(weighted, being_equal(weighted, values))
 
 
 def only_better(weighted: Weighted, values: Values) -> Weighted:

@@ -31,13 +31,19 @@ def judged(name, text):
     return judge_answer(load(STORED / f"{name}.sl"), Source("<answer>", text), Budget(), judge_claim)
 
 
+def stored(name):
+    return json.loads((STORED / f"{name}.proof").read_text())
+
+
 def forged(name, optimum, **changes):
-    """The digest is made again, since anyone can do that."""
-    fields = json.loads((STORED / f"{name}.proof").read_text()) | changes
-    if optimum is None:
-        del fields["optimum"]
-    else:
-        fields["optimum"] |= optimum
+    """The changes are to the last stage. The digest is made again, since anyone can do that."""
+    fields = stored(name)
+    fields["optimum"]["stages"][-1] |= changes
+    fields["optimum"] |= optimum
+    return resealed(name, fields)
+
+
+def resealed(name, fields):
     return judged(name, json.dumps(fields | {"digest": seal(fields)}))
 
 
@@ -59,8 +65,8 @@ def test_an_untouched_one_says_what_it_shows():
         ({"values": [5.5]}, {}, "malformed"),
         ({}, {"instances": []}, "a cheaper program meets"),
         ({}, {"instances": [{"constraint": 1, "values": ["#x00"]}]}, "a cheaper program meets"),
-        ({}, {"problem": "0" * 64}, "another problem"),
-        (None, {"semgus2chc-certificate": 1}, "the problem has none"),
+        ({"stages": []}, {}, "malformed"),
+        ({"stages": [7]}, {}, "malformed"),
     ],
 )
 def test_a_forged_proof_by_cost_is_invalid(optimum, changes, reason):
@@ -69,10 +75,20 @@ def test_a_forged_proof_by_cost_is_invalid(optimum, changes, reason):
     assert reason in judgement.reason
 
 
+def test_its_proof_is_no_proof_that_the_problem_is_infeasible_nor_one_of_another_problem():
+    fields = stored("budget")
+    assert "another problem" in resealed("optimum-lexicographic", fields).reason
+    (stage,) = fields.pop("optimum")["stages"]
+    assert "the problem has none" in resealed("budget", fields | stage | {"semgus2chc-certificate": 1}).reason
+
+
 def test_a_program_that_is_best_only_by_its_first_objective_is_no_optimum():
     worse = {"program": response("(+ x 3)", "((x Int)) Int"), "values": ["1", "5"]}
     assert isinstance(forged("optimum-lexicographic", worse), Invalid)
     assert isinstance(forged("optimum-lexicographic", worse, kind="budget", instances=[]), Invalid)
+    first_stage = stored("optimum-lexicographic")["optimum"]["stages"][:1]
+    for stages in (first_stage, first_stage * 2):
+        assert isinstance(forged("optimum-lexicographic", worse | {"stages": stages}), Invalid)
 
 
 def test_the_values_of_a_response_are_checked():
@@ -82,7 +98,7 @@ def test_the_values_of_a_response_are_checked():
 
 def test_a_verdict_by_the_native_search_says_what_it_trusts_and_is_no_more_lenient():
     weighted = load(STORED / "budget.sl").weighted
-    instances = read_instances(weighted.problem, json.loads((STORED / "budget.proof").read_text())["instances"])
+    instances = read_instances(weighted.problem, stored("budget")["optimum"]["stages"][0]["instances"])
     claim = RefutationClaim(instances, Proof("budget", {}), replay)
     assert "native search by cost" in admit(cheaper_than(weighted, (5,)), claim, Budget()).trusted
     assert admit(cheaper_than(weighted, (5,)), replace(claim, replay=None), Budget()).trusted is None

@@ -20,7 +20,7 @@ from semgus_runtime.core.stored import read_instances
 MARK = "semgus2chc-certificate"
 """This key holds the format's version."""
 OPTIMUM = "optimum"
-"""This key holds a program and its values, and then the proof is that none is better: see `optimum`."""
+"""In place of one proof, this key holds a program, its values and the proofs that none is better: see `optimum`."""
 _EVIDENCE = {"pieces": "facts", "skeleton": "turns", "twins": "claims"}
 """Since version 3, the data of these kinds has this key."""
 _LATEST = 3
@@ -29,16 +29,21 @@ ClaimJudge = Callable[[Problem, Claim, Budget], Judgement]
 """Such a function takes a claim to the gate."""
 
 
-def certificate_text(document: Document, verdict: Unrealizable, optimum: dict[str, Any] | None = None) -> str:
-    needs_latest = optimum or any(instance.expanded for instance in verdict.instances)
-    fields = {
-        MARK: _LATEST if needs_latest else _version(verdict.proof),
-        "problem": document.digest,
-        **({OPTIMUM: optimum} if optimum else {}),
-        "instances": [instance_data(document.problem, instance) for instance in verdict.instances],
+def certificate_text(document: Document, verdict: Unrealizable) -> str:
+    version = _LATEST if any(instance.expanded for instance in verdict.instances) else _version(verdict.proof)
+    return sealed_text(document, stored_refutation(document.problem, verdict), version)
+
+
+def stored_refutation(problem: Problem, verdict: Unrealizable) -> dict[str, Any]:
+    return {
+        "instances": [instance_data(problem, instance) for instance in verdict.instances],
         "kind": verdict.proof.kind,
         "proof": json.loads(json.dumps(verdict.proof.data)),
     }
+
+
+def sealed_text(document: Document, content: dict[str, Any], version: int = _LATEST) -> str:
+    fields = {MARK: version, "problem": document.digest, **content}
     lines = [f" {json.dumps(key)}: {json.dumps(value)}" for key, value in (fields | {"digest": seal(fields)}).items()]
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
@@ -98,10 +103,12 @@ def fault_of(document: Document, fields: dict[str, Any]) -> Invalid | Inconclusi
 
 def open_certificate(document: Document, fields: dict[str, Any]) -> RefutationClaim | Invalid | Inconclusive:
     """The result is what the certificate claims, which is still to be checked."""
+    return fault_of(document, fields) or read_refutation(document.problem, fields)
+
+
+def read_refutation(problem: Problem, stored: dict[str, Any]) -> RefutationClaim | Invalid:
     try:
-        return fault_of(document, fields) or RefutationClaim(
-            read_instances(document.problem, fields.get("instances")), _proof_in(fields)
-        )
+        return RefutationClaim(read_instances(problem, stored.get("instances")), _proof_in(stored))
     except ValueError as error:
         return Invalid(str(error))
 

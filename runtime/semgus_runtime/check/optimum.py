@@ -1,10 +1,11 @@
 """The certificate of an optimum has a program with its proof, its values, and a proof that no program is better.
 
-That last proof is one of unrealizability, about a problem that is made again from the user's and from the values.
+That is a proof of unrealizability for each of its `stages`, whose problems are made again from the user's.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -13,18 +14,22 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
 from semgus2chc.frontend.readings import weighing
 from semgus2chc.frontend.source import Source
-from semgus2chc.ir.budgets import better_than
 from semgus2chc.ir.expr import free_variables
-from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.weights import Values, Weighted, by_size
 from semgus_runtime.check.answer import read_response
-from semgus_runtime.check.certificate import OPTIMUM, ClaimJudge, certificate_text, fault_of, open_certificate
-from semgus_runtime.check.proofs.by_cost import KIND as BUDGET
+from semgus_runtime.check.certificate import (
+    OPTIMUM,
+    ClaimJudge,
+    fault_of,
+    read_refutation,
+    sealed_text,
+    stored_refutation,
+)
+from semgus_runtime.check.stages import stages_of
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.check.weighed import judge_values
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
-from semgus_runtime.core.costs import cheaper_than
 from semgus_runtime.core.outcomes import Invalid, Judgement, Valid, ValidWithRemark
 
 _SIZE, _OBJECTIVES = "size", "objectives"
@@ -32,15 +37,21 @@ _SIZE, _OBJECTIVES = "size", "objectives"
 
 
 def optimum_certificate(
-    document: Document, program: str, values: Values, none_better: Unrealizable, budget: Budget, judge: ClaimJudge
+    document: Document,
+    program: str,
+    values: Values,
+    none_better: Sequence[Unrealizable],
+    budget: Budget,
+    judge: ClaimJudge,
 ) -> str | None:
     """`program` is the certificate of a program. The result is None unless that, as text, has the values."""
     measure = _OBJECTIVES if document.objectives else _SIZE
     if not isinstance(_judge_solution(document, measure, program, values, budget, judge), Valid):
         return None
-    question = _question(_weighted(document, measure), values, none_better.proof.kind)
-    optimum = {"by": measure, "values": list(map(str, values)), "program": program}
-    return certificate_text(replace(document, problem=question), none_better, optimum)
+    proved = zip(stages_of(_weighted(document, measure), values), none_better, strict=True)
+    stages = [stored_refutation(stage.question(verdict.proof.kind), verdict) for stage, verdict in proved]
+    optimum = {"by": measure, "values": list(map(str, values)), "program": program, "stages": stages}
+    return sealed_text(document, {OPTIMUM: optimum})
 
 
 def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
@@ -51,21 +62,28 @@ def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, ju
         measure, program = fields[OPTIMUM]["by"], str(fields[OPTIMUM]["program"])
         weighted = _weighted(document, measure)
         values = _values(fields[OPTIMUM]["values"], weighted)
+        proofs = list(zip(stages_of(weighted, values), map(dict, fields[OPTIMUM]["stages"]), strict=True))
     except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
         return Invalid(f"the certificate is malformed ({error})")
-    judgement = _judge_solution(document, measure, program, values, budget, judge)
-    if isinstance(judgement, Valid):
-        question = _question(weighted, values, str(fields.get("kind")))
-        claim = open_certificate(replace(document, problem=question), fields)
-        judgement = judge(question, claim, budget) if isinstance(claim, RefutationClaim) else claim
-    if not isinstance(judgement, Valid):
+    if not isinstance(judgement := _judge_solution(document, measure, program, values, budget, judge), Valid):
         return judgement
+    trusted = []
+    for stage, stored in proofs:
+        claim = read_refutation(question := stage.question(str(stored.get("kind"))), stored)
+        judgement = judge(question, claim, budget) if isinstance(claim, RefutationClaim) else claim
+        if not isinstance(judgement, Valid):
+            return judgement
+        trusted.append(judgement.trusted)
     others = " of ".join(filter(None, ["no program", narrower_grammar(document, weighted)]))
     if measure == _SIZE:
-        return ValidWithRemark(judgement.trusted, f"the program has size {values[0]}, and {others} is smaller")
-    return ValidWithRemark(
-        judgement.trusted, f"the program has the values {values_text(values)}, and {others} is better"
-    )
+        return ValidWithRemark(all_trusted(trusted), f"the program has size {values[0]}, and {others} is smaller")
+    remark = f"the program has the values {values_text(values)}, and {others} is better"
+    return ValidWithRemark(all_trusted(trusted), remark)
+
+
+def all_trusted(trusted: Iterable[str | None]) -> str | None:
+    """This names what any of several proofs trusts."""
+    return "; and ".join(dict.fromkeys(filter(None, trusted))) or None
 
 
 def narrower_grammar(document: Document, weighted: Weighted) -> str | None:
@@ -103,8 +121,3 @@ def _values(texts: list[str], weighted: Weighted) -> Values:
         int(text) if objective.value.sort.kind == "Int" else Fraction(*map(int, text.split("/")))
         for objective, text in zip(weighted.objectives, texts, strict=True)
     )
-
-
-def _question(weighted: Weighted, values: Values, kind: str) -> Problem:
-    """Each program that is better than `values` is a solution of the result."""
-    return (cheaper_than(weighted, values) if kind == BUDGET else None) or better_than(weighted, values)

@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from semgus2chc.ir.weights import cost_of
 from semgus_runtime.check.gate import admit
+from semgus_runtime.check.stages import stages_of
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
@@ -20,7 +21,7 @@ from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.core.solvers.process import readable
 from semgus_runtime.driver.logs import SharedLog
-from semgus_runtime.driver.optimum.incumbents import Incumbent, Scale
+from semgus_runtime.driver.optimum.incumbents import Incumbent, Refuted, Scale
 from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.workers import Worker
 
@@ -32,13 +33,12 @@ _INTERPRETER_SECONDS, _INTERPRETER_SHARE = 2.0, 0.8
 
 
 class SearchByCost:
-    """The search starts at once, in a worker. `best` is the incumbent that it begins with."""
+    """The search starts at once, in a worker."""
 
-    def __init__(
-        self, guardian: Guardian, scale: Scale, priced: Budgeted, best: Incumbent | None, options: SolveOptions
-    ) -> None:
-        self._scale, self._priced, self._best, self._jobs = scale, priced, best, options.jobs
-        self._log = SharedLog[Incumbent](guardian.folder / "incumbents")
+    def __init__(self, guardian: Guardian, scale: Scale, priced: Budgeted, options: SolveOptions) -> None:
+        self._scale, self._priced, self._jobs = scale, priced, options.jobs
+        self._best: Incumbent | None = None
+        self._log = SharedLog[Incumbent | Refuted](guardian.folder / "incumbents")
         self.memory_mb = int(options.budget.memory_mb * _MEMORY_SHARE)
         self._is_paused = False
         self._worker = Worker[Stopped](guardian, lambda: self._work(replace(options.budget, memory_mb=self.memory_mb)))
@@ -46,7 +46,7 @@ class SearchByCost:
     def tell(self, incumbent: Incumbent) -> None:
         self._log.append(incumbent)
 
-    def hear(self) -> list[Incumbent]:
+    def hear(self) -> list[Incumbent | Refuted]:
         return self._log.read()
 
     def ends_within(self, seconds: float) -> bool:
@@ -81,21 +81,22 @@ class SearchByCost:
         yield Stopped(Why.TIMEOUT if budget.spent else Why.GAVE_UP, "it has no proof")
 
     def _limit(self) -> float:
-        for incumbent in self._log.read():
-            if self._scale.replaces(incumbent, self._best):
-                self._best = incumbent
+        for news in self._log.read():
+            if isinstance(news, Incumbent) and self._scale.replaces(news, self._best):
+                self._best = news
         return cost_of(self._scale.weighted, self._best.values) if self._best else math.inf
 
     def _prove(self, claim: RefutationClaim, budget: Budget) -> Stopped:
         """The checker's table goes first. If it does not end in time, the verdict says that it trusts the search."""
-        question = self._best and cheaper_than(self._scale.weighted, self._best.values)
-        if not (self._best and question):
-            return Stopped(Why.GAVE_UP, "it proves nothing about the later objectives")
+        assert self._best  # There is no limit without one, and so no proof.
+        stage = stages_of(self._scale.weighted, self._best.values)[0]
+        if not (question := cheaper_than(stage.weighted, stage.values)):
+            return Stopped(Why.GAVE_UP, "a program of the same cost may be better in another objective")
         seconds = min(_INTERPRETER_SECONDS, budget.seconds_left * _INTERPRETER_SHARE)
         verdict = admit(question, replace(claim, replay=None), budget.at_most(seconds))
         if not isinstance(verdict, Unrealizable | Invalid):
             verdict = admit(question, claim, budget)
         if not isinstance(verdict, Unrealizable):
             return Stopped(Why.GAVE_UP, f"its proof did not pass: {verdict.reason}")
-        self._log.append(replace(self._best, none_better=verdict))
+        self._log.append(Refuted(stage.key, verdict))
         return Stopped(Why.GAVE_UP, "nothing is cheaper")

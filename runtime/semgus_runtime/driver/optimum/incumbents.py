@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.weights import Values, by_size, is_better
 from semgus2chc.record import record
@@ -18,12 +20,19 @@ from semgus_runtime.verify.objectives import values_of
 
 @record
 class Incumbent:
-    """`engine` found the program. It is optimal if there is a verdict that `none_better` exists."""
+    """`engine` found the program. It is optimal if `none_better` has a verdict for each stage of that claim."""
 
     verdict: Realizable
     values: Values
     engine: str
-    none_better: Unrealizable | None = None
+    none_better: tuple[Unrealizable, ...] = ()
+
+
+class Refuted(NamedTuple):
+    """No program is what the stage with this key asks for."""
+
+    key: Values
+    verdict: Unrealizable
 
 
 class Scale:
@@ -53,7 +62,4 @@ class Scale:
         return Incumbent(verdict, values, engine)
 
     def replaces(self, newer: Incumbent, older: Incumbent | None) -> bool:
-        """The newer one is better, or is as good and proved optimal."""
-        if older is None or is_better(self.weighted, newer.values, older.values):
-            return True
-        return bool(newer.none_better) and newer.values == older.values
+        return older is None or is_better(self.weighted, newer.values, older.values)

@@ -6,11 +6,13 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
-from semgus2chc.ir.budgets import better_than
 from semgus2chc.ir.problem import Problem
+from semgus2chc.ir.weights import Values
+from semgus_runtime.check.stages import Stage, stages_of
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import ProgramClaim
@@ -22,7 +24,7 @@ from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.driver.last_look import reviewed
 from semgus_runtime.driver.optimum.beside import NAME, SearchByCost
-from semgus_runtime.driver.optimum.incumbents import Incumbent, Scale
+from semgus_runtime.driver.optimum.incumbents import Incumbent, Refuted, Scale
 from semgus_runtime.driver.optimum.telling import incumbent_result
 from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Race
@@ -35,6 +37,8 @@ _CONFIRMING_SECONDS = 8.0
 """Where a search by size has said that the program is smallest, a proof of that gets only so long."""
 _HEAD_START_SECONDS = 0.8
 """The search by cost settles most problems in this time, which a race would spend on loading its engines."""
+_FIRST_STAGE_SECONDS = 2.0
+"""In this time a race has started its likeliest engines."""
 _SHRINKING_SHARE = 0.5
 """Edits of a program may take this part of the time left."""
 _ADMISSION_SECONDS = 0.5
@@ -50,7 +54,7 @@ def optimized(
     with Guardian() as guardian:
         optimizer = _Optimizer(guardian, Scale(document), family, options)
         try:
-            return optimizer.from_race(first), optimizer.best
+            return optimizer.from_race(first), optimizer.outcome()
         finally:
             optimizer.end()
 
@@ -63,21 +67,30 @@ def minimized(document: Document, verdict: Realizable, engine: str, options: Sol
     elif math.isinf(options.budget.deadline):
         options = replace(options, budget=options.budget.at_most(_MINIMIZE_SECONDS))
     with Guardian() as guardian:
-        optimizer = _Optimizer(guardian, Scale(document), EngineName.AUTO, options, start)
+        optimizer = _Optimizer(guardian, Scale(document), EngineName.AUTO, options)
         try:
             optimizer.from_program(start)
-            return optimizer.best or start
+            return optimizer.outcome() or start
         finally:
             optimizer.end()
 
 
 class _Optimizer:
-    def __init__(
-        self, guardian: Guardian, scale: Scale, family: EngineName, options: SolveOptions, best: Incumbent | None = None
-    ) -> None:
-        self.best, self._scale, self._family, self._options, self._budget = best, scale, family, options, options.budget
+    def __init__(self, guardian: Guardian, scale: Scale, family: EngineName, options: SolveOptions) -> None:
+        self._scale, self._family, self._options, self._budget = scale, family, options, options.budget
+        self._best: Incumbent | None = None
+        self._stages: list[Stage] = []
+        """To refute these shows that the best program is optimal."""
+        self._refuted: dict[Values, Unrealizable] = {}
+        self._changes = 0
+        """This counts the better programs and the refutations so far."""
         problem = priced(scale.weighted) if family in (EngineName.AUTO, EngineName.ENUMERATE) else None
-        self._beside = SearchByCost(guardian, scale, problem, best, options) if problem else None
+        self._beside = SearchByCost(guardian, scale, problem, options) if problem else None
+
+    def outcome(self) -> Incumbent | None:
+        if self._open_stages() or not self._best:
+            return self._best
+        return replace(self._best, none_better=tuple(self._refuted[stage.key] for stage in self._stages))
 
     def end(self) -> None:
         if self._beside:
@@ -85,19 +98,20 @@ class _Optimizer:
             self._options.say(NAME, f"has ended: {stop.detail or stop.why}")
 
     def from_race(self, first: Callable[[SolveOptions], Race]) -> Race:
-        ended = first(self._race_options())
+        ended = first(self._race_options(self._budget))
         if isinstance(ended.verdict, Realizable) and (stop := self._take(ended)):
             ended = ended.concluded(stop)
         if not isinstance(ended.verdict, Unrealizable):
-            self._await_news(_HEAD_START_SECONDS if self.best else math.inf, until_proved=bool(self.best))
+            self._await(lambda: self._best, math.inf)
+            self._await(lambda: self._refuted, _HEAD_START_SECONDS)
             self._improve()
         return ended
 
     def from_program(self, start: Incumbent) -> None:
         """Edits make a large program smaller much sooner than a search from nothing does."""
-        self._report(start)
-        self._await_news(_HEAD_START_SECONDS, until_proved=True)
-        if self.best is start and not start.verdict.smallest:
+        self._offer(start)
+        self._await(lambda: self._refuted, _HEAD_START_SECONDS)
+        if self._best is start and not (self._refuted or start.verdict.smallest):
             self._options.show_running("shrink")
             budget = self._budget.at_most(self._budget.seconds_left * _SHRINKING_SHARE)
             if isinstance(smaller := isolated(lambda: self._shrunk(start, budget), budget), Incumbent):
@@ -112,22 +126,37 @@ class _Optimizer:
                 yield smaller
 
     def _improve(self) -> None:
-        while (rival := self._latest()) and not (rival.none_better or self._budget.spent):
-            with suppress(Overrun):
-                self._race_against(rival)
-            if self.best is rival:  # The engines have stopped, and only the search by cost may still be running.
-                self._await_news(math.inf)
-            if self.best is rival:
-                return
+        """While several stages are open, they take ever longer turns, so that a hard one does not hold up the rest."""
+        seconds = _FIRST_STAGE_SECONDS
+        while (stages := self._open_stages()) and not self._budget.spent:
+            changes, was_cut_short = self._changes, False
+            for stage in stages:
+                budget = self._budget.at_most(seconds if len(stages) > 1 else math.inf)
+                with suppress(Overrun):
+                    self._race_on(stage, budget)
+                was_cut_short |= budget.spent
+                if self._changes != changes or self._budget.spent:
+                    break
+            if self._changes == changes and was_cut_short:
+                seconds *= 2
+            elif self._changes == changes:  # The engines have stopped, but the search by cost may be running.
+                self._await(partial(self._has_changed_since, changes), math.inf)
+                if self._changes == changes:
+                    return
 
-    def _race_against(self, rival: Incumbent) -> None:
-        self._options.say("optimize", f"asks for a program that is better than {values_text(rival.values)}")
+    def _open_stages(self) -> list[Stage]:
+        """These are not yet refuted. Without an incumbent there are none."""
+        self._listen()
+        return [stage for stage in self._stages if stage.key not in self._refuted]
+
+    def _race_on(self, stage: Stage, budget: Budget) -> None:
+        self._options.say("optimize", f"asks for a program that is better than {values_text(stage.key)}")
         with interrupting(self._budget):
-            question = better_than(self._scale.weighted, rival.values)
-        ended = scheduled_race(question, self._family, self._race_options())
+            question = stage.question()
+        ended = scheduled_race(question, self._family, self._race_options(budget))
         if isinstance(ended.verdict, Unrealizable):
-            if none_better := self._reviewed(question, ended.verdict):
-                self._offer(replace(rival, none_better=none_better))
+            if verdict := self._reviewed(question, ended.verdict):
+                self._note(Refuted(stage.key, verdict))
         elif ended.verdict:
             self._take(ended)
 
@@ -142,17 +171,14 @@ class _Optimizer:
         final, _ = reviewed(question, verdict, self._options)
         return final if isinstance(final, Unrealizable) else None
 
-    def _race_options(self) -> SolveOptions:
-        options, rival = replace(self._options, optimizing=True), self.best
+    def _race_options(self, budget: Budget) -> SolveOptions:
+        options, changes = replace(self._options, budget=budget, optimizing=True), self._changes
         if not self._beside:
             return options
-        memory_mb = self._budget.memory_mb - (0 if self._beside.ends_within(0) else self._beside.memory_mb)
-        return replace(
-            options,
-            budget=replace(self._budget, memory_mb=memory_mb),
-            cores_lent=self._beside.cores_in_next_turn,
-            is_obsolete=lambda: self._latest() is not rival,
-        )
+        is_obsolete = partial(self._has_changed_since, changes)
+        memory_mb = budget.memory_mb - (0 if self._beside.ends_within(0) else self._beside.memory_mb)
+        budget = replace(budget, memory_mb=memory_mb)
+        return replace(options, budget=budget, cores_lent=self._beside.cores_in_next_turn, is_obsolete=is_obsolete)
 
     def _take(self, ended: Race) -> Stopped | None:
         """The winner's program is offered. The result says why it could not be, if so."""
@@ -178,29 +204,37 @@ class _Optimizer:
         self._offer(admitted)
         return None
 
-    def _await_news(self, seconds: float, *, until_proved: bool = False) -> None:
-        """This waits until the search by cost has another incumbent, or a proved one, or has ended."""
-        limit, rival = self._budget.at_most(seconds), self.best
-        while self._beside and not limit.spent and not self._beside.ends_within(min(_POLL_SECONDS, limit.seconds_left)):
+    def _await(self, is_enough: Callable[[], object], seconds: float) -> None:
+        """This listens to the search by cost until that has ended, or what it found is enough."""
+        limit = self._budget.at_most(seconds)
+        while self._beside and not (limit.spent or is_enough()):
             self._options.show_running(NAME)
-            if self._latest() is not rival and not until_proved:
-                break
-        self._latest()
+            has_ended = self._beside.ends_within(min(_POLL_SECONDS, limit.seconds_left))
+            self._listen()
+            if has_ended:
+                return
 
-    def _latest(self) -> Incumbent | None:
-        for incumbent in self._beside.hear() if self._beside else ():
-            self._offer(incumbent, is_heard=True)
-        return self.best
+    def _has_changed_since(self, changes: int) -> bool:
+        self._listen()
+        return self._changes != changes
 
-    def _offer(self, incumbent: Incumbent, *, is_heard: bool = False) -> None:
-        if (self.best and self.best.none_better) or not self._scale.replaces(incumbent, self.best):
-            return
-        is_better = self.best is None or self.best.values != incumbent.values
-        self.best = incumbent
-        if self._beside and not is_heard:
+    def _listen(self) -> None:
+        for news in self._beside.hear() if self._beside else ():
+            self._note(news)
+
+    def _offer(self, incumbent: Incumbent) -> None:
+        if self._beside:
             self._beside.tell(incumbent)
-        if is_better:
-            self._report(incumbent)
+        self._note(incumbent)
+
+    def _note(self, news: Incumbent | Refuted) -> None:
+        if isinstance(news, Refuted):
+            self._changes += news.key not in self._refuted
+            self._refuted.setdefault(news.key, news.verdict)
+        elif self._scale.replaces(news, self._best):
+            self._best, self._stages = news, stages_of(self._scale.weighted, news.values)
+            self._changes += 1
+            self._report(news)
 
     def _report(self, incumbent: Incumbent) -> None:
         self._options.say(incumbent.engine, f"has the best program so far, at {values_text(incumbent.values)}")

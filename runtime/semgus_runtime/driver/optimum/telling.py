@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import with_values
-from semgus_runtime.check.optimum import narrower_grammar, optimum_certificate
+from semgus_runtime.check.optimum import all_trusted, narrower_grammar, optimum_certificate
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.driver.answers import judge_claim
@@ -26,7 +26,7 @@ def incumbent_result(document: Document, best: Incumbent) -> Result:
         program=document.notation.show(program),
         pretty=document.notation.pretty(program),
         engine=best.engine,
-        trusts=proof.trusted if proof else None,
+        trusts=all_trusted(verdict.trusted for verdict in proof),
     )
     if document.objectives:
         is_optimal = bool(proof) and not narrower_grammar(document, Scale(document).weighted)
@@ -43,5 +43,6 @@ def incumbent_result(document: Document, best: Incumbent) -> Result:
 def with_optimality(document: Document, best: Incumbent, certificates: Iterator[str], budget: Budget) -> Iterator[str]:
     """Each certificate of the program becomes one of the optimum, if that is proved and its text weighs the same."""
     for text in certificates:
-        proof = best.none_better
-        yield (proof and optimum_certificate(document, text, best.values, proof, budget, judge_claim)) or text
+        proofs = best.none_better
+        of_optimum = proofs and optimum_certificate(document, text, best.values, proofs, budget, judge_claim)
+        yield of_optimum or text
