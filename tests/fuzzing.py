@@ -150,7 +150,7 @@ def certificate(chance):
         [path for path in sorted(STORED.parent.glob("v*/*.proof")) if path.read_text().startswith("{")]
     )
     stored = json.loads(path.read_text())
-    part = chance.choice(["proof", "proof", "proof", "instances", "kind"])
+    part = "optimum" if "optimum" in stored else chance.choice(["proof", "proof", "proof", "instances", "kind"])
     stored[part] = mutated_json(stored[part], chance)
     text = json.dumps(stored | {"digest": seal(stored)})
     judge_answer(load(path.with_suffix(".sl")), Source("proof", text), Budget().at_most(1), judge_claim)

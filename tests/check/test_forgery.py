@@ -23,8 +23,8 @@ from semgus_runtime.core.stored import read_instances
 from semgus_runtime.driver.answers import judge_claim
 
 STORED = sorted((Path(__file__).parents[1] / "formats").glob("v*/*.proof"))
-PROOFS = [path for path in STORED if path.read_text().startswith("{") and path.stem not in ("outline", "columns")]
-"""Proofs of programs, outlines and columns are forged in their own tests: `solvable` cannot mirror all their runs."""
+PROOFS = [path for path in STORED if '\n "kind"' in path.read_text() and path.stem not in ("outline", "columns")]
+"""Programs, optima, outlines and columns are forged in their own tests: `solvable` cannot mirror all their runs."""
 EDITS = 8
 WORDS = ["true", "false", "0", "1", "not", "and", "or", "<=", ">=", "=", "distinct", "+", "-"]
 
