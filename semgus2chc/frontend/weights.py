@@ -30,7 +30,7 @@ from semgus2chc.frontend.source import source_of, suggestion
 from semgus2chc.ir.budgets import only_better, restricted, separated
 from semgus2chc.ir.expr import TRUE, Expr, free_variables
 from semgus2chc.ir.problem import Problem, Production, Slot
-from semgus2chc.ir.weights import Weight, Weighted, WeightTable, by_size, total
+from semgus2chc.ir.weights import Weight, Weighted, WeightTable, total, unweighted, with_size
 
 
 def declare_weight(scope: Scope, command: Group) -> None:
@@ -107,8 +107,13 @@ def improving(document: Document, values: str) -> Document:
 
     Where the file has no objective, the one value is a size. It raises `InputError`.
     """
-    weighted = document.weighted if document.weighted and document.objectives else by_size(document.problem)
     source = source_of("--better-than", values.replace(",", " "))
+    weighted = document.weighted or unweighted(document.problem)
+    if not weighted.objectives:
+        if grammar := document.searched_grammar:
+            message = f"a size could only be bounded in {grammar}, and `check` accepts other bodies too"
+            raise source.error(0, f"{message}; list the productions of each synth-fun")
+        weighted = with_size(weighted, _synth_funs(document))
     nodes = read(source)
     is_list = len(nodes) == 1 and isinstance(nodes[0], Group) and nodes[0].head is None
     numbers = read_values(weighted, nodes[0] if is_list else Group(source, 0, nodes))
@@ -129,10 +134,14 @@ def _widened_improving(widen: Callable[[list[Node]], Document], values: str, res
     return improving(widen(response), values)
 
 
+def _synth_funs(document: Document) -> dict[str, str]:
+    """This gives the start of each. A literal term in a constraint is a target too, but no part of an answer."""
+    declared = {*document.scope.functions, *document.scope.variables}
+    return {target.name: target.start for target in document.problem.targets if target.name in declared}
+
+
 def _check_symbols(document: Document) -> None:
-    problem, notes = document.problem, document.scope.weights
-    declared = {*document.scope.functions, *document.scope.variables}  # A literal term is a target too.
-    starts = {target.name: target.start for target in problem.targets if target.name in declared}
+    problem, notes, starts = document.problem, document.scope.weights, _synth_funs(document)
     for node in notes.symbols.values():
         function = node.items[2]
         if (name := symbol(function, "a name")) not in starts:

@@ -6,13 +6,14 @@ A term weighs the sum over a derivation of it. Where it has several derivations,
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
 from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, substitute
-from semgus2chc.ir.expr import TRUE, Expr, Lit, Var
+from semgus2chc.ir.expr import TRUE, Expr, Fresh, Lit, Var
 from semgus2chc.ir.grammar import reachable
 from semgus2chc.ir.linear import Linear, linear
 from semgus2chc.ir.problem import Problem, Production, Program, Term
@@ -77,13 +78,28 @@ def total(weights: Iterable[Weight]) -> Weight:
 
 def by_size(problem: Problem) -> Weighted:
     """Every production weighs 1, and the one objective is the number of constructors in the whole program."""
-    grammar, kind = problem.grammar, "size"
+    return with_size(unweighted(problem), [target.name for target in problem.targets])
+
+
+def unweighted(problem: Problem) -> Weighted:
+    return Weighted(problem, (), ({},) * len(problem.targets))
+
+
+def with_size(weighted: Weighted, functions: Iterable[str]) -> Weighted:
+    """This adds a kind in which every production weighs 1. The one objective is its sum over these targets."""
+    grammar, zero = weighted.problem.grammar, (0,) * len(weighted.kinds)
+    kind = Fresh(Var(taken, INT) for taken in weighted.kinds).name("size")
+
+    def row(name: str, table: WeightTable) -> dict[Production, tuple[Weight, ...]]:
+        weights = table.get(name) or dict.fromkeys(grammar[name].productions, (zero,))
+        return {production: tuple((*weight, 1) for weight in weights[production]) for production in weights}
+
     tables = tuple(
-        {name: dict.fromkeys(grammar[name].productions, ((1,),)) for name in reachable(grammar, [target.start])}
-        for target in problem.targets
+        {name: row(name, table) for name in reachable(grammar, [target.start])}
+        for target, table in zip(weighted.problem.targets, weighted.tables, strict=True)
     )
-    size = apply("+", *(weight_symbol(kind, target.name) for target in problem.targets))
-    return Weighted(problem, (kind,), tables, objectives=(Objective(size, MINIMIZE),))
+    size = apply("+", *(weight_symbol(kind, function) for function in functions))
+    return replace(weighted, kinds=(*weighted.kinds, kind), tables=tables, objectives=(Objective(size, MINIMIZE),))
 
 
 def term_weights(table: WeightTable, start: str, term: Term) -> set[Weight]:

@@ -14,11 +14,14 @@ from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.budgets import attaining, better_than
 from semgus_runtime import solve
+from semgus_runtime.check.answer import judge_printed
 from semgus_runtime.check.program import check_program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.compiled import open_compiled
 from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.semantics.programs import Programs
+from semgus_runtime.driver.answers import judge_claim
+from semgus_runtime.tools.inspection.grammars import grammar_findings
 from semgus_runtime.verify.objectives import values_of
 
 CHEAPEST = "(optimize-synth ((! (_ weight f) :min)))"
@@ -252,6 +255,35 @@ def test_a_compiled_file_remembers_its_question(rest, bound, recorded, count):
     assert document.better_than == recorded
     assert len(list(Programs(document.problem).up_to())) == count
     assert document.digest != loads(text).digest
+
+
+def test_a_bound_on_size_leaves_out_a_term_that_a_constraint_runs():
+    text = f"{LANGUAGE} (synth-fun f () E ((S E)) ((S E ($x ($down S))))) (constraint (Sem ($+ $x $x) 1 2))"
+    assert len(list(Programs(question(loads(text), "3").problem).up_to())) == 2
+
+
+def test_a_bound_on_size_needs_a_grammar():
+    with pytest.raises(InputError, match="only be bounded in the default grammar"):
+        question(loads("(set-logic LIA) (synth-fun f ((x Int)) Int) (constraint (= (f 1) 2))"), "3")
+
+
+@pytest.mark.parametrize("condition", ["(= (_ size f) 2)", "(= (mod (_ size f) 2) 0)"], ids=["counters", "semantics"])
+def test_a_bound_on_size_and_a_constraint_on_weights_speak_of_one_derivation(condition):
+    productions = "x 1 (! (+ S S) :size 2) (! (+ S 1) :size 1)"
+    text = sygus(productions, f"(constraint (= (f 5) 6)) (constraint {condition})", "(declare-weight size)")
+    problem = question(loads(text), "3").problem
+    assert not any(solves(problem, program) for program in Programs(problem).up_to())
+    document = question(loads(text), "4")
+    assert solves(document.problem, document.notation.read(nodes_of("(+ x 1)")))
+    assert list(grammar_findings(document)) == []
+
+
+def test_a_program_as_printed_may_take_a_derivation_that_only_a_run_tells():
+    productions = "x 1 (! (+ S S) :weight 2) (! (+ S 1) :weight 1)"
+    document = loads(sygus(productions, "(constraint (= (f 1) (_ weight f)))"))
+    (program,) = [p for p in Programs(document.problem).up_to(3) if document.notation.body(p[0], 0) == "(+ x 1)"][1:]
+    assert solves(document.problem, program)
+    assert judge_printed(document, program, Budget(), judge_claim) == Valid()
 
 
 @pytest.mark.parametrize("bound", ["", "1,2", "cheap", "1.5", "(2"])

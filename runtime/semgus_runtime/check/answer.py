@@ -65,8 +65,10 @@ def judge_answer(document: Document, answer: Source, budget: Budget, judge: Clai
         return Inconclusive(str(error))
     except InputError as error:
         return Invalid(str(error))
-    if response is None:
-        return Inconclusive(_NEEDS_PROOF)
+    return _judge_response(response, budget, judge) if response else Inconclusive(_NEEDS_PROOF)
+
+
+def _judge_response(response: Response, budget: Budget, judge: ClaimJudge) -> Judgement:
     if not response.document.weighted:
         return judge(response.document.problem, response.claim, budget)
     from semgus_runtime.check.weighed import judge_weighed
@@ -110,7 +112,7 @@ def judge_printed(document: Document, program: Program, budget: Budget, judge: C
         response = read_response(document, _printed(document, program))
     except InputError as error:
         return Invalid(str(error))
-    return judge(response.document.problem, response.claim, budget) if response else Invalid("the text is no program")
+    return _judge_response(response, budget, judge) if response else Invalid("the text is no program")
 
 
 def _printed(document: Document, program: Program) -> Source:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
 from semgus2chc.ir.budgets import attaining
 from semgus2chc.ir.grammar import derives
@@ -18,7 +19,7 @@ def judge_weighed(response: Response, weighted: Weighted, budget: Budget, judge:
     """The readings of one text compute alike, so the later ones are tried only where weights can be at fault."""
     problem, failures = response.document.problem, list[Judgement]()
     if _is_derived(weighted.problem, response.program) and not _is_derived(problem, response.program):
-        return Invalid("the program's weights do not meet the constraints")
+        return Invalid(_too_heavy(response.document))
     for program in (response.program, *(response.other_readings if weighted.conditions else ())):
         claim = ProgramClaim(program, response.proof)
         judgement = of_values = judge(problem, claim, budget)
@@ -28,6 +29,12 @@ def judge_weighed(response: Response, weighted: Weighted, budget: Budget, judge:
             return judgement
         failures.append(of_values)
     return min(failures, key=lambda failure: isinstance(failure, Invalid))
+
+
+def _too_heavy(document: Document) -> str:
+    if document.better_than:
+        return f"the program is not better than {document.better_than}, or breaks a constraint on weights"
+    return "the program's weights do not meet the constraints"
 
 
 def _is_derived(problem: Problem, program: Program) -> bool:
