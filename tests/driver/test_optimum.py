@@ -76,7 +76,7 @@ def test_minimize_has_a_certificate_and_refuses_other_objectives(tmp_path):
     path = written(tmp_path, SUMS, "(= (f 5) 11)", "(check-synth)")
     result = solve(path, timeout=120, minimize=True, certify=True)
     assert (result.smallest, result.trusts, result.values) == (True, None, None)
-    assert checked(path, result.certificate).reason == "the program has size 5, and no program is smaller"
+    assert checked(path, result.certificate).reason == "the program is a solution, and no program is smaller"
     with pytest.raises(ValueError, match="without objectives"):
         solve(SEVEN_TIMES, minimize=True)
 

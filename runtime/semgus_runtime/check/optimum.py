@@ -76,7 +76,7 @@ def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, ju
         trusted.append(judgement.trusted)
     others = " of ".join(filter(None, ["no program", narrower_grammar(document, weighted)]))
     if measure == _SIZE:
-        return ValidWithRemark(all_trusted(trusted), f"the program has size {values[0]}, and {others} is smaller")
+        return ValidWithRemark(all_trusted(trusted), f"the program is a solution, and {others} is smaller")
     remark = f"the program has the values {values_text(values)}, and {others} is better"
     return ValidWithRemark(all_trusted(trusted), remark)
 
