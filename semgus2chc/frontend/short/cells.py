@@ -18,10 +18,13 @@ _INTEGER = re.compile(r"(?P<whole>[-+]?[0-9]+)(?:[.,]00?)?")
 """A column with a gap is often saved with fractions of zero. With three zeros, the mark may be that of thousands."""
 _REAL = re.compile(r"[-+]?(?:[0-9]+/0*[1-9][0-9]*|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?)")
 _PREFIXED = re.compile(r"0[xX][0-9a-fA-F]+|0[bB][01]+")
+_PADDED = re.compile(r"0[0-9]")
+"""A word that is written with leading zeros is more likely binary or hexadecimal than decimal."""
 _EXPECTED = {
     "Int": "a whole number with no marks between its digits",
     "Real": "a number such as 1.5 or 3/2",
     "Bool": "true or false",
+    "BitVec": "a decimal number without leading zeros, or one such as 0x0f or 0b101",
 }
 _SHOWN_CHARACTERS = 40
 
@@ -43,6 +46,8 @@ def value_in(cell: Lexeme, sort: Sort) -> str | None:
         return cell.text
     text = text_of(cell).strip()
     number = text.replace("\N{MINUS SIGN}", "-") if len(text) <= MOST_DIGITS else ""
+    if sort.kind == "BitVec" and _PADDED.match(number):
+        return None
     if sort.kind in ("Int", "BitVec") and (integer := _INTEGER.fullmatch(number)):
         return str(int(integer["whole"]))
     if sort.kind == "BitVec":

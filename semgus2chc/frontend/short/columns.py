@@ -76,10 +76,13 @@ class Columns:
             missing = self.inputs[inputs.index(None)].label
             hint = suggestion(missing, [texts[at] for at in unused])
             raise header[0].error(f"expected a column named `{missing}`, or else {self._advice()}{hint}")
-        outputs = [None] if self._result_names else [take(label, may_repeat=False) for label in output_labels]
-        for name in self._result_names:
-            if outputs == [None]:
-                outputs = [take(name, may_repeat=False)]
+        outputs = [take(label, may_repeat=False) for label in output_labels]
+        if self._result_names and (outputs := [take(self._result_names[0], may_repeat=False)]) == [None]:
+            results = [at for name in _RESULT_NAMES if (at := take(name, may_repeat=False)) is not None]
+            if results[1:]:
+                names = " or ".join(f"`{texts[at]}`" for at in results)
+                raise header[max(results)].error(f"the result may be in {names}; {self._advice()}")
+            outputs = [next(iter(results), None)]
         named = [*inputs, *outputs]
         missing_count = named.count(None)
         if missing_count and missing_count != len(unused):

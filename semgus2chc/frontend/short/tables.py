@@ -160,7 +160,8 @@ class _ExampleTable:
     def _check_shape(self, row: Row, width: int, header: Row | None) -> None:
         """A row may end in more separators than it needs."""
         count = len(self._columns.variables)
-        reason = "as in the header" if header else f"for {self._columns.listed(range(count))}"
+        by_columns = "as in the widest row and `:columns`" if self._options.columns else None
+        reason = "as in the header" if header else by_columns or f"for {self._columns.listed(range(count))}"
         if len(row) < width:
             raise row[-1].error(f"expected {width} cells, {reason}, found {len(row)}; an empty one needs its separator")
         if _filled_width(row) > width:
