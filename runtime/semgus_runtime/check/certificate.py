@@ -69,7 +69,7 @@ def _version(proof: Proof) -> int:
         return 1 if lacks_evidence(proof) else 3
     has_endless_runs = _has(proof, "refutations") and proof.data["refutations"]
     encoding = str(proof.data["encoding"]) if _has(proof, "encoding") else ""
-    has_new_key = any(_has(proof, key) for key in ("lowerings", "folds", "waiting"))
+    has_new_key = any(_has(proof, key) for key in ("lowerings", "folds", "pattern", "waiting"))
     if (
         proof.kind in ("columns", "constraints", "hull", "outline")
         or has_new_key

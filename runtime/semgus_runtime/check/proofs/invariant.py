@@ -11,8 +11,8 @@ obligations are made from the rules as the front end read them.
 
 `measure.N` is a function of a datatype value. Its `step` gets the value, and the measure of each field that has the
 value's own sort. So it is defined by structural recursion, whatever the certificate says. Since version 3 a proof may
-also have `folds`, which `folds.py` describes, and `"waiting": true`. A claim about two runs is then also given for a
-call that one of them makes on its own term, together with the whole of the other.
+also have `folds` and a `pattern`, which `folds.py` and `subsequences.py` describe. With `"waiting": true`, a claim
+about two runs is also given for a call that one of them makes on its own term, with the whole of the other.
 """
 
 from __future__ import annotations
@@ -29,6 +29,7 @@ from semgus2chc.ir.sorts import BOOL, INT, Sort
 from semgus2chc.passes.query import goals_of
 from semgus_runtime.check.obligations import Obligations, Violation, violation_of
 from semgus_runtime.check.proofs.folds import ANY_VALUE, Folds, definition, folded_fields
+from semgus_runtime.check.proofs.subsequences import Subsequences
 
 KIND = "invariant"
 _MOST_RUNS = 2
@@ -84,6 +85,19 @@ def residues_of_products(roots: Iterable[Expr], moduli: Iterable[int]) -> list[E
     return facts
 
 
+class Functions:
+    """These are the functions that claims may apply, and that the solver knows only at the values in sight."""
+
+    def __init__(self, problem: Problem, symbols: Symbols, data: dict[str, Any]) -> None:
+        self._kinds: list[Folds | Subsequences] = [Folds(problem.datatypes, symbols, data.get("folds", ()))]
+        if "pattern" in data:
+            self._kinds.append(Subsequences(problem, symbols, data["pattern"]))
+        self.commands = [command for kind in self._kinds for command in kind.commands]
+
+    def unfoldings(self, runs: Sequence[Sequence[Expr]]) -> list[Expr]:
+        return [truth for kind in self._kinds for truth in kind.unfoldings(runs)]
+
+
 class _Claims:
     def __init__(self, examples: Problem, data: dict[str, Any]) -> None:
         self._problem, self._fresh = examples, Fresh()
@@ -93,8 +107,8 @@ class _Claims:
         self._waiting = data.get("waiting") is True
         self._names: dict[str, dict[tuple[str, ...], str]] = {nonterminal: {} for nonterminal in examples.grammar}
         """Each claim has its name here, by its nonterminal and the relations of its runs."""
-        self._folds = Folds(examples.datatypes, self._symbols, data.get("folds", ()))
-        self.prelude += self._folds.commands
+        self._functions = Functions(examples, self._symbols, data)
+        self.prelude += self._functions.commands
         for number, measure in enumerate(data["measures"], 1):
             self._define_measure(f"measure.{number}", measure)
         for number, claim in enumerate(data["claims"], 1):
@@ -164,7 +178,7 @@ class _Claims:
                 [Call(call.relation, call.subject, substitute_all(call.args, renamed)) for call in rule.calls]
             )
             parts_by_run.append([heads[-1], *bodies[-1], *facts])
-        premises += self._folds.unfoldings(parts_by_run)
+        premises += self._functions.unfoldings(parts_by_run)
         known: list[Sequence[Call]] = [(call,) for body in bodies for call in body]
         if len(rules) > 1:  # The claims about one run are proved without those about two.
             known += [*((head,) for head in heads), *product(*bodies)]
@@ -185,7 +199,7 @@ class _Claims:
         for width in {len(relations) for claims in self._names.values() for relations in claims}:
             for runs in product(calls, repeat=width):
                 premises += [implies(all_of(flags[run] for run in runs), claim) for claim in self._claimed(terms, runs)]
-        premises += self._folds.unfoldings([goals, goals])
+        premises += self._functions.unfoldings([goals, goals])
         return self._violation("the examples", [*premises, *substitute_all(goals, flags)])
 
     def _any_term(self, nonterminal: str, premises: list[Expr]) -> _AnyTerm:

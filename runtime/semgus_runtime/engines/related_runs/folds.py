@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, ite, substitute_all
@@ -16,6 +16,18 @@ from semgus_runtime.check.proofs.folds import folded_fields
 
 Leaf = tuple[Expr, ...]
 """A leaf is a parameter, or a field of one that is a record, in each of the runs."""
+
+
+class ViewFunctions(Protocol):
+    """The facts of a view may apply functions of values of these `sorts`, which the checker is then told of."""
+
+    sorts: Sequence[Sort]
+
+    def evaluator(self, params: Sequence[Var], roots: Sequence[Expr]) -> Callable[..., tuple[Value, ...]]:
+        """The result is like an `Evaluator`, for expressions that apply the functions."""
+
+    def data(self, symbols: Symbols) -> dict[str, Any]:
+        """A proof has these keys for them."""
 
 
 class Field(NamedTuple):
@@ -68,7 +80,6 @@ class Fold:
         return self._evaluator(sort)(*values, *below)[0]
 
     def evaluator(self, params: Sequence[Var], roots: Sequence[Expr]) -> Callable[..., tuple[Value, ...]]:
-        """The result is like an `Evaluator`, for expressions that apply this fold to leaves."""
         applied = [node for node in postorder(roots) if isinstance(node, App) and node.op in self._names.values()]
         results: dict[Expr, Var] = {node: Var(f"folded|{at}", node.sort) for at, node in enumerate(applied)}
         leaves = [(node.args[0].sort, Evaluator(params, node.args)) for node in applied]
@@ -82,15 +93,14 @@ class Fold:
 
         return evaluated
 
-    def data(self, symbols: Symbols) -> list[dict[str, Any]]:
-        """This is what a proof has under `folds`."""
+    def data(self, symbols: Symbols) -> dict[str, Any]:
         folds = []
         for sort in self.sorts:
             params, body = self._definition(sort)
             symbols.forget_variables()
             signature = {"sort": symbols.sort(sort), "values": self._width, "gives": symbols.sort(body.sort)}
             folds.append(signature | {"parameters": list(map(symbols.variable, params)), "step": symbols.expr(body)})
-        return folds
+        return {"folds": folds}
 
 
 def field_of(leaf: Leaf, variant: Variant, position: int) -> Leaf:

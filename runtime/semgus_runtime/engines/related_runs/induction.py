@@ -18,8 +18,7 @@ from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL, INT
 from semgus2chc.ir.values import NoValue, Value
-from semgus_runtime.check.proofs.folds import Folds
-from semgus_runtime.check.proofs.invariant import KIND, declared
+from semgus_runtime.check.proofs.invariant import KIND, Functions, declared
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.outcomes import Proof
 from semgus_runtime.core.solvers.smt import Answer, Smt
@@ -78,11 +77,13 @@ class RelatedInduction:
         self._houdini = Houdini({}, self._ask, budget)
         self._smt = Smt(shapes.datatypes, budget)
         self._symbols = declared(self._problem)[0]
-        self._fold_data = view.fold.data(self._symbols) if view.fold else []
-        self._folds = Folds(shapes.datatypes, self._symbols, self._fold_data)
-        for number, sort in enumerate(view.fold.sorts if view.fold else ()):  # The solver learns the sort in passing.
+        self._definitions = view.functions.data(self._symbols) if view.functions else {}
+        self._functions = Functions(self._problem, self._symbols, self._definitions)
+        for number, sort in enumerate(
+            view.functions.sorts if view.functions else ()
+        ):  # The solver learns the sort in passing.
             self._smt.declare(f"of.sort.{number}", Var("node|", sort), BOOL)
-        self._smt.session.say("".join(self._folds.commands))
+        self._smt.session.say("".join(self._functions.commands))
 
     def refutes(self, samples: Samples) -> bool:
         """True means that the facts are inductive, and forbid the outputs that the runs want."""
@@ -108,7 +109,7 @@ class RelatedInduction:
         answers = Atom(
             self._predicate(self.root, answer=True), (), self._clauses.atom(self.root, calls, answer=True).args
         )
-        unfoldings = self._folds.unfoldings([[run.call, *run.conditions] for run in self._runs])
+        unfoldings = self._functions.unfoldings([[run.call, *run.conditions] for run in self._runs])
         return self._houdini.excludes(Clause(None, (answers,), (*conditions, *unfoldings)))
 
     def broken(self) -> list[RunFact]:
@@ -142,7 +143,8 @@ class RelatedInduction:
                 RunFact(all_of(map(equals, leaf, values)))
                 for leaf in inputs
                 for values in self._example_leaves
-                if leaf[0].sort == values[0].sort and not (self._view.fold and leaf[0].sort in self._view.fold.sorts)
+                if leaf[0].sort == values[0].sort
+                and not (self._view.functions and leaf[0].sort in self._view.functions.sorts)
             ]
             return [RunFact(FALSE), *proposed(self._view, [], inputs), *pinned] if is_viewed else []
         facts = proposed(self._view, inputs, outputs) if is_viewed else []
@@ -201,7 +203,7 @@ class RelatedInduction:
         def atom(part: RunsAtom) -> Atom:
             return Atom(self._predicate(part.place, answer=part.answer), (), part.args)
 
-        facts = (*clause.facts, *self._folds.unfoldings(clause.parts))
+        facts = (*clause.facts, *self._functions.unfoldings(clause.parts))
         return Clause(atom(clause.head), tuple(map(atom, clause.body)), facts)
 
     def _ask(self, clause: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
@@ -226,4 +228,4 @@ class RelatedInduction:
             names = [self._symbols.variable(param) for param in (_PRODUCTION, *params)]
             subject = {"nonterminal": nonterminal, "relations": [relation] * runs}
             data["claims"].append(subject | {"parameters": names, "holds": self._symbols.expr(all_of(formulas))})
-        return Proof(KIND, data | {"folds": self._fold_data} if self._fold_data else data)
+        return Proof(KIND, data | self._definitions)

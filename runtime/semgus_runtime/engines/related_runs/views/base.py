@@ -16,7 +16,7 @@ from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import Value
 from semgus2chc.record import record
 from semgus_runtime.engines.related_runs.facts import RunFact
-from semgus_runtime.engines.related_runs.folds import Fold, Leaf, field_of
+from semgus_runtime.engines.related_runs.folds import Leaf, ViewFunctions, field_of
 
 
 @record(eq=False)
@@ -28,7 +28,7 @@ class RunsView:
 
     runs: int
     facts: Callable[[Sequence[Leaf], Sequence[Leaf]], Iterator[RunFact]]
-    fold: Fold | None = None
+    functions: ViewFunctions | None = None
     family: str | None = None
     """The views that different examples suggest in one way have one family, and mostly fail for one reason."""
     explains: bool = True
@@ -37,7 +37,7 @@ class RunsView:
     def evaluator(self, params: Sequence[Var], facts: Sequence[RunFact]) -> Callable[..., tuple[Value, ...]]:
         """The result gives the probes of the facts, from the values of `params`."""
         probes = [fact.probe for fact in facts]
-        return self.fold.evaluator(params, probes) if self.fold else Evaluator(params, probes)
+        return self.functions.evaluator(params, probes) if self.functions else Evaluator(params, probes)
 
 
 class RunsSignature(NamedTuple):

@@ -6,15 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 from itertools import combinations, islice
 
-from semgus2chc.ir.build import all_of, any_of, apply, equals, implies, integer, ite, negate
-from semgus2chc.ir.expr import FALSE, App, Expr, Lit, Var
+from semgus2chc.ir.build import all_of, any_of, apply, equals, integer, ite, negate
+from semgus2chc.ir.expr import FALSE, Expr, Lit, Var
 from semgus2chc.ir.literals import literal
-from semgus2chc.ir.sorts import REGLAN, STRING, Sort, Variant
+from semgus2chc.ir.sorts import STRING, Sort, Variant
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.ir.values import Value
+from semgus_runtime.check.proofs.subsequences import is_subsequence
 from semgus_runtime.engines.related_runs.facts import AtMost, FactWording, RunFact
 from semgus_runtime.engines.related_runs.folds import Field, Fold, Leaf
-from semgus_runtime.engines.related_runs.views.base import RunsView, Scalar, Shapes, of_kind
+from semgus_runtime.engines.related_runs.views.base import RunsView, Scalar, Shapes
+from semgus_runtime.engines.related_runs.views.subsequences import subsequence_view
 
 _DEEPEST = 16
 """Depths are told apart up to here. No grammar that we have seen bounds them further down."""
@@ -38,10 +40,11 @@ def origin_views(shapes: Shapes, given: Sequence[Scalar], wanted: Sequence[Scala
             elements = [[scalar.values[0] for scalar in side if scalar.sort == sort] for side in (given, wanted)]
             if len(pattern := _new_pattern(*elements)) > 1:
                 yield _pattern_view(shapes, [literal(element, sort, shapes.datatypes) for element in pattern])
-    texts = [scalar.values[0] for scalar in given if scalar.sort == STRING]
     for sort, (value,), _ in wanted:
-        if sort == STRING and (pattern := _new_pattern("".join(texts), value)):
-            yield RunsView(1, partial(_text_patterns, "".join(pattern)), family="pattern")
+        if sort.kind in ("String", "Seq"):
+            offered = [element for scalar in given if scalar.sort == sort for element in scalar.values[0]]
+            if pattern := _new_pattern(offered, value):
+                yield subsequence_view(shapes.datatypes, sort, "".join(pattern) if sort == STRING else pattern)
         if sort.kind == "BitVec":
             words = [scalar.values[0] for scalar in given if scalar.sort == sort]
             for lane in _LANE_WIDTHS:
@@ -130,8 +133,7 @@ def _new_pattern(given: Sequence[Value], wanted: Sequence[Value]) -> tuple[Value
     """The result is a shortest subsequence of `wanted` that `given` lacks, or is empty if no short one is."""
     for length in range(1, _LONGEST_PATTERN + 1):
         for pattern in dict.fromkeys(combinations(wanted[:_LONGEST_SEARCHED], length)):
-            rest = iter(given)
-            if not all(element in rest for element in pattern):
+            if not is_subsequence(pattern, given):
                 return pattern
     return ()
 
@@ -159,24 +161,6 @@ def _pattern_view(shapes: Shapes, pattern: Sequence[Expr]) -> RunsView:
                 yield RunFact(apply("<=", fold(leaf), before), phrase=phrase)
 
     return RunsView(1, facts, fold, "pattern")
-
-
-def _text_patterns(pattern: str, known: Sequence[Leaf], new: Sequence[Leaf]) -> Iterator[RunFact]:
-    """Texts are cut and joined, so each part of the pattern has its facts."""
-    for start, end in combinations(range(len(pattern) + 1), 2):
-        part = pattern[start:end]
-        before = any_of(_has_subsequence(text, part) for (text,) in of_kind(known, "String"))
-        for (text,) in of_kind(new, "String") if known else ():
-            phrase = FactWording(
-                "{} has the characters of {} in this order only if an input has", (text, Lit(part, STRING))
-            )
-            yield RunFact(implies(_has_subsequence(text, part), before), phrase=phrase)
-
-
-def _has_subsequence(text: Expr, pattern: str) -> Expr:
-    anything = App("re.all", (), REGLAN)
-    pieces = [piece for character in pattern for piece in (apply("str.to_re", Lit(character, STRING)), anything)]
-    return apply("str.in_re", text, apply("re.++", anything, *pieces))
 
 
 def _lane_sources(
