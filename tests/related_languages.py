@@ -47,7 +47,7 @@ CASES = {
             ("3 9", 4),
             ("17 23", 19),
         ),
-        "r' - r = 14, since x' - x = 14 and y' - y = 14",
+        "result' - result = 14, since x' - x = 14 and y' - y = 14",
     ),
     "low bits": (
         sygus(
@@ -56,7 +56,7 @@ CASES = {
             ("#x15", "#x0a"),
             ("#xa5", "#x52"),
         ),
-        "r and r' agree in bits 0 to 3",
+        "result and result' agree in bits 0 to 3",
     ),
     "monotone": (
         steps(

@@ -6,14 +6,14 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import combinations
 from typing import NamedTuple
 
 from semgus2chc.analysis.cases import Key, RuleCases
 from semgus2chc.analysis.equalities import linear_equalities
 from semgus2chc.analysis.facts import Fact, GrammarFacts, Invariant, primed
+from semgus2chc.analysis.kinship import ranked_pairs
 from semgus2chc.analysis.lattice import Lattice, OutOfSteps
-from semgus2chc.analysis.pairs import Pair, difference
+from semgus2chc.analysis.pairs import Pair, difference, leaves
 from semgus2chc.analysis.reachable import Reachable, States
 from semgus2chc.analysis.state import State
 from semgus2chc.analysis.table import Box, SummaryRow, SummaryTable
@@ -21,6 +21,7 @@ from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, substitute_al
 from semgus2chc.ir.expr import FALSE, Call, Expr, Var, calls_in, free_variables
 from semgus2chc.ir.frames import Frames
 from semgus2chc.ir.literals import literal
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 
 STEPS = 300_000
@@ -58,7 +59,7 @@ def analyse(problem: Problem, goals: Sequence[Expr] = (), *, plain: bool = False
         _AnalysisStage([partial(analyser.values, example) for example in starts], share=0.6, parts=4),
         _AnalysisStage([partial(analyser.equalities, goals)], share=0.3, parts=1),
         _AnalysisStage([partial(analyser.states, example) for example in examples], share=0.5, parts=2),
-        _AnalysisStage([partial(analyser.pair, *pair) for pair in _pairs(examples)], share=1, parts=4),
+        _AnalysisStage([partial(analyser.pair, *pair) for pair in likely_pairs(problem, examples)], share=1, parts=2),
     ]
     for attempts, share, parts in stages:
         left = int(share * steps)
@@ -165,9 +166,12 @@ class Analyser:
         return Invariant(tuple(calls_in(*goals)), outcome is None, write)
 
     def _fact(self, row: SummaryRow) -> Fact:
+        datatypes = self._problem.datatypes
+
         def said(box: Box, params: tuple[Var, ...]) -> list[Expr]:
             seconds = tuple(map(primed, params)) if row.paired else ()
-            subjects = (*params, *seconds, *map(difference, params, seconds))
+            differences = map(difference, leaves(params, datatypes), leaves(seconds, datatypes))
+            subjects = (*params, *seconds, *differences)
             return [
                 formula for values, subject in zip(box, subjects, strict=True) for formula in values.formulas(subject)
             ]
@@ -192,7 +196,8 @@ def _distinct(groups: Iterable[list[Expr]]) -> Iterable[list[Expr]]:
     return {id(group): group for group in groups}.values()
 
 
-def _pairs(examples: list[list[Expr]]) -> list[tuple[list[Expr], list[Expr]]]:
-    """Neighbours come first, since examples that differ in one thing are mostly written together."""
-    places = sorted(combinations(range(min(len(examples), _MOST_PAIRED)), 2), key=lambda pair: pair[1] - pair[0])
-    return [(examples[first], examples[second]) for first, second in places]
+def likely_pairs(problem: Problem, examples: list[list[Expr]]) -> list[tuple[list[Expr], list[Expr]]]:
+    modes = modes_of(problem)
+    calls = [calls_in(*example)[0] for example in examples[:_MOST_PAIRED]]
+    inputs = [[call.args[at] for at in modes[call.relation].inputs] for call in calls]
+    return [(examples[first], examples[second]) for first, second in ranked_pairs(inputs)]

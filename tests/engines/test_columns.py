@@ -32,6 +32,7 @@ SENTENCES = {
     "delay-line": "only in s, which has 4 values",
     "glob": 'exactly if it accepts (name = "',
     "keyword": "only in q, which has 4 values",
+    "multiple-of-four": "what any `T` does",
     "nested-link": "every `Page` accepts",
     "turnstile": "only in q, which has 3 values",
     "two-children": "bit 0 of s",

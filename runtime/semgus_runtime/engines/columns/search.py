@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
 from functools import cache
 from itertools import combinations, islice
 
 from semgus2chc.ir.build import implies
-from semgus2chc.ir.expr import Call, Expr, Var, calls_in
+from semgus2chc.ir.expr import Call, Expr, Var, calls_in, postorder
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
@@ -39,6 +39,8 @@ _MOST_PAIRS = 12
 """So many pairs of similar examples are tried, where all of them together have too many columns."""
 _DEPTHS, _MOST_PROGRAMS = (0, 1, 2), 16
 """The top of the grammar is opened to each depth in turn, while that gives no more open programs than this."""
+_CHECKPOINTS = (2, 8, 32, 128, 512)
+"""After so many weakenings the examples are tried again, which costs about as much as ten of them."""
 _FEW = 2
 """So few examples have far fewer columns than all, and are worth an attempt of their own."""
 _CORE_SECONDS = 0.3
@@ -51,17 +53,32 @@ def refutation(problem: Problem, search: Budget, budget: Budget) -> RefutationCl
     productions = sum(len(nonterminal.productions) for nonterminal in problem.grammar.values())
     if productions > _MOST_PRODUCTIONS or not calls_in(*posed(problem, instances).constraints):
         return None
-    modes = modes_of(oriented(problem))
-    hinted = proof.with_inputs(problem, {relation: modes[relation].inputs for relation in problem.relations})
-    groups = [instances]
-    for group in groups:
-        attempt = _Attempt(hinted, group, search, is_whole=group is instances)
-        claim = attempt.claim(budget)
-        if claim and submit_refutation(problem, claim, budget) == Valid():
-            return claim
-        if attempt.had_too_many_columns and group is instances and len(group) > 2:
-            groups += _similar_pairs(problem, instances)
+    for hinted in _orientations(problem):
+        whole = _Attempt(hinted, instances, search, is_whole=True)
+        for attempt in _attempts(whole, hinted, instances, search):
+            if (claim := attempt.claim(budget)) and submit_refutation(problem, claim, budget) == Valid():
+                return claim
+        if whole.had_columns:
+            break
     return None
+
+
+def _orientations(problem: Problem) -> Iterator[Problem]:
+    """Where a relation has too many results to list, its callers may have few to ask it about."""
+    modes = modes_of(oriented(problem))
+    inputs: dict[str, Sequence[int]] = {name: modes[name].inputs for name in problem.relations}
+    yield proof.with_inputs(problem, inputs)
+    several = [name for name in problem.relations if modes[name].outputs and name not in modes.deterministic]
+    if several:
+        yield proof.with_inputs(
+            problem, inputs | {name: range(len(problem.relations[name].params)) for name in several}
+        )
+
+
+def _attempts(whole: _Attempt, problem: Problem, instances: Sequence[Instance], budget: Budget) -> Iterator[_Attempt]:
+    yield whole
+    if whole.had_too_many_columns and len(instances) > 2:
+        yield from (_Attempt(problem, pair, budget, is_whole=False) for pair in _similar_pairs(problem, instances))
 
 
 def _similar_pairs(problem: Problem, instances: Sequence[Instance]) -> list[list[Instance]]:
@@ -92,6 +109,10 @@ class _Attempt:
         self._likely = LikelyStates(self._examples, budget)
         self._problem, self._is_whole = problem, is_whole
         self.had_too_many_columns = False
+
+    @property
+    def had_columns(self) -> bool:
+        return self._induction is not None
 
     def claim(self, budget: Budget, depths: Sequence[int] = _DEPTHS) -> RefutationClaim | None:
         for depth in depths:
@@ -139,9 +160,9 @@ class _Attempt:
 
 
 def _stays_true(induction: ColumnInduction, excludes_examples: Callable[[], bool]) -> bool:
-    """The examples are tried again each time that the number of weakenings has doubled, and at the end."""
+    """The result says whether the facts still exclude the examples once they are inductive."""
     for count, _ in enumerate(induction.steps(), 1):
-        if count.bit_count() == 1 and not excludes_examples():
+        if count in _CHECKPOINTS and not excludes_examples():
             return False
     return excludes_examples()
 
@@ -157,14 +178,21 @@ class _Query:
         holes = [(hole, name) for term in program for hole, name in term.holes.items() if name in reach.columns]
         self._holes = [(name, reach.cells(hole, name)[0]) for hole, name in holes]
         self._flags: list[Expr] = [Var(f"example|{at}", BOOL) for at in range(len(examples.constraints))]
-        self._smt.add(*map(implies, self._flags, proof.conditions(reach, examples, program)))
+        conditions = proof.conditions(reach, examples, program)
+        self._smt.add(*map(implies, self._flags, conditions))
+        sizes = {flag: len(postorder([condition])) for flag, condition in zip(self._flags, conditions, strict=True)}
+        self._likely = sorted(sizes, key=sizes.__getitem__)[: (len(sizes) + 1) // 2]
+        """These examples are tried before all: at first the smaller half, and then those of the last conflict."""
         self._smt.push()
 
     def is_unsatisfiable(self) -> bool:
         self._smt.pop()
         self._smt.push()
         self._smt.add(*[self._induction.claim(name, cells) for name, cells in self._holes])
-        return self._smt.check(*self._flags) is Answer.UNSAT
+        if all(self._smt.check(*flags) is not Answer.UNSAT for flags in (self._likely, self._flags)):
+            return False
+        self._likely = self._smt.core()
+        return True
 
     def conflict(self, budget: Budget) -> list[int]:
         """Once the query was unsatisfiable, this gives the positions of few examples that make it so."""
