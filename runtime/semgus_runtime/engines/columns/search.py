@@ -8,28 +8,26 @@ from difflib import SequenceMatcher
 from functools import cache
 from itertools import combinations, islice
 
-from semgus2chc.ir.build import implies
-from semgus2chc.ir.expr import Call, Expr, Var, calls_in, postorder
+from semgus2chc.ir.expr import Call, Expr, calls_in
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.smtlib import Printer
-from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.cegis.judge import submit_refutation
 from semgus_runtime.check.obligations import Undecided
 from semgus_runtime.check.proofs import columns as proof
-from semgus_runtime.check.proofs.open_terms import OpenTerm, OpenTerms
+from semgus_runtime.check.proofs.open_terms import OpenTerms
 from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Valid
-from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
+from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.engines.columns.induction import ColumnInduction
+from semgus_runtime.engines.columns.query import ExamplesQuery
 from semgus_runtime.engines.columns.reach import Reach, TooManyColumns
 from semgus_runtime.engines.columns.reasons import reason
 from semgus_runtime.engines.columns.states import LikelyStates
-from semgus_runtime.invariants.houdini import smallest_core
 
 _MOST_PRODUCTIONS = 200
 """Each production is a query a round."""
@@ -134,7 +132,7 @@ class _Attempt:
             self._induction = ColumnInduction(examples, reach, self._budget)
         induction = self._induction
         programs = list(proof.programs(induction.reach, examples, depth))
-        query = cache(lambda at: _Query(examples, induction, programs[at], self._budget))
+        query = cache(lambda at: ExamplesQuery(examples, induction, programs[at], self._budget))
 
         def excludes_examples() -> bool:
             return all(query(at).is_unsatisfiable() for at in range(len(programs)))
@@ -165,38 +163,3 @@ def _stays_true(induction: ColumnInduction, excludes_examples: Callable[[], bool
         if count in _CHECKPOINTS and not excludes_examples():
             return False
     return excludes_examples()
-
-
-class _Query:
-    """A query asks whether an open program can meet the examples, with holes that keep the present facts."""
-
-    def __init__(
-        self, examples: Problem, induction: ColumnInduction, program: Sequence[OpenTerm], budget: Budget
-    ) -> None:
-        self._induction, self._smt = induction, Smt(examples.datatypes, budget)
-        reach = induction.reach
-        holes = [(hole, name) for term in program for hole, name in term.holes.items() if name in reach.columns]
-        self._holes = [(name, reach.cells(hole, name)[0]) for hole, name in holes]
-        self._flags: list[Expr] = [Var(f"example|{at}", BOOL) for at in range(len(examples.constraints))]
-        conditions = proof.conditions(reach, examples, program)
-        self._smt.add(*map(implies, self._flags, conditions))
-        sizes = {flag: len(postorder([condition])) for flag, condition in zip(self._flags, conditions, strict=True)}
-        self._likely = sorted(sizes, key=sizes.__getitem__)[: (len(sizes) + 1) // 2]
-        """These examples are tried before all: at first the smaller half, and then those of the last conflict."""
-        self._smt.push()
-
-    def is_unsatisfiable(self) -> bool:
-        self._smt.pop()
-        self._smt.push()
-        self._smt.add(*[self._induction.claim(name, cells) for name, cells in self._holes])
-        if all(self._smt.check(*flags) is not Answer.UNSAT for flags in (self._likely, self._flags)):
-            return False
-        self._likely = self._smt.core()
-        return True
-
-    def conflict(self, budget: Budget) -> list[int]:
-        """Once the query was unsatisfiable, this gives the positions of few examples that make it so."""
-        whole, self._smt.session.budget = self._smt.session.budget, budget
-        core = smallest_core(self._smt)
-        self._smt.session.budget = whole
-        return list(map(self._flags.index, core))
