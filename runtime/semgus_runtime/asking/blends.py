@@ -126,14 +126,21 @@ class _TextBlender:
 
     def blend(self, model: str) -> str:
         tokens = self._tokens[model]
-        pairs = zip(tokens, self._places(tokens), strict=True)
+        places = self._places(tokens)
+        if len(tokens) == 1:
+            return self._spliced(model, self._chance.choice(self._fillers[places[0]]))
+        pairs = zip(tokens, places, strict=True)
         return "".join(token if self._chance.random() < _KEPT else self._filler(place) for token, place in pairs)
 
     def _filler(self, place: object) -> str:
-        """Two fillers of one length may be spliced. That makes a new word or number, but no new length."""
+        """Only fillers of one length are spliced, so that most words stay whole."""
         first, second = self._chance.choices(self._fillers[place], k=2)
-        cut = self._chance.randint(0, len(first))
-        return first[:cut] + second[cut:] if len(first) == len(second) else first
+        return self._spliced(first, second) if len(first) == len(second) else first
+
+    def _spliced(self, first: str, second: str) -> str:
+        """This makes a new word or number, but no new length."""
+        cut = self._chance.randint(0, min(len(first), len(second)))
+        return first[:cut] + second[cut:]
 
 
 def _kind(token: str) -> str:

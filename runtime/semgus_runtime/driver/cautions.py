@@ -66,5 +66,5 @@ def overfitting(document: Document, program: Program | None, budget: Budget) -> 
         limit = budget.at_most(seconds)
         if isinstance(last := isolated(lambda: assessments(document, program, numbers, limit), limit), Overfit):
             return last
-    too_large = size_sign(document.problem, size_of(program), numbers)
-    return Overfit(signs=(too_large,)) if too_large else None
+    sign = size_sign(document.problem, size_of(program), numbers)
+    return Overfit(signs=(sign,)) if sign else None

@@ -7,7 +7,7 @@ have the same results on an example, the mutant meets that example too.
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -29,8 +29,8 @@ _INPUTS_FOR_PARTS = 3
 """Small terms that agree on so many examples, and as many blends, are taken for equal."""
 _INTERPRETER_FUEL = 20_000
 """A rule that guesses takes far more steps than one that does not."""
-_WORK_PER_SECOND = 50_000
-"""Generated code makes about so many runs. Interpreted runs differ too much to be counted, so they are timed."""
+_LEAST_WORK_PER_SECOND, _LEAST_SECONDS = 20_000, 0.1
+"""Runs are counted, so that a busy machine says the same. A language that is far slower than most is timed instead."""
 
 
 class Mutant(NamedTuple):
@@ -60,9 +60,9 @@ class MutationAnalysis:
         if self._nodes is None or any(self.results(case) is None for case in self.examples):
             return
         size, order, limit = total_size(self._nodes), list(self.examples), self._near.work + work
-        self.mutants = []
+        self.mutants, is_late = [], self.timer(work)
         for nodes in self._near.by_distance(self._nodes, growth):
-            if self._near.work > limit or self._budget.spent:
+            if self._near.work > limit or is_late():
                 return
             misses = self._misses(nodes, order)
             first, second = next(misses, None), next(misses, None)
@@ -70,6 +70,11 @@ class MutationAnalysis:
                 self.mutants.append(Mutant(nodes, total_size(nodes) - size, first))
             else:  # These two are likely to reject the next mutant too.
                 order = [first or second, second, *(case for case in order if case is not first and case is not second)]
+
+    def timer(self, work: int) -> Callable[[], bool]:
+        """The function tells whether more processor time has passed since than so many runs should take."""
+        deadline = time.process_time() + max(_LEAST_SECONDS, work / _LEAST_WORK_PER_SECOND)
+        return lambda: time.process_time() > deadline or self._budget.spent
 
     def differs(self, mutant: Mutant, case: Case) -> bool:
         """A run that does not tell shows no difference."""
@@ -92,9 +97,7 @@ class MutationAnalysis:
 
     def _interpreted(self, program: Program, case: Case) -> CaseResults:
         """Generated code runs no rule that guesses, and no long loop."""
-        began = time.process_time()
         run = self._interpreter.run(case.relation, program[case.target], case.inputs, _INTERPRETER_FUEL, self._budget)
-        self._near.work += round((time.process_time() - began) * _WORK_PER_SECOND)
         return as_observed(frozenset(run.outputs), self._observed(case.relation)) if run.complete else None
 
     def _inputs_for_parts(self, sorts: Sequence[Sort]) -> list[Values]:

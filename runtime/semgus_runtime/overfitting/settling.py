@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import takewhile
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.ir.samples import constants_of
@@ -59,7 +60,8 @@ class Settling:
         """Mutants that differ from the program on the same inputs have one vote, which weighs more if one is small."""
         weights: dict[tuple[bool, ...], float] = {}
         voters = sorted(mutants, key=lambda mutant: mutant.growth)[:_MOST_VOTERS]
-        for mutant in voters:
+        is_late = self._analysis.timer(len(voters) * len(candidates))
+        for mutant in takewhile(lambda _: not is_late(), voters):
             dissent = tuple(self._analysis.differs(mutant, _case(probe)) for probe in candidates)
             weights.setdefault(dissent, ODDS_PER_CONSTRUCTOR ** (voters[0].growth - mutant.growth))
         return [

@@ -38,11 +38,11 @@ def signs(
             yield "there is only one example"
         return
     size = size_of(program)
-    if of_size := size_sign(document.problem, size, analysis.examples, analysis.results):
-        yield of_size
+    if size_sentence := size_sign(document.problem, size, analysis.examples, analysis.results):
+        yield size_sentence
     special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
     yield from special_cases
-    if not (of_size or special_cases):
+    if not (size_sentence or special_cases):
         analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
         yield from _unpredicted(numbers, analysis)
         yield from _rivals(analysis)
