@@ -1,16 +1,19 @@
 """A message has the names that the user wrote, and none that the front end made up."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.reader import read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.modes import modes_of
-from semgus2chc.passes.instantiate import Instantiate, seed_instances
-from semgus_runtime import check_answer, lint, run, solve
+from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
+from semgus_runtime import check_answer, lint, run
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.wording.examples import say_wants
 from semgus_runtime.core.wording.formulas import Words
+from semgus_runtime.driver.explain import _readable
 from semgus_runtime.verify.vacuity import vacuity
 
 COUNT = """(short-form 1) (use imperative)
@@ -91,9 +94,11 @@ def test_what_an_example_wants(text, wants):
     assert say_wants(examples, instances, Words(examples)) == f"constraint 1 wants {wants}"
 
 
-def test_the_reason_for_a_pattern_has_no_matrix(tmp_path):
-    explanation = solve(saved(tmp_path, PATTERN), timeout=60, engine="enumerate").explanation
-    assert explanation.startswith("no term of the grammar meets ") and '(accept "ab")' in explanation
+def test_the_reason_for_a_pattern_has_no_matrix():
+    problem = problem_of(PATTERN)
+    verdict = SimpleNamespace(instances=[Instance(1)])
+    assert _readable(problem, verdict, "constraint 2 wants M.0.2") == 'no term of the grammar meets (accept "ab")'
+    assert _readable(problem, verdict, "it has no star") == "it has no star"
 
 
 @pytest.mark.parametrize(("text", "productions"), [(DOUBLE, ["x", "(* 2 (+ Start 4))"]), (STATEMENT, ["(:= x E)"])])
