@@ -30,6 +30,11 @@ def attaining(weighted: Weighted, values: Values) -> Problem:
     return restricted(only_attaining(weighted, values))
 
 
+def having_values(weighted: Weighted) -> Problem:
+    """Its solutions are exactly those of `weighted` that have a result wherever an objective runs them."""
+    return restricted(_demanding(weighted, TRUE))
+
+
 def only_attaining(weighted: Weighted, values: Values) -> Weighted:
     return _demanding(weighted, being_equal(weighted, values))
 

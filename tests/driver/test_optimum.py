@@ -47,6 +47,21 @@ def test_the_optimum_is_proved_and_its_certificate_is_valid(tmp_path, constraint
     assert "no program is better" in checked(path, result.certificate).reason
 
 
+CHOICES = """(declare-term-types ((E 0)) ((($abort) ($x) ($1) ($either))))
+(define-funs-rec ((Sem ((t E) (x Int) (r Int)) Bool))
+  ((! (match t (($abort false) ($x (= r x)) ($1 (= r 1)) ($either (= r 1) (= r x) (= r 2))))
+      :input (x) :output (r))))"""
+
+
+@pytest.mark.parametrize(("productions", "direction", "optimum"), [("$abort $x $1", "min", 1), ("$either", "max", 7)])
+def test_a_program_may_have_no_value_of_an_objective_or_several(tmp_path, productions, direction, optimum):
+    objective = f"(! (choice ((r Int)) (Sem f 7 r)) :{direction})"
+    text = f"{CHOICES} (synth-fun f () E ((S E)) ((S E ({productions})))) (optimize-synth ({objective}))"
+    (path := tmp_path / "problem.sl").write_text(text)
+    result = solve(path, timeout=120)
+    assert (result.values, result.optimal) == ((optimum,), True)
+
+
 def test_a_problem_without_a_solution_is_infeasible_as_ever(tmp_path):
     result = solve(written(tmp_path, FEW, "(= (f 1) 5)", f"(optimize-synth ({CHEAP}))"), timeout=120)
     assert (result.verdict, result.values, result.optimal) == (Verdict.UNREALIZABLE, None, None)

@@ -278,6 +278,11 @@ def test_a_bound_on_size_and_a_constraint_on_weights_speak_of_one_derivation(con
     assert list(grammar_findings(document)) == []
 
 
+def test_lint_says_when_no_term_has_an_allowed_weight():
+    (found,) = grammar_findings(loads(sygus(rest="(constraint (= (_ weight f) 3))")))
+    assert found.message == "no term of `f` has a weight that the constraints allow"
+
+
 def test_a_program_as_printed_may_take_a_derivation_that_only_a_run_tells():
     productions = "x 1 (! (+ S S) :weight 2) (! (+ S 1) :weight 1)"
     document = loads(sygus(productions, "(constraint (= (f 1) (_ weight f)))"))

@@ -8,7 +8,7 @@ from semgus2chc.ir.build import all_of, substitute
 from semgus2chc.ir.expr import FALSE, TRUE, Call, Expr, Lit, Var, free_variables
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
-from semgus2chc.ir.weights import Values, Weighted, best_of, weighings
+from semgus2chc.ir.weights import Values, Weighted, being_better, best_of, weighings
 from semgus_runtime.check.program.bounds import Bounds, bounds_of, unfolded_call
 from semgus_runtime.check.program.queries import Queries
 from semgus_runtime.core.budget import Budget
@@ -18,12 +18,13 @@ _ROUNDS = (8, 64, 512, 4096)
 """Loops are unrolled so far, until the runs end. On constant inputs a round folds away, and so costs little."""
 
 
-def values_of(weighted: Weighted, program: Program, budget: Budget) -> Values | None:
+def values_of(weighted: Weighted, program: Program, budget: Budget, rival: Values | None = None) -> Values | None:
     """This gives the values at the best derivation that meets the conditions, or None if it finds none.
 
-    Where a run has several results, it takes any one.
+    Where a run has several results, it takes any one. With `rival`, only values that are better than those count.
     """
-    demands = all_of([*weighted.conditions, *(objective.definition for objective in weighted.objectives)])
+    definitions = [objective.definition for objective in weighted.objectives]
+    demands = all_of([*weighted.conditions, *definitions, being_better(weighted, rival) if rival else TRUE])
     candidates: list[Values] = []
     for symbols in weighings(weighted, program):
         results = _satisfying(substitute(demands, symbols), weighted.problem, program, budget)

@@ -42,7 +42,9 @@ class Scale:
         self.document, self.problem = document, document.problem
         self.weighted = document.weighted if document.weighted and document.objectives else by_size(self.problem)
 
-    def admitted(self, claim: ProgramClaim, engine: str, budget: Budget) -> Incumbent | Stopped:
+    def admitted(
+        self, claim: ProgramClaim, engine: str, budget: Budget, rival: Values | None = None
+    ) -> Incumbent | Stopped:
         """The claim may have been made of a narrower problem. It goes to the gate with the user's, and as printed."""
         verdict = admit(self.problem, claim, budget)
         if not isinstance(verdict, Realizable):  # Its proof may speak of the narrower problem's constraints.
@@ -51,14 +53,21 @@ class Scale:
         if not isinstance(verdict, Realizable):
             return Stopped(Why.UNVERIFIED, verdict.reason, claim.program)
         printed = as_printed(self.document, verdict, budget)
-        return printed if isinstance(printed, Stopped) else self.weighed(printed, engine, budget)
+        return printed if isinstance(printed, Stopped) else self.weighed(printed, engine, budget, rival)
 
-    def weighed(self, verdict: Realizable, engine: str, budget: Budget) -> Incumbent | Stopped:
-        """This may ask a solver, and so runs in a worker."""
+    def weighed(
+        self, verdict: Realizable, engine: str, budget: Budget, rival: Values | None = None
+    ) -> Incumbent | Stopped:
+        """This may ask a solver, and so runs in a worker.
+
+        A program with several derivations or results may have several values. One that beats `rival` is preferred.
+        """
         program = verdict.program
         values = values_of(self.weighted, program, budget) if self.document.objectives else (size_of(program),)
         if values is None:
             return Stopped(Why.UNVERIFIED, "the values of its objectives are not known", program)
+        if rival and self.document.objectives and not is_better(self.weighted, values, rival):
+            values = values_of(self.weighted, program, budget, rival) or values
         return Incumbent(verdict, values, engine)
 
     def replaces(self, newer: Incumbent, older: Incumbent | None) -> bool:

@@ -10,6 +10,8 @@ from functools import partial
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
+from semgus2chc.ir.budgets import having_values
+from semgus2chc.ir.expr import TRUE
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.weights import Values
 from semgus_runtime.check.stages import Stage, stages_of
@@ -101,11 +103,23 @@ class _Optimizer:
         ended = first(self._race_options(self._budget))
         if isinstance(ended.verdict, Realizable) and (stop := self._take(ended)):
             ended = ended.concluded(stop)
+            self._race_for_values()
         if not isinstance(ended.verdict, Unrealizable):
             self._await(lambda: self._best, math.inf)
             self._await(lambda: self._refuted, _HEAD_START_SECONDS)
             self._improve()
         return ended
+
+    def _race_for_values(self) -> None:
+        """The first solution may have no result where an objective runs it, and another may have one."""
+        weighted = self._scale.weighted
+        if any(objective.definition is not TRUE for objective in weighted.objectives):
+            with suppress(Overrun):
+                with interrupting(self._budget):
+                    question = having_values(weighted)
+                ended = scheduled_race(question, self._family, self._race_options(self._budget))
+                if isinstance(ended.verdict, Realizable):
+                    self._take(ended)
 
     def from_program(self, start: Incumbent) -> None:
         """Edits make a large program smaller much sooner than a search from nothing does."""
@@ -193,7 +207,7 @@ class _Optimizer:
             """A shrunk program has fewer constructors than the one that was found first, but may weigh more."""
             best: Incumbent | None = None
             for claim in claims:
-                admitted = self._scale.admitted(claim, str(ended.winner), budget)
+                admitted = self._scale.admitted(claim, str(ended.winner), budget, self._best and self._best.values)
                 if isinstance(admitted, Incumbent) and self._scale.replaces(admitted, best):
                     best = admitted
                 yield best or admitted

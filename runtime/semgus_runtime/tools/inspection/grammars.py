@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Lexeme, brief, descendants
 from semgus2chc.ir.grammar import trimmed
-from semgus2chc.ir.problem import Target
+from semgus2chc.ir.problem import Nonterminal, Target
 from semgus_runtime.tools.inspection.reports import Finding, Severity
 from semgus_runtime.tools.inspection.wording import finding
 
@@ -34,3 +34,16 @@ def grammar_findings(document: Document) -> Iterator[Finding]:
         if target.start not in stated and not grammar[target.start].productions:
             message = f"there is no term of the type {brief(node)}: each constructor needs a child that has none"
             yield finding(Severity.WARNING, "empty", node, message)
+    yield from _weight_findings(document, grammar)
+
+
+def _weight_findings(document: Document, unrestricted: Mapping[str, Nonterminal]) -> Iterator[Finding]:
+    """The conditions on weights may leave a function none of the terms that its grammar has."""
+    if not (weighted := document.weighted):
+        return
+    left, places = trimmed(document.problem).grammar, document.scope.weights.symbols
+    for at, (written, restricted) in enumerate(zip(weighted.problem.targets, document.problem.targets, strict=True)):
+        nodes = [places[symbol] for symbol in weighted.symbols(at) if symbol in places]
+        if nodes and unrestricted[written.start].productions and not left[restricted.start].productions:
+            message = f"no term of `{written.name}` has a weight that the constraints allow"
+            yield finding(Severity.WARNING, "empty", nodes[0], message)
