@@ -133,7 +133,8 @@ def test_a_constraint_about_all_inputs_has_no_cases():
     assert stated_cases(document.problem) == {}
 
 
-def test_the_result_and_its_json_have_the_warning(tmp_path):
+def test_the_result_and_its_json_have_the_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(cautions, "_OVERFIT_SECONDS", 60)
     (path := tmp_path / "p.sl").write_text(TWO_NUMBERS + "(check-synth)")
     result = solve(path, timeout=60)
     stored = json.loads(result.to_json())["overfit"]
