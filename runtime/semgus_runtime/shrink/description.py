@@ -5,7 +5,7 @@ likelier to be right on other inputs. The unit is one constructor.
 - A closed subterm is one constant, however the grammar makes it be spelled. It costs little more than a leaf.
 - A value costs its bits, shared among the examples that rest on it. So one that is copied from a single output is dear.
 - What only some examples rest on costs more, up to twice as much for a single one.
-- A fixed position in a text costs more than one that is found in the text.
+- In a language of texts, a number other than 0, 1 and -1 is taken for a fixed position, and costs more.
 """
 
 from __future__ import annotations
@@ -34,8 +34,9 @@ _BITS_PER_CONSTRUCTOR = 4
 _BITS_PER_CHARACTER = 8
 _COST_PER_DOUBLING = 0.5
 """A closed term costs so much more than one of half its size."""
-_COST_OF_POSITION = 1.5
-"""This tips the scale between a fixed position and a search for a separator that takes a constructor more."""
+_LEAST_POSITION_COST, _SHARED_POSITION_COST = 1, 8
+"""A fixed position costs the first, and the second is shared among the examples. So with up to three of them, it costs
+more than the search for a separator does."""
 _PLAIN_LENGTH = 12
 """A shorter program has no room for a case that it does not need."""
 _LONG_LENGTH, _EXAMPLES_PER_UNIT = 20, 2
@@ -75,13 +76,11 @@ class Descriptions:
         self._cost = cache(lambda term: self._cost_after(term, set(shared)))
         self._constructor_cost, self._is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
         self._relations: dict[Sort, str] = {}
-        self._text_types: set[Sort] = set()
+        self._has_texts = any(isinstance(value, str | tuple) for example in goal.examples for value in example.inputs)
+        self._position_cost = _LEAST_POSITION_COST + _SHARED_POSITION_COST / len(goal.examples)
         for name, relation in goal.problem.relations.items():
-            sorts = [output.sort for output in self._modes.outputs(name)]
-            if sorts == [INT]:
+            if [output.sort for output in self._modes.outputs(name)] == [INT]:
                 self._relations[relation.term_type] = name
-            elif any(sort.kind in ("String", "Seq") for sort in sorts):
-                self._text_types.add(relation.term_type)
 
     def rarity(self, served: int) -> float:
         """A part that serves so many examples costs so many times as much as one that serves all."""
@@ -90,6 +89,10 @@ class Descriptions:
     def of_term(self, term: Term | Expr, served: int) -> float:
         """All of the term is taken to serve so many examples, which needs no run."""
         return self._weighed(self._cost(term), served)
+
+    def of_position(self, term: Term | Expr) -> float:
+        """This is what a number adds to a term that cuts a text with it, in all examples."""
+        return self.of_term(term, len(self._goal.examples)) + self._position_cost * self._is_position(term)
 
     def of_program(self, program: Program, budget: Budget) -> Description | None:
         """The result is None if the program is too large to be taken apart, or its runs are too long."""
@@ -109,13 +112,14 @@ class Descriptions:
         return Description(length, is_long or (length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))))
 
     def _may_be_chance(self, part: Part) -> bool:
-        """Few examples take this branch or confirm this value, or texts of several lengths are cut at this position."""
-        if len(part.examples) <= _FEW_EXAMPLES and (part.is_branch or _values_in(part.term) > 1):
+        """Few examples confirm this branch, value or position, or the position is one in texts of several lengths."""
+        is_rare = len(part.examples) <= _FEW_EXAMPLES
+        if is_rare and (part.is_branch or _values_in(part.term) > 1):
             return True
-        if not (part.parent and self._has_position(part.parent.term)):
+        if not self._positions_in(part.term):
             return False
-        texts = (value for use in part.uses for value in use.outputs if isinstance(value, str | tuple))
-        return len(set(map(len, texts))) > 1
+        shapes = {tuple(len(value) for value in use.inputs if isinstance(value, str | tuple)) for use in part.uses}
+        return is_rare or len(shapes) > 1
 
     def _weighed(self, cost: _Cost, served: int) -> float:
         return cost.constructors * self.rarity(served) + cost.values / max(served, 1)
@@ -138,13 +142,11 @@ class Descriptions:
         return _Cost(constructors, values)
 
     def _cost_of_constructor(self, term: Term) -> _Cost:
-        return _Cost(1 + _COST_OF_POSITION * self._has_position(term), _values_in(term))
+        return _Cost(1 + self._position_cost * self._positions_in(term), _values_in(term))
 
-    def _has_position(self, term: Term) -> bool:
-        """The term's children are a text that depends on the input, and a number that does not."""
-        terms = (child for child in term.children if isinstance(child, Term))
-        texts = (child for child in terms if child.constructor.term_type in self._text_types)
-        return not all(map(self._is_closed, texts)) and any(map(self._is_position, term.children))
+    def _positions_in(self, term: Term) -> int:
+        """So many children are fixed positions. The parts of a constant are none."""
+        return sum(map(self._is_position, term.children)) if self._has_texts and not self._is_closed(term) else 0
 
     def _is_far_from_ends(self, term: Term | Expr) -> bool:
         """0, 1 and -1 stand for the ends of a text, whatever its length."""

@@ -13,8 +13,10 @@ from typing import cast
 
 from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.programs import replaced, subterms
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.bottom_up.bank import Bank
+from semgus_runtime.engines.bottom_up.behaviours import Behaviours
 from semgus_runtime.engines.bottom_up.deduction.decisions import with_conditionals
 from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer, pools_to_search
 from semgus_runtime.engines.bottom_up.demands import GoalSplitter, demands_of
@@ -38,6 +40,8 @@ _MOST_LEAVES, _MOST_GUESSED = 10, 3
 """So many parts become leaves. They are taken from the best guesses at so many goals, then from the best program."""
 _SHORTEST_LEAF, _LONGEST_LEAF = 3, 13
 """A shorter part is as good as a leaf already, and a longer one is seldom part of a better program."""
+_MOST_HOISTED = 12
+"""A subterm gives way only to so many of those nearest below it."""
 _PATIENCE_PER_UNIT = 0.04
 """The search ends after so many seconds without progress, for each unit of the best program's length."""
 _MOST_PATIENCE = 5.0
@@ -73,10 +77,11 @@ class _Generalizer:
             search = self._search(store, promoted, scale)
             ends = time.process_time() + scale * _FIRST_SECONDS
             for bundle in search.terms(0, self._demands, lambda: _SLACK * self._description.length):
-                if isinstance(bundle, Term) and self._adopts(cast(Program, bundle.children)):
+                if isinstance(bundle, Term) and self._adopts(bundle):
                     yield self._best
                 if self._budget.spent or time.process_time() > ends:
                     break
+            yield from self._prunings(time.process_time() + scale * _FIRST_SECONDS)
             patience = min(_PATIENCE_PER_UNIT * self._description.length, _MOST_PATIENCE)
             if self._budget.spent or time.process_time() > self._improved_at + patience:
                 return
@@ -94,6 +99,14 @@ class _Generalizer:
         deducer = Deducer(bank, GoalSplitter(space, self._goal.problem.datatypes), self._budget)
         return RankedSearch(deducer, self._conditionals, self._descriptions)
 
+    def _prunings(self, ends: float) -> Iterator[Program]:
+        """A subterm gives way to one of its own, which drops a case or a step that was only there by chance."""
+        behaviours, variants = Behaviours(self._space), _pruned(Term(BUNDLE, self._best))
+        while time.process_time() < ends and not self._budget.spent and (bundle := next(variants, None)):
+            if all(behaviours.meets(0, bundle, demand) for demand in self._demands) and self._adopts(bundle):
+                yield self._best
+                variants = _pruned(bundle)
+
     def _promising(self, search: RankedSearch) -> list[Leaf]:
         wholes = [*search.best_guesses[:_MOST_GUESSED], (0, Term(BUNDLE, self._best))]
         leaves = (
@@ -105,7 +118,8 @@ class _Generalizer:
         )
         return list(islice(dict.fromkeys(leaves), _MOST_LEAVES))
 
-    def _adopts(self, program: Program) -> bool:
+    def _adopts(self, bundle: Term) -> bool:
+        program = cast(Program, bundle.children)
         if program in self._tried:
             return False
         self._tried.add(program)
@@ -114,3 +128,10 @@ class _Generalizer:
             return False
         self._best, self._description, self._improved_at = program, description, time.process_time()
         return True
+
+
+def _pruned(bundle: Term) -> Iterator[Term]:
+    for position, old in subterms(bundle):
+        for new in dict.fromkeys(subterm for _, subterm in islice(subterms(old), 1, _MOST_HOISTED)):
+            if new.constructor.term_type == old.constructor.term_type:
+                yield replaced(bundle, position, new)

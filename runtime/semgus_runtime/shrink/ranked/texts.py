@@ -46,13 +46,9 @@ class Texts:
 
     def __init__(self, deducer: Deducer, descriptions: Descriptions) -> None:
         self._deducer, self._descriptions = deducer, descriptions
-        self._slices, self._joins = Slices(deducer.space), cache(partial(joins_of, deducer.space))
-        self._costs = cache(self._position_costs)
+        self._slices = Slices(deducer.space, descriptions.of_position)
+        self._joins = cache(partial(joins_of, deducer.space))
         self._sliced: dict[tuple[int, tuple[object, ...]], tuple[list[Term | Expr], list[Step]]] = {}
-
-    def _position_costs(self, positions: CutPositions | None) -> NDArray[np.float64]:
-        lanes = len(self._deducer.space.lanes)
-        return positions.costs(partial(self._descriptions.of_term, served=lanes)) if positions else np.zeros(1)
 
     def slices(self, pool: int, wanted: Text, worth: float) -> tuple[list[Term | Expr], list[Step]]:
         """The terms may begin the text, or be all of it in some lanes. The steps leave the end of a slice open."""
@@ -60,7 +56,7 @@ class Texts:
             terms, steps = self._sliced[key] = [], []
             for table in self._slices.tables(self._deducer.bank, pool, wanted):
                 explained = table.shared.sum(axis=0) / table.whole.sum()
-                starts = np.argsort(self._costs(table.firsts) - worth * explained, kind="stable")
+                starts = np.argsort(_costs(table.firsts) - worth * explained, kind="stable")
                 for start in starts[explained[starts] > 0][:_MOST_STARTS].tolist():
                     terms += self._ends(table, start, worth)
                 for start in starts[explained[starts] == 1][:_MOST_OPEN_ENDS].tolist():
@@ -69,7 +65,7 @@ class Texts:
 
     def _ends(self, table: SliceTable, start: int, worth: float) -> Iterator[Term | Expr]:
         """These are the best prefix from this start, and the slice that is best as the whole text."""
-        costs = self._costs(table.seconds)
+        costs = _costs(table.seconds)
         for subtracts, cuts in table.cuts(start):
             fits = cuts <= table.shared[:, start, None]
             as_prefix = cuts.sum(axis=0) * fits.all(axis=0) / table.whole.sum()
@@ -84,7 +80,7 @@ class Texts:
         if rule.second is None or not rule.second_in_length:
             return
         pool = rule.operation.children[rule.second]
-        length = 1 + self._descriptions.of_term(table.source, len(wanted)) + self._costs(table.firsts)[start]
+        length = 1 + self._descriptions.of_term(table.source, len(wanted)) + _costs(table.firsts)[start]
         for subtracts in (False, True) if table.minus else (False,):
             ends = dict(zip(wanted, table.exact_seconds(start, subtracts=subtracts), strict=True))
             subgoal = Subgoal(pool, demands_for(self._deducer.space.pools[pool], ends), _END_SHARE)
@@ -144,6 +140,10 @@ class Texts:
                 return ()
             cuts.append(len(columns[-1]))
         return tuple(cuts)
+
+
+def _costs(positions: CutPositions | None) -> NDArray[np.float64]:
+    return positions.costs if positions else np.zeros(1)
 
 
 def _size(text: Text) -> int:

@@ -29,6 +29,8 @@ _FARTHEST = 6
 _MOST_DISTANCES = 3 * _FARTHEST
 """This leaves room for the short distances in both directions, and for as many other constants."""
 
+Cost = Callable[[Term | Expr], float]
+
 
 class Known(NamedTuple):
     """A known term has its value in each lane."""
@@ -42,10 +44,13 @@ def cheapest(bank: Bank, pool: int, most: int) -> list[Known]:
 
 
 class CutPositions:
-    """These terms of `pool` may cut `source`. `table` has a row for each lane and a column for each, smallest first."""
+    """These terms of `pool` may cut `source`. `table` has a row for each lane and a column for each term.
 
-    def __init__(self, bank: Bank, pool: int, source_pool: int | None, source: Known) -> None:
-        self._bank, self._pool = bank, pool
+    The cheapest come first, and `costs` has what each costs.
+    """
+
+    def __init__(self, bank: Bank, pool: int, source_pool: int | None, source: Known, cost: Cost) -> None:
+        self._bank, self._pool, self._cost = bank, pool, cost
         longest = 2 * max(map(len, source.values)) + _FARTHEST
         banked = [known for known in cheapest(bank, pool, MOST_ROWS) if max(map(abs, known.values)) <= longest]
         self._constants = {values[0]: term for term, values in reversed(banked) if len(set(values)) == 1}
@@ -66,27 +71,24 @@ class CutPositions:
             if operation
         }
         anchors = [*banked[:_MOST_ANCHORS], *self._occurrences(source_pool, source)]
-        self._places, self.table = self._tabulated(banked, anchors, len(source.values))
+        self._places, self.costs, self.table = self._tabulated(banked, anchors, len(source.values))
 
     def _tabulated(
         self, banked: list[Known], anchors: list[Known], lanes: int
-    ) -> tuple[list[tuple[Known, int]], NDArray[np.int32]]:
-        """A place is a term and a distance from it. Of places with the same values, the smallest is kept."""
+    ) -> tuple[list[tuple[Known, int]], NDArray[np.float64], NDArray[np.int32]]:
+        """A place is a term and a distance from it. Of places with the same values, the cheapest is kept."""
         places = [(known, 0) for known in (*banked, *anchors)]
         places += [(anchor, distance) for anchor in anchors for distance in self._shifts]
-        shift_size = {0: 0} | {distance: 1 + size_of(constant) for distance, (_, constant) in self._shifts.items()}
-        order = np.argsort([size_of(known.term) + shift_size[distance] for known, distance in places], kind="stable")
+        anchor_costs = {known.term: self._cost(known.term) for known in (*banked, *anchors)}
+        shift_costs = {distance: 1 + self._cost(constant) for distance, (_, constant) in self._shifts.items()}
+        costs = np.array([anchor_costs[known.term] + shift_costs.get(distance, 0) for known, distance in places], float)
+        order = np.argsort(costs, kind="stable")
         table = np.array([known.values for known in (*banked, *anchors)], np.int32).reshape(-1, lanes)
         shifted = table[len(banked) :, None] + np.array(list(self._shifts), np.int32)[:, None]
         table = np.concatenate([table, shifted.reshape(-1, table.shape[1])])[order]
         _, distinct = np.unique(table.view(f"V{lanes * table.itemsize}"), return_index=True)  # Each row is one value.
         distinct.sort()
-        return [places[at] for at in order[distinct]], np.ascontiguousarray(table[distinct].T)
-
-    def costs(self, cost: Callable[[Term | Expr], float]) -> NDArray[np.float64]:
-        """Each column costs as much as its anchor, and its shift if it has one."""
-        shifts = {0: 0.0} | {distance: 1 + cost(constant) for distance, (_, constant) in self._shifts.items()}
-        return np.array([cost(anchor.term) + shifts[distance] for anchor, distance in self._places])
+        return [places[at] for at in order[distinct]], costs[order[distinct]], np.ascontiguousarray(table[distinct].T)
 
     def term(self, column: int) -> Term | Expr:
         anchor, distance = self._places[column]

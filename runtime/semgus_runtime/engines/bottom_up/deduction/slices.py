@@ -26,8 +26,8 @@ from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.engines.bottom_up.bank import Bank
-from semgus_runtime.engines.bottom_up.deduction.positions import MOST_ROWS, CutPositions, Known, cheapest
-from semgus_runtime.engines.bottom_up.space import Operation, Space, place_of
+from semgus_runtime.engines.bottom_up.deduction.positions import MOST_ROWS, Cost, CutPositions, Known, cheapest
+from semgus_runtime.engines.bottom_up.space import Operation, Space, place_of, size_of
 
 _MOST_SOURCES, _SOURCES_AMONG = 2, 12
 """Only the terms that share most with the wanted text are sliced."""
@@ -154,10 +154,10 @@ class SliceTable:
 
 
 class Slices:
-    """This remembers terms of a bank, so it serves one bank."""
+    """This remembers terms of a bank, so it serves one bank. Of equal positions, it takes the one of least `cost`."""
 
-    def __init__(self, space: Space) -> None:
-        self.rules = cache(partial(_slicing_rules, space))
+    def __init__(self, space: Space, cost: Cost = size_of) -> None:
+        self.rules, self._cost = cache(partial(_slicing_rules, space)), cost
         self._sources: dict[_SlicingRule, list[_Source]] = {}
         self._positions: dict[tuple[int, Known], tuple[int, CutPositions]] = {}
 
@@ -193,7 +193,7 @@ class Slices:
         rows = min(MOST_ROWS, bank.tables.count(pool))
         if self._positions.get((pool, source), (None,))[0] != rows:
             source_pool = None if rule.source is None else children[rule.source]
-            self._positions[pool, source] = rows, CutPositions(bank, pool, source_pool, source)
+            self._positions[pool, source] = rows, CutPositions(bank, pool, source_pool, source, self._cost)
         return self._positions[pool, source][1]
 
 
