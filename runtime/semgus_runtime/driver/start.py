@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 from semgus2chc.ir.problem import Problem
 from semgus2chc.passes.instantiate import universals
-from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.deadline import interrupting
 from semgus_runtime.core.machine import address_room, is_out_of_memory, limit_in_words
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.driver.first_look import first_looks
+from semgus_runtime.driver.generalizing import generalized
 from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
 from semgus_runtime.engines.small_first import SmallPrograms
@@ -31,22 +31,7 @@ def scheduled_race(problem: Problem, family: EngineName, options: SolveOptions) 
     ended = race(problem, lookers, options, later=_loading(problem, family, options.budget))
     if ended.outcomes.get(SmallPrograms.name) == Stopped(Why.TIMEOUT) and len(ended.outcomes) > 1:
         del ended.outcomes[SmallPrograms.name]  # That it stopped explains nothing.
-    return _generalized(problem, ended, options)
-
-
-def _generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
-    """Whoever asks for the first, the smallest or the cheapest program has a ranking of their own."""
-    if not options.shrink or options.minimize or options.optimizing or not isinstance(ended.verdict, Realizable):
-        return ended
-    if _has_universals(problem):
-        return ended
-    from semgus_runtime.driver.generalizing import generalized
-
     return generalized(problem, ended, options)
-
-
-def _has_universals(problem: Problem) -> bool:
-    return any(universals(problem, index) for index in range(len(problem.constraints)))
 
 
 def _load_solver_if_needed(problem: Problem) -> None:
@@ -54,7 +39,7 @@ def _load_solver_if_needed(problem: Problem) -> None:
     room = address_room()
     if room is not None and room < 0:  # If Z3 fails to load, it prints.
         return
-    if _has_universals(problem):
+    if any(universals(problem, index) for index in range(len(problem.constraints))):
         import z3  # noqa: F401
 
 

@@ -24,8 +24,8 @@ from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.semantics.interpreter import Interpreter
-from semgus_runtime.core.semantics.programs import size_of, subterms
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.core.spec.usage import ClosedTerms, Part, parts_of
 
@@ -57,13 +57,6 @@ class _Cost(NamedTuple):
     values: float
 
 
-def may_be_suspect(program: Program) -> bool:
-    """False is a quick word that the program is plain. Each constructor is taken to cost at most twice its unit."""
-    if 2 * size_of(program) > _PLAIN_LENGTH:
-        return True
-    return any(_values_in(subterm) > 1 for term in program for _, subterm in subterms(term))
-
-
 class Descriptions:
     """This describes programs that meet `goal`, and their parts.
 
@@ -76,6 +69,7 @@ class Descriptions:
         self._cost = cache(lambda term: self._cost_after(term, set(shared)))
         self._constructor_cost, self._is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
         self._relations: dict[Sort, str] = {}
+        self._threads = bool(Control(goal.problem).threading)
         self._has_texts = any(isinstance(value, str | tuple) for example in goal.examples for value in example.inputs)
         self._position_cost = _LEAST_POSITION_COST + _SHARED_POSITION_COST / len(goal.examples)
         for name, relation in goal.problem.relations.items():
@@ -109,7 +103,10 @@ class Descriptions:
                     seen.add(part.term)
                     opened.add(part)
         is_long = length >= max(_LONG_LENGTH, len(self._goal.examples) / _EXAMPLES_PER_UNIT)
-        return Description(length, is_long or (length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))))
+        has_chance_part = length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))
+        if self._threads:  # A sequence of steps is long by nature.
+            return Description(length, is_long and has_chance_part)
+        return Description(length, is_long or has_chance_part)
 
     def _may_be_chance(self, part: Part) -> bool:
         """Few examples confirm this branch, value or position, or the position is one in texts of several lengths."""
