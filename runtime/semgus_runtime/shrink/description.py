@@ -67,7 +67,7 @@ class Descriptions:
         self._goal, self._is_closed = goal, ClosedTerms(goal.problem)
         self._modes, self._interpreter = modes_of(goal.problem), Interpreter(goal.problem)
         self._cost = cache(lambda term: self._cost_after(term, set(shared)))
-        self._constructor_cost, self._is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
+        self._constructor_cost, self.is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
         self._relations: dict[Sort, str] = {}
         self._threads = bool(Control(goal.problem).threading)
         self._has_texts = any(isinstance(value, str | tuple) for example in goal.examples for value in example.inputs)
@@ -86,7 +86,7 @@ class Descriptions:
 
     def of_position(self, term: Term | Expr) -> float:
         """This is what a number adds to a term that cuts a text with it, in all examples."""
-        return self.of_term(term, len(self._goal.examples)) + self._position_cost * self._is_position(term)
+        return self.of_term(term, len(self._goal.examples)) + self._position_cost * self.is_position(term)
 
     def of_program(self, program: Program, budget: Budget) -> Description | None:
         """The result is None if the program is too large to be taken apart, or its runs are too long."""
@@ -143,11 +143,22 @@ class Descriptions:
 
     def _positions_in(self, term: Term) -> int:
         """So many children are fixed positions. The parts of a constant are none."""
-        return sum(map(self._is_position, term.children)) if self._has_texts and not self._is_closed(term) else 0
+        if not self._has_texts or self._is_closed(term):
+            return 0
+        shifts_twice = self._is_shift(term) and any(map(self._is_shift, term.children))
+        return max(sum(map(self.is_position, term.children)), shifts_twice)
+
+    def _is_shift(self, term: Term | Expr) -> bool:
+        """The term makes a number from two others, of which just one is fixed. Two such shifts by 1 are one by 2."""
+        if not (isinstance(term, Term) and len(term.children) == 2):
+            return False
+        parts = [part for part in (term, *term.children) if isinstance(part, Term)]
+        are_numbers = all(part.constructor.term_type in self._relations for part in parts)
+        return are_numbers and sum(not self._is_closed(part) for part in parts[1:]) == 1
 
     def _is_far_from_ends(self, term: Term | Expr) -> bool:
         """0, 1 and -1 stand for the ends of a text, whatever its length."""
-        return any(abs(number) > 1 for number in self._numbers(term))
+        return self._has_texts and any(abs(number) > 1 for number in self._numbers(term))
 
     def _numbers(self, term: Term | Expr) -> list[Value]:
         """These are the results of a closed term that gives an integer."""

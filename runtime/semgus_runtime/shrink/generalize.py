@@ -6,12 +6,15 @@ a state, shrinking goes on for longer than it does after a race.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.control import Control
+from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.shrink.best import BestSoFar
 from semgus_runtime.shrink.description import Descriptions
@@ -22,7 +25,7 @@ _DESCRIBING_SECONDS = 0.3
 
 def generalize(task: Task, program: Program) -> Iterator[Program]:
     """Each program meets the examples, and has a shorter description than the last. A plain `program` gives none."""
-    if not (goal := goal_of_examples(task.problem)):
+    if not (goal := goal_of_examples(task.problem)) or _has_every_input(goal):
         return
     description = Descriptions(goal).of_program(program, task.budget.at_most(_DESCRIBING_SECONDS))
     if not (description and description.is_suspect):
@@ -39,3 +42,15 @@ def generalize(task: Task, program: Program) -> Iterator[Program]:
 
         claims = shrink(replace(task, budget=task.budget.at_most(best.patience)), best.program)
         yield from (claim.program for claim in claims if best.adopts(claim.program))
+
+
+def _has_every_input(goal: Goal) -> bool:
+    """Such examples are a whole truth table, and leave nothing to generalize to."""
+    modes = modes_of(goal.problem)
+    counts = Counter((example.target, example.relation) for example in goal.examples)
+    for (_, relation), count in counts.items():
+        sorts = [param.sort for param in modes.inputs(relation)]
+        is_finite = all(sort.kind in ("Bool", "BitVec") for sort in sorts)
+        if not (sorts and is_finite and count >= 2 ** sum(max(sort.width, 1) for sort in sorts)):
+            return False
+    return True

@@ -21,6 +21,7 @@ class Behaviours:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._results: dict[tuple[int, Term | Expr], Results] = {}
+        self._evaluators: dict[tuple[Expr, ...], tuple[Evaluator, list[tuple[int, int]]]] = {}
 
     def of(self, pool: int, term: Term | Expr) -> Results:
         """The results are empty if it is no term of the pool."""
@@ -51,13 +52,16 @@ class Behaviours:
         }
 
     def _applied(self, operation: Operation, children: list[Results]) -> Results:
-        reads = {variable: place for variable in free_variables(*operation.outputs) if (place := place_of(variable))}
-        evaluator = Evaluator([*self._space.inputs, *reads], operation.outputs)
+        if operation.outputs not in self._evaluators:
+            reads = {read: place for read in free_variables(*operation.outputs) if (place := place_of(read))}
+            evaluator = Evaluator([*self._space.inputs, *reads], operation.outputs)
+            self._evaluators[operation.outputs] = evaluator, list(reads.values())
+        evaluator, places = self._evaluators[operation.outputs]
         results: Results = [None] * len(self._space.lanes)
         for lane, (inputs, *given) in enumerate(zip(self._space.lanes, *children, strict=True)):
             if None not in given:
                 with suppress(NoValue):
-                    results[lane] = evaluator(*inputs, *[given[child][column] for child, column in reads.values()])
+                    results[lane] = evaluator(*inputs, *[given[child][column] for child, column in places])
         return results
 
     def meets(self, pool: int, term: Term | Expr, demand: Demand) -> bool:

@@ -1,17 +1,22 @@
-"""A bank reaches further with more leaves. These are the texts that many examples have, and parts of good guesses."""
+"""A bank reaches further with more leaves. These are common texts, terms near the wanted text, and parts of terms."""
 
 from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice, pairwise
+
+import numpy as np
 
 from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Term
 from semgus2chc.ir.sorts import STRING
 from semgus2chc.ir.values import Value
+from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
 from semgus_runtime.engines.bottom_up.deduction.sequences import joins_of
+from semgus_runtime.engines.bottom_up.deduction.slices import Text
 from semgus_runtime.engines.bottom_up.demands import Demands, Equality
 from semgus_runtime.engines.bottom_up.space import Operation, Space
 
@@ -24,6 +29,8 @@ _LONGEST_TEXT = 24
 """A longer text is joined from such ones."""
 _MOST_LANES = 32
 """What is common shows in so many examples."""
+_MOST_COMPARED, _LANES_COMPARED, _MOST_NEAREST = 12_000, 3, 2
+"""Comparing so many terms in so many lanes takes about a fifth of a second, and gives so many leaves."""
 
 
 def with_leaves(space: Space, leaves: Iterable[Leaf]) -> Space:
@@ -46,7 +53,22 @@ def parts(space: Space, pool: int, term: Term | Expr) -> list[Leaf]:
     """These are the term and its subterms, with their pools, from the top down."""
     behaviours = Behaviours(space)
     behaviours.of(pool, term)
-    return [(at, part) for at, part in behaviours.asked() if isinstance(part, Term) and part.size > 1]
+    return [(at, part) for at, part in behaviours.asked() if isinstance(part, Term)]
+
+
+def nearest(bank: Bank, pool: int, wanted: Text) -> list[Leaf]:
+    """These terms are most like the wanted text, by its pairs of neighbouring elements.
+
+    A chain of replacements is right on no example until its last link, but each link brings it nearer.
+    """
+    rows, column = slice(0, min(bank.tables.count(pool), _MOST_COMPARED)), len(bank.space.pools[pool].columns) - 1
+    distances = np.zeros(rows.stop, int)
+    for lane, text in islice(wanted.items(), _LANES_COMPARED) if rows.stop else ():
+        values, pairs = bank.tables.values(pool, column, lane, rows), set(pairwise(text))
+        distance = {value: len(pairs ^ set(pairwise(value))) + abs(len(value) - len(text)) for value in set(values)}
+        distances += [distance[value] for value in values]
+    terms = (bank.term(pool, int(row)) for row in np.argsort(distances, kind="stable")[:_MOST_NEAREST])
+    return [(pool, term) for term in terms if isinstance(term, Term)]
 
 
 def common_texts(space: Space, goal: Demands) -> Iterator[Leaf]:

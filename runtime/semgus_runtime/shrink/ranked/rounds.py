@@ -12,7 +12,6 @@ from typing import TypeVar, cast
 
 from semgus2chc.ir.problem import Program, Term
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.semantics.programs import replaced, subterms
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.engines.bottom_up.bank import Bank
 from semgus_runtime.engines.bottom_up.behaviours import Behaviours
@@ -25,8 +24,9 @@ from semgus_runtime.engines.bottom_up.space import BUNDLE
 from semgus_runtime.jit.store import Store, open_store
 from semgus_runtime.shrink.best import BestSoFar
 from semgus_runtime.shrink.description import Descriptions
-from semgus_runtime.shrink.ranked.leaves import Leaf, common_texts, parts, with_leaves
+from semgus_runtime.shrink.ranked.leaves import Leaf, common_texts, nearest, parts, with_leaves
 from semgus_runtime.shrink.ranked.search import RankedSearch
+from semgus_runtime.shrink.ranked.variants import variants
 
 T = TypeVar("T")
 
@@ -42,8 +42,6 @@ _MOST_LEAVES, _MOST_GUESSED = 10, 3
 """So many parts become leaves. They are taken from the best guesses at so many goals, then from the best program."""
 _SHORTEST_LEAF, _LONGEST_LEAF = 3, 13
 """A shorter part is as good as a leaf already, and a longer one is seldom part of a better program."""
-_MOST_HOISTED = 12
-"""A subterm gives way only to so many of those nearest below it."""
 
 
 class Rounds:
@@ -61,18 +59,20 @@ class Rounds:
     def programs(self) -> Iterator[Program]:
         """Each has become the best so far. A round that has begun is finished, unless the budget is spent."""
         promoted: list[Leaf] = []
+        near: list[Leaf] = []
         with open_store(self._goal.problem, 2 * self._budget.search_bytes) as store:
             for number in count():
                 scale = _GROWTH ** (number // 2)
-                search = self._search(store, promoted, scale)
+                search = self._search(store, [*near, *promoted], scale)
                 bundles = search.terms(0, self._demands, lambda: _SLACK * self._best.description.length)
                 for bundle in self._in_time(bundles, scale):
                     if isinstance(bundle, Term) and self._best.adopts(cast(Program, bundle.children)):
                         yield self._best.program
-                yield from filter(None, self._in_time(self._prunings(), scale))
+                yield from filter(None, self._in_time(self._edits(search), scale))
                 if search.is_exhausted or not self._best.patience:
                     return
                 promoted = [] if promoted else self._promising(search)
+                near = [leaf for pool, text in search.texts[:1] for leaf in nearest(search.bank, pool, text)]
                 del search, bundles  # The bank's memory must be free before the next takes any.
 
     def _in_time(self, steps: Iterator[T], scale: int) -> Iterator[T]:
@@ -91,18 +91,16 @@ class Rounds:
         deducer = Deducer(bank, GoalSplitter(space, self._goal.problem.datatypes), self._budget)
         return RankedSearch(deducer, self._conditionals, self._descriptions)
 
-    def _prunings(self) -> Iterator[Program | None]:
-        """A subterm gives way to one of its own, which drops a case or a step that was only there by chance.
-
-        None stands for a variant that is no better.
-        """
-        behaviours, variants = Behaviours(self.space), _pruned(Term(BUNDLE, self._best.program))
-        while bundle := next(variants, None):
-            meets = all(behaviours.meets(0, bundle, demand) for demand in self._demands)
-            if meets and self._best.adopts(cast(Program, bundle.children)):
-                variants = _pruned(bundle)
-                yield self._best.program
-            else:
+    def _edits(self, search: RankedSearch) -> Iterator[Program | None]:
+        """None stands for a variant that is no better."""
+        behaviours, edited = Behaviours(self.space), None
+        while (best := Term(BUNDLE, self._best.program)) is not edited:
+            edited = best
+            for bundle in variants(best, parts(self.space, 0, best), search.bank, self._descriptions):
+                meets = all(behaviours.meets(0, bundle, demand) for demand in self._demands)
+                if meets and self._best.adopts(cast(Program, bundle.children)):
+                    yield self._best.program
+                    break
                 yield None
 
     def _promising(self, search: RankedSearch) -> list[Leaf]:
@@ -115,10 +113,3 @@ class Rounds:
             and _SHORTEST_LEAF <= self._descriptions.of_term(part, len(self._goal.examples)) <= _LONGEST_LEAF
         )
         return list(islice(dict.fromkeys(leaves), _MOST_LEAVES))
-
-
-def _pruned(bundle: Term) -> Iterator[Term]:
-    for position, old in subterms(bundle):
-        for new in dict.fromkeys(subterm for _, subterm in islice(subterms(old), 1, _MOST_HOISTED)):
-            if new.constructor.term_type == old.constructor.term_type:
-                yield replaced(bundle, position, new)

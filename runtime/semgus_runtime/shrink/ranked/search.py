@@ -19,6 +19,7 @@ from semgus_runtime.engines.bottom_up.deduction.covers import greedy_cover
 from semgus_runtime.engines.bottom_up.deduction.decisions import Conditional, by_lane
 from semgus_runtime.engines.bottom_up.deduction.deducer import Deducer
 from semgus_runtime.engines.bottom_up.deduction.inverses import Inverses
+from semgus_runtime.engines.bottom_up.deduction.slices import Text
 from semgus_runtime.engines.bottom_up.demands import Demands, Equality, NoSplit, lanes_of, values_of
 from semgus_runtime.shrink.description import Descriptions
 from semgus_runtime.shrink.ranked.cases import Cases
@@ -50,20 +51,23 @@ class _Draft(NamedTuple):
 
 
 class RankedSearch:
-    """This serves a bank that does not grow meanwhile. `best_guesses` has one for each goal so far, with its pool."""
+    """This serves a bank that does not grow meanwhile.
+
+    `best_guesses` has one for each goal so far, and `texts` has the goals that are texts, each with its pool.
+    """
 
     def __init__(self, deducer: Deducer, conditionals: Sequence[Conditional], descriptions: Descriptions) -> None:
-        self._deducer, self._descriptions = deducer, descriptions
+        self._deducer, self._descriptions, self.bank = deducer, descriptions, deducer.bank
         self._texts, self._inverses = Texts(deducer, descriptions), Inverses(deducer.space)
         self._cases = [Cases(conditional, deducer, descriptions) for conditional in conditionals]
         self._steps: dict[tuple[int, Demands], list[Step]] = {}
         self.best_guesses: list[tuple[int, Term | Expr]] = []
+        self.texts: list[tuple[int, Text]] = []
 
     @property
     def is_exhausted(self) -> bool:
         """No larger bank can be had, since this one has every behaviour, or fills the memory."""
-        bank = self._deducer.bank
-        return bank.tables.full or not any(map(bank.is_growing, range(len(bank.space.pools))))
+        return self.bank.tables.full or not any(map(self.bank.is_growing, range(len(self.bank.space.pools))))
 
     def terms(self, pool: int, goal: Demands, bound: Callable[[], float]) -> Iterator[Term | Expr | None]:
         """The terms should meet the goal, and are shorter than `bound` by the sum of their steps. That may fall.
@@ -107,6 +111,8 @@ class RankedSearch:
         deducer, lanes = self._deducer, by_lane(goal)
         served = len({lane for demand in goal for lane in lanes_of(demand)})
         yield from self._splits(pool, goal)
+        if not (self.bank.tables.count(pool) or deducer.space.pools[pool].free):
+            return
         wanted = values_of(deducer.space.pools[pool], goal)
         is_text = bool(wanted) and deducer.space.pools[pool].columns[-1].sort.kind in ("String", "Seq")
         slices, open_slices = self._texts.slices(pool, wanted, worth) if is_text else ([], [])
@@ -125,6 +131,7 @@ class RankedSearch:
             if cases.pool == pool:
                 yield from cases.steps(lanes, [guess for guess in guesses if not guess.right.all()], worth)
         if is_text:
+            self.texts.append((pool, wanted))
             yield from open_slices
             yield from self._texts.joins(pool, wanted, worth)
 
@@ -143,7 +150,7 @@ class RankedSearch:
 
     def _banked(self, pool: int, lanes: Mapping[int, Demands]) -> list[Term | Expr]:
         """These terms of the bank are right more often than any smaller one, or are right where those are not."""
-        bank, demands = self._deducer.bank, [demand for demands in lanes.values() for demand in demands]
+        bank, demands = self.bank, [demand for demands in lanes.values() for demand in demands]
         in_bulk = all(isinstance(demand, Equality) for demand in demands)
         most = (_MOST_COMPARED if in_bulk else _MOST_EVALUATED) // max(1, len(demands))
         if not (lanes and (rows := min(bank.tables.count(pool), most))):
