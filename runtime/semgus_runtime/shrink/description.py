@@ -3,7 +3,7 @@ likelier to be right on other inputs. The unit is one constructor.
 
 - A subterm that occurs again is only pointed to, and costs 1 there.
 - A closed subterm is one constant, however the grammar makes it be spelled. It costs little more than a leaf.
-- A value costs its bits, shared among the examples that rest on it. So one that is copied from a single output is dear.
+- A value costs its bits, shared among the examples that rest on it. One that is copied from a single output costs double.
 - What only some examples rest on costs more, up to twice as much for a single one.
 - In a language of texts, a number other than 0, 1 and -1 is taken for a fixed position, and costs more.
 """
@@ -93,12 +93,15 @@ class Descriptions:
         parts = parts_of(self._goal, program, budget)
         if parts is None:
             return None
+        results = {(use.example, use.outputs) for part in parts if not part.parent for use in part.uses if use.inputs}
         length, seen, opened = 0.0, set[Term](), set[Part | None]([None])
         for part in sorted(parts, key=lambda part: -len(part.examples)):
             if part.parent in opened:
                 is_whole = part.closed or not part.examples or part.term in seen
                 cost = self._cost_after(part.term, seen) if is_whole else self._constructor_cost(part.term)
                 length += self._weighed(cost, len(part.examples))
+                if len(part.examples) == 1 and any((use.example, use.outputs) in results for use in part.uses):
+                    length += cost.values
                 if not is_whole:
                     seen.add(part.term)
                     opened.add(part)
@@ -110,7 +113,7 @@ class Descriptions:
 
     def _may_be_chance(self, part: Part) -> bool:
         """Few examples confirm this branch, value or position, or the position is one in texts of several lengths."""
-        is_rare = len(part.examples) <= _FEW_EXAMPLES
+        is_rare = 0 < len(part.examples) <= _FEW_EXAMPLES
         if is_rare and (part.is_branch or _values_in(part.term) > 1):
             return True
         if not self._positions_in(part.term):
