@@ -3,7 +3,7 @@ likelier to be right on other inputs. The unit is one constructor.
 
 - A subterm that occurs again is only pointed to, and costs 1 there.
 - A closed subterm is one constant, however the grammar makes it be spelled. It costs little more than a leaf.
-- A value costs its bits, shared among the examples that rest on it. One that is copied from a single output costs double.
+- A value costs its bits, shared among the examples that rest on it, and double if it is copied from a single output.
 - What only some examples rest on costs more, up to twice as much for a single one.
 - In a language of texts, a number other than 0, 1 and -1 is taken for a fixed position, and costs more.
 """
@@ -68,13 +68,13 @@ class Descriptions:
         self._modes, self._interpreter = modes_of(goal.problem), Interpreter(goal.problem)
         self._cost = cache(lambda term: self._cost_after(term, set(shared)))
         self._constructor_cost, self.is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
-        self._relations: dict[Sort, str] = {}
+        self._integer_relations: dict[Sort, str] = {}
         self._threads = bool(Control(goal.problem).threading)
         self._has_texts = any(isinstance(value, str | tuple) for example in goal.examples for value in example.inputs)
         self._position_cost = _LEAST_POSITION_COST + _SHARED_POSITION_COST / len(goal.examples)
         for name, relation in goal.problem.relations.items():
             if [output.sort for output in self._modes.outputs(name)] == [INT]:
-                self._relations[relation.term_type] = name
+                self._integer_relations[relation.term_type] = name
 
     def rarity(self, served: int) -> float:
         """A part that serves so many examples costs so many times as much as one that serves all."""
@@ -156,7 +156,7 @@ class Descriptions:
         if not (isinstance(term, Term) and len(term.children) == 2):
             return False
         parts = [part for part in (term, *term.children) if isinstance(part, Term)]
-        are_numbers = all(part.constructor.term_type in self._relations for part in parts)
+        are_numbers = all(part.constructor.term_type in self._integer_relations for part in parts)
         return are_numbers and sum(not self._is_closed(part) for part in parts[1:]) == 1
 
     def _is_far_from_ends(self, term: Term | Expr) -> bool:
@@ -168,7 +168,7 @@ class Descriptions:
         with suppress(NoValue):
             if not isinstance(term, Term):
                 return [evaluate(term)] if term.sort == INT else []
-            if (relation := self._relations.get(term.constructor.term_type)) and self._is_closed(term):
+            if (relation := self._integer_relations.get(term.constructor.term_type)) and self._is_closed(term):
                 sorts = [param.sort for param in self._modes.inputs(relation)]
                 if all(blanks := [some_literal(sort, self._goal.problem.datatypes) for sort in sorts]):
                     inputs = list(map(evaluate, filter(None, blanks)))

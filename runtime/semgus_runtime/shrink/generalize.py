@@ -14,20 +14,21 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.control import Control
+from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.shrink.best import BestSoFar
 from semgus_runtime.shrink.description import Descriptions
 
-_DESCRIBING_SECONDS = 0.3
-"""A description takes milliseconds, unless the runs are long."""
+_DESCRIBING_SECONDS = 0.02
+"""A description may take so long for each constructor. It needs a small part of that, unless the runs are long."""
 
 
 def generalize(task: Task, program: Program) -> Iterator[Program]:
     """Each program meets the examples, and has a shorter description than the last. A plain `program` gives none."""
     if not (goal := goal_of_examples(task.problem)) or _has_every_input(goal):
         return
-    description = Descriptions(goal).of_program(program, task.budget.at_most(_DESCRIBING_SECONDS))
+    description = Descriptions(goal).of_program(program, task.budget.at_most(_DESCRIBING_SECONDS * size_of(program)))
     if not (description and description.is_suspect):
         return
     best, is_exact = BestSoFar(goal, program, description, task.budget), False

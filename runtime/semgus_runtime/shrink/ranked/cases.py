@@ -26,6 +26,8 @@ _BLIND_TESTS = 4
 
 
 class Cases:
+    """This gives the steps of one conditional, with the tests of one bank."""
+
     def __init__(self, conditional: Conditional, deducer: Deducer, descriptions: Descriptions) -> None:
         self._conditional, self._deducer, self._descriptions = conditional, deducer, descriptions
         self.pool = conditional.pool

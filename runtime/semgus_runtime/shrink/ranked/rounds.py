@@ -45,6 +45,8 @@ _SHORTEST_LEAF, _LONGEST_LEAF = 3, 13
 
 
 class Rounds:
+    """The rounds search for programs that meet `goal`, and offer them to `best`."""
+
     def __init__(self, goal: Goal, best: BestSoFar, budget: Budget) -> None:
         self._goal, self._best, self._budget = goal, best, budget
         self.space, conditionals = with_conditionals(with_matrices(space_of(goal)))

@@ -72,7 +72,7 @@ class RankedSearch:
     def terms(self, pool: int, goal: Demands, bound: Callable[[], float]) -> Iterator[Term | Expr | None]:
         """The terms should meet the goal, and are shorter than `bound` by the sum of their steps. That may fall.
 
-        None comes before each new subgoal, so that the caller can stop.
+        None comes before each subgoal, so that the caller can stop.
         """
         serials, rate = count(), bound()
 
@@ -97,8 +97,8 @@ class RankedSearch:
                 continue
             shortest[left] = draft.length
             first, *others = draft.subgoals
+            yield None
             if left[0] not in self._steps:
-                yield None
                 self._steps[left[0]] = list(self._steps_for(*left[0], _LEAST_LENGTH + rate * first.share))
             for step in self._steps[left[0]]:
                 subgoals = [subgoal._replace(share=subgoal.share * first.share) for subgoal in step.subgoals]
