@@ -15,6 +15,7 @@ from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.driver import generalizing
 from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.portfolio import Race
+from semgus_runtime.shrink import best
 from semgus_runtime.shrink import generalize as generalizer
 from semgus_runtime.shrink.description import Descriptions
 from semgus_runtime.shrink.generalize import generalize
@@ -25,6 +26,11 @@ TEXTS = """((S String) (N Int) (B Bool))
    (B Bool ((= S S) (str.suffixof S S))))"""
 NUMBERS = "((S Int) (B Bool)) ((S Int (x (Constant Int) (+ S S) (ite B S S))) (B Bool ((= S S) (<= S S))))"
 DOUBLED_OR_ZERO = {-3: 0, -1: 0, -8: 0, 2: 4, 5: 10, 11: 22, 40: 80}
+
+
+@pytest.fixture(autouse=True)
+def _time_to_describe(monkeypatch):
+    monkeypatch.setattr(generalizer, "_DESCRIBING_SECONDS", 10)
 
 
 def text(value):
@@ -138,7 +144,9 @@ def test_a_search_from_a_fixed_position_starts_at_the_field_before():
     assert examples.meets(found, {"longer-field-z": "field"})
 
 
-def test_a_case_for_one_example_is_dropped_where_a_state_is_threaded():
+def test_a_case_for_one_example_is_dropped_where_a_state_is_threaded(monkeypatch):
+    monkeypatch.setattr(best, "_PATIENCE_PER_UNIT", 10)
+    monkeypatch.setattr(best, "_MOST_PATIENCE", 100)
     document = loops("(Run f 2 5 5 5)", "(Run f 1 3 3 3)", "(Run f 7 0 0 0)")
     case = "($while ($< $y $x) ($set_x ($- ($- $x $1) ($- $y ($+ $y $0)))))"
     table = program(document, f"($seq {case} ($while ($< $x $y) ($set_x ($+ $x $1))))")
