@@ -25,6 +25,8 @@ from semgus_runtime.jit.trees import Trees
 _SEQUENCES = ("String", "Seq")
 _ENTRIES = 1 << 18
 """So many hold each leaf on each part of some dozen short inputs. A new entry replaces the one in its place."""
+_GARBAGE = 1 << 20
+"""The store may leave so many words unfreed, since the table forgets all whenever it frees any."""
 _STATUS_BITS = 2
 _STATUS_MASK = (1 << _STATUS_BITS) - 1
 _QUARTER = HALF // 2
@@ -58,6 +60,7 @@ class Memo:
         self._hashes = words(len(trees.nodes.words))
         self._no_results, self._holes, self.accepted = no_results, Register(), Register()
         self._seed = Register()
+        store.garbage.value = max(store.garbage.value, _GARBAGE)
         self.runs = Register()
         """This counts the runs that were not remembered."""
 

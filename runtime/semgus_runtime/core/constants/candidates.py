@@ -11,12 +11,12 @@ from typing import NamedTuple
 from semgus2chc.ir.build import SCALAR_KINDS, construct
 from semgus2chc.ir.expr import FALSE, TRUE, Expr, Lit
 from semgus2chc.ir.literals import literal, some_literal
-from semgus2chc.ir.sorts import BOOL, STRING, Datatypes, Sort
+from semgus2chc.ir.sorts import BOOL, INT, STRING, Datatypes, Sort
 from semgus2chc.ir.values import Value
 from semgus_runtime.core.constants.flow import ConstantFlow, ConstantSite, Met, Use
 from semgus_runtime.core.constants.narrow import distinct_values
 from semgus_runtime.core.constants.numbers import differences, low_masks, masks, round_numbers
-from semgus_runtime.core.constants.texts import left_over, shared_pieces, tokens
+from semgus_runtime.core.constants.texts import edits, left_over, shared_pieces, tokens
 from semgus_runtime.core.spec.goals import Goal
 
 _MOST_LIKELY, _MOST_PLAUSIBLE = 12, 24
@@ -31,6 +31,8 @@ _FEW_EXAMPLES = 3
 """With more, a value that only one of them suggests is mostly chance."""
 _SMALL, _MODERATE = 12, 64
 """Counts and offsets are mostly small. A shift of a word is moderate."""
+_LABELS = 8
+"""A search is unlikely to find a program with more states or registers."""
 _LIKELY_THRESHOLDS = 3
 """So many of the roundest numbers among the examples' are likely, where the rules compare numbers."""
 _CACHED_GOALS = 4
@@ -100,6 +102,8 @@ class _Ranking:
             return Candidates((tuple(distinct), (), ()), complete=True)
         if self._met.use == Use.ORDERED and not (every or self._seen or self._in_rules or self._is_sampled):
             return Candidates((tuple(self._simplest), (), ()), complete=False)  # It is compared with nothing.
+        if self._sort == INT and not (self._met.use or self._seen or self._is_sampled):
+            return self._labels()
         if is_name:
             likely, others = self._names()
             most_likely = _MOST_NAMES
@@ -126,6 +130,11 @@ class _Ranking:
         least_votes = 1 if len(self._seen) <= _MOST_NAMES else common
         likely = [*self._stated, *_ranked(self._seen, least_votes), *self._in_rules]
         return likely or _ranked(self._seen), [*_ranked(self._seen, self._least_votes), *self._simplest]
+
+    def _labels(self) -> Candidates:
+        """Such a number is only tested for equality with others of the program, as a state or a register is."""
+        labels = tuple(dict.fromkeys([*self._in_rules, *self._spelled(range(_LABELS))]))
+        return Candidates((labels[: _LABELS // 2], labels[_LABELS // 2 :], ()), complete=False)
 
     def _numbers(self) -> tuple[list[Expr], list[Expr]]:
         """The examples suggest their results, how those differ from their inputs, and thresholds among both."""
@@ -154,7 +163,8 @@ class _Ranking:
         dropped = _votes(self._spelled(left_over(given, wanted)) for given, wanted in sides if wanted)
         shared = [self._spelled(shared_pieces(chain(*texts))) for texts in zip(*sides, strict=True)]
         repeated = [_ranked(votes, self._least_votes) for votes in (added, dropped, self._seen)]
-        likely = [*self._simplest, *self._stated, *_in_turn(*repeated, *shared)]
+        replacements = self._edited(side=1) if self._met.has_pattern else []
+        likely = [*self._simplest, *self._stated, *_in_turn(replacements, *repeated, *shared)]
         trimmed = self._spelled(piece for text in _values(likely[:_MOST_LIKELY]) for piece in (text[:-1], text[1:]))
         return likely, [*self._in_rules, *_in_turn(_ranked(added), _ranked(dropped)), *trimmed]
 
@@ -163,9 +173,14 @@ class _Ranking:
         given = [text for number in self._examples for text in self._sides(number)[0]]
         separators, words, delimited = map(self._spelled, tokens(given))
         shared, (likely, others) = self._spelled(shared_pieces(given)), self._texts()
-        ranked = list(dict.fromkeys(_in_turn(separators, words, shared, words[_MOST_LIKELY // 3 :])))
+        ranked = list(dict.fromkeys(_in_turn(self._edited(side=0), separators, words[::2], words[1::2], shared)))
         later = _in_turn(ranked[_MOST_LIKELY:], delimited, likely)
         return [*self._stated, *ranked[:_MOST_LIKELY]] or likely, [*later, *others]
+
+    def _edited(self, side: int) -> list[Expr]:
+        """Rank the pieces that the examples replace, or on side 1 what they put in their place."""
+        pairs = (zip(*self._sides(number), strict=False) for number in self._examples)
+        return _ranked(_votes(self._spelled(edit[side] for edit in edits(texts) if edit[side]) for texts in pairs))
 
     def _structures(self) -> tuple[list[Expr], list[Expr]]:
         repeated = [] if self._is_sampled else _ranked(self._seen, self._least_votes)

@@ -55,6 +55,8 @@ class Met:
     use: Use = Use.NONE
     is_pattern: bool = False
     """The rules look for the value in a text, and put it in none."""
+    has_pattern: bool = False
+    """Some child of the constructor is a pattern, so this one may replace it."""
     given: dict[int, list[Expr]] = field(default_factory=dict)
     wanted: dict[int, list[Expr]] = field(default_factory=dict)
     in_rules: Counter[Expr] = field(default_factory=Counter)
@@ -83,7 +85,8 @@ class ConstantFlow:
 
     def met_by(self, site: ConstantSite) -> Met:
         """A value that an example is given does not count as wanted, even if its result has it too."""
-        met, root = Met(is_pattern=self._is_pattern(site)), self._root(site)
+        patterns = [self._is_pattern(site._replace(position=at)) for at in range(len(site.constructor.children))]
+        met, root = Met(is_pattern=patterns[site.position], has_pattern=any(patterns)), self._root(site)
         for place, use in self._uses:
             if self._root(place) == root:
                 met.use |= use

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from difflib import SequenceMatcher
 from itertools import groupby
 
 _LONGEST_TEXT, _MOST_TEXTS = 80, 128
@@ -15,6 +16,8 @@ _SHORTEST_COPY = 3
 """A shorter piece is often in two texts by chance."""
 _TELLING_LENGTH = 4
 """A shared piece counts for more the longer it is, up to this length. So does any that is no letter or digit."""
+_KEPT = 0.5
+"""Two texts with less in common are not one an edit of the other."""
 _WORD = re.compile(r"[^\W_]+")
 
 
@@ -54,13 +57,22 @@ def shared_pieces(texts: Iterable[str]) -> list[str]:
     return sorted(shared, key=weight, reverse=True)
 
 
+def edits(pairs: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """Where a text mostly stays, yield each piece that changes and its replacement, also with one character around."""
+    for old, new in pairs:
+        matcher = SequenceMatcher(None, old[:_LONGEST_TEXT], new[:_LONGEST_TEXT], autojunk=False)
+        for kind, start, stop, new_start, new_stop in matcher.get_opcodes() if matcher.ratio() >= _KEPT else ():
+            for before, after in ((0, 0), (0, 1), (1, 0)) if kind != "equal" else ():
+                yield old[max(0, start - before) : stop + after], new[max(0, new_start - before) : new_stop + after]
+
+
 def tokens(texts: Iterable[str]) -> tuple[list[str], list[str], list[str]]:
     """List the separators of the texts, their words, and the words with the separators beside them, commonest first."""
     separators, words, delimited = Counter[str](), Counter[str](), Counter[str]()
     for text in list(dict.fromkeys(texts))[:_MOST_TEXTS]:
         separators.update(dict.fromkeys((character for character in text if not character.isalnum()), 1))
         spans = [match.span() for match in _WORD.finditer(text)]
-        words.update({text[start:stop]: 1 for start, stop in spans})
+        words.update({text[start:stop]: 1 for start, stop in spans if stop - start < len(text)})
         for before, after in ((0, 1), (1, 0), (1, 1)):
             delimited.update({text[max(0, start - before) : stop + after]: 1 for start, stop in spans})
     repeated = Counter({piece: count for piece, count in delimited.items() if count > 1 and piece not in words})

@@ -64,6 +64,10 @@ class ErrorMeasure:
             for example in tester.goal.examples
         )
         """An example has its extent here, if it only asks whether rules that guess accept its inputs."""
+        order = list(range(tester.count))
+        if _UNMEASURED not in self._extent:  # A bad step mostly loses an accepted input, and a short one is soon run.
+            order.sort(key=lambda example: (not tester.required[example], self._extent[example]))
+        self._order = words(order)
 
     def reset(self) -> None:
         """Follow a change of the settings, and give every want the same weight."""
@@ -108,7 +112,8 @@ class ErrorMeasure:
         """Give the error of the program at the roots, or `ANY_ERROR` as soon as it is likely to pass `allowed`."""
         error, all_ended = 0, True
         self._tester.store.tidy()
-        for example in range(self._tester.count):
+        for turn in range(self._tester.count):
+            example = self._order[turn]
             self._tester.machine.cuts.value = 0
             first, end = self._tester.first[example], self._tester.first[example + 1]
             status = self._tester.run(example, self._fuel.value)

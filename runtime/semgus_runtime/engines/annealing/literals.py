@@ -14,9 +14,10 @@ from semgus_runtime.jit.memory import words
 from semgus_runtime.jit.subset import native
 from semgus_runtime.jit.trees import Trees
 
-_SHORT, _MIDDLING = 16, 48
-"""A draw is from so many at the front of a list, or from all of it, each as often. A short list is drawn uniformly."""
-_REACHES = 3
+_SHORT = 16
+"""A list that is no longer is drawn from uniformly."""
+_LEAST_REACH, _REACHES = 4, 4
+"""A draw is from the first 4, 16 or 64 of a longer list, or from all of it, each as often."""
 _MOST_NEIGHBOURS = 12
 """A byte has so many that differ in one field of two bits."""
 _NEAREST_NUMBERS = 4
@@ -48,7 +49,7 @@ class ChoiceDraws:
         count = self._trees.first[nonterminal + 1] - first
         if self._is_long_list[nonterminal]:
             reach = self._chance.below(_REACHES)
-            count = min(count, _SHORT if reach == 0 else _MIDDLING if reach == 1 else count)
+            count = min(count, _LEAST_REACH << 2 * reach) if reach < _REACHES - 1 else count
         return int(first + self._chance.below(count))
 
     @native
