@@ -11,7 +11,8 @@ from llvmlite import ir
 from semgus2chc.frontend.load import loads
 from semgus2chc.ir.build import apply, construct, integer
 from semgus2chc.ir.evaluate import Evaluator
-from semgus2chc.ir.expr import DEFINED, App, Var
+from semgus2chc.ir.expr import DEFINED, App, Var, free_variables, postorder
+from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.meanings import equal
 from semgus2chc.ir.operators import DATATYPE_OPERATORS, OPERATORS, TEXT_OPERATORS
 from semgus2chc.ir.recursive import definition
@@ -284,3 +285,41 @@ def test_their_definitions_hold_of_awkward_texts():
         for row in text_rows(60):
             values = [row[TEXT_VARIABLES.index(arg)] for arg in app.args]
             assert defined(*values) == reference(*values), (app.op, values)
+
+
+RECURSIVE = """
+(declare-datatype T ((leaf) (fork (label Int) (left T) (right T))))
+(define-fun-rec mirror ((t T)) T (ite (= t leaf) t (fork (label t) (mirror (right t)) (mirror (left t)))))
+(define-funs-rec ((has ((t T) (n Int)) Bool) (lacks ((t T) (n Int)) Bool))
+  ((and ((_ is fork) t) (or (has (left t) n) (= (label t) n) (not (lacks (right t) n)))) (not (has t n))))
+(define-fun-rec spine ((t T) (n Int)) T (ite (<= n 0) t (fork n leaf (spine t (- n 1)))))
+(define-fun-rec leftmost ((t T)) Int (ite (= (left t) leaf) (label t) (leftmost (left t))))
+(synth-fun f ((t T)) Int ((S Int)) ((S Int (0))))
+(declare-var t T)
+(declare-var n Int)
+(constraint (and (= (mirror t) (spine t n)) (lacks (mirror t) n) (= (f t) (leftmost t))))
+"""
+
+
+def test_recursive_functions_on_structures_run_without_python(monkeypatch):
+    problem, rng = loads(RECURSIVE).problem, random.Random(0)
+    calls = [node for node in postorder(problem.constraints) if function_applied(node)]
+    variables = sorted(free_variables(*calls), key=lambda variable: variable.sort == INT)
+    asked, defined = [], module.function_of
+    monkeypatch.setattr(module, "function_of", lambda app: asked.append(app) or defined(app))
+    with open_store(problem, 1 << 24) as store:
+        run = native(store, variables, calls)
+        leaves = 0
+        for _ in range(60):
+            row = [sample_value(variables[0].sort, problem.datatypes, {}, rng, rng.randint(0, 9)), rng.randint(-2, 4)]
+            leaves += not row[0].fields
+            for call, result in zip(calls, run([row])[0], strict=True):
+                is_open = function_applied(call).name == "leftmost" and not row[0].fields
+                assert result == (None if is_open else Evaluator(variables, [call])(*row)[0])
+        assert len(calls) == 4
+        assert 0 < leaves < 50
+        assert {function_applied(app).name for app in asked} == {"leftmost"}
+        (spine,) = (call for call in calls if function_applied(call).name == "spine")
+        asked.clear()
+        native(store, variables, [App("is", (spine,), BOOL, ("fork",))])([[row[0], 1200]])
+        assert asked == [spine]

@@ -309,7 +309,7 @@ SCHEDULE = (
                 "it finds the keys and the pieces of text of a long pipeline one by one",
             ),
             When(
-                lambda traits: traits.rejects and traits.branching and not _can_be_exhausted(traits),
+                lambda traits: traits.recognises and not _can_be_exhausted(traits),
                 ONLY_HOPE,
                 "it alone finds a large recogniser",
             ),
@@ -405,6 +405,7 @@ SCHEDULE = (
         EngineName.BOUNDED,
         lambda _: Cegis(BoundedSynthesis(), _FIRST_EXAMPLES),
         (
+            When(lambda traits: traits.recognises, PLAIN, "a search tries the guesses faster"),
             When(lambda traits: not traits.executable, STRONG, "it needs no rule to be run"),
             When(lambda traits: traits.kinds <= {"Bool"}, GOOD, "its query is plain SAT"),
             When(lambda traits: traits.free_constants, PLAIN, "it solves for constants"),

@@ -69,6 +69,16 @@ class Traits:
         return any(isinstance(negation.args[0], Call) for negation in negated)
 
     @cached_property
+    def recognises(self) -> bool:
+        """Inputs are to be accepted or rejected by rules that guess, and native code can try all their guesses."""
+        modes, rules = modes_of(self._trimmed), self._trimmed.rules
+        return (
+            self.rejects
+            and self.branching
+            and all(modes.runnable_plans(rule.relation, rule.constructor) is not None for rule in rules)
+        )
+
+    @cached_property
     def executable(self) -> bool:
         """A program can be run on an example, and has at most one result."""
         examples = Instantiate(seeds_of(self._problem, 1)).apply(self._problem).result

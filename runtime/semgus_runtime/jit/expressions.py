@@ -14,9 +14,11 @@ from llvmlite import ir
 
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import App, Expr, postorder
+from semgus2chc.ir.functions import function_applied
 from semgus2chc.ir.operators import TEXT_OPERATORS
 from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
+from semgus_runtime.jit.functions import FunctionWriter, has_native_code
 from semgus_runtime.jit.jit import WORD, address, field_address
 from semgus_runtime.jit.lanes import INT_BITS, WIDEST_COMPUTED, WIDEST_IN_LANES, Lanes, bits_of
 from semgus_runtime.jit.memory import WORD_BYTES
@@ -158,6 +160,11 @@ class Emitter:
             # If the defaults agree, the words decide.
             defaults = [self._call(self._store.item, array, WORD(0)) for array in args]
             value = self._defined(node, args, inherited, lanes.compare("!=", *defaults), lanes.compare("==", *args))
+        elif (function := function_applied(node)) and has_native_code(function):
+            writer = FunctionWriter(Emitter, self._routines, self._store)
+            word = writer.call(builder, function, self._argument_words(node, args))
+            failed = reduce(builder.or_, [self.failed(), *lanes.escapes])
+            value = self._defined(node, args, inherited, failed, self.loaded(word, node.sort))
         elif value is None:
             value = self._defined(node, args, inherited)
         elif self._store.big and numbers and node.op not in _MOVING:

@@ -56,6 +56,8 @@ class Routines:
     def __init__(self, module: ir.Module) -> None:
         self.module = module
         self._functions: dict[object, ir.Function] = {}
+        self.defined: dict[object, ir.Function] = {}
+        """The module has this code for the problem's own recursive functions."""
 
     def export(self, method: Callable[..., object]) -> str:
         """Lower a routine with all that it calls, and give the name by which it can be called from outside."""

@@ -18,7 +18,7 @@ from semgus2chc.ir.regex import Regex, Shape
 from semgus2chc.ir.samples import constants_of
 from semgus2chc.ir.sorts import INT, REAL, Datatypes, Sort
 from semgus2chc.ir.values import ArrayValue, DataValue, NoValue, Value
-from semgus_runtime.jit.memory import LEAST_WORD, WORD_BITS
+from semgus_runtime.jit.memory import LEAST_WORD, WORD_BITS, Register
 from semgus_runtime.jit.structures import DENOMINATOR_BITS, Structures
 from semgus_runtime.jit.subset import native
 
@@ -51,6 +51,8 @@ class Store(Structures):
     def __init__(self, datatypes: Datatypes, size: int, big: bool) -> None:
         super().__init__(size)
         self.datatypes, self.big, self.widest = datatypes, big, _LEAST_WIDEST
+        self.calls_left = Register()
+        """The native code of a recursive function may make so many more calls."""
         self._operators: list[App] = []
         self._numbers: dict[object, int] = {}
         self._define = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)(self._defined)

@@ -14,6 +14,7 @@ from enum import Flag, auto
 from typing import NamedTuple
 
 from semgus2chc.ir.expr import App, Call, Expr, Lit, postorder
+from semgus2chc.ir.functions import RecursiveFunction, function_applied, functions_of
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Constructor, Problem, Rule
 from semgus2chc.ir.sorts import BOOL
@@ -31,6 +32,10 @@ _SEARCHES = frozenset(
 """Each of these operators looks for its argument at this position in another."""
 _BUILDERS = frozenset({"construct", "const", "store", "seq.empty", "seq.unit", "seq.++"})
 """These operators spell a structured value."""
+
+
+_Scope = Rule | RecursiveFunction | int
+"""An expression stands in a rule, in a definition, or in the constraint of this number."""
 
 
 class ConstantSite(NamedTuple):
@@ -67,7 +72,7 @@ class ConstantFlow:
         self._rules = problem.rules
         self._parents: dict[Hashable, Hashable] = {}
         self._uses: list[tuple[Hashable, Use]] = []
-        self._values: list[tuple[Hashable, Rule | int, Expr]] = []
+        self._values: list[tuple[Hashable, _Scope, Expr]] = []
         self._closed: set[Expr] = set()
         self._given: dict[int, set[Expr]] = {}
         for rule in problem.rules:
@@ -76,6 +81,9 @@ class ConstantFlow:
                 self._link(rule, param, ("parameter", rule.relation, at))
             for at, child in enumerate(rule.children):
                 self._link(rule, child, ConstantSite(rule.constructor, at))
+        for function in functions_of(problem):
+            self._visit(function, (function.body,))
+            self._link(function, function.body, ("result", function))
         modes = modes_of(problem)
         for number, constraint in enumerate(problem.constraints[:_MOST_EXAMPLES]):
             calls = [node for node in self._visit(number, (constraint,)) if isinstance(node, Call)]
@@ -92,7 +100,7 @@ class ConstantFlow:
                 met.use |= use
         for place, scope, value in self._values:
             if value.sort == site.constructor.children[site.position] and self._root(place) == root:
-                if isinstance(scope, Rule):
+                if not isinstance(scope, int):
                     met.in_rules[value] += 1
                 else:
                     side = met.given if value in self._given[scope] else met.wanted
@@ -110,7 +118,7 @@ class ConstantFlow:
         }
         return not uses.isdisjoint(_SEARCHES) and uses <= _SEARCHES | {("str.len", 0), ("=", 0), ("=", 1)}
 
-    def _visit(self, scope: Rule | int, roots: Sequence[Expr]) -> list[Expr]:
+    def _visit(self, scope: _Scope, roots: Sequence[Expr]) -> list[Expr]:
         nodes = list(postorder(roots))
         for node in nodes:
             is_built = isinstance(node, App) and node.op in _BUILDERS and self._closed.issuperset(node.args)
@@ -119,11 +127,15 @@ class ConstantFlow:
             if isinstance(node, Call):
                 for at, arg in enumerate(node.args):
                     self._link(scope, arg, ("parameter", node.relation, at))
+            elif function := function_applied(node):
+                for param, arg in zip(function.params, node.args, strict=True):
+                    self._link(scope, arg, (function, param))
+                self._link(scope, node, ("result", function))
             elif isinstance(node, App):
                 self._visit_application(scope, node)
         return nodes
 
-    def _visit_application(self, scope: Rule | int, node: App) -> None:
+    def _visit_application(self, scope: _Scope, node: App) -> None:
         match node.op, node.args:
             case "construct", fields:
                 for at, value in enumerate(fields):
@@ -145,7 +157,7 @@ class ConstantFlow:
                 if node.sort != BOOL:
                     self._uses.append(((scope, node), Use.COMPUTED))
 
-    def _join(self, scope: Rule | int, node: App, args: Iterable[Expr], use: Use) -> None:
+    def _join(self, scope: _Scope, node: App, args: Iterable[Expr], use: Use) -> None:
         """The arguments of each sort become one class, with the result if it has that sort."""
         for arg in args:
             if arg.sort != BOOL:
@@ -153,7 +165,7 @@ class ConstantFlow:
                 self._link(scope, arg, place)
                 self._uses.append((place, use))
 
-    def _link(self, scope: Rule | int, node: Expr, place: Hashable) -> None:
+    def _link(self, scope: _Scope, node: Expr, place: Hashable) -> None:
         """A closed value is noted at the place. It joins no classes, since it may stand in unrelated places."""
         if node in self._closed:
             self._values.append((place, scope, node))
