@@ -128,8 +128,7 @@ class NullSpace:
         for column, error in errors.items():
             self.rows[column] = reduced(_combination(1, self.rows[column], -(error // common) * inverse, pivot_row))
         self.rows[pivot] = reduced({column: entry * (modulus // common) for column, entry in pivot_row.items()})
-        if not self.rows[pivot]:
-            del self.rows[pivot]
+        self.rows = {column: row for column, row in self.rows.items() if row}
 
 
 class IntegerLattice:

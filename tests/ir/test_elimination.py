@@ -53,6 +53,13 @@ def test_congruences_hold_of_just_the_combinations(seed):
     assert combinations == {p for p in points if not any(scalar_product(row, p) % 4 for row in null.rows.values())}
 
 
+def test_a_congruence_that_cancels_out_is_dropped():
+    null = NullSpace(3, 4)
+    for vector in ([1, 1, 3], [2, 2, 0], [3, 1, 0], [1, 0, 3]):
+        null.add(vector)
+    assert null.rows == {}
+
+
 def test_a_lattice_has_only_whole_combinations():
     lattice = IntegerLattice()
     for vector in ([4, 1], [6, 0]):
