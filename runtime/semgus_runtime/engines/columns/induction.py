@@ -14,7 +14,7 @@ from typing import Any
 from semgus2chc.backend.symbols import Symbols
 from semgus2chc.ir.build import all_of, equals, substitute
 from semgus2chc.ir.evaluate import Evaluator, evaluate
-from semgus2chc.ir.expr import Expr, Var, free_variables
+from semgus2chc.ir.expr import Expr, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
@@ -39,6 +39,8 @@ _LARGEST_PART = 40
 """The behaviour of a larger term is not built on, since its numbers and texts may be huge."""
 _COUNTEREXAMPLE_SIZE = 9
 """A counterexample has no term. Small parts are preferred, since large ones often have no result at all."""
+_BIT_BY_BIT = "(then simplify bit-blast simplify solve-eqs simplify aig sat)"
+"""Bits that are known to be equal become one. Then the circuits of a symmetry are the same, and need no search."""
 
 
 class _Case:
@@ -138,6 +140,8 @@ class ColumnInduction:
                 smt.pop()
             smt.push()
             smt.add(all_of(clause.facts))
+            kinds = {node.sort.kind for node in postorder(clause.facts)}
+            smt.tactic = _BIT_BY_BIT if kinds == {"Bool", "BitVec"} else None
             self._loaded = clause, smt
         kept = set(clause.facts)
         return ask_and_retract(self._loaded[1], [formula for formula in formulas if formula not in kept], probes)
