@@ -24,7 +24,7 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Invalid, Proof, Valid
 from semgus_runtime.core.semantics.interpreter import Interpreter
-from semgus_runtime.engines.columns import search, states
+from semgus_runtime.engines.columns import cells, search, states
 from semgus_runtime.invariants.random_terms import RandomTerms
 
 REASONS = Path(__file__).parent / "reasons"
@@ -125,6 +125,14 @@ def test_a_near_twin_that_lacks_the_reason_is_not_refuted(name, old, new):
     assert old in text
     assert isinstance(judged(twin, solved(name)[1]), Invalid)
     assert refuted(twin) is None
+
+
+def test_bisimilar_members_are_found_though_no_two_bits_of_a_role_are_equal(monkeypatch):
+    """0 has the children 1 and 2, and 3 has only 2. Yet they are alike, since 1 has the child 3 and 2 has 0."""
+    monkeypatch.setattr(cells, "MOST_STATES", 0)  # A larger world has too many roles to list.
+    language = (REASONS / "two-children.sl").read_text().partition("(constraint")[0]
+    problem = loads(f"{language} (constraint (Members f (world #b0110 #x4186) #b0001))").problem
+    assert "for every `Concept`" in refuted(problem).proof.reason
 
 
 def test_one_more_state_is_enough():

@@ -11,6 +11,7 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from semgus2chc.ir.build import any_of, apply, equals, implies, negate
+from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import FALSE, Expr, Lit, Var
 from semgus2chc.ir.literals import literal
 from semgus2chc.ir.sorts import BOOL, Datatypes, Sort, bitvec
@@ -20,7 +21,7 @@ from semgus_runtime.core.semantics.interpreter import Values
 from semgus_runtime.engines.columns.states import MOST_STATES
 
 _MOST_BITS = 2_048
-"""The bits of the outputs are compared if there are no more in all."""
+"""So many bits are compared, of the first outputs."""
 _MOST_COMPARED = 160
 """Clauses are sought among so many different atoms, since their number is the square. Of more, only equalities are."""
 
@@ -36,7 +37,7 @@ class Cell(NamedTuple):
 
 
 class _Atom(NamedTuple):
-    """An atom is a Boolean cell, or one bit of a cell."""
+    """An atom is a Boolean cell, or one bit of a cell or of a reading."""
 
     formula: Expr
     cell: int
@@ -48,45 +49,54 @@ class CellFacts:
 
     def __init__(self, cells: Sequence[Cell], datatypes: Datatypes) -> None:
         self.cells, self._datatypes = cells, datatypes
-        self._atoms = list(_atoms(cells))
-        self._truths = [0] * len(self._atoms)
-        """Bit n of each says whether its atom is true in the n-th behaviour."""
-        self._behaviours: dict[Values, None] = {}
+        self.variables = [cell.variable for cell in cells]
+        self.behaviours: dict[Values, None] = {}
         self._outputs = [at for at, cell in enumerate(cells) if cell.variable.sort != BOOL]
         self._has_result = {cell[1:3]: at for at, cell in enumerate(cells) if not cell.output}
+        self._atoms: list[_Atom] = []
+        self._truths: list[int] = []
+        """Bit n of each says whether its atom is true in the n-th behaviour."""
+        self.compare(())
+
+    def compare(self, readings: Sequence[Expr]) -> None:
+        """The readings are expressions of the cells. Their bits become atoms too, as far as there is room."""
+        self._read, self._atoms = Evaluator(self.variables, readings), list(_atoms([*self.variables, *readings]))
+        self._truths, seen, self.behaviours = [0] * len(self._atoms), self.behaviours, {}
+        for behaviour in seen:
+            self.admit(behaviour)
 
     def admit(self, behaviour: Values) -> bool:
-        """True means that the behaviour is new."""
-        if behaviour in self._behaviours:
+        """True means that the behaviour is new. This raises `NoValue` if a reading has none."""
+        if behaviour in self.behaviours:
             return False
-        mark = 1 << len(self._behaviours)
-        self._behaviours[behaviour] = None
+        mark, values = 1 << len(self.behaviours), behaviour + self._read(*behaviour)
+        self.behaviours[behaviour] = None
         for at, (_, cell, bit) in enumerate(self._atoms):
-            if behaviour[cell] >> bit & 1:
+            if values[cell] >> bit & 1:
                 self._truths[at] |= mark
         return True
 
     def facts(self, among: Container[int] | None = None) -> list[Expr]:
         """The facts `among` some cells follow from those about all."""
-        if not self._behaviours:
+        if not self.behaviours:
             return [FALSE]
-        among = range(len(self.cells)) if among is None else among
+        among = {*self._outputs, *(atom.cell for atom in self._atoms)} if among is None else among
         return [*self._of_outputs([at for at in self._outputs if at in among]), *self._of_atoms(among)]
 
     def _of_outputs(self, positions: Sequence[int]) -> Iterator[Expr]:
         firsts: dict[tuple[Sort, tuple[Value, ...]], Var] = {}
         for at in positions:
             cell, has_result = self.cells[at], self._has_result[self.cells[at][1:3]]
-            variable, values = cell.variable, tuple(behaviour[at] for behaviour in self._behaviours)
+            variable, values = cell.variable, tuple(behaviour[at] for behaviour in self.behaviours)
             if (first := firsts.setdefault((variable.sort, values), variable)) is not variable:
                 yield equals(variable, first)
-            results = dict.fromkeys(behaviour[at] for behaviour in self._behaviours if behaviour[has_result])
+            results = dict.fromkeys(behaviour[at] for behaviour in self.behaviours if behaviour[has_result])
             if len(results) <= MOST_STATES:
                 options = [equals(variable, literal(result, variable.sort, self._datatypes)) for result in results]
                 yield implies(self.cells[has_result].variable, any_of(options))
 
     def _of_atoms(self, among: Container[int]) -> Iterator[Expr]:
-        always = (1 << len(self._behaviours)) - 1
+        always = (1 << len(self.behaviours)) - 1
         firsts: dict[int, Expr] = {}
         for (atom, cell, _), truths in zip(self._atoms, self._truths, strict=True):
             if cell not in among:
@@ -103,11 +113,11 @@ class CellFacts:
                         yield any_of((one, other))
 
 
-def _atoms(cells: Sequence[Cell]) -> Iterator[_Atom]:
-    variables = [cell.variable for cell in cells]
-    has_bits = sum(variable.sort.width for variable in variables if variable.sort.kind == "BitVec") <= _MOST_BITS
-    for at, variable in enumerate(variables):
-        if variable.sort == BOOL:
-            yield _Atom(variable, at, 0)
-        for bit in range(variable.sort.width) if has_bits and variable.sort.kind == "BitVec" else ():
-            yield _Atom(equals(apply("extract", variable, indices=(bit, bit)), Lit(1, bitvec(1))), at, bit)
+def _atoms(values: Sequence[Expr]) -> Iterator[_Atom]:
+    room = _MOST_BITS
+    for at, value in enumerate(values):
+        if value.sort == BOOL:
+            yield _Atom(value, at, 0)
+        elif value.sort.kind == "BitVec" and (room := room - value.sort.width) >= 0:
+            for bit in range(value.sort.width):
+                yield _Atom(equals(apply("extract", value, indices=(bit, bit)), Lit(1, bitvec(1))), at, bit)

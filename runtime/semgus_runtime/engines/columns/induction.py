@@ -8,14 +8,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
+from itertools import islice
 from operator import itemgetter
 from typing import Any
 
 from semgus2chc.backend.symbols import Symbols
-from semgus2chc.ir.build import all_of, equals, substitute
+from semgus2chc.ir.build import all_of, equals, substitute, substitute_all
 from semgus2chc.ir.evaluate import Evaluator, evaluate
-from semgus2chc.ir.expr import Expr, Var, free_variables, postorder
+from semgus2chc.ir.expr import TRUE, Expr, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
+from semgus2chc.ir.literals import literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.samples import has_values
@@ -39,6 +41,8 @@ _LARGEST_PART = 40
 """The behaviour of a larger term is not built on, since its numbers and texts may be huge."""
 _COUNTEREXAMPLE_SIZE = 9
 """A counterexample has no term. Small parts are preferred, since large ones often have no result at all."""
+_MOST_READ_COLUMNS, _MOST_SIBLINGS = 2, 64
+"""A nonterminal with so few columns gets readings, beside so many behaviours. They multiply the size of its claim."""
 _BIT_BY_BIT = "(then simplify bit-blast simplify solve-eqs simplify aig sat)"
 """Bits that are known to be equal become one. Then the circuits of a symmetry are the same, and need no search."""
 
@@ -74,8 +78,7 @@ class _CellsGuess:
 
     def claim(self, args: tuple[Expr, ...]) -> Expr:
         if args not in self._claims:
-            variables = [cell.variable for cell in self._facts.cells]
-            self._claims[args] = substitute(self._formula, dict(zip(variables, args, strict=True)))
+            self._claims[args] = substitute(self._formula, dict(zip(self._facts.variables, args, strict=True)))
         return self._claims[args]
 
     def probes(self, args: tuple[Expr, ...]) -> Sequence[Expr]:
@@ -88,7 +91,7 @@ class _CellsGuess:
 
 
 class ColumnInduction:
-    """Its methods may raise `SolverError` and `Undecided`."""
+    """Its methods may raise `SolverError`, `Undecided` and `NoValue`."""
 
     def __init__(self, examples: Problem, reach: Reach, budget: Budget) -> None:
         self._examples, self.reach, self._budget = examples, reach, budget
@@ -100,6 +103,9 @@ class ColumnInduction:
         """These are behaviours to build on, each with the size of its term."""
         for name in [*reversed(reach.columns)] * _FIRST_ROUNDS:
             self._sample(name)
+        for name, facts in self.facts.items():
+            if len(reach.columns[name]) <= _MOST_READ_COLUMNS:
+                facts.compare(list(dict.fromkeys(self._readings(name))))
         guesses = {
             self._predicates[name]: [_CellsGuess(facts, partial(self._admit_counterexample, name))]
             for name, facts in self.facts.items()
@@ -119,6 +125,22 @@ class ColumnInduction:
                 cells += [Cell(next(variables), relation, inputs, result=result) for result in listed]
         return cells
 
+    def _readings(self, name: str) -> Iterator[Expr]:
+        """A reading is a word that another nonterminal makes of this one's cells, beside a sampled sibling.
+
+        What matters about a matrix may not be its bits, but what it does to each set that can meet it.
+        """
+        for case in (case for parent, cases in self._cases.items() if parent != name for case in cases):
+            holes = dict(case.holes)
+            if name in holes and len(case.holes) == len(holes) == 2 and not case.unknowns:
+                renamed: dict[Expr, Expr] = dict(zip(holes.pop(name), self.facts[name].variables, strict=True))
+                ((sibling, cells),) = holes.items()
+                for behaviour in islice(self.facts[sibling].behaviours, _MOST_SIBLINGS):
+                    for cell, value in zip(cells, behaviour, strict=True):
+                        renamed[cell] = literal(value, cell.sort, self._examples.datatypes)
+                    renamed.pop(TRUE, None)
+                    yield from (cell for cell in substitute_all(case.cells, renamed) if cell.sort.kind == "BitVec")
+
     def steps(self) -> Iterator[Predicate]:
         """This yields after each weakening. Once it ends, the facts are inductive."""
         clauses = [self._clause(name, case) for name in reversed(self._cases) for case in self._cases[name]]
@@ -128,7 +150,7 @@ class ColumnInduction:
         return all_of(self._houdini.facts(Atom(self._predicates[nonterminal], (), tuple(cells))))
 
     def _clause(self, name: str, case: _Case) -> Clause:
-        head = tuple(cell.variable for cell in self.facts[name].cells)
+        head = tuple(self.facts[name].variables)
         body = tuple(Atom(self._predicates[child], (), tuple(cells)) for child, cells in case.holes)
         return Clause(Atom(self._predicates[name], (), head), body, tuple(map(equals, head, case.cells)))
 
@@ -181,7 +203,7 @@ class ColumnInduction:
                 for (relation, inputs), listed in columns.items()
             ]
             symbols.forget_variables()
-            holds = self.claim(name, [cell.variable for cell in self.facts[name].cells])
+            holds = self.claim(name, self.facts[name].variables)
             claims.append({"nonterminal": name, "columns": written, "holds": symbols.expr(holds)})
         inputs = {relation: list(modes[relation].inputs) for relation in self._examples.relations}
         states = [[*key, list(map(symbols.expr, values))] for key, values in self.reach.states.items() if values]

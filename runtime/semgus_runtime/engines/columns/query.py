@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from functools import cache
 
 from semgus2chc.ir.build import equals, implies, integer, substitute_all
 from semgus2chc.ir.expr import App, Expr, Lit, Var, postorder
@@ -16,9 +17,25 @@ from semgus_runtime.engines.columns.induction import ColumnInduction
 from semgus_runtime.invariants.houdini import smallest_core
 
 
-class ExamplesQuery:
-    """Its methods may raise `SolverError` and `Undecided`."""
+class ExamplesQueries:
+    """There is a query for each program, made when first needed. Methods may raise `SolverError` and `Undecided`."""
 
+    def __init__(
+        self, examples: Problem, induction: ColumnInduction, programs: Sequence[Sequence[OpenTerm]], budget: Budget
+    ) -> None:
+        self._positions = range(len(programs))
+        self._query = cache(lambda at: _Query(examples, induction, programs[at], budget))
+
+    def are_unsatisfiable(self, without: Container[int] = ()) -> bool:
+        """The examples at the positions `without` are left out."""
+        return all(self._query(at).is_unsatisfiable(without) for at in self._positions)
+
+    def conflict(self, budget: Budget) -> list[int]:
+        """Right after the queries were unsatisfiable, this gives the positions of few examples that make them so."""
+        return sorted({example for at in self._positions for example in self._query(at).conflict(budget)})
+
+
+class _Query:
     def __init__(
         self, examples: Problem, induction: ColumnInduction, program: Sequence[OpenTerm], budget: Budget
     ) -> None:
@@ -32,14 +49,13 @@ class ExamplesQuery:
         self._smt.add(*map(implies, self._flags, self._numbered(conditions)))
         self._smt.push()
 
-    def is_unsatisfiable(self) -> bool:
+    def is_unsatisfiable(self, without: Container[int]) -> bool:
         self._smt.pop()
         self._smt.push()
         self._smt.add(*self._numbered([self._induction.claim(name, cells) for name, cells in self._holes]))
-        return self._smt.check(*self._flags) is Answer.UNSAT
+        return self._smt.check(*[flag for at, flag in enumerate(self._flags) if at not in without]) is Answer.UNSAT
 
     def conflict(self, budget: Budget) -> list[int]:
-        """Once the query was unsatisfiable, this gives the positions of few examples that make it so."""
         whole, self._smt.session.budget = self._smt.session.budget, budget
         core = smallest_core(self._smt)
         self._smt.session.budget = whole

@@ -65,7 +65,7 @@ def _needed(
     flags: dict[Expr, tuple[str, Expr]] = {}
     for hole, name in [hole for term in program for hole in term.holes.items() if hole[1] in reach.columns]:
         cells, facts = reach.cells(hole, name)[0], induction.facts[name]
-        given = {cell.variable: value for cell, value in zip(facts.cells, cells, strict=True)}
+        given = dict(zip(facts.variables, cells, strict=True))
         for fact in facts.facts({at for at, cell in enumerate(cells) if cell in read}):
             flags[flag := Var(f"fact|{len(flags)}", BOOL)] = name, fact
             smt.add(implies(flag, substitute(fact, given)))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from difflib import SequenceMatcher
-from functools import cache
 from itertools import combinations, islice
 
 from semgus2chc.ir.expr import Call, Expr, calls_in
@@ -13,6 +12,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.orientation import oriented
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.smtlib import Printer
+from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.cegis.judge import submit_refutation
 from semgus_runtime.check.obligations import Undecided
@@ -24,7 +24,7 @@ from semgus_runtime.core.claims import RefutationClaim
 from semgus_runtime.core.outcomes import Valid
 from semgus_runtime.core.solvers.smt import SolverError
 from semgus_runtime.engines.columns.induction import ColumnInduction
-from semgus_runtime.engines.columns.query import ExamplesQuery
+from semgus_runtime.engines.columns.query import ExamplesQueries
 from semgus_runtime.engines.columns.reach import Reach, TooManyColumns
 from semgus_runtime.engines.columns.reasons import reason
 from semgus_runtime.engines.columns.states import LikelyStates
@@ -39,8 +39,8 @@ _DEPTHS, _MOST_PROGRAMS = (0, 1, 2), 16
 """The top of the grammar is opened to each depth in turn, while that gives no more open programs than this."""
 _CHECKPOINTS = (2, 8, 32, 128, 512)
 """After so many weakenings the examples are tried again, which costs about as much as ten of them."""
-_FEW = 2
-"""So few examples have far fewer columns than all, and are worth an attempt of their own."""
+_FEW, _MOST_CONFLICTS = 2, 3
+"""So few examples have far fewer columns than all, so some such conflicts get an attempt of their own."""
 _CORE_SECONDS = 0.3
 """No proof should wait longer for fewer examples, or for a shorter sentence."""
 
@@ -117,7 +117,7 @@ class _Attempt:
             try:
                 if claim := self._claim_at(depth, budget):
                     return claim
-            except (Undecided, SolverError, RecursionError) as error:
+            except (Undecided, SolverError, NoValue, RecursionError) as error:
                 self.had_too_many_columns |= isinstance(error, TooManyColumns)
         return None
 
@@ -132,29 +132,32 @@ class _Attempt:
             self._induction = ColumnInduction(examples, reach, self._budget)
         induction = self._induction
         programs = list(proof.programs(induction.reach, examples, depth))
-        query = cache(lambda at: ExamplesQuery(examples, induction, programs[at], self._budget))
-
-        def excludes_examples() -> bool:
-            return all(query(at).is_unsatisfiable() for at in range(len(programs)))
-
-        def in_conflict() -> list[int]:
-            short = budget.at_most(_CORE_SECONDS)
-            return sorted({example for at in range(len(programs)) for example in query(at).conflict(short)})
-
-        if not excludes_examples():
+        queries = ExamplesQueries(examples, induction, programs, self._budget)
+        if not queries.are_unsatisfiable():
             return None
-        if self._is_whole and not depth and len(few := in_conflict()) <= min(_FEW, len(self._instances) - 1):
-            part = self._budget.at_most(self._budget.seconds_left / 2)
-            attempt = _Attempt(self._problem, [self._instances[at] for at in few], part, is_whole=False)
-            if claim := attempt.claim(budget, [depth]):
-                return claim
-        if not _stays_true(induction, excludes_examples):
+        if self._is_whole and not depth and (claim := self._claim_on_few(queries, budget)):
+            return claim
+        if not _stays_true(induction, queries.are_unsatisfiable):
             return None
-        kept = in_conflict()
+        kept = queries.conflict(budget.at_most(_CORE_SECONDS))
         instances = tuple(self._instances[at] for at in kept)
         conflict = replace(examples, constraints=tuple(examples.constraints[at] for at in kept))
         said = reason(conflict, instances, induction, programs, budget.at_most(_CORE_SECONDS))
         return RefutationClaim(instances, replace(induction.proof(depth), reason=said))
+
+    def _claim_on_few(self, queries: ExamplesQueries, budget: Budget) -> RefutationClaim | None:
+        """The samples may rule out an example by chance, so the next conflict is sought without it."""
+        part, tried = self._budget.at_most(self._budget.seconds_left / 2), list[int]()
+        for _ in range(_MOST_CONFLICTS):
+            if not queries.are_unsatisfiable(tried):
+                break
+            if len(few := queries.conflict(part.at_most(_CORE_SECONDS))) > min(_FEW, len(self._instances) - 1):
+                break
+            attempt = _Attempt(self._problem, [self._instances[at] for at in few], part, is_whole=False)
+            if claim := attempt.claim(budget, [0]):
+                return claim
+            tried += few
+        return None
 
 
 def _stays_true(induction: ColumnInduction, excludes_examples: Callable[[], bool]) -> bool:
