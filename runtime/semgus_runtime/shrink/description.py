@@ -43,6 +43,8 @@ _LONG_LENGTH, _EXAMPLES_PER_UNIT = 20, 2
 """A longer program may fit by chance even without a case, unless it has so many examples for each unit of length."""
 _FEW_EXAMPLES = 2
 """So few examples agree by chance."""
+_ENOUGH_FOR_POSITION = 10
+"""A position that is right in so many texts belongs to their format."""
 
 
 class Description(NamedTuple):
@@ -116,7 +118,7 @@ class Descriptions:
         is_rare = 0 < len(part.examples) <= _FEW_EXAMPLES
         if is_rare and (part.is_branch or _values_in(part.term) > 1):
             return True
-        if not self._positions_in(part.term):
+        if len(part.examples) >= _ENOUGH_FOR_POSITION or not self._positions_in(part.term):
             return False
         shapes = {tuple(len(value) for value in use.inputs if isinstance(value, str | tuple)) for use in part.uses}
         return is_rare or len(shapes) > 1
