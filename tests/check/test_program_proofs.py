@@ -46,9 +46,9 @@ def doubt(contract, facts):
         (
             "(<= i n)",
             "(< i n)",
-            r"holds on entry in loop 1 \(\$while\), for \(< i n\), on the state .*n = 0, i = 0, s = 0",
+            r"holds on entry in loop 1 \(while\), for \(< i n\), on the state .*n = 0, i = 0, s = 0",
         ),
-        ("(<= i n)", "(<= i 0)", r"a round keeps the invariant in loop 1 \(\$while\), for \(<= i 0\), on the state"),
+        ("(<= i n)", "(<= i 0)", r"a round keeps the invariant in loop 1 \(while\), for \(<= i 0\), on the state"),
         ("(<= i n)", "true", "the constraint follows"),
         ("(<= i n)", "false", "holds on entry"),
         ("(rank (- n i))", "", "the rank falls"),
