@@ -1,1 +1,1 @@
-"""This room has the one loop that makes an engine of a search, and an engine's way to the gate."""
+"""This package has the one loop that makes an engine of a search, and an engine's way to the gate."""

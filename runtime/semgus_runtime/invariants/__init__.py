@@ -1,1 +1,1 @@
-"""This room guesses facts from runs (`hull`, `lattice`), and keeps those that are inductive (`houdini`)."""
+"""This package guesses facts from runs (`hull`, `lattice`), and keeps those that are inductive (`houdini`)."""

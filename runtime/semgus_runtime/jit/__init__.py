@@ -1,1 +1,1 @@
-"""This room turns a user's semantics into native code. Most of its modules import llvmlite, so import them late."""
+"""This package turns a user's semantics into native code. Most of its modules import llvmlite, so import them late."""

@@ -40,7 +40,7 @@ class Statement:
 
 
 def callers_line() -> str:
-    """The result is `file:line` of the innermost call from outside this room."""
+    """The result is `file:line` of the innermost call from outside this package."""
     frame: FrameType = sys._getframe()
     while frame.f_code.co_filename.startswith(_ROOM) and frame.f_back:
         frame = frame.f_back

@@ -1,1 +1,1 @@
-"""This room makes an answer smaller, or more general."""
+"""This package makes an answer smaller, or more general."""

@@ -1,4 +1,4 @@
-"""This room finds the proof of one program on all inputs, or an input on which the program fails."""
+"""This package finds the proof of one program on all inputs, or an input on which the program fails."""
 
 from semgus_runtime.verify.judging import Proved, Refuted, advice, judge
 
