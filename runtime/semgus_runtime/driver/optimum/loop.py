@@ -202,12 +202,13 @@ class _Optimizer:
             for verdict in (ended.verdict, ended.unshrunk)
             if isinstance(verdict, Realizable)
         ]
+        rival = self._best.values if self._best else None
 
         def best_admitted() -> Iterator[Incumbent | Stopped]:
             """A shrunk program has fewer constructors than the one that was found first, but may weigh more."""
             best: Incumbent | None = None
             for claim in claims:
-                admitted = self._scale.admitted(claim, str(ended.winner), budget, self._best and self._best.values)
+                admitted = self._scale.admitted(claim, str(ended.winner), budget, rival)
                 if isinstance(admitted, Incumbent) and self._scale.replaces(admitted, best):
                     best = admitted
                 yield best or admitted
