@@ -54,7 +54,8 @@ class Mutations:
         self._free, self._draws = words(MOST_NODES), ChoiceDraws(trees, self.chance)
         self._own_children = words(map(tuple.count, trees.children, trees.owner))
         """A choice has so many children of its own nonterminal."""
-        self.growth = Register(SMALL_GROWTH)
+        self.growth, self.varying = Register(SMALL_GROWTH), Register()
+        """While `varying`, every other copy that a change makes is varied."""
         self.size, self._made = Register(0), Register(0)
 
     @native
@@ -223,7 +224,8 @@ class Mutations:
                     if at == place:
                         child = self._shallow_copy(node)
                     elif self._slot(choice, at) == nonterminal and not self.chance.below(_SIBLINGS_PER_COPY):
-                        child = self._varied_copy(node) if self.chance.below(2) else self._deep_copy(node)
+                        is_varied = self.varying.value and self.chance.below(2)
+                        child = self._varied_copy(node) if is_varied else self._deep_copy(node)
                     else:
                         child = self.grow(self._slot(choice, at), self.growth.value)
                     self._nodes[parent].children[at] = child

@@ -42,6 +42,7 @@ class Walks:
         self.mutations, self._settings = Rearrangements(tester.trees, seed), WalkSettings(rounds=0)
         self._error = ErrorMeasure(tester, self._settings, self.mutations.chance, guided=guided)
         self.views = self._error.views
+        self.mutations.varying.value = BY_BYTE in self.views
         self._memo_runs = tester.machine.memo.runs if tester.machine.memo else Register()
         self._trees, has_room = tester.trees, self.mutations.largest_reduction(_DEEPEST_REDUCTION) < MOST_NODES // 4
         self.reduces = BY_BYTE in self.views and has_room
