@@ -10,7 +10,7 @@ from collections.abc import Container, Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
-from semgus2chc.ir.build import any_of, apply, equals, implies, negate
+from semgus2chc.ir.build import all_of, any_of, apply, equals, implies, negate
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import FALSE, Expr, Lit, Var
 from semgus2chc.ir.literals import literal
@@ -76,11 +76,21 @@ class CellFacts:
                 self._truths[at] |= mark
         return True
 
-    def facts(self, among: Container[int] | None = None) -> list[Expr]:
-        """The facts `among` some cells follow from those about all."""
+    def formula(self) -> Expr:
+        """The formula is all the facts. Clauses that share a literal are written as one, which is far shorter."""
+        among = {*self._outputs, *(atom.cell for atom in self._atoms)}
+        by_literal: dict[Expr, list[Expr]] = {}
+        for one, other in self._clauses(among):
+            by_literal.setdefault(one, []).append(other)
+        return all_of([*self._plain(among), *(any_of((one, all_of(others))) for one, others in by_literal.items())])
+
+    def facts(self, among: Container[int]) -> list[Expr]:
+        """These facts about some of the cells follow from the formula."""
+        return [*self._plain(among), *map(any_of, self._clauses(among))]
+
+    def _plain(self, among: Container[int]) -> list[Expr]:
         if not self.behaviours:
             return [FALSE]
-        among = {*self._outputs, *(atom.cell for atom in self._atoms)} if among is None else among
         return [*self._of_outputs([at for at in self._outputs if at in among]), *self._of_atoms(among)]
 
     def _of_outputs(self, positions: Sequence[int]) -> Iterator[Expr]:
@@ -105,12 +115,21 @@ class CellFacts:
                 yield atom if truths else negate(atom)
             elif (first := firsts.setdefault(truths, atom)) is not atom:
                 yield equals(atom, first)
-        if len(set(self._truths)) <= _MOST_COMPARED:
-            literals = [((truths, atom), (always ^ truths, negate(atom))) for truths, atom in firsts.items()]
-            for pair in combinations(literals, 2):
-                for (truths, one), (other_truths, other) in product(*pair):
-                    if truths | other_truths == always:
-                        yield any_of((one, other))
+
+    def _clauses(self, among: Container[int]) -> Iterator[tuple[Expr, Expr]]:
+        """Of atoms that are equal, only the first is compared with others."""
+        if len(set(self._truths)) > _MOST_COMPARED:
+            return
+        always = (1 << len(self.behaviours)) - 1
+        firsts: dict[int, Expr] = {}
+        for (atom, cell, _), truths in zip(self._atoms, self._truths, strict=True):
+            if cell in among and truths not in (0, always):
+                firsts.setdefault(truths, atom)
+        literals = [((truths, atom), (always ^ truths, negate(atom))) for truths, atom in firsts.items()]
+        for pair in combinations(literals, 2):
+            for (truths, one), (other_truths, other) in product(*pair):
+                if truths | other_truths == always:
+                    yield one, other
 
 
 def _atoms(values: Sequence[Expr]) -> Iterator[_Atom]:

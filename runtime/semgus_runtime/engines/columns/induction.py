@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from itertools import islice
-from operator import itemgetter
 from typing import Any
 
 from semgus2chc.backend.symbols import Symbols
@@ -40,7 +39,7 @@ _FIRST_ROUNDS = 3
 _LARGEST_PART = 40
 """The behaviour of a larger term is not built on, since its numbers and texts may be huge."""
 _COUNTEREXAMPLE_SIZE = 9
-"""A counterexample has no term. Small parts are preferred, since large ones often have no result at all."""
+"""A counterexample has no term, and counts as one of a middling size."""
 _MOST_READ_COLUMNS, _MOST_SIBLINGS = 2, 64
 """A nonterminal with so few columns gets readings, beside so many behaviours. They multiply the size of its claim."""
 _BIT_BY_BIT = "(then simplify bit-blast simplify solve-eqs simplify aig sat)"
@@ -73,7 +72,7 @@ class _CellsGuess:
 
     def __init__(self, facts: CellFacts, admit: Callable[[Values], bool]) -> None:
         self._facts, self._admit = facts, admit
-        self._formula = all_of(facts.facts())
+        self._formula = facts.formula()
         self._claims: dict[tuple[Expr, ...], Expr] = {}
 
     def claim(self, args: tuple[Expr, ...]) -> Expr:
@@ -99,8 +98,8 @@ class ColumnInduction:
         self._cases = {name: [_Case(reach, name, term) for term in terms] for name, terms in reach.cases.items()}
         self._predicates = {name: Predicate("run", name) for name in reach.columns}
         self._random = RandomTerms(examples)
-        self._parts: dict[str, list[tuple[Values, int]]] = {name: [] for name in reach.columns}
-        """These are behaviours to build on, each with the size of its term."""
+        self._parts: dict[str, dict[int, list[Values]]] = {name: {} for name in reach.columns}
+        """These are behaviours to build on, by the size of their terms."""
         for name in [*reversed(reach.columns)] * _FIRST_ROUNDS:
             self._sample(name)
         for name, facts in self.facts.items():
@@ -175,24 +174,30 @@ class ColumnInduction:
         return is_new
 
     def _admit(self, name: str, behaviour: Values, size: int) -> bool:
-        if (is_new := self.facts[name].admit(behaviour)) and size <= _LARGEST_PART:
-            self._parts[name].append((behaviour, size))
+        if (is_new := self.facts[name].admit(behaviour)) and size <= _LARGEST_PART and any(behaviour):
+            self._parts[name].setdefault(size, []).append(behaviour)
         return is_new
 
     def _sample(self, name: str) -> None:
-        chance, datatypes, last_new = self._random.chance, self._examples.datatypes, 0
+        datatypes, last_new = self._examples.datatypes, 0
         cases = [case for case in self._cases[name] if all(has_values(one.sort, datatypes) for one in case.unknowns)]
         for turn in range(_MOST_TRIES) if cases else ():
             if turn > last_new + _PATIENCE + len(cases) or self._budget.spent:
                 return
             case = cases[turn % len(cases)]
             if all(self._parts[child] for child, _ in case.holes):
-                children = [min(chance.choices(self._parts[child], k=2), key=itemgetter(1)) for child, _ in case.holes]
+                children = [self._part(child) for child, _ in case.holes]
                 values = [value for behaviour, _ in children for value in behaviour]
                 values += [self._random.value(unknown.sort) for unknown in case.unknowns]
                 with suppress(NoValue):
                     if self._admit(name, case.evaluator(*values), 1 + sum(size for _, size in children)):
                         last_new = turn
+
+    def _part(self, name: str) -> tuple[Values, int]:
+        """Each size is as likely as any other, so the few leaves are often taken."""
+        chance, by_size = self._random.chance, self._parts[name]
+        size = chance.choice(list(by_size))
+        return chance.choice(by_size[size]), size
 
     def proof(self, depth: int) -> Proof:
         symbols, modes = Symbols(self._examples.datatypes), modes_of(self._examples)
