@@ -68,6 +68,7 @@ def test_a_function_without_a_grammar_is_told_to_get_one(text):
 def test_a_small_grammar_is_worth_the_wait():
     document = expressions("(Sem f 0 5)", productions="$x $1")
     assert advice(document, TIMEOUT)[0] == f"{LONGER}, since the grammar has only 2 programs"
+    assert advice(expressions("(Sem f 0 5)", productions="$x ($const Int)"), TIMEOUT)[0] == LONGER
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ from semgus2chc.passes.query import goals_of
 from semgus_runtime.check.proofs.saturation import Table
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.semantics.programs import count_programs
+from semgus_runtime.core.wording.counts import number_of_programs
 from semgus_runtime.core.wording.examples import MOST_SHOWN, NO_WANTS, inputs_of, say_inputs, say_wants, some_of
 from semgus_runtime.core.wording.formulas import Words, listed
 
@@ -56,7 +56,7 @@ def reason_of_kind(problem: Problem, verdict: Unrealizable, budget: Budget) -> s
             pieces, lack = _say_pieces(problem, data["regions"], words), _LACKS[data["argument"]]
             return f"on whole regions of inputs the constraints want {pieces}, and no {starts} {lack}"
         case "exhaustion" | "programs":
-            count = count_programs(examples)
+            count = number_of_programs(examples)
             if count == 0:
                 return f"the grammar has no term of {starts}: `semgus-run lint` shows why"
             each = f"each of the {count:,.0f} terms of" if 1 < count < _LARGEST_COUNT else "every term of"

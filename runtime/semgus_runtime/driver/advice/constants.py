@@ -13,6 +13,7 @@ from semgus2chc.ir.smtlib import scalar
 from semgus2chc.ir.sorts import STRING, Sort
 from semgus2chc.ir.values import Value
 from semgus2chc.passes.instantiate import universals
+from semgus_runtime.core.wording.counts import free_sorts
 from semgus_runtime.core.wording.examples import some_of
 
 _FAR = 100
@@ -23,8 +24,7 @@ _NUMBERS = ("Int", "BitVec", "Real")
 def about_constants(problem: Problem) -> Iterator[str]:
     """`problem` is trimmed, so its rules are those of its grammar."""
     at_hand = constants_of(replace(problem, constraints=()))
-    productions = [production for nonterminal in problem.grammar.values() for production in nonterminal.productions]
-    free = {slot for production in productions for slot in production.slots if isinstance(slot, Sort)}
+    free = free_sorts(problem)
     lacking = [_lacking(problem, index, at_hand) for index in range(len(problem.constraints))]
     # One example may be far off by itself. A constant that the program needs shows in most of them.
     logical = [index for index in range(len(lacking)) if universals(problem, index)]

@@ -10,7 +10,7 @@ from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus_runtime.core.machine import address_limit
 from semgus_runtime.core.outcomes import Why
-from semgus_runtime.core.semantics.programs import count_programs
+from semgus_runtime.core.wording.counts import number_of_programs
 from semgus_runtime.core.wording.formulas import listed
 from semgus_runtime.driver.advice.constants import about_constants
 from semgus_runtime.driver.advice.failure import LARGER_ULIMIT, Failure
@@ -52,7 +52,7 @@ def _about_problem(failure: Failure) -> Iterator[str]:
     if not failure.timed_out:
         yield from _about_semantics(failure)
         return
-    if (count := count_programs(problem)) <= _MOST_LISTED:
+    if (count := number_of_programs(problem)) <= _MOST_LISTED:
         yield from (f"{more}, since the grammar has only {count:,.0f} programs" for more in failure.more_time())
     else:
         more_cores = f", or more {failure.option('jobs')}" if failure.options.jobs < cores() else ""
