@@ -74,6 +74,9 @@ _ALIGNING, _BACKWARD = _QUEUE_COUNT - 1, _QUEUE_COUNT
 """The last queue aligns lists, and runs only if one is wanted. The search from the other end has the turn after it."""
 _CROWD_LEVELS, _MOST_DISTANCE = 1 << 10, 1 << 16
 """Greater distances count as one: the first bounds the table of crowds, and the second keeps a key within its bits."""
+_UNPRUNED_BAND_PRICE, _DEAREST_BAND = 64, 18
+"""Without pruning, the nearest state would try a million moves before the next tries one. So a band also has a price
+that doubles as its size does, up to where a key would outgrow its bits."""
 _UNMEASURED = 1 << 20
 """The first state is so far away that any successor is nearer."""
 _RUNS_PER_TURN = 20_000
@@ -116,6 +119,7 @@ class StateSearch:
         self._per_cost = words(prices.cost for prices in _QUEUES)
         self._per_band = words(prices.band for prices in _QUEUES)
         self._per_crowd = words(prices.crowd for prices in _QUEUES)
+        self._first_band_price = 0 if pruning else _UNPRUNED_BAND_PRICE
         self._crowds = words(_QUEUE_COUNT * _CROWD_LEVELS)
         self._pool_in_need = Register()
         self._last_state, self._last_move, self._meeting = Register(), Register(), Register()
@@ -277,5 +281,6 @@ class StateSearch:
         visit = self._visits[state]
         key = delay + self._per_distance[queue] * min(visit.distance, _MOST_DISTANCE) + self._per_band[queue] * band
         key += visit.cost * self._per_cost[queue] // _BIT + visit.crowd * self._per_crowd[queue]
+        key += self._first_band_price << min(band, _DEAREST_BAND)
         entry = key << _KEY_SHIFT | state // _VISIT_WORDS << _STATE_SHIFT | band << _BAND_SHIFT | keeping
         self._queues.push(queue, entry)
