@@ -6,7 +6,7 @@ from semgus2chc.record import record
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Task
 
-_LEAST_SECONDS, _PART_OF_THE_TIME = 5.0, 0.25
+_LEAST_SECONDS, _PART_OF_THE_TIME = 3.5, 0.25
 """Most problems have a program, and mostly the first query shows that the facts allow one."""
 
 
