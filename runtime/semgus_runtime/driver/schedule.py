@@ -477,6 +477,7 @@ SCHEDULE = (
             When(lambda traits: traits.inductive, NONE, "the engine for invariants refutes these"),
             When(lambda traits: traits.logical, REMOTE, "instances of a formula are seldom related"),
             When(lambda traits: traits.numeric_loops, SMALL, "the searches of loops need the time"),
+            When(lambda traits: traits.recognises, GOOD, "it does not use the inputs that must be rejected"),
             When(lambda traits: traits.kinds <= {"Int", "Bool"}, STRONG, "guessed lemmas relate runs on numbers too"),
             _otherwise(DECISIVE, "it ends soon, and little else relates two runs"),
         ),
