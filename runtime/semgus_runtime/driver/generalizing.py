@@ -12,6 +12,7 @@ from semgus_runtime.check.verdicts import Realizable
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of, subterms
+from semgus_runtime.core.spec.coverage import AMPLE_EXAMPLES
 from semgus_runtime.driver.options import SolveOptions
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.driver.workers import isolated
@@ -24,8 +25,6 @@ _MOST_SECONDS = 20.0
 """A large table goes on getting shorter for as long as one waits."""
 _LARGEST_PLAIN = 6
 """A program of this size has no room for a case that it does not need, though a free value may copy an output."""
-_EXAMPLES_PER_CONSTRUCTOR = 8
-"""A program that meets more does not do so by chance."""
 
 
 def generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
@@ -57,7 +56,7 @@ def generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
 def _may_be_table(problem: Problem, program: Program) -> bool:
     """This needs no run and no import, so that most answers are not held up at all."""
     size, constraints = size_of(program), problem.constraints
-    if len(set(constraints)) > _EXAMPLES_PER_CONSTRUCTOR * size:
+    if len(set(constraints)) > AMPLE_EXAMPLES * size:
         return False
     if any(universals(problem, at) for at in range(len(constraints))):
         return False

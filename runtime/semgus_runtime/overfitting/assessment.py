@@ -9,18 +9,16 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.core.spec.coverage import AMPLE_EXAMPLES
 from semgus_runtime.overfitting.cases import Case
 from semgus_runtime.overfitting.mutants import MutationAnalysis
 from semgus_runtime.overfitting.signs import signs
 from semgus_runtime.results import Overfit
 
-_AMPLE_EXAMPLES = 8
-"""With so many examples for each constructor, a fit by chance is too unlikely to be worth the runs on them all."""
-
 
 def assessments(document: Document, program: Program, numbers: Mapping[Case, int], budget: Budget) -> Iterator[Overfit]:
     """Each says more than the one before, so the last in time is to be used. There is none if there is no sign."""
-    if len(numbers) >= _AMPLE_EXAMPLES * size_of(program):
+    if len(numbers) >= AMPLE_EXAMPLES * size_of(program):
         return
     analysis = MutationAnalysis(document.problem, program, list(numbers), budget)
     sentences = signs(document, program, numbers, analysis, budget)

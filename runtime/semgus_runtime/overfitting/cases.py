@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -11,15 +10,12 @@ from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import calls_in
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
-from semgus2chc.ir.sorts import Datatypes, Sort
 from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.passes.weaken import only_case
+from semgus_runtime.core.spec.coverage import covers_domain
 
 CaseResults = frozenset[tuple[Value, ...]] | None
 """These are all results of a case, or None if running does not tell."""
-
-_WIDEST_COVERED = 24
-"""No file has an example for each value of more bits."""
 
 
 class Case(NamedTuple):
@@ -44,24 +40,9 @@ def stated_cases(problem: Problem) -> dict[Case, int]:
     covered = {
         (target, relation)
         for (target, relation), rows in by_entry_point(cases).items()
-        if len(rows) >= math.prod(_count(given.sort, problem.datatypes) for given in modes.inputs(relation))
+        if covers_domain(problem, relation, len(rows))
     }
     return {case: number for case, number in cases.items() if (case.target, case.relation) not in covered}
-
-
-def _count(sort: Sort, datatypes: Datatypes, around: frozenset[Sort] = frozenset()) -> float:
-    """A sort has so many values. A number that no list of examples could reach is infinite here."""
-    match sort.kind:
-        case "Bool":
-            return 2
-        case "BitVec" if sort.width <= _WIDEST_COVERED:
-            return 1 << sort.width
-        case "Data" if sort not in around:
-            return sum(
-                math.prod(_count(inner, datatypes, around | {sort}) for _, inner in variant.fields)
-                for variant in datatypes[sort]
-            )
-    return math.inf
 
 
 def by_entry_point(cases: Iterable[Case]) -> dict[tuple[int, str], list[tuple[Value, ...]]]:

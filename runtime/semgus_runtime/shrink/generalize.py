@@ -10,11 +10,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.semantics.programs import size_of
+from semgus_runtime.core.spec.coverage import covers_domain
 from semgus_runtime.core.spec.goals import Goal
 from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.shrink.best import BestSoFar
@@ -46,12 +46,8 @@ def generalize(task: Task, program: Program) -> Iterator[Program]:
 
 
 def _has_every_input(goal: Goal) -> bool:
-    """Such examples are a whole truth table, and leave nothing to generalize to."""
-    modes = modes_of(goal.problem)
-    counts = Counter((example.target, example.relation) for example in goal.examples)
-    for (_, relation), count in counts.items():
-        sorts = [param.sort for param in modes.inputs(relation)]
-        is_finite = all(sort.kind in ("Bool", "BitVec") for sort in sorts)
-        if not (sorts and is_finite and count >= 2 ** sum(max(sort.width, 1) for sort in sorts)):
-            return False
-    return True
+    """Such examples are a whole truth table, and leave nothing to generalize to. Without inputs, there is no table."""
+    runs = {(example.target, example.relation, example.inputs) for example in goal.examples}
+    counts = Counter((target, relation) for target, relation, _ in runs)
+    has_inputs = all(example.inputs for example in goal.examples)
+    return has_inputs and all(covers_domain(goal.problem, relation, count) for (_, relation), count in counts.items())
