@@ -24,10 +24,11 @@ from semgus2chc.ir.problem import Program, Term
 from semgus2chc.ir.sorts import INT, Sort
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.closed_terms import ClosedTerms
 from semgus_runtime.core.semantics.control import Control
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.core.spec.goals import Goal
-from semgus_runtime.core.spec.usage import ClosedTerms, Part, parts_of
+from semgus_runtime.core.spec.usage import Part, parts_of
 
 _BITS_PER_CONSTRUCTOR = 4
 """A grammar mostly has about 16 productions to choose from."""

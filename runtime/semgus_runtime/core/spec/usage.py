@@ -19,17 +19,18 @@ from semgus2chc.ir.expr import SELF, App, Expr, Var, free_variables
 from semgus2chc.ir.guesses import GUESS, options
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.plans import Plan, Run, value_child
-from semgus2chc.ir.problem import Constructor, Problem, Program, Term
+from semgus2chc.ir.problem import Problem, Program, Term
 from semgus2chc.ir.values import NoValue, Value
 from semgus2chc.passes.instantiate import Instance, Instantiate, universals
 from semgus2chc.record import record
 from semgus_runtime.core.budget import Budget
+from semgus_runtime.core.semantics.closed_terms import ClosedTerms
 from semgus_runtime.core.semantics.control import dependent_runs
 from semgus_runtime.core.semantics.interpreter import DEFAULT_FUEL, Application, Interpreter, Values
 from semgus_runtime.core.semantics.programs import Position, size_of
 from semgus_runtime.core.spec.goals import Goal, goal_of
 
-_LARGEST = 20_000
+_MOST_POSITIONS = 20_000
 """A term that `let` abbreviates may have more positions than can be listed."""
 _CACHED_EVALUATORS = 4096
 """This is enough for the rules of a large language."""
@@ -65,37 +66,6 @@ class Part:
         return self.parent is not None and len(self.examples) < len(self.parent.examples)
 
 
-class ClosedTerms:
-    """This tells whether a term is closed: no rule in it reads an input."""
-
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._modes = problem, modes_of(problem)
-        self._closed: dict[Term, bool] = {}
-        self._reads_input = cache(self._has_input)
-
-    def __call__(self, term: Term) -> bool:
-        """The subterms are visited from the leaves up, since a term may be deeper than Python's stack."""
-        if term in self._closed:
-            return self._closed[term]
-        pending = [term]
-        for subterm in pending:
-            if subterm not in self._closed:
-                pending += [child for child in subterm.children if isinstance(child, Term)]
-        for subterm in reversed(pending):
-            if subterm not in self._closed:
-                children = (self._closed[child] for child in subterm.children if isinstance(child, Term))
-                self._closed[subterm] = all(children) and not self._reads_input(subterm.constructor)
-        return self._closed[term]
-
-    def _has_input(self, constructor: Constructor) -> bool:
-        return any(
-            not set(self._modes.inputs(name)).isdisjoint(free_variables(*plan.conditions, *plan.outputs))
-            for name, relation in self._problem.relations.items()
-            if relation.term_type == constructor.term_type
-            for plan in self._modes.runnable_plans(name, constructor) or ()
-        )
-
-
 def goal_of_examples(problem: Problem) -> Goal | None:
     """The result is None unless every constraint is an example, with inputs that a program can be run on."""
     positions = range(len(problem.constraints))
@@ -110,7 +80,7 @@ def parts_of(goal: Goal, program: Program, budget: Budget) -> list[Part] | None:
 
     The result is None if a run does not end within its fuel or the budget.
     """
-    if size_of(program) > _LARGEST:
+    if size_of(program) > _MOST_POSITIONS:
         return None
     runs, uses = _Runs(goal.problem), [list[Use]() for _ in program]
     for at, example in enumerate(goal.examples):
@@ -163,8 +133,7 @@ class _Runs:
             rounds = [inner for subject, inner in step if subject == SELF and inner not in seen]
             seen.update(rounds)
             pending += rounds
-        counts = Counter(subject for _, handed_on in steps for subject in handed_on)
-        carrier = next((subject for subject, count in counts.most_common(1) if 2 * count >= len(steps)), None)
+        carrier = _carrier([handed_on for _, handed_on in steps])
         for step, handed_on in steps:
             for subject, inner in step:
                 if subject in uses and (subject == carrier or carrier not in handed_on):
@@ -185,8 +154,8 @@ class _Runs:
                 for known in self._ways(term, plan.steps, given):
                     if _values(plan.outputs, known) == use.outputs:
                         step = [
-                            (run.subject, Use(use.example, run.relation, *_ends(run, known)))
-                            for run in _needed(plan, known)
+                            (run.subject, Use(use.example, run.relation, *_inputs_and_outputs(run, known)))
+                            for run in _needed_runs(plan, known)
                         ]
                         return step, self._computes(plan)
         return [], False
@@ -209,7 +178,13 @@ class _Runs:
             yield from self._ways(term, steps[1:], known)
 
 
-def _ends(run: Run, known: Mapping[Var, Value]) -> tuple[Values, Values]:
+def _carrier(handed_on: Sequence[set[int]]) -> int | None:
+    """Each run hands on the results of these subjects unchanged. The carrier is among them in half the runs or more."""
+    counts = Counter(subject for subjects in handed_on for subject in subjects)
+    return next((subject for subject, count in counts.most_common(1) if 2 * count >= len(handed_on)), None)
+
+
+def _inputs_and_outputs(run: Run, known: Mapping[Var, Value]) -> tuple[Values, Values]:
     return _values(run.inputs, known), tuple([known[output] for output in run.outputs])
 
 
@@ -240,7 +215,7 @@ def _alternatives(output: Expr) -> list[Expr]:
     return [leaf for branch in output.args[1:] for leaf in _alternatives(branch)] if _is_choice(output) else [output]
 
 
-def _needed(plan: Plan, known: Mapping[Var, Value]) -> list[Run]:
+def _needed_runs(plan: Plan, known: Mapping[Var, Value]) -> list[Run]:
     """A run is left out if its results only go to a branch of an output that is not taken."""
     if not any(map(_is_choice, plan.outputs)):
         return [run for run in plan.runs if run.subject != GUESS]
