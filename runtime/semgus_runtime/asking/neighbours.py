@@ -6,30 +6,27 @@ Terms remember their results, so a neighbour costs only the runs on its path to 
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from itertools import islice, product
 from random import Random
 from typing import NamedTuple
 
-from semgus2chc.ir.build import SCALAR_KINDS
-from semgus2chc.ir.expr import Expr, Lit, Var, calls_in, postorder
+from semgus2chc.ir.expr import Expr, Lit
 from semgus2chc.ir.grammar import derives, trimmed
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Production, Program, Slot, Term
 from semgus2chc.ir.samples import constants_of
 from semgus2chc.ir.sorts import Sort
-from semgus2chc.ir.values import NoValue, Value, is_canonical
+from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.asking.functions import Values
+from semgus_runtime.asking.observed import Observed, as_observed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.generated import Generator, TabledTerm
 
 Nodes = tuple[TabledTerm, ...]
 """A program has a node for each target. The `rank` of a node is its size."""
-Observed = Sequence[bool] | None
-"""This says which outputs matter. It is None where all do and plainly can be compared."""
 
 FUEL = 300
 """A loop over an input like the user's own ends within so many rounds."""
@@ -200,7 +197,8 @@ class Neighbourhood:
     def _keys_for_parts(self, name: str) -> list[Values]:
         """Small terms are compared on these runs. There are none if their inputs are not those of a whole program."""
         modes, sort, keys = modes_of(self._problem), self._grammar[name].term_type, list[Values]()
-        for relation in (name for name, stated in self._problem.relations.items() if stated.term_type == sort):
+        relations = [relation for relation, stated in self._problem.relations.items() if stated.term_type == sort]
+        for relation in relations:
             if not (rows := self._inputs_for_parts([variable.sort for variable in modes.inputs(relation)])):
                 return []
             keys += [(relation, *inputs) for inputs in rows]
@@ -208,8 +206,8 @@ class Neighbourhood:
 
     def _fillers(self, names: Sequence[str], size: int, most: int) -> Iterator[Nodes]:
         """Each has a small term of each nonterminal, and this total size. If there are more than `most`, it samples."""
-        shares = _shares(len(names), size)
-        choices = [[self._small_terms(*pair) for pair in zip(names, sizes, strict=True)] for sizes in shares]
+        splits = _splits(len(names), size)
+        choices = [[self._small_terms(*pair) for pair in zip(names, sizes, strict=True)] for sizes in splits]
         counts = [math.prod(map(len, lists)) for lists in choices]
         if sum(counts) <= most:
             for lists in choices:
@@ -235,31 +233,6 @@ class Neighbourhood:
         return [literal for literal in dict.fromkeys(literals) if literal]
 
 
-def observed_outputs(problem: Problem, relation: str, shown: Sequence[bool] | None = None) -> Observed:
-    """An output matters unless every constraint leaves it open, as a scratch variable, or it is not `shown`."""
-    uses = Counter(arg for node in postorder(problem.constraints) for arg in node.args)
-    calls = [call for call in calls_in(*problem.constraints) if call.relation == relation]
-    modes = modes_of(problem)
-    positions = modes[relation].outputs
-    stated = [any(not isinstance(call.args[at], Var) or uses[call.args[at]] > 1 for call in calls) for at in positions]
-    observed = [(shown is None or shown[at]) and (is_stated or not any(stated)) for at, is_stated in enumerate(stated)]
-    are_scalars = all(variable.sort.kind in SCALAR_KINDS for variable in modes.outputs(relation))
-    return None if are_scalars and all(observed) else observed
-
-
-def as_observed(results: frozenset[Values], observed: Observed) -> frozenset[Values] | None:
-    """An unobserved output becomes None. So does the whole, if a value cannot be compared."""
-    if observed is None:
-        return results
-    rows = [tuple(map(_if_observed, outputs, observed)) for outputs in results]
-    is_comparable = all(is_canonical(value) for row in rows for value in row if value is not None)
-    return frozenset(rows) if is_comparable else None
-
-
-def _if_observed(value: Value, is_observed: bool) -> Value | None:
-    return value if is_observed else None
-
-
 def _proper_parts(node: TabledTerm) -> list[tuple[str, TabledTerm]]:
     """Each comes with its nonterminal, and the nearest come first."""
     parts = list(zip(node.production.nonterminals, node.children, strict=True))
@@ -273,9 +246,9 @@ def total_size(nodes: Nodes) -> int:
 
 
 @cache
-def _shares(parts: int, total: int) -> list[tuple[int, ...]]:
+def _splits(parts: int, total: int) -> list[tuple[int, ...]]:
     """These are the ways to write `total` as a sum of so many sizes of small terms."""
     if not parts:
         return [()] if total == 0 else []
     firsts = range(1, min(_LARGEST_PART, total - parts + 1) + 1)
-    return [(first, *rest) for first in firsts for rest in _shares(parts - 1, total - first)]
+    return [(first, *rest) for first in firsts for rest in _splits(parts - 1, total - first)]

@@ -20,7 +20,8 @@ from semgus2chc.ir.sorts import Sort
 from semgus2chc.ir.values import NoValue
 from semgus2chc.passes.instantiate import Instance, seed_instances
 from semgus_runtime.asking.functions import StatedFunction, Values
-from semgus_runtime.asking.neighbours import FUEL, Neighbourhood, Nodes, Observed, observed_outputs, total_size
+from semgus_runtime.asking.neighbours import FUEL, Neighbourhood, Nodes, total_size
+from semgus_runtime.asking.observed import Observed, observed_outputs
 from semgus_runtime.asking.probes import Probe
 from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.core.budget import Budget
@@ -55,13 +56,13 @@ class RivalSearch:
     def __init__(self, problem: Problem, probes: Sequence[Probe], budget: Budget) -> None:
         self._problem, self._probes, self._budget = problem, probes, budget
         self._chance = Random(0)
-        numbers = [
+        input_values = [
             (variable.sort, value)
             for probe in probes
             for (variable, _), value in zip(probe.function.inputs, probe.inputs, strict=True)
         ]
-        self._near = Neighbourhood(problem, self._inputs_for_parts, numbers, _PARTS_PER_LEVEL, budget)
-        self._generator = self._near.generator
+        self._neighbourhood = Neighbourhood(problem, self._inputs_for_parts, input_values, _PARTS_PER_LEVEL, budget)
+        self._generator = self._neighbourhood.generator
         self._keys = [(probe.function.target, (probe.function.relation, *probe.inputs)) for probe in probes]
         self._observed = [_observed_by(problem, probe.function) for probe in probes]
         self._sample = Sample(problem)
@@ -81,12 +82,12 @@ class RivalSearch:
         self._rivals = {behaviour: nodes for behaviour, nodes in self._rivals.items() if self._fits(nodes)}
 
     def behaviour(self, program: Program) -> Behaviour:
-        nodes = self._near.nodes(program)
+        nodes = self._neighbourhood.nodes(program)
         return self._behaviour(nodes) if nodes else (None,) * len(self._probes)
 
     def add(self, programs: Iterable[Program]) -> None:
         """These become rivals, unless they are seen to fail. If all are, the search starts from the first few."""
-        for nodes in filter(None, map(self._near.nodes, programs)):
+        for nodes in filter(None, map(self._neighbourhood.nodes, programs)):
             if self._fits(nodes, otherwise=True):
                 self._keep(nodes)
             else:
@@ -101,7 +102,7 @@ class RivalSearch:
         """The search starts again whenever it finds a solution that is smaller than all before."""
         while bases := sorted(self._rivals.values() or self._near_misses, key=total_size)[:_MOST_BASES]:
             least, runs = total_size(bases[0]) if self._rivals else math.inf, 0
-            for nodes in islice(self._near.by_size(bases, MOST_GROWTH), _MOST_VARIANTS):
+            for nodes in islice(self._neighbourhood.by_size(bases, MOST_GROWTH), _MOST_VARIANTS):
                 if self._budget.spent or runs == _MOST_RUNS_ON_PROBES:
                     return
                 if self._fits(nodes):
@@ -132,7 +133,7 @@ class RivalSearch:
 
     def _behaviour(self, nodes: Nodes) -> Behaviour:
         pairs = zip(self._keys, self._observed, strict=True)
-        return tuple([self._near.results(nodes[target], key, observed) for (target, key), observed in pairs])
+        return tuple([self._neighbourhood.results(nodes[target], key, observed) for (target, key), observed in pairs])
 
     def _inputs_for_parts(self, sorts: Sequence[Sort]) -> list[Values]:
         """A variable that the grammar binds is always zero in a probe, so it gets other values here."""

@@ -16,7 +16,8 @@ from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.sorts import Sort
 from semgus_runtime.asking.blends import blends
 from semgus_runtime.asking.functions import Values
-from semgus_runtime.asking.neighbours import Neighbourhood, Nodes, as_observed, observed_outputs, total_size
+from semgus_runtime.asking.neighbours import Neighbourhood, Nodes, total_size
+from semgus_runtime.asking.observed import as_observed, observed_outputs
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.interpreter import Interpreter
 from semgus_runtime.overfitting.cases import Case, CaseResults, by_entry_point
@@ -47,8 +48,8 @@ class MutationAnalysis:
         self.examples, self.blends = examples, _blended(problem, examples)
         self._observed = cache(partial(observed_outputs, problem))
         values = [pair for case in examples for pair in zip(_sorts(problem, case.relation), case.inputs, strict=True)]
-        self._near = Neighbourhood(problem, self._inputs_for_parts, values, _PARTS_PER_LEVEL, budget)
-        self._nodes, self._interpreter = self._near.nodes(program), Interpreter(problem)
+        self._neighbourhood = Neighbourhood(problem, self._inputs_for_parts, values, _PARTS_PER_LEVEL, budget)
+        self._nodes, self._interpreter = self._neighbourhood.nodes(program), Interpreter(problem)
         self._interprets = not self._nodes or self._generated(self._nodes, examples[0]) is None
         self.results = cache(self._program_results)
         """This gives the program's own results."""
@@ -59,10 +60,11 @@ class MutationAnalysis:
         """This finds mutants with up to `growth` more constructors, in so many runs and rounds of loops."""
         if self._nodes is None or any(self.results(case) is None for case in self.examples):
             return
-        size, order, limit = total_size(self._nodes), list(self.examples), self._near.work + work
-        self.mutants, is_late = [], self.timer(work)
-        for nodes in self._near.by_distance(self._nodes, growth):
-            if self._near.work > limit or is_late():
+        self.mutants = []
+        size, order = total_size(self._nodes), list(self.examples)
+        limit, is_late = self._neighbourhood.work + work, self.timer(work)
+        for nodes in self._neighbourhood.by_distance(self._nodes, growth):
+            if self._neighbourhood.work > limit or is_late():
                 return
             misses = self._misses(nodes, order)
             first, second = next(misses, None), next(misses, None)
@@ -93,7 +95,9 @@ class MutationAnalysis:
         return self._generated(nodes, case)
 
     def _generated(self, nodes: Nodes, case: Case) -> CaseResults:
-        return self._near.results(nodes[case.target], (case.relation, *case.inputs), self._observed(case.relation))
+        return self._neighbourhood.results(
+            nodes[case.target], (case.relation, *case.inputs), self._observed(case.relation)
+        )
 
     def _interpreted(self, program: Program, case: Case) -> CaseResults:
         """Generated code runs no rule that guesses, and no long loop."""
