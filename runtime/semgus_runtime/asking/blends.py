@@ -18,7 +18,7 @@ from semgus_runtime.asking.functions import Values
 
 _DRAWS_PER_BLEND = 3
 """Draws repeat, and a few examples have few blends."""
-_KEPT = 0.5
+_KEPT_SHARE = 0.5
 """A part stays as it is so often."""
 _TOKENS = re.compile(r"[^\W\d_]+|\d+|.", re.DOTALL)
 
@@ -66,7 +66,7 @@ class _Blender:
         return peer
 
     def _is_kept(self) -> bool:
-        return self._chance.random() < _KEPT
+        return self._chance.random() < _KEPT_SHARE
 
     def _within(self, place: object, sort: Sort, peers: Iterator[Value]) -> _Blender:
         if place not in self._inner:
@@ -130,7 +130,7 @@ class _TextBlender:
         if len(tokens) == 1:
             return self._spliced(model, self._chance.choice(self._fillers[places[0]]))
         pairs = zip(tokens, places, strict=True)
-        return "".join(token if self._chance.random() < _KEPT else self._filler(place) for token, place in pairs)
+        return "".join(token if self._chance.random() < _KEPT_SHARE else self._filler(place) for token, place in pairs)
 
     def _filler(self, place: object) -> str:
         """Only fillers of one length are spliced, so that most words stay whole."""

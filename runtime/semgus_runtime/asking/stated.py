@@ -85,7 +85,7 @@ class StatedProblem:
             return tuple(CallParameter(variable, variable.name) for variable in variables)
         binders, *rest = self._declaration(function)
         declared = {*map(head, items(binders, "parameters")), *shown}
-        mentioned = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and _is_name(node)}
+        mentioned = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and node.kind == "symbol"}
         parameters = []
         for variable in variables:
             part = variable.name.partition(".")[2]
@@ -113,7 +113,3 @@ class StatedProblem:
                 if is_stated and (example.target, example.relation) == (function.target, function.relation):
                     pairs.append((example.inputs, tuple(map(wanted.get, example.outputs))))
         return pairs
-
-
-def _is_name(atom: Lexeme) -> bool:
-    return atom.kind == "symbol"

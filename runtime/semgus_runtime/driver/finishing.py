@@ -45,7 +45,7 @@ def optimum_of(
     if best is None:
         return ended, finished(document, ended, options)
     ended = Race(best.engine, {**ended.stops, best.engine: best.verdict})
-    return ended, _told(document, ended, options, best)
+    return ended, _reported(document, ended, options, best)
 
 
 def finished(document: Document, ended: Race, options: SolveOptions) -> Result:
@@ -62,7 +62,7 @@ def finished(document: Document, ended: Race, options: SolveOptions) -> Result:
     elif verdict:
         conclusion, explanation = reviewed(document.problem, verdict, options)
         ended = ended.concluded(conclusion)
-    return _told(document, ended, options, best, explanation)
+    return _reported(document, ended, options, best, explanation)
 
 
 def _weighed(document: Document, verdict: Realizable, engine: str, options: SolveOptions) -> Incumbent | Stopped:
@@ -78,18 +78,21 @@ def _weighed(document: Document, verdict: Realizable, engine: str, options: Solv
     return weighed
 
 
-def _told(
+def _reported(
     document: Document, ended: Race, options: SolveOptions, best: Incumbent | None, explanation: str | None = None
 ) -> Result:
+    """The verdict is final. It is put into words, with the certificate and the warnings that go with it."""
     with interrupting(options.budget, _PRINTING_SECONDS):
         result = result_of(document, ended, explanation=explanation)
         if best:
             from semgus_runtime.driver.optimum.telling import incumbent_result
 
             result = replace(incumbent_result(document, best), warnings=result.warnings)
-    if options.certify and isinstance(ended.verdict, Realizable):
-        result = replace(result, certificate=_certificate(document, ended.verdict, best, options.budget))
-    program = ended.verdict.program if isinstance(ended.verdict, Realizable) else None
+    program = None
+    if isinstance(ended.verdict, Realizable):
+        program = ended.verdict.program
+        if options.certify:
+            result = replace(result, certificate=_certificate(document, ended.verdict, best, options.budget))
     warnings = result.warnings + cautions(document, program, options.budget)
     return replace(result, warnings=warnings, overfit=overfitting(document, program, options.budget))
 

@@ -29,5 +29,6 @@ def assessments(document: Document, program: Program, numbers: Mapping[Case, int
     settling = Settling(document, analysis)
     if settling.candidates:
         yield Overfit(signs=(first,))
-        yield (overfit := Overfit(signs=(first, *sentences)))
+        overfit = Overfit(signs=(first, *sentences))
+        yield overfit
         yield replace(overfit, example=settling.example())

@@ -59,10 +59,11 @@ def _asks_for_steps(problem: Problem, relation: str) -> bool:
 
 def _special_cases(document: Document, program: Program, numbers: Mapping[Case, int], budget: Budget) -> Iterator[str]:
     """By Good and Turing, the share of examples with a branch of their own is that of inputs which need a new one."""
-    goal = goal_of_examples(document.problem)
+    if not (goal := goal_of_examples(document.problem)):
+        return
     constants, branches = set[int](), set[int]()
-    for part in (goal and parts_of(goal, program, budget)) or ():
-        if goal and part.is_branch and len(part.examples) == 1:
+    for part in parts_of(goal, program, budget) or ():
+        if part.is_branch and len(part.examples) == 1:
             example = goal.examples[part.uses[0].example]
             if number := numbers.get(Case(example.target, example.relation, example.inputs)):
                 (constants if part.closed else branches).add(number)
@@ -77,14 +78,13 @@ def _unpredicted(numbers: Mapping[Case, int], analysis: MutationAnalysis) -> Ite
 
     One example is enough if it alone costs more constructors than a row of a table. Where nothing is saved, half are.
     """
-
-    def missed(saving: int) -> set[Case]:
-        return {mutant.missed for mutant in analysis.mutants if mutant.missed and -mutant.growth >= saving}
-
-    enough = {ROW_SIZE + 1: 1, 1: _FEWEST_UNPREDICTED, 0: len(numbers) / 2}
-    if unpredicted := next((missed(saving) for saving, count in enough.items() if len(missed(saving)) >= count), None):
-        left_out = _constraints({numbers[case] for case in unpredicted})
-        yield f"with one example left out, a program that is no larger fits the rest and misses that one ({left_out})"
+    near_misses = [(mutant.missed, -mutant.growth) for mutant in analysis.mutants if mutant.missed]
+    for least_saving, enough in ((ROW_SIZE + 1, 1), (1, _FEWEST_UNPREDICTED), (0, len(numbers) / 2)):
+        unpredicted = {case for case, saving in near_misses if saving >= least_saving}
+        if len(unpredicted) >= enough:
+            which = _constraints({numbers[case] for case in unpredicted})
+            yield f"with one example left out, a program that is no larger fits the rest and misses that one ({which})"
+            return
 
 
 def _rivals(analysis: MutationAnalysis) -> Iterator[str]:

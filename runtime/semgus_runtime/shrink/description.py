@@ -21,7 +21,7 @@ from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program, Term
-from semgus2chc.ir.sorts import INT, Sort
+from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.values import NoValue, Value
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.semantics.closed_terms import ClosedTerms
@@ -70,14 +70,16 @@ class Descriptions:
         self._goal, self._is_closed = goal, ClosedTerms(goal.problem)
         self._modes, self._interpreter = modes_of(goal.problem), Interpreter(goal.problem)
         self._cost = cache(lambda term: self._cost_after(term, set(shared)))
-        self._constructor_cost, self.is_position = cache(self._cost_of_constructor), cache(self._is_far_from_ends)
-        self._integer_relations: dict[Sort, str] = {}
-        self._threads = bool(Control(goal.problem).threading)
+        self._constructor_cost = cache(self._cost_of_constructor)
+        self.is_position = cache(self._is_far_from_ends)
+        self._threads_state = bool(Control(goal.problem).threading)
         self._has_texts = any(isinstance(value, str | tuple) for example in goal.examples for value in example.inputs)
         self._position_cost = _LEAST_POSITION_COST + _SHARED_POSITION_COST / len(goal.examples)
-        for name, relation in goal.problem.relations.items():
-            if [output.sort for output in self._modes.outputs(name)] == [INT]:
-                self._integer_relations[relation.term_type] = name
+        self._integer_relations = {
+            relation.term_type: name
+            for name, relation in goal.problem.relations.items()
+            if [output.sort for output in self._modes.outputs(name)] == [INT]
+        }
 
     def rarity(self, served: int) -> float:
         """A part that serves so many examples costs so many times as much as one that serves all."""
@@ -96,6 +98,15 @@ class Descriptions:
         parts = parts_of(self._goal, program, budget)
         if parts is None:
             return None
+        length = self._length(parts)
+        is_long = length >= max(_LONG_LENGTH, len(self._goal.examples) / _EXAMPLES_PER_UNIT)
+        has_chance_part = length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))
+        if self._threads_state:  # A sequence of steps is long by nature.
+            return Description(length, is_long and has_chance_part)
+        return Description(length, is_long or has_chance_part)
+
+    def _length(self, parts: list[Part]) -> float:
+        """The parts that serve most examples are described first, so that a rarer copy is the one that points."""
         results = {(use.example, use.outputs) for part in parts if not part.parent for use in part.uses if use.inputs}
         length, seen, opened = 0.0, set[Term](), set[Part | None]([None])
         for part in sorted(parts, key=lambda part: -len(part.examples)):
@@ -108,11 +119,7 @@ class Descriptions:
                 if not is_whole:
                     seen.add(part.term)
                     opened.add(part)
-        is_long = length >= max(_LONG_LENGTH, len(self._goal.examples) / _EXAMPLES_PER_UNIT)
-        has_chance_part = length >= _PLAIN_LENGTH and any(map(self._may_be_chance, parts))
-        if self._threads:  # A sequence of steps is long by nature.
-            return Description(length, is_long and has_chance_part)
-        return Description(length, is_long or has_chance_part)
+        return length
 
     def _may_be_chance(self, part: Part) -> bool:
         """Few examples confirm this branch, value or position, or the position is one in texts of several lengths."""

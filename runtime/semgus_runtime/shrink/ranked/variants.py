@@ -20,6 +20,8 @@ _MOST_BANKED = 150
 """So many of the bank's first terms are tried in place of a fixed position."""
 _MOST_BELOW = 12
 """A child gives way only to so many of the subterms nearest below it."""
+_SHARED_SIZE_RATIO = 2
+"""A part that the program has elsewhere may be so many times as large as the child, since it is only pointed to."""
 
 
 def variants(bundle: Term, parts: list[tuple[int, Term]], bank: Bank, descriptions: Descriptions) -> Iterator[Term]:
@@ -40,7 +42,7 @@ def variants(bundle: Term, parts: list[tuple[int, Term]], bank: Bank, descriptio
         return [subterm for _, subterm in islice(subterms(child), 1, _MOST_BELOW)]
 
     def shared(child: Term) -> list[Term | Expr]:
-        return [part for part in by_size if part.size <= 2 * child.size] if child.size > 1 else []
+        return [part for part in by_size if part.size <= _SHARED_SIZE_RATIO * child.size] if child.size > 1 else []
 
     for replacements in (unfixed, below, shared):
         for parent in pools:
