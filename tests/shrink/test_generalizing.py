@@ -192,6 +192,16 @@ def test_the_plainer_program_takes_the_place_of_the_winners():
     assert (better.winner, better.unshrunk) == ("engine", ended.verdict)
 
 
+def test_the_first_program_stays_the_one_to_fall_back_on(monkeypatch):
+    examples = Examples(DOUBLED_OR_ZERO)
+    monkeypatch.setattr(generalizer, "generalize", lambda *_: iter([examples.program("(ite (<= x 0) 0 (+ x x))")]))
+    first = won(examples, f"(+ 0 {examples.table()})").verdict
+    ended = replace(won(examples, examples.table()), unshrunk=first)
+    better = generalizing.generalized(examples.problem, ended, SolveOptions(Budget(), 1, shrink=True))
+    assert better.verdict is not ended.verdict
+    assert better.unshrunk is first
+
+
 def test_a_program_that_the_gate_refuses_does_not_replace_the_winners(monkeypatch):
     examples = Examples(DOUBLED_OR_ZERO)
     monkeypatch.setattr(generalizer, "generalize", lambda *_: iter([examples.program("x")]))

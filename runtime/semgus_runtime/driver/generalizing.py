@@ -50,7 +50,7 @@ def generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
     if not isinstance(better := isolated(verdicts, task.budget), Realizable):
         return ended
     options.say("generalize", f"replaces a program that looks like a table by one of size {size_of(better.program)}")
-    return replace(ended, outcomes=ended.outcomes | {ended.winner: better}, unshrunk=verdict)
+    return replace(ended, outcomes=ended.outcomes | {ended.winner: better}, unshrunk=ended.unshrunk or verdict)
 
 
 def _may_be_table(problem: Problem, program: Program) -> bool:
