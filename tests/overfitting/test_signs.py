@@ -12,7 +12,7 @@ from semgus_runtime.check.answer import read_response
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.driver import cautions
-from semgus_runtime.overfitting import assessment
+from semgus_runtime.overfitting import assessment, mutants
 from semgus_runtime.overfitting.cases import stated_cases
 
 NUMBERS = """(set-logic LIA)
@@ -37,6 +37,13 @@ STEPS = """(declare-term-types ((M 0)) ((($up) ($then M M))))
 (synth-fun f () M)
 """
 TWO_NUMBERS = NUMBERS + "(constraint (= (f 5) 7))\n(constraint (= (f 9) 11))\n"
+
+
+@pytest.fixture(autouse=True)
+def _counts_decide_and_no_clock(monkeypatch):
+    monkeypatch.setattr(mutants, "_LEAST_SECONDS", 60)
+    monkeypatch.setattr(cautions, "_OVERFIT_SECONDS", 60)
+    monkeypatch.setattr(cautions, "_LISTING_SECONDS", 60)
 
 
 def table(grammar, rows):
@@ -128,13 +135,19 @@ def test_an_example_of_the_short_form():
     assert assess(text, "((x Int)) Int (+ x x)").example.startswith("(example (f ")
 
 
+def test_an_example_with_odd_text_and_names_is_read_back():
+    text = r"""(set-logic SLIA) (synth-fun f ((|a "b| String)) String ((S String)) ((S String (|a "b| ""))))
+    (constraint (= (f "x""y\u{a}\u{e9} \u{5c}u{41}") "x""y\u{a}\u{e9} \u{5c}u{41}"))"""
+    example = assess(text, '((|a "b| String)) String |a "b|').example
+    assert example.isascii() and example.isprintable() and '""' in example
+
+
 def test_a_constraint_about_all_inputs_has_no_cases():
     document, _ = opened(TWO_NUMBERS + "(declare-var y Int)(constraint (> (f y) y))", "((x Int)) Int (+ x 2)")
     assert stated_cases(document.problem) == {}
 
 
-def test_the_result_and_its_json_have_the_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(cautions, "_OVERFIT_SECONDS", 60)
+def test_the_result_and_its_json_have_the_warning(tmp_path):
     (path := tmp_path / "p.sl").write_text(TWO_NUMBERS + "(check-synth)")
     result = solve(path, timeout=60)
     stored = json.loads(result.to_json())["overfit"]
