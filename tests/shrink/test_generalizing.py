@@ -19,7 +19,6 @@ from semgus_runtime.shrink import best
 from semgus_runtime.shrink import generalize as generalizer
 from semgus_runtime.shrink.description import Descriptions
 from semgus_runtime.shrink.generalize import generalize
-from semgus_runtime.shrink.ranked import rounds
 
 TEXTS = """((S String) (N Int) (B Bool))
   ((S String (x {} (str.++ S S) (str.replace S S S) (str.substr S N N) (ite B S S)))
@@ -32,7 +31,6 @@ DOUBLED_OR_ZERO = {-3: 0, -1: 0, -8: 0, 2: 4, 5: 10, 11: 22, 40: 80}
 @pytest.fixture(autouse=True)
 def _time_for_a_slow_machine(monkeypatch):
     monkeypatch.setattr(generalizing, "_MOST_SECONDS", 120)
-    monkeypatch.setattr(rounds, "_FIRST_SECONDS", 2)
     monkeypatch.setattr(generalizer, "_DESCRIBING_SECONDS", 10)
 
 
