@@ -303,7 +303,9 @@ SCHEDULE = (
             When(_is_large_contract, DECISIVE, "it finds most loops that meet a contract's examples"),
             When(
                 lambda traits: (
-                    traits.stepwise and traits.free_constants and not (traits.numeric or _can_be_exhausted(traits))
+                    traits.control.threading
+                    and traits.free_constants
+                    and not (traits.numeric or _can_be_exhausted(traits))
                 ),
                 ONLY_HOPE,
                 "it finds the keys and the pieces of text of a long pipeline one by one",

@@ -207,7 +207,7 @@ class Distances:
 
 def _views_of(tables: SortTables) -> tuple[int, ...]:
     if any(sort.kind == "String" for sort in tables.sorts):
-        return BY_BAG, BY_PLACE
+        return (BY_BAG, BY_PLACE) if len(tables.sorts) > 1 else (BY_PLACE, BY_BAG)
     if LIMBS in tables.kind or (tables.has_lanes):
         return BY_BYTE, BY_PLACE, BY_MEMBER
     return (BY_PLACE,)
