@@ -33,6 +33,8 @@ _DECODED = re.compile("[\x80-\ud7ff\ue000-\U0010ffff]")
 _BEYOND_SMT_LIB = re.compile(f"[{chr(LAST_CHARACTER + 1)}-\U0010ffff]")
 _WORKBOOKS = ("PK\x03\x04", "\udcd0\udccf\x11\udce0")
 """The files of spreadsheet programs begin so."""
+_ESCAPE = "\x1b"
+"""The ISO 2022 encodings shift with it between sets of characters, and so their files pass for ASCII."""
 
 
 class Cell(NamedTuple):
@@ -73,9 +75,11 @@ def translated_csv(
 
 
 def _decoded(source: Source, encoding: str | None) -> Source:
-    if not (undecoded := _UNDECODED.search(source.text)):
+    undecoded = _UNDECODED.search(source.text)
+    has_shifts = encoding is not None and source.text.isascii() and _ESCAPE in source.text
+    if not (undecoded or has_shifts):
         return source
-    if encoding is None and _DECODED.search(source.text):
+    if undecoded and encoding is None and _DECODED.search(source.text):
         message = 'this byte is not UTF-8, though others are; save the file as UTF-8, or state `:encoding "NAME"`'
         raise source.error(undecoded.start(), message)
     content = source.text.encode("utf-8", "surrogateescape")

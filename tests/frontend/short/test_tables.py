@@ -83,6 +83,7 @@ def test_a_table_means_the_same_however_it_was_saved(table, form):
         (ROWS.encode("cp1252"), "", ['2:3: warning: the file is not UTF-8, so it is read as "windows-1252"']),
         (ROWS.encode("mac-roman"), ':encoding "mac-roman"', []),
         (ROWS, ':encoding "mac-roman"', []),
+        (ROWS.encode("iso2022_jp_2"), ':encoding "iso-2022-jp-2"', []),
         (ROWS.partition("\n")[2], "", ["1:1: warning: this row is read as an example"]),
         (ROWS.partition("\n")[2], ":header false", []),
         (ROWS.replace("name", "who"), ":header true", []),
