@@ -501,6 +501,11 @@ SCHEDULE = (
         (
             When(lambda traits: traits.programs <= _CHECKED_IN_A_SECOND, FAVOURITE, "it is surest on a few programs"),
             When(lambda traits: traits.programs <= _CHECKED_IN_A_MINUTE, PLAIN, "it can check every program"),
+            When(
+                lambda traits: any(sort.width > WORD_BITS for sort in traits.free_constants),
+                FAVOURITE,
+                "it solves for a wide constant, which no list of candidates has",
+            ),
             When(lambda traits: traits.targets > 1 or not traits.executable, SMALL, "few other searches apply"),
             When(lambda traits: traits.beyond_examples, LONG_SHOT, "it sees what examples leave out"),
             _otherwise(LAST_RESORT, "something must search when every other engine has stopped"),

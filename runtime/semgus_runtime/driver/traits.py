@@ -162,14 +162,15 @@ class Traits:
         return self.total and any(inner_quantifiers(self._problem, index) for index in range(self.constraints))
 
     @cached_property
-    def free_constants(self) -> bool:
-        """Some production takes any value of a sort."""
-        return any(
-            isinstance(slot, Sort)
+    def free_constants(self) -> set[Sort]:
+        """Some production takes any value of each of these sorts."""
+        return {
+            slot
             for nonterminal in self._trimmed.grammar.values()
             for production in nonterminal.productions
             for slot in production.slots
-        )
+            if isinstance(slot, Sort)
+        }
 
     @cached_property
     def functions_with_conditionals(self) -> bool:
