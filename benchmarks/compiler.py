@@ -164,10 +164,10 @@ def is_well_formed(problem):
 
 
 def corpus(folder):
-    problems = sorted((own for own in folder.rglob("*") if own.suffix in (".sl", ".sem")), key=os.path.getsize)
+    problems = sorted((path for path in folder.rglob("*") if path.suffix in (".sl", ".sem")), key=os.path.getsize)
     sample = list(filter(is_well_formed, problems[::10]))
     for label, options in (("plain trees", PLAIN), ("default", [])):
-        median = statistics.median(measure("semgus2chc", own, *options)[0] for own in sample)
+        median = statistics.median(measure("semgus2chc", problem, *options)[0] for problem in sample)
         seconds, megabytes = measure("semgus2chc", problems[-1], *options)
         print(f"{label}: median of every tenth file {median:.2f} s; largest file {seconds:.1f} s, {megabytes:.0f} MB")
 
