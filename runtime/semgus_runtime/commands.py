@@ -3,7 +3,7 @@
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -17,6 +17,7 @@ from semgus_runtime import api
 from semgus_runtime.core.budget import DEFAULT_MEMORY_MB
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import readable, split_command
+from semgus_runtime.driver.in_hand import answering_at_a_signal
 from semgus_runtime.driver.options import EngineName
 from semgus_runtime.results import Result, Validity
 
@@ -76,6 +77,7 @@ def solve(
             encoding = encoding_for(target=HornSolver(split_command(solver)).target)
     if certificate:
         refuse_to_overwrite(certificate, [file, *(inputs or ()), *filter(None, [hints])])
+    answering = _answering(json, pretty, certificate)
     if ask or count > 1:
         chooses_search = encoding or solver or minimize or not shrink or engine is not EngineName.AUTO
         if chooses_search or certificate or hints or bounded is not None:
@@ -83,10 +85,10 @@ def solve(
         from semgus_runtime.library.dialogue import answers
 
         with _arguments():
-            for result in answers(file, ask, count, timeout, jobs, memory, options.say if verbose else None):
+            for result in answers(file, ask, count, timeout, jobs, memory, options.say if verbose else None, answering):
                 _report(result, json, pretty, None)
         return
-    with _best_if_interrupted(json, pretty, certificate) as improved, _arguments(), _progress(verbose) as progress:
+    with answering, _arguments(), _progress(verbose) as progress:
         result = api.solve(
             file,
             timeout=timeout,
@@ -102,7 +104,7 @@ def solve(
             certify=certificate is not None,
             hints=hints,
             bounded=bounded,
-            improved=improved,
+            improved=_announce,
         )
     _report(result, json, pretty, certificate)
 
@@ -126,7 +128,7 @@ def decode(
         refuse_to_overwrite(counterexample, [compiled, answer])
     if certificate:
         refuse_to_overwrite(certificate, [compiled, answer, *filter(None, [counterexample])])
-    with _arguments():
+    with _answering(json, pretty, certificate), _arguments():
         result = api.decode(
             compiled,
             answer,
@@ -202,23 +204,21 @@ def _report(result: Result, json: bool, pretty: bool, certificate: Path | None) 
     _write_certificate(certificate, result.certificate)
 
 
-@contextmanager
-def _best_if_interrupted(json: bool, pretty: bool, certificate: Path | None) -> Iterator[Callable[[Result], None]]:
-    """Each better program is announced. The last is printed if a signal ends the search, which keeps its status."""
-    best: list[Result] = []
+def _answering(json: bool, pretty: bool, certificate: Path | None) -> AbstractContextManager[None]:
+    """If a signal ends the block, the answer in hand is printed. The command keeps the signal's status."""
 
-    def improved(result: Result) -> None:
-        best[:] = [result]
-        if result.values is not None:
-            one_line = " ".join(line.strip() for line in result.response.splitlines()[1:-1])
-            options.say(f"best so far, after {result.seconds:.1f} s: {one_line}")
+    def report(result: Result) -> None:
+        _report(result, json, pretty, certificate if result.certificate else None)
+        unwritten = f", and {certificate} was not written" if certificate and not result.certificate else ""
+        options.say(f"interrupted: this is the answer so far{unwritten}")
 
-    try:
-        yield improved
-    except (KeyboardInterrupt, SystemExit):
-        for result in best:
-            _report(result, json, pretty, certificate)
-        raise
+    return answering_at_a_signal(report)
+
+
+def _announce(best: Result) -> None:
+    if best.values is not None:
+        one_line = " ".join(line.strip() for line in best.response.splitlines()[1:-1])
+        options.say(f"best so far, after {best.seconds:.1f} s: {one_line}")
 
 
 def _write_certificate(path: Path | None, text: str | None) -> None:

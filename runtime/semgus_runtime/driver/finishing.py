@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from semgus2chc.frontend.document import Document
@@ -14,6 +15,7 @@ from semgus_runtime.core.deadline import interrupting
 from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.driver.cautions import cautions, overfitting
 from semgus_runtime.driver.explain import result_of
+from semgus_runtime.driver.in_hand import keep
 from semgus_runtime.driver.last_look import as_printed, reviewed
 from semgus_runtime.driver.options import ArgumentError, EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Race
@@ -25,6 +27,8 @@ if TYPE_CHECKING:  # A problem without objectives does without that package, and
 
 _PRINTING_SECONDS = 1.0
 """The text of a verdict that is in hand may take this long past the deadline."""
+_SECONDS_AFTER_SIGNAL = 2.0
+"""A program whose text needs a check of its own gets this long. Whoever sends SIGTERM may soon send SIGKILL."""
 
 
 def refuse_two_aims(document: Document, options: SolveOptions) -> None:
@@ -33,6 +37,20 @@ def refuse_two_aims(document: Document, options: SolveOptions) -> None:
             "--minimize is for a problem without objectives; to count size too, "
             "add (declare-weight size :default 1) and the objective (! (_ size f) :min)"
         )
+
+
+def keeping_verdicts(document: Document, options: SolveOptions) -> SolveOptions:
+    """With these options, the verdict of a race on the document's problem is in hand from the moment that it is won."""
+    return replace(options, won=lambda ended: keep(partial(_at_once, document, ended, options)))
+
+
+def _at_once(document: Document, ended: Race, options: SolveOptions) -> Result:
+    """A program is still checked as it is printed, and weighed. A refutation stands without its review, as ever."""
+    hurried, best = replace(options, budget=options.budget.at_most(_SECONDS_AFTER_SIGNAL), minimize=False), None
+    if isinstance(ended.verdict, Realizable):
+        ended, best = _as_printed(document, ended, ended.verdict, hurried)
+    result = _in_words(document, ended, hurried, best)
+    return replace(result, smallest=False) if options.minimize and result.program else result
 
 
 def optimum_of(
@@ -52,17 +70,24 @@ def finished(document: Document, ended: Race, options: SolveOptions) -> Result:
     """A program is weighed by the problem's objectives, but no better one is looked for, except with `minimize`."""
     explanation, best = None, None
     if isinstance(verdict := ended.verdict, Realizable):
-        final = as_printed(document, verdict, options.budget)
-        if isinstance(final, Stopped) and ended.unshrunk:
-            final = as_printed(document, ended.unshrunk, options.budget)
-        if isinstance(final, Realizable) and (options.minimize or document.objectives):
-            weighed = _weighed(document, final, str(ended.winner), options)
-            best, final = (None, weighed) if isinstance(weighed, Stopped) else (weighed, weighed.verdict)
-        ended = ended.concluded(final)
+        ended, best = _as_printed(document, ended, verdict, options)
     elif verdict:
         conclusion, explanation = reviewed(document.problem, verdict, options)
         ended = ended.concluded(conclusion)
     return _reported(document, ended, options, best, explanation)
+
+
+def _as_printed(
+    document: Document, ended: Race, verdict: Realizable, options: SolveOptions
+) -> tuple[Race, Incumbent | None]:
+    """The race gets its final program, which is also an incumbent if the problem or the options have a measure."""
+    final, best = as_printed(document, verdict, options.budget), None
+    if isinstance(final, Stopped) and ended.unshrunk:
+        final = as_printed(document, ended.unshrunk, options.budget)
+    if isinstance(final, Realizable) and (options.minimize or document.objectives):
+        weighed = _weighed(document, final, str(ended.winner), options)
+        best, final = (None, weighed) if isinstance(weighed, Stopped) else (weighed, weighed.verdict)
+    return ended.concluded(final), best
 
 
 def _weighed(document: Document, verdict: Realizable, engine: str, options: SolveOptions) -> Incumbent | Stopped:
@@ -82,34 +107,42 @@ def _reported(
     document: Document, ended: Race, options: SolveOptions, best: Incumbent | None, explanation: str | None = None
 ) -> Result:
     """The verdict is final. It is put into words, with the certificate and the warnings that go with it."""
+    result = _in_words(document, ended, options, best, explanation)
+
+    def add_certificate(text: str) -> None:
+        nonlocal result
+        result = replace(result, certificate=text)
+
+    keep(lambda: result)  # It sees what each step below adds.
+    program = None
+    if isinstance(ended.verdict, Realizable):
+        program = ended.verdict.program
+        if options.certify:
+            budget = _for_printing(options.budget)
+            isolated(partial(_certificates, document, ended.verdict, best, budget), budget, take=add_certificate)
+    result = replace(result, warnings=result.warnings + cautions(document, program, options.budget))
+    return replace(result, overfit=overfitting(document, program, options.budget))
+
+
+def _in_words(
+    document: Document, ended: Race, options: SolveOptions, best: Incumbent | None, explanation: str | None = None
+) -> Result:
     with interrupting(options.budget, _PRINTING_SECONDS):
         result = result_of(document, ended, explanation=explanation)
         if best:
             from semgus_runtime.driver.optimum.telling import incumbent_result
 
             result = replace(incumbent_result(document, best), warnings=result.warnings)
-    program = None
-    if isinstance(ended.verdict, Realizable):
-        program = ended.verdict.program
-        if options.certify:
-            result = replace(result, certificate=_certificate(document, ended.verdict, best, options.budget))
-    warnings = result.warnings + cautions(document, program, options.budget)
-    return replace(result, warnings=warnings, overfit=overfitting(document, program, options.budget))
+    return replace(result, seconds=options.seconds_taken)
 
 
-def _certificate(document: Document, verdict: Realizable, best: Incumbent | None, budget: Budget) -> str | None:
+def _certificates(document: Document, verdict: Realizable, best: Incumbent | None, budget: Budget) -> Iterator[str]:
     from semgus_runtime.driver.certifying import certificates
     from semgus_runtime.driver.optimum.telling import with_optimality
 
-    budget = _for_printing(budget)
-
-    def texts() -> Iterator[str]:
-        answer = Source("the answer", document.notation.show(verdict.program))
-        of_program = certificates(document, answer, verdict.proof, budget)
-        return with_optimality(document, best, of_program, budget) if best else of_program
-
-    last = isolated(texts, budget)
-    return last if isinstance(last, str) else None
+    answer = Source("the answer", document.notation.show(verdict.program))
+    of_program = certificates(document, answer, verdict.proof, budget)
+    return with_optimality(document, best, of_program, budget) if best else of_program
 
 
 def _for_printing(budget: Budget) -> Budget:

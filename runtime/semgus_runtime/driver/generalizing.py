@@ -37,7 +37,7 @@ def generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
         return ended
     if not (ended.winner and isinstance(verdict, Realizable) and _may_be_table(problem, verdict.program)):
         return ended
-    task = Task(problem, options.budget.at_most(seconds))
+    task, winner = Task(problem, options.budget.at_most(seconds)), ended.winner
 
     def verdicts() -> Iterator[Realizable]:
         from semgus_runtime.shrink.generalize import generalize
@@ -46,11 +46,15 @@ def generalized(problem: Problem, ended: Race, options: SolveOptions) -> Race:
             if isinstance(admitted := admit(problem, ProgramClaim(program), task.budget), Realizable):
                 yield admitted
 
+    def won_by(better: Realizable) -> Race:
+        return replace(ended, outcomes=ended.outcomes | {winner: better}, unshrunk=ended.unshrunk or verdict)
+
     options.show_running("generalize")
-    if not isinstance(better := isolated(verdicts, task.budget), Realizable):
+    better = isolated(verdicts, task.budget, take=lambda last: options.won(won_by(last)))
+    if not isinstance(better, Realizable):
         return ended
     options.say("generalize", f"replaces a program that looks like a table by one of size {size_of(better.program)}")
-    return replace(ended, outcomes=ended.outcomes | {ended.winner: better}, unshrunk=ended.unshrunk or verdict)
+    return won_by(better)
 
 
 def _may_be_table(problem: Problem, program: Program) -> bool:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import field
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from semgus2chc.passes.encoding import Encoding
 from semgus2chc.record import record
@@ -15,6 +16,9 @@ from semgus_runtime.core.budget import DEFAULT_MEMORY_MB, Budget
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.process import split_command
 from semgus_runtime.results import Result
+
+if TYPE_CHECKING:
+    from semgus_runtime.driver.portfolio import Race
 
 
 class ArgumentError(ValueError):
@@ -52,7 +56,8 @@ class SolveOptions:
 
     A race that is `optimizing` is one step towards an optimum, and a search runs beside it. Before each turn,
     `cores_lent` says how many of the `jobs` that has, and `is_obsolete` whether it has settled the race's question.
-    `improved` is told of each program that is the best so far.
+    `improved` is told of each program that is the best so far. `won` is told of a race when it has a winner,
+    and again when a better program has taken the place of the winner's.
     """
 
     budget: Budget
@@ -67,6 +72,7 @@ class SolveOptions:
     cores_lent: Callable[[], int] = lambda: 0
     is_obsolete: Callable[[], bool] = lambda: False
     improved: Callable[[Result], None] | None = None
+    won: Callable[[Race], None] = lambda _: None
     began: float = field(default_factory=time.monotonic)
 
     @property

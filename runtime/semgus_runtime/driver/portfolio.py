@@ -27,6 +27,7 @@ from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.solvers.guardian import Guardian
 from semgus_runtime.core.solvers.process import readable
 from semgus_runtime.driver.conclusion import Conclusion, verdict_of
+from semgus_runtime.driver.in_hand import SIGNALLED
 from semgus_runtime.driver.logs import SharedLog
 from semgus_runtime.driver.narration import Narrator
 from semgus_runtime.driver.options import SolveOptions
@@ -137,6 +138,9 @@ def race(
         contest = _Contest(guardian, problem, options)
         try:
             return contest.run(entrants, later)
+        except SIGNALLED:
+            contest.declare_winner()
+            raise
         finally:
             contest.end_workers()
 
@@ -178,6 +182,13 @@ class _Contest:
 
     def _is_cut_short(self) -> bool:
         return (self._options.until_unproved and self._proofs.has_failure()) or self._options.is_obsolete()
+
+    def declare_winner(self) -> None:
+        """An engine that has a verdict wins now, with the smallest program that it has so far."""
+        for contestant in self._started():
+            assert contestant.worker
+            if not (self._winner or isinstance(contestant.worker.latest(Stopped(Why.CRASHED)), Stopped)):
+                self._retire(contestant)
 
     def end_workers(self) -> None:
         """All are killed before any is waited for, so that they end side by side."""
@@ -280,6 +291,8 @@ class _Contest:
             self._winner = contestant.name
         if self._winner or not contestant.is_spare:
             self._outcomes[contestant.name] = outcome
+        if self._winner:
+            self._options.won(Race(self._winner, self._outcomes, unshrunk=self._unshrunk))
 
     def _let_shrink(self, contestant: _Contestant) -> None:
         assert contestant.worker

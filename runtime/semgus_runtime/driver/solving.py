@@ -14,7 +14,7 @@ from semgus_runtime.core.protocol import Engine
 from semgus_runtime.core.solvers.answers import parse_answer
 from semgus_runtime.driver.explain import credited, solver_report
 from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
-from semgus_runtime.driver.finishing import finished, optimum_of, refuse_two_aims
+from semgus_runtime.driver.finishing import finished, keeping_verdicts, optimum_of, refuse_two_aims
 from semgus_runtime.driver.options import ArgumentError, EngineChoice, EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
 from semgus_runtime.driver.start import scheduled_race
@@ -34,6 +34,7 @@ def solve_file(
             document, only_engine = _opened(path, choice)
             offered = offering(open_hints(document, hints))
         refuse_two_aims(document, options)
+        options = keeping_verdicts(document, options)
         run = partial(scheduled_race, document.problem, choice.family)
         if only_engine:
             run = partial(race, document.problem, [Entrant(only_engine)])
@@ -98,6 +99,7 @@ def decode_file(path: str | Path, answer: str | Path, inputs: str | Path | None,
         with interrupting(options.budget):
             compiled = open_compiled(read_output(path))
             said = parse_answer(read_output(answer), compiled.file.predicates)
+        options = keeping_verdicts(compiled.document, options)
         ended = race(compiled.document.problem, [Entrant(CompiledFile(compiled, said))], options)
         result = _result(compiled.document, ended, options)
     except Overrun:

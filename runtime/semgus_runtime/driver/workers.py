@@ -182,12 +182,19 @@ def _anonymous_bytes() -> int:
     return (resident - of_files) * os.sysconf("SC_PAGE_SIZE")
 
 
-def isolated(produce: Callable[[], Iterable[T | Stopped]], budget: Budget) -> T | Stopped:
-    """The result is the last thing that `produce` yields, in a worker, within the budget."""
+def isolated(
+    produce: Callable[[], Iterable[T | Stopped]], budget: Budget, take: Callable[[T], None] | None = None
+) -> T | Stopped:
+    """The result is the last thing that `produce` yields, in a worker, within the budget.
+
+    `take` is given that too, unless it is a stop, and even if a signal ends the wait.
+    """
     with Guardian() as guardian:
         worker = Worker(guardian, produce)
         try:
             grace = Budget(memory_mb=budget.memory_mb).at_most(budget.seconds_left + _GRACE_SECONDS)
             return worker.finish(worker.await_end(grace))
         finally:
-            worker.finish()
+            last = worker.finish()
+            if take and not isinstance(last, Stopped):
+                take(last)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 
 from semgus2chc.commandline import say
@@ -31,9 +32,13 @@ def answers(
     timeout: float | None,
     jobs: int | None,
     memory: int,
-    log: Callable[[str], None] | None = None,
+    log: Callable[[str], None] | None,
+    answering: AbstractContextManager[None],
 ) -> Iterator[Result]:
-    """With `ask`, the timeout is for each question and then for the answers, since a person may take any time."""
+    """With `ask`, the timeout is for each question and then for the answers, since a person may take any time.
+
+    `answering` is entered for the search for the first answer. What is in hand during the questions is none yet.
+    """
     if ask and path == "-":
         raise ArgumentError("--ask reads its answers from standard input, so the problem must be in a file")
     began = time.monotonic()
@@ -42,7 +47,8 @@ def answers(
     if ask:
         statement = _with_answers(workspace, statement, (timeout or SEARCH_SECONDS, jobs, memory))
         budget = budget_of(timeout)
-    first = workspace.solve(statement, (timeout, jobs, memory), "auto", (), minimize=False).details
+    with answering:
+        first = workspace.solve(statement, (timeout, jobs, memory), "auto", (), minimize=False).details
     yield first
     given = [first.program] if first.program else []
     while 0 < len(given) < count:

@@ -24,6 +24,7 @@ from semgus_runtime.core.outcomes import Stopped, Why
 from semgus_runtime.core.protocol import Task
 from semgus_runtime.core.semantics.programs import size_of
 from semgus_runtime.core.solvers.guardian import Guardian
+from semgus_runtime.driver.in_hand import keep
 from semgus_runtime.driver.last_look import reviewed
 from semgus_runtime.driver.optimum.beside import NAME, SearchByCost
 from semgus_runtime.driver.optimum.incumbents import Incumbent, Refuted, Scale
@@ -32,6 +33,7 @@ from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Race
 from semgus_runtime.driver.start import scheduled_race
 from semgus_runtime.driver.workers import isolated
+from semgus_runtime.results import Result
 
 _MINIMIZE_SECONDS = 60.0
 """Without a timeout, the search for a smaller program might never end, and whoever asked wants the one in hand."""
@@ -100,7 +102,7 @@ class _Optimizer:
             self._options.say(NAME, f"has ended: {stop.detail or stop.why}")
 
     def from_race(self, first: Callable[[SolveOptions], Race]) -> Race:
-        ended = first(self._race_options(self._budget))
+        ended = first(replace(self._race_options(self._budget), won=self._first_won))
         if isinstance(ended.verdict, Realizable) and (stop := self._take(ended)):
             ended = ended.concluded(stop)
             self._race_for_values()
@@ -109,6 +111,11 @@ class _Optimizer:
             self._await(lambda: self._refuted, _HEAD_START_SECONDS)
             self._improve()
         return ended
+
+    def _first_won(self, ended: Race) -> None:
+        """The search by cost may have been quicker, and its program is then the one in hand."""
+        if not self._best:
+            self._options.won(ended)
 
     def _race_for_values(self) -> None:
         """The first solution may have no result where an objective runs it, and another may have one."""
@@ -128,8 +135,7 @@ class _Optimizer:
         if self._best is start and not (self._refuted or start.verdict.smallest):
             self._options.show_running("shrink")
             budget = self._budget.at_most(self._budget.seconds_left * _SHRINKING_SHARE)
-            if isinstance(smaller := isolated(lambda: self._shrunk(start, budget), budget), Incumbent):
-                self._offer(smaller)
+            isolated(lambda: self._shrunk(start, budget), budget, take=self._offer)
         self._improve()
 
     def _shrunk(self, start: Incumbent, budget: Budget) -> Iterator[Incumbent]:
@@ -186,7 +192,8 @@ class _Optimizer:
         return final if isinstance(final, Unrealizable) else None
 
     def _race_options(self, budget: Budget) -> SolveOptions:
-        options, changes = replace(self._options, budget=budget, optimizing=True), self._changes
+        """A race may be about another problem than the user's, so its verdict is not passed on as an answer."""
+        options, changes = replace(self._options, budget=budget, optimizing=True, won=lambda _: None), self._changes
         if not self._beside:
             return options
         is_obsolete = partial(self._has_changed_since, changes)
@@ -252,7 +259,12 @@ class _Optimizer:
             self._report(news)
 
     def _report(self, incumbent: Incumbent) -> None:
+        keep(partial(self._result, incumbent))
         self._options.say(incumbent.engine, f"has the best program so far, at {values_text(incumbent.values)}")
         if self._options.improved:
-            result = incumbent_result(self._scale.document, incumbent)
-            self._options.improved(replace(result, seconds=self._options.seconds_taken))
+            self._options.improved(self._result(incumbent))
+
+    def _result(self, incumbent: Incumbent) -> Result:
+        document = self._scale.document
+        result = incumbent_result(document, incumbent)
+        return replace(result, seconds=self._options.seconds_taken, warnings=tuple(map(str, document.warnings)))

@@ -16,7 +16,7 @@ from semgus_runtime.core.deadline import OVERRUN, Overrun
 from semgus_runtime.core.outcomes import Judgement
 from semgus_runtime.core.protocol import Engine
 from semgus_runtime.driver.answers import judge_claim
-from semgus_runtime.driver.finishing import finished, optimum_of, refuse_two_aims
+from semgus_runtime.driver.finishing import finished, keeping_verdicts, optimum_of, refuse_two_aims
 from semgus_runtime.driver.first_look import first_looks
 from semgus_runtime.driver.options import EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
@@ -29,7 +29,7 @@ def solved(
 ) -> Result:
     """Without a family, only the guests run."""
     refuse_two_aims(document, options)
-    first = partial(_race, document.problem, family, guests)
+    first, options = partial(_race, document.problem, family, guests), keeping_verdicts(document, options)
     try:
         if document.objectives and family:
             ended, result = optimum_of(document, first, family, options)
