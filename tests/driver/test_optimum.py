@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+import z3
 
 from running import BIN
 from semgus_runtime import Result, Synthesizer, Validity, Verdict, check_answer, solve
@@ -77,6 +78,25 @@ def test_an_interrupt_prints_the_best_program_so_far(tmp_path):
     assert (process.returncode, "not proved optimal" in said) == (130, True)
     verdict = checked(path, printed)
     assert (verdict.validity, verdict.reason) == (Validity.VALID, "whether a better program exists was not checked")
+
+
+def answers_to(script):
+    context = z3.Context()
+    return z3.Z3_eval_smtlib2_string(context.ref(), script.read_text()).split()
+
+
+def test_the_queries_of_an_optimum_are_written_and_what_is_left_out_is_named(tmp_path):
+    path = written(tmp_path, SUMS, "(forall ((x Int)) (= (f x) (+ x 1)))", f"(optimize-synth ({CHEAP}))")
+    (proof := tmp_path / "proof").write_text(solve(path, timeout=120, engine="horn", certify=True).certificate)
+    verdict = check_answer(path, proof, emit_smt=(script := tmp_path / "queries.smt2"))
+    assert answers_to(script) == ["unsat", "unsat"]
+    assert verdict.reason.splitlines()[1:] == [
+        f"{script} has no query for the program's values: `check` works them out"
+    ]
+    verdict = check_answer(SEVEN_TIMES, SEVEN_TIMES.with_suffix(".proof"), emit_smt=script)
+    assert (
+        "no query for stage 1 of 1 of the proof that no program is better: a proof of kind `budget`" in verdict.reason
+    )
 
 
 def test_a_synthesizer_gives_the_optimum_again_when_a_constraint_is_added():

@@ -149,7 +149,7 @@ def test_any_solver_can_check_the_emitted_obligations(tmp_path, name):
 def test_a_proof_that_is_no_model_has_no_obligations(tmp_path):
     proof = TESTS / "formats/v1/saturation.proof"
     done = runner("check", proof.with_suffix(".sl"), proof, "--emit-smt", tmp_path / "out.smt2")
-    assert (done.stdout, "is no model" in done.stderr, (tmp_path / "out.smt2").exists()) == ("valid\n", True, False)
+    assert (done.stdout, "a procedure" in done.stderr, (tmp_path / "out.smt2").exists()) == ("valid\n", True, False)
 
 
 def test_a_lemma_that_the_contradiction_does_not_need_is_left_out_of_the_reason():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Lexeme, Node, head, items, read
@@ -14,7 +14,7 @@ from semgus2chc.ir.grammar import derives
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.core.budget import Budget
-from semgus_runtime.core.claims import ProgramClaim, RefutationClaim
+from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement
 from semgus_runtime.core.program_proof import ProgramProof
 from semgus_runtime.core.semantics.symbolic import TooLarge, Unfolder
@@ -83,16 +83,15 @@ def program_certificate(document: Document, program: Program, proof: ProgramProo
     return f"({_PROOF_MARK} {_PROOF_FORMAT})\n(program {response})\n{write_proof(document.problem, program, proof)}"
 
 
-def read_certificate(document: Document, answer: Source) -> RefutationClaim | Invalid | Inconclusive:
-    from semgus_runtime.check.certificate import MARK, OPTIMUM, open_certificate
+def certificate_fields(answer: Source) -> dict[str, Any] | Invalid | Inconclusive:
+    """The answer should be a certificate in JSON: that there is no program, or no better one."""
+    from semgus_runtime.check.certificate import MARK
 
     try:
         fields = read_object(answer) if _is_json(answer) else {}
     except InputError as error:
         return Invalid(str(error))
-    if OPTIMUM in fields:
-        return Inconclusive("the certificate of an optimum has two proofs, which make no one query")
-    return open_certificate(document, fields) if MARK in fields else Inconclusive("the answer is no certificate")
+    return fields if MARK in fields else Inconclusive("the answer is no certificate")
 
 
 def reads_back(document: Document, program: Program) -> bool:

@@ -5,18 +5,19 @@ That is a proof of unrealizability for each of its `stages`, whose problems are 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
 from semgus2chc.frontend.readings import weighing
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.expr import free_variables
+from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.weights import Values, Weighted, by_size
-from semgus_runtime.check.answer import read_response
+from semgus_runtime.check.answer import Response, read_response
 from semgus_runtime.check.certificate import (
     OPTIMUM,
     ClaimJudge,
@@ -25,15 +26,30 @@ from semgus_runtime.check.certificate import (
     sealed_text,
     stored_refutation,
 )
-from semgus_runtime.check.stages import stages_of
+from semgus_runtime.check.stages import Stage, stages_of
 from semgus_runtime.check.verdicts import Unrealizable
 from semgus_runtime.check.weighed import judge_values
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
-from semgus_runtime.core.outcomes import Invalid, Judgement, Valid, ValidWithRemark
+from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid, ValidWithRemark
 
 _SIZE, _OBJECTIVES = "size", "objectives"
 """A program is the best by one of these."""
+
+
+class StatedOptimum(NamedTuple):
+    """A certificate states this, which is still to be checked. `program` is the certificate of a program."""
+
+    measure: str
+    program: str
+    values: Values
+    proofs: list[tuple[Stage, dict[str, Any]]]
+
+    def refutations(self) -> Iterator[tuple[Problem, RefutationClaim | Invalid]]:
+        """Each stage has its problem, and the claim that this has no solution."""
+        for stage, stored in self.proofs:
+            question = stage.question(str(stored.get("kind")))
+            yield question, read_refutation(question, stored)
 
 
 def optimum_certificate(
@@ -54,8 +70,7 @@ def optimum_certificate(
     return sealed_text(document, {OPTIMUM: optimum})
 
 
-def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
-    """This raises `InputError` and `LaterFormat` for the text of the program."""
+def open_optimum(document: Document, fields: dict[str, Any]) -> StatedOptimum | Invalid | Inconclusive:
     if fault := fault_of(document, fields):
         return fault
     try:
@@ -65,16 +80,23 @@ def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, ju
         proofs = list(zip(stages_of(weighted, values), map(dict, fields[OPTIMUM]["stages"]), strict=True))
     except (LookupError, TypeError, ValueError, ZeroDivisionError) as error:
         return Invalid(f"the certificate is malformed ({error})")
+    return StatedOptimum(measure, program, values, proofs)
+
+
+def check_optimum(document: Document, fields: dict[str, Any], budget: Budget, judge: ClaimJudge) -> Judgement:
+    """This raises `InputError` and `LaterFormat` for the text of the program."""
+    if not isinstance(stated := open_optimum(document, fields), StatedOptimum):
+        return stated
+    measure, program, values, _ = stated
     if not isinstance(judgement := _judge_solution(document, measure, program, values, budget, judge), Valid):
         return judgement
     trusted = []
-    for stage, stored in proofs:
-        claim = read_refutation(question := stage.question(str(stored.get("kind"))), stored)
+    for question, claim in stated.refutations():
         judgement = judge(question, claim, budget) if isinstance(claim, RefutationClaim) else claim
         if not isinstance(judgement, Valid):
             return judgement
         trusted.append(judgement.trusted)
-    others = " of ".join(filter(None, ["no program", narrower_grammar(document, weighted)]))
+    others = " of ".join(filter(None, ["no program", narrower_grammar(document, _weighted(document, measure))]))
     if measure == _SIZE:
         return ValidWithRemark(all_trusted(trusted), f"the program is a solution, and {others} is smaller")
     remark = f"the program has the values {values_text(values)}, and {others} is better"
@@ -92,14 +114,18 @@ def narrower_grammar(document: Document, weighted: Weighted) -> str | None:
     return None if set(weighted.all_symbols).isdisjoint(free_variables(*formulas)) else document.searched_grammar
 
 
-def _judge_solution(
-    document: Document, measure: str, program: str, values: Values, budget: Budget, judge: ClaimJudge
-) -> Judgement:
+def read_solution(document: Document, measure: str, program: str) -> Response | None:
     """The text is read as the term that does best, where several spell it."""
     reader = document
     if measure == _SIZE and not document.weighted:
         reader = replace(document, notation=weighing(document.notation, by_size(document.problem)))
-    if not (response := read_response(reader, Source("the certificate's program", program))):
+    return read_response(reader, Source("the certificate's program", program))
+
+
+def _judge_solution(
+    document: Document, measure: str, program: str, values: Values, budget: Budget, judge: ClaimJudge
+) -> Judgement:
+    if not (response := read_solution(document, measure, program)):
         return Invalid("the certificate has no program")
     if not isinstance(judgement := judge(response.document.problem, response.claim, budget), Valid):
         return judgement

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
-from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.problem import Problem
-from semgus_runtime.check.answer import LaterFormat, read_certificate, read_response
 from semgus_runtime.check.gate import Rejection, admit
 from semgus_runtime.check.verdicts import Realizable, Unrealizable
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import Claim, RefutationClaim
-from semgus_runtime.core.outcomes import Inconclusive, Invalid, Judgement, Valid
+from semgus_runtime.core.outcomes import Inconclusive, Judgement, Valid
 
 _INTERPRETERS_SHARE = 0.25
 """The reference interpreter has this part of the time for a proof that native code can replay in the rest."""
@@ -36,25 +32,6 @@ def judge_claim(problem: Problem, claim: Claim, budget: Budget) -> Judgement:
     proved = verify.judge(problem, claim.program, budget, likely=True)
     verdict = admit(problem, replace(claim, proof=proved.proof), budget) if isinstance(proved, Valid) else proved
     return proved if isinstance(verdict, Realizable) else verdict
-
-
-def script_of(document: Document, answer: Source, budget: Budget) -> str | Invalid | Inconclusive:
-    """The script has the obligations of a certificate, in SMT-LIB."""
-    from semgus_runtime.check.obligations import Obligations
-    from semgus_runtime.check.program.script import proof_script
-    from semgus_runtime.check.proofs import obligations_of
-    from semgus_runtime.driver.migration import migrated
-
-    with suppress(InputError, LaterFormat):
-        if (response := read_response(document, answer)) and response.proof is not None:
-            return proof_script(response.document.problem, response.program, response.proof, budget)
-    claim = read_certificate(document, answer)
-    if isinstance(claim, RefutationClaim):
-        claim = migrated(document.problem, claim, budget)
-    if not isinstance(claim, RefutationClaim):
-        return claim
-    obligations = obligations_of(document.problem, claim.instances, claim.proof, budget)
-    return obligations.script() if isinstance(obligations, Obligations) else obligations
 
 
 def _admit_with_endless_runs(problem: Problem, claim: RefutationClaim, budget: Budget) -> Unrealizable | Rejection:

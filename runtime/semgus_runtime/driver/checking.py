@@ -15,7 +15,7 @@ from semgus_runtime.check.answer import LaterFormat, Response, judge_answer, rea
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.deadline import OVERRUN, Overrun, interrupting
 from semgus_runtime.core.outcomes import Invalid, Judgement, Stopped, Valid, ValidWithRemark
-from semgus_runtime.driver.answers import judge_claim, script_of
+from semgus_runtime.driver.answers import judge_claim
 from semgus_runtime.driver.files import offering, open_hints, open_problem, read_output
 from semgus_runtime.driver.workers import isolated
 from semgus_runtime.results import Check, Validity
@@ -94,12 +94,14 @@ def _checks(document: Document, answer: Source, certify: bool, budget: Budget) -
 
 
 def _emit(document: Document, certificate: Source, path: str | Path, budget: Budget) -> str | None:
-    """Write the obligations, or return why that cannot be done."""
+    """Write the obligations, and say which of them could not be written, if any."""
+    from semgus_runtime.driver.scripts import Script, script_of
+
     script = isolated(lambda: [script_of(document, certificate, budget)], budget)
-    if not isinstance(script, str):
+    if not isinstance(script, Script):
         return f"{path} was not written: {script.why if isinstance(script, Stopped) else script.reason}"
-    write_output(Path(path), script)
-    return None
+    write_output(Path(path), script.text)
+    return "\n".join(f"{path} has no query for {part}" for part in script.left_out) or None
 
 
 def check_of(judgement: Judgement | Stopped) -> Check:

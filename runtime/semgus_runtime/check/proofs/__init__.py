@@ -107,7 +107,7 @@ def obligations_of(
     if kind is None:
         return Invalid(f"there is no kind of proof called {proof.kind!r}")
     if isinstance(kind, ByProcedure):
-        return Inconclusive(f"a proof of kind `{proof.kind}` is no model")
+        return Inconclusive(f"a proof of kind `{proof.kind}` is checked by a procedure, not by a solver")
     try:
         return kind.obligations(kind.posed(problem, instances), proof.data, budget)
     except MALFORMED as error:
