@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, head, items, read, show, symbol
 from semgus2chc.frontend.scope import Scope
 from semgus2chc.frontend.source import Source, suggestion
-from semgus2chc.ir.expr import Expr
+from semgus2chc.ir.expr import Expr, Var
 from semgus2chc.ir.problem import Problem, Production, Program, Term
 from semgus2chc.record import record
 
@@ -27,6 +27,13 @@ class WrittenBody(NamedTuple):
 
     forms: Sequence[Node]
     children: Callable[[Production, Node], Sequence[Node | Expr | int] | None]
+
+
+class Definition(NamedTuple):
+    """This is a function as an expression. `params` stand for its arguments, in their order."""
+
+    params: tuple[Var, ...]
+    body: Expr
 
 
 class Notation(Protocol):
@@ -57,6 +64,8 @@ class Document:
     libraries: Mapping[str, Source] = field(default_factory=dict)
     widened: Callable[[list[Node]], Document] | None = None
     """Where no grammar can list all that an answer may use: the same problem, with room for this response."""
+    quantified_response: Callable[[Sequence[Definition]], str] | None = None
+    """Where an answer may have quantifiers, which no term has: the response with a definition for each target."""
     applies_selectors: bool = True
     """If not, the problem reads a datatype's field only where a `match` has found it."""
     scope: Scope = field(default_factory=Scope)
@@ -104,10 +113,11 @@ def _bare(source: Source) -> str:
 
 def response(notation: Notation, signatures: Sequence[str], program: Program) -> str:
     """A SyGuS response has one definition for each target."""
-    definitions = [
-        f"  (define-fun {signature} {notation.body(term, target)})"
-        for target, (signature, term) in enumerate(zip(signatures, program, strict=True))
-    ]
+    return response_with(signatures, [notation.body(term, target) for target, term in enumerate(program)])
+
+
+def response_with(signatures: Sequence[str], bodies: Sequence[str]) -> str:
+    definitions = [f"  (define-fun {signature} {body})" for signature, body in zip(signatures, bodies, strict=True)]
     return "\n".join(["(", *definitions, ")"])
 
 

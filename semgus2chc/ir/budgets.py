@@ -12,9 +12,10 @@ from __future__ import annotations
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
-from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, integer, quantify, rebuild, substitute
+from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, integer, quantify, substitute
 from semgus2chc.ir.counters import caps_of, counted
-from semgus2chc.ir.expr import TRUE, App, Call, Expr, Fresh, Quantified, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.expr import TRUE, App, Call, Expr, Fresh, Quantified, Var, calls_in, free_variables
+from semgus2chc.ir.logic import with_binders_renamed
 from semgus2chc.ir.problem import Problem, Production, Relation, Rule
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.weights import Values, Weight, Weighted, being_better, being_equal
@@ -48,7 +49,7 @@ def _demanding(weighted: Weighted, comparison: Expr) -> Weighted:
     defined = [objective for objective in weighted.objectives if objective.definition is not TRUE]
     fresh = Fresh.avoiding(*(objective.definition for objective in defined))
     variables = {objective.value: fresh("objective", objective.value.sort) for objective in defined}
-    body = all_of([*(_rebound(objective.definition, fresh) for objective in defined), comparison])
+    body = all_of([*(with_binders_renamed(objective.definition, fresh.like) for objective in defined), comparison])
     on_weights, rest = separated(exists([*variables.values()], substitute(body, variables)), weighted.all_symbols)
     return replace(weighted, conditions=(*weighted.conditions, *on_weights, rest))
 
@@ -100,22 +101,9 @@ def _with_constraint(problem: Problem, weighted: Weighted, condition: Expr) -> P
         results |= {symbol: fresh("w", INT) for symbol in symbols}
         start = weighted.problem.targets[target].start
         calls.append(Call(relation_of[start], target, tuple(results[symbol] for symbol in symbols)))
-    parts = [*calls, *(_rebound(part, fresh) for part in conjuncts(substitute(condition, results)))]
+    parts = [*calls, *(with_binders_renamed(part, fresh.like) for part in conjuncts(substitute(condition, results)))]
     constraint = _existential([*results.values()], parts)
     return replace(problem, relations=relations, rules=tuple(rules), constraints=(*problem.constraints, constraint))
-
-
-def _rebound(formula: Expr, fresh: Fresh) -> Expr:
-    """Each quantifier gets new variables, since formulas that were read apart may have alike ones."""
-    done: dict[Expr, Expr] = {}
-    for node in postorder((formula,)):
-        args = tuple([done[arg] for arg in node.args])
-        if isinstance(node, Quantified):
-            renamed = {variable: fresh.like(variable) for variable in node.bound}
-            done[node] = quantify(node.universal, [*renamed.values()], substitute(args[0], renamed))
-        else:
-            done[node] = rebuild(node, args)
-    return done[formula]
 
 
 def _existential(variables: list[Var], parts: list[Expr]) -> Expr:

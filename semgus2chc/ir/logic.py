@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from semgus2chc.ir.build import all_of, any_of, forall, negate, quantify, rebuild, substitute
-from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, Var
-from semgus2chc.ir.sorts import BOOL
+from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Fresh, Quantified, Var, postorder
+from semgus2chc.ir.sorts import BOOL, Sort
 
 _MOST_CASES = 50_000
 
@@ -74,3 +76,19 @@ def closed(variables: list[Var], formula: Expr) -> Expr:
 
     body = pull(formula, True)
     return forall(bound, body)
+
+
+def rebound(formula: Expr, new: Callable[[Sort], Var]) -> Expr:
+    """Return the same formula, in which each quantifier binds new variables."""
+    return with_binders_renamed(formula, lambda variable: new(variable.sort))
+
+
+def with_binders_renamed(formula: Expr, rename: Callable[[Var], Var]) -> Expr:
+    done: dict[Expr, Expr] = {}
+    for node in postorder((formula,)):
+        if isinstance(node, Quantified):
+            renamed = {variable: rename(variable) for variable in node.bound}
+            done[node] = quantify(node.universal, list(renamed.values()), substitute(done[node.body], renamed))
+        else:
+            done[node] = rebuild(node, tuple([done[arg] for arg in node.args]))
+    return done[formula]

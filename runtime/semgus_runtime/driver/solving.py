@@ -17,6 +17,7 @@ from semgus_runtime.driver.files import offering, open_hints, open_problem, read
 from semgus_runtime.driver.finishing import finished, keeping_verdicts, optimum_of, refuse_two_aims
 from semgus_runtime.driver.options import ArgumentError, EngineChoice, EngineName, SolveOptions
 from semgus_runtime.driver.portfolio import Entrant, Race, race
+from semgus_runtime.driver.quantified import quantified_answer
 from semgus_runtime.driver.start import scheduled_race
 from semgus_runtime.engines.small_first import SmallPrograms
 from semgus_runtime.results import Cause, Result, Verdict, Witness
@@ -38,6 +39,8 @@ def solve_file(
         run = partial(scheduled_race, document.problem, choice.family)
         if only_engine:
             run = partial(race, document.problem, [Entrant(only_engine)])
+        elif choice.family is EngineName.AUTO and (quantified := quantified_answer(document, options)):
+            return _result(*quantified, options)
         with offered:
             if bounded is not None:
                 from semgus_runtime.driver.up_to_size import bounded_race, bounded_result

@@ -21,6 +21,9 @@ from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
 
+FEW_MODELS = "(using-params smt :mbqi.max_iterations 2)"
+"""With this tactic, Z3 soon gives up on a quantified guess, where it would go on refining a model for ever."""
+
 
 class Guess(Protocol):
     """A guess is what one query tries to prove of a predicate. It knows how to give way to a counterexample."""

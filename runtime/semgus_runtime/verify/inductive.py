@@ -15,14 +15,11 @@ from semgus_runtime.check.program.specialise import INVARIANT, SUMMARY, Obligati
 from semgus_runtime.check.program.unfolding import uninterpreted
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.invariants.houdini import Conjunction, Guess, Houdini, Reply, incremental
+from semgus_runtime.invariants.houdini import FEW_MODELS, Conjunction, Guess, Houdini, Reply, incremental
 from semgus_runtime.verify.clauses import atom_of, paths
 from semgus_runtime.verify.sites import Site
 
 Facts = Mapping[Predicate, Sequence[Expr]]
-
-_FEW_MODELS = "(using-params smt :mbqi.max_iterations 2)"
-"""Z3 then soon gives up on a quantified guess, where it would go on refining a model until its time is over."""
 
 
 class InductiveFacts:
@@ -83,7 +80,7 @@ class InductiveFacts:
         def oracle(clause: Clause, formulas: Sequence[Expr], probes: Sequence[Expr]) -> Reply:
             query = background.query(formulas)
             asked = [formula for formula in query if formula.pure] if simple else query
-            smt.tactic = None if self.is_patient or all(formula.pure for formula in asked) else _FEW_MODELS
+            smt.tactic = None if self.is_patient or all(formula.pure for formula in asked) else FEW_MODELS
             reply = solver(clause, asked, uninterpreted(self._conditions.records.folded(probes)))
             self.gave_up |= reply.answer is Answer.UNKNOWN
             return reply

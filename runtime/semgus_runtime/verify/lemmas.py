@@ -13,9 +13,9 @@ from itertools import chain
 from semgus2chc.ir.build import implies, substitute
 from semgus2chc.ir.expr import Expr, Fresh, Var, free_variables, postorder
 from semgus2chc.ir.functions import function_applied, functions_of
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.measures import falling_measures
 from semgus_runtime.check.program.conditions import Conditions
-from semgus_runtime.check.program.quantifiers import rebound
 from semgus_runtime.check.program.ranks import RANK_KINDS
 from semgus_runtime.check.program.replay import ProofReplay
 from semgus_runtime.core.budget import Budget

@@ -16,6 +16,7 @@ from semgus2chc.frontend.sygus.default import DefaultGrammar, body_of
 from semgus2chc.frontend.sygus.grammar import WrittenGrammar
 from semgus2chc.frontend.sygus.language import Language, SynthFun
 from semgus2chc.frontend.sygus.logic import Logic
+from semgus2chc.frontend.sygus.quantified import InlinedBody, admits_quantifiers, inlined, quantified_response
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.build import all_of, implies
 from semgus2chc.ir.expr import Expr, Var, postorder
@@ -24,13 +25,14 @@ from semgus2chc.ir.sorts import BOOL
 from semgus2chc.record import record
 
 _STATEMENTS = ("constraint", "assume", "inv-constraint", "chc-constraint", "optimize-synth")
+_Grammar = WrittenGrammar | DefaultGrammar | InlinedBody
 
 
 @record
 class FunctionNotation:
     scope: Scope
     functions: tuple[SynthFun, ...]
-    grammars: tuple[WrittenGrammar | DefaultGrammar, ...]
+    grammars: tuple[_Grammar, ...]
 
     def show(self, program: Program) -> str:
         return response(self, [function.signature for function in self.functions], program)
@@ -82,24 +84,34 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
             formulas += [elaborator.of_sort(node, BOOL) for node in written]
             scope.places.constraints += [command] * len(written)
     assumed = all_of(formula for _, formula in scope.places.assumptions)
+    quantifiers = not optimize and admits_quantifiers(functions, [*formulas, assumed])
     formulas = [implies(assumed, formula) for formula in formulas]
     if optimize:
         from semgus2chc.frontend.objectives import read_objectives  # Most problems do without.
 
         formulas += read_objectives(scope, optimize, {})
     language, used = Language(scope, functions), postorder(formulas)
-    answered: list[Expr] = []
-    for function, body in zip(functions, _bodies(scope, functions, answer), strict=True) if answer else ():
-        parts = [] if function.grammar else postorder([body_of(scope, function, body)])
-        answered += [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
-    grammars: list[WrittenGrammar | DefaultGrammar] = []
+    written_bodies = _bodies(scope, functions, answer) if answer else []
+    bodies = {
+        at: body_of(scope, functions[at], body, quantifiers=quantifiers)
+        for at, body in enumerate(written_bodies)
+        if not functions[at].grammar
+    }
+    quantified = {at: body for at, body in bodies.items() if not body.pure}
+    parts = [part for at, body in bodies.items() if at not in quantified for part in postorder([body])]
+    answered = [part for part in parts if all(logic.has(node.sort) for node in (part, *part.args))]
+    grammars: list[_Grammar] = []
     for at, function in enumerate(functions):
-        grammars.append(
-            WrittenGrammar(scope, language, function, checking=bool(answer))
-            if function.grammar
-            else DefaultGrammar(scope, language, function, used, answered if answer else None, linear=logic.linear)
-        )
+        if function.grammar:
+            grammars.append(WrittenGrammar(scope, language, function, checking=bool(answer)))
+        elif at in quantified:
+            grammars.append(InlinedBody(language, function, written_bodies[at]))
+        else:
+            in_answer = answered if answer else None
+            grammars.append(DefaultGrammar(scope, language, function, used, in_answer, linear=logic.linear))
         language.starts[at] = grammars[-1].start
+    if quantified:
+        formulas = [inlined(formula, functions, quantified) for formula in formulas]
     relations = [language.relation(function, function.sort).name for function in functions]
     problem = language.problem([with_calls(formula, scope.variables.values(), relations) for formula in formulas])
     narrow = any(grammar.is_narrowed for grammar in grammars)
@@ -107,7 +119,16 @@ def read_sygus(source: Source, nodes: list[Node], answer: list[Node] | None = No
     warnings = (*scope.warnings, *unconstrained(source, formulas))
     widened = partial(read_sygus, source, nodes) if narrow else None
     searched = _searched_grammar(functions) if narrow else None
-    return Document(problem, notation, source, warnings, widened=widened, scope=scope, searched_grammar=searched)
+    return Document(
+        problem,
+        notation,
+        source,
+        warnings,
+        widened=widened,
+        scope=scope,
+        searched_grammar=searched,
+        quantified_response=partial(quantified_response, scope, functions) if quantifiers else None,
+    )
 
 
 def _searched_grammar(functions: Sequence[SynthFun]) -> str:

@@ -155,11 +155,15 @@ class DefaultGrammar:
         return term(body_of(self._scope, self._function, body))
 
 
-def body_of(scope: Scope, function: SynthFun, body: Node) -> Expr:
+def body_of(scope: Scope, function: SynthFun, body: Node, *, quantifiers: bool = False) -> Expr:
     elaborator = Elaborator(scope, {param.name: param for param in function.params})
     root = elaborator.of_sort(body, function.sort)
-    if not root.pure or elaborator.declared or applied_in(root):
-        raise body.error("expected a body without quantifiers, synth-funs and declared variables")
+    if elaborator.declared or applied_in(root):
+        raise body.error("expected a body without synth-funs and declared variables")
+    if not (root.pure or quantifiers):
+        raise body.error(
+            "expected a body without quantifiers; they are for a problem that has some, and no grammar or objective"
+        )
     if functions := functions_under([root]):
         raise body.error(f"expected a body without the recursive function `{functions[-1].name}`, or else a grammar")
     return root

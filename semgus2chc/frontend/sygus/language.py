@@ -125,6 +125,14 @@ class Language:
         self.copies[constructor] = applied
         return constructor
 
+    def without_rule(self, function: SynthFun) -> Constructor:
+        """A new constructor for a whole body, which has no run."""
+        term_type = self.relation(function, function.sort).term_type
+        constructor = Constructor(self.name("$body"), term_type, ())
+        self._constructors[term_type].append(constructor)
+        self.copies[constructor] = []
+        return constructor
+
     def grammar_alone(self) -> Problem:
         """A problem that has the nonterminals so far, and no semantics."""
         return Problem({}, {}, (), self.nonterminals, (), (), self._scope.datatypes)

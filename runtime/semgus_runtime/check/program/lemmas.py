@@ -5,8 +5,9 @@ from __future__ import annotations
 from semgus2chc.ir.build import all_of, apply, forall, implies, integer, substitute
 from semgus2chc.ir.expr import TRUE, Expr, Var, postorder
 from semgus2chc.ir.functions import function_applied
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.sorts import INT, Datatypes
-from semgus_runtime.check.program.quantifiers import NewVariable, rebound
+from semgus_runtime.check.program.quantifiers import NewVariable
 from semgus_runtime.check.program.ranks import is_smaller, parts_of
 from semgus_runtime.core.program_proof import ProofLemma
 

@@ -12,13 +12,13 @@ from semgus2chc.frontend.source import Source
 from semgus2chc.frontend.terms import Elaborator
 from semgus2chc.ir.expr import App, Expr, Fresh, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.functions import functions_of
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus2chc.ir.theories import sorts_within
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus_runtime.check.program.conditions import Conditions
-from semgus_runtime.check.program.quantifiers import rebound
 from semgus_runtime.check.program.ranks import RANK_KINDS
 from semgus_runtime.check.program.run_functions import applied
 from semgus_runtime.check.program.specialise import Loop

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
-from semgus2chc.ir.build import all_of, conjuncts, exists, negate, quantify, rebuild, substitute, substitute_all
-from semgus2chc.ir.expr import App, Expr, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.build import all_of, conjuncts, exists, negate, substitute, substitute_all
+from semgus2chc.ir.expr import App, Expr, Quantified, Var, free_variables
 from semgus2chc.ir.plans import definition
 from semgus2chc.ir.sorts import Sort
 
@@ -56,18 +56,6 @@ def for_some(bound: Sequence[Var], body: Expr, new: NewVariable) -> Expr:
 
 def for_all(bound: Sequence[Var], body: Expr, new: NewVariable) -> Expr:
     return negate(for_some(bound, negate(body), new))
-
-
-def rebound(formula: Expr, new: NewVariable) -> Expr:
-    """Return the same formula, in which each quantifier binds new variables."""
-    done: dict[Expr, Expr] = {}
-    for node in postorder((formula,)):
-        if isinstance(node, Quantified):
-            renamed = {variable: new(variable.sort) for variable in node.bound}
-            done[node] = quantify(node.universal, list(renamed.values()), substitute(done[node.body], renamed))
-        else:
-            done[node] = rebuild(node, tuple([done[arg] for arg in node.args]))
-    return done[formula]
 
 
 def narrowed(formula: Expr) -> Expr:

@@ -8,13 +8,14 @@ from typing import NamedTuple
 
 from semgus2chc.ir.build import all_of, conjuncts, forall, negate, substitute, substitute_all
 from semgus2chc.ir.expr import FALSE, TRUE, App, Call, Expr, Lit, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.smtlib import Printer
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.check.program.background import Background
 from semgus_runtime.check.program.conditions import Conditions
 from semgus_runtime.check.program.lemmas import closure, hypothesis
-from semgus_runtime.check.program.quantifiers import narrowed, rebound
+from semgus_runtime.check.program.quantifiers import narrowed
 from semgus_runtime.check.program.queries import UNDECIDED
 from semgus_runtime.check.program.ranks import RANK_KINDS, falls
 from semgus_runtime.check.program.specialise import INVARIANT, RANK_FALLS, SUMMARY, Duty, Loop, Obligation

@@ -25,12 +25,13 @@ from semgus2chc.frontend.reader import Node, read
 from semgus2chc.frontend.source import Source
 from semgus2chc.ir.build import all_of, negate, substitute
 from semgus2chc.ir.expr import Call, Expr, Var
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL, Sort
 from semgus_runtime.check.obligations import Obligations, Undecided, obligations_from
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
-from semgus_runtime.check.program.quantifiers import opened, rebound
+from semgus_runtime.check.program.quantifiers import opened
 from semgus_runtime.check.proofs.open_terms import Columns, Exprs, OpenTerm, OpenTerms
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.session import SolverError

@@ -10,6 +10,7 @@ from math import prod
 
 from semgus2chc.ir.build import conjuncts, equals, negate, substitute
 from semgus2chc.ir.expr import TRUE, App, Call, Expr, Quantified, Var, calls_in, free_variables
+from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.logic import TooManyCases, negation_normal
 from semgus2chc.ir.modes import Modes, modes_of
 from semgus2chc.ir.problem import Problem
@@ -35,8 +36,11 @@ class _NotHorn(Exception):
     """A constraint has no short form as Horn clauses."""
 
 
-def clauses_of(problem: Problem) -> list[Implication] | None:
-    """The clauses say just what the constraints do. There are none unless each target is one predicate, and Horn."""
+def clauses_of(problem: Problem, *, quantifiers: bool = False) -> list[Implication] | None:
+    """The clauses say just what the constraints do. There are none unless each target is one predicate, and Horn.
+
+    Only with `quantifiers` may their facts have any.
+    """
     modes = modes_of(problem)
     uses = {(call.subject, call.relation) for call in calls_in(*problem.constraints)}
     if len(uses) != len(dict(uses)) or any(
@@ -53,7 +57,20 @@ def clauses_of(problem: Problem) -> list[Implication] | None:
             implications += [_implication(index, literals) for literals in disjunctions]
     except (_NotHorn, TooManyCases):
         return None
-    return implications
+    return implications if quantifiers or all(fact.pure for clause in implications for fact in clause.facts) else None
+
+
+def predicate_of(problem: Problem, target: int) -> Predicate:
+    return Predicate("sem", problem.targets[target].name)
+
+
+def clause_of(problem: Problem, implication: Implication) -> Clause:
+    def atom(call: Call) -> Atom:
+        inputs = tuple(call.args[at] for at in modes_of(problem)[call.relation].inputs)
+        return Atom(predicate_of(problem, call.subject), (), inputs)
+
+    head = atom(implication.head) if implication.head else None
+    return Clause(head, tuple(map(atom, implication.body)), implication.facts)
 
 
 def _over_predicates(formula: Expr, modes: Modes) -> Expr:
@@ -79,7 +96,7 @@ def _over_predicates(formula: Expr, modes: Modes) -> Expr:
 
 def _disjunctions(formula: Expr) -> list[tuple[Expr, ...]]:
     """The result is the conjunctive normal form, in which a part without calls is one literal."""
-    if formula.pure or not (isinstance(formula, App) and formula.op in ("and", "or")):
+    if not calls_in(formula) or not (isinstance(formula, App) and formula.op in ("and", "or")):
         return [(formula,)]
     parts = [_disjunctions(arg) for arg in formula.args]
     if (sum if formula.op == "and" else prod)(map(len, parts)) > _MOST_CLAUSES:
@@ -97,7 +114,7 @@ def _disjunctions(formula: Expr) -> list[tuple[Expr, ...]]:
 def _implication(constraint: int, literals: tuple[Expr, ...]) -> Implication:
     heads = [literal for literal in literals if isinstance(literal, Call)]
     body = [literal for literal in map(negate, literals) if isinstance(literal, Call)]
-    facts = [negate(literal) for literal in literals if literal.pure]
+    facts = [negate(literal) for literal in literals if not calls_in(literal)]
     if len(heads) > 1 or len(heads) + len(body) + len(facts) < len(literals):
         raise _NotHorn
     return Implication(constraint, heads[0] if heads else None, tuple(body), tuple(facts))

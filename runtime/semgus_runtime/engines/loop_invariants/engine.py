@@ -13,7 +13,7 @@ from semgus2chc.frontend.source import Source
 from semgus2chc.functions.formulas import normal
 from semgus2chc.functions.rebuild import Rebuilder
 from semgus2chc.functions.specification import arguments_of
-from semgus2chc.ir.expr import FALSE, Call
+from semgus2chc.ir.expr import FALSE
 from semgus2chc.ir.grammar import smallest_terms
 from semgus2chc.ir.horn import Atom, Clause, HornSystem, Predicate
 from semgus2chc.ir.modes import modes_of
@@ -32,7 +32,7 @@ from semgus_runtime.core.solvers.answers import SolverAnswer
 from semgus_runtime.core.solvers.horn import HornSolver
 from semgus_runtime.core.solvers.session import Answer, SolverError
 from semgus_runtime.core.solvers.values import ValueReader
-from semgus_runtime.engines.loop_invariants.clauses import Implication, clauses_of
+from semgus_runtime.engines.loop_invariants.clauses import Implication, clause_of, clauses_of
 
 _SOLVERS = (HornSolver(options=("fp.spacer.global=true",)), HornSolver(options=("fp.spacer.push_pob=true",)))
 """The first finds most invariants, and the second is quickest to a long counterexample."""
@@ -81,19 +81,15 @@ def _answers(file: HornFile, budget: Budget) -> Iterator[tuple[HornSolver, Solve
 
 def _file(problem: Problem, implications: list[Implication], *, traced: bool) -> HornFile:
     """It begins with a clause for each implication. If `traced`, that one derives the values of its variables."""
-
-    def atom(call: Call) -> Atom:
-        inputs = tuple(call.args[at] for at in modes_of(problem)[call.relation].inputs)
-        return Atom(Predicate("sem", problem.targets[call.subject].name), (), inputs)
-
     clauses, steps = [], []
     for number, implication in enumerate(implications):
-        head = atom(implication.head) if implication.head else _VIOLATED
+        clause = clause_of(problem, implication)
+        head = clause.head or _VIOLATED
         if traced:
             values = Atom(Predicate("run", str(number)), (), universals(problem, implication.constraint))
             steps.append(Clause(head, (values,)))
             head = values
-        clauses.append(Clause(head, tuple(map(atom, implication.body)), implication.facts))
+        clauses.append(Clause(head, clause.body, clause.facts))
     return write_horn(HornSystem((*clauses, *steps), Clause(None, (_VIOLATED,)), problem.datatypes))
 
 

@@ -119,6 +119,9 @@ class Request:
                 _add_production(function, sort, body)
             self.document, self.in_grammar = self._loaded(), False
             return self.document.notation.read(response)
+        with_rule = {rule.constructor for rule in problem.rules}
+        if document.quantified_response and not with_rule.issuperset(term.constructor for term in terms):
+            raise response[0].error("a body with a quantifier cannot be run; `semgus-run check` judges it")
         self.in_grammar = all(
             derives(problem.grammar, target.start, terms[at]) for at, target in enumerate(problem.targets)
         )

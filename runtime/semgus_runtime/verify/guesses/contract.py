@@ -22,9 +22,10 @@ from semgus2chc.ir.build import (
     substitute,
 )
 from semgus2chc.ir.expr import TRUE, App, Expr, Lit, Quantified, Var, free_variables, postorder
+from semgus2chc.ir.logic import rebound
 from semgus2chc.ir.partial import conditions_of_values
 from semgus2chc.ir.sorts import BOOL, INT
-from semgus_runtime.check.program.quantifiers import narrowed, rebound
+from semgus_runtime.check.program.quantifiers import narrowed
 from semgus_runtime.check.program.replay import is_simple
 from semgus_runtime.verify.guesses.cells import in_ranges, is_vacuous
 from semgus_runtime.verify.guesses.equalities import equalities_among
