@@ -2,6 +2,7 @@
 
     in.x, out.x    are    x, final x            $=_x       is    :=
     f.Int.Sem's r  is     result                Start_1    is    Start
+    S.Weight's w0  is     weight                n_         is    a library's n
 
 Nothing is worked out until a message asks for it.
 """
@@ -9,15 +10,15 @@ Nothing is worked out until a message asks for it.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Set
+from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 from functools import cached_property, partial
 
 from semgus2chc.frontend.as_written import AsWritten
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Lexeme, Node, descendants
-from semgus2chc.ir.expr import Expr, Var
-from semgus2chc.ir.names import RESULT, Names
+from semgus2chc.frontend.reader import Lexeme, Node, descendants, read
+from semgus2chc.ir.expr import Expr, Var, calls_in, free_variables
+from semgus2chc.ir.names import RESULT, Names, weight_output
 from semgus2chc.ir.problem import Constructor, Production, Slot, Term
 from semgus2chc.ir.sorts import Sort
 
@@ -42,23 +43,27 @@ class _WrittenNames(Names):
     def __init__(self, document: Document, commands: list[Node]) -> None:
         self._problem, self._notation, self._places = document.problem, document.notation, document.scope.places
         self._commands, self._as_written = commands, AsWritten(document)
+        self._libraries, self._weights = document.libraries, document.scope.weights
 
     def __reduce__(self) -> tuple[type[Names], tuple[()]]:
         """A problem is pickled to be run in another process, which needs nothing of its file."""
         return Names, ()
 
     def variable(self, name: str) -> str:
+        name = name.rstrip("|")  # A declared constant has this mark where it is an input.
         if component := self._component(name):
             return f"{_FINAL} {component}" if name.startswith(f"{_FINAL}.") else component
-        return RESULT if name == f"{_FINAL}.{RESULT}" and name not in self._symbols else self._unshadowed(name) or name
+        if name == f"{_FINAL}.{RESULT}" and name not in self._symbols:
+            return RESULT
+        return self._unshadowed(name) or self._kinds_of_weight.get(name) or self._in_library(name)
 
     def output(self, name: str, *, beside_inputs: bool = True) -> str:
-        if name not in self._outputs:
+        if name in self._kinds_of_weight or (beside_inputs and name not in self._outputs):
             return self.variable(name)
         if component := self._component(name):
             return f"{_FINAL} {component}" if beside_inputs else component
         is_made_up = not self._places.rules or self._unshadowed(name) not in (None, name)
-        return RESULT if is_made_up else name
+        return RESULT if is_made_up or name in self._results_of_contracts else self._in_library(name)
 
     def constant(self, constant: Expr, spell: Callable[[Expr], str]) -> str:
         return self._as_written.constant(constant, spell)
@@ -66,6 +71,14 @@ class _WrittenNames(Names):
     def example(self, constraint: Expr) -> str | None:
         position = self._position(constraint)
         return None if position is None else self._as_written.constraint(position)[1]
+
+    def is_written(self, position: int) -> bool:
+        return position < len(self._places.constraints)
+
+    def numbers(self, positions: Iterable[int]) -> tuple[int, ...]:
+        """An added constraint has what the file asks of weights, or else says what no file does."""
+        meant = ([position] if self.is_written(position) else self._on_weights for position in positions)
+        return super().numbers(position for several in meant for position in several)
 
     def is_contract(self, constraint: Expr) -> bool:
         position = self._position(constraint)
@@ -129,9 +142,42 @@ class _WrittenNames(Names):
             name = name[: suffix.start()]
         return name if name in self._symbols else None
 
+    def _in_library(self, name: str) -> str:
+        """A variable of a template gets underscores at its end, until it differs from all others."""
+        first, dot, rest = name.partition(".")
+        while first.endswith("_") and self._libraries and first not in self._symbols | self._library_symbols:
+            first = first[:-1]
+        return f"{first}{dot}{rest}"
+
     @cached_property
     def _symbols(self) -> set[str]:
-        return {node.text for node in descendants(self._commands) if isinstance(node, Lexeme) and node.kind == "symbol"}
+        return _symbols_in(self._commands)
+
+    @cached_property
+    def _library_symbols(self) -> set[str]:
+        return _symbols_in([node for library in self._libraries.values() for node in read(library)])
+
+    @cached_property
+    def _on_weights(self) -> list[int]:
+        """These constraints of the file mention a weight."""
+        stated = self._problem.constraints[: len(self._places.constraints)]
+        return [at for at, formula in enumerate(stated) if self._weights.symbols.keys() & free_variables(formula)]
+
+    @cached_property
+    def _kinds_of_weight(self) -> dict[str, str]:
+        """Where weights become semantics, a relation has an output for each kind."""
+        outputs = {weight_output(at): kind for at, kind in enumerate(self._weights.kinds)}
+        return {name: kind for name, kind in outputs.items() if name not in self._symbols}
+
+    @cached_property
+    def _results_of_contracts(self) -> set[str]:
+        """The one output of a library's type has another name in the contract of a sketch."""
+        if RESULT not in self._symbols:
+            return set()
+        contracts = [formula for formula in self._problem.constraints if self.is_contract(formula)]
+        relations = [self._problem.relations[call.relation] for call in calls_in(*contracts)]
+        outputs = [[relation.params[at].name for at in relation.output_hints] for relation in relations]
+        return {names[0] for names in outputs if len(names) == 1}
 
     @cached_property
     def _outputs(self) -> set[str]:
@@ -173,6 +219,10 @@ class _WrittenNames(Names):
             for name, target in self._owners.items()
             for production in self._problem.grammar[name].productions
         }
+
+
+def _symbols_in(nodes: list[Node]) -> set[str]:
+    return {node.text for node in descendants(nodes) if isinstance(node, Lexeme) and node.kind == "symbol"}
 
 
 def _key(constructor: Constructor) -> tuple[str, str]:

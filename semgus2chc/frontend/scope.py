@@ -130,6 +130,12 @@ class WeightNotes:
         self.alternatives: dict[str, list[Alternative]] = {}
         self.objectives: WrittenObjectives | None = None
 
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """These kinds of weight are mentioned."""
+        used = {symbol(node.items[1], "a kind") for node in self.symbols.values()}
+        return tuple(kind for kind in self.defaults if kind in used)
+
 
 @dataclass
 class Scope:

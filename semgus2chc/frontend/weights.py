@@ -77,8 +77,7 @@ def with_weights(document: Document) -> Document:
         is_mixed = any(variable in notes.symbols for variable in free_variables(rest))
         conditions += [*on_weights, rest] if is_mixed else on_weights
         constraints.append(TRUE if is_mixed else rest)  # Each constraint keeps its number.
-    used = {symbol(node.items[1], "a kind") for node in notes.symbols.values()}
-    weigher = _Weigher(document.scope, tuple(kind for kind in notes.defaults if kind in used))
+    weigher = _Weigher(document.scope, notes.kinds)
     weighted = Weighted(
         replace(problem, constraints=tuple(constraints)),
         weigher.kinds,

@@ -16,6 +16,7 @@ from semgus2chc.ir.build import all_of, apply, conjuncts, equals, exists, intege
 from semgus2chc.ir.counters import caps_of, counted
 from semgus2chc.ir.expr import TRUE, App, Call, Expr, Fresh, Quantified, Var, calls_in, free_variables
 from semgus2chc.ir.logic import with_binders_renamed
+from semgus2chc.ir.names import weight_output
 from semgus2chc.ir.problem import Problem, Production, Relation, Rule
 from semgus2chc.ir.sorts import INT
 from semgus2chc.ir.weights import Values, Weight, Weighted, being_better, being_equal
@@ -84,7 +85,7 @@ def _with_constraint(problem: Problem, weighted: Weighted, condition: Expr) -> P
     relations, rules = dict(problem.relations), list(problem.rules)
     names = Fresh(Var(name, INT) for name in (*relations, *(target.name for target in problem.targets)))
     fresh, mentioned = Fresh.avoiding(condition), set(free_variables(condition))
-    params = tuple(Var(f"w{at}", INT) for at in range(len(weighted.kinds)))
+    params = tuple(Var(weight_output(at), INT) for at in range(len(weighted.kinds)))
     results: dict[Var, Var] = {}
     calls = []
     for target, table in enumerate(weighted.tables):

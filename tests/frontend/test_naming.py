@@ -6,14 +6,15 @@ import pytest
 
 from semgus2chc.frontend.load import load_source
 from semgus2chc.frontend.reader import read
-from semgus2chc.frontend.source import Source
+from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.passes.instantiate import Instance, Instantiate, seed_instances
-from semgus_runtime import check_answer, lint, run
+from semgus_runtime import check_answer, lint, run, solve
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.wording.examples import say_wants
 from semgus_runtime.core.wording.formulas import Words
 from semgus_runtime.driver.explain import _readable
+from semgus_runtime.tools.inspection.text import run_text
 from semgus_runtime.verify.vacuity import vacuity
 
 COUNT = """(short-form 1) (use imperative)
@@ -34,6 +35,16 @@ INVARIANT = """(set-logic LIA) (synth-inv inv ((x Int)))
 (define-fun step ((x Int) (x! Int)) Bool (= x! x))
 (define-fun post ((x Int)) Bool (distinct x 2))
 (inv-constraint inv pre step post)"""
+
+TWO = """(set-logic LIA) (synth-fun f ((r Int)) Int ((S Int)) ((S Int (r (+ S S)))))
+(synth-fun g ((x Int)) Int ((S Int)) ((S Int (x (f S))))) (constraint (= (f 2) 3)) (constraint (= (g 1) 1))"""
+SUMS = """(set-logic LIA) (declare-weight sums)
+(synth-fun f ((x Int)) Int ((S Int)) ((S Int (x (! (+ S S) :sums 1))))) (constraint (> (f 1) 0))"""
+EVEN_SUMS = f"{SUMS} (constraint (= (mod (_ sums f) 2) 0))"
+HALF = """(short-form 1) (use integers)
+(sketch f ((n Int)) Int (requires (= n 0)) (ensures (= result 1)) (div 2 (choose n 1)))"""
+LISTS = """(short-form 1) (use lists) (synth-fun f ((xs (Seq Int))) (Seq Int) ((L (Seq Int) (xs (pipe L reverse)))))
+(example (f (list 2)) (list 2))"""
 
 
 def problem_of(text):
@@ -59,6 +70,7 @@ def saved(folder, text, name="p.sl"):
             "(define-fun f () Words dup)",
             "constraint 1 fails: on stack = (list 3), f gave out = (list 3 3)",
         ),
+        (EVEN_SUMS, "(define-fun f ((x Int)) Int (+ x x))", "constraint 2 fails: f gave sums = 1"),
         (PATTERN, '(define-fun f () Regex "a")', 'constraint 2 fails: (accept "ab")'),
         (INVARIANT, "(define-fun inv ((x Int)) Bool true)", "constraint 3 fails: on x = 2, inv gave result = true"),
     ],
@@ -141,3 +153,38 @@ def test_run_and_lint_read_a_problem_with_weights(tmp_path):
 def test_a_nonterminal_under_a_bound_on_weights_keeps_its_name():
     problem = problem_of(DOUBLE.replace("(x (*", "((! x :weight 1) (*") + "(constraint (= (_ weight f) 1))")
     assert Words(problem).nonterminal(problem.targets[0].start) == "`Start` of an allowed weight"
+
+
+@pytest.mark.parametrize(
+    ("text", "program", "lines"),
+    [
+        (TWO, "r (f x)", ["1 f r = 2 result = 2 result = 3 wrong", "2 g x = 1 result = 1 result = 1 ok"]),
+        (PATTERN, '"b"', ['1 (reject "b") result = true result = false wrong', "on text = (97 98) -> M = {(1 2)}"]),
+        (HALF, "(div 2 n)", ["2 on n = 0 -> result = 2", "`(not (= n 0))` is false, where n = 0"]),
+        (LISTS, "(pipe xs reverse)", ["reverse on xs = (list 2), items = (list 2) -> out = (list 2)"]),
+        (EVEN_SUMS, "(+ x x)", ["2 (_ sums f) = 1 (= (mod (_ sums f) 2) 0) wrong", "f on x = 1:"]),
+    ],
+)
+def test_what_run_shows(tmp_path, text, program, lines):
+    shown = " ".join(run_text(run(saved(tmp_path, text), program, trace=True)).split())
+    assert [line for line in lines if line not in shown] == []
+
+
+@pytest.mark.parametrize("condition", ["(= (mod (_ sums f) 2) 0)", "(<= (_ sums f) 0)"])
+def test_run_judges_the_weights_however_they_are_compiled(tmp_path, condition):
+    path = saved(tmp_path, f"{SUMS} (constraint {condition})")
+    light, heavy = run(path, "x"), run(path, "(+ x x)")
+    assert ([row.status for row in light.rows], light.ok) == (["ok", "ok"], True)
+    assert (heavy.in_grammar, heavy.ok) == (True, False)
+
+
+def test_the_input_of_a_pattern_is_asked_for_as_an_example(tmp_path):
+    with pytest.raises(InputError, match=r"expected a whole example: \(accept …\) or \(reject …\)"):
+        run(saved(tmp_path, PATTERN), '"a"', inputs=['"ab"'])
+
+
+def test_a_constraint_that_the_front_end_adds_has_no_number(tmp_path):
+    assert set(solve(saved(tmp_path, TWO), timeout=120).conflict) <= {1, 2}
+    problem = problem_of(EVEN_SUMS)
+    examples = Instantiate(instances := (Instance(2),)).apply(problem).result
+    assert say_wants(examples, instances, Words(examples)) == "constraint 2 restricts the weights"

@@ -17,7 +17,7 @@ _MOST_REASONS = 6
 
 
 def result_of(document: Document, race: Race, *, explanation: str | None = None) -> Result:
-    stops, verdict = race.stops, race.verdict
+    stops, verdict, names = race.stops, race.verdict, document.problem.names
     word = next((stop for stop in stops.values() if stop.why in (Why.SAYS_REALIZABLE, Why.SAYS_UNREALIZABLE)), None)
     warnings = list(document.warnings)
     if verdict or word:
@@ -38,13 +38,13 @@ def result_of(document: Document, race: Race, *, explanation: str | None = None)
 
         # What is asked of weights is part of the grammar by now, so the proof's instances do not show it.
         is_weighed = document.weighted and document.weighted.conditions
-        conflict = () if is_weighed else sorted({instance.constraint + 1 for instance in verdict.instances})
+        conflict = () if is_weighed else names.numbers(instance.constraint for instance in verdict.instances)
         return replace(
             result,
             verdict=Verdict.UNREALIZABLE,
             checked=True,
             reason=document.better_than and f"no program is better than {document.better_than}",
-            conflict=tuple(conflict) or None,
+            conflict=conflict or None,
             certificate=certificate_text(document, verdict),
             explanation=_readable(document.problem, verdict, explanation or verdict.proof.reason),
             trusts=verdict.trusted,
@@ -57,8 +57,8 @@ def result_of(document: Document, race: Race, *, explanation: str | None = None)
     sizes = [note.size for note in race.notes if isinstance(note, NoneUpTo) and not document.searched_grammar]
     nearest = nearest_miss(race)
     if nearest and len(nearest.missed) < len(document.problem.constraints):  # One that meets none is not near.
-        shown, numbers = document.notation.show(nearest.program), tuple(at + 1 for at in nearest.missed)
-        result = replace(result, near_miss=shown, misses=numbers)
+        shown, numbers = document.notation.show(nearest.program), names.numbers(nearest.missed)
+        result = replace(result, near_miss=shown, misses=numbers) if numbers else result
     cause = _cause({stop.why for stop in stops.values()})
     return replace(result, reason=_why_not(document, stops), cause=cause, none_up_to=max(sizes, default=None))
 

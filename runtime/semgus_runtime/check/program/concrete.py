@@ -116,7 +116,10 @@ class Runner:
         given = self._assignments(list(values), list(values.values()))
         seen = "; ".join(self._observations(substitute(body, values), program, fuel, budget))
         where = f" for {given}" if values and not seen.startswith(f"on {given}, ") else ""
-        return f"constraint {index + 1} fails{where}{': ' if seen else ''}{seen}"
+        what = f"constraint {index + 1}"
+        if not self._problem.names.is_written(index) and (numbers := self._problem.names.numbers([index])):
+            what = f"constraint {' or '.join(map(str, numbers))}"
+        return f"{what} fails{where}{': ' if seen else ''}{seen}"
 
     def _assignments(self, variables: Sequence[Var], values: Sequence[Expr], *, are_outputs: bool = False) -> str:
         names, spell = self._problem.names, Printer(self._problem.datatypes).expr

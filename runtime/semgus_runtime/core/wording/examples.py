@@ -43,6 +43,9 @@ def say_wants(
     """The text says what each example wants. The outputs of a run on inputs that are among `seconds` are primed."""
     wants = []
     for instance, example in zip(instances, examples.constraints, strict=True):
+        if not examples.names.is_written(instance.constraint):
+            wants += [f"constraint {at} restricts the weights" for at in examples.names.numbers([instance.constraint])]
+            continue
         body = example.body if isinstance(example, Quantified) else example
         calls = calls_in(body)
         pinned, names = _outputs(examples, calls[0], seconds) if len(calls) == 1 else ([], {})

@@ -86,7 +86,7 @@ class ExampleLinter:
         ]
         inputs = self._inputs_of(clash)
         asked = max(inputs, key=inputs.count, default=None)
-        values = self._wording.assignment(self._modes.inputs(asked[1]), asked[2]) if asked else None
+        values = self._wording.input(asked[1], asked[2]) if asked else None
         which = "cannot hold"
         if others:
             which = f"contradicts the {plural('one', len(others))} at {lines_of(map(place_of, others))}"

@@ -20,10 +20,9 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.values import NoValue, Value
-from semgus_runtime.core.spec.entry_points import entry_points
 from semgus_runtime.core.spec.goals import Input
 from semgus_runtime.core.stored import read_object
-from semgus_runtime.tools.inspection.wording import clipped, labels
+from semgus_runtime.tools.inspection.wording import clipped, is_numbered, labels, written_entry_points
 
 _SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')
 """A separator is a comma, or an `=` that is written against a name, outside of strings and quoted symbols."""
@@ -122,6 +121,7 @@ class Request:
         with_rule = {rule.constructor for rule in problem.rules}
         if document.quantified_response and not with_rule.issuperset(term.constructor for term in terms):
             raise response[0].error("a body with a quantifier cannot be run; `semgus-run check` judges it")
+        problem = document.weighted.problem if document.weighted else problem  # Weights have a row of their own.
         self.in_grammar = all(
             derives(problem.grammar, target.start, terms[at]) for at, target in enumerate(problem.targets)
         )
@@ -131,7 +131,7 @@ class Request:
         """The input is for every function that it fits."""
         spaced = _SEPARATORS.sub(lambda match: match[1] or (" " if match[0] == "," else " = "), typed.text)
         source, inputs, errors = Source(typed.name, spaced), list[Input](), list[InputError]()
-        for target, relation in entry_points(self.document.problem):
+        for target, relation in written_entry_points(self.document.problem):
             try:
                 inputs.append((target, relation, self._values(source, target, relation)))
             except InputError as error:
@@ -143,7 +143,9 @@ class Request:
     def _values(self, source: Source, target: int, relation: str) -> tuple[Value, ...]:
         params = modes_of(self.document.problem).inputs(relation)
         bound = self._bound(target, params)
-        nodes, scope = _by_parameter(source, params, bound), self.document.scope
+        names = dict(zip(labels(params, self.document.problem.names.variable), params, strict=True))
+        kinds = self._kinds_of_example() if all(map(is_numbered, names)) else []
+        nodes, scope = _by_parameter(source, names, bound, kinds), self.document.scope
         exprs: dict[Var, Expr] = {
             param: closed_value(scope, nodes[param], param.sort) for param in bound if param in nodes
         }
@@ -204,20 +206,29 @@ def _add_production(function: list[Node], sort: Node, body: Node) -> None:
         function += [group(group(name, sort)), group(group(name, sort, group(body)))]
 
 
-def _by_parameter(source: Source, params: Sequence[Var], optional: Sequence[Var]) -> dict[Var, Node]:
-    """This reads values in the order of the parameters, or `name = value` for each."""
-    nodes, names = read(source), dict(zip(labels(params), params, strict=True))
+def _by_parameter(
+    source: Source, names: dict[str, Var], optional: Sequence[Var], kinds: Sequence[str]
+) -> dict[Var, Node]:
+    """This reads values in the order of the parameters, or `name = value` for each.
+
+    If the parameters are a library's own encoding, `kinds` has its kinds of example, and an error asks for one.
+    """
+    nodes, aliases = read(source), {param.name: param for param in names.values()} | names
     needed = {name: param for name, param in names.items() if param not in optional}
     if len(nodes) % 3 == 0 and nodes and all(show(sign) == "=" for sign in nodes[1::3]):
         given: dict[Var, Node] = {}
         for name, value in zip(nodes[::3], nodes[2::3], strict=True):
-            if (text := show(name).strip("|")) not in names:
+            if (text := show(name).strip("|")) not in aliases:
                 raise name.error(f"expected the name of an input, found {brief(name)}{suggestion(text, names)}")
-            if given.setdefault(names[text], value) is not value:
+            if given.setdefault(aliases[text], value) is not value:
                 raise name.error(f"{brief(name)} is given twice; expected one value")
         if missing := [name for name, param in needed.items() if param not in given]:
             raise source.error(len(source.text), f"expected a value for `{missing[0]}`")
         return given
+    if len(nodes) != len(needed) and kinds:
+        raise source.error(
+            0, f"expected a whole example: {' or '.join(f'({kind} …)' for kind in dict.fromkeys(kinds))}"
+        )
     if len(nodes) != len(needed):
         wanted = clipped(" ".join(f"({name} {param.sort})" for name, param in needed.items()))
         at = nodes[len(needed)].at if len(nodes) > len(needed) else len(source.text)

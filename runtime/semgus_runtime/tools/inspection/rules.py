@@ -33,7 +33,7 @@ from semgus_runtime.tools.inspection.formulas import Formulas, OrderedRule
 from semgus_runtime.tools.inspection.reach import productions_run, universe, with_universes
 from semgus_runtime.tools.inspection.reports import Assignment, Finding, Severity
 from semgus_runtime.tools.inspection.runs import ExplainedRuns
-from semgus_runtime.tools.inspection.wording import Wording, clipped, finding, labels, listed, on, place_of
+from semgus_runtime.tools.inspection.wording import Wording, clipped, finding, listed, on, place_of
 
 _LEAST_SECONDS, _SHARE = 2.0, 1 / 4
 """One question gets this share of the time, so that a hard one leaves some for the others."""
@@ -102,6 +102,9 @@ class RuleLinter:
     def _node(self, rule: OrderedRule) -> Node:
         return self._places.rules[rule.rule].node
 
+    def _name(self, variable: Var) -> str:
+        return self._problem.names.variable(variable.name)
+
     def _is_impossible(self, formula: Expr) -> bool:
         if formula is FALSE:
             return True
@@ -136,7 +139,7 @@ class RuleLinter:
 
     def _leaves_free(self, rule: OrderedRule, output: Var, witness: _Witness | None, how: str) -> Finding:
         self.overlapping.add(rule.rule.relation)
-        message = f"this rule {how} the output `{output.name}`, which can be any value"
+        message = f"this rule {how} the output `{self._name(output)}`, which can be any value"
         message += f" for {witness.run}" if witness else ""
         return finding(
             Severity.WARNING, "free-output", self._node(rule), message, (), witness[:2] if witness else (None, None)
@@ -147,10 +150,10 @@ class RuleLinter:
             return None
         relation = self._problem.relations[rule.rule.relation]
         self.overlapping.add(relation.name)
-        inputs = ", ".join(labels(self._modes.inputs(relation.name))) or "none"
+        inputs = ", ".join(self._wording.inputs(relation.name)) or "none"
         message = (
-            f"no equation or call computes `{rule.unknowns[0].name}` from the inputs ({inputs}), so this rule is run by"
-            " trying each value if there are few, or else by an SMT solver, which is slow"
+            f"no equation or call computes `{self._name(rule.unknowns[0])}` from the inputs ({inputs}), so this rule is"
+            " run by trying each value if there are few, or else by an SMT solver, which is slow"
         )
         message += "" if relation.output_hints else "; if those are not the inputs, say so with :input and :output"
         return finding(Severity.NOTE, "no-plan", self._node(rule), message)
@@ -228,7 +231,7 @@ class RuleLinter:
         if self._is_impossible(formula):
             return None
         relation, budget, doubts = rules[0].rule.relation, self._budget.at_most(self._seconds), 0
-        params, outputs = self._modes.inputs(relation), self._modes.outputs(relation)
+        params = self._modes.inputs(relation)
         for sketch in islice(self._terms(relation, rules[0].rule.constructor), _MOST_TERMS):
             with suppress(TooLarge, NoValue):
                 runs = self._formulas.runs_of([rule.plan for rule in rules], sketch, _BOUND, budget)
@@ -242,8 +245,8 @@ class RuleLinter:
                             (relation, term, inputs), _FUEL, self._budget.at_most(self._seconds)
                         )
                     if shows is None or shows(results):
-                        given = [self._wording.assignment(outputs, result) for result in results.outputs]
-                        return _Witness(self._wording.term(term), self._wording.assignment(params, inputs), given)
+                        given = [self._wording.result(relation, result) for result in results.outputs]
+                        return _Witness(self._wording.term(term), self._wording.input(relation, inputs), given)
             if budget.spent or doubts == _MOST_DOUBTS:
                 break
         self.undecided += budget.spent or doubts > 0

@@ -10,7 +10,7 @@ from rich.cells import cell_len
 
 from semgus2chc.frontend.source import visible
 from semgus_runtime.tools.inspection.reports import LintReport, Place, Row, RunReport, Severity
-from semgus_runtime.tools.inspection.wording import clipped, listed, on, plural
+from semgus_runtime.tools.inspection.wording import as_tuples, clipped, listed, on, plural
 
 _GAP = "  "
 _WIDEST = 160
@@ -62,15 +62,17 @@ def _details(row: Row) -> Iterator[str]:
         return
     name = clipped(row.example or f"{row.function or f'constraint {row.constraint}'}{on(row.input)}")
     yield f"{name}: {row.reason}" if row.reason else f"{name}:"
+    shown = as_tuples if row.example else dict[str, str]  # Only a library has numbered what its example stands for.
     for step in row.trace or ():
-        result = ("no result" if row.complete else "unknown") if step.result is None else listed(step.result) or "holds"
+        missing = "no result" if row.complete else "unknown"
+        result = missing if step.result is None else listed(shown(step.result)) or "holds"
         place = f"  [{PurePath(step.rule.file).name}:{step.rule.line}]" if step.rule else ""
         indent = "  " * (1 + min(step.depth, _DEEPEST))
-        yield f"{indent}{clipped(step.term, _LONGEST_TERM)}{on(step.input)} -> {result}{place}"
+        yield f"{indent}{clipped(step.term, _LONGEST_TERM)}{on(shown(step.input))} -> {result}{place}"
     if row.trace_cut:
         yield f"  … the trace is cut after {len(row.trace or ()):,} steps"
     if row.stuck:
-        yield f"  stuck at `{clipped(row.stuck.term)}`{on(row.stuck.input)}"
+        yield f"  stuck at `{clipped(row.stuck.term)}`{on(shown(row.stuck.input))}"
         for obstacle in row.stuck.obstacles:
             rule = f"in the rule at line {obstacle.rule.line}, " if obstacle.rule else ""
             yield f"    {_place(obstacle.place)}{rule}{obstacle.message}"

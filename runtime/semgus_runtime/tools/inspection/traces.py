@@ -7,19 +7,18 @@ from contextlib import suppress
 
 from semgus2chc.ir.build import negate
 from semgus2chc.ir.expr import SELF, Call, free_variables
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.core.semantics.interpreter import Application, Values
 from semgus_runtime.tools.inspection.reports import Assignment, Obstacle, Place, Stuck, TraceStep
 from semgus_runtime.tools.inspection.runs import Attempt, ExplainedRuns, values_of
-from semgus_runtime.tools.inspection.wording import Wording, clipped, listed, place_of
+from semgus_runtime.tools.inspection.wording import Wording, clipped, distinct_names, listed, place_of
 
 
 class Tracer:
     """A tracer explains the latest call that `runs` gave the results of."""
 
     def __init__(self, runs: ExplainedRuns, wording: Wording) -> None:
-        self._runs, self._wording, self._modes = runs, wording, modes_of(wording.document.problem)
+        self._runs, self._wording, self._names = runs, wording, wording.document.problem.names
 
     def steps(self, root: Application, results: tuple[Values, ...]) -> Iterator[TraceStep]:
         """The steps make a tree for each result, in preorder. The rounds of a loop have one depth."""
@@ -38,7 +37,7 @@ class Tracer:
                 depth=depth,
                 term=self._wording.term(call[1]),
                 input=self._input(call),
-                result=None if result is None else self._wording.assignment(self._modes.outputs(call[0]), result),
+                result=None if result is None else self._wording.result(call[0], result),
                 rule=self._place(attempt) if attempt else None,
             )
             for run, callee, given in reversed(attempt.calls if attempt else ()):
@@ -58,7 +57,7 @@ class Tracer:
         return Stuck(term=self._wording.term(call[1]), input=self._input(call), obstacles=tuple(obstacles))
 
     def _input(self, call: Application) -> Assignment:
-        return self._wording.assignment(self._modes.inputs(call[0]), call[2])
+        return self._wording.input(call[0], call[2])
 
     def _place(self, attempt: Attempt) -> Place | None:
         node = self._wording.rule(attempt.rule.rule)
@@ -77,14 +76,15 @@ class Tracer:
         values: Assignment = {}
         if isinstance(goal, Call):
             run, callee, result = attempt.calls[-1]
-            values = self._wording.assignment(self._modes.outputs(run.relation), result or ())
+            values = self._wording.result(run.relation, result or ())
             detail = f", since `{clipped(self._wording.term(callee[1]))}` gives {listed(values)}"
         else:
             guard = guard or self._wording.formula(goal)
-            for variable in free_variables(goal):
+            variables = free_variables(goal)
+            for variable, name in zip(variables, distinct_names(variables, self._names.output), strict=True):
                 with suppress(NoValue):
                     (value,) = values_of([ordering.values[variable]], attempt.known)
-                    values[variable.name] = self._wording.value(value, variable)
+                    values[name] = self._wording.value(value, variable)
             detail = f", where {listed(values)}" if values else ""
         return Obstacle(
             message=f"{f'`{clipped(guard)}`' if guard else 'a call'} is false{detail}",

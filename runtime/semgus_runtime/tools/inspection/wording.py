@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 from semgus2chc.frontend.as_written import AsWritten
@@ -10,25 +12,63 @@ from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import Group, Node, show
 from semgus2chc.frontend.spelling import ScopedPrinter
 from semgus2chc.ir.expr import Expr, Lit, Var, postorder
-from semgus2chc.ir.problem import Program, Rule, Term
+from semgus2chc.ir.modes import modes_of
+from semgus2chc.ir.problem import Problem, Program, Rule, Term
 from semgus2chc.ir.values import Value
+from semgus_runtime.core.spec.entry_points import entry_points
 from semgus_runtime.tools.inspection.reports import Assignment, Finding, Place, Severity
 
 _MOST_BITS = 100_000
 """Printing a number takes quadratic time."""
 _LONGEST = 240
 """A term or a list of values is cut to two lines of a terminal."""
+_NUMBERED = re.compile(r"([^.]+)\.(\d+(?:\.\d+)*)")
 
 
 def place_of(node: Node) -> Place:
     return Place(node.source.name, *node.source.position(node.at))
 
 
-def labels(params: Sequence[Var]) -> list[str]:
-    """A label is a parameter's name, without the name of a tuple that all are components of: `x` for `in.x`."""
+def labels(params: Sequence[Var], name_of: Callable[[str], str]) -> list[str]:
+    """A label is the user's name for a parameter, without the name of a tuple that all are components of."""
     parts = [param.name.partition(".") for param in params]
     is_tuple = len({first for first, _, _ in parts}) == 1 and all(rest[:1].isalpha() for _, _, rest in parts)
-    return [rest for _, _, rest in parts] if is_tuple else [param.name.rstrip("|") for param in params]
+    return [rest for _, _, rest in parts] if is_tuple else distinct_names(params, name_of)
+
+
+def distinct_names(variables: Sequence[Var], name_of: Callable[[str], str]) -> list[str]:
+    """Where the user's names for two would be alike, all keep the names that they have."""
+    written = [name_of(variable.name) for variable in variables]
+    return written if len(set(written)) == len(written) else [variable.name.rstrip("|") for variable in variables]
+
+
+def written_entry_points(problem: Problem) -> list[tuple[int, str]]:
+    """The relations that the front end adds, such as those that weigh a term, are none that a user runs."""
+    written = (formula for at, formula in enumerate(problem.constraints) if problem.names.is_written(at))
+    return entry_points(replace(problem, constraints=tuple(written)))
+
+
+def is_numbered(name: str) -> bool:
+    """A library's tuple has components such as `M.0.3`."""
+    return bool(_NUMBERED.fullmatch(name))
+
+
+def as_tuples(values: Assignment) -> Assignment:
+    """Numbered components are put together. Truth values become the set of those indices where they are true."""
+    tuples: dict[str, dict[str, str]] = {}
+    for name, value in values.items():
+        first, indices = match.groups() if (match := _NUMBERED.fullmatch(name)) else (name, "")
+        tuples.setdefault(first, {})[indices] = value
+
+    def text(components: dict[str, str]) -> str:
+        if "" in components:
+            return components[""]
+        if set(components.values()) <= {"true", "false"}:
+            true_at = [f"({indices.replace('.', ' ')})" for indices, value in components.items() if value == "true"]
+            return f"{{{' '.join(true_at)}}}"
+        return f"({' '.join(components.values())})"
+
+    return {name: text(components) for name, components in tuples.items()}
 
 
 def clipped(text: str, longest: int = _LONGEST) -> str:
@@ -90,8 +130,21 @@ class Wording:
     def value(self, value: Value, of: Expr) -> str:
         return self.as_written.value(value, of.sort, partial(self.formula, share=False))
 
-    def assignment(self, params: Sequence[Var], values: Sequence[Value]) -> Assignment:
-        return dict(zip(labels(params), map(self.value, values, params), strict=True))
+    def inputs(self, relation: str) -> list[str]:
+        problem = self.document.problem
+        return labels(modes_of(problem).inputs(relation), problem.names.variable)
+
+    def outputs(self, relation: str) -> list[str]:
+        problem = self.document.problem
+        return labels(modes_of(problem).outputs(relation), partial(problem.names.output, beside_inputs=False))
+
+    def input(self, relation: str, values: Sequence[Value]) -> Assignment:
+        params = modes_of(self.document.problem).inputs(relation)
+        return dict(zip(self.inputs(relation), map(self.value, values, params), strict=True))
+
+    def result(self, relation: str, values: Sequence[Value]) -> Assignment:
+        params = modes_of(self.document.problem).outputs(relation)
+        return dict(zip(self.outputs(relation), map(self.value, values, params), strict=True))
 
     def written(self, node: Node) -> str | None:
         """This gives the text at the place of a node, which a library's template may have been expanded from."""
