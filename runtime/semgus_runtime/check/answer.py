@@ -25,7 +25,7 @@ if TYPE_CHECKING:  # Functions import this module late, since it takes an easy `
     from semgus_runtime.check.certificate import ClaimJudge
 
 _NEEDS_PROOF = "there is no program to check; for `infeasible`, give the file that `solve --certificate` writes"
-_PROOF_MARK, _PROOF_FORMAT = "program-proof", 1
+PROOF_MARK, _PROOF_FORMAT = "program-proof", 1
 """The certificate of a program begins with these."""
 
 
@@ -80,7 +80,7 @@ def program_certificate(document: Document, program: Program, proof: ProgramProo
     from semgus_runtime.check.program.proof_text import write_proof
 
     response = document.notation.show(program)
-    return f"({_PROOF_MARK} {_PROOF_FORMAT})\n(program {response})\n{write_proof(document.problem, program, proof)}"
+    return f"({PROOF_MARK} {_PROOF_FORMAT})\n(program {response})\n{write_proof(document.problem, program, proof)}"
 
 
 def certificate_fields(answer: Source) -> dict[str, Any] | Invalid | Inconclusive:
@@ -130,7 +130,7 @@ def read_response(document: Document, answer: Source) -> Response | None:
     nodes = read(answer)
     if not nodes:
         raise answer.error(0, "the file is empty; expected a response or a certificate")
-    if head(nodes[0]) == _PROOF_MARK:
+    if head(nodes[0]) == PROOF_MARK:
         return _certified(document, nodes)
     if isinstance(nodes[0], Lexeme) and nodes[0].text in ("infeasible", "fail", "bounded"):
         return None
@@ -157,11 +157,11 @@ def _response_in(document: Document, nodes: list[Node]) -> Response:
 def _certified(document: Document, nodes: list[Node]) -> Response:
     from semgus_runtime.check.program.proof_text import proof_in
 
-    version = index(items(nodes[0], f"({_PROOF_MARK} VERSION)", 2, 2)[1], least=1)
+    version = index(items(nodes[0], f"({PROOF_MARK} VERSION)", 2, 2)[1], least=1)
     if version > _PROOF_FORMAT:
         raise LaterFormat(f"the certificate has format {version}, and this release reads {_PROOF_FORMAT}; upgrade")
     if len(nodes) < 2 or head(nodes[1]) != "program":
-        raise nodes[:2][-1].error(f"expected (program RESPONSE) after ({_PROOF_MARK} {version})")
+        raise nodes[:2][-1].error(f"expected (program RESPONSE) after ({PROOF_MARK} {version})")
     response = _response_in(document, items(nodes[1], "(program RESPONSE)", 2)[1:])
     document = response.document
     return response._replace(proof=proof_in(nodes[2:], document.problem, response.program, document.scope))

@@ -177,6 +177,14 @@ def test_a_program_may_be_a_response_or_json_in_any_encoding(tmp_path):
         assert rows(tmp_path / "p.smt2", program, "4")[0].results == ({"r": "8"},)
 
 
+def test_a_program_may_be_in_a_certificate():
+    formats = CASES.parent / "formats"
+    for name in ("v1/program-loops", "v3/optimum-lexicographic"):
+        assert run(formats / f"{name}.sl", formats / f"{name}.proof").ok
+    with pytest.raises(InputError, match="found the answer `infeasible`"):
+        run(formats / "v3/twins.sl", formats / "v3/twins.proof")
+
+
 def test_an_input_may_be_a_whole_example():
     found = rows(EXAMPLES / "ends-in-01.sl", '(concat (star "1") "0")', '(accept "1111110" "01")')
     assert [(own.example, own.status) for own in found] == [('(accept "1111110")', "ok"), ('(accept "01")', "wrong")]

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from semgus2chc.frontend.constructors import ConstructorNotation
 from semgus2chc.frontend.document import Document, definitions_in
@@ -20,8 +21,11 @@ from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
 from semgus2chc.ir.values import NoValue, Value
+from semgus_runtime.check.answer import PROOF_MARK
+from semgus_runtime.check.certificate import MARK, OPTIMUM
 from semgus_runtime.core.spec.goals import Input
 from semgus_runtime.core.stored import read_object
+from semgus_runtime.results import Verdict
 from semgus_runtime.tools.inspection.wording import clipped, is_numbered, labels, written_entry_points
 
 _SEPARATORS = re.compile(r'("[^"]*"|\|[^|]*\|)|,|(?<=\w)=(?!>)')
@@ -70,7 +74,7 @@ class Request:
         is_file = isinstance(program, Path) or program == "-" or os.path.lexists(program)
         source = read_source(program) if is_file else source_of("<program>", str(program))
         if source.text.lstrip().startswith("{"):
-            source = Source(f"{source.name} (its program)", str(read_object(source).get("program") or "fail"))
+            source = Source(f"{source.name} (its program)", _program_in(read_object(source)))
         try:
             return self._terms(self._response(source))
         except InputError:
@@ -79,9 +83,11 @@ class Request:
         raise InputError(f"{program}: error: there is no such file, and it is no term of the language")
 
     def _response(self, source: Source) -> list[Node]:
-        """The text has a term for each function, or is a response, which may begin with its costs."""
+        """The text has a term for each function, or is a response, which may begin with its costs, or a certificate."""
         if not (nodes := read(source)):
             raise source.error(0, "expected a program, found nothing")
+        if head(nodes[0]) == PROOF_MARK and nodes[1:] and head(nodes[1]) == "program":
+            return items(nodes[1], "(program RESPONSE)", 2)[1:]
         first, functions = nodes[0], self._functions
         if any(head(node) == "define-fun" for node in (first, *(first.items[:2] if isinstance(first, Group) else ()))):
             return nodes
@@ -186,6 +192,13 @@ class Request:
         example = Group(source, 0, [Lexeme(source, 0, "example"), Group(source, 0, [name, *nodes]), anything])
         call, *_ = calls_in(self._loaded(example).problem.constraints[-1])
         return [call.args[at] for at in modes[relation].inputs]
+
+
+def _program_in(fields: dict[str, Any]) -> str:
+    """The object is what `solve --json` prints, or a certificate. Without a program, the result is its answer."""
+    optimum = fields.get(OPTIMUM)
+    program = (optimum if isinstance(optimum, dict) else fields).get("program")
+    return str(program or ("infeasible" if MARK in fields or fields.get("verdict") == Verdict.UNREALIZABLE else "fail"))
 
 
 def _add_production(function: list[Node], sort: Node, body: Node) -> None:
