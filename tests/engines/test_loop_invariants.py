@@ -67,3 +67,36 @@ def test_several_predicates_in_any_horn_shape(last, verdict):
 )
 def test_other_constraints_are_left_to_other_engines(constraint):
     assert engines(predicates(constraint), "invariants") == []
+
+
+def clearing(value, fact):
+    """A loop writes `value` into each cell, and then `fact` must hold."""
+    state = "(a (Array Int Int)) (i Int) (n Int)"
+    return loads(f"""(synth-inv inv ({state}))
+        (define-fun pre ({state}) Bool (and (= i 0) (> n 0)))
+        (define-fun step ({state} (b (Array Int Int)) (j Int) (m Int)) Bool
+          (and (< i n) (= b (store a i {value})) (= j (+ i 1)) (= m n)))
+        (define-fun post ({state}) Bool (=> (>= i n) {fact}))
+        (inv-constraint inv pre step post)""").problem
+
+
+ALL_ZERO = "(forall ((k Int)) (=> (and (<= 0 k) (< k n)) (= (select a k) 0)))"
+LAST_ZERO = "(exists ((k Int)) (and (<= (- n 1) k) (< k n) (= (select a k) 0)))"
+
+
+@pytest.mark.parametrize("fact", [ALL_ZERO, LAST_ZERO])
+def test_a_loop_over_an_array_is_refuted_by_the_rounds_up_to_its_mistake(fact):
+    problem = clearing("(ite (= i 2) 1 0)", fact)
+    (engine,) = engines(problem, "invariants, short violations")
+    verdict = verdict_of(engine, Task(problem, Budget().at_most(120)))
+    assert isinstance(verdict, Unrealizable)
+    assert [instance.constraint for instance in verdict.instances] == [0, 1, 1, 1, 2]
+    assert check_proof(problem, verdict.instances, verdict.proof, Budget()) == Valid()
+    assert check_proof(clearing("0", fact), verdict.instances, verdict.proof, Budget()) != Valid()
+
+
+def test_a_right_loop_over_an_array_is_not_refuted(monkeypatch):
+    monkeypatch.setattr("semgus_runtime.engines.loop_invariants.violations._MOST_STEPS", 5)
+    problem = clearing("0", LAST_ZERO)
+    (engine,) = engines(problem, "invariants, short violations")
+    assert verdict_of(engine, Task(problem, Budget().at_most(120))).why is Why.GAVE_UP

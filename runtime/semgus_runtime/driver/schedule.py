@@ -42,6 +42,7 @@ from semgus_runtime.engines.inner_quantifiers import InnerQuantifiers
 from semgus_runtime.engines.karr import Karr
 from semgus_runtime.engines.lookup_table import LookupTable
 from semgus_runtime.engines.loop_invariants.engine import LoopInvariants
+from semgus_runtime.engines.loop_invariants.violations import ShortViolations
 from semgus_runtime.engines.related_runs.engine import RelatedRuns
 from semgus_runtime.engines.self_composition.engine import SelfComposition
 from semgus_runtime.engines.single_invocation.engine import SingleInvocation
@@ -258,6 +259,11 @@ SCHEDULE = (
         EngineName.AUTO,
         lambda _: LoopInvariants(),
         (When(lambda traits: traits.inductive, FAVOURITE, "the constraints are Horn clauses over the targets"),),
+    ),
+    ScheduleRow(
+        EngineName.AUTO,
+        lambda _: ShortViolations(),
+        (When(lambda traits: traits.clauses_over_arrays, FAVOURITE, "Spacer seldom refutes a loop over arrays"),),
     ),
     ScheduleRow(
         EngineName.ENUMERATE,

@@ -210,6 +210,11 @@ class Traits:
         return self.logical and not self.single_invocation and bool(joint_specification_of(self._problem))
 
     @cached_property
+    def clauses_over_arrays(self) -> bool:
+        """The constraints are Horn clauses, but for any quantifiers inside them, and some sort is that of arrays."""
+        return self.logical and "Array" in self.kinds and bool(clauses_of(self._problem, quantifiers=True))
+
+    @cached_property
     def inductive(self) -> bool:
         """The constraints are Horn clauses, of which some leads from one point to another."""
         return self.logical and any(clause.head and clause.body for clause in clauses_of(self._problem) or ())

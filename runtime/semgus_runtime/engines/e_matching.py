@@ -21,7 +21,7 @@ from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
 from semgus2chc.record import record
 from semgus_runtime.cegis.judge import submit_refutation
-from semgus_runtime.check.proofs.constraints import KIND, Facts, Place
+from semgus_runtime.check.proofs.constraints import KIND, REASON, Facts, Place
 from semgus_runtime.check.proofs.programs import posed
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
@@ -36,7 +36,6 @@ _MOST_MATCHES = 100
 """One formula gets so many instances in a round, so that it does not crowd out the others."""
 _MOST_STEPS = 500
 """Each step is one more formula for the solver, and for the check."""
-_REASON = "no function meets these constraints, whatever the grammar"
 
 
 class _Instantiation(NamedTuple):
@@ -56,7 +55,7 @@ class EMatching:
             # The facts are numbered from the constraints, so a proof from fewer is searched for anew.
             while clash := _clash(posed(problem, instances), budget):
                 used, steps = clash
-                claim = RefutationClaim(instances, Proof(KIND, {"steps": steps}, _REASON))
+                claim = RefutationClaim(instances, Proof(KIND, {"steps": steps}, REASON))
                 if len(used) == len(instances):
                     break
                 instances = tuple(instances[at] for at in used)

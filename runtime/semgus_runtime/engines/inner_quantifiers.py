@@ -11,8 +11,8 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import replace
 
-from semgus2chc.ir.build import all_of, apply, equals, implies, substitute, substitute_all
-from semgus2chc.ir.expr import App, Expr, Quantified, Var, calls_in, free_variables, postorder
+from semgus2chc.ir.build import all_of, equals, implies, substitute, substitute_all
+from semgus2chc.ir.expr import Expr, Quantified, Var, calls_in, free_variables, postorder
 from semgus2chc.ir.problem import Problem, Program
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.passes.instantiate import Instance, universals
@@ -23,6 +23,7 @@ from semgus_runtime.cegis.sample import Sample
 from semgus_runtime.core.claims import ProgramClaim
 from semgus_runtime.core.outcomes import Invalid, Stopped, Why
 from semgus_runtime.core.protocol import Outcome, Search, Task
+from semgus_runtime.core.spec.sparse_arrays import sparse_array
 
 _INDICES = 2
 """An array may differ from a constant at so many. That is enough to be unsorted, and each more slows the solver."""
@@ -85,17 +86,10 @@ def _flagged(problem: Problem, index: int) -> tuple[Expr, ...]:
     if not (variables := universals(problem, index)):
         return constraint, constraint, constraint
     flags = {part: Var(f"holds|{at}", BOOL) for at, part in enumerate(inner_quantifiers(problem, index))}
-    arrays: dict[Var, Expr] = {}
-    are_constant: list[Expr] = []
-    for array in variables:
-        if array.sort.kind == "Array":
-            index_sort, cell_sort = array.sort.args
-            default, *cells = (Var(f"{array.name}|{at}", cell_sort) for at in range(1 + _INDICES))
-            arrays[array] = App("const", (default,), array.sort)
-            for at, cell in enumerate(cells):
-                arrays[array] = apply("store", arrays[array], Var(f"index|{array.sort}|{at}", index_sort), cell)
-                are_constant.append(equals(cell, default))
+    sparse = {array: sparse_array(array, _INDICES) for array in variables if array.sort.kind == "Array"}
+    arrays = {array: shape.value for array, shape in sparse.items()}
+    are_constant = all_of(shape.is_constant for shape in sparse.values())
     free_flags, *quantifiers = substitute_all([substitute(constraint.args[0], flags), *flags], arrays)
     true_flags = implies(all_of(map(equals, flags.values(), quantifiers)), free_flags)
-    bodies = [free_flags, implies(all_of(are_constant), true_flags), true_flags]
+    bodies = [free_flags, implies(are_constant, true_flags), true_flags]
     return tuple(Quantified(True, tuple(free_variables(*bodies)) or variables, body) for body in bodies)

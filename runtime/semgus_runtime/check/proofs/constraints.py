@@ -32,6 +32,7 @@ from semgus_runtime.core.solvers.values import ValueReader
 from semgus_runtime.core.spec.unknown import looked_up, point_of
 
 KIND = "constraints"
+REASON = "no function meets these constraints, whatever the grammar"
 Place = tuple[int, int]
 """The place of a universal formula is the number of its fact, and its position among those of that fact."""
 
