@@ -202,7 +202,8 @@ def commands_of(nodes: list[Node]) -> list[Group]:
             for later in takewhile(lambda command: head(command) != "exit", nodes[at + 1 :]):
                 if head(later) not in (*IGNORED, "check-synth"):
                     refuse_unsupported(later.items[0] if isinstance(later, Group) and later.items else later)
-                    raise later.error(f"expected the end of the file after {node.head}, which ends the problem")
+                    advice = "; move this command before it" if head(later) not in (None, "optimize-synth") else ""
+                    raise later.error(f"expected the end of the file after {node.head}, which ends the problem{advice}")
             break
     return commands
 
