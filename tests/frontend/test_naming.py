@@ -14,6 +14,8 @@ from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.wording.examples import say_wants
 from semgus_runtime.core.wording.formulas import Words
 from semgus_runtime.driver.explain import _readable
+from semgus_runtime.tools.inspection.api import run_report
+from semgus_runtime.tools.inspection.limits import DEFAULT_FUEL
 from semgus_runtime.tools.inspection.text import run_text
 from semgus_runtime.verify.vacuity import vacuity
 
@@ -166,8 +168,16 @@ def test_a_nonterminal_under_a_bound_on_weights_keeps_its_name():
     ],
 )
 def test_what_run_shows(tmp_path, text, program, lines):
-    shown = " ".join(run_text(run(saved(tmp_path, text), program, trace=True)).split())
+    report = run_report(saved(tmp_path, text), program, (), True, DEFAULT_FUEL, 120, as_keys=False)
+    shown = " ".join(run_text(report).split())
     assert [line for line in lines if line not in shown] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "program", "key"), [(TWO, "r (f x)", "r_1"), (PATTERN, '"b"', "M.0.2"), (HALF, "(div 2 1)", "value")]
+)
+def test_a_report_for_programs_keeps_the_names_of_the_parameters(tmp_path, text, program, key):
+    assert key in run(saved(tmp_path, text), program).rows[0].results[0]
 
 
 @pytest.mark.parametrize("condition", ["(= (mod (_ sums f) 2) 0)", "(<= (_ sums f) 0)"])

@@ -144,15 +144,15 @@ def test_the_examples_of_one_constraint_are_judged_apart(tmp_path):
     text = "(synth-fun f ((x Int)) Int) (constraint (and (= (f 1) 2) (= (f 2) 5)))"
     (tmp_path / "p.sl").write_text(text)
     assert [(own.wanted, own.status) for own in rows(tmp_path / "p.sl", "(* 2 x)")] == [
-        ("result = 2", "ok"),
-        ("result = 5", "wrong"),
+        ("r = 2", "ok"),
+        ("r = 5", "wrong"),
     ]
 
 
 def test_a_problem_with_no_constraint_gets_sample_inputs(tmp_path):
     (tmp_path / "p.sl").write_text("(synth-fun f ((s String)) Int)")
     found = rows(tmp_path / "p.sl", "(str.len s)")
-    assert len(found) > 1 and all(own.results == ({"result": str(len(own.input["s"]) - 2)},) for own in found)
+    assert len(found) > 1 and all(own.results == ({"r": str(len(own.input["s"]) - 2)},) for own in found)
 
 
 @pytest.mark.parametrize(
@@ -202,7 +202,7 @@ def test_an_input_leaves_out_the_variables_that_the_grammar_binds(tmp_path):
 def test_a_users_text_stays_text():
     typed = 'first = "a, b=\x1b[2J", last = "(\\u{a}"'
     report = run(CASES / "sygus-strings.sl", "(str.++ first last)", inputs=[typed])
-    assert report.rows[0].results == ({"result": '"a, b=\\u{1b}[2J(\\u{a}"'},)
+    assert report.rows[0].results == ({"r": '"a, b=\\u{1b}[2J(\\u{a}"'},)
     assert len(run_text(report).splitlines()) == 2
 
 

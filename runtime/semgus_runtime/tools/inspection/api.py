@@ -23,6 +23,7 @@ from semgus_runtime.tools.inspection.linter import Linter
 from semgus_runtime.tools.inspection.reading import Request
 from semgus_runtime.tools.inspection.reports import LintReport, Row, RunReport
 from semgus_runtime.tools.inspection.table import RunTable
+from semgus_runtime.tools.inspection.wording import Wording
 
 Report = TypeVar("Report", RunReport, LintReport)
 
@@ -43,6 +44,20 @@ def run(
 
     Raises `InputError` for a file, a program or an input that cannot be used, and `ValueError` for a limit.
     """
+    return run_report(path, program, inputs, trace, fuel, timeout, as_keys=True)
+
+
+def run_report(
+    path: str | Path,
+    program: str | Path,
+    inputs: Iterable[str],
+    trace: bool,
+    fuel: int,
+    timeout: float,
+    *,
+    as_keys: bool,
+) -> RunReport:
+    """Without `as_keys`, the report is only to be printed as text, and has no name that the front end made up."""
     check_limits(timeout, fuel)
     budget = Budget(time.monotonic() + timeout)
     try:
@@ -54,7 +69,8 @@ def run(
     report = RunReport(in_grammar=request.in_grammar, stopped=OVER_LIMIT, warnings=tuple(map(str, document.warnings)))
 
     def reports() -> Iterator[RunReport]:
-        table, rows = RunTable(request.document, request.program, fuel, budget, trace=trace), list[Row]()
+        wording = Wording(request.document, request.program, as_keys=as_keys)
+        table, rows = RunTable(wording, request.program, fuel, budget, trace=trace), list[Row]()
         asked, begun = request.inputs or request.examples, report
         for row in table.of_inputs(request.inputs, request.examples) if asked else table.of_specification():
             rows.append(row)

@@ -42,7 +42,7 @@ def run(
 
     if file == program == "-":
         raise typer.BadParameter("only one of FILE and PROGRAM can be stdin")
-    report = api.run(file, program, inputs=inputs or (), trace=trace, fuel=fuel, timeout=timeout)
+    report = api.run_report(file, program, inputs or (), trace, fuel, timeout, as_keys=json)
     warn(report.warnings)
     write_output(None, f"{report.to_json()}\n" if json else text.run_text(report))
     for remark in text.run_remarks(report):

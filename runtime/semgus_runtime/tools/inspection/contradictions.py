@@ -92,4 +92,5 @@ class ExampleLinter:
             which = f"contradicts the {plural('one', len(others))} at {lines_of(map(place_of, others))}"
         is_text = self._wording.as_written.constraint(clash[-1].constraint)[1]
         message = f"this constraint {which}{'' if is_text else on(values or {})}, whatever the program is"
-        return finding(Severity.WARNING, "contradiction", node, message, others, (None, values))
+        keyed = self._wording.keyed_input(asked[1], asked[2]) if asked else None
+        return finding(Severity.WARNING, "contradiction", node, message, others, (None, keyed))

@@ -51,6 +51,7 @@ _PRINTABLE = apply("re.*", apply("re.range", Lit("!", STRING), Lit("z", STRING))
 
 class _Witness(NamedTuple):
     term: str
+    keyed_input: Assignment
     input: Assignment
     results: list[Assignment]
 
@@ -246,7 +247,11 @@ class RuleLinter:
                         )
                     if shows is None or shows(results):
                         given = [self._wording.result(relation, result) for result in results.outputs]
-                        return _Witness(self._wording.term(term), self._wording.input(relation, inputs), given)
+                        keyed, shown = (
+                            self._wording.keyed_input(relation, inputs),
+                            self._wording.input(relation, inputs),
+                        )
+                        return _Witness(self._wording.term(term), keyed, shown, given)
             if budget.spent or doubts == _MOST_DOUBTS:
                 break
         self.undecided += budget.spent or doubts > 0

@@ -8,7 +8,6 @@ from functools import partial
 from itertools import islice
 from random import Random
 
-from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.reader import items, show
 from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, negate, substitute
 from semgus2chc.ir.expr import FALSE, App, Call, Expr, Quantified, Var, calls_in, free_variables
@@ -51,9 +50,10 @@ _MOST_OUTPUTS = 12
 class RunTable:
     """This makes the rows of `run` for one program."""
 
-    def __init__(self, document: Document, program: Program, fuel: int, budget: Budget, *, trace: bool) -> None:
+    def __init__(self, wording: Wording, program: Program, fuel: int, budget: Budget, *, trace: bool) -> None:
+        document = wording.document
         self._problem, self._program, self._fuel, self._budget = document.problem, program, fuel, budget
-        self._trace, self._wording, self._cases = trace, Wording(document, program), ClosedCases(document.problem)
+        self._trace, self._wording, self._cases = trace, wording, ClosedCases(document.problem)
         self._modes, self._runner = (formulas := Formulas(self._problem)).modes, Runner(self._problem)
         self._runs = ExplainedRuns(formulas)
         self._tracer = Tracer(self._runs, self._wording)
@@ -134,7 +134,8 @@ class RunTable:
         node, example = self._wording.as_written.constraint(case.constraint)
         conditions = self._conditions(case, names)
         cells = free_variables(*conditions)
-        if is_one_cell := bool(example) and len(cells) == 1 and is_numbered(cells[0].name[:-1]):
+        is_shown_as_example = bool(example) and not self._wording.as_keys
+        if is_one_cell := is_shown_as_example and len(cells) == 1 and is_numbered(cells[0].name[:-1]):
             # A library's example asks for one component of a tuple that its user has never seen.
             result = Var(f"{RESULT}|", cells[0].sort)
             names = {key: [result if name is cells[0] else name for name in row] for key, row in names.items()}

@@ -39,7 +39,11 @@ def labels(params: Sequence[Var], name_of: Callable[[str], str]) -> list[str]:
 def distinct_names(variables: Sequence[Var], name_of: Callable[[str], str]) -> list[str]:
     """Where the user's names for two would be alike, all keep the names that they have."""
     written = [name_of(variable.name) for variable in variables]
-    return written if len(set(written)) == len(written) else [variable.name.rstrip("|") for variable in variables]
+    return written if len(set(written)) == len(written) else [_key(variable.name) for variable in variables]
+
+
+def _key(name: str) -> str:
+    return name.rstrip("|")
 
 
 def written_entry_points(problem: Problem) -> list[tuple[int, str]]:
@@ -96,8 +100,12 @@ def lines_of(places: Iterable[Place]) -> str:
 class Wording:
     """This writes terms, values and formulas as the user's file would."""
 
-    def __init__(self, document: Document, program: Program = ()) -> None:
-        """The terms that are shown are parts of `program`, if there is one."""
+    def __init__(self, document: Document, program: Program = (), *, as_keys: bool = False) -> None:
+        """The terms that are shown are parts of `program`, if there is one.
+
+        Programs read a report by the names of parameters. So `as_keys` keeps those, where people get better ones.
+        """
+        self.as_keys = as_keys
         self.document, self._program, self._places = document, program, document.scope.places
         self._printer = ScopedPrinter(document.scope)
         self._terms: dict[Term, str] = {}
@@ -132,15 +140,20 @@ class Wording:
 
     def inputs(self, relation: str) -> list[str]:
         problem = self.document.problem
-        return labels(modes_of(problem).inputs(relation), problem.names.variable)
+        return labels(modes_of(problem).inputs(relation), _key if self.as_keys else problem.names.variable)
 
     def outputs(self, relation: str) -> list[str]:
         problem = self.document.problem
-        return labels(modes_of(problem).outputs(relation), partial(problem.names.output, beside_inputs=False))
+        name_of = _key if self.as_keys else partial(problem.names.output, beside_inputs=False)
+        return labels(modes_of(problem).outputs(relation), name_of)
 
     def input(self, relation: str, values: Sequence[Value]) -> Assignment:
         params = modes_of(self.document.problem).inputs(relation)
         return dict(zip(self.inputs(relation), map(self.value, values, params), strict=True))
+
+    def keyed_input(self, relation: str, values: Sequence[Value]) -> Assignment:
+        params = modes_of(self.document.problem).inputs(relation)
+        return dict(zip(labels(params, _key), map(self.value, values, params), strict=True))
 
     def result(self, relation: str, values: Sequence[Value]) -> Assignment:
         params = modes_of(self.document.problem).outputs(relation)
