@@ -33,8 +33,8 @@ def reason(
     budget: Budget,
 ) -> str:
     words, reach = Words(examples), induction.reach
-    numbers = some_of([str(instance.constraint + 1) for instance in instances])
-    constraints = f"constraint {numbers}" if len(instances) == 1 else f"constraints {numbers}"
+    numbers = [str(number) for number in examples.names.numbers(instance.constraint for instance in instances)]
+    constraints = f"constraint{'s' * (len(numbers) > 1)} {some_of(numbers)}" if numbers else "the constraints"
     try:
         needed = [fact for program in programs for fact in _needed(examples, induction, program, budget)]
     except SolverError:

@@ -50,9 +50,9 @@ def _reason_without_lemmas(problem: Problem, examples: Problem, instances: Seque
     places = places or [say_inputs(examples, words, (call,)) for call in calls_in(*examples.constraints)]
     places = [f"({place})" for place in places] if len(set(places)) > 1 else places
     where = f"for {some_of(places)}, " if any(places) else ""
-    numbers = sorted({instance.constraint + 1 for instance in instances})
-    noun = "constraints" if len(numbers) > 1 else "constraint"
-    return f"{where}no result at all meets {noun} {listed(map(str, numbers))}, whatever the grammar"
+    numbers = examples.names.numbers(instance.constraint for instance in instances)
+    constraints = f"constraint{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}" if numbers else "the constraints"
+    return f"{where}no result at all meets {constraints}, whatever the grammar"
 
 
 def _point(problem: Problem, instance: Instance) -> dict[Var, Expr]:
