@@ -52,6 +52,20 @@ def test_an_invariant_about_all_cells_is_found_and_certified(tmp_path, step, pos
     assert semgus_runtime.check_answer(path, certificate).validity is Validity.VALID
 
 
+def test_a_loop_gets_the_fact_that_a_later_loop_needs(tmp_path):
+    state = f"((a {CELLS}) (i Int) (n Int))"
+    clauses = [
+        "(= i 0) (fill a i n)",
+        "(and (fill a i n) (< i n)) (fill (store a i 7) (+ i 1) n)",
+        "(and (fill a i n) (>= i n)) (walk a 0 n)",
+        "(and (walk a i n) (< i n)) (walk a (+ i 1) n)",
+        f"(and (walk a i n) (>= i n)) {below('n', '(= (select a x) 7)')}",
+    ]
+    constraints = " ".join(f"(chc-constraint {state} {clause})" for clause in clauses)
+    _, result = solved(tmp_path, f"(synth-inv fill {state}) (synth-inv walk {state}) {constraints}", timeout=120)
+    assert ["(forall " in definition for definition in result.program.splitlines()[1:-1]] == [True, True]
+
+
 def test_a_bound_variable_takes_no_name_of_the_file(tmp_path):
     text = f"""(synth-fun p ((k {CELLS})) Bool) (define-fun k_1 () Int 7) (declare-var a {CELLS})
         (constraint (= (p a) (exists ((x Int)) (= (select a x) k_1))))"""

@@ -4,11 +4,23 @@ postconditions", 2010): what a clause asks of it, without a guard or with anothe
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import combinations, islice, permutations, product
 
-from semgus2chc.ir.build import all_of, any_of, apply, conjuncts, equals, forall, integer, negate, rebuild, substitute
+from semgus2chc.ir.build import (
+    all_of,
+    any_of,
+    apply,
+    conjuncts,
+    equals,
+    forall,
+    integer,
+    negate,
+    rebuild,
+    substitute,
+    substitute_all,
+)
 from semgus2chc.ir.expr import App, Expr, Fresh, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.logic import negation_normal, rebound
@@ -17,25 +29,45 @@ from semgus2chc.ir.sorts import BOOL, INT
 _ORDERS = ("<", "<=", ">", ">=")
 _MOST_NUMBERS = 14
 """The pairs of more are more guesses than the solver gets through."""
+_MOST_PATHS = 12
+"""Clauses may have exponentially many paths to a violation, and each gives tens of guesses."""
 _MOST_BOUNDINGS = 20
 """These are all ways to give two arrays two of five numbers."""
 
 
 class Guesses:
-    """Each guess is a formula over `params`. The clauses that speak of this predicate alone are its sources."""
+    """Each guess is a formula over the parameters of `predicate`."""
 
-    def __init__(self, predicate: Predicate, params: tuple[Var, ...], clauses: Sequence[Clause], fresh: Fresh) -> None:
-        self._params, self._fresh = params, fresh
-        self._numbers = [param for param in params if param.sort == INT][:_MOST_NUMBERS]
-        self._at_first: list[Expr] = []
-        self._forbidden: list[list[Expr]] = []
-        """Each list has facts that must not hold together. A variable in them that is no parameter is any value."""
-        for clause in clauses:
-            if clause.head and clause.head.predicate == predicate and not clause.body:
-                facts = self._facts_at(clause.head, clause)
-                self._at_first += [fact for fact in facts if set(params).issuperset(free_variables(fact))]
-            elif not clause.head and [atom.predicate for atom in clause.body] == [predicate]:
-                self._forbidden.append(self._facts_at(clause.body[0], clause))
+    def __init__(
+        self, predicate: Predicate, params: Mapping[Predicate, tuple[Var, ...]], clauses: Sequence[Clause], fresh: Fresh
+    ) -> None:
+        self._params_of, self._params, self._clauses, self._fresh = params, params[predicate], clauses, fresh
+        self._numbers = [param for param in self._params if param.sort == INT][:_MOST_NUMBERS]
+        self._at_first = [
+            fact
+            for clause in clauses
+            if clause.head and clause.head.predicate == predicate
+            if all(atom.predicate != predicate for atom in clause.body)
+            for fact in self._facts_at(clause.head, clause.facts)
+            if set(self._params).issuperset(free_variables(fact))
+        ]
+        self._forbidden = list(islice(self._leading_to_violation((predicate,)), _MOST_PATHS))
+
+    def _leading_to_violation(self, path: tuple[Predicate, ...]) -> Iterator[list[Expr]]:
+        """Each list has facts about the last predicate that must not hold together, if no loop goes round after it.
+
+        A variable in them that is no parameter is any value.
+        """
+        for clause in self._clauses:
+            if [atom.predicate for atom in clause.body] != [path[-1]]:
+                continue
+            if not (head := clause.head):
+                yield self._facts_at(clause.body[0], clause.facts)
+            elif head.predicate not in path:
+                for later in self._leading_to_violation((*path, head.predicate)):
+                    values: dict[Var, Expr] = {name: self._fresh.like(name) for name in free_variables(*later)}
+                    values |= zip(self._params_of[head.predicate], head.args, strict=True)
+                    yield self._facts_at(clause.body[0], [*clause.facts, *substitute_all(later, values)])
 
     def plain(self) -> Iterator[Expr]:
         """These have no quantifier: the signs and the order of the numbers, and what holds at first."""
@@ -64,14 +96,11 @@ class Guesses:
             if unchanged.pure:
                 yield from (self._never([negate(unchanged), fact]) for fact in facts if not fact.pure)
 
-    def _facts_at(self, atom: Atom, clause: Clause) -> list[Expr]:
-        """The facts of the clause get the parameters in place of the atom's arguments."""
-        places: dict[Expr, Expr] = {}
-        for arg, param in zip(atom.args, self._params, strict=True):
-            if isinstance(arg, Var):
-                places.setdefault(arg, param)
-        ties = [equals(param, arg) for arg, param in zip(atom.args, self._params, strict=True)]
-        return list(_parts(substitute(all_of([*ties, *clause.facts]), places)))
+    def _facts_at(self, atom: Atom, facts: Sequence[Expr]) -> list[Expr]:
+        """The facts get the parameters in place of the atom's arguments."""
+        pairs = list(zip(self._params_of[atom.predicate], atom.args, strict=True))
+        places: dict[Expr, Expr] = {arg: param for param, arg in reversed(pairs) if isinstance(arg, Var)}
+        return list(_parts(substitute(all_of([*(equals(param, arg) for param, arg in pairs), *facts]), places)))
 
     def _never(self, facts: Sequence[Expr]) -> Expr:
         unknowns = [variable for variable in free_variables(*facts) if variable not in self._params]

@@ -65,7 +65,7 @@ class _Search:
                 return
 
     def _stages(self) -> Iterator[_Facts]:
-        sources = {key: Guesses(key, params, self._clauses, self._fresh) for key, params in self._params.items()}
+        sources = {key: Guesses(key, self._params, self._clauses, self._fresh) for key in self._params}
         yield {key: list(source.plain()) for key, source in sources.items()}
         yield from _one_by_one({key: source.equalities() for key, source in sources.items()})
         for _ in range(_PASSES):
