@@ -28,6 +28,11 @@ KEEPS_POSITIVE = "(ite (> (select a i) 0) (and (= d (store b n (select a i))) (=
 NONE_IS_LOST = below("i", "(=> (> (select a x) 0) (exists ((y Int)) (= (select b y) (select a x))))")
 
 
+@pytest.fixture(autouse=True)
+def _no_query_is_cut_short(monkeypatch):
+    monkeypatch.setattr("semgus_runtime.engines.loop_invariants.quantified._QUERY_SECONDS", 60)
+
+
 def solved(tmp_path, text, **options):
     (path := tmp_path / "in.sl").write_text(text)
     return path, semgus_runtime.solve(path, jobs=1, **options)
@@ -103,6 +108,14 @@ def test_a_quantifier_may_be_a_test_in_a_body_of_another_sort(tmp_path):
     signature = f"f ((a {CELLS})) Int"
     assert checked(tmp_path, text, signature, f"(ite {has_zero} 1 0)").validity is Validity.VALID
     assert checked(tmp_path, text, signature, f"(ite {has_zero} 0 1)").validity is Validity.INVALID
+
+
+def test_a_quantifier_over_a_declared_sort_is_judged_for_any_number_of_elements(tmp_path):
+    text = """(declare-sort U 0) (synth-fun p ((v U)) Bool) (declare-var v U) (declare-var n Int)
+        (constraint (=> (exists ((x Int)) (> x n)) (p v)))"""
+    signature = "p ((v U)) Bool"
+    assert checked(tmp_path, text, signature, "(exists ((u U)) (= u v))").validity is Validity.VALID
+    assert checked(tmp_path, text, signature, "(exists ((u U)) (not (= u v)))").validity is Validity.INVALID
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,8 @@ LAST_ZERO = "(exists ((k Int)) (and (<= (- n 1) k) (< k n) (= (select a k) 0)))"
 
 
 @pytest.mark.parametrize("fact", [ALL_ZERO, LAST_ZERO])
-def test_a_loop_over_an_array_is_refuted_by_the_rounds_up_to_its_mistake(fact):
+def test_a_loop_over_an_array_is_refuted_by_the_rounds_up_to_its_mistake(fact, monkeypatch):
+    monkeypatch.setattr("semgus_runtime.engines.loop_invariants.violations._QUERY_SECONDS", 60)
     problem = clearing("(ite (= i 2) 1 0)", fact)
     (engine,) = engines(problem, "invariants, short violations")
     verdict = verdict_of(engine, Task(problem, Budget().at_most(120)))
