@@ -2,7 +2,8 @@
 
 import re
 
-from semgus2chc.ir.sorts import BOOL, INT, STRING, bitvec, sequence
+from semgus2chc.ir.sorts import BOOL, INT, STRING, Sort, Variant, bitvec, sequence
+from semgus2chc.ir.values import DataValue
 from semgus_runtime.asking.blends import blends
 
 
@@ -19,6 +20,15 @@ def test_numbers_words_and_lengths_stay_within_the_examples():
     assert len(made) == 20
     for number, zero, word, elements in made:
         assert 3 <= number <= 40 and zero == 0 and word >> 4 == 8 and len(elements) in (2, 4)
+
+
+def test_a_value_deep_in_wrappers_is_blended():
+    sort, datatypes, values = INT, {}, [0, 1000]
+    for depth in range(8):
+        inner, sort = sort, Sort("Data", name=f"Wrapper{depth}")
+        datatypes[sort] = (Variant("wrap", (("tag", BOOL), ("content", inner))),)
+        values = [DataValue("wrap", (True, value)) for value in values]
+    assert len(blends([sort], [(value,) for value in values], datatypes, 5)) == 5
 
 
 def test_a_covered_domain_has_none():

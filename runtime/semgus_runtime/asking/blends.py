@@ -89,13 +89,17 @@ class _Blender:
         return ArrayValue(model.index_sort, model.default, entries)
 
     def _data(self, model: DataValue) -> DataValue:
-        """Each field is blended, or is one that the same variant has at the same place in an example."""
+        """Each field is blended, or is one that the same variant has at the same place in an example.
+
+        Where only one field varies, as in a wrapper, it is always blended: another example's would give that example.
+        """
         variant = next(variant for variant in self._datatypes[self._sort] if variant.name == model.variant)
         alike = [peer for peer in self._peers if peer.variant == model.variant]
         fields = list(model.fields)
+        varying = sum(any(peer.fields[at] != field for peer in alike) for at, field in enumerate(fields))
         for at, (_, sort) in enumerate(variant.fields):
             inner = self._within((model.variant, at), sort, (peer.fields[at] for peer in alike))
-            fields[at] = inner.blend(fields[at]) if self._is_kept() else inner.some_peer()
+            fields[at] = inner.blend(fields[at]) if varying == 1 or self._is_kept() else inner.some_peer()
         return DataValue(model.variant, tuple(fields))
 
     def some_peer(self) -> Value:
