@@ -14,6 +14,7 @@ from semgus_runtime.core.spec.usage import goal_of_examples
 from semgus_runtime.driver import cautions
 from semgus_runtime.overfitting import assessment, mutants
 from semgus_runtime.overfitting.cases import stated_cases
+from semgus_runtime.overfitting.size import size_sign
 
 NUMBERS = """(set-logic LIA)
 (synth-fun f ((x Int)) Int ((S Int) (B Bool))
@@ -88,13 +89,29 @@ def test_one_example_is_too_few_unless_it_is_a_puzzle():
 
 
 def test_a_program_that_is_larger_than_a_table():
-    body = "(+ x " * 12 + "x" + ")" * 12
-    assert "25 constructors" in of_numbers({1: 13, 2: 26, 3: 39}, body).signs[0]
-    assert of_numbers({x: 13 * x for x in range(1, 7)}, body) is None
+    body = "(+ x " * 16 + "x" + ")" * 16
+    assert "33 constructors" in of_numbers({1: 17, 2: 34, 3: 51}, body).signs[0]
+    assert of_numbers({x: 17 * x for x in range(1, 7)}, body) is None
 
 
 def test_results_that_are_all_the_same():
     assert "vary so little" in of_numbers({1: 1, 3: 1, 5: 1}, "1").signs[0]
+
+
+@pytest.mark.parametrize(
+    ("results", "says_little"),
+    [
+        ([frozenset(), frozenset(), frozenset()], True),
+        ([frozenset(), None, None], True),
+        ([frozenset({()})] * 3, False),
+        ([None] * 3, False),
+    ],
+)
+def test_a_relation_that_rejects_an_example_says_one_bit_at_most(results, says_little):
+    examples = "".join(f'(constraint (not (Accepts f "{word}")))' for word in "bcd")
+    problem = opened(WORDS + examples, "() R $a")[0].problem
+    by_case = dict(zip(stated_cases(problem), results, strict=True))
+    assert ("vary so little" in (size_sign(problem, 1, by_case, by_case.get) or "")) == says_little
 
 
 def test_a_branch_that_one_example_takes():
@@ -116,6 +133,13 @@ def test_the_named_input_lies_between_the_thresholds_of_rivals():
     overfit = of_numbers({0: 0, 1: 0, 2: 0, 8: 1, 9: 1, 10: 1}, "(ite (<= x 2) 0 1)")
     assert "fit too" in overfit.signs[0]
     assert overfit.example in [f"(constraint (= (f {x}) 1))" for x in (3, 4, 5, 6, 7)]
+
+
+def test_a_small_program_gets_a_full_search_for_rivals():
+    grammar = """(set-logic BV) (synth-fun f ((x (_ BitVec 8))) (_ BitVec 8) ((S (_ BitVec 8)))
+      ((S (_ BitVec 8) (x #x01 #x02 #x04 (bvnot S) (bvneg S) (bvadd S S) (bvand S S) (bvor S S) (bvlshr S S)))))"""
+    rows = {"#x07": "#x00", "#x0b": "#x00", "#x16": "#x01", "#x12": "#x01"}
+    assert "fit too" in assess(table(grammar, rows), "((x (_ BitVec 8))) (_ BitVec 8) (bvlshr x #x04)").signs[0]
 
 
 def test_examples_that_cover_the_domain_get_no_warning():
@@ -158,8 +182,8 @@ def test_the_result_and_its_json_have_the_warning(tmp_path):
 def test_only_the_size_counts_near_the_timeout(seconds, monkeypatch):
     monkeypatch.delattr(cautions, "isolated")
     assert cautions.overfitting(*opened(TWO_NUMBERS, "((x Int)) Int (+ x 2)"), Budget().at_most(seconds)) is None
-    long = opened(TWO_NUMBERS, "((x Int)) Int " + "(+ 0 " * 9 + "(+ x 2)" + ")" * 9)
-    assert "21 constructors" in cautions.overfitting(*long, Budget().at_most(seconds)).signs[0]
+    long = opened(TWO_NUMBERS, "((x Int)) Int " + "(+ 0 " * 12 + "(+ x 2)" + ")" * 12)
+    assert "27 constructors" in cautions.overfitting(*long, Budget().at_most(seconds)).signs[0]
 
 
 def test_a_fault_in_the_search_is_no_warning(monkeypatch):

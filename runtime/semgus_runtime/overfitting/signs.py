@@ -21,10 +21,10 @@ _FEWEST_UNPREDICTED = 2
 """A right program often has one example that alone tells it from a smaller one, and seldom two."""
 _RIVAL_GROWTH = 1
 """A rival with so many more constructors is still about as likely as the program."""
-_DISPUTED_SHARE = 1 / 6
-"""Rivals nearly always differ on an odd input or two. It is a sign if they do on this share of the blends."""
-_WORK_PER_CONSTRUCTOR, _MOST_WORK = 120, 4000
-"""Mutants get so many runs. That is about a tenth of the time that it takes to find a program of this size."""
+_DISPUTED_SHARE = 1 / 12
+"""The rivals of a right program often differ on one odd blend, and seldom on two of the two dozen."""
+_WORK = 4000
+"""Mutants get so many runs. A small program needs as many as a large one, since its rivals are mostly new terms."""
 _MOST_NUMBERS = 5
 """A sentence lists so many constraints."""
 
@@ -37,13 +37,12 @@ def signs(
         if not _asks_for_steps(document.problem, analysis.examples[0].relation):
             yield "there is only one example"
         return
-    size = size_of(program)
-    if size_sentence := size_sign(document.problem, size, analysis.examples, analysis.results):
+    if size_sentence := size_sign(document.problem, size_of(program), analysis.examples, analysis.results):
         yield size_sentence
     special_cases = list(_special_cases(document, program, numbers, budget)) if len(numbers) >= _MAJORITY else []
     yield from special_cases
     if not (size_sentence or special_cases):
-        analysis.explore(_RIVAL_GROWTH, min(size * _WORK_PER_CONSTRUCTOR, _MOST_WORK))
+        analysis.explore(_RIVAL_GROWTH, _WORK)
         yield from _unpredicted(numbers, analysis)
         yield from _rivals(analysis)
 

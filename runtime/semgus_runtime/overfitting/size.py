@@ -11,8 +11,10 @@ from semgus2chc.ir.problem import Problem
 from semgus2chc.ir.sorts import BOOL
 from semgus_runtime.overfitting.cases import Case, CaseResults
 
-_FREE_SIZE = 8
-"""A program of this size is small. It needs no excuse, but a table that is smaller still cannot single one out."""
+_FREE_SIZE = 16
+"""A right program may be so much larger than the table, since grammars make it spell out constants and repeat terms."""
+_LEAST_TABLE = 8
+"""A smaller table has one result, or a handful of truth values, and cannot single out even a small program."""
 ROW_SIZE = 5
 """A table takes about so many constructors for a row: a conditional, a test with two operands, and the result."""
 
@@ -26,7 +28,7 @@ def size_sign(
     table = _table_size(problem, examples, results)
     if size > _FREE_SIZE + table:
         return f"it has {size} constructors, which is more than {len(examples)} examples can determine"
-    if max(table, len(examples)) < _FREE_SIZE:
+    if max(table, len(examples)) < _LEAST_TABLE:
         return f"the results of the {len(examples)} examples vary so little that many programs could fit by chance"
     return None
 
@@ -35,12 +37,15 @@ def _table_size(problem: Problem, examples: Collection[Case], results: Callable[
     """The table spells out each result once. A repeated one, or a truth value, takes a constructor for each bit."""
     counts = Counter((case.relation, results(case)) for case in examples)
     totals, size = Counter(case.relation for case in examples), 0.0
+    rejecting = {relation for relation, result in counts if result == frozenset()}
     for (relation, result), count in counts.items():
         sorts = [output.sort for output in modes_of(problem).outputs(relation)]
         bits = math.log2(totals[relation] / count)
-        if result is None or not (sorts or bits):  # What such an example says is not in its result.
+        if not sorts and relation in rejecting:  # It accepts or rejects, so a run that does not tell hides one bit.
+            size += count * (1 if result is None else bits)
+        elif result is None or not sorts:  # What such an example says is not in its result.
             size += count * ROW_SIZE
-        elif sorts in ([], [BOOL]):
+        elif sorts == [BOOL]:
             size += count * bits
         else:
             size += ROW_SIZE + (count - 1) * bits
