@@ -16,7 +16,7 @@ from functools import cached_property, partial
 
 from semgus2chc.frontend.as_written import AsWritten
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Lexeme, Node, descendants, read
+from semgus2chc.frontend.reader import Node, read, symbols_in
 from semgus2chc.ir.expr import Expr, Var, calls_in, free_variables
 from semgus2chc.ir.names import RESULT, Names, weight_output
 from semgus2chc.ir.problem import Constructor, Production, Slot, Term
@@ -151,11 +151,11 @@ class _WrittenNames(Names):
 
     @cached_property
     def _symbols(self) -> set[str]:
-        return _symbols_in(self._commands)
+        return symbols_in(self._commands)
 
     @cached_property
     def _library_symbols(self) -> set[str]:
-        return _symbols_in([node for library in self._libraries.values() for node in read(library)])
+        return symbols_in([node for library in self._libraries.values() for node in read(library)])
 
     @cached_property
     def _on_weights(self) -> list[int]:
@@ -219,10 +219,6 @@ class _WrittenNames(Names):
             for name, target in self._owners.items()
             for production in self._problem.grammar[name].productions
         }
-
-
-def _symbols_in(nodes: list[Node]) -> set[str]:
-    return {node.text for node in descendants(nodes) if isinstance(node, Lexeme) and node.kind == "symbol"}
 
 
 def _key(constructor: Constructor) -> tuple[str, str]:

@@ -183,6 +183,10 @@ def descendants(roots: Iterable[Node]) -> list[Node]:
     return found
 
 
+def symbols_in(roots: Iterable[Node]) -> set[str]:
+    return {node.text for node in descendants(roots) if isinstance(node, Lexeme) and node.kind == "symbol"}
+
+
 def is_annotation(node: Node) -> bool:
     """A `!` with no attribute may be a user's constructor."""
     match node:

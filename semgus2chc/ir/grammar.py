@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from semgus2chc.ir.expr import Expr
 from semgus2chc.ir.literals import some_literal
-from semgus2chc.ir.problem import Nonterminal, Problem, Production, Term
+from semgus2chc.ir.problem import Nonterminal, Problem, Production, Program, Term
 from semgus2chc.ir.sorts import Sort
 
 Grammar = Mapping[str, Nonterminal]
@@ -128,3 +128,8 @@ def derives(grammar: Grammar, start: str, term: Term) -> bool:
         return known[name, term]
 
     return member(start, term)
+
+
+def derives_program(problem: Problem, program: Program) -> bool:
+    pairs = zip(problem.targets, program, strict=True)
+    return all(derives(problem.grammar, target.start, term) for target, term in pairs)

@@ -10,8 +10,8 @@ CELLS = "(Array Int Int)"
 STATE = f"((a {CELLS}) (b {CELLS}) (i Int) (n Int))"
 
 
-def loop(step, post, grammar=""):
-    return f"""(synth-inv inv {STATE} {grammar})
+def loop(step, post):
+    return f"""(synth-inv inv {STATE})
 (define-fun pre {STATE} Bool (and (= i 0) (= n 0)))
 (define-fun step ({STATE[1:-1]} (c {CELLS}) (d {CELLS}) (j Int) (m Int)) Bool (and (= j (+ i 1)) (= c a) {step}))
 (define-fun post {STATE} Bool {post})

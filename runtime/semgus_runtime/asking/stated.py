@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 from semgus2chc.frontend.document import Document
-from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, items, read, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, descendants, head, items, read, show, symbols_in
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Var, calls_in
 from semgus2chc.ir.modes import modes_of
@@ -85,7 +85,7 @@ class StatedProblem:
             return tuple(CallParameter(variable, variable.name) for variable in variables)
         binders, *rest = self._declaration(function)
         declared = {*map(head, items(binders, "parameters")), *shown}
-        mentioned = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and node.kind == "symbol"}
+        mentioned = symbols_in(rest)
         parameters = []
         for variable in variables:
             part = variable.name.partition(".")[2]

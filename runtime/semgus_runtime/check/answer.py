@@ -10,7 +10,7 @@ from semgus2chc.frontend.reader import Lexeme, Node, head, items, read
 from semgus2chc.frontend.scope import index
 from semgus2chc.frontend.source import InputError, Source
 from semgus2chc.ir.expr import FALSE, calls_in
-from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.grammar import derives_program
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Problem, Program
 from semgus_runtime.core.budget import Budget
@@ -169,9 +169,7 @@ def _certified(document: Document, nodes: list[Node]) -> Response:
 
 def _meaning(problem: Problem, program: Program) -> list[object] | None:
     """The result has the constraints and a formula for each run, or is None if a check depends on more."""
-    if not all(
-        derives(problem.grammar, target.start, term) for target, term in zip(problem.targets, program, strict=True)
-    ):
+    if not derives_program(problem, program):
         return None
     modes, unfolder, meaning = modes_of(problem), Unfolder(problem), list[object](problem.constraints)
     for subject, relation in dict.fromkeys((call.subject, call.relation) for call in calls_in(*problem.constraints)):

@@ -5,8 +5,7 @@ from __future__ import annotations
 from semgus2chc.frontend.document import Document
 from semgus2chc.frontend.objectives import values_text
 from semgus2chc.ir.budgets import attaining
-from semgus2chc.ir.grammar import derives
-from semgus2chc.ir.problem import Problem, Program
+from semgus2chc.ir.grammar import derives_program
 from semgus2chc.ir.weights import Values, Weighted, objective_values
 from semgus_runtime.check.answer import Response
 from semgus_runtime.check.certificate import ClaimJudge
@@ -18,7 +17,7 @@ from semgus_runtime.core.outcomes import Invalid, Judgement, Valid
 def judge_weighed(response: Response, weighted: Weighted, budget: Budget, judge: ClaimJudge) -> Judgement:
     """The readings of one text compute alike, so the later ones are tried only where weights can be at fault."""
     problem, failures = response.document.problem, list[Judgement]()
-    if _is_derived(weighted.problem, response.program) and not _is_derived(problem, response.program):
+    if derives_program(weighted.problem, response.program) and not derives_program(problem, response.program):
         return Invalid(_too_heavy(response.document))
     for program in (response.program, *(response.other_readings if weighted.conditions else ())):
         claim = ProgramClaim(program, response.proof)
@@ -35,11 +34,6 @@ def _too_heavy(document: Document) -> str:
     if document.better_than:
         return f"the program is not better than {document.better_than}, or breaks a constraint on weights"
     return "the program's weights do not meet the constraints"
-
-
-def _is_derived(problem: Problem, program: Program) -> bool:
-    pairs = zip(problem.targets, program, strict=True)
-    return all(derives(problem.grammar, target.start, term) for target, term in pairs)
 
 
 def judge_values(

@@ -12,7 +12,7 @@ from semgus_runtime.check.answer import LaterFormat, certificate_fields, read_re
 from semgus_runtime.check.certificate import OPTIMUM, open_certificate
 from semgus_runtime.check.obligations import Obligations
 from semgus_runtime.check.optimum import StatedOptimum, open_optimum, read_solution
-from semgus_runtime.check.program.script import proof_script
+from semgus_runtime.check.program.script import comment_line, proof_script
 from semgus_runtime.check.proofs import obligations_of
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.claims import RefutationClaim
@@ -66,7 +66,7 @@ def _of_optimum(document: Document, stated: StatedOptimum, budget: Budget) -> Sc
             sections.append(f"; This is {stage}.\n; Its problem asks for a better program.\n{query}(reset)\n")
         else:
             left_out.append(f"{stage}: {query.reason}")
-    remarks = "".join(f"; There is no query for {_on_one_line(part)}.\n" for part in left_out)
+    remarks = "".join(comment_line(f"There is no query for {part}.") + "\n" for part in left_out)
     return Script("\n".join([remarks, *sections]), tuple(left_out))
 
 
@@ -78,8 +78,3 @@ def _of_solution(document: Document, stated: StatedOptimum, budget: Budget) -> s
     if not response:
         return Invalid("it cannot be read")
     return proof_script(response.document.problem, response.program, response.proof or ProgramProof(), budget)
-
-
-def _on_one_line(text: str) -> str:
-    """A reason may quote the certificate, and must not end the comment that it stands in."""
-    return " ".join(text.encode("ascii", "replace").decode().split())

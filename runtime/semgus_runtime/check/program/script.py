@@ -28,7 +28,7 @@ def proof_script(problem: Problem, program: Program, proof: ProgramProof, budget
         for index in range(len(problem.constraints)):
             if index in arguments or universals(problem, index):
                 for title, formulas in _queries(problem, program, index, arguments.get(index), budget):
-                    sections += ["", _comment(f"Constraint {index + 1}: {title}"), *_commands(problem, formulas)]
+                    sections += ["", comment_line(f"Constraint {index + 1}: {title}"), *_commands(problem, formulas)]
             else:
                 sections += ["", f"; Constraint {index + 1} is an example, which `semgus-run check` runs."]
     except TooLarge:
@@ -64,7 +64,8 @@ def _name_of(place: Expr, problem: Problem) -> str:
     return place.name if isinstance(place, Var) else f"{_name_of(place.args[0], problem)}_cell"
 
 
-def _comment(text: str) -> str:
+def comment_line(text: str) -> str:
+    """The text may quote a user's, and must not end the comment that it stands in."""
     return f"; {' '.join(text.encode('ascii', 'replace').decode().split())}"
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from semgus2chc.analysis import primed
 from semgus2chc.ir.build import conjuncts, substitute
@@ -24,6 +24,12 @@ def some_of(parts: Sequence[str]) -> str:
     """The text lists the first few parts, and counts the rest."""
     parts = list(dict.fromkeys(parts))
     return listed([*parts[:MOST_SHOWN], f"{len(parts) - MOST_SHOWN} more"] if len(parts) > MOST_SHOWN else parts)
+
+
+def say_constraints(examples: Problem, instances: Sequence[Instance], join: Callable[[Sequence[str]], str]) -> str:
+    """The text names the file's constraints that the instances are of. `join` makes a list of their numbers."""
+    numbers = [str(number) for number in examples.names.numbers(instance.constraint for instance in instances)]
+    return f"constraint{'s' * (len(numbers) > 1)} {join(numbers)}" if numbers else "the constraints"
 
 
 def inputs_of(examples: Problem, call: Call) -> list[Expr]:

@@ -15,7 +15,7 @@ from semgus_runtime.check.proofs import columns as proof
 from semgus_runtime.check.proofs.open_terms import OpenTerm
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.core.wording.examples import some_of
+from semgus_runtime.core.wording.examples import say_constraints, some_of
 from semgus_runtime.core.wording.formulas import Words, listed
 from semgus_runtime.engines.columns.cells import Cell
 from semgus_runtime.engines.columns.induction import ColumnInduction
@@ -33,8 +33,7 @@ def reason(
     budget: Budget,
 ) -> str:
     words, reach = Words(examples), induction.reach
-    numbers = [str(number) for number in examples.names.numbers(instance.constraint for instance in instances)]
-    constraints = f"constraint{'s' * (len(numbers) > 1)} {some_of(numbers)}" if numbers else "the constraints"
+    constraints = say_constraints(examples, instances, some_of)
     try:
         needed = [fact for program in programs for fact in _needed(examples, induction, program, budget)]
     except SolverError:

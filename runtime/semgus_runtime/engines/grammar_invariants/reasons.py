@@ -16,7 +16,7 @@ from semgus2chc.passes.query import goals_of
 from semgus2chc.passes.weaken import result_variables
 from semgus_runtime.core.budget import Budget
 from semgus_runtime.core.solvers.smt import Answer, Smt, SolverError
-from semgus_runtime.core.wording.examples import MOST_SHOWN, inputs_of, say_inputs, say_wants, some_of
+from semgus_runtime.core.wording.examples import MOST_SHOWN, inputs_of, say_constraints, say_inputs, say_wants, some_of
 from semgus_runtime.core.wording.formulas import Words, listed
 from semgus_runtime.engines.grammar_invariants.model import Model, Subject
 
@@ -50,8 +50,7 @@ def _reason_without_lemmas(problem: Problem, examples: Problem, instances: Seque
     places = places or [say_inputs(examples, words, (call,)) for call in calls_in(*examples.constraints)]
     places = [f"({place})" for place in places] if len(set(places)) > 1 else places
     where = f"for {some_of(places)}, " if any(places) else ""
-    numbers = examples.names.numbers(instance.constraint for instance in instances)
-    constraints = f"constraint{'s' * (len(numbers) > 1)} {listed(map(str, numbers))}" if numbers else "the constraints"
+    constraints = say_constraints(examples, instances, listed)
     return f"{where}no result at all meets {constraints}, whatever the grammar"
 
 

@@ -12,7 +12,6 @@ from semgus2chc.ir.build import (
     all_of,
     any_of,
     apply,
-    conjuncts,
     equals,
     forall,
     integer,
@@ -24,6 +23,7 @@ from semgus2chc.ir.build import (
 from semgus2chc.ir.expr import App, Expr, Fresh, Quantified, Var, free_variables, postorder
 from semgus2chc.ir.horn import Atom, Clause, Predicate
 from semgus2chc.ir.logic import negation_normal, rebound
+from semgus2chc.ir.ranges import requirements
 from semgus2chc.ir.sorts import BOOL, INT
 
 _ORDERS = ("<", "<=", ">", ">=")
@@ -100,7 +100,7 @@ class Guesses:
         """The facts get the parameters in place of the atom's arguments."""
         pairs = list(zip(self._params_of[atom.predicate], atom.args, strict=True))
         places: dict[Expr, Expr] = {arg: param for param, arg in reversed(pairs) if isinstance(arg, Var)}
-        return list(_parts(substitute(all_of([*(equals(param, arg) for param, arg in pairs), *facts]), places)))
+        return requirements(substitute(all_of([*(equals(param, arg) for param, arg in pairs), *facts]), places))
 
     def _never(self, facts: Sequence[Expr]) -> Expr:
         unknowns = [variable for variable in free_variables(*facts) if variable not in self._params]
@@ -137,13 +137,3 @@ class Guesses:
         for ends in permutations(self._numbers, len(reads)) if reads else ():
             below = (apply("<", read.args[1], end) for read, end in zip(reads.values(), ends, strict=True))
             yield substitute(guess, {atom: all_of((limit, atom)) for atom, limit in zip(reads, below, strict=True)})
-
-
-def _parts(formula: Expr) -> Iterator[Expr]:
-    """Their conjunction is the formula."""
-    for part in conjuncts(formula):
-        match part:
-            case App("not", (App("or", options),)):
-                yield from _parts(all_of(map(negate, options)))
-            case _:
-                yield part

@@ -5,6 +5,7 @@ A short derivation of a violation gives instances of the constraints that no fun
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
@@ -60,6 +61,9 @@ class _Derivation:
             for at, clause in enumerate(clauses)
             if (step > 0 or not clause.body) and (clause.head is None) == (step == length - 1)
         }
+        self._uses_deriving = defaultdict[tuple[int | None, int], list[Var]](list)
+        for used, (clause, step) in self._uses.items():
+            self._uses_deriving[clause.head.subject if clause.head else None, step].append(used)
 
     def instances(self, smt: Smt) -> tuple[Instance, ...]:
         """There are none if the solver finds no such derivation."""
@@ -75,8 +79,7 @@ class _Derivation:
         )
 
     def _derived(self, target: int | None, step: int) -> Expr:
-        heads = {used: (clause.head and clause.head.subject, when) for used, (clause, when) in self._uses.items()}
-        return any_of(used for used, head in heads.items() if head == (target, step))
+        return any_of(self._uses_deriving[target, step])
 
     def _conditions(self, clause: Implication, step: int) -> Iterator[Expr]:
         values = self._values(clause, step)

@@ -12,7 +12,6 @@ from contextlib import suppress
 from semgus2chc.ir.build import all_of, equals, implies
 from semgus2chc.ir.evaluate import Evaluator
 from semgus2chc.ir.expr import FALSE, TRUE, Call, Expr, Var, calls_in
-from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.sorts import BOOL
 from semgus2chc.ir.values import NoValue
 from semgus_runtime.check.program.bounds import Bounds, bounds_of
@@ -36,7 +35,7 @@ class ExampleLinter:
         """The relations in `functions` have at most one result."""
         self._wording, self._functions, self._budget = wording, functions, budget
         self._problem, self._nodes = wording.document.problem, wording.document.scope.places.constraints
-        self._cases, self._modes = ClosedCases(self._problem), modes_of(self._problem)
+        self._cases = ClosedCases(self._problem)
         self._unknowns: dict[object, list[Var]] = {}
         self.undecided = 0
 

@@ -12,11 +12,11 @@ from semgus2chc.frontend.constructors import ConstructorNotation
 from semgus2chc.frontend.document import Document, definitions_in
 from semgus2chc.frontend.load import load_nodes, with_declared_sorts
 from semgus2chc.frontend.productions import closed_value, unwrapped
-from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show
+from semgus2chc.frontend.reader import Group, Lexeme, Node, brief, descendants, head, items, read, show, symbols_in
 from semgus2chc.frontend.source import InputError, Source, read_source, source_of, suggestion
 from semgus2chc.ir.evaluate import evaluate
 from semgus2chc.ir.expr import Expr, Var, calls_in
-from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.grammar import derives_program
 from semgus2chc.ir.literals import some_literal
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.problem import Program
@@ -128,9 +128,7 @@ class Request:
         if document.quantified_response and not with_rule.issuperset(term.constructor for term in terms):
             raise response[0].error("a body with a quantifier cannot be run; `semgus-run check` judges it")
         problem = document.weighted.problem if document.weighted else problem  # Weights have a row of their own.
-        self.in_grammar = all(
-            derives(problem.grammar, target.start, terms[at]) for at, target in enumerate(problem.targets)
-        )
+        self.in_grammar = derives_program(problem, terms)
         return terms
 
     def _input(self, typed: Source) -> list[Input]:
@@ -179,7 +177,7 @@ class Request:
     def _bound(self, target: int, params: Sequence[Var]) -> list[Var]:
         """These components of a state are local, or bound by the grammar as by a lambda. Examples leave them out."""
         _, _, binders, *rest = self._functions[target]
-        names = {node.text for node in descendants(rest) if isinstance(node, Lexeme) and node.kind == "symbol"}
+        names = symbols_in(rest)
         names.difference_update(map(head, items(binders, "parameters")))
         return [param for param in params if self._is_short and param.name.partition(".")[2] in names]
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from random import Random
 
 from semgus2chc.frontend.reader import items, show
 from semgus2chc.ir.build import all_of, any_of, conjuncts, equals, negate, substitute
 from semgus2chc.ir.expr import FALSE, App, Call, Expr, Quantified, Var, calls_in, free_variables
-from semgus2chc.ir.grammar import derives
+from semgus2chc.ir.grammar import derives_program
 from semgus2chc.ir.modes import modes_of
 from semgus2chc.ir.names import RESULT
 from semgus2chc.ir.problem import Problem, Program, Target
@@ -89,8 +88,7 @@ class RunTable:
         if not (numbers and weights):
             return
         status, reason = Status.WRONG, None
-        starts = (target.start for target in problem.targets)
-        if all(map(partial(derives, problem.grammar), starts, self._program)):
+        if derives_program(problem, self._program):
             added = problem.constraints[len(weighted.problem.constraints) :]
             status, reason = self._status(ClosedCase(self._written, all_of(added)), ran=True)
         symbols, nodes = wording.document.scope.weights.symbols, wording.document.scope.places.constraints
